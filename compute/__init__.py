@@ -1,0 +1,1 @@
+"""All of Imagescape's work, free of Dash and Flask."""

@@ -1,0 +1,1 @@
+"""Pixels to numbers, one module per family."""

@@ -1,0 +1,55 @@
+"""When, where and with what a photograph was taken."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from PIL import Image
+from PIL.ExifTags import GPS, IFD, Base
+
+
+@dataclass(frozen=True)
+class Capture:
+    """Each field is None where the file does not say, or says nonsense."""
+
+    date: str | None = None
+    camera: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+def read_capture(exif: Image.Exif) -> Capture:
+    details, position = exif.get_ifd(IFD.Exif), exif.get_ifd(IFD.GPSInfo)
+    make, model = _text(exif.get(Base.Make)), _text(exif.get(Base.Model))
+    repeats_make = make and model.casefold().startswith(make.split()[0].casefold())
+    dates = (details.get(Base.DateTimeOriginal), details.get(Base.DateTimeDigitized), exif.get(Base.DateTime))
+    return Capture(
+        date=next(filter(None, map(_date, dates)), None),
+        camera=(model if repeats_make else f"{make} {model}".strip()) or None,
+        latitude=_degrees(position.get(GPS.GPSLatitude), position.get(GPS.GPSLatitudeRef), limit=90),
+        longitude=_degrees(position.get(GPS.GPSLongitude), position.get(GPS.GPSLongitudeRef), limit=180),
+    )
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    return value.split("\0")[0].strip() if isinstance(value, str) else ""
+
+
+def _date(value: object) -> str | None:
+    digits = "".join(re.findall(r"\d+", _text(value))[:6])
+    try:
+        return datetime.strptime(digits.ljust(14, "0"), "%Y%m%d%H%M%S").isoformat(" ")
+    except ValueError:
+        return None
+
+
+def _degrees(parts: object, hemisphere: object, *, limit: float) -> float | None:
+    if not isinstance(parts, tuple) or not parts:
+        return None
+    degrees = sum(float(part) / 60**place for place, part in enumerate(parts))
+    if math.isnan(degrees) or abs(degrees) > limit:
+        return None
+    return -abs(degrees) if _text(hemisphere).upper() in ("S", "W") else degrees

@@ -1,0 +1,107 @@
+"""Run one function over many items on all cores, surviving items that crash their worker."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from itertools import chain
+from typing import TypeVar
+
+from .errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return min(os.cpu_count() or 1, 61)  # Windows cannot wait on more processes than this
+
+
+def map_parallel(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    on_crash: Callable[[Item], Result],
+    workers: int | None = None,
+) -> Generator[Result, None, None]:
+    """Yield `function(item)` in order, holding only a few results at a time.
+
+    When a worker dies (a decoder's segfault, the out-of-memory killer), the items in flight are tried again
+    one at a time, and an item that kills a worker on its own yields `on_crash(item)`.
+    """
+    workers = workers or core_count()
+    remaining = iter(items)
+    while True:
+        in_flight: deque[Item] = deque()
+        try:
+            yield from _map_until_broken(function, remaining, in_flight, workers)
+            return
+        except BrokenProcessPool:
+            suspect = in_flight.popleft()
+        with _pool(1) as pool:
+            try:
+                result = pool.submit(function, suspect).result()
+            except BrokenProcessPool:
+                _require_working_pool()
+                result = on_crash(suspect)
+        yield result
+        remaining = chain(in_flight, remaining)
+
+
+def _map_until_broken(
+    function: Callable[[Item], Result], items: Iterable[Item], in_flight: deque[Item], workers: int
+) -> Generator[Result, None, None]:
+    futures: deque[Future[Result]] = deque()
+
+    def oldest() -> Result:
+        result = futures.popleft().result()
+        in_flight.popleft()
+        return result
+
+    pool = _pool(workers)
+    try:
+        for item in items:
+            in_flight.append(item)
+            futures.append(pool.submit(function, item))
+            if len(futures) >= 8 * workers:
+                yield oldest()
+        while futures:
+            yield oldest()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _require_working_pool() -> None:
+    """Do not blame an item when no worker can start at all."""
+    with _pool(1) as pool:
+        try:
+            pool.submit(core_count).result()
+        except BrokenProcessPool:
+            raise InputError("Worker processes cannot start. Check the free memory and try again.") from None
+
+
+def _pool(workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare_worker)
+
+
+def _prepare_worker() -> None:
+    # One worker per core: threads inside the libraries would only compete with each other.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
+        os.environ[variable] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages stay responsive while a job has every core
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
