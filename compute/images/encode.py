@@ -20,6 +20,10 @@ def decode_own_jpeg(data: np.ndarray) -> np.ndarray | None:
     return cv2.imdecode(data, cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION) if data.size else None
 
 
+def encode_png(pixels: np.ndarray) -> bytes:
+    return b"".join(stream_png(pixels.shape[1], pixels.shape[0], [pixels]))
+
+
 def stream_png(width: int, height: int, bands: Iterable[np.ndarray]) -> Iterator[bytes]:
     """The bytes of a PNG made of horizontal bands, top first.
 

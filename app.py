@@ -1,0 +1,47 @@
+"""Imagescape: `create_app()` builds the dashboard and `main()` runs a command."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+# Every command and worker process imports this file, so Dash is imported only when it is wanted.
+if TYPE_CHECKING:
+    from dash import Dash
+
+
+def create_app() -> "Dash":
+    """Call it once in a process. Its `server` attribute is the WSGI application."""
+    import dash
+
+    import pages
+    import server
+    from components import shell
+
+    app = dash.Dash(
+        __name__,
+        server=server.create_server(),
+        assets_folder=str(Path(__file__).parent / "assets"),
+        use_pages=True,
+        pages_folder="",
+        include_pages_meta=False,
+        suppress_callback_exceptions=True,
+        title="Imagescape",
+        update_title=None,
+        index_string=shell.DOCUMENT,
+        health_endpoint="health",
+        add_log_handler=False,
+        on_error=shell.show_error,
+    )
+    shell.dress(app)
+    pages.register_pages()
+    return app
+
+
+def main(arguments: list[str] | None = None) -> int:
+    import cli
+
+    return cli.run(sys.argv[1:] if arguments is None else arguments, create_app)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,52 @@
+"""The commands. Each module is imported only when its command runs, which keeps start-up quick."""
+
+import argparse
+import io
+import os
+import sqlite3
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NoReturn
+
+from compute.errors import InputError
+
+COMMANDS = {
+    "serve": "run the dashboard (the default)",
+    "index": "add a folder of images as a collection, or refresh one",
+    "table": "write a collection's measures and metadata as CSV",
+    "plot": "draw a view of a collection",
+    "score": "score how natural the spectrum of screenshots is",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See “{self.prog} --help”.\n")
+
+
+def run(arguments: list[str], create_app: Callable[[], Any]) -> int:
+    """Each command's module has `add_arguments(parser)` and `run(options) -> exit code`."""
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help")):
+        arguments = ["serve", *arguments]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    parser = _Parser(prog="imagescape", description="See image collections, and score chart screenshots.")
+    parser.set_defaults(create_app=create_app)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == arguments[0]:
+            import_module(f"{__name__}.{name}").add_arguments(command)
+    options = parser.parse_args(arguments)
+    try:
+        return int(import_module(f"{__name__}.{options.command}").run(options))
+    except BrokenPipeError:  # as in `imagescape table x | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError, sqlite3.OperationalError) as error:
+        print("imagescape:", *str(error).splitlines(), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("imagescape: stopped.", file=sys.stderr)
+        return 130

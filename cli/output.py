@@ -1,0 +1,49 @@
+"""Progress on standard error, and results in files."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from compute.errors import InputError
+from compute.library.home import atomic_write
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar in a terminal, and an occasional line in a log."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def log(stage: str, done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > _SECONDS_BETWEEN_LINES:
+                last = time.monotonic()
+                print(f"{stage}: {done:,} of {total:,}" if total else stage, file=sys.stderr)
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total or None)
+
+
+def write_result(path: Path | None, pieces: Iterable[bytes]) -> None:
+    """Write a file whole or not at all. With no path, write to standard output."""
+    if path is None:
+        sys.stdout.buffer.writelines(pieces)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        is_device = path.exists() and not path.is_file()
+        with path.open("wb") if is_device else atomic_write(path.resolve()) as file:
+            file.writelines(pieces)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error

@@ -1,0 +1,67 @@
+import argparse
+import ipaddress
+import logging
+import sys
+import webbrowser
+
+import waitress
+
+from compute.errors import InputError
+from compute.images.limits import MAX_UPLOAD_BYTES
+from compute.library.home import library_home
+from compute.library.jobs import resume_jobs
+from compute.library.samples import offer_samples
+from server.guards import answer_only_to_loopback
+from server.warm_up import warm_up
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
+    parser.add_argument("--open", action="store_true", help="let other machines in, with no sign-in")
+    parser.add_argument("--browser", action="store_true", help="show the dashboard in the default browser")
+
+
+def run(options: argparse.Namespace) -> int:
+    if not options.open and not _is_loopback(options.host):
+        raise InputError(
+            f"On {options.host}, anyone who can reach the dashboard could see any image that this account can "
+            "read. Add --open to accept that."
+        )
+    if not 0 <= options.port < 2**16:
+        raise InputError(f"{options.port} is not a port. Choose one from 1 to 65535.")
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    site = options.create_app().server
+    if not options.open:
+        answer_only_to_loopback(site, options.host)
+    try:
+        server = waitress.create_server(
+            site,
+            host=options.host,
+            port=options.port,
+            threads=8,
+            max_request_body_size=MAX_UPLOAD_BYTES + 2**20,  # a form adds a little to its files
+            asyncore_use_poll=True,
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot listen on {options.host}:{options.port} ({error}). Choose another --port or --host."
+        ) from error
+    offer_samples()
+    resume_jobs()
+    warm_up()
+    host = f"[{options.host}]" if ":" in options.host else options.host
+    address = f"http://{host}:{getattr(server, 'effective_port', options.port)}/"
+    print(f"Imagescape is at {address} with its library in {library_home()}", file=sys.stderr)
+    if options.browser:
+        webbrowser.open(address)
+    server.run()
+    return 0
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,1 @@
+"""Numbers to a Placement, one module per view."""

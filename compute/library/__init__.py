@@ -1,0 +1,1 @@
+"""What is stored: collections, thumbnails, metadata, jobs and selections."""

@@ -1,0 +1,153 @@
+"""Create, list, rename and remove collections."""
+
+import shutil
+import sqlite3
+import unicodedata
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Literal
+
+from ..errors import InputError
+from .database import connection, transaction
+from .home import library_home
+from .paths import readable, restored, stored
+
+Kind = Literal["folder", "upload", "sample"]
+MAX_NAME_LENGTH = 100
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A collection's line in the catalogue. `revision` grows with every change to what it shows."""
+
+    id: int
+    name: str
+    kind: Kind
+    root: Path
+    revision: int
+    generation: int
+    slots: int
+
+    @property
+    def derived(self) -> Path:
+        """The folder of everything that can be rebuilt from the originals."""
+        return library_home() / "derived" / str(self.id)
+
+    @property
+    def attachments(self) -> Path:
+        """The folder of tables that were uploaded for this collection."""
+        return library_home() / "attachments" / str(self.id)
+
+    @property
+    def packs(self) -> Path:
+        return self.derived / f"thumbnails-{self.generation}"
+
+
+@dataclass(frozen=True)
+class Skipped:
+    file: str
+    reason: str
+
+
+def list_entries() -> list[Entry]:
+    """The user's own collections, newest first, and then the samples."""
+    order = "kind = 'sample', CASE kind WHEN 'sample' THEN id ELSE -id END"
+    return [_entry(row) for row in connection().execute(f"SELECT * FROM collections ORDER BY {order}")]
+
+
+def find_entry(name: str) -> Entry | None:
+    row = connection().execute("SELECT * FROM collections WHERE name = ?", [_tidy(name)]).fetchone()
+    return _entry(row) if row else None
+
+
+def get_entry(key: str | int) -> Entry:
+    """Look a collection up by name or by id."""
+    if isinstance(key, int):
+        if row := connection().execute("SELECT * FROM collections WHERE id = ?", [key]).fetchone():
+            return _entry(row)
+        raise InputError("This collection has been removed.")
+    if entry := find_entry(key):
+        return entry
+    names = ", ".join(f"“{entry.name}”" for entry in list_entries()[:10])
+    raise InputError(f"There is no collection “{key}”. " + (f"Choose from {names}." if names else "Add one first."))
+
+
+def create_entry(name: str, root: Path, kind: Kind = "folder") -> Entry:
+    location = existing_folder(root) if kind == "folder" else root.relative_to(library_home())
+    with transaction() as database:
+        name = _free_name(name)
+        database.execute(
+            "INSERT INTO collections (name, kind, root) VALUES (?, ?, ?)", [name, kind, stored(location.as_posix())]
+        )
+        return get_entry(name)
+
+
+def unused_name(wanted: str) -> str:
+    """`wanted`, or "wanted 2" and so on where that is taken."""
+    base = _tidy(wanted)[: MAX_NAME_LENGTH - 6] or "Images"
+    names = (base if number == 1 else f"{base} {number}" for number in count(1))
+    return next(name for name in names if find_entry(name) is None)
+
+
+def existing_folder(folder: Path) -> Path:
+    folder = folder.expanduser()
+    if not folder.is_dir():
+        cause = "is a file, not a folder" if folder.exists() else "does not exist"
+        raise InputError(f"{readable(stored(folder))} {cause}. Give the folder that holds the images.")
+    return folder.resolve()
+
+
+def rename_entry(entry: Entry, name: str) -> None:
+    if _tidy(name) != entry.name:
+        with transaction() as database:
+            database.execute("UPDATE collections SET name = ? WHERE id = ?", [_free_name(name), entry.id])
+            touch(entry)
+
+
+def move_entry(entry: Entry, root: Path) -> None:
+    """Point a collection at the folder that its originals have moved to."""
+    with transaction() as database:
+        location = stored(existing_folder(root).as_posix())
+        database.execute("UPDATE collections SET root = ?, kind = 'folder' WHERE id = ?", [location, entry.id])
+        touch(entry)
+
+
+def delete_entry(entry: Entry) -> None:
+    """Forget a collection. Of its images, only copies that the library made itself are deleted."""
+    connection().execute("DELETE FROM collections WHERE id = ?", [entry.id])
+    shutil.rmtree(entry.derived, ignore_errors=True)
+    shutil.rmtree(entry.attachments, ignore_errors=True)
+    if entry.kind != "folder":
+        shutil.rmtree(entry.root, ignore_errors=True)
+
+
+def touch(entry: Entry) -> None:
+    connection().execute("UPDATE collections SET revision = revision + 1 WHERE id = ?", [entry.id])
+
+
+def image_count(entry: Entry) -> int:
+    query = "SELECT count(*) FROM images WHERE collection = ? AND problem IS NULL"
+    return int(connection().execute(query, [entry.id]).fetchone()[0])
+
+
+def skipped_files(entry: Entry) -> list[Skipped]:
+    query = "SELECT path, problem FROM images WHERE collection = ? AND problem > ''"
+    return [Skipped(readable(path), why) for path, why in sorted(map(tuple, connection().execute(query, [entry.id])))]
+
+
+def _entry(row: sqlite3.Row) -> Entry:
+    return Entry(**{**row, "root": library_home() / restored(row["root"])})
+
+
+def _tidy(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(readable(stored(name)).split()))
+
+
+def _free_name(name: str) -> str:
+    name = _tidy(name)
+    if not 0 < len(name) <= MAX_NAME_LENGTH:
+        raise InputError(f"A collection needs a name of 1 to {MAX_NAME_LENGTH} characters.")
+    if find_entry(name):
+        raise InputError(f"There is already a collection “{name}”. Choose another name.")
+    return name

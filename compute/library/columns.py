@@ -1,0 +1,47 @@
+"""The columns of a collection's table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+ColumnKind = Literal["number", "date", "category", "tags", "text"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """`name` is what commands and links use; `label` is what pages show. Tags are joined by `separator`."""
+
+    name: str
+    label: str
+    kind: ColumnKind = "number"
+    origin: Literal["file", "measure", "metadata", "derived"] = "measure"
+    separator: str = ""
+
+
+BUILT_IN = (
+    Column("file", "File", "text", "file"),
+    Column("folder", "Folder", "category", "file"),
+    Column("width", "Width", origin="file"),
+    Column("height", "Height", origin="file"),
+    Column("hue", "Hue"),
+    Column("saturation", "Saturation"),
+    Column("brightness", "Brightness"),
+    Column("hue_spread", "Hue spread"),
+    Column("saturation_spread", "Saturation spread"),
+    Column("brightness_spread", "Brightness spread"),
+    Column("contrast", "Contrast"),
+    Column("entropy", "Entropy"),
+    Column("edge_density", "Edge density"),
+    Column("colours", "Number of colours"),
+    Column("aspect", "Aspect", origin="file"),
+    Column("megapixels", "Megapixels", origin="file"),
+    Column("file_bytes", "File size", origin="file"),
+    Column("exif_date", "Date taken", "date", "file"),
+    Column("exif_camera", "Camera", "category", "file"),
+    Column("exif_latitude", "Latitude", origin="file"),
+    Column("exif_longitude", "Longitude", origin="file"),
+)
+
+CATALOGUED = tuple(
+    column.name for column in BUILT_IN if column.name not in ("file", "folder", "aspect", "megapixels")
+)
+"""The built-in columns that the catalogue stores. The others follow from them."""

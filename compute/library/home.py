@@ -1,0 +1,36 @@
+"""Where the library lives, and how files get into it whole."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import platformdirs
+
+
+def library_home() -> Path:
+    chosen = os.environ.get("IMAGESCAPE_HOME") or platformdirs.user_data_dir("imagescape", appauthor=False)
+    return Path(chosen).expanduser().absolute()
+
+
+def library_folder(*parts: str) -> Path:
+    """A folder inside the library, created if need be."""
+    folder = library_home().joinpath(*parts)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[BinaryIO]:
+    """Write to a file that appears under `path` complete or not at all."""
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        with partial.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

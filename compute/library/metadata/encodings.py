@@ -1,0 +1,68 @@
+"""Turn the bytes of a text table into text."""
+
+import codecs
+import re
+from collections.abc import Callable
+
+from ...errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
+]
+# What other code pages look like when read as Western: runs of accents, or a symbol inside a word.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][\xa1-\xb3\xb5\xb6\xb8-\xbf‚„†‡ˆ‰ƒ‹›˜][a-z]|[a-z][À-ÞŽŠŸ]")
+
+
+def decode_text(data: bytes, encoding: str | None, matches: Callable[[str], int]) -> tuple[str, list[str]]:
+    """Returns the text, and a note if its encoding had to be inferred.
+
+    `matches` counts the collection's non-ASCII file names in a text, which is the best evidence there is.
+    """
+    declared = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not declared and data[:2000].count(0) > len(data[:2000]) / 10:
+        declared = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
+    try:
+        return data.decode(declared or "utf-8").lstrip("\ufeff"), []
+    except LookupError:
+        raise InputError(f"“{encoding}” is not a known encoding. Try one such as cp1252.") from None
+    except UnicodeError:
+        if declared:
+            raise InputError(f"It is not valid {declared} text. Save it again as CSV UTF-8.") from None
+    readings = {name: text for name in _CODE_PAGES if (text := _decoded(data, name)) is not None}
+    scores = {name: matches(text) for name, text in readings.items()}
+    best = [name for name in readings if scores[name] == max(scores.values())]
+    name = _most_plausible(data, best, readings)
+    example = next(iter(re.findall(r"\w*[^\x00-\x7f]\w*", readings[name][:1_000_000])), "")[:30]
+    return readings[name], [
+        f"The file does not state its encoding and was read as {name}, giving “{example}”. "
+        "If that is wrong, set the encoding (--encoding) or save it as CSV UTF-8."
+    ]
+
+
+def _decoded(data: bytes, name: str) -> str | None:
+    try:
+        return data.decode(name)
+    except UnicodeError:
+        return None
+
+
+def _most_plausible(data: bytes, names: list[str], readings: dict[str, str]) -> str:
+    if "cp1252" in names:
+        western = readings["cp1252"][:1_000_000]
+        if 20 * len(_NOT_WESTERN.findall(western)) <= len(re.findall(r"[^\x00-\x7f]+", western)):
+            return "cp1252"
+    import charset_normalizer
+
+    # Only the words in question: file names and numbers would drown them out.
+    words = b" ".join(re.findall(rb"[^,;\t\r\n\"]*[\x80-\xff][^,;\t\r\n\"]*", data[:1_000_000]))
+    guess = charset_normalizer.from_bytes(words, cp_isolation=[n for n in names if n != "cp1252"] or names).best()
+    found = codecs.lookup(guess.encoding).name if guess else None
+    return next((name for name in names if codecs.lookup(name).name == found), names[0])

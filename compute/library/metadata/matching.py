@@ -1,0 +1,72 @@
+"""Find the image that a cell of a table names."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from urllib.parse import unquote
+
+
+def fold(text: str) -> str:
+    """The same for any letter case and Unicode form."""
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).casefold())
+
+
+class FileMatcher:
+    """Looks names, relative paths, absolute paths and Windows paths up among relative paths with "/"."""
+
+    def __init__(self, files: Sequence[str]) -> None:
+        self.files = files
+        self._exact = {file: position for position, file in enumerate(files)}
+
+    def find(self, key: str) -> tuple[list[int], bool]:
+        """The files that `key` may mean, and whether it had to be stripped of folders that disagree."""
+        key = key.strip('"').replace("\\", "/")
+        if re.match(r"(file|https?)://", key):
+            key = unquote(key.partition("?")[0])
+        if key in self._exact:
+            return [self._exact[key]], False
+        parts = [part for part in key.split("/") if part not in ("", ".")]
+        for start in range(len(parts)):
+            tail = "/".join(parts[start:])
+            found = self._whole.get(fold(tail)) or self._endings.get(fold(tail))
+            if found:
+                # "cats/1.jpg" is not "dogs/1.jpg", but "C:/old/1.jpg" may be.
+                if start and fold(parts[start - 1]) in self._folders and fold(tail) not in self._whole:
+                    break
+                same_case = [n for n in found if unicodedata.normalize("NFC", self.files[n]).endswith(tail)]
+                one_path = len({fold(self.files[n]) for n in found}) == 1
+                return (same_case if one_path and same_case else found), start > 0
+        return [], False
+
+    def names_in(self, text: str) -> int:
+        """How many of a few non-ASCII file names occur in `text`."""
+        names = [fold(file.rpartition("/")[2]) for file in self.files if not file.isascii()][:200]
+        folded = fold(text[:1_000_000]) if names else ""
+        return sum(name in folded for name in names if not name.isascii())
+
+    @cached_property
+    def _whole(self) -> dict[str, list[int]]:
+        paths = defaultdict(list)
+        for position, file in enumerate(self.files):
+            paths[fold(file)].append(position)
+        return dict(paths)
+
+    @cached_property
+    def _endings(self) -> dict[str, list[int]]:
+        """Each path without its first folders, and without its extension."""
+        endings = defaultdict(list)
+        for path, positions in self._whole.items():
+            parts = path.split("/")
+            for start in range(len(parts)):
+                ending = "/".join(parts[start:])
+                if start:
+                    endings[ending].extend(positions)
+                if "." in parts[-1]:
+                    endings[ending.rpartition(".")[0]].extend(positions)
+        return dict(endings)
+
+    @cached_property
+    def _folders(self) -> set[str]:
+        return {folder for path in self._whole for folder in path.split("/")[:-1]}

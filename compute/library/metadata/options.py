@@ -1,0 +1,17 @@
+"""What a user can say about a table when the file itself leaves it open."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+DateOrder = Literal["day-first", "month-first"]
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """None leaves the choice to the evidence in the file."""
+
+    dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    file_column: str | None = None

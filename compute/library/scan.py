@@ -1,0 +1,72 @@
+"""List the files below a folder."""
+
+import os
+import stat
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from .home import library_home
+
+_SYSTEM_FILES = {".ds_store", "thumbs.db", "desktop.ini", "ehthumbs.db"}
+_SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx"}
+_DOCUMENT_SUFFIXES = TABLE_SUFFIXES | {".txt", ".md", ".json", ".xml", ".xmp", ".xls", ".html", ".yaml", ".log"}
+
+
+@dataclass
+class Listing:
+    """Keys are relative paths with "/". `files` gives (bytes, modification time in ns)."""
+
+    files: dict[str, tuple[int, int]] = field(default_factory=dict)
+    unreadable: dict[str, str] = field(default_factory=dict)
+
+
+def is_system_file(name: str) -> bool:
+    return name.startswith("._") or name.lower() in _SYSTEM_FILES
+
+
+def is_system_folder(name: str) -> bool:
+    return name.startswith(".") or name.lower() in _SYSTEM_FOLDERS
+
+
+def is_document(path: str) -> bool:
+    """Whether nobody would expect this file to be an image, so that skipping it is not worth a mention."""
+    file = PurePosixPath(path)
+    return file.suffix.lower() in _DOCUMENT_SUFFIXES or (file.name.startswith(".") and not file.suffix)
+
+
+def scan_folder(root: Path, on_folder: Callable[[], None] = lambda: None) -> Listing:
+    """Follow links, but enter each folder once, and never one that contains `root` or is the library."""
+    listing = Listing()
+    visited = {str(folder) for folder in (*root.resolve().parents, library_home().resolve())}
+    folders = deque([(str(root), "")])
+    while folders:
+        folder, prefix = folders.popleft()
+        real = os.path.realpath(folder)
+        if prefix and real in visited:
+            continue
+        visited.add(real)
+        on_folder()
+        try:
+            with os.scandir(folder) as found:
+                children = sorted(found, key=lambda child: child.name)
+        except OSError as error:
+            listing.unreadable[prefix or "./"] = f"The folder cannot be opened: {error.strerror}."
+            continue
+        for child in children:
+            if is_system_file(child.name):
+                continue
+            try:
+                status = child.stat()
+            except OSError as error:
+                listing.unreadable[prefix + child.name] = f"Cannot be opened: {error.strerror}."
+                continue
+            if stat.S_ISREG(status.st_mode):
+                listing.files[prefix + child.name] = (status.st_size, status.st_mtime_ns)
+            elif stat.S_ISDIR(status.st_mode) and not is_system_folder(child.name):
+                # Links wait until last, so that a folder with two names is listed under its own.
+                add = folders.append if child.is_symlink() else folders.appendleft
+                add((child.path, f"{prefix}{child.name}/"))
+    return listing

@@ -1,0 +1,140 @@
+"""The thumbnail pyramid of a collection, packed into a few memory-mappable files.
+
+Each image has a slot, the same in every file. A viewport shows thousands of small thumbnails, so those
+are raw pixels in the top left of a square slot. It shows few large ones, so those are JPEG, in one file
+with an index. Slots are only appended, which keeps a reader's view valid while a job writes.
+"""
+
+import math
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from ..images.encode import decode_own_jpeg, encode_jpeg
+from ..images.resize import fitted_size, resize, shrink
+
+RAW_SIDES = (2, 4, 8, 16, 32, 64)
+JPEG_SIDES = (128, 256, 512)
+
+_SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
+    **{f"{side}.rgb": (np.uint8, (side, side, 3)) for side in RAW_SIDES},
+    "sizes": (np.uint8, (len(RAW_SIDES), 2)),  # width and height of each raw level
+    "index": (np.int64, (len(JPEG_SIDES) + 1,)),  # where each JPEG starts, and where the last ends
+}
+_SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
+_JPEGS = "jpegs"
+
+
+@dataclass(frozen=True)
+class Pyramid:
+    """One image's bytes for each file. A JPEG level is empty where the level below holds every pixel."""
+
+    raw: dict[str, bytes]
+    jpegs: list[bytes]
+
+
+def make_pyramid(pixels: np.ndarray) -> Pyramid:
+    height, width = pixels.shape[:2]
+    jpegs = []
+    for side in reversed(JPEG_SIDES):
+        pixels = shrink(pixels, side)
+        adds_detail = max(width, height) > side // 2
+        jpegs.append(encode_jpeg(pixels, quality=85, full_colour=False) if adds_detail else b"")
+    sizes = [fitted_size(width, height, side) for side in RAW_SIDES]
+    raw = {"sizes": np.array(sizes, np.uint8).tobytes()}
+    for side, size in zip(reversed(RAW_SIDES), reversed(sizes), strict=True):
+        pixels = resize(pixels, size)
+        slot = np.zeros((side, side, 3), np.uint8)
+        slot[: size[1], : size[0]] = pixels
+        raw[f"{side}.rgb"] = slot.tobytes()
+    return Pyramid(raw, jpegs[::-1])
+
+
+class Thumbnails:
+    """The first `slots` slots of the packs in `folder`, or as many as are really there (`count`)."""
+
+    def __init__(self, folder: Path, slots: int) -> None:
+        self.count = min(slots, *(_file_size(folder / name) // size for name, size in _SLOT_BYTES.items()))
+        self._jpegs = _map(folder / _JPEGS, np.uint8, (_file_size(folder / _JPEGS),))
+        self._slots = {
+            name: _map(folder / name, kind, (self.count, *shape)) for name, (kind, shape) in _SLOT_SHAPES.items()
+        }
+        if self.count and self._slots["index"][-1, -1] > len(self._jpegs):
+            self.count = int(np.searchsorted(self._slots["index"][:, -1], len(self._jpegs), side="right"))
+
+    @property
+    def raw_levels(self) -> tuple[np.ndarray, ...]:
+        """One (slots, side, side, 3) array for each of RAW_SIDES."""
+        return tuple(self._slots[f"{side}.rgb"] for side in RAW_SIDES)
+
+    @property
+    def raw_sizes(self) -> np.ndarray:
+        """(slots, raw levels, 2): the width and height that each thumbnail takes of its slot."""
+        return self._slots["sizes"]
+
+    def read(self, slot: int, side: float) -> np.ndarray:
+        """The smallest JPEG level of at least `side` pixels, or else the most detailed level there is."""
+        wanted = min(int(np.searchsorted(JPEG_SIDES, side)), len(JPEG_SIDES) - 1)
+        edges = self._slots["index"][slot]
+        for level in range(wanted, -1, -1):
+            if (pixels := decode_own_jpeg(self._jpegs[edges[level] : edges[level + 1]])) is not None:
+                return pixels
+        width, height = self.raw_sizes[slot, -1]
+        return np.array(self.raw_levels[-1][slot, :height, :width])
+
+    def pyramid(self, slot: int) -> Pyramid:
+        edges = self._slots["index"][slot]
+        raw = {name: values[slot].tobytes() for name, values in self._slots.items() if name != "index"}
+        return Pyramid(raw, [self._jpegs[edges[n] : edges[n + 1]].tobytes() for n in range(len(JPEG_SIDES))])
+
+
+class PackWriter:
+    """Appends after the first `count` slots, over whatever an interrupted run left there."""
+
+    def __init__(self, folder: Path, count: int) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.count = count
+        self._stack = ExitStack()
+        self._files = {}
+        for name in (*_SLOT_BYTES, _JPEGS):
+            (folder / name).touch()
+            self._files[name] = self._stack.enter_context((folder / name).open("r+b"))
+        for name, size in _SLOT_BYTES.items():
+            self._files[name].seek(count * size)
+        self._files[_JPEGS].seek(0, os.SEEK_END)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def append(self, pyramid: Pyramid) -> int:
+        """Returns the slot. It may go into the catalogue only after `sync`."""
+        edges = np.cumsum([self._files[_JPEGS].tell(), *map(len, pyramid.jpegs)], dtype=np.int64)
+        for name, data in {**pyramid.raw, _JPEGS: b"".join(pyramid.jpegs), "index": edges.tobytes()}.items():
+            self._files[name].write(data)
+        self.count += 1
+        return self.count - 1
+
+    def sync(self) -> None:
+        for file in self._files.values():
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _file_size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
+
+
+def _map(path: Path, kind: type, shape: tuple[int, ...]) -> np.ndarray:
+    values = np.asarray(np.memmap(path, kind, "r", shape=shape)) if shape[0] else np.zeros(shape, kind)
+    values.flags.writeable = False
+    return values

@@ -1,0 +1,35 @@
+"""Score files, one result each, whatever is wrong with some of them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..images.decode import read_image
+from ..images.limits import ImageError
+from ..parallel import core_count, map_parallel
+from .methods import Score, score_grey
+from .spectrum import to_grey
+
+_WORTH_A_POOL = 12  # files; starting the workers costs as much as scoring about this many
+
+
+def score_files(paths: Sequence[str]) -> Iterator[Score | str]:
+    """For each path in order, its score or the reason why it has none."""
+    if len(paths) < _WORTH_A_POOL or core_count() == 1:
+        return map(try_to_score, paths)
+    return map_parallel(try_to_score, paths, on_crash=_crashed)
+
+
+def try_to_score(source: str | bytes) -> Score | str:
+    try:
+        return score_grey(to_grey(read_image(source).pixels))
+    except ImageError as error:
+        return str(error)
+
+
+def as_record(file: str, outcome: Score | str) -> dict[str, Any]:
+    """One item of the JSON that the command and the API give."""
+    return {"file": file, "error": outcome} if isinstance(outcome, str) else {"file": file, **outcome.numbers()}
+
+
+def _crashed(_path: str) -> str:
+    return "The decoder crashed or ran out of memory on this file."

@@ -1,0 +1,60 @@
+"""The two ways of scoring a picture. docs/naturalness.md gives the reasons for each step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..images.limits import ImageError
+from ..images.resize import resize
+from .framing import MIN_SIDE, Box, covering_squares, paper_square
+from .spectrum import Spectrum, fit_spectrum, power_plane, ring_average
+
+METHODS = ("standard", "paper")
+STANDARD_CYCLES = 200
+_LARGEST_STANDARD_SIDE = 2048  # shrinking to this changes the power at 200 cycles by about 3%
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """Both spectra of a picture, and the square that the paper's method used."""
+
+    standard: Spectrum
+    paper: Spectrum
+    square: Box
+
+    def numbers(self) -> dict[str, dict[str, float]]:
+        spectra = {"standard": self.standard, "paper": self.paper}
+        return {
+            method: {"slope": spectrum.slope, "deviation": spectrum.deviation, "distance": spectrum.distance}
+            for method, spectrum in spectra.items()
+        }
+
+
+def score_grey(grey: np.ndarray) -> Score:
+    """Score an (h, w) picture, or raise ImageError if it has no spectrum to speak of."""
+    height, width = grey.shape
+    if min(width, height) < MIN_SIDE:
+        raise ImageError(f"Too small to score: {width} x {height} pixels. Each side needs at least {MIN_SIDE}.")
+    if np.ptp(grey) == 0:
+        raise ImageError("Nothing to score: the image is blank or a single colour.")
+    square = paper_square(grey)
+    return Score(standard_spectrum(grey), paper_spectrum(square.cut(grey)), square)
+
+
+def paper_spectrum(square: np.ndarray) -> Spectrum:
+    side = len(square)
+    return fit_spectrum(ring_average(power_plane(square, side // 2), side), side)
+
+
+def standard_spectrum(grey: np.ndarray) -> Spectrum:
+    side = min(grey.shape)
+    return fit_spectrum(ring_average(standard_plane(grey), side), side)
+
+
+def standard_plane(grey: np.ndarray) -> np.ndarray:
+    """The mean power plane of the squares that cover the picture, up to the standard's highest frequency."""
+    boxes = covering_squares(grey.shape[1], grey.shape[0])
+    side = min(boxes[0].width, _LARGEST_STANDARD_SIDE)
+    highest = min(STANDARD_CYCLES, side // 2)
+    planes = (power_plane(resize(box.cut(grey), (side, side)), highest).astype(np.float64) for box in boxes)
+    return np.asarray(sum(planes)) / len(boxes)

@@ -1,0 +1,94 @@
+"""Power spectra of square grey pictures, and the straight line through them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+NATURAL_SLOPE = -2.0
+_ROWS_AT_ONCE = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """`log_power[n]` is log10 of the mean power at n + 1 cycles across a square of `side` pixels."""
+
+    log_power: np.ndarray
+    side: int
+    slope: float
+    intercept: float
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        return np.arange(1, len(self.log_power) + 1)
+
+    @property
+    def fitted(self) -> np.ndarray:
+        return self.intercept + self.slope * np.log10(self.frequencies)
+
+    @property
+    def natural(self) -> np.ndarray:
+        """The best-fitting line of slope -2."""
+        line = NATURAL_SLOPE * np.log10(self.frequencies)
+        return line + (self.log_power - line).mean()
+
+    @property
+    def residuals(self) -> np.ndarray:
+        return self.log_power - self.fitted
+
+    @property
+    def deviation(self) -> float:
+        """The mean absolute residual, in powers of ten."""
+        return float(np.abs(self.residuals).mean())
+
+    @property
+    def distance(self) -> float:
+        return abs(self.slope - NATURAL_SLOPE)
+
+
+def to_grey(pixels: np.ndarray) -> np.ndarray:
+    """Rec. 601 luma of (h, w, 3) pixels as float32, on the pixels' own scale."""
+    grey = pixels[..., 0] * np.float32(0.299)
+    grey += pixels[..., 1] * np.float32(0.587)
+    grey += pixels[..., 2] * np.float32(0.114)
+    return grey
+
+
+def power_plane(square: np.ndarray, highest: int) -> np.ndarray:
+    """Power up to `highest` cycles: rows in FFT order, and columns for horizontal frequencies from 0.
+
+    It is scaled so that the whole plane sums to the variance, which makes sizes comparable.
+    """
+    side = len(square)
+    rows = np.fft.rfft(square - square.mean(), axis=1, norm="forward")[:, : highest + 1]
+    plane = np.fft.fft(rows, axis=0, norm="forward")
+    if side > 2 * highest + 1:
+        plane = np.concatenate([plane[: highest + 1], plane[-highest:]])
+    return plane.real**2 + plane.imag**2
+
+
+def plane_frequencies(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Horizontal and vertical frequencies of a power plane, shaped to broadcast against it."""
+    return np.arange(plane.shape[1])[None, :], np.rint(np.fft.fftfreq(len(plane)) * len(plane))[:, None]
+
+
+def ring_average(plane: np.ndarray, side: int) -> np.ndarray:
+    """Mean power at each whole frequency from 1 up, over the points whose radius rounds to it."""
+    highest = plane.shape[1] - 1
+    across, down = plane_frequencies(plane)
+    # Each column stands for its mirror image too, apart from those that are their own.
+    weights = np.where((across == 0) | (2 * across == side), 1.0, 2.0)
+    sums, counts = np.zeros(highest + 1), np.zeros(highest + 1)
+    for top in range(0, len(plane), _ROWS_AT_ONCE):
+        rows = slice(top, top + _ROWS_AT_ONCE)
+        rings = np.rint(np.sqrt(across**2 + down[rows] ** 2)).astype(np.intp)
+        for total, values in ((sums, plane[rows] * weights), (counts, np.broadcast_to(weights, rings.shape))):
+            total += np.bincount(rings.ravel(), values.ravel(), minlength=highest + 1)[: highest + 1]
+    return sums[1:] / counts[1:]
+
+
+def fit_spectrum(power: np.ndarray, side: int) -> Spectrum:
+    """Least squares in log10-log10."""
+    # A perfectly regular pattern has rings with no power at all. They are held at the rounding error.
+    log_power = np.log10(np.maximum(power, max(power.max() * 1e-14, 1e-30)))
+    slope, intercept = np.polyfit(np.log10(np.arange(1, len(power) + 1)), log_power, 1)
+    return Spectrum(log_power, side, float(slope), float(intercept))

@@ -1,0 +1,1 @@
+"""A Placement and a viewport to pixels."""

@@ -1,0 +1,46 @@
+"""Pixels for a large mark: from the JPEG thumbnails, and at last from the original."""
+
+import math
+import threading
+
+import numpy as np
+from cachetools import TTLCache
+
+from ..images.decode import read_image
+from ..images.limits import ImageError
+from ..images.resize import shrink
+from ..library.collection import Collection
+from ..library.thumbnails import JPEG_SIDES, RAW_SIDES
+from .small_marks import STRETCH
+
+_CACHE_BYTES = 640 * 2**20  # holds one picture of the largest size
+_originals: TTLCache[tuple[str, int, int], np.ndarray] = TTLCache(
+    _CACHE_BYTES, ttl=600, getsizeof=lambda pixels: pixels.nbytes
+)
+_originals_lock = threading.Lock()
+
+
+def mark_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> tuple[np.ndarray, bool]:
+    """An image at about `side` pixels or its own size, and whether reading the original would add detail.
+
+    The original is used when it is in memory, or read when `wait` allows. If it is offline the thumbnail serves.
+    """
+    slot, full_side = int(collection.slots[row]), int(collection.longer_sides[row])
+    if full_side <= RAW_SIDES[-1] or side <= STRETCH * min(full_side, JPEG_SIDES[-1]):
+        return collection.thumbnails.read(slot, side / STRETCH), False
+    # Powers of two, so that nearby zooms share one decode.
+    side = min(full_side, 2 ** math.ceil(math.log2(side / STRETCH)))
+    key = (str(collection.entry.packs), slot, side)
+    with _originals_lock:
+        pixels = _originals.get(key)
+    if pixels is None and wait:
+        try:
+            pixels = shrink(read_image(collection.original(row), at_least=side * 15 // 16).pixels, side)
+        except ImageError:
+            pass
+        else:
+            with _originals_lock:
+                _originals[key] = pixels
+    if pixels is None:
+        return collection.thumbnails.read(slot, JPEG_SIDES[-1]), not wait
+    return pixels, False
