@@ -19,7 +19,7 @@ def create_app() -> "Dash":
 
     app = dash.Dash(
         __name__,
-        server=server.create_server(),
+        server=server.create_server(),  # type: ignore[arg-type]
         assets_folder=str(Path(__file__).parent / "assets"),
         use_pages=True,
         pages_folder="",

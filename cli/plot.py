@@ -61,7 +61,10 @@ def run(options: argparse.Namespace) -> int:
         plot = make_plot(view)
         if out:
             picture = poster.poster_png(
-                plot, options.size, theme=options.theme, on_band=lambda done, total: display("Drawing", done, total)
+                plot,
+                options.size,
+                theme=options.theme,
+                on_band=lambda done, total: display("Drawing", done, total),
             )
             write_result(out, picture)
     if options.layout:

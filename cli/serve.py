@@ -2,17 +2,17 @@ import argparse
 import ipaddress
 import logging
 import sys
+import threading
 import webbrowser
 
-import waitress
+from waitress.server import create_server
 
 from compute.errors import InputError
-from compute.images.limits import MAX_UPLOAD_BYTES
 from compute.library.home import library_home
 from compute.library.jobs import resume_jobs
 from compute.library.samples import offer_samples
-from server.guards import answer_only_to_loopback
-from server.warm_up import warm_up
+from compute.render.viewport import warm_up
+from server.guards import MAX_REQUEST_BYTES, answer_only_to_loopback
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,12 +36,12 @@ def run(options: argparse.Namespace) -> int:
     if not options.open:
         answer_only_to_loopback(site, options.host)
     try:
-        server = waitress.create_server(
+        server = create_server(
             site,
             host=options.host,
             port=options.port,
             threads=8,
-            max_request_body_size=MAX_UPLOAD_BYTES + 2**20,  # a form adds a little to its files
+            max_request_body_size=MAX_REQUEST_BYTES + 1,
             asyncore_use_poll=True,
         )
     except (OSError, ValueError) as error:
@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
         ) from error
     offer_samples()
     resume_jobs()
-    warm_up()
+    threading.Thread(target=warm_up, daemon=True).start()  # while the browser loads the first page
     host = f"[{options.host}]" if ":" in options.host else options.host
     address = f"http://{host}:{getattr(server, 'effective_port', options.port)}/"
     print(f"Imagescape is at {address} with its library in {library_home()}", file=sys.stderr)

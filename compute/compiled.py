@@ -1,16 +1,32 @@
 """Tight loops, compiled by numba and cached on disk."""
 
+import functools
+import threading
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import ParamSpec, TypeVar
 
-import numba
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+_compiling = threading.Lock()
 
 
-def compiled(function: Function) -> Function:
-    """Compile on first call. The result runs without the GIL, so requests can draw side by side."""
+def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Import numba and compile on the first call. The result runs without the GIL."""
     # Cached code names its module, which is "compute..." for the command and "imagescape.compute..." in a
     # notebook. The cache file is named after the function, so this keeps the two apart.
     function.__qualname__ = f"{function.__module__}.{function.__qualname__}"
-    return cast(Function, numba.njit(cache=True, nogil=True)(function))
+
+    @functools.cache
+    def dispatcher() -> Callable[Arguments, Result]:
+        import numba
+
+        return numba.njit(cache=True, nogil=True)(function)
+
+    @functools.wraps(function)
+    def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with _compiling:
+            machine_code = dispatcher()
+        return machine_code(*args, **kwargs)
+
+    return call

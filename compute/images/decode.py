@@ -95,7 +95,7 @@ def from_pillow(image: Image.Image, *, at_least: int | None = None) -> Picture:
 
 def _read_stream(stream: BinaryIO, size: int, at_least: int | None) -> Picture:
     if size == 0:
-        raise ImageError("The file is empty.")
+        raise NotAnImageError("The file is empty.")
     name = recognise(stream.read(HEAD_BYTES))
     if name is None:
         raise NotAnImageError(f"Not a {FORMAT_NAMES} image.")

@@ -24,7 +24,7 @@ def recognise(head: bytes) -> str | None:
     if head[:4] == b"RIFF" and head[8:12] == b"WEBP":
         return "WEBP"
     if head[4:8] == b"ftyp":
-        brands = {head[start : start + 4] for start in range(8, int.from_bytes(head[:4])) [: HEAD_BYTES : 4]}
+        brands = {head[start : start + 4] for start in range(8, int.from_bytes(head[:4]))[:HEAD_BYTES:4]}
         if brands & {b"avif", b"avis"}:
             return "AVIF"
         if brands & _HEIF_BRANDS:

@@ -15,6 +15,8 @@ from .view import Option, View
 _WIDE = 1.5  # the proportions of a rectangular montage, and of a page of split ones
 _GAP = 0.05
 
+Cells = tuple[np.ndarray, np.ndarray]
+
 
 class MontageView(View):
     """Every image in a cell of its own, in sorted order."""
@@ -47,19 +49,18 @@ def montage(table: Table, view: MontageView) -> Placement:
     order = np.argsort(sort_keys(table.rows[sort.name], descending=view.descending), kind="stable")
     groups = split_rows(table, split, order) if split and len(table) else [("", order)]
     aspects = table.rows["aspect"].to_numpy()
-    # Cells take the usual proportions, so that photographs from one camera tile with no waste.
-    cell = float(np.clip(np.median(aspects), 0.5, 2)) if view.tiles == "whole" and len(table) else 1.0
+    cell = _cell_width(aspects) if view.tiles == "whole" and len(table) else 1.0
 
-    cells = [_cells(len(rows), cell, view) for _, rows in groups]
-    sizes = [((across.max(initial=0) + 1) * cell, down.max(initial=0) + 1.0) for across, down in cells]
-    corners, rooms = _arrange(sizes) if split else ([(0.0, 0.0)], [])
+    counts = [len(rows) for _, rows in groups]
+    if split and len(table):
+        cells, rooms = _arrange(counts, cell, view)
+    else:
+        cells, rooms = [_cells(counts[0], cell, view)], []
+    corners = [(room.left + cell / 2, room.bottom - 0.5) for room in rooms] or [(0.0, 0.0)]
     rows = np.concatenate([rows for _, rows in groups]).astype(np.int64)
     x = np.concatenate([left + across * cell for (left, _), (across, _) in zip(corners, cells, strict=True)])
     y = np.concatenate([top - down for (_, top), (_, down) in zip(corners, cells, strict=True)])
-    labels = [
-        Label(f"{name} ({len(members):,})", Bounds(room.left - cell / 2, room.right - cell / 2, room.bottom + 0.5, room.top + 0.5))
-        for (name, members), room in zip(groups, rooms, strict=False)
-    ]
+    labels = [Label(f"{name} ({len(rows):,})", room) for (name, rows), room in zip(groups, rooms, strict=False)]
     return Placement(
         rows,
         x,
@@ -72,7 +73,14 @@ def montage(table: Table, view: MontageView) -> Placement:
     )
 
 
-def _cells(count: int, cell: float, view: MontageView) -> tuple[np.ndarray, np.ndarray]:
+def _cell_width(aspects: np.ndarray) -> float:
+    """Cells are 1 high. Where most images share their proportions, cells do too, and nothing is wasted."""
+    usual = float(np.median(aspects))
+    shared = np.mean(np.abs(aspects / usual - 1) < 0.1) >= 2 / 3
+    return float(np.clip(usual if shared else np.exp(np.log(aspects).mean()), 0.5, 2))
+
+
+def _cells(count: int, cell: float, view: MontageView, most_rows: int | None = None) -> Cells:
     """Column and row, from the top left, of each image in turn."""
     if view.shape == "circle" and count:
         radius = math.sqrt(count * cell / math.pi) + 2
@@ -83,32 +91,45 @@ def _cells(count: int, cell: float, view: MontageView) -> tuple[np.ndarray, np.n
     if view.shape == "rectangle" and view.columns:
         columns = view.columns
     else:
-        columns = max(1, math.ceil(math.sqrt(count * (_WIDE if view.shape == "rectangle" else 1) / cell)))
+        # Choosing the rows first leaves the last one nearly full.
+        proportions = _WIDE if view.shape == "rectangle" and most_rows is None else 1
+        rows = max(1, round(math.sqrt(count * cell / proportions)))
+        columns = max(1, math.ceil(count / min(rows, most_rows or rows)))
     down, across = np.divmod(np.arange(count), columns)
     return across, down
 
 
-def _arrange(sizes: list[tuple[float, float]]) -> tuple[list[tuple[float, float]], list[Bounds]]:
-    """Set blocks in lines like words, at the line length that shows them largest on a wide page.
+def _arrange(counts: list[int], cell: float, view: MontageView) -> tuple[list[Cells], list[Bounds]]:
+    """The cells of each group, and the room for its label, below which the group hangs.
 
-    Returns the top left corner of each block, and the room for its label.
+    Groups are set in lines like words. Of several line lengths and, for rectangles, several limits on a
+    group's rows, the one that shows the images largest on a wide page is taken.
     """
-    page = math.sqrt(_WIDE * sum(width * height for width, height in sizes))
-    gutter, heading, narrowest = 0.03 * page, 0.045 * page, 0.14 * page
+    page = math.sqrt(_WIDE * sum(counts) * cell)
+    tallest = math.sqrt(max(counts) * cell)
+    is_free = view.shape == "rectangle" and not view.columns
+    limits = sorted({max(1, round(tallest * share)) for share in np.linspace(0.3, 1, 8)}) if is_free else [None]
+    trials = []
+    for limit in limits:
+        cells = [_cells(count, cell, view, limit) for count in counts]
+        sizes = [(float(across.max() + 1) * cell, float(down.max() + 1)) for across, down in cells]
+        trials += [(*_set_lines(sizes, page, page * share), cells) for share in np.linspace(0.6, 2.6, 41)]
+    _, rooms, cells = min(trials, key=lambda trial: trial[0])
+    return cells, rooms
 
-    def set_lines(length: float) -> tuple[float, list[Bounds]]:
-        rooms: list[Bounds] = []
-        left = top = depth = 0.0
-        for width, height in sizes:
-            width = max(width, narrowest)
-            if left and left + width > length:
-                left, top, depth = 0.0, top - depth - heading - gutter / 2, 0.0
-            rooms.append(Bounds(left, left + width, top, top + heading))
-            left, depth = left + width + gutter, max(depth, height)
-        return max(max(room.right for room in rooms), (depth + heading - top) * _WIDE), rooms
 
-    _, rooms = min((set_lines(page * factor) for factor in np.linspace(0.6, 2.6, 41)), key=lambda trial: trial[0])
-    return [(room.left, room.bottom) for room in rooms], rooms
+def _set_lines(sizes: list[tuple[float, float]], page: float, length: float) -> tuple[float, list[Bounds]]:
+    """The width of the smallest wide page that holds the lines, and each block's room for a label."""
+    gutter, heading, narrowest = 0.03 * page, 0.05 * page, 0.16 * page
+    rooms: list[Bounds] = []
+    left = top = depth = 0.0
+    for width, height in sizes:
+        width = max(width, narrowest)
+        if left and left + width > length:
+            left, top, depth = 0.0, top - depth - heading - gutter / 3, 0.0
+        rooms.append(Bounds(left, left + width, top, top + heading))
+        left, depth = left + width + gutter, max(depth, height)
+    return max(max(room.right for room in rooms), (depth + heading - top) * _WIDE), rooms
 
 
 def _fit(aspects: np.ndarray, cell: float, tiles: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..library.collection import Table
 from ..library.columns import Column
+from ..library.records import show_value
 
 MAX_GROUPS = 60
 _DIGITS = re.compile(r"\d+")
@@ -46,27 +47,19 @@ def split_rows(table: Table, column: Column, order: np.ndarray) -> list[tuple[st
         tags = values.str.split(column.separator, regex=False).explode().str.strip()
         tags = tags[tags.notna() & (tags != "")]
         pairs = tags.reset_index().drop_duplicates().set_index("index")[column.name]
-        values = pd.concat([pairs, values[~values.index.isin(pairs.index)].where(lambda _: False)])
+        untagged = pd.Series(None, values.index[~values.index.isin(pairs.index)], "str")
+        values = pd.concat([pairs, untagged])
     known = values.dropna()
     counts = known.value_counts()
     kept = counts.index[: MAX_GROUPS if len(counts) <= MAX_GROUPS else MAX_GROUPS - 1].to_series()
     positions = known.groupby(known.to_numpy()).indices
     rows = known.index.to_numpy(np.int64)
-    groups = [(show_value(value), rows[positions[value]]) for value in kept.iloc[np.argsort(sort_keys(kept))]]
+    groups = [(show_value(value, column), rows[positions[value]]) for value in kept.iloc[np.argsort(sort_keys(kept))]]
     if len(kept) < len(counts):
         groups.append((f"{len(counts) - len(kept):,} others", pd.unique(rows[~known.isin(kept)])))
     if len(known) < len(values):
         groups.append((f"No {column.label.lower()}", values.index[values.isna()].to_numpy(np.int64)))
     return groups
-
-
-def show_value(value: object) -> str:
-    """A table's value as short text."""
-    if isinstance(value, pd.Timestamp):
-        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return str(value)
 
 
 def _natural_key(text: str) -> str:

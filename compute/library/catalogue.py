@@ -78,7 +78,8 @@ def create_entry(name: str, root: Path, kind: Kind = "folder") -> Entry:
     with transaction() as database:
         name = _free_name(name)
         database.execute(
-            "INSERT INTO collections (name, kind, root) VALUES (?, ?, ?)", [name, kind, stored(location.as_posix())]
+            "INSERT INTO collections (name, kind, root) VALUES (?, ?, ?)",
+            [name, kind, stored(location.as_posix())],
         )
         return get_entry(name)
 

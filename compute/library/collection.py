@@ -127,7 +127,7 @@ def _built_in_rows(stored: pd.DataFrame) -> pd.DataFrame:
     files = [readable(path) for path in stored["path"]]
     rows = stored.assign(
         file=files,
-        folder=[file.rpartition("/")[0] or None for file in files],
+        folder=pd.Series([file.rpartition("/")[0] or None for file in files], dtype="str"),
         aspect=stored["width"] / stored["height"],
         megapixels=stored["width"] * stored["height"] / 1e6,
     )

@@ -41,7 +41,5 @@ BUILT_IN = (
     Column("exif_longitude", "Longitude", origin="file"),
 )
 
-CATALOGUED = tuple(
-    column.name for column in BUILT_IN if column.name not in ("file", "folder", "aspect", "megapixels")
-)
+CATALOGUED = tuple(column.name for column in BUILT_IN if column.name not in ("file", "folder", "aspect", "megapixels"))
 """The built-in columns that the catalogue stores. The others follow from them."""

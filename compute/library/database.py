@@ -61,6 +61,17 @@ MIGRATIONS = (
         restarts INTEGER NOT NULL DEFAULT 0,
         updated REAL NOT NULL
     );
+    CREATE TABLE screenshots (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        set_name TEXT NOT NULL,
+        name TEXT NOT NULL,
+        digest TEXT NOT NULL,  -- SHA-256, which names the file in screenshots/
+        width INTEGER NOT NULL, height INTEGER NOT NULL,
+        region TEXT NOT NULL,  -- JSON: left, top, width and height of the part that is scored
+        score TEXT NOT NULL,  -- JSON: both spectra
+        thumbnail BLOB NOT NULL,
+        UNIQUE (set_name, name, digest)
+    );
     CREATE TABLE flags (name TEXT PRIMARY KEY);
     """,
 )

@@ -12,7 +12,17 @@ from .home import library_home
 _SYSTEM_FILES = {".ds_store", "thumbs.db", "desktop.ini", "ehthumbs.db"}
 _SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx"}
-_DOCUMENT_SUFFIXES = TABLE_SUFFIXES | {".txt", ".md", ".json", ".xml", ".xmp", ".xls", ".html", ".yaml", ".log"}
+_DOCUMENT_SUFFIXES = TABLE_SUFFIXES | {
+    ".txt",
+    ".md",
+    ".json",
+    ".xml",
+    ".xmp",
+    ".xls",
+    ".html",
+    ".yaml",
+    ".log",
+}
 
 
 @dataclass

@@ -29,7 +29,11 @@ def begin_upload() -> str:
     in_use = {entry.root for entry in list_entries()}
     for folder in library_folder("uploads").iterdir():
         pending = _pending_marker(folder)
-        if pending.exists() and folder not in in_use and time.time() - pending.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+        if (
+            pending.exists()
+            and folder not in in_use
+            and time.time() - pending.stat().st_mtime > _ABANDONED_AFTER_SECONDS
+        ):
             shutil.rmtree(folder, ignore_errors=True)
     token = secrets.token_hex(16)
     _pending_marker(library_folder("uploads", token)).touch()
@@ -73,7 +77,14 @@ def unpack_archives(entry: Entry, progress: Progress) -> None:
             alone.touch()
         try:
             _unpack(archive, entry.root if alone.exists() else entry.root / archive.stem, progress)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError, InputError) as error:
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            RuntimeError,
+            NotImplementedError,
+            InputError,
+        ) as error:
             progress("Unpacking", 0, 0)  # raises again if the job was cancelled
             if len(dropped) == 1 and not any(path != archive for path in entry.root.glob("[!.]*")):
                 raise InputError(f"{archive.name} cannot be unpacked: {error}") from error
@@ -86,9 +97,7 @@ def unpack_archives(entry: Entry, progress: Progress) -> None:
 def _unpack(archive: Path, folder: Path, progress: Progress) -> None:
     with zipfile.ZipFile(archive) as bundle:
         members = {
-            parts: member
-            for member in bundle.infolist()
-            if not member.is_dir() and (parts := _member_parts(member))
+            parts: member for member in bundle.infolist() if not member.is_dir() and (parts := _member_parts(member))
         }
         size = sum(member.file_size for member in members.values())
         if len(members) > MAX_ARCHIVE_MEMBERS or size > max(_MAX_EXPANSION * archive.stat().st_size, MAX_FILE_BYTES):

@@ -61,7 +61,7 @@ def _scatter(pen: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
 def _heat_map(pen: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
     heat = rng.normal(size=(14, 24)).cumsum(axis=0).cumsum(axis=1)
     heat = (heat - heat.min()) / np.ptp(heat)
-    xs, ys = np.linspace(_LEFT, _RIGHT, 25), np.linspace(_TOP, _BOTTOM, 15)
+    xs, ys = np.linspace(_LEFT, _RIGHT, 25).tolist(), np.linspace(_TOP, _BOTTOM, 15).tolist()
     for (row, column), value in np.ndenumerate(heat):
         colour = tuple(round(low + value * (high - low)) for low, high in ((250, 20), (240, 60), (200, 120)))
         pen.rectangle([xs[column], ys[row], xs[column + 1], ys[row + 1]], colour, "white", 2)

@@ -1,4 +1,4 @@
-"""Which squares of a picture each method analyses."""
+"""Which square of a picture the paper's method analyses."""
 
 import math
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Box(NamedTuple):
         return pixels[self.top : self.top + self.height, self.left : self.left + self.width]
 
 
-def covering_squares(width: int, height: int) -> list[Box]:
+def _covering_squares(width: int, height: int) -> list[Box]:
     """The fewest squares of the shorter side that cover the picture, evenly spaced."""
     side, length = min(width, height), max(width, height)
     starts = np.linspace(0, length - side, math.ceil(length / side)).round().astype(int).tolist()
@@ -39,7 +39,7 @@ def paper_square(grey: np.ndarray) -> Box:
     if np.ptp(centred.cut(grey)) > tolerance:
         return centred
     # Two panels with a wide gap between them: the middle is blank, so take the busiest square.
-    return max(covering_squares(width, height), key=lambda box: float(box.cut(grey).std()))
+    return max(_covering_squares(width, height), key=lambda box: float(box.cut(grey).std()))
 
 
 def _content_span(lowest: np.ndarray, highest: np.ndarray, tolerance: float) -> tuple[int, int]:

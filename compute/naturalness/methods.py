@@ -6,7 +6,7 @@ import numpy as np
 
 from ..images.limits import ImageError
 from ..images.resize import resize
-from .framing import MIN_SIDE, Box, covering_squares, paper_square
+from .framing import MIN_SIDE, Box, paper_square
 from .spectrum import Spectrum, fit_spectrum, power_plane, ring_average
 
 METHODS = ("standard", "paper")
@@ -47,14 +47,13 @@ def paper_spectrum(square: np.ndarray) -> Spectrum:
 
 
 def standard_spectrum(grey: np.ndarray) -> Spectrum:
+    plane, side = standard_plane(grey)
+    return fit_spectrum(ring_average(plane, side), min(grey.shape))
+
+
+def standard_plane(grey: np.ndarray) -> tuple[np.ndarray, int]:
+    """The power plane of the picture, turned to be tall, and the width at which it was transformed."""
+    if (share := _LARGEST_STANDARD_SIDE / min(grey.shape)) < 1:
+        grey = resize(grey, (round(grey.shape[1] * share), round(grey.shape[0] * share)))
     side = min(grey.shape)
-    return fit_spectrum(ring_average(standard_plane(grey), side), side)
-
-
-def standard_plane(grey: np.ndarray) -> np.ndarray:
-    """The mean power plane of the squares that cover the picture, up to the standard's highest frequency."""
-    boxes = covering_squares(grey.shape[1], grey.shape[0])
-    side = min(boxes[0].width, _LARGEST_STANDARD_SIDE)
-    highest = min(STANDARD_CYCLES, side // 2)
-    planes = (power_plane(resize(box.cut(grey), (side, side)), highest).astype(np.float64) for box in boxes)
-    return np.asarray(sum(planes)) / len(boxes)
+    return power_plane(grey if grey.shape[1] == side else grey.T, min(STANDARD_CYCLES, side // 2)), side

@@ -1,5 +1,6 @@
-"""Power spectra of square grey pictures, and the straight line through them."""
+"""Power spectra of grey pictures, and the straight line through them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,15 +54,31 @@ def to_grey(pixels: np.ndarray) -> np.ndarray:
     return grey
 
 
-def power_plane(square: np.ndarray, highest: int) -> np.ndarray:
-    """Power up to `highest` cycles: rows in FFT order, and columns for horizontal frequencies from 0.
+def power_plane(grey: np.ndarray, highest: int) -> np.ndarray:
+    """The power of a square or tall picture, up to `highest` cycles across its width.
 
-    It is scaled so that the whole plane sums to the variance, which makes sizes comparable.
+    Rows are vertical frequencies in FFT order, and columns are horizontal ones from 0. The whole plane would
+    sum to the variance, which makes sizes comparable. A tall picture gives the mean of square windows that
+    overlap by half and fade at top and bottom, as cuts would add edges of their own. The windows wrap
+    round, as the transform of a square does, so that every line has the same weight.
     """
-    side = len(square)
-    rows = np.fft.rfft(square - square.mean(), axis=1, norm="forward")[:, : highest + 1]
-    plane = np.fft.fft(rows, axis=0, norm="forward")
-    if side > 2 * highest + 1:
+    length, side = grey.shape
+    lines = np.fft.rfft(grey - grey.mean(), axis=1, norm="forward")[:, : highest + 1]
+    if length == side:
+        return _power(lines, highest)
+    fade = (np.sqrt(2) * np.sin(np.pi * (np.arange(side) + 0.5) / side)).astype(grey.dtype)
+    starts = np.linspace(0, length, math.ceil(2 * length / side), endpoint=False).astype(int)
+    total = np.zeros(())
+    for start in starts:
+        window = lines[np.arange(start, start + side) % length]
+        window[:, 0] -= np.average(window[:, 0], weights=fade)
+        total = total + _power(window * fade[:, None], highest)
+    return total / len(starts)
+
+
+def _power(lines: np.ndarray, highest: int) -> np.ndarray:
+    plane = np.fft.fft(lines, axis=0, norm="forward")
+    if len(plane) > 2 * highest + 1:
         plane = np.concatenate([plane[: highest + 1], plane[-highest:]])
     return plane.real**2 + plane.imag**2
 

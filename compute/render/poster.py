@@ -61,7 +61,10 @@ def _with_labels(band: np.ndarray, labels: tuple[Label, ...], region: Bounds, th
         text = " ".join(text.split())[:200]
         while len(text) > 2 and font.getlength(text) > room.width * scale:
             text = text[:-2] + "…"
-        position = ((room.left - region.left) * scale, (region.top - room.bottom - 0.25 * room.height) * scale)
+        position = (
+            (room.left - region.left) * scale,
+            (region.top - room.bottom - 0.25 * room.height) * scale,
+        )
         pen.text(position, text, "#e6e6e6" if theme == "dark" else "#222222", font, anchor="ls")
     return np.asarray(image)
 

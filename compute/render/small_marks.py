@@ -30,7 +30,8 @@ def draw_small_marks(
     """Returns the visible marks that need more detail, as (mark, left, top, right, bottom, side needed).
 
     `transform` is (x scale, x offset, y scale, y offset) from the Placement's units to pixels.
-    Edges are rounded to whole pixels, so marks that touch leave no seam.
+    Edges are rounded to whole pixels, so marks that touch leave no seam. There are loops in place of slice
+    assignments, which would triple the time that a first start spends compiling.
     """
     frame_height, frame_width = frame.shape[:2]
     scale_x, offset_x, scale_y, offset_y = transform
@@ -50,15 +51,23 @@ def draw_small_marks(
             continue
         slot = slots[rows[mark]]
         if slot < 0:
-            frame[max(top, 0) : bottom, max(left, 0) : right] = 128
+            for row in range(max(top, 0), min(bottom, frame_height)):
+                for column in range(max(left, 0), min(right, frame_width)):
+                    frame[row, column, 0] = frame[row, column, 1] = frame[row, column, 2] = 128
             continue
-        crop_left, crop_top, crop_right, crop_bottom = crop[mark, 0], crop[mark, 1], crop[mark, 2], crop[mark, 3]
+        crop_left, crop_top, crop_right, crop_bottom = (
+            crop[mark, 0],
+            crop[mark, 1],
+            crop[mark, 2],
+            crop[mark, 3],
+        )
         needed = max(width / (crop_right - crop_left), height / (crop_bottom - crop_top))
         level = 0
         while level < len(levels) and (2 << level) * STRETCH < needed:
             level += 1
         if level == len(levels):
-            large[large_count] = (mark, left, top, right, bottom, int(needed))
+            for position, number in enumerate((mark, left, top, right, bottom, int(needed))):
+                large[large_count, position] = number
             large_count += 1
             continue
 
@@ -74,7 +83,7 @@ def draw_small_marks(
         kept = int(256 * (1 - FADE)) if faded[rows[mark]] else 256
         for row in range(max(top, 0), min(bottom, frame_height)):
             v = min(max(crop_top * source_height + (row - top + 0.5) * step_y - 0.5, 0.0), source_height - 1.0)
-            # Unsigned indices spare numba its check for negative ones, which is a third of the time here.
+            # Unsigned indices spare numba its check for negative ones.
             at, line = np.uint64(slot), np.uint64(row)
             upper, lower = np.uint64(v), np.uint64(min(int(v) + 1, source_height - 1))
             down = int((v - int(v)) * 256)

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from pathlib import Path
 
 import numpy as np
 from cachetools import TTLCache
@@ -14,7 +15,7 @@ from ..library.thumbnails import JPEG_SIDES, RAW_SIDES
 from .small_marks import STRETCH
 
 _CACHE_BYTES = 640 * 2**20  # holds one picture of the largest size
-_originals: TTLCache[tuple[str, int, int], np.ndarray] = TTLCache(
+_originals: TTLCache[tuple[Path, bytes, int, int], np.ndarray] = TTLCache(
     _CACHE_BYTES, ttl=600, getsizeof=lambda pixels: pixels.nbytes
 )
 _originals_lock = threading.Lock()
@@ -26,11 +27,11 @@ def mark_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> t
     The original is used when it is in memory, or read when `wait` allows. If it is offline the thumbnail serves.
     """
     slot, full_side = int(collection.slots[row]), int(collection.longer_sides[row])
-    if full_side <= RAW_SIDES[-1] or side <= STRETCH * min(full_side, JPEG_SIDES[-1]):
+    if full_side <= RAW_SIDES[-1] or side <= min(full_side, JPEG_SIDES[-1]):
         return collection.thumbnails.read(slot, side / STRETCH), False
     # Powers of two, so that nearby zooms share one decode.
-    side = min(full_side, 2 ** math.ceil(math.log2(side / STRETCH)))
-    key = (str(collection.entry.packs), slot, side)
+    side = min(full_side, 2 ** math.ceil(math.log2(side)))
+    key = (collection.entry.packs, collection.paths[row], slot, side)  # a changed file gets a new slot
     with _originals_lock:
         pixels = _originals.get(key)
     if pixels is None and wait:

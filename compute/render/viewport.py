@@ -3,12 +3,14 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 
 import cv2
 import numpy as np
 
 from ..layouts.placement import Bounds
 from ..layouts.plots import Plot
+from ..library.thumbnails import Thumbnails
 from ..parallel import core_count
 from .small_marks import FADE, draw_small_marks
 from .sources import mark_pixels
@@ -35,7 +37,12 @@ class Frame:
 
 
 def compose(
-    plot: Plot, viewport: Viewport, *, background: Colour, selected: np.ndarray | None = None, wait: bool = False
+    plot: Plot,
+    viewport: Viewport,
+    *,
+    background: Colour,
+    selected: np.ndarray | None = None,
+    wait: bool = False,
 ) -> Frame:
     """Draw a viewport. Images that are not among the `selected` ids, if there are any, are faded."""
     marks, collection, region = plot.placement, plot.collection, viewport.region
@@ -82,6 +89,14 @@ def compose(
     return Frame(frame, any_can_sharpen)
 
 
+def warm_up() -> None:
+    """Compile the drawing loop, by drawing nothing with arguments of the usual types."""
+    none, no_rows, thumbnails = _frozen(np.zeros(0)), _frozen(np.zeros(0, np.int64)), Thumbnails(Path(), 0)
+    frame, crop = np.zeros((1, 1, 3), np.uint8), _frozen(np.zeros((0, 4)))
+    marks = ((none, none, none, none), crop, no_rows, 0.0, no_rows, np.zeros(0, bool))
+    draw_small_marks(frame, (1.0, 0.0, 1.0, 0.0), *marks, thumbnails.raw_levels, thumbnails.raw_sizes, frame[0, 0])
+
+
 def _visible_part(
     pixels: np.ndarray, crop: list[float], edges: tuple[int, int, int, int], viewport: Viewport
 ) -> tuple[tuple[slice, slice], np.ndarray]:
@@ -105,7 +120,12 @@ def _axis(low: int, high: int, limit: int, start: float, stop: float, length: in
     step = (stop - start) * length / (high - low)
     origin = start * length + (first - low + 0.5) * step - 0.5
     skipped = max(math.floor(origin), 0)
-    return slice(first, last), slice(skipped, math.ceil(origin + (last - first) * step) + 2), step, origin - skipped
+    return (
+        slice(first, last),
+        slice(skipped, math.ceil(origin + (last - first) * step) + 2),
+        step,
+        origin - skipped,
+    )
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:

@@ -31,7 +31,7 @@ _COMPACT = re.compile(r"[12]\d{7}(T\d{4,6}Z?)?")
 
 
 class _Words(parser.parserinfo):
-    MONTHS = [tuple(names.split()) for names in _MONTH_NAMES]  # noqa: RUF012
+    MONTHS = [tuple(names.split()) for names in _MONTH_NAMES]  # type: ignore[misc]  # noqa: RUF012
     JUMP = [*parser.parserinfo.JUMP, "de", "er", "the"]  # noqa: RUF012
 
 

@@ -17,8 +17,8 @@ _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
 ]
-# What other code pages look like when read as Western: runs of accents, or a symbol inside a word.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][\xa1-\xb3\xb5\xb6\xb8-\xbf‚„†‡ˆ‰ƒ‹›˜][a-z]|[a-z][À-ÞŽŠŸ]")
+# What the wrong code page produces: a symbol or an accented capital inside a word, or accents in runs.
+_MISREAD = re.compile(r"[a-zA-Z][\xa1-\xb3\xb5\xb6\xb8-\xbf‚„†‡ˆ‰ƒ‹›˜][a-z]|[a-z][À-ÖØ-ÞŽŠŸ]|[\xa1-\xff]{4}")
 
 
 def decode_text(data: bytes, encoding: str | None, matches: Callable[[str], int]) -> tuple[str, list[str]]:
@@ -36,6 +36,10 @@ def decode_text(data: bytes, encoding: str | None, matches: Callable[[str], int]
     except UnicodeError:
         if declared:
             raise InputError(f"It is not valid {declared} text. Save it again as CSV UTF-8.") from None
+    patched = data.decode(errors="replace")
+    if 2 * patched.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", patched)) - 1:
+        line = patched.count("\n", 0, patched.index("\ufffd")) + 1
+        return patched, [f"The file is UTF-8 apart from a few bytes, first on line {line}. They are shown as \ufffd."]
     readings = {name: text for name in _CODE_PAGES if (text := _decoded(data, name)) is not None}
     scores = {name: matches(text) for name, text in readings.items()}
     best = [name for name in readings if scores[name] == max(scores.values())]
@@ -55,14 +59,15 @@ def _decoded(data: bytes, name: str) -> str | None:
 
 
 def _most_plausible(data: bytes, names: list[str], readings: dict[str, str]) -> str:
+    faults = {name: len(_MISREAD.findall(readings[name][:1_000_000])) for name in names}
+    tolerated = min(faults.values()) + len(re.findall(rb"[\x80-\xff]+", data[:1_000_000])) // 20
+    names = [name for name in names if faults[name] <= tolerated]
     if "cp1252" in names:
-        western = readings["cp1252"][:1_000_000]
-        if 20 * len(_NOT_WESTERN.findall(western)) <= len(re.findall(r"[^\x00-\x7f]+", western)):
-            return "cp1252"
+        return "cp1252"
     import charset_normalizer
 
     # Only the words in question: file names and numbers would drown them out.
     words = b" ".join(re.findall(rb"[^,;\t\r\n\"]*[\x80-\xff][^,;\t\r\n\"]*", data[:1_000_000]))
-    guess = charset_normalizer.from_bytes(words, cp_isolation=[n for n in names if n != "cp1252"] or names).best()
+    guess = charset_normalizer.from_bytes(words, cp_isolation=names).best()
     found = codecs.lookup(guess.encoding).name if guess else None
     return next((name for name in names if codecs.lookup(name).name == found), names[0])

@@ -37,9 +37,9 @@ def read_grids(data: bytes, encoding: str | None, matches: Callable[[str], int])
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("It is an old or password-protected Excel file. Save it as xlsx or CSV.")
     text, notes = decode_text(data, encoding, matches)
-    if "\0" in text.rstrip("\0"):
+    if len(re.findall(r"[\x00-\x08]", text[:2000].rstrip("\0"))) > 3:
         raise InputError("It is not a table. Give a CSV, TSV or xlsx file.")
-    return [_read_delimited(text.rstrip("\0\x1a"), notes)]
+    return [_read_delimited(text.replace("\0", "").rstrip("\x1a"), notes)]
 
 
 def _read_delimited(text: str, notes: list[str]) -> Grid:
@@ -102,7 +102,7 @@ def _read_workbook(data: bytes) -> list[Grid]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions that are not needed
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # many writers state them wrongly
+                sheet.reset_dimensions()  # many writers state them wrongly
                 rows = ([_workbook_cell(cell) for cell in row] for row in sheet.iter_rows())
                 filled = {line: row for line, row in enumerate(rows, 1) if any(cell != "" for cell in row)}
                 grids.append(Grid(list(filled.values()), list(filled)))

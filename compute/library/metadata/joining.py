@@ -31,6 +31,8 @@ class MatchReport:
     @property
     def summary(self) -> str:
         rows, images = len(self.unmatched_rows), len(self.unmatched_images)
+        if not rows and not images:
+            return f"{self.matched:,} matched, with no row or image left over."
         return (
             f"{self.matched:,} matched; {rows:,} {'row has' if rows == 1 else 'rows have'} no image, "
             f"and {images:,} {'image has' if images == 1 else 'images have'} no row."

@@ -12,7 +12,8 @@ from .grids import Cell, cell_text
 from .numbers import parse_number
 from .options import DateOrder, DecimalMark, TableOptions
 
-_MISSING = {"", "-", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "n.d.", "unknown"}
+_MISSING = {"", "-", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "n.d.", "unknown"}
+_MISSING |= {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 _DATE_HEADER = re.compile(r"date|datum|fecha|day|taken|created|time", re.IGNORECASE)
 _TAGS_HEADER = re.compile(r"\b(tags?|keywords?|labels|subjects|topics|categories|genres)\b", re.IGNORECASE)
 _NEARLY_ALL = 0.9
@@ -118,6 +119,11 @@ def type_columns(
         values = [attempt.parsed[convention].get(cell) for cell in cells]
         if attempt.reading is _DATES:
             values = [value and value.isoformat(" ") for value in values]
+        elif _DATE_HEADER.search(name) and all(value is None or 20_000 < value < 60_000 for value in values):
+            notes.append(
+                f"“{name}” is read as numbers, but they look like a spreadsheet's day counts. "
+                "If they are dates, format them as dates and save again."
+            )
         typed.append(TypedColumn(name, attempt.reading.kind, values))
     return typed, notes
 

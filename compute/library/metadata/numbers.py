@@ -17,12 +17,16 @@ _PATTERNS = {
     for name, (decimal, group) in _MARKS.items()
 }
 _DRESSING = re.compile(r"([+-]?)\s*[$€£¥]?\s*([+-]?)(.+?)\s*(%|[$€£¥])?", re.DOTALL)
+_PLAIN_CHARACTERS = str.maketrans("−－＋．，％０１２３４５６７８９", "--+.,%0123456789")
 _MAX_EXACT_DIGITS = 15
 
 
 def parse_number(text: str, mark: DecimalMark) -> float | None:
     """None for anything else, including what a number would spoil: 007, or an id of 16 digits."""
-    text = text.replace("−", "-")
+    if not text.isascii():
+        text = text.translate(_PLAIN_CHARACTERS)
+    if text.endswith("-"):
+        text = "-" + text[:-1]
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     if not (dressed := _DRESSING.fullmatch(text)):

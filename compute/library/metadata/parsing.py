@@ -75,7 +75,8 @@ def _consider(grid: Grid, column: int, matcher: FileMatcher, wanted: str | None)
     elif not with_extension and not _is_file_heading(heading) and 2 * len({texts[n] for n in named}) < len(found):
         return None  # ratings of 1 to 5 do not name 1.jpg to 5.jpg
     certain = len({found[n][0] for n in named if len(found[n]) == 1})
-    return _Candidate(grid, column, header, (certain * step, with_extension, _is_file_heading(heading), -column))
+    signs = (with_extension, _is_file_heading(heading))
+    return _Candidate(grid, column, header, (any(signs), certain * step, *signs, -column))
 
 
 def _header_row(grid: Grid, texts: list[str], *, before: int) -> int | None:

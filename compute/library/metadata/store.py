@@ -86,7 +86,13 @@ def set_metadata_source(entry: Entry, source: MetadataSource) -> None:
     path = source.path.relative_to(library_home()) if source.path.is_relative_to(library_home()) else source.path
     connection().execute(
         "REPLACE INTO metadata_sources VALUES (?, ?, ?, ?, ?)",
-        [entry.id, stored(path.as_posix()), json.dumps(asdict(source.options)), source.modified_ns, source.problem],
+        [
+            entry.id,
+            stored(path.as_posix()),
+            json.dumps(asdict(source.options)),
+            source.modified_ns,
+            source.problem,
+        ],
     )
 
 

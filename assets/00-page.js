@@ -1,0 +1,72 @@
+// What every page needs: addresses, requests, the theme and messages. Dash loads assets in name order.
+window.imagescape = {
+  address(path, query = {}) {
+    const prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+    return imagescape.withQuery(prefix + path, query);
+  },
+
+  withQuery(address, query) {
+    const url = new URL(address, location.href);
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+    return url;
+  },
+
+  // Like fetch, but a failure is an Error whose message can be shown.
+  async request(url, options) {
+    let response;
+    try {
+      response = await fetch(url, options);
+    } catch (error) {
+      throw error.name === "AbortError" ? error : new Error("The server cannot be reached.");
+    }
+    if (response.ok) return response;
+    const answer = await response.json().catch(() => ({}));
+    throw new Error(answer.error ?? `The server answered ${response.status} ${response.statusText}.`);
+  },
+
+  async json(url, options) {
+    return (await imagescape.request(url, options)).json();
+  },
+
+  element(tag, className, text = "") {
+    return Object.assign(document.createElement(tag), { className, textContent: text });
+  },
+
+  // Uploads outlive their page, so the component may be gone.
+  setData(id, data) {
+    if (dash_component_api.getLayout(id)) dash_clientside.set_props(id, { data });
+  },
+
+  say(text) {
+    dash_clientside.set_props("message", { children: text, is_open: true });
+  },
+
+  // Keep the address in step with the page, without Dash drawing the page again.
+  remember(query) {
+    history.replaceState(null, "", imagescape.withQuery(location.pathname, query));
+  },
+
+  openCollection(name) {
+    history.pushState(null, "", imagescape.withQuery(location.pathname, { collection: name }));
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+  },
+
+  theme: () => document.documentElement.dataset.bsTheme,
+};
+
+document.addEventListener("click", async ({ target }) => {
+  if (target.closest("#theme")) {
+    const theme = imagescape.theme() === "dark" ? "light" : "dark";
+    document.documentElement.dataset.bsTheme = theme;
+    // A cookie, so that exported pictures get the same background.
+    document.cookie = `imagescape-theme=${theme}; path=/; max-age=31536000; samesite=lax`;
+    document.dispatchEvent(new Event("imagescape-theme"));
+  } else if (target.closest("#copy-link")) {
+    try {
+      await navigator.clipboard.writeText(location.href);
+      imagescape.say("The link to this view is on the clipboard.");
+    } catch {
+      imagescape.say(`The link to this view is ${location.href}`); // plain HTTP has no clipboard
+    }
+  }
+});

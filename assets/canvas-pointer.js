@@ -1,0 +1,171 @@
+// Hover, click, box, lasso and keys on the canvas. The server resolves each against the Placement.
+imagescape.CanvasPointer = class {
+  constructor(canvas) {
+    const { host, plot } = (this.canvas = canvas);
+    this.outlines = {
+      hovered: host.appendChild(imagescape.element("div", "outline hovered")),
+      inspected: host.appendChild(imagescape.element("div", "outline inspected")),
+    };
+    this.tip = host.appendChild(imagescape.element("div", "canvas-tip"));
+    this.forget();
+    this.showTool("pan");
+
+    host.addEventListener("pointermove", (event) => this.hover(event.buttons ? null : this.locate(event)));
+    host.addEventListener("pointerleave", () => this.hover(null));
+    host.addEventListener("pointerdown", (event) => this.press(event), true);
+    host.addEventListener("keydown", (event) => this.key(event));
+    host.addEventListener("wheel", (event) => this.quicken(event), { capture: true, passive: true });
+    plot.on("plotly_selected", (outline) => outline && this.select(outline));
+  }
+
+  forget() {
+    this.hovered = this.inspected = null;
+    this.placeOutlines();
+  }
+
+  dropInspected() {
+    this.inspected = null;
+    this.placeOutlines();
+  }
+
+  locate({ clientX, clientY }) {
+    if (!this.canvas.camera) return null;
+    const box = this.canvas.host.getBoundingClientRect(), { left, top } = this.canvas.region;
+    const across = clientX - box.left, down = clientY - box.top, { scale } = this.canvas.camera;
+    return { across, down, x: left + across / scale, y: top - down / scale };
+  }
+
+  pick(query) {
+    return imagescape.json(this.canvas.address("pick", query));
+  }
+
+  // One request at a time, and none while the pointer stays on the same mark.
+  async hover(point) {
+    this.point = point;
+    const box = this.hovered?.bounds;
+    const stays = point && box && point.x >= box.left && point.x <= box.right && point.y >= box.bottom && point.y <= box.top;
+    if (!stays) this.hovered = null;
+    this.placeOutlines();
+    if (stays || !point || this.asking) return;
+    this.asking = true;
+    this.hovered = await this.pick({ x: point.x, y: point.y }).catch(() => null);
+    this.asking = false;
+    if (this.point === point) this.placeOutlines();
+    else this.hover(this.point);
+  }
+
+  placeOutlines() {
+    for (const [name, outline] of Object.entries(this.outlines)) {
+      outline.hidden = !this[name];
+      if (outline.hidden) continue;
+      const { left, right, bottom, top } = this[name].bounds, { region, camera } = this.canvas;
+      const pixels = (units) => `${units * camera.scale}px`;
+      Object.assign(outline.style, {
+        left: pixels(left - region.left),
+        top: pixels(region.top - top),
+        width: pixels(right - left),
+        height: pixels(top - bottom),
+      });
+    }
+    this.tip.hidden = !this.hovered || !this.point;
+    if (this.tip.hidden) return;
+    this.tip.replaceChildren(...this.hovered.lines.map((line) => imagescape.element("div", "", line)));
+    const beside = (at, length, room) => `${Math.max(0, at + 16 + length > room ? at - 12 - length : at + 16)}px`;
+    this.tip.style.left = beside(this.point.across, this.tip.offsetWidth, this.canvas.size.width);
+    this.tip.style.top = beside(this.point.down, this.tip.offsetHeight, this.canvas.size.height);
+  }
+
+  // Plotly covers the page while a button is down, so the usual click events cannot be relied on.
+  press(down) {
+    if (down.button !== 0) return;
+    this.adding = down.shiftKey;
+    this.canvas.host.focus({ preventScroll: true });
+    const point = this.locate(down), near = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) < 5;
+    const release = async (up) => {
+      if (!near(up, down) || !point) return;
+      // Opening the inspector moves the pictures, so a second click means the image of the first.
+      const isSecond = this.click && near(up, this.click.event) && up.timeStamp - this.click.event.timeStamp < 400;
+      if (!isSecond) this.click = { event: up, mark: this.inspect({ x: point.x, y: point.y }) };
+      else if (await this.click.mark) this.useTool("inspected");
+    };
+    window.addEventListener("pointerup", release, { once: true, capture: true });
+  }
+
+  async inspect(query) {
+    const mark = await this.pick(query).catch((error) => imagescape.say(error.message));
+    if (!mark) return null;
+    this.inspected = mark;
+    this.placeOutlines();
+    imagescape.setData("inspected", mark.image);
+    return mark;
+  }
+
+  async step(by) {
+    const mark = await this.inspect({ mark: this.inspected ? this.inspected.mark + by : 0 });
+    if (!mark || this.canvas.atHome) return;
+    const { x, y } = this.canvas.cameraFor(mark.bounds);
+    this.canvas.moveTo({ ...this.canvas.camera, x, y });
+  }
+
+  async select({ range, lassoPoints }) {
+    if (!range && !lassoPoints) return;
+    const corners = range && [[0, 0], [1, 0], [1, 1], [0, 1]].map(([i, j]) => [range.x[i], range.y[j]]);
+    const polygon = corners ?? lassoPoints.x.map((x, i) => [x, lassoPoints.y[i]]);
+    const { canvas } = this, url = canvas.address("select", { selection: this.adding ? canvas.selection : "" });
+    const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(polygon) };
+    try {
+      imagescape.setData("selection", await imagescape.json(url, post));
+    } catch (error) {
+      imagescape.say(error.message);
+    }
+    canvas.draw(() => Plotly.update(canvas.plot, { selectedpoints: null }, { selections: [] }));
+  }
+
+  // Plotly zooms by a tenth at most for each wheel event: too slow for a mouse, and right for a touchpad.
+  quicken(event) {
+    this.hover(null);
+    if (!event.isTrusted || (event.deltaMode === 0 && Math.abs(event.deltaY) < 50)) return;
+    const { clientX, clientY } = event, deltaY = 20 * Math.sign(event.deltaY);
+    for (let n = 0; n < 2; n++) event.target.dispatchEvent(new WheelEvent("wheel", { clientX, clientY, deltaY }));
+  }
+
+  useTool(tool) {
+    const { canvas } = this, { camera } = canvas;
+    if (tool === "reset") canvas.reset();
+    else if (tool === "in" || tool === "out") canvas.moveTo({ ...camera, scale: camera.scale * (tool === "in" ? 2 : 0.5) });
+    else if (tool === "inspected") this.inspected && canvas.moveTo(canvas.cameraFor(this.inspected.bounds));
+    else {
+      canvas.draw(() => Plotly.relayout(canvas.plot, { dragmode: tool }));
+      this.showTool(tool);
+    }
+  }
+
+  showTool(tool) {
+    for (const name of ["pan", "select", "lasso"]) {
+      document.querySelector(`[data-tool=${name}]`).setAttribute("aria-pressed", name === tool);
+    }
+  }
+
+  key(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const { canvas } = this, { camera } = canvas, stride = canvas.size.height / camera.scale / 4;
+    const pan = (x, y) => canvas.moveTo({ ...camera, x: camera.x + x * stride, y: camera.y + y * stride });
+    const action = {
+      arrowleft: () => pan(-1, 0),
+      arrowright: () => pan(1, 0),
+      arrowup: () => pan(0, 1),
+      arrowdown: () => pan(0, -1),
+      "+": () => this.useTool("in"),
+      "=": () => this.useTool("in"),
+      "-": () => this.useTool("out"),
+      0: () => this.useTool("reset"),
+      n: () => this.step(1),
+      p: () => this.step(-1),
+      enter: () => this.useTool("inspected"),
+      escape: () => imagescape.setData(...(canvas.selection ? ["selection", ""] : ["inspected", null])),
+    }[event.key.toLowerCase()];
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+};

@@ -1,0 +1,58 @@
+"""What a user waits for. It uses the collections that the indexing benchmark leaves."""
+
+import statistics
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+from compute.library.home import library_home
+
+from .dashboard import chromium, serving, wait_until_sharp
+from .results import Result
+
+_STOPWATCH = """() => {
+    const canvas = document.getElementById("canvas");
+    window.waits = [];
+    let ended;
+    for (const name of ["wheel", "mouseup"]) addEventListener(name, () => (ended = performance.now()), true);
+    new MutationObserver(() => {
+        if (canvas.dataset.state === "sharp") requestAnimationFrame(() => waits.push(performance.now() - ended));
+    }).observe(canvas, { attributeFilter: ["data-state"] });
+}"""
+
+
+def run(_work: Path, count: int) -> Iterator[Result]:
+    start = time.perf_counter()
+    with serving(library_home()) as address:
+        yield Result("First answer after the server's start", time.perf_counter() - start, "s", 3)
+        with chromium() as browser:
+            for label, name, notches, density in (
+                (f"{count:,} images", "large", 20, 1),
+                (f"{count:,} images at double density", "large", 20, 2),
+                ("camera JPEGs", "camera", 12, 1),
+            ):
+                page = browser.new_page(viewport={"width": 1600, "height": 960}, device_scale_factor=density)
+                page.goto(f"{address}/plots?collection={name}")
+                waits = _gesture_waits(page, notches)
+                page.close()
+                detail = f"slowest of {len(waits)} gestures; median {statistics.median(waits):.0f} ms"
+                yield Result(f"Sharp after a gesture, {label}", max(waits), "ms", 300, detail)
+
+
+def _gesture_waits(page: Page, notches: int) -> list[float]:
+    """Zoom in a notch at a time, with a pan after each."""
+    wait_until_sharp(page)
+    page.wait_for_timeout(1000)
+    page.evaluate(_STOPWATCH)
+    for gesture in range(2 * notches):
+        page.mouse.move(900, 450)
+        if gesture % 2:
+            page.mouse.down()
+            page.mouse.move(900 + (150 if gesture % 4 == 1 else -150), 450, steps=4)
+            page.mouse.up()
+        else:
+            page.mouse.wheel(0, -120)
+        page.wait_for_function("count => waits.length > count", arg=gesture, polling=50)
+    return list(page.evaluate("waits"))

@@ -1,0 +1,59 @@
+"""A real server and a real browser, for the benchmarks, the browser tests and the manual's screenshots."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
+
+COMMAND = (sys.executable, str(Path(__file__).parent.parent / "app.py"))
+
+
+@contextmanager
+def serving(home: Path, command: Sequence[str] = COMMAND, **environment: str) -> Iterator[str]:
+    """Yields the address as soon as /health answers."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    settings = os.environ | {"IMAGESCAPE_HOME": str(home)} | environment
+    server = subprocess.Popen([*command, "serve", "--port", str(port)], env=settings, cwd=home)
+    address, deadline = f"http://127.0.0.1:{port}", time.monotonic() + 60
+    try:
+        while not _answers(f"{address}/health"):
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError("The server did not start.")
+            time.sleep(0.02)
+        yield address
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            for job in psutil.Process(server.pid).children():
+                job.kill()
+        server.kill()
+        server.wait()
+
+
+def _answers(url: str) -> bool:
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30):
+            return True
+    except OSError:
+        return False
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The system's Chromium or Chrome, or else the one that `playwright install chromium` fetches."""
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found)
+
+
+def wait_until_sharp(page: Page) -> None:
+    page.wait_for_selector("#canvas[data-state=sharp]")

@@ -1,0 +1,59 @@
+"""Folders to measure on, cut from real pictures. Files repeat as hard links, which saves disk but no work."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from compute.images.decode import read_image
+from compute.images.encode import encode_jpeg
+from compute.images.photographs import PHOTOGRAPHS
+from compute.images.resize import resize
+
+
+def paintings() -> Path | None:
+    data = os.environ.get("IMAGESCAPE_TEST_DATA")
+    return Path(data).resolve() / "paintings" if data else None
+
+
+def small_jpegs(folder: Path, count: int) -> Path:
+    return _fill(folder, count, 2000, lambda rng: _detail(rng, 320, 240))
+
+
+def camera_jpegs(folder: Path, count: int) -> Path:
+    """12 megapixels each, as patchworks, since an enlarged picture would be unusually quick to decode."""
+
+    def patchwork(rng: np.random.Generator) -> np.ndarray:
+        return np.vstack([np.hstack([_detail(rng, 448, 336) for _ in range(9)]) for _ in range(9)])
+
+    return _fill(folder, count, 24, patchwork)
+
+
+@cache
+def _sources() -> list[np.ndarray]:
+    if folder := paintings():
+        return [read_image(path).pixels for path in sorted(folder.rglob("*.jpg"))]
+    return [photograph.pixels() for photograph in PHOTOGRAPHS.values()]
+
+
+def _detail(rng: np.random.Generator, width: int, height: int) -> np.ndarray:
+    pixels = _sources()[rng.integers(len(_sources()))]
+    scale = rng.uniform(0.7, 1) * min(pixels.shape[1] / width, pixels.shape[0] / height)
+    across, down = int(width * scale), int(height * scale)
+    left, top = rng.integers(pixels.shape[1] - across + 1), rng.integers(pixels.shape[0] - down + 1)
+    return resize(pixels[top : top + down, left : left + across], (width, height))
+
+
+def _fill(folder: Path, count: int, distinct: int, draw: Callable[[np.random.Generator], np.ndarray]) -> Path:
+    paths = [folder / f"{number // 1000:03}" / f"{number:06}.jpg" for number in range(count)]
+    for number, path in enumerate(paths):
+        if path.exists():
+            continue
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if number < distinct:
+            path.write_bytes(encode_jpeg(draw(np.random.default_rng(number)), quality=92, full_colour=False))
+        else:
+            path.hardlink_to(paths[number % distinct])
+    return folder

@@ -1,0 +1,149 @@
+"""The canvas that draws every Placement. assets/canvas.js is its other half, and server/canvas.py its source."""
+
+from typing import Any, TypedDict
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from compute.layouts.plots import Plot
+from compute.library.catalogue import get_entry, image_count
+from compute.library.jobs import list_jobs, start_job
+from compute.library.selections import load_selection
+from compute.render.poster import MAX_SIDE
+
+from . import jobs
+from .widgets import Children, address, attributes, counted, empty_state, icon, icon_button
+
+SCENE, SELECTION, INSPECTED, RELOAD = "scene", "selection", "inspected", "scene-reload"
+_GROWTH_WORTH_SHOWING = 1.15
+_POSTER_SIDES = (2000, 4000, 8000, MAX_SIDE)
+_KEYS = (
+    "Image canvas. Arrow keys pan, plus and minus zoom, 0 shows everything, "
+    "N and P inspect the next and previous image, and Escape clears the selection."
+)
+
+
+class Scene(TypedDict):
+    """What the browser needs to know of a plot. It fetches the pixels itself."""
+
+    view: str
+    query: dict[str, str]
+    collection: int
+    revision: int
+    images: int
+    bounds: dict[str, float]
+    labels: list[dict[str, Any]]
+    caption: str
+
+
+def show(plot: Plot) -> Scene:
+    entry, placement = plot.collection.entry, plot.placement
+    job = list_jobs().get(entry.id)
+    if plot.collection.lacks_thumbnails and (job is None or job.state == "done"):
+        start_job(entry)
+    return Scene(
+        view=plot.view.kind,
+        query=plot.view.query(),
+        collection=entry.id,
+        revision=entry.revision,
+        images=len(plot.collection.table),
+        bounds=placement.bounds._asdict(),
+        labels=[{"text": label.text, **label.room._asdict()} for label in placement.labels],
+        caption=placement.caption,
+    )
+
+
+def layout() -> Component:
+    tools = [
+        ("arrows-move", "Pan", "pan"),
+        ("bounding-box", "Select with a box (Shift adds)", "select"),
+        ("pentagon", "Select with a lasso (Shift adds)", "lasso"),
+        ("zoom-in", "Zoom in", "in"),
+        ("zoom-out", "Zoom out", "out"),
+        ("fullscreen", "Show everything", "reset"),
+    ]
+    buttons = [icon_button(symbol, label, **attributes(data_tool=tool)) for symbol, label, tool in tools]
+    surface = html.Div(id="canvas", className="canvas", tabIndex=0, role="application", **attributes(aria_label=_KEYS))
+    footer = [
+        html.Div(id="canvas-status", className="status", role="status"),
+        html.Button("Clear selection", id="clear-selection", className="btn btn-sm btn-quiet", hidden=True),
+        html.Div(buttons, className="tools", role="toolbar", **attributes(aria_label="Canvas tools")),
+        dbc.DropdownMenu(id="exports", label="Export", direction="up", align_end=True, size="sm", color="secondary"),
+        html.Button([icon("link-45deg"), "Link"], id="copy-link", className="btn btn-sm btn-quiet"),
+    ]
+    stores = [dcc.Store(SCENE), dcc.Store(SELECTION, data=""), dcc.Store(INSPECTED), dcc.Store(RELOAD)]
+    return html.Main(
+        [html.Div([surface, html.Div(id="canvas-empty")], className="stage"), html.Footer(footer), *stores],
+        className="canvas-frame",
+    )
+
+
+clientside_callback(
+    "(scene, selection, inspected) => imagescape.showScene(scene, selection, inspected)",
+    Input(SCENE, "data"),
+    Input(SELECTION, "data"),
+    Input(INSPECTED, "data"),
+)
+clientside_callback(
+    "() => ''", Output(SELECTION, "data"), Input("clear-selection", "n_clicks"), prevent_initial_call=True
+)
+
+
+@callback(
+    Output("canvas-status", "children"),
+    Output("clear-selection", "hidden"),
+    Output("exports", "children"),
+    Input(SCENE, "data"),
+    Input(SELECTION, "data"),
+    prevent_initial_call=True,
+)
+def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Children]:
+    selected = len(load_selection(selection))
+    count = counted(scene["images"], "image") + (f", {selected:,} selected" if selected else "")
+
+    def export(text: str, file: str, *, disabled: bool = False, **query: object) -> Component:
+        link = address(f"/canvas/{file}", view=scene["view"], **scene["query"], selection=selection, **query)
+        return dbc.DropdownMenuItem(text, href=link, external_link=True, disabled=disabled)
+
+    exports = [
+        *(export(f"Picture, {side:,} px (PNG)", "picture.png", size=side) for side in _POSTER_SIDES),
+        dbc.DropdownMenuItem(divider=True),
+        export("Layout (CSV)", "layout.csv"),
+        export("Selection (CSV)", "selection.csv", disabled=not selected),
+    ]
+    return [html.Strong(count), html.Span(scene["caption"], title=scene["caption"])], not selected, exports
+
+
+@callback(
+    Output("canvas-empty", "children"),
+    Input(SCENE, "data"),
+    Input(jobs.COLLECTIONS, "data"),
+    prevent_initial_call=True,
+)
+def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
+    if not scene or scene["images"]:
+        return None
+    job = list_jobs().get(scene["collection"])
+    if job and job.active:
+        return empty_state("hourglass-split", "Reading the first images", html.P("They appear here as they are ready."))
+    reason = (job and job.message) or "None of its files could be read as an image."
+    link = dcc.Link("Go to Collections", href=address("/collections"), className="btn btn-primary")
+    return empty_state("images", "This collection has no images", html.P(reason), link)
+
+
+@callback(
+    Output(RELOAD, "data"),
+    Input(jobs.COLLECTIONS, "data"),
+    Input(jobs.PROGRESS, "data"),
+    State(SCENE, "data", allow_optional=True),
+    prevent_initial_call=True,
+)
+def follow_collection(_collections: object, progress: list[list[Any]], scene: Scene | None) -> Any:
+    """Redraw when the collection changes; while it is being indexed, only when it has grown noticeably."""
+    if not scene or (entry := get_entry(scene["collection"])).revision == scene["revision"]:
+        return no_update
+    is_indexing = any(collection == entry.id for collection, *_ in progress)
+    if is_indexing and image_count(entry) < scene["images"] * _GROWTH_WORTH_SHOWING:
+        return no_update
+    return entry.revision

@@ -1,0 +1,51 @@
+"""Small pieces of markup."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+import dash
+from dash import html
+from dash.development.base_component import Component
+
+Children = Any
+"""What Dash takes as children: text, a component, None or a list of them."""
+
+
+def address(path: str, **query: object) -> str:
+    """A link that holds under a URL prefix. Empty parameters are left out."""
+    given = urlencode({name: value for name, value in query.items() if value not in (None, "")})
+    return str(dash.get_relative_path(path)) + (f"?{given}" if given else "")
+
+
+def attributes(**values: object) -> dict[str, Any]:
+    """Keyword arguments for `aria-*` and `data-*`, written with underscores."""
+    return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def icon(name: str) -> Component:
+    return html.I(className=f"bi bi-{name}", **attributes(aria_hidden="true"))
+
+
+def icon_button(name: str, label: str, **properties: Any) -> Component:
+    return html.Button(icon(name), title=label, className="icon-button", **attributes(aria_label=label), **properties)
+
+
+def field(label: str, control: Component, hint: str | None = None) -> Component:
+    """A control inside its label, which ties the two together for screen readers."""
+    return html.Label([html.Span(label, className="field-label"), control], className="field", title=hint)
+
+
+def fold(summary: str, *children: Children) -> Component:
+    return html.Details([html.Summary(summary), *children], className="fold")
+
+
+def notice(text: Children, tone: str = "warning") -> Component:
+    return html.Div(text, className=f"alert alert-{tone} notice", role="alert")
+
+
+def empty_state(symbol: str, heading: str, *children: Children) -> Component:
+    return html.Div([icon(symbol), html.H2(heading), *children], className="empty-state")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

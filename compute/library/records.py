@@ -1,0 +1,43 @@
+"""A table's values as text for people."""
+
+import pandas as pd
+
+from .collection import Table
+from .columns import Column
+
+_TITLES = ("title", "name", "caption")
+
+
+def show_value(value: object, column: Column) -> str:
+    """A user's numbers keep all their digits; measures get three decimals."""
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if not isinstance(value, float):
+        return str(value)
+    if column.origin in ("metadata", "derived"):
+        return f"{value:.15g}"
+    if column.name == "file_bytes":
+        return f"{value / 2**20:.1f} MB" if value >= 2**20 else f"{value / 2**10:.1f} KB"
+    if column.name in ("width", "height", "colours"):
+        return f"{value:,.0f}"
+    return f"{value:.5f}" if column.name.startswith("exif_") else f"{value:.3f}"
+
+
+def record(table: Table, row: int) -> dict[Column, str]:
+    """The values that an image has."""
+    values = table.rows.iloc[row].dropna()
+    return {column: show_value(values[name], column) for name, column in table.columns.items() if name in values}
+
+
+def title(table: Table, row: int) -> str:
+    """The image's title from the metadata, or else its file's name."""
+    titles = (text for column, text in record(table, row).items() if column.name.casefold() in _TITLES)
+    return next(titles, str(table.rows["file"].iloc[row]).rpartition("/")[2])
+
+
+def summary_lines(table: Table, row: int, columns: tuple[str, ...]) -> list[str]:
+    """Title, file and the named columns, without saying anything twice."""
+    values = record(table, row)
+    lines = list(dict.fromkeys([title(table, row), values[table.columns["file"]]]))
+    shown = (table.columns[name] for name in columns)
+    return lines + [f"{c.label}: {values.get(c, 'none')}" for c in shown if values.get(c) not in lines]

@@ -1,0 +1,22 @@
+"""Collections: what do I have, and how do I add mine?"""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import shell
+
+from . import adding, cards, dialogs, metadata
+
+
+def layout(**query: Any) -> Component:
+    return shell.page(
+        "/collections",
+        query,
+        shell.sidebar(*adding.layout()),
+        html.Main(
+            [html.Div(cards.all_cards(), id="cards"), *dialogs.layout(), metadata.layout()],
+            className="content",
+        ),
+    )

@@ -1,0 +1,67 @@
+"""Add a collection from the server's disk or from the browser."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, html, no_update, set_props
+
+from components import jobs
+from components.drop_zone import drop_zone
+from components.widgets import Children, address, field, fold, notice
+from compute.errors import InputError
+from compute.images.formats import FORMAT_NAMES
+from compute.images.limits import MAX_FILE_BYTES, MAX_PIXELS, MAX_UPLOAD_BYTES
+from compute.library.adding import add_folder
+from compute.library.uploads import MAX_ARCHIVE_BYTES
+
+_FIELDS = ("new-folder", "new-name", "new-metadata")
+
+
+def layout() -> list[Children]:
+    return [
+        html.H2("Add from this computer"),
+        drop_zone("dropped", address("/uploads/collections"), "collection", "Drop images, a folder or a zip"),
+        html.H2("Add a folder on the server"),
+        field("Folder", dbc.Input(id="new-folder", placeholder="/data/photographs")),
+        field("Name", dbc.Input(id="new-name", placeholder="The folder's name")),
+        field("Metadata file", dbc.Input(id="new-metadata", placeholder="The table in the folder, if any")),
+        dbc.Button("Add collection", id="add-folder", color="primary"),
+        html.Div(id="add-problem"),
+        fold(
+            "What can be added",
+            html.P(f"{FORMAT_NAMES} files. Sub-folders become a category. Originals are never changed."),
+            html.P("Metadata is a CSV, TSV or xlsx table with a column of file names. Drop it along with the images."),
+            html.P(
+                f"An image may have {MAX_PIXELS // 10**6} megapixels, and {MAX_FILE_BYTES // 2**20} MB on the "
+                f"server or {MAX_UPLOAD_BYTES // 2**20} MB when dropped. "
+                f"A zip may have {MAX_ARCHIVE_BYTES // 2**30} GB."
+            ),
+        ),
+    ]
+
+
+@callback(
+    Output("add-problem", "children"),
+    *(Output(name, "value") for name in _FIELDS),
+    Input("add-folder", "n_clicks"),
+    *(Input(name, "n_submit") for name in _FIELDS),
+    *(State(name, "value") for name in _FIELDS),
+    prevent_initial_call=True,
+)
+def add(*values: Any) -> tuple[Any, ...]:
+    folder, name, table = ((text or "").strip().strip('"') for text in values[-len(_FIELDS) :])
+    try:
+        if not folder:
+            raise InputError("Type the path of a folder on the server.")
+        add_folder(Path(folder), name, Path(table) if table else None)
+    except InputError as error:
+        return notice(str(error), "danger"), no_update, no_update, no_update
+    set_props(jobs.WAKE, {"data": time.time()})
+    return None, "", "", ""
+
+
+@callback(Input("dropped", "data"), prevent_initial_call=True)
+def show_dropped(_result: object) -> None:
+    set_props(jobs.WAKE, {"data": time.time()})

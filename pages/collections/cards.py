@@ -1,0 +1,134 @@
+"""A card for each collection, with its job's progress."""
+
+import time
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, callback, ctx, dcc, html, set_props
+from dash.development.base_component import Component
+
+from components import jobs
+from components.widgets import Children, address, attributes, counted, empty_state, icon, icon_button, notice
+from compute.library.catalogue import Entry, get_entry, image_count, list_entries, skipped_files
+from compute.library.collection import open_collection
+from compute.library.jobs import Job, cancel_job, list_jobs, start_job
+from compute.library.metadata.store import metadata_source
+from compute.library.paths import readable, stored
+
+_SOURCES = {"upload": "Uploaded", "sample": "Built-in sample"}
+
+
+def action(name: str, collection: Any = ALL) -> dict[str, Any]:
+    """The id of a card's button."""
+    return {"action": name, "collection": collection}
+
+
+def clicked_entry() -> Entry | None:
+    """The collection whose button set the callback off. Cards that are merely redrawn set it off too."""
+    was_clicked = isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]
+    return get_entry(ctx.triggered_id["collection"]) if was_clicked else None
+
+
+def all_cards() -> Component:
+    latest = list_jobs()
+    if cards := [_card(entry, latest.get(entry.id)) for entry in list_entries()]:
+        return html.Div(cards, className="cards")
+    return empty_state("images", "The library is empty", html.P("Drop images here, or add a folder on the left."))
+
+
+def _card(entry: Entry, job: Job | None) -> Component:
+    link, source = (
+        address("/plots", collection=entry.name),
+        _SOURCES.get(entry.kind, readable(stored(entry.root))),
+    )
+    cover = html.Img(src=_cover(entry), alt=f"Open {entry.name}", id=action("cover", entry.id))
+    if job and job.active:
+        state = [
+            html.Div(_progress(job), id=action("progress", entry.id)),
+            html.Button("Cancel", id=action("cancel", entry.id), className="btn btn-sm btn-quiet"),
+        ]
+    else:
+        state = _outcome(entry, job)
+    table = address("/reports/table.csv", collection=entry.name)
+    buttons = [
+        dcc.Link("Open", href=link, className="btn btn-sm btn-primary"),
+        html.Button("Metadata", id=action("metadata", entry.id), className="btn btn-sm btn-quiet"),
+        icon_button("arrow-clockwise", "Refresh", id=action("refresh", entry.id)),
+        html.A(
+            icon("download"),
+            href=table,
+            className="icon-button",
+            title="Download the table",
+            **attributes(aria_label="Download the table"),
+        ),
+        icon_button("pencil", "Rename", id=action("rename", entry.id)),
+        icon_button("trash", "Remove", id=action("remove", entry.id)),
+    ]
+    body = [
+        html.H2(entry.name),
+        html.P(source, className="source", title=source),
+        html.Div(state, className="state"),
+    ]
+    return html.Article(
+        [dcc.Link(cover, href=link), html.Div([*body, html.Div(buttons, className="actions")])],
+        className="collection-card",
+        key=str(entry.id),
+    )
+
+
+def _cover(entry: Entry) -> str:
+    # While a job runs, the cover is that of a few early revisions, so that it is not drawn every second.
+    job = list_jobs().get(entry.id)
+    stage = f"indexing-{image_count(entry).bit_length() // 3}" if job and job.active else entry.revision
+    return address(f"/pictures/{entry.id}/cover", version=stage)
+
+
+def _progress(job: Job) -> list[Children]:
+    share = 100 * job.done / job.total if job.total else 100
+    bar = dbc.Progress(value=share, striped=not job.total, animated=not job.total)
+    return [html.Div(bar, **attributes(aria_hidden="true")), html.P(jobs.describe(job))]
+
+
+def _outcome(entry: Entry, job: Job | None) -> list[Children]:
+    facts: list[Children] = [html.Strong(counted(image_count(entry), "image"))]
+    if skipped := len(skipped_files(entry)):
+        facts.append(html.Button(f"{skipped:,} skipped", id=action("skipped", entry.id), className="link-button"))
+    lines: list[Children] = [html.P(facts, className="facts")]
+    if source := metadata_source(entry):
+        report = open_collection(entry.id).metadata_report
+        lines.append(html.P(f"Metadata: {report.summary}") if report else None)
+        if source.problem or (report and report.notes):
+            lines.append(notice(source.problem or "The metadata needs a look: choose Metadata below."))
+    if job and job.message:
+        lines.append(notice(job.message, "danger" if job.state == "failed" else "warning"))
+    elif entry.kind == "folder" and not entry.root.is_dir():
+        lines.append(notice("The folder is offline. Thumbnails still show."))
+    return lines
+
+
+@callback(Output("cards", "children"), Input(jobs.COLLECTIONS, "data"), prevent_initial_call=True)
+def redraw_cards(_collections: object) -> Component:
+    return all_cards()
+
+
+@callback(
+    Output(action("progress"), "children"),
+    Output(action("cover"), "src"),
+    Input(jobs.PROGRESS, "data"),
+    prevent_initial_call=True,
+)
+def show_progress(_progress_of_jobs: object) -> tuple[list[Children], list[str]]:
+    """Only the bars and covers change, so buttons keep their focus and no click is lost."""
+    bars, covers = ([output["id"]["collection"] for output in group] for group in ctx.outputs_list)
+    latest, entries = list_jobs(), {entry.id: entry for entry in list_entries()}
+    return (
+        [_progress(latest[number]) if number in latest and latest[number].active else None for number in bars],
+        [_cover(entries[number]) if number in entries else "" for number in covers],
+    )
+
+
+@callback(Input(action("refresh"), "n_clicks"), Input(action("cancel"), "n_clicks"), prevent_initial_call=True)
+def refresh_or_cancel(*_clicks: object) -> None:
+    if entry := clicked_entry():
+        (start_job if ctx.triggered_id["action"] == "refresh" else cancel_job)(entry)
+        set_props(jobs.WAKE, {"data": time.time()})

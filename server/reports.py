@@ -1,0 +1,28 @@
+"""Tables to download from the Collections page."""
+
+import pandas as pd
+from flask import Blueprint, Response, request
+
+from compute.library.catalogue import skipped_files
+from compute.library.collection import open_collection
+
+from .responses import csv_download
+
+routes = Blueprint("reports", __name__, url_prefix="/reports")
+
+
+@routes.get("/table.csv")
+def table() -> Response:
+    collection = open_collection(request.args["collection"])
+    return csv_download(collection.entry.name, collection.table.exported())
+
+
+@routes.get("/problems.csv")
+def problems() -> Response:
+    """Every skipped file, and every row or image that the metadata did not match."""
+    collection = open_collection(request.args["collection"])
+    rows = [(skipped.file, skipped.reason) for skipped in skipped_files(collection.entry)]
+    if report := collection.metadata_report:
+        rows += [(row.key, f"Metadata line {row.line}: {row.reason}.") for row in report.unmatched_rows]
+        rows += [(file, "No metadata row.") for file in report.unmatched_images]
+    return csv_download(f"{collection.entry.name} problems", pd.DataFrame(rows, columns=["file", "problem"]))

@@ -1,0 +1,47 @@
+"""Dropped files. They arrive as raw request bodies, so the browser never holds one in memory."""
+
+from flask import Blueprint, Response, jsonify, request
+
+from compute.library import uploads
+from compute.library.catalogue import get_entry
+from compute.library.jobs import start_job
+from compute.library.metadata.store import keep_uploaded_table
+from compute.library.screenshots import add_screenshot
+
+routes = Blueprint("uploads", __name__, url_prefix="/uploads")
+
+
+@routes.post("/collections")
+def begin() -> Response:
+    return jsonify(uploads.begin_upload())
+
+
+@routes.put("/collections/<token>")
+def piece(token: str) -> Response:
+    offset = request.args.get("offset", 0, type=int)
+    uploads.write_piece(token, request.args["name"], offset, request.content_length or 0, request.stream)
+    return jsonify(None)
+
+
+@routes.post("/collections/<token>")
+def finish(token: str) -> Response:
+    entry = uploads.finish_upload(token, request.args.get("name", ""))
+    start_job(entry)
+    return jsonify(entry.name)
+
+
+@routes.delete("/collections/<token>")
+def discard(token: str) -> Response:
+    uploads.discard_upload(token)
+    return jsonify(None)
+
+
+@routes.post("/tables")
+def table() -> Response:
+    entry = get_entry(request.args["collection"])
+    return jsonify(str(keep_uploaded_table(entry, request.args["name"], request.get_data())))
+
+
+@routes.post("/screenshots")
+def screenshot() -> Response:
+    return jsonify(add_screenshot(request.get_data(), request.args["name"]))

@@ -1,0 +1,85 @@
+import io
+import json
+import shutil
+import socket
+
+import pandas as pd
+import pytest
+from PIL import Image
+
+
+def test_index_table_and_plot(run, paint, folder, tmp_path, home):
+    paint("warm/red.png", (200, 0, 0), (40, 20)), paint("cool/blue.png", (0, 0, 100)), (folder / "bad.jpg").touch()
+    (tmp_path / "m.csv").write_text("name;code\nred.png;007\nlost.png;008\n")
+    indexed = run("index", folder, "--name", "my set", "--metadata", "m.csv", "--json")
+    report = json.loads(indexed.stdout)
+    assert (indexed.returncode, report["indexed"], report["unchanged"]) == (0, 2, 0)
+    assert report["skipped"] == [{"file": "bad.jpg", "reason": "The file is empty."}]
+    assert "lost.png" in indexed.stderr and "cool/blue.png" in indexed.stderr
+
+    run("table", "my set", "--out", "t.csv")
+    table = pd.read_csv(tmp_path / "t.csv", dtype={"code": str})
+    assert list(table)[:7] == ["file", "folder", "width", "height", "hue", "saturation", "brightness"]
+    assert table.iloc[1, [0, 1, 2, 3, 4, 5, -1]].tolist() == ["warm/red.png", "warm", 40, 20, 0, 1, "007"]
+
+    shutil.rmtree(home / "derived")
+    run("plot", "montage", "my set", "--out", "m.png", "--layout", "m.csv", "--size", 300, "--descending")
+    assert pd.read_csv(tmp_path / "m.csv").sort_values("x")["file"].tolist() == ["warm/red.png", "cool/blue.png"]
+    with Image.open(tmp_path / "m.png") as picture:
+        assert picture.width == 300 and picture.getpixel((75, picture.height // 2)) == (200, 0, 0)
+
+
+def test_a_moved_folder_keeps_its_work(run, paint, folder):
+    paint("a.png")
+    run("index", folder, "--name", "a")
+    moved = shutil.move(folder, folder.with_name("moved"))
+    assert "--moved" in run("index", moved, "--name", "a").stderr
+    assert json.loads(run("index", moved, "--name", "a", "--moved", "--json").stdout)["unchanged"] == 1
+
+
+def test_score_keeps_the_order_and_names_the_bad_file(run, paint, folder, power_law_noise):
+    noise = [paint(f"set/{n:02}.png", power_law_noise(n % 3, 128, 128)) for n in range(14)]
+    result = run("score", noise[2], paint("blank.png", size=(99, 99)), "missing.png", folder / "set", "--json")
+    first, blank, missing, *rest = json.loads(result.stdout)
+    assert result.returncode == 1 and set(blank) == set(missing) == {"file", "error"}
+    assert {name: set(first[name]) for name in list(first)[1:]} == dict.fromkeys(
+        ["standard", "paper"], {"slope", "deviation", "distance"}
+    )
+    assert [record["file"] for record in rest] == list(map(str, noise)) and rest[2] == first
+    assert [round(record["paper"]["slope"]) for record in rest] == [-(n % 3) for n in range(14)]
+    readable = run("score", noise[2])
+    assert readable.returncode == 0 and f"{first['standard']['slope']:.2f}" in readable.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("index nowhere --name x", "does not exist"),
+        ("index images --name x --metadata nothing.csv", "nothing.csv"),
+        ("index empty --name x", "no readable image"),
+        ("table nothing", "Choose from “test”"),
+        ("table test --out nowhere/t.csv", "cannot be written"),
+        ("plot montage test --sort nothing", "no column “nothing”"),
+        ("plot montage test --size 99999", "16,000"),
+        ("plot montage test --columns few", "columns"),
+        ("plot spiral test", "invalid choice"),
+        ("serve --host 0.0.0.0", "--open"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, paint, index, tmp_path, arguments, cause):
+    paint("a.png"), index(), (tmp_path / "empty").mkdir()
+    result = run(*arguments.split())
+    assert result.returncode != 0 and cause in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_a_port_in_use_gets_one_line(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = run("serve", "--port", taken.getsockname()[1])
+    assert result.returncode == 1 and "--port" in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_the_real_formats_all_index(run, data):
+    report = json.loads(run("index", data / "formats", "--json").stdout)
+    assert (report["indexed"], report["skipped"]) == (67, [])
+    table = pd.read_csv(io.StringIO(run("table", "formats").stdout))
+    assert set(table[table["folder"] == "exif-orientation"]["width"]) == {1800}

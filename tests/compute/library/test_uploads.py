@@ -1,0 +1,68 @@
+import io
+import zipfile
+
+import pytest
+
+from compute.errors import InputError
+from compute.images.limits import MAX_UPLOAD_BYTES
+from compute.library import uploads
+from compute.library.collection import open_collection
+from compute.library.indexing import index_collection
+
+
+def zipped(members):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def upload(files):
+    token = uploads.begin_upload()
+    for name, content in files.items():
+        for offset in range(0, len(content), 100_000):
+            piece = content[offset : offset + 100_000]
+            uploads.write_piece(token, name, offset, len(piece), io.BytesIO(piece))
+    entry = uploads.finish_upload(token, "dropped")
+    uploads.unpack_archives(entry, lambda *_: None)
+    return index_collection(entry, lambda *_: None)
+
+
+def test_a_zipped_folder_with_its_table(paint):
+    image = paint("a.png").read_bytes()
+    members = {"trip/day/é.png": image, "trip/list.csv": "file,n\né.png,4", "__MACOSX/trip/._a.png": "x"}
+    assert upload({"trip.zip": zipped(members)}).skipped == []
+    assert open_collection("dropped").table.rows[["file", "n"]].to_numpy().tolist() == [["day/é.png", 4]]
+
+
+def test_a_zip_cannot_write_outside_its_folder(paint, home):
+    image = paint("a.png").read_bytes()
+    upload({"x.zip": zipped({"../../up.png": image, "/root.png": image, "C:\\..\\drive.png": image})})
+    collection = open_collection("dropped")
+    assert collection.table.rows["file"].tolist() == ["drive.png", "root.png", "up.png"]
+    assert {path.parent for path in home.rglob("*.png")} == {collection.entry.root}
+
+
+def test_a_zip_cannot_expand_without_bound(monkeypatch):
+    monkeypatch.setattr(uploads, "MAX_FILE_BYTES", 2**20)
+    with pytest.raises(InputError, match="would expand"):
+        upload({"x.zip": zipped({"zeros.bmp": bytes(2**23)})})
+
+
+def test_a_broken_zip_among_images_is_listed(paint):
+    report = upload({"a.png": paint("a.png").read_bytes(), "broken.zip": b"PK nonsense"})
+    assert (report.indexed, [skipped.file for skipped in report.skipped]) == (1, ["broken.zip"])
+
+
+@pytest.mark.parametrize(
+    ("name", "offset", "length", "cause"),
+    [
+        ("../a.png", 0, 1, "not a name inside"),
+        ("/a.png", 0, 1, "not a name inside"),
+        ("a.png", 0, MAX_UPLOAD_BYTES + 1, "50 MB"),
+        ("a.png", 5, 1, "did not arrive"),
+    ],
+)
+def test_bad_pieces_are_refused(name, offset, length, cause):
+    with pytest.raises(InputError, match=cause):
+        uploads.write_piece(uploads.begin_upload(), name, offset, length, io.BytesIO(b"x"))

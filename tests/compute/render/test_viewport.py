@@ -1,0 +1,84 @@
+import io
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from compute.errors import InputError
+from compute.layouts.montage import MontageView
+from compute.layouts.placement import Bounds
+from compute.layouts.plots import make_plot
+from compute.render.poster import poster_png
+from compute.render.viewport import Viewport, compose
+
+BLACK = (0, 0, 0)
+
+
+def plot_of(**options):
+    return make_plot(MontageView(collection="test", sort="file", **options))
+
+
+@pytest.fixture
+def colours(paint, index):
+    """Twelve images, each with four quarters of different colours."""
+    quarters = np.random.default_rng(0).integers(40, 256, (12, 2, 2, 3), np.uint8)
+    for number, image in enumerate(quarters):
+        paint(f"{number}.png", np.kron(image, np.ones((300, 150 + 50 * number, 1), np.uint8)))
+    index()
+    return quarters
+
+
+@pytest.mark.parametrize("tiles", ["whole", "cropped"])
+def test_each_pixel_shows_the_right_part_of_the_right_image_at_any_zoom(colours, tiles):
+    plot, rng, checked = plot_of(tiles=tiles), np.random.default_rng(1), 0
+    marks = plot.placement
+    for scale in np.geomspace(24, 1500, 14):
+        left, top = marks.x[5] - rng.uniform(100, 500) / scale, marks.y[5] + rng.uniform(100, 400) / scale
+        viewport = Viewport(Bounds(left, left + 900 / scale, top - 700 / scale, top), 900, 700)
+        pixels = compose(plot, viewport, background=BLACK, wait=True).pixels
+        for mark, down, across in np.ndindex(12, 2, 2):
+            x = (marks.x[mark] + (across - 0.5) * marks.width[mark] / 2 - left) * scale
+            y = (top - marks.y[mark] + (down - 0.5) * marks.height[mark] / 2) * scale
+            if 0 <= x < 900 and 0 <= y < 700:
+                assert np.abs(pixels[int(y), int(x)].astype(int) - colours[mark, down, across]).max() < 8
+                checked += 1
+    assert checked > 300
+
+
+def test_marks_smaller_than_a_pixel_still_show_and_empty_space_is_background(colours):
+    far = compose(plot_of(), Viewport(Bounds(-500, 500, -500, 500), 100, 100), background=BLACK).pixels
+    assert 1 <= far.any(axis=2).sum() <= 4
+
+
+@pytest.mark.parametrize("scale", [20, 200])
+def test_images_outside_the_selection_fade(colours, scale):
+    plot = plot_of(tiles="cropped")
+    viewport = Viewport(Bounds(-0.5, 1.5, -0.5, 0.5), 2 * scale, scale)
+    plain = compose(plot, viewport, background=BLACK).pixels
+    lit = compose(plot, viewport, background=BLACK, selected=plot.collection.ids[plot.placement.rows[:1]]).pixels
+    assert np.array_equal(lit[:, :scale], plain[:, :scale])
+    assert lit[:, scale:].mean() == pytest.approx(0.2 * plain[:, scale:].mean(), abs=1)
+
+
+def test_detail_comes_from_the_original_and_thumbnails_serve_without_it(paint, index, folder):
+    paint("lines.png", np.tile(np.array([0, 0, 255, 255], np.uint8), (2048, 512)))
+    index()
+    plot, viewport = plot_of(), Viewport(Bounds(-0.02, 0.02, -0.02, 0.02), 200, 200)
+    shutil.move(folder, folder.with_name("away"))
+    offline = compose(plot, viewport, background=BLACK, wait=True)
+    assert offline.pixels.mean() == pytest.approx(127, abs=3) and not offline.can_sharpen
+    shutil.move(folder.with_name("away"), folder)
+    quick = compose(plot, viewport, background=BLACK)
+    assert quick.can_sharpen and quick.pixels.std() < 5
+    assert compose(plot, viewport, background=BLACK, wait=True).pixels.std() > 80
+
+
+def test_a_poster_has_no_seams_between_its_bands(paint, index):
+    paint("ramp.png", np.repeat(np.arange(256, dtype=np.uint8)[:, None], 128, axis=1))
+    index()
+    poster = np.asarray(Image.open(io.BytesIO(b"".join(poster_png(plot_of(), 2000)))))
+    steps = np.diff(poster[80:-80, poster.shape[1] // 2, 0].astype(int))
+    assert len(poster) == 2000 and set(steps) == {0, 1}
+    with pytest.raises(InputError, match="16,000"):
+        poster_png(plot_of(), 16_001)

@@ -1,0 +1,101 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from compute.library.catalogue import create_entry, find_entry
+from compute.library.collection import open_collection
+from compute.library.indexing import index_collection
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Every test has a library of its own, and none can reach the user's."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("IMAGESCAPE_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    """Skip a test for want of something on a user's machine; in CI, fail it."""
+    return pytest.fail if os.environ.get("CI") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def data(unavailable):
+    folder = os.environ.get("IMAGESCAPE_TEST_DATA")
+    if not folder:
+        unavailable("IMAGESCAPE_TEST_DATA is not set")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "images").mkdir()
+    return tmp_path / "images"
+
+
+@pytest.fixture
+def paint(folder):
+    """Write a PNG of one colour, or of the given pixels, into `folder`."""
+
+    def write(name, colour=(200, 30, 30), size=(40, 30)):
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        image = Image.fromarray(colour) if isinstance(colour, np.ndarray) else Image.new("RGB", size, colour)
+        image.save(path, "PNG")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def index(folder):
+    """Index `folder` as the collection "test", and return the report."""
+    return lambda progress=lambda *_: None: index_collection(
+        find_entry("test") or create_entry("test", folder), progress
+    )
+
+
+@pytest.fixture
+def collection(index):
+    def index_and_open():
+        index()
+        return open_collection("test")
+
+    return index_and_open
+
+
+@pytest.fixture(scope="session")
+def command_line():
+    return [sys.executable, str(ROOT / "app.py")]
+
+
+@pytest.fixture
+def run(command_line, tmp_path):
+    def run_command(*arguments, **options):
+        command = [*command_line, *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120, **options)
+
+    return run_command
+
+
+@pytest.fixture(scope="session")
+def power_law_noise():
+    """Gaussian noise whose power falls as 1/f^exponent, as 8-bit grey."""
+
+    def make(exponent, height=512, width=512, seed=0):
+        radius = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.fftfreq(width))
+        radius[0, 0] = np.inf if exponent else 1
+        white = np.fft.fft2(np.random.default_rng(seed).normal(size=(height, width)))
+        field = np.fft.ifft2(white * radius ** (-exponent / 2)).real
+        return np.rint((field - field.min()) / np.ptp(field) * 255).astype(np.uint8)
+
+    return make

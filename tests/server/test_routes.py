@@ -1,0 +1,68 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from compute.images.limits import MAX_UPLOAD_BYTES
+from server import create_server
+from server.guards import answer_only_to_loopback
+
+VIEW = {"view": "montage", "collection": "test", "sort": "file", "tiles": "cropped", "columns": 1}
+WINDOW = {"left": -0.5, "right": 0.5, "bottom": -1.5, "top": 0.5, "width": 20, "height": 40}
+
+
+@pytest.fixture
+def client(paint, index):
+    paint("=a.png", (250, 0, 0)), paint("b.png", (0, 0, 250))
+    index()
+    site = create_server()
+    answer_only_to_loopback(site, "127.0.0.1")
+    return site.test_client()
+
+
+def test_a_frame_starts_with_its_lowest_line(client):
+    pixels = np.asarray(Image.open(io.BytesIO(client.get("/canvas/frame", query_string=VIEW | WINDOW).data)))
+    assert (pixels[10, 10].argmax(), pixels[30, 10].argmax()) == (2, 0)
+
+
+def test_a_page_keeps_its_revision_while_the_collection_grows(client, paint, collection):
+    shown = VIEW | {"x": 0, "y": 0, "revision": collection().entry.revision}
+    paint("0.png"), collection()
+    assert client.get("/canvas/pick", query_string=shown).json["lines"] == ["=a.png"]
+    assert client.get("/canvas/pick", query_string=shown | {"revision": ""}).json["lines"] == ["0.png"]
+
+
+def test_a_selection_adds_up_and_exports(client):
+    def select(y, selection=""):
+        triangle = [[-1, y - 0.2], [1, y - 0.2], [0, y + 0.2]]
+        return client.post("/canvas/select", query_string=VIEW | {"selection": selection}, json=triangle).json
+
+    def exported(selection):
+        text = client.get("/canvas/selection.csv", query_string=VIEW | {"selection": selection}).text
+        return [line.split(",")[0] for line in text.splitlines()[1:]]
+
+    assert exported(select(-1)) == ["b.png"]
+    assert exported(select(0, select(-1))) == ["./=a.png", "b.png"]
+    assert select(50) == "" and exported("../../library.sqlite") == []
+
+
+@pytest.mark.parametrize(
+    "fault", [{"width": 10**6}, {"left": "nan"}, {"right": -0.5}, {"view": "x"}, {"collection": "x"}, {"sort": "x"}]
+)
+def test_a_bad_frame_request_is_explained(client, fault):
+    response = client.get("/canvas/frame", query_string=VIEW | WINDOW | fault)
+    assert response.status_code == 400 and response.json["error"]
+
+
+def test_a_large_upload_is_refused(client):
+    response = client.post("/uploads/screenshots?name=a", data=bytes(MAX_UPLOAD_BYTES + 2**21))
+    assert response.status_code == 413 and "50 MB" in response.json["error"]
+
+
+def test_other_sites_are_kept_out(client):
+    assert client.post("/uploads/collections").status_code == 200
+    assert client.post("/uploads/collections", headers={"Sec-Fetch-Site": "cross-site"}).status_code == 403
+    assert client.get("/pictures/1/cover").status_code == 200
+    assert client.get("/pictures/1/cover", headers={"Host": "other.example"}).status_code == 400
+    assert client.get("/vendor/plotly/../__init__.py").status_code == 404
