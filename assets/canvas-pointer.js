@@ -14,7 +14,7 @@ imagescape.CanvasPointer = class {
     host.addEventListener("pointerleave", () => this.hover(null));
     host.addEventListener("pointerdown", (event) => this.press(event), true);
     host.addEventListener("keydown", (event) => this.key(event));
-    host.addEventListener("wheel", (event) => this.quicken(event), { capture: true, passive: true });
+    host.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     plot.on("plotly_selected", (outline) => outline && this.select(outline));
   }
 
@@ -58,14 +58,7 @@ imagescape.CanvasPointer = class {
     for (const [name, outline] of Object.entries(this.outlines)) {
       outline.hidden = !this[name];
       if (outline.hidden) continue;
-      const { left, right, bottom, top } = this[name].bounds, { region, camera } = this.canvas;
-      const pixels = (units) => `${units * camera.scale}px`;
-      Object.assign(outline.style, {
-        left: pixels(left - region.left),
-        top: pixels(region.top - top),
-        width: pixels(right - left),
-        height: pixels(top - bottom),
-      });
+      for (const [side, pixels] of Object.entries(this.canvas.onScreen(this[name].bounds))) outline.style[side] = `${pixels}px`;
     }
     this.tip.hidden = !this.hovered || !this.point;
     if (this.tip.hidden) return;
@@ -118,15 +111,18 @@ imagescape.CanvasPointer = class {
     } catch (error) {
       imagescape.say(error.message);
     }
-    canvas.draw(() => Plotly.update(canvas.plot, { selectedpoints: null }, { selections: [] }));
+    Plotly.update(canvas.plot, { selectedpoints: null }, { selections: [] });
   }
 
-  // Plotly zooms by a tenth at most for each wheel event: too slow for a mouse, and right for a touchpad.
-  quicken(event) {
+  // Zoom about the pointer. A touchpad sends many small steps, and marks a pinch with ctrlKey.
+  wheel(event) {
+    event.preventDefault();
+    const point = this.locate(event), { camera } = this.canvas;
+    const step = event.deltaY * (event.deltaMode ? 40 : 1) * (event.ctrlKey ? 4 : 1);
+    const scale = this.canvas.allowed(camera.scale * Math.exp(-0.0025 * Math.min(Math.max(step, -240), 240)));
+    const share = camera.scale / scale;
     this.hover(null);
-    if (!event.isTrusted || (event.deltaMode === 0 && Math.abs(event.deltaY) < 50)) return;
-    const { clientX, clientY } = event, deltaY = 20 * Math.sign(event.deltaY);
-    for (let n = 0; n < 2; n++) event.target.dispatchEvent(new WheelEvent("wheel", { clientX, clientY, deltaY }));
+    this.canvas.moveTo({ x: point.x + (camera.x - point.x) * share, y: point.y + (camera.y - point.y) * share, scale });
   }
 
   useTool(tool) {
@@ -135,7 +131,7 @@ imagescape.CanvasPointer = class {
     else if (tool === "in" || tool === "out") canvas.moveTo({ ...camera, scale: camera.scale * (tool === "in" ? 2 : 0.5) });
     else if (tool === "inspected") this.inspected && canvas.moveTo(canvas.cameraFor(this.inspected.bounds));
     else {
-      canvas.draw(() => Plotly.relayout(canvas.plot, { dragmode: tool }));
+      Plotly.relayout(canvas.plot, { dragmode: tool });
       this.showTool(tool);
     }
   }

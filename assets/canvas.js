@@ -1,21 +1,15 @@
-// The canvas: a Plotly figure whose pictures the server composes for the visible window.
-// An overview of the whole plot lies under the sharp frame, so a gesture never uncovers a hole.
+// The canvas: a camera on a plot. Plotly draws the labels and handles drags, over the pictures of CanvasFrames.
 (() => {
-  const OVERVIEW = 0, DETAIL = 1, LABELS = 2;
-  const OVERVIEW_SIDE = 1400, MAX_FRAME_SIDE = 5120, MAX_PIXELS_PER_UNIT = 40000;
+  const LABELS = 0, MAX_PIXELS_PER_UNIT = 40000;
 
   imagescape.Canvas = class {
     constructor(host) {
       this.host = host;
+      this.frames = new imagescape.CanvasFrames(this);
       this.plot = host.appendChild(imagescape.element("div", "plot"));
       this.atHome = true;
-      this.requests = {};
       this.size = { width: host.clientWidth, height: host.clientHeight };
-      const picture = { type: "image", visible: false, zsmooth: "fast", hoverinfo: "skip" };
-      const axis = { visible: false, scaleanchor: false, range: [0, 1] };
       const traces = [
-        { ...picture },
-        { ...picture },
         { mode: "text", x: [], y: [], textposition: "top right", hoverinfo: "skip" },
         // Plotly reports a box or lasso only if some trace can be selected.
         { mode: "markers", x: [0], y: [0], opacity: 0, hoverinfo: "skip" },
@@ -23,8 +17,8 @@
       const layout = {
         ...this.size,
         margin: { l: 0, r: 0, t: 0, b: 0 },
-        xaxis: { ...axis },
-        yaxis: { ...axis },
+        xaxis: { visible: false, range: [0, 1], autorange: false },
+        yaxis: { visible: false, range: [0, 1], autorange: false },
         paper_bgcolor: "rgba(0,0,0,0)",
         plot_bgcolor: "rgba(0,0,0,0)",
         font: { family: getComputedStyle(host).fontFamily },
@@ -32,12 +26,9 @@
         hovermode: false,
         showlegend: false,
       };
-      const config = { scrollZoom: true, displayModeBar: false, doubleClick: false, showTips: false };
-      this.drawing = Plotly.newPlot(this.plot, traces, layout, config);
-      this.plot.on("plotly_relayouting", () => this.interrupt());
-      this.plot.on("plotly_relayout", (change) => {
-        if ("xaxis.range[0]" in change || "yaxis.range[0]" in change) this.afterGesture();
-      });
+      Plotly.newPlot(this.plot, traces, layout, { displayModeBar: false, doubleClick: false, showTips: false });
+      this.plot.on("plotly_relayouting", (change) => this.followDrag(change));
+      this.plot.on("plotly_relayout", (change) => this.followDrag(change));
       this.resizes = new ResizeObserver(() => this.afterResize());
       this.resizes.observe(host);
       this.pointer = new imagescape.CanvasPointer(this);
@@ -45,14 +36,9 @@
 
     close() {
       this.resizes.disconnect();
-      Object.values(this.requests).forEach((request) => request.abort());
-      this.draw(() => Plotly.purge(this.plot));
-    }
-
-    // Plotly loses a picture that is replaced while it loads, so changes take turns.
-    draw(change) {
-      this.drawing = this.drawing.then(change).catch(console.error);
-      return this.drawing;
+      this.frames.close();
+      cancelAnimationFrame(this.redraw);
+      Plotly.purge(this.plot);
     }
 
     show(scene, selection) {
@@ -62,9 +48,9 @@
       Object.assign(this, { scene, selection });
       if (newPlot) this.pointer.forget();
       if (newView) imagescape.remember(scene.query);
-      this.overviewIsStale = true;
       if (newView || this.atHome) this.reset();
-      else this.refresh();
+      else this.moveTo(this.camera);
+      this.frames.renew();
     }
 
     address(route, query = {}) {
@@ -85,29 +71,48 @@
       return { left: x - across, right: x + across, bottom: y - up, top: y + up };
     }
 
+    // Where a rectangle of the plot is in the canvas, in CSS pixels.
+    onScreen({ left, right, bottom, top }) {
+      const { region } = this, { scale } = this.camera;
+      return {
+        left: (left - region.left) * scale,
+        top: (region.top - top) * scale,
+        width: (right - left) * scale,
+        height: (top - bottom) * scale,
+      };
+    }
+
+    allowed(scale) {
+      return Math.min(Math.max(scale, this.cameraFor(this.scene.bounds).scale / 4), MAX_PIXELS_PER_UNIT);
+    }
+
     reset() {
       this.moveTo(this.cameraFor(this.scene.bounds));
       this.atHome = true;
     }
 
     moveTo({ x, y, scale }) {
-      const least = this.cameraFor(this.scene.bounds).scale / 4;
-      this.camera = { x, y, scale: Math.min(Math.max(scale, least), MAX_PIXELS_PER_UNIT) };
+      this.aim({ x, y, scale: this.allowed(scale) });
+      cancelAnimationFrame(this.redraw);
+      this.redraw = requestAnimationFrame(() => {
+        const { left, right, bottom, top } = this.region, { layout, data } = this.plot;
+        const axes = { xaxis: { ...layout.xaxis, range: [left, right] }, yaxis: { ...layout.yaxis, range: [bottom, top] } };
+        const traces = data.with(LABELS, { ...data[LABELS], ...this.labels() });
+        Plotly.react(this.plot, traces, { ...layout, ...this.size, ...axes });
+      });
+    }
+
+    aim(camera) {
+      this.camera = camera;
       this.atHome = false;
-      const { left, right, bottom, top } = this.region;
-      const change = { ...this.size, "xaxis.range": [left, right], "yaxis.range": [bottom, top] };
-      this.draw(() => Plotly.relayout(this.plot, change));
-      this.refresh();
+      this.frames.follow();
+      this.pointer.placeOutlines();
     }
 
-    interrupt() {
-      this.requests.detail?.abort();
-      this.host.dataset.state = "moving";
-    }
-
-    afterGesture() {
-      const [left, right] = this.plot.layout.xaxis.range, [bottom, top] = this.plot.layout.yaxis.range;
-      this.moveTo({ x: (left + right) / 2, y: (bottom + top) / 2, scale: this.size.width / (right - left) });
+    followDrag(change) {
+      const middle = (axis) => (change[`${axis}axis.range[0]`] + change[`${axis}axis.range[1]`]) / 2;
+      const x = middle("x"), y = middle("y");
+      if (!Number.isNaN(x + y) && (x !== this.camera.x || y !== this.camera.y)) this.aim({ ...this.camera, x, y });
     }
 
     afterResize() {
@@ -118,76 +123,10 @@
       else this.moveTo(this.camera);
     }
 
-    // First from thumbnails, which is quick; then from originals, if they would add detail.
-    async refresh() {
-      const signal = this.begin("detail");
-      const { width, height } = this.size, region = this.region;
-      const density = Math.min(devicePixelRatio, MAX_FRAME_SIDE / Math.max(width, height));
-      this.host.dataset.state = "loading";
-      this.pointer.placeOutlines();
-      try {
-        const frame = await this.fetchFrame(region, width * density, height * density, signal);
-        const sharper = frame.canSharpen && this.fetchFrame(region, width * density, height * density, signal, true);
-        if (sharper) sharper.catch(() => {}); // awaited below, unless the first frame fails
-        await this.putFrame(DETAIL, frame, signal, this.labels());
-        if (this.overviewIsStale) this.refreshOverview();
-        if (sharper) await this.putFrame(DETAIL, await sharper, signal);
-        if (!signal.aborted) this.host.dataset.state = "sharp";
-      } catch (error) {
-        if (signal.aborted) return;
-        this.host.dataset.state = "failed";
-        imagescape.say(error.message);
-      }
-    }
-
-    async refreshOverview() {
-      const signal = this.begin("overview"), region = this.scene.bounds;
-      const width = region.right - region.left, height = region.top - region.bottom;
-      const scale = OVERVIEW_SIDE / Math.max(width, height);
-      this.overviewIsStale = false;
-      try {
-        await this.putFrame(OVERVIEW, await this.fetchFrame(region, width * scale, height * scale, signal), signal);
-      } catch {
-        this.overviewIsStale = true; // the next frame tries again, and reports what is wrong
-      }
-    }
-
-    begin(name) {
-      this.requests[name]?.abort();
-      this.requests[name] = new AbortController();
-      return this.requests[name].signal;
-    }
-
-    async fetchFrame(region, exactWidth, exactHeight, signal, sharp = false) {
-      const width = Math.max(1, Math.round(exactWidth)), height = Math.max(1, Math.round(exactHeight));
-      const query = { ...region, width, height, theme: imagescape.theme(), selection: this.selection };
-      const response = await imagescape.request(this.address("frame", sharp ? { ...query, sharp } : query), { signal });
-      const blob = await response.blob();
-      // An image trace draws data URIs only.
-      const source = await new Promise((resolve) => {
-        const reader = new FileReader();
-        reader.onload = () => resolve(reader.result);
-        reader.readAsDataURL(blob);
-      });
-      const dx = (region.right - region.left) / width, dy = (region.top - region.bottom) / height;
-      const trace = { source, dx, dy, x0: region.left + dx / 2, y0: region.bottom + dy / 2, visible: true };
-      return { trace, canSharpen: response.headers.get("X-Can-Sharpen") === "1" };
-    }
-
-    putFrame(index, frame, signal, labels = {}) {
-      return this.draw(async () => {
-        // Redrawing in the middle of a gesture would undo it.
-        if (this.host.dataset.state === "moving" && index === OVERVIEW) this.overviewIsStale = true;
-        if (this.host.dataset.state === "moving" || signal.aborted) return;
-        Object.assign(this.plot.data[index], frame.trace);
-        Object.assign(this.plot.data[LABELS], labels);
-        await Plotly.redraw(this.plot);
-      });
-    }
-
     // Labels keep a readable size, so each is cut to the room that it has at this zoom.
     labels() {
       const { scale } = this.camera;
+      if (!this.scene.labels.length) return { x: [], y: [], text: [] };
       const room = Math.min(...this.scene.labels.map((label) => (label.top - label.bottom) * scale));
       const labels = room < 11 ? [] : this.scene.labels, size = Math.min(Math.max(0.45 * room, 10), 15);
       const pen = document.createElement("canvas").getContext("2d");
@@ -216,11 +155,7 @@
     if (inspected == null) canvas.pointer.dropInspected();
   };
 
-  document.addEventListener("imagescape-theme", () => {
-    if (!canvas?.host.isConnected) return;
-    canvas.overviewIsStale = true;
-    canvas.refresh();
-  });
+  document.addEventListener("imagescape-theme", () => canvas?.host.isConnected && canvas.frames.renew());
 
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-tool]");

@@ -12,14 +12,16 @@ from compute.library.home import library_home
 from .dashboard import chromium, serving, wait_until_sharp
 from .results import Result
 
+# From the last movement of a gesture to the first animation frame after the sharp picture.
 _STOPWATCH = """() => {
     const canvas = document.getElementById("canvas");
-    window.waits = [];
     let ended;
-    for (const name of ["wheel", "mouseup"]) addEventListener(name, () => (ended = performance.now()), true);
-    new MutationObserver(() => {
-        if (canvas.dataset.state === "sharp") requestAnimationFrame(() => waits.push(performance.now() - ended));
-    }).observe(canvas, { attributeFilter: ["data-state"] });
+    for (const name of ["wheel", "mousemove"]) {
+        addEventListener(name, () => ([ended, window.waited] = [performance.now(), null]), true);
+    }
+    new MutationObserver(() => requestAnimationFrame(() => {
+        if (canvas.dataset.state === "sharp") window.waited = performance.now() - ended;
+    })).observe(canvas, { attributeFilter: ["data-state"] });
 }"""
 
 
@@ -46,6 +48,7 @@ def _gesture_waits(page: Page, notches: int) -> list[float]:
     wait_until_sharp(page)
     page.wait_for_timeout(1000)
     page.evaluate(_STOPWATCH)
+    waits = []
     for gesture in range(2 * notches):
         page.mouse.move(900, 450)
         if gesture % 2:
@@ -54,5 +57,5 @@ def _gesture_waits(page: Page, notches: int) -> list[float]:
             page.mouse.up()
         else:
             page.mouse.wheel(0, -120)
-        page.wait_for_function("count => waits.length > count", arg=gesture, polling=50)
-    return list(page.evaluate("waits"))
+        waits.append(page.wait_for_function("window.waited", polling=50).json_value())
+    return waits

@@ -7,13 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from PIL import Image
 
 from compute.library.catalogue import create_entry, delete_entry, find_entry, get_entry
 from compute.library.indexing import index_collection
 from compute.parallel import map_parallel
 
 from . import folders
+from .baselines import draft_decode
 from .dashboard import COMMAND
 from .results import Result, seconds
 
@@ -21,7 +21,7 @@ from .results import Result, seconds
 def run(work: Path, count: int) -> Iterator[Result]:
     camera = folders.camera_jpegs(work / "camera", 240)
     files = sorted(map(str, camera.rglob("*.jpg")))
-    bare = seconds(lambda: list(map_parallel(_draft, files, on_crash=len)))
+    bare = seconds(lambda: list(map_parallel(draft_decode, files, on_crash=len)))
     ours = seconds(lambda: _index("camera", camera))
     yield Result("Index 240 JPEGs of 12 megapixels", ours / bare, "x bare decode", 2, f"{ours:.1f} s, {bare:.1f} s")
 
@@ -39,13 +39,6 @@ def run(work: Path, count: int) -> Iterator[Result]:
     yield Result(f"Index {count:,} JPEGs of 320 x 240: memory", peak / 2**20, "MB", 1024, detail)
     again = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
     yield Result(f"Refresh {count:,} unchanged files", again, "s", 10)
-
-
-def _draft(path: str) -> int:
-    with Image.open(path) as image:
-        image.draft("RGB", (image.width // 8, image.height // 8))
-        image.load()
-        return image.width
 
 
 def _forget(name: str) -> None:

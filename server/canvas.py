@@ -30,8 +30,9 @@ def frame() -> Response:
     viewport = Viewport(region, *(int(_number(name, 1, _MAX_FRAME_SIDE)) for name in ("width", "height")))
     background = BACKGROUNDS.get(request.args.get("theme", ""), BACKGROUNDS["dark"])
     drawn = compose(_plot(), viewport, background=background, selected=_selected(), wait="sharp" in request.args)
-    # Plotly draws an image's first row at the lowest y, so the frame goes out upside down.
-    response = Response(encode_jpeg(drawn.pixels[::-1]), mimetype="image/jpeg")
+    # At double density, colour at half the resolution cannot be seen and saves half the time.
+    full_colour = request.args.get("density", 1, type=float) < 2
+    response = Response(encode_jpeg(drawn.pixels, full_colour=full_colour), mimetype="image/jpeg")
     response.headers["X-Can-Sharpen"] = str(int(drawn.can_sharpen))
     return response
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,11 @@ class Plot:
     view: View
     collection: Collection
     placement: Placement
+
+    @cached_property
+    def slots(self) -> np.ndarray:
+        """The thumbnail slot of each mark."""
+        return self.collection.slots[self.placement.rows]
 
     def layout_table(self) -> pd.DataFrame:
         """A row for each mark."""

@@ -6,9 +6,11 @@ with an index. Slots are only appended, which keeps a reader's view valid while 
 """
 
 import math
+import mmap
 import os
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Self
 
@@ -18,7 +20,7 @@ from ..images.encode import decode_own_jpeg, encode_jpeg
 from ..images.resize import fitted_size, resize, shrink
 
 RAW_SIDES = (2, 4, 8, 16, 32, 64)
-JPEG_SIDES = (128, 256, 512)
+JPEG_SIDES = (90, 128, 181, 256, 512)  # closer together where a window shows hundreds, as each is decoded
 
 _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
     **{f"{side}.rgb": (np.uint8, (side, side, 3)) for side in RAW_SIDES},
@@ -27,6 +29,7 @@ _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
 }
 _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
 _JPEGS = "jpegs"
+_READ_AHEAD_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,14 @@ class Pyramid:
 
 def make_pyramid(pixels: np.ndarray) -> Pyramid:
     height, width = pixels.shape[:2]
-    jpegs = []
+    # Halving is far quicker than other ratios, so a level is made from the one of twice its size if there is one.
+    levels: dict[int, np.ndarray] = {}
     for side in reversed(JPEG_SIDES):
-        pixels = shrink(pixels, side)
-        adds_detail = max(width, height) > side // 2
-        jpegs.append(encode_jpeg(pixels, quality=85, full_colour=False) if adds_detail else b"")
+        pixels = levels[side] = shrink(levels.get(2 * side, pixels), side)
+    jpegs = [
+        _encode(levels[side], side) if max(width, height) > below else b""
+        for below, side in pairwise((RAW_SIDES[-1], *JPEG_SIDES))
+    ]
     sizes = [fitted_size(width, height, side) for side in RAW_SIDES]
     raw = {"sizes": np.array(sizes, np.uint8).tobytes()}
     for side, size in zip(reversed(RAW_SIDES), reversed(sizes), strict=True):
@@ -51,7 +57,12 @@ def make_pyramid(pixels: np.ndarray) -> Pyramid:
         slot = np.zeros((side, side, 3), np.uint8)
         slot[: size[1], : size[0]] = pixels
         raw[f"{side}.rgb"] = slot.tobytes()
-    return Pyramid(raw, jpegs[::-1])
+    return Pyramid(raw, jpegs)
+
+
+def _encode(pixels: np.ndarray, side: int) -> bytes:
+    # In the smallest level one JPEG block is much of the picture, and its errors show as wrong colours.
+    return encode_jpeg(pixels, quality=92 if side == JPEG_SIDES[0] else 85, full_colour=False)
 
 
 class Thumbnails:
@@ -135,6 +146,13 @@ def _file_size(path: Path) -> int:
 
 
 def _map(path: Path, kind: type, shape: tuple[int, ...]) -> np.ndarray:
-    values = np.asarray(np.memmap(path, kind, "r", shape=shape)) if shape[0] else np.zeros(shape, kind)
-    values.flags.writeable = False
-    return values
+    """Read-only, also when it is empty."""
+    count = math.prod(shape)
+    if not count:
+        return np.frombuffer(b"", kind).reshape(shape)
+    with path.open("rb") as file:
+        mapping = mmap.mmap(file.fileno(), count * np.dtype(kind).itemsize, access=mmap.ACCESS_READ)
+    # A window needs a few scattered pages of a large file. Reading ahead would fetch megabytes for each.
+    if len(mapping) > _READ_AHEAD_BYTES and hasattr(mmap, "MADV_RANDOM"):
+        mapping.madvise(mmap.MADV_RANDOM)
+    return np.frombuffer(mapping, kind).reshape(shape)

@@ -19,7 +19,6 @@ def draw_small_marks(
     transform: tuple[float, float, float, float],
     marks: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     crop: np.ndarray,
-    rows: np.ndarray,
     gap: float,
     slots: np.ndarray,
     faded: np.ndarray,
@@ -30,16 +29,20 @@ def draw_small_marks(
     """Returns the visible marks that need more detail, as (mark, left, top, right, bottom, side needed).
 
     `transform` is (x scale, x offset, y scale, y offset) from the Placement's units to pixels.
+    `slots` and `faded` have an item for each mark, and `levels` are the raw thumbnails, flattened.
     Edges are rounded to whole pixels, so marks that touch leave no seam. There are loops in place of slice
     assignments, which would triple the time that a first start spends compiling.
     """
     frame_height, frame_width = frame.shape[:2]
     scale_x, offset_x, scale_y, offset_y = transform
     xs, ys, widths, heights = marks
-    large = np.empty((len(rows), 6), np.int64)
+    large = np.empty((len(slots), 6), np.int64)
     large_count = 0
-    columns = np.empty((frame_width, 3), np.uint32)
-    for mark in range(len(rows)):
+    source, source_level = levels[0], 0
+    target, kept = frame.reshape(-1), int(256 * (1 - FADE))
+    lefts, weights = np.empty(frame_width, np.uint64), np.empty(frame_width, np.int64)
+    line = np.empty(3 * (1 << len(levels)) + 3, np.int32)  # the last neighbour is never set, and has no weight
+    for mark in range(len(slots)):
         width, height = widths[mark] * scale_x, heights[mark] * abs(scale_y)
         if max(width, height) * gap >= 1:
             width, height = width * (1 - gap), height * (1 - gap)
@@ -49,7 +52,7 @@ def draw_small_marks(
         bottom = max(math.floor(y + height / 2 + 0.5), top + 1)
         if right <= 0 or bottom <= 0 or left >= frame_width or top >= frame_height:
             continue
-        slot = slots[rows[mark]]
+        slot = slots[mark]
         if slot < 0:
             for row in range(max(top, 0), min(bottom, frame_height)):
                 for column in range(max(left, 0), min(right, frame_width)):
@@ -71,29 +74,33 @@ def draw_small_marks(
             large_count += 1
             continue
 
-        source = levels[level]
         source_width, source_height = int(sizes[slot, level, 0]), int(sizes[slot, level, 1])
         step_x = (crop_right - crop_left) * source_width / (right - left)
         step_y = (crop_bottom - crop_top) * source_height / (bottom - top)
-        first, last = max(left, 0), min(right, frame_width)
-        for column in range(first, last):
-            u = min(max(crop_left * source_width + (column - left + 0.5) * step_x - 0.5, 0.0), source_width - 1.0)
-            columns[column, 0], columns[column, 1] = int(u), min(int(u) + 1, source_width - 1)
-            columns[column, 2] = int((u - int(u)) * 256)
-        kept = int(256 * (1 - FADE)) if faded[rows[mark]] else 256
+        first, count = max(left, 0), min(right, frame_width) - max(left, 0)
+        for column in range(count):
+            u = crop_left * source_width + (first + column - left + 0.5) * step_x - 0.5
+            u = min(max(u, 0.0), source_width - 1.0)
+            lefts[column], weights[column] = 3 * int(u), int((u - int(u)) * 256)
+        if level != source_level:  # taking an array from a tuple costs as much as drawing a tiny mark
+            source, source_level = levels[level], level
+        stride, is_faded = 3 * (2 << level), faded[mark]
+        # Bilinear, in two steps: blend two source lines, and then neighbours along the result.
+        # Indices are unsigned, which spares numba its check for negative ones.
         for row in range(max(top, 0), min(bottom, frame_height)):
             v = min(max(crop_top * source_height + (row - top + 0.5) * step_y - 0.5, 0.0), source_height - 1.0)
-            # Unsigned indices spare numba its check for negative ones.
-            at, line = np.uint64(slot), np.uint64(row)
-            upper, lower = np.uint64(v), np.uint64(min(int(v) + 1, source_height - 1))
+            upper = np.uint64((slot * (2 << level) + int(v)) * stride)
+            lower = upper + np.uint64(stride if int(v) + 1 < source_height else 0)
             down = int((v - int(v)) * 256)
-            for pixel in range(np.uint64(first), np.uint64(last)):
-                near, far, across = columns[pixel, 0], columns[pixel, 1], np.int64(columns[pixel, 2])
-                for channel in range(3):
-                    above = source[at, upper, near, channel] * (256 - across) + source[at, upper, far, channel] * across
-                    below = source[at, lower, near, channel] * (256 - across) + source[at, lower, far, channel] * across
-                    value = (above * (256 - down) + below * down + 32768) >> 16
-                    if kept < 256:
+            for n in range(np.uint64(3 * source_width)):
+                line[n] = source[upper + n] * (256 - down) + source[lower + n] * down
+            at = np.uint64(3 * (row * frame_width + first))
+            for pixel in range(np.uint64(count)):
+                near, across = lefts[pixel], weights[pixel]
+                for channel in (np.uint64(0), np.uint64(1), np.uint64(2)):
+                    far = line[near + channel + np.uint64(3)]
+                    value = (line[near + channel] * (256 - across) + far * across + 32768) >> 16
+                    if is_faded:
                         value = (value * kept + background[channel] * (256 - kept)) >> 8
-                    frame[line, pixel, channel] = value
+                    target[at + np.uint64(3) * pixel + channel] = value
     return large[:large_count]

@@ -48,20 +48,19 @@ def compose(
     marks, collection, region = plot.placement, plot.collection, viewport.region
     frame = np.empty((viewport.height, viewport.width, 3), np.uint8)
     frame[:] = np.full((viewport.width, 3), background, np.uint8)  # by lines: ten times as fast as by pixels
-    faded = np.zeros(len(collection.ids), bool)
+    faded = np.zeros(len(marks), bool)
     if selected is not None and len(selected):
-        faded = ~plot.chosen_rows(selected)
+        faded = ~plot.chosen_rows(selected)[marks.rows]
     scale_x, scale_y = viewport.width / region.width, -viewport.height / region.height
     large = draw_small_marks(
         frame,
         (scale_x, -region.left * scale_x, scale_y, -region.top * scale_y),
         (_frozen(marks.x), _frozen(marks.y), _frozen(marks.width), _frozen(marks.height)),
         _frozen(marks.crop),
-        _frozen(marks.rows),
         marks.gap,
-        _frozen(collection.slots),
+        _frozen(plot.slots),
         faded,
-        collection.thumbnails.raw_levels,
+        _flat_levels(collection.thumbnails),
         collection.thumbnails.raw_sizes,
         np.array(background, np.uint8),
     ).tolist()
@@ -72,7 +71,7 @@ def compose(
             row = int(marks.rows[mark])
             pixels, can_sharpen = mark_pixels(collection, row, side, wait=wait)
             place, tile = _visible_part(pixels, marks.crop[mark].tolist(), (left, top, right, bottom), viewport)
-            if faded[row]:
+            if faded[mark]:
                 blend = np.column_stack([np.eye(3) * (1 - FADE), np.multiply(background, FADE)])
                 tile = cv2.transform(tile, blend)
             tiles.append((place, tile, can_sharpen))
@@ -91,10 +90,10 @@ def compose(
 
 def warm_up() -> None:
     """Compile the drawing loop, by drawing nothing with arguments of the usual types."""
-    none, no_rows, thumbnails = _frozen(np.zeros(0)), _frozen(np.zeros(0, np.int64)), Thumbnails(Path(), 0)
+    none, no_slots, thumbnails = _frozen(np.zeros(0)), _frozen(np.zeros(0, np.int64)), Thumbnails(Path(), 0)
     frame, crop = np.zeros((1, 1, 3), np.uint8), _frozen(np.zeros((0, 4)))
-    marks = ((none, none, none, none), crop, no_rows, 0.0, no_rows, np.zeros(0, bool))
-    draw_small_marks(frame, (1.0, 0.0, 1.0, 0.0), *marks, thumbnails.raw_levels, thumbnails.raw_sizes, frame[0, 0])
+    marks = ((none, none, none, none), crop, 0.0, no_slots, np.zeros(0, bool))
+    draw_small_marks(frame, (1.0, 0.0, 1.0, 0.0), *marks, _flat_levels(thumbnails), thumbnails.raw_sizes, frame[0, 0])
 
 
 def _visible_part(
@@ -126,6 +125,10 @@ def _axis(low: int, high: int, limit: int, start: float, stop: float, length: in
         step,
         origin - skipped,
     )
+
+
+def _flat_levels(thumbnails: Thumbnails) -> tuple[np.ndarray, ...]:
+    return tuple(level.reshape(-1) for level in thumbnails.raw_levels)
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:

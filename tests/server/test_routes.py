@@ -21,9 +21,9 @@ def client(paint, index):
     return site.test_client()
 
 
-def test_a_frame_starts_with_its_lowest_line(client):
+def test_a_frame_shows_the_region(client):
     pixels = np.asarray(Image.open(io.BytesIO(client.get("/canvas/frame", query_string=VIEW | WINDOW).data)))
-    assert (pixels[10, 10].argmax(), pixels[30, 10].argmax()) == (2, 0)
+    assert (pixels[10, 10].argmax(), pixels[30, 10].argmax()) == (0, 2)
 
 
 def test_a_page_keeps_its_revision_while_the_collection_grows(client, paint, collection):

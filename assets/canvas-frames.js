@@ -1,0 +1,96 @@
+// The canvas's pictures, which the server composes: the visible window at screen resolution, over an overview
+// of the whole plot so that a gesture never uncovers a hole.
+//
+// They are bitmaps under the Plotly figure, not image traces in it. A trace decodes its picture twice, on the
+// main thread, which alone takes longer than a frame may.
+(() => {
+  const OVERVIEW_SIDE = 1400, MAX_FRAME_SIDE = 5120, PAUSE_MS = 20;
+
+  imagescape.CanvasFrames = class {
+    constructor(canvas) {
+      this.canvas = canvas;
+      const layer = () => ({ element: canvas.host.appendChild(imagescape.element("canvas", "frame")) });
+      this.overview = layer();
+      this.detail = layer();
+      this.wanted = 0; // counts changes to what the window should show
+      this.content = 0; // counts those that are more than a move of the camera
+    }
+
+    close() {
+      clearTimeout(this.pause);
+      this.sharpening?.abort();
+      this.wanted += 1;
+    }
+
+    // The plot, the selection or the theme has changed.
+    renew() {
+      this.content += 1;
+      this.follow();
+    }
+
+    // The camera has moved: stretch what there is at once, and ask for more when the gesture pauses.
+    follow() {
+      this.wanted += 1;
+      this.canvas.host.dataset.state = "loading";
+      this.sharpening?.abort();
+      this.place(this.overview);
+      this.place(this.detail);
+      clearTimeout(this.pause);
+      this.pause = setTimeout(() => this.load(), PAUSE_MS);
+    }
+
+    place({ element, region }) {
+      if (!region) return;
+      const { left, top, width, height } = this.canvas.onScreen(region);
+      element.style.transform = `translate(${left}px, ${top}px) scale(${width / element.width}, ${height / element.height})`;
+    }
+
+    // First from thumbnails, which is quick; then from originals, if they would add detail. The server
+    // finishes even a request that is given up, so only one of the first kind is under way at a time.
+    async load() {
+      if (this.loading || !this.canvas.host.isConnected) return;
+      const { wanted } = this, { host, region, size } = this.canvas;
+      const density = Math.min(devicePixelRatio, MAX_FRAME_SIDE / Math.max(size.width, size.height));
+      const query = { width: size.width * density, height: size.height * density, density };
+      try {
+        this.loading = true;
+        const canSharpen = await this.paint(this.detail, region, query).finally(() => (this.loading = false));
+        if (wanted !== this.wanted) return this.load();
+        this.loadOverview();
+        this.sharpening = new AbortController();
+        if (canSharpen) await this.paint(this.detail, region, { ...query, sharp: 1 }, this.sharpening.signal);
+        if (wanted === this.wanted) host.dataset.state = "sharp";
+      } catch (error) {
+        if (wanted !== this.wanted) return error.name === "AbortError" || this.load();
+        host.dataset.state = "failed";
+        imagescape.say(error.message);
+      }
+    }
+
+    loadOverview() {
+      if (this.overview.content === this.content) return;
+      const region = this.canvas.scene.bounds, width = region.right - region.left, height = region.top - region.bottom;
+      const scale = OVERVIEW_SIDE / Math.max(width, height);
+      this.overview.content = this.content;
+      this.overview.element.hidden = true;
+      // On failure the next frame tries again, and reports what is wrong.
+      this.paint(this.overview, region, { width: width * scale, height: height * scale }).catch(() => (this.overview.content = null));
+    }
+
+    // Resolves to whether originals would add detail.
+    async paint(layer, region, { width, height, ...options }, signal) {
+      const { content } = this, size = { width: Math.max(1, Math.round(width)), height: Math.max(1, Math.round(height)) };
+      const query = { ...region, ...size, ...options, theme: imagescape.theme(), selection: this.canvas.selection };
+      const response = await imagescape.request(this.canvas.address("frame", query), { signal });
+      const bitmap = await createImageBitmap(await response.blob());
+      if (content === this.content && !signal?.aborted) {
+        Object.assign(layer.element, size, { hidden: false });
+        layer.element.getContext("bitmaprenderer").transferFromImageBitmap(bitmap);
+        layer.region = region;
+        this.place(layer);
+      }
+      bitmap.close();
+      return response.headers.get("X-Can-Sharpen") === "1";
+    }
+  };
+})();

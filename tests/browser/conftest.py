@@ -1,0 +1,66 @@
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import Error, expect
+
+from benchmarks.dashboard import chromium, serving
+from compute.library.database import connection
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="package")
+def browser(unavailable):
+    with ExitStack() as stack:
+        try:
+            launched = stack.enter_context(chromium())
+        except Error:
+            unavailable("Chromium is not installed")
+        yield launched
+
+
+@pytest.fixture
+def no_samples():
+    connection().execute("INSERT INTO flags VALUES ('samples offered')")
+
+
+@pytest.fixture
+def site(home):
+    with serving(home) as address:
+        yield address
+
+
+@pytest.fixture
+def page(browser, site):
+    """Every test also checks that its pages raise no error and ask no other host for anything."""
+    context = browser.new_context(base_url=site, viewport={"width": 1280, "height": 720})
+    page, faults = context.new_page(), []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    # A refused file is an expected answer, which the browser logs all the same.
+    page.on("console", lambda m: m.type == "error" and "status of 400" not in m.text and faults.append(m.text))
+    page.on("request", lambda r: r.url.startswith((site, "data:", "blob:")) or faults.append(f"asked for {r.url}"))
+    yield page
+    context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def pick(page):
+    """Give files to a drop zone through its button."""
+
+    def choose(files, button="Pick files"):
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name=button).click()
+        chooser.value.set_files(files)
+
+    return choose
+
+
+@pytest.fixture
+def download(page):
+    def click_and_save(target):
+        with page.expect_download() as started:
+            target.click()
+        return started.value.path()
+
+    return click_and_save

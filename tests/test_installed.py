@@ -1,0 +1,64 @@
+"""The package works away from the checkout. These tests download its dependencies, so only CI runs them."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+from benchmarks.dashboard import serving
+
+ROOT = Path(__file__).parent.parent
+pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="installs the package; set CI=true to run it")
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("venv")
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    return folder / "bin"
+
+
+def fetch(url):
+    with urllib.request.urlopen(url) as response:
+        return response.headers.get_content_type(), response.read()
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_serves_and_scores(source, environment, tmp_path, home, paint, folder, power_law_noise):
+    def call(program, *arguments):
+        return subprocess.run(
+            [environment / program, *arguments], check=True, stdout=subprocess.PIPE, cwd=tmp_path
+        ).stdout
+
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        call("pip", "wheel", "--no-deps", ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    call("pip", "uninstall", "--yes", "imagescape")
+    call("pip", "install", "--constraint", ROOT / "requirements.txt", package)
+
+    (result,) = json.loads(call("imagescape", "score", paint("noise.png", power_law_noise(2)), "--json"))
+    assert result["standard"]["distance"] < 0.1
+    call("imagescape", "index", folder, "--name", "test")
+    with serving(home, [environment / "imagescape"]) as site:
+        for path in ("/", "/collections", "/plots", "/naturalness"):
+            kind, page = fetch(site + path)
+            assert kind == "text/html"
+        linked = re.findall(r'(?:src|href)="(/[^"]+)"', page.decode())
+        assert {path.name for path in (ROOT / "assets").iterdir()} <= {Path(url.split("?")[0]).name for url in linked}
+        assert all(fetch(site + url)[0] != "text/html" for url in linked)
+        assert b"montage-sort" in fetch(f"{site}/_dash-dependencies")[1]
+        frame = "view=montage&collection=test&left=0&right=1&bottom=0&top=1&width=50&height=50"
+        assert fetch(f"{site}/canvas/frame?{frame}")[0] == "image/jpeg"
+
+    # A notebook reaches the same code under another name, after the command has cached its compiled loops.
+    notebook = (
+        "import importlib.util, imagescape.compute.render.viewport as viewport; viewport.warm_up();"
+        "print([name for name in ('app', 'compute', 'pages') if importlib.util.find_spec(name)])"
+    )
+    assert call("python", "-c", notebook).strip() == b"[]"
