@@ -41,13 +41,20 @@ window.imagescape = {
     dash_clientside.set_props("message", { children: text, is_open: true });
   },
 
-  // Keep the address in step with the page, without Dash drawing the page again.
-  remember(query) {
-    history.replaceState(null, "", imagescape.withQuery(location.pathname, query));
+  // This page's address with other parameters. The collection stays unless it is one of them.
+  here(query) {
+    const collection = new URLSearchParams(location.search).get("collection");
+    return imagescape.withQuery(location.pathname, { ...(collection && { collection }), ...query });
   },
 
-  openCollection(name) {
-    history.pushState(null, "", imagescape.withQuery(location.pathname, { collection: name }));
+  // Keep the address in step with the page, without Dash drawing the page again.
+  remember(query) {
+    history.replaceState(null, "", imagescape.here(query));
+  },
+
+  // Draw this page again with other parameters.
+  go(query) {
+    history.pushState(null, "", imagescape.here(query));
     window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
   },
 

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", help="the collection's name (default: the folder's)")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--moved", action="store_true", help="the collection's originals are now in this folder")
+    parser.add_argument("--naturalness", action="store_true", help="also score each image, now and on every refresh")
     table = parser.add_argument_group("metadata")
     table.add_argument("--metadata", type=Path, metavar="FILE", help="a CSV, TSV or xlsx table, a row an image")
     table.add_argument("--dates", choices=get_args(DateOrder), help="how to read 03/04/2020")
@@ -51,6 +52,8 @@ def run(options: argparse.Namespace) -> int:
     with progress_display() as display, running_job(entry, display) as progress:
         if entry.root != folder:
             catalogue.move_entry(entry, folder)
+        if options.naturalness:
+            catalogue.enable_scores(entry)
         if table:
             save_metadata(entry, *table)
         report = index_collection(catalogue.get_entry(entry.id), progress)

@@ -6,7 +6,9 @@ from typing import Literal, get_args, get_origin
 from compute.errors import InputError
 from compute.layouts.plots import VIEWS, make_plot, parse_view
 from compute.layouts.view import View
-from compute.library.collection import open_collection
+from compute.library.catalogue import enable_scores
+from compute.library.collection import Table, open_collection
+from compute.library.columns import NATURALNESS
 from compute.library.indexing import index_collection
 from compute.library.jobs import running_job
 from compute.library.spreadsheet import to_csv
@@ -55,7 +57,10 @@ def run(options: argparse.Namespace) -> int:
     if not len(collection.table):
         raise InputError(f"“{view.collection}” holds no image yet. Index it first.")
     with progress_display() as display:
-        if out and collection.lacks_thumbnails:
+        lacks_scores = _lacks_scores(view, collection.table)
+        if lacks_scores:
+            enable_scores(collection.entry)
+        if lacks_scores or (out and collection.lacks_thumbnails):
             with running_job(collection.entry, display) as progress:
                 index_collection(collection.entry, progress)
         plot = make_plot(view)
@@ -71,3 +76,10 @@ def run(options: argparse.Namespace) -> int:
         write_result(options.layout, [to_csv(plot.layout_table()).encode()])
     print(*filter(None, [out, options.layout]), sep="\n")
     return 0
+
+
+def _lacks_scores(view: View, table: Table) -> bool:
+    """Whether the view names a naturalness column that the collection does not have yet."""
+    named = filter(None, (getattr(view, name) for name, option in view.options().items() if option.columns))
+    unknown = [name for name in named if not any(column.is_called(name) for column in table.columns.values())]
+    return any(column.is_called(name) for name in unknown for column in NATURALNESS)

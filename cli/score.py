@@ -1,26 +1,36 @@
 import argparse
 import json
+import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from compute.errors import InputError
 from compute.library.paths import readable, stored
 from compute.library.scan import is_document, scan_folder
 from compute.naturalness.batch import as_record, score_files
-from compute.naturalness.methods import METHODS
+from compute.naturalness.methods import MEASURES, METHODS, flat_numbers
+from compute.naturalness.verdict import NATURAL_BAND
 
-from .output import progress_display
-
-_MEASURES = ("slope", "distance", "deviation")
+from .output import progress_display, write_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE_OR_FOLDER", help="sub-folders are included")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print the result as JSON")
+    formats.add_argument("--csv", action="store_true", help="print the result as CSV")
+    parser.add_argument(
+        "--max-distance", type=float, metavar="D", help="exit with 1 if a standard slope is further than this from -2"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
+    limit = math.inf if options.max_distance is None else options.max_distance
+    if not limit >= 0:
+        raise InputError(f"--max-distance must be zero or more, such as {NATURAL_BAND}.")
     wanted = [item for path in options.paths for item in _expand(path)]
     outcomes = score_files([path for path, problem in wanted if not problem])
     records: list[dict[str, Any]] = []
@@ -28,8 +38,14 @@ def run(options: argparse.Namespace) -> int:
         for path, problem in wanted:
             records.append(as_record(readable(stored(path)), problem or next(outcomes)))
             display("Scoring", len(records), len(wanted))
-    print(json.dumps(records) if options.json else _as_table(records))
-    return int(any("error" in record for record in records))
+    if options.csv:
+        write_result(None, [_as_csv(records).encode()])
+    else:
+        print(json.dumps(records) if options.json else _as_table(records))
+    too_far = [record for record in records if "error" not in record and record["standard"]["distance"] > limit]
+    for record in too_far:
+        print(f"{record['file']}: distance {record['standard']['distance']:.3f} is over {limit:g}", file=sys.stderr)
+    return int(bool(too_far) or any("error" in record for record in records))
 
 
 def _expand(path: str) -> Iterator[tuple[str, str | None]]:
@@ -45,15 +61,25 @@ def _expand(path: str) -> Iterator[tuple[str, str | None]]:
         yield path, "The folder holds no image."
 
 
+def _as_csv(records: list[dict[str, Any]]) -> str:
+    import pandas as pd
+
+    from compute.library.spreadsheet import to_csv
+
+    rows = [record if "error" in record else record | flat_numbers(record) for record in records]
+    numbers = [f"{method}_{name}" for method in METHODS for name in MEASURES]
+    return to_csv(pd.DataFrame(rows, columns=["file", *numbers, "error"]))
+
+
 def _as_table(records: list[dict[str, Any]]) -> str:
     lines = [
         "".join(f"{f' {method} ':-^28}  " for method in METHODS).rstrip(),
-        "{:>7}{:>10}{:>11}  ".format(*_MEASURES) * len(METHODS) + "file",
+        "{:>7}{:>10}{:>11}  ".format(*MEASURES) * len(METHODS) + "file",
     ]
     for record in records:
         if "error" in record:
             lines.append(f"{'not scored':<60}{record['file']}: {record['error']}")
         else:
-            numbers = ([record[method][name] for name in _MEASURES] for method in METHODS)
+            numbers = ([record[method][name] for name in MEASURES] for method in METHODS)
             lines.append("".join("{:7.2f}{:10.2f}{:11.3f}  ".format(*row) for row in numbers) + record["file"])
     return "\n".join(lines)

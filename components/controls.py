@@ -1,4 +1,4 @@
-"""The controls of a view, made from its options."""
+"""Controls made from a set of options."""
 
 from typing import Any, Literal, get_args, get_origin
 
@@ -7,9 +7,9 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from compute.layouts.ordering import forms_groups
-from compute.layouts.view import Option, View
 from compute.library.collection import Table
 from compute.library.columns import Column
+from compute.options import Option, Options
 
 from .widgets import Children, field, fold
 
@@ -18,54 +18,59 @@ _ORIGIN_ORDER = ("measure", "metadata", "derived", "file")
 
 
 class Controls:
-    def __init__(self, view: type[View]) -> None:
-        self._view = view
-        self._options = view.options()
-        self._column_options = {name: option for name, option in self._options.items() if option.columns}
+    """`prefix` starts the id of each control. A `table` is needed only by options that choose a column."""
+
+    def __init__(self, model: type[Options], prefix: str) -> None:
+        self._model, self._prefix = model, prefix
+        self._options = model.options()
+        self._column_options = [name for name, option in self._options.items() if option.columns]
 
     @property
     def inputs(self) -> dict[str, Input]:
-        return {name: Input(self._id(name), "value") for name in self._options}
+        return {name: Input(f"{self._prefix}-{name}", "value") for name in self._options}
 
     @property
     def column_outputs(self) -> list[Output]:
         """The lists of columns, which grow as images and metadata arrive. `column_choices` fills them."""
-        return [Output(self._id(name), "options") for name in self._column_options]
+        return [Output(f"{self._prefix}-{name}", "options") for name in self._column_options]
 
-    def column_choices(self, table: Table, view: View) -> list[list[dict[str, str]]]:
-        return [self._columns(name, table, view) for name in self._column_options]
+    def column_choices(self, table: Table, values: Options) -> list[list[dict[str, str]]]:
+        return [self._columns(name, table, values) for name in self._column_options]
 
-    def layout(self, view: View, table: Table) -> list[Children]:
-        controls = {name: self._control(name, option, view, table) for name, option in self._options.items()}
+    def layout(self, values: Options, table: Table | None = None) -> list[Children]:
+        controls = {name: self._control(name, option, values, table) for name, option in self._options.items()}
         main = [control for name, control in controls.items() if not self._options[name].more]
         more = [control for name, control in controls.items() if self._options[name].more]
         return [*main, fold("More", *more) if more else None]
 
-    def _id(self, name: str) -> str:
-        return f"{self._view.kind}-{name}"
-
-    def _control(self, name: str, option: Option, view: View, table: Table) -> Component:
-        value, kind, identity = getattr(view, name), self._view.model_fields[name].annotation, self._id(name)
-        if option.columns:
+    def _control(self, name: str, option: Option, values: Options, table: Table | None) -> Component:
+        value, kind, identity = (
+            getattr(values, name),
+            self._model.model_fields[name].annotation,
+            f"{self._prefix}-{name}",
+        )
+        if option.columns and table is not None:
             chosen = table.column(value).name if value else ""
-            columns = dbc.Select(self._columns(name, table, view), chosen, id=identity, placeholder=_NOTHING)
+            columns = dbc.Select(self._columns(name, table, values), chosen, id=identity, placeholder=_NOTHING)
             return field(option.label, columns, option.help)
         if kind is bool:
             return html.Div(dbc.Switch(id=identity, value=value, label=option.label), title=option.help)
         if get_origin(kind) is Literal:
             return segmented(option.label, identity, {c: c.capitalize() for c in get_args(kind)}, value, option.help)
-        number = dbc.Input(id=identity, value=value, type="number", step=1, debounce=400, placeholder="Automatic")
+        default = self._model.model_fields[name].default
+        hint = "Automatic" if default is None else str(default)
+        number = dbc.Input(id=identity, value=value, type="number", step=1, debounce=500, placeholder=hint)
         return field(option.label, number, option.help)
 
-    def _columns(self, name: str, table: Table, view: View) -> list[dict[str, str]]:
-        value, needs_groups = getattr(view, name), self._options[name].columns == "groups"
+    def _columns(self, name: str, table: Table, values: Options) -> list[dict[str, str]]:
+        value, needs_groups = getattr(values, name), self._options[name].columns == "groups"
 
         def is_offered(column: Column) -> bool:
             is_useful = forms_groups(table, column) if needs_groups else table.distinct_counts[column.name] > 0
             return is_useful or bool(value and column == table.column(value))
 
         columns = sorted(filter(is_offered, table.columns.values()), key=lambda c: _ORIGIN_ORDER.index(c.origin))
-        nothing = [{"label": _NOTHING, "value": ""}] if self._view.model_fields[name].default is None else []
+        nothing = [{"label": _NOTHING, "value": ""}] if self._model.model_fields[name].default is None else []
         return nothing + [{"label": column.label, "value": column.name} for column in columns]
 
 

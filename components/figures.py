@@ -4,12 +4,15 @@ Backgrounds are clear and assets/figures.css colours the text and the grid, so o
 """
 
 import html
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import dcc
 from dash.development.base_component import Component
 
 Figure = dict[str, Any]
+Span = tuple[float | None, float | None, float | None]
+"""A value, and the low and high ends of its error bar."""
 
 ACCENT, SECOND, GUIDE = "#4c9aff", "#e8963a", "#8c8c8c"
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'
@@ -22,7 +25,9 @@ def plain(text: str) -> str:
 
 def axis(title: str | None = None, **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": title, "standoff": 8, "font": {"size": 12}},
+        "ticklabelstandoff": 3,
+        "tickfont": {"size": 11},
         "zeroline": False,
         "automargin": True,
         "gridcolor": GUIDE,
@@ -39,6 +44,47 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
         "hovermode": "closest",
     }
     return {"data": traces, "layout": base | layout}
+
+
+def ranges_figure(
+    labels: list[str],
+    series: Mapping[str, Sequence[Span]],
+    colours: Mapping[str, str],
+    scale: dict[str, Any],
+    title: str | None = None,
+    **layout: Any,
+) -> Figure:
+    """For each label, a point with an error bar from each series. `scale` is the y axis; `title` is for x."""
+
+    def reach(spans: Sequence[Span], end: int) -> list[float | None]:
+        ends = ((span[0], span[end]) for span in spans)
+        return [None if value is None or limit is None else abs(limit - value) for value, limit in ends]
+
+    traces = [
+        {
+            "x": labels,
+            "y": [span[0] for span in spans],
+            "name": name.capitalize(),
+            "mode": "markers",
+            "offsetgroup": name,
+            "marker": {"color": colours[name], "size": 8},
+            "error_y": {
+                "symmetric": False,
+                "arrayminus": reach(spans, 1),
+                "array": reach(spans, 2),
+                "color": colours[name],
+                "thickness": 1.5,
+            },
+            "yhoverformat": ".3f",
+        }
+        for name, spans in series.items()
+    ]
+    # Plotly would stretch the axis of grouped points to zero, as for bars.
+    known = [value for spans in series.values() for span in spans for value in span if value is not None] or [0]
+    margin = max(0.12 * (max(known) - min(known)), 0.01)
+    scale = {"range": [min(known) - margin, max(known) + margin]} | scale
+    across = axis(title, type="category", showgrid=False)
+    return figure(traces, xaxis=across, yaxis=scale, scattermode="group", scattergap=0.6, **layout)
 
 
 def graph(content: Figure | None = None, *, height: int | str, **properties: Any) -> Component:

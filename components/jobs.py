@@ -1,9 +1,10 @@
 """Watch the library from the browser, and show the jobs that are running."""
 
+import time
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from compute.library.catalogue import list_entries
@@ -17,9 +18,7 @@ COLLECTIONS = "library-collections"
 PROGRESS = "library-progress"
 """A store that changes with every step of a running job."""
 
-WAKE = "library-wake"
-"""A store to write to after changing the library, so that the change shows at once."""
-
+_WAKE = "library-wake"
 _BUSY_MS, _IDLE_MS = 700, 4000
 
 
@@ -31,10 +30,15 @@ def indicator() -> Component:
             dcc.Interval("library-clock", interval=_BUSY_MS if progress else _IDLE_MS),
             dcc.Store(COLLECTIONS, data=collections),
             dcc.Store(PROGRESS, data=progress),
-            dcc.Store(WAKE),
+            dcc.Store(_WAKE),
         ],
         className="jobs",
     )
+
+
+def wake() -> None:
+    """Call from a callback that changed the library, so that the change shows at once."""
+    set_props(_WAKE, {"data": time.time()})
 
 
 def describe(job: Job) -> str:
@@ -78,7 +82,7 @@ def _observe() -> tuple[list[list[Any]], list[list[Any]], Children]:
     Output("jobs", "children"),
     Output("library-clock", "interval"),
     Input("library-clock", "n_intervals"),
-    Input(WAKE, "data"),
+    Input(_WAKE, "data"),
     State(COLLECTIONS, "data"),
     State(PROGRESS, "data"),
     prevent_initial_call=True,

@@ -18,7 +18,7 @@ from .widgets import Children, address, empty_state, fold, notice
 class PlotPage:
     def __init__(self, path: str, view: type[View], how_to_read: list[Children]) -> None:
         self._path, self._view, self._how_to_read = path, view, how_to_read
-        self._controls = Controls(view)
+        self._controls = Controls(view, view.kind)
         callback(
             output=[Output(canvas.SCENE, "data"), self._controls.column_outputs],
             inputs={

@@ -86,7 +86,7 @@ def page(path: str, query: dict[str, Any], *body: Children) -> Component:
             icon_button("circle-half", "Switch between dark and light", id="theme"),
         ]
     )
-    return html.Div([header, html.Div(list(body), className="page-body")], className="page")
+    return html.Div([header, html.Div(list(body), className="page-body")], className="page", key=path)
 
 
 def sidebar(*children: Children) -> Component:
@@ -102,4 +102,6 @@ def list_collections(_collections: object) -> list[dict[str, str]]:
     return _choices()
 
 
-clientside_callback("name => imagescape.openCollection(name)", Input("collection", "value"), prevent_initial_call=True)
+clientside_callback(
+    "collection => imagescape.go({collection})", Input("collection", "value"), prevent_initial_call=True
+)

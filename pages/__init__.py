@@ -1,5 +1,8 @@
 """One module or folder per page: layout and callbacks, and no arithmetic."""
 
+from collections.abc import Callable
+from typing import Any
+
 import dash
 
 from . import collections, naturalness, not_found, plots
@@ -7,21 +10,15 @@ from . import collections, naturalness, not_found, plots
 
 def register_pages() -> None:
     """In the header's order."""
-    for order, (module, path, name, layout) in enumerate(
-        [
-            (collections, "/collections", "Collections", collections.layout),
-            (plots, "/plots", "Image plots", plots.PAGE.layout),
-            (naturalness, "/naturalness", "Naturalness", naturalness.layout),
-        ]
-    ):
-        dash.register_page(
-            module.__name__,
-            path=path,
-            name=name,
-            title=f"{name} · Imagescape",
-            order=order,
-            layout=layout,
-            in_header=True,
-        )
+    _register("/collections", "Collections", collections.layout)
+    _register("/plots", "Image plots", plots.PAGE.layout)
+    _register("/naturalness", "Naturalness", naturalness.score.layout)
+    for tab in naturalness.FURTHER_TABS:
+        _register(tab.PATH, naturalness.frame.TABS[tab.PATH], tab.layout, in_header=False)
     dash.register_page("home", path="/", title="Imagescape", layout=plots.PAGE.layout)
     dash.register_page("not_found_404", title="Not found · Imagescape", layout=not_found.layout)
+
+
+def _register(path: str, name: str, layout: Callable[..., Any], *, in_header: bool = True) -> None:
+    title, order = f"{name} · Imagescape", len(dash.page_registry)
+    dash.register_page(path, path=path, name=name, title=title, order=order, layout=layout, in_header=in_header)

@@ -1,6 +1,7 @@
 """The Flask side of the dashboard: pictures, uploads and downloads."""
 
 import sqlite3
+from pathlib import Path
 
 from flask import Flask, Response, jsonify
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -8,13 +9,14 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from compute.errors import InputError
 from compute.images.limits import MAX_UPLOAD_BYTES
 
-from . import canvas, guards, pictures, reports, uploads, vendor
+from . import api, board, canvas, guards, pictures, reports, uploads, vendor
 
 
 def create_server() -> Flask:
-    server = Flask(__name__, static_folder=None)
+    server = Flask(__name__, static_folder=None, root_path=str(Path(__file__).parent))
+    server.json.sort_keys = False  # type: ignore[attr-defined]
     server.config["MAX_CONTENT_LENGTH"] = guards.MAX_REQUEST_BYTES
-    for module in (canvas, pictures, reports, uploads, vendor):
+    for module in (api, board, canvas, pictures, reports, uploads, vendor):
         server.register_blueprint(module.routes)
     server.before_request(guards.refuse_other_sites)
     server.after_request(guards.add_security_headers)
@@ -25,7 +27,7 @@ def create_server() -> Flask:
 
     @server.errorhandler(RequestEntityTooLarge)
     def explain_size(_error: Exception) -> tuple[Response, int]:
-        return jsonify(error=f"Too large: an upload may have up to {MAX_UPLOAD_BYTES // 2**20} MB."), 413
+        return jsonify(error=f"Too large: an upload may have {MAX_UPLOAD_BYTES // 2**20} MB and 1,000 files."), 413
 
     @server.errorhandler(OSError)
     @server.errorhandler(sqlite3.OperationalError)

@@ -31,7 +31,7 @@ def frame() -> Response:
     background = BACKGROUNDS.get(request.args.get("theme", ""), BACKGROUNDS["dark"])
     drawn = compose(_plot(), viewport, background=background, selected=_selected(), wait="sharp" in request.args)
     # At double density, colour at half the resolution cannot be seen and saves half the time.
-    full_colour = request.args.get("density", 1, type=float) < 2
+    full_colour = request.args.get("density", 1.0, type=float) < 2
     response = Response(encode_jpeg(drawn.pixels, full_colour=full_colour), mimetype="image/jpeg")
     response.headers["X-Can-Sharpen"] = str(int(drawn.can_sharpen))
     return response

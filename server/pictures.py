@@ -2,11 +2,14 @@
 
 from flask import Blueprint, Response, request
 
-from compute.images.encode import encode_jpeg
+from compute.images.encode import encode_jpeg, encode_png
 from compute.images.resize import shrink
 from compute.library.collection import open_collection
 from compute.library.screenshots import get_screenshot, screenshot_thumbnail
+from compute.naturalness.generators import Distribution, generate, variant
+from compute.naturalness.lab import LabView
 from compute.render.covers import cover, portrait
+from compute.render.explanations import explaining_picture, plane_picture
 
 from .responses import picture
 
@@ -33,6 +36,25 @@ def image_picture(collection: int, image: int) -> Response:
 @routes.get(f"/screenshots/<{_ID}:screenshot>")
 def screenshot_picture(screenshot: int) -> Response:
     return picture(encode_jpeg(shrink(get_screenshot(screenshot).pixels(), _SCREENSHOT_SIDE), quality=92))
+
+
+@routes.get(f"/screenshots/<{_ID}:screenshot>/<any(band, pattern, filtered):kind>/<int(max=99):number>")
+def screenshot_explained(screenshot: int, kind: str, number: int) -> Response:
+    shot = get_screenshot(screenshot)
+    return picture(encode_jpeg(explaining_picture(shot.region.cut(shot.pixels()), shot.score.standard, kind, number)))
+
+
+@routes.get(f"/screenshots/<{_ID}:screenshot>/plane")
+def screenshot_plane(screenshot: int) -> Response:
+    shot = get_screenshot(screenshot)
+    return picture(encode_png(plane_picture(shot.region.cut(shot.pixels()))), "image/png")
+
+
+@routes.get("/lab/<any(power, exponential, linear, constant):distribution>")
+def lab_picture(distribution: Distribution) -> Response:
+    view = LabView.parse(request.args)
+    grey = generate(view.arrangement, variant(distribution, view.constant), view.shape, view.size, view.seed)
+    return picture(encode_png(grey), "image/png")
 
 
 @routes.get(f"/screenshots/<{_ID}:screenshot>/thumbnail")

@@ -6,7 +6,9 @@ from compute.library import uploads
 from compute.library.catalogue import get_entry
 from compute.library.jobs import start_job
 from compute.library.metadata.store import keep_uploaded_table
+from compute.library.metadata.values import number_columns
 from compute.library.screenshots import add_screenshot
+from compute.library.studies import attach_study
 
 routes = Blueprint("uploads", __name__, url_prefix="/uploads")
 
@@ -44,4 +46,15 @@ def table() -> Response:
 
 @routes.post("/screenshots")
 def screenshot() -> Response:
-    return jsonify(add_screenshot(request.get_data(), request.args["name"]))
+    return jsonify(add_screenshot(request.get_data(), request.args["name"], request.args["set"]))
+
+
+@routes.post("/studies")
+def study() -> Response:
+    attach_study(request.args["set"], request.args["name"], request.get_data())
+    return jsonify(True)
+
+
+@routes.post("/values")
+def values() -> Response:
+    return jsonify(number_columns(request.get_data()))

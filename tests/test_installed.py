@@ -53,12 +53,15 @@ def test_it_serves_and_scores(source, environment, tmp_path, home, paint, folder
         assert {path.name for path in (ROOT / "assets").iterdir()} <= {Path(url.split("?")[0]).name for url in linked}
         assert all(fetch(site + url)[0] != "text/html" for url in linked)
         assert b"montage-sort" in fetch(f"{site}/_dash-dependencies")[1]
+        fetch(urllib.request.Request(f"{site}/uploads/screenshots?name=n&set=s", (folder / "noise.png").read_bytes()))
+        assert b"Natural in slope" in fetch(f"{site}/board/report.html")[1]
         frame = "view=montage&collection=test&left=0&right=1&bottom=0&top=1&width=50&height=50"
         assert fetch(f"{site}/canvas/frame?{frame}")[0] == "image/jpeg"
 
     # A notebook reaches the same code under another name, after the command has cached its compiled loops.
     notebook = (
         "import importlib.util, imagescape.compute.render.viewport as viewport; viewport.warm_up();"
+        f"from imagescape.compute import score; assert score({str(folder / 'noise.png')!r})['paper']['distance'] < 0.1;"
         "print([name for name in ('app', 'compute', 'pages') if importlib.util.find_spec(name)])"
     )
     assert call("python", "-c", notebook).strip() == b"[]"

@@ -21,6 +21,8 @@ def decode_own_jpeg(data: np.ndarray) -> np.ndarray | None:
 
 
 def encode_png(pixels: np.ndarray) -> bytes:
+    """This one also takes (h, w) grey."""
+    pixels = cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB) if pixels.ndim == 2 else pixels
     return b"".join(stream_png(pixels.shape[1], pixels.shape[0], [pixels]))
 
 

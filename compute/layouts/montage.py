@@ -8,9 +8,10 @@ from pydantic import Field
 
 from ..library.collection import Table
 from ..library.columns import Column
+from ..options import Option
 from .ordering import sort_keys, split_rows
 from .placement import Bounds, Label, Placement
-from .view import Option, View
+from .view import View
 
 _WIDE = 1.5  # the proportions of a rectangular montage, and of a page of split ones
 _GAP = 0.05

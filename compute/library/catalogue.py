@@ -28,6 +28,7 @@ class Entry:
     revision: int
     generation: int
     slots: int
+    scored: bool
 
     @property
     def derived(self) -> Path:
@@ -57,7 +58,7 @@ def list_entries() -> list[Entry]:
 
 
 def find_entry(name: str) -> Entry | None:
-    row = connection().execute("SELECT * FROM collections WHERE name = ?", [_tidy(name)]).fetchone()
+    row = connection().execute("SELECT * FROM collections WHERE name = ?", [tidy_name(name)]).fetchone()
     return _entry(row) if row else None
 
 
@@ -86,7 +87,7 @@ def create_entry(name: str, root: Path, kind: Kind = "folder") -> Entry:
 
 def unused_name(wanted: str) -> str:
     """`wanted`, or "wanted 2" and so on where that is taken."""
-    base = _tidy(wanted)[: MAX_NAME_LENGTH - 6] or "Images"
+    base = tidy_name(wanted)[: MAX_NAME_LENGTH - 6] or "Images"
     names = (base if number == 1 else f"{base} {number}" for number in count(1))
     return next(name for name in names if find_entry(name) is None)
 
@@ -100,7 +101,7 @@ def existing_folder(folder: Path) -> Path:
 
 
 def rename_entry(entry: Entry, name: str) -> None:
-    if _tidy(name) != entry.name:
+    if tidy_name(name) != entry.name:
         with transaction() as database:
             database.execute("UPDATE collections SET name = ? WHERE id = ?", [_free_name(name), entry.id])
             touch(entry)
@@ -112,6 +113,11 @@ def move_entry(entry: Entry, root: Path) -> None:
         location = stored(existing_folder(root).as_posix())
         database.execute("UPDATE collections SET root = ?, kind = 'folder' WHERE id = ?", [location, entry.id])
         touch(entry)
+
+
+def enable_scores(entry: Entry) -> None:
+    """From now on, indexing also gives each image its naturalness scores."""
+    connection().execute("UPDATE collections SET scored = 1, revision = revision + 1 WHERE id = ?", [entry.id])
 
 
 def delete_entry(entry: Entry) -> None:
@@ -141,12 +147,12 @@ def _entry(row: sqlite3.Row) -> Entry:
     return Entry(**{**row, "root": library_home() / restored(row["root"])})
 
 
-def _tidy(name: str) -> str:
+def tidy_name(name: str) -> str:
     return unicodedata.normalize("NFC", " ".join(readable(stored(name)).split()))
 
 
 def _free_name(name: str) -> str:
-    name = _tidy(name)
+    name = tidy_name(name)
     if not 0 < len(name) <= MAX_NAME_LENGTH:
         raise InputError(f"A collection needs a name of 1 to {MAX_NAME_LENGTH} characters.")
     if find_entry(name):

@@ -11,7 +11,7 @@ from cachetools import LRUCache
 
 from ..errors import InputError
 from .catalogue import Entry, get_entry
-from .columns import BUILT_IN, CATALOGUED, Column
+from .columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
 from .database import transaction
 from .home import library_home
 from .metadata.joining import MatchReport, join_metadata
@@ -34,8 +34,9 @@ class Table:
         """Find a column by its name or, failing that, by its name or label in any letter case."""
         if name in self.columns:
             return self.columns[name]
-        for column in self.columns.values():
-            if name.casefold() in (column.name.casefold(), column.label.casefold()):
+        # The user's own columns come last, and go first: scoring must not change what "Distance" means.
+        for column in reversed(self.columns.values()):
+            if column.is_called(name):
                 return column
         raise InputError(f"There is no column “{name}”. Choose from {', '.join(self.columns)}.")
 
@@ -103,16 +104,18 @@ def _cache_size(collection: Collection) -> int:
 
 
 def _load(collection: int) -> Collection:
-    names = ["id", "path", "slot", *CATALOGUED]
     with transaction(write=False) as database:
         entry = get_entry(collection)
+        scores = NATURALNESS if entry.scored else ()
+        names = ["id", "path", "slot", *CATALOGUED, *(column.name for column in scores)]
         cursor = database.cursor()
         cursor.row_factory = None
-        query = f"SELECT {', '.join(names)} FROM images WHERE collection = ? AND problem IS NULL ORDER BY path"
+        query = f"""SELECT {", ".join(names)} FROM images LEFT JOIN image_scores ON image = id
+                    WHERE collection = ? AND problem IS NULL ORDER BY path"""
         stored = pd.DataFrame(cursor.execute(query, [entry.id]).fetchall(), columns=names)
         metadata = load_metadata(entry)
     paths = stored["path"].tolist()
-    table = Table(_built_in_rows(stored), {column.name: column for column in BUILT_IN})
+    table = _own_table(stored, BUILT_IN + scores)
     report = None
     if metadata:
         rows, columns, report = join_metadata(metadata, table.rows["file"].tolist(), taken=set(table.columns))
@@ -123,7 +126,7 @@ def _load(collection: int) -> Collection:
     return Collection(entry, table, stored["id"].to_numpy(np.int64), paths, slots, thumbnails, report)
 
 
-def _built_in_rows(stored: pd.DataFrame) -> pd.DataFrame:
+def _own_table(stored: pd.DataFrame, columns: tuple[Column, ...]) -> Table:
     files = [readable(path) for path in stored["path"]]
     rows = stored.assign(
         file=files,
@@ -132,4 +135,5 @@ def _built_in_rows(stored: pd.DataFrame) -> pd.DataFrame:
         megapixels=stored["width"] * stored["height"] / 1e6,
     )
     types = {"number": "float64", "date": "datetime64[s]"}
-    return pd.DataFrame({c.name: rows[c.name].astype(types.get(c.kind, "str")) for c in BUILT_IN})  # type: ignore[call-overload]
+    typed = rows[[column.name for column in columns]].astype({c.name: types.get(c.kind, "str") for c in columns})
+    return Table(typed, {column.name: column for column in columns})

@@ -16,6 +16,9 @@ class Column:
     origin: Literal["file", "measure", "metadata", "derived"] = "measure"
     separator: str = ""
 
+    def is_called(self, name: str) -> bool:
+        return name.casefold() in (self.name.casefold(), self.label.casefold())
+
 
 BUILT_IN = (
     Column("file", "File", "text", "file"),
@@ -43,3 +46,13 @@ BUILT_IN = (
 
 CATALOGUED = tuple(column.name for column in BUILT_IN if column.name not in ("file", "folder", "aspect", "megapixels"))
 """The built-in columns that the catalogue stores. The others follow from them."""
+
+NATURALNESS = (
+    Column("naturalness_slope", "Slope"),
+    Column("naturalness_distance", "Distance"),
+    Column("naturalness_deviation", "Deviation"),
+    Column("naturalness_paper_slope", "Slope (paper)"),
+    Column("naturalness_paper_distance", "Distance (paper)"),
+    Column("naturalness_paper_deviation", "Deviation (paper)"),
+)
+"""The further columns of a collection that has been scored."""

@@ -21,7 +21,8 @@ MIGRATIONS = (
         root BLOB NOT NULL,  -- absolute, or relative to the library for its own copies
         revision INTEGER NOT NULL DEFAULT 0,
         generation INTEGER NOT NULL DEFAULT 0,  -- names the folder of thumbnail packs
-        slots INTEGER NOT NULL DEFAULT 0  -- thumbnails written to those packs
+        slots INTEGER NOT NULL DEFAULT 0,  -- thumbnails written to those packs
+        scored INTEGER NOT NULL DEFAULT 0  -- whether indexing also scores naturalness
     );
     CREATE TABLE images (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -39,6 +40,14 @@ MIGRATIONS = (
         UNIQUE (collection, path)
     );
     CREATE INDEX images_by_problem ON images (collection, problem);
+    CREATE TABLE image_scores (
+        image INTEGER PRIMARY KEY REFERENCES images ON DELETE CASCADE,
+        -- All NULL for an image that is too small or blank.
+        naturalness_slope REAL, naturalness_distance REAL, naturalness_deviation REAL,
+        naturalness_paper_slope REAL, naturalness_paper_distance REAL, naturalness_paper_deviation REAL
+    );
+    CREATE TRIGGER forget_score AFTER UPDATE OF modified_ns ON images
+        BEGIN DELETE FROM image_scores WHERE image = old.id; END;
     CREATE TABLE metadata_sources (
         collection INTEGER PRIMARY KEY REFERENCES collections ON DELETE CASCADE,
         path BLOB NOT NULL,
@@ -72,6 +81,7 @@ MIGRATIONS = (
         thumbnail BLOB NOT NULL,
         UNIQUE (set_name, name, digest)
     );
+    CREATE TABLE study_tables (set_name TEXT PRIMARY KEY, name TEXT NOT NULL, content BLOB NOT NULL);
     CREATE TABLE flags (name TEXT PRIMARY KEY);
     """,
 )

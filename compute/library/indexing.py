@@ -1,8 +1,6 @@
 """Bring a collection's catalogue and thumbnails up to date with its folder."""
 
 import shutil
-import time
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -11,16 +9,14 @@ from ..parallel import core_count, map_parallel
 from .catalogue import Entry, Skipped, get_entry, image_count, skipped_files, touch
 from .columns import CATALOGUED
 from .database import connection, transaction
-from .examine import crashed, examine
+from .examine import Findings, crashed, examine
 from .metadata.store import refresh_metadata
 from .paths import restored, stored
+from .progress import Progress, in_batches
 from .scan import Listing, scan_folder
+from .scoring import score_images
 from .thumbnails import PackWriter, Thumbnails
 
-Progress = Callable[[str, int, int], None]
-"""Called often with (stage, done, total). It stops the work by raising."""
-
-_SECONDS_BETWEEN_COMMITS = 1.0
 _READ_AGAIN = -1  # a modification time that no file has
 _FIELDS = ("modified_ns", "problem", "slot", *CATALOGUED)
 _SAVE_IMAGE = f"""
@@ -49,7 +45,10 @@ def index_collection(entry: Entry, progress: Progress) -> IndexReport:
     waiting, removed = _reconcile(entry, listing)
     refresh_metadata(entry, listing)
     indexed = _read_files(entry, waiting, listing, progress) if waiting else 0
-    _compact(get_entry(entry.id), progress)
+    entry = get_entry(entry.id)
+    _compact(entry, progress)
+    if entry.scored:
+        score_images(entry, progress)
     return IndexReport(indexed, image_count(entry) - indexed, removed, skipped_files(entry))
 
 
@@ -104,24 +103,22 @@ def _reconcile(entry: Entry, listing: Listing) -> tuple[list[str], int]:
 
 
 def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> int:
-    stage, workers = "Reading images", min(core_count(), len(paths))
-    progress(stage, 0, len(paths))
-    results = map_parallel(examine, (str(entry.root / path) for path in paths), on_crash=crashed, workers=workers)
+    originals = (str(entry.root / path) for path in paths)
+    results = map_parallel(examine, originals, on_crash=crashed, workers=min(core_count(), len(paths)))
+
+    def store(path: str, found: Findings) -> dict[str, object]:
+        size, modified = listing.files[path]
+        slot = packs.append(found.pyramid) if found.pyramid else None
+        modified = _READ_AGAIN if found.may_pass else modified
+        return _row(entry, path, size, modified, problem=found.problem, slot=slot, **found.columns)
+
     with PackWriter(entry.packs, entry.slots) as packs, closing(results):
-        rows, committed = [], time.monotonic()
-        for done, (path, found) in enumerate(zip(paths, results, strict=True), start=1):
-            size, modified = listing.files[path]
-            slot = packs.append(found.pyramid) if found.pyramid else None
-            modified = _READ_AGAIN if found.may_pass else modified
-            rows.append(_row(entry, path, size, modified, problem=found.problem, slot=slot, **found.columns))
-            if done == len(paths) or time.monotonic() - committed > _SECONDS_BETWEEN_COMMITS:
-                packs.sync()
-                with transaction() as database:
-                    database.executemany(_SAVE_IMAGE, rows)
-                    database.execute("UPDATE collections SET slots = ? WHERE id = ?", [packs.count, entry.id])
-                    touch(entry)
-                rows, committed = [], time.monotonic()
-            progress(stage, done, len(paths))
+        for rows in in_batches(map(store, paths, results), "Reading images", len(paths), progress):
+            packs.sync()
+            with transaction() as database:
+                database.executemany(_SAVE_IMAGE, rows)
+                database.execute("UPDATE collections SET slots = ? WHERE id = ?", [packs.count, entry.id])
+                touch(entry)
     return packs.count - entry.slots
 
 

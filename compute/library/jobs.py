@@ -23,7 +23,7 @@ from ..errors import InputError
 from .catalogue import Entry, delete_entry, get_entry
 from .database import connection, transaction
 from .home import library_folder, library_home
-from .indexing import Progress
+from .progress import Progress
 
 _SECONDS_TO_START = 20
 _SECONDS_BETWEEN_REPORTS = 0.25

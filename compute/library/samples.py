@@ -11,9 +11,9 @@ from ..naturalness.charts import CHARTS, draw_chart
 from .catalogue import Entry, create_entry, list_entries
 from .database import transaction
 from .home import atomic_write, library_home
-from .indexing import Progress
 from .jobs import start_job
 from .metadata.store import propose_metadata
+from .progress import Progress
 from .spreadsheet import to_csv
 
 _NAMES = {"details": "Sample details", "charts": "Sample charts"}

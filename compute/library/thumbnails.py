@@ -29,7 +29,7 @@ _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
 }
 _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
 _JPEGS = "jpegs"
-_READ_AHEAD_BYTES = 128 * 2**20
+_READ_AHEAD_BYTES = 512 * 2**20
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from ..errors import InputError
 from ..images.limits import MAX_FILE_BYTES, MAX_UPLOAD_BYTES, check_bytes
 from .catalogue import Entry, create_entry, list_entries, unused_name
 from .home import atomic_write, library_folder
-from .indexing import Progress
 from .metadata.store import metadata_source, propose_metadata
+from .progress import Progress
 from .scan import is_system_file, is_system_folder
 
 MAX_ARCHIVE_BYTES = 20 * 2**30

@@ -1,6 +1,6 @@
 """Score files, one result each, whatever is wrong with some of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from typing import Any
 
 from ..images.decode import read_image
@@ -12,11 +12,12 @@ from .spectrum import to_grey
 _WORTH_A_POOL = 12  # files; starting the workers costs as much as scoring about this many
 
 
-def score_files(paths: Sequence[str]) -> Iterator[Score | str]:
+def score_files(paths: Sequence[str]) -> Generator[Score | str, None, None]:
     """For each path in order, its score or the reason why it has none."""
     if len(paths) < _WORTH_A_POOL or core_count() == 1:
-        return map(try_to_score, paths)
-    return map_parallel(try_to_score, paths, on_crash=_crashed)
+        yield from map(try_to_score, paths)
+    else:
+        yield from map_parallel(try_to_score, paths, on_crash=_crashed, workers=min(core_count(), len(paths) // 4))
 
 
 def try_to_score(source: str | bytes) -> Score | str:

@@ -17,6 +17,10 @@ class Box(NamedTuple):
     width: int
     height: int
 
+    def within(self, outer: "Box") -> "Box":
+        """This box, which is measured from the corner of `outer`, in the picture's own pixels."""
+        return self._replace(left=self.left + outer.left, top=self.top + outer.top)
+
     def cut(self, pixels: np.ndarray) -> np.ndarray:
         return pixels[self.top : self.top + self.height, self.left : self.left + self.width]
 

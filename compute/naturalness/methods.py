@@ -1,6 +1,8 @@
 """The two ways of scoring a picture. docs/naturalness.md gives the reasons for each step."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from .framing import MIN_SIDE, Box, paper_square
 from .spectrum import Spectrum, fit_spectrum, power_plane, ring_average
 
 METHODS = ("standard", "paper")
+MEASURES = ("slope", "distance", "deviation")
 STANDARD_CYCLES = 200
 _LARGEST_STANDARD_SIDE = 2048  # shrinking to this changes the power at 200 cycles by about 3%
 
@@ -24,10 +27,12 @@ class Score:
 
     def numbers(self) -> dict[str, dict[str, float]]:
         spectra = {"standard": self.standard, "paper": self.paper}
-        return {
-            method: {"slope": spectrum.slope, "deviation": spectrum.deviation, "distance": spectrum.distance}
-            for method, spectrum in spectra.items()
-        }
+        return {method: {name: getattr(spectrum, name) for name in MEASURES} for method, spectrum in spectra.items()}
+
+
+def flat_numbers(numbers: Mapping[str, Any]) -> dict[str, float]:
+    """`Score.numbers()` as columns: standard_slope and so on."""
+    return {f"{method}_{name}": numbers[method][name] for method in METHODS for name in MEASURES}
 
 
 def score_grey(grey: np.ndarray) -> Score:

@@ -28,9 +28,14 @@ class Spectrum:
 
     @property
     def natural(self) -> np.ndarray:
-        """The best-fitting line of slope -2."""
+        """The line of slope -2 that fits best, with every octave counting equally."""
         line = NATURAL_SLOPE * np.log10(self.frequencies)
-        return line + (self.log_power - line).mean()
+        return line + np.average(self.log_power - line, weights=self.octave_weights)
+
+    @property
+    def octave_weights(self) -> np.ndarray:
+        """The share of an octave that each frequency stands for."""
+        return np.log2(1 + 1 / self.frequencies)
 
     @property
     def residuals(self) -> np.ndarray:
@@ -44,6 +49,10 @@ class Spectrum:
     @property
     def distance(self) -> float:
         return abs(self.slope - NATURAL_SLOPE)
+
+    def excess_over(self, other: "Spectrum") -> np.ndarray:
+        """The difference in log power, at the frequencies that both reach."""
+        return np.asarray(self.log_power[: len(other.log_power)] - other.log_power[: len(self.log_power)])
 
 
 def to_grey(pixels: np.ndarray) -> np.ndarray:
@@ -88,16 +97,20 @@ def plane_frequencies(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.arange(plane.shape[1])[None, :], np.rint(np.fft.fftfreq(len(plane)) * len(plane))[:, None]
 
 
-def ring_average(plane: np.ndarray, side: int) -> np.ndarray:
-    """Mean power at each whole frequency from 1 up, over the points whose radius rounds to it."""
+def ring_average(plane: np.ndarray, side: int, among: np.ndarray | None = None) -> np.ndarray:
+    """Mean power at each whole frequency from 1 up, over the points whose radius rounds to it.
+
+    `among` is a mask of the plane, for averaging over part of each ring.
+    """
     highest = plane.shape[1] - 1
     across, down = plane_frequencies(plane)
     # Each column stands for its mirror image too, apart from those that are their own.
-    weights = np.where((across == 0) | (2 * across == side), 1.0, 2.0)
+    mirrored = np.where((across == 0) | (2 * across == side), 1.0, 2.0)
     sums, counts = np.zeros(highest + 1), np.zeros(highest + 1)
     for top in range(0, len(plane), _ROWS_AT_ONCE):
         rows = slice(top, top + _ROWS_AT_ONCE)
         rings = np.rint(np.sqrt(across**2 + down[rows] ** 2)).astype(np.intp)
+        weights = mirrored if among is None else mirrored * among[rows]
         for total, values in ((sums, plane[rows] * weights), (counts, np.broadcast_to(weights, rings.shape))):
             total += np.bincount(rings.ravel(), values.ravel(), minlength=highest + 1)[: highest + 1]
     return sums[1:] / counts[1:]

@@ -15,7 +15,8 @@ FADE = 0.8
 
 @compiled
 def draw_small_marks(
-    frame: np.ndarray,
+    band: np.ndarray,
+    band_top: int,
     transform: tuple[float, float, float, float],
     marks: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     crop: np.ndarray,
@@ -28,18 +29,19 @@ def draw_small_marks(
 ) -> np.ndarray:
     """Returns the visible marks that need more detail, as (mark, left, top, right, bottom, side needed).
 
+    `band` is the part of the frame that starts at line `band_top`.
     `transform` is (x scale, x offset, y scale, y offset) from the Placement's units to pixels.
     `slots` and `faded` have an item for each mark, and `levels` are the raw thumbnails, flattened.
     Edges are rounded to whole pixels, so marks that touch leave no seam. There are loops in place of slice
     assignments, which would triple the time that a first start spends compiling.
     """
-    frame_height, frame_width = frame.shape[:2]
+    band_bottom, frame_width = band_top + band.shape[0], band.shape[1]
     scale_x, offset_x, scale_y, offset_y = transform
     xs, ys, widths, heights = marks
     large = np.empty((len(slots), 6), np.int64)
     large_count = 0
     source, source_level = levels[0], 0
-    target, kept = frame.reshape(-1), int(256 * (1 - FADE))
+    target, kept = band.reshape(-1), int(256 * (1 - FADE))
     lefts, weights = np.empty(frame_width, np.uint64), np.empty(frame_width, np.int64)
     line = np.empty(3 * (1 << len(levels)) + 3, np.int32)  # the last neighbour is never set, and has no weight
     for mark in range(len(slots)):
@@ -50,13 +52,13 @@ def draw_small_marks(
         left, top = math.floor(x - width / 2 + 0.5), math.floor(y - height / 2 + 0.5)
         right = max(math.floor(x + width / 2 + 0.5), left + 1)
         bottom = max(math.floor(y + height / 2 + 0.5), top + 1)
-        if right <= 0 or bottom <= 0 or left >= frame_width or top >= frame_height:
+        if right <= 0 or bottom <= band_top or left >= frame_width or top >= band_bottom:
             continue
         slot = slots[mark]
         if slot < 0:
-            for row in range(max(top, 0), min(bottom, frame_height)):
-                for column in range(max(left, 0), min(right, frame_width)):
-                    frame[row, column, 0] = frame[row, column, 1] = frame[row, column, 2] = 128
+            for row in range(max(top, band_top), min(bottom, band_bottom)):
+                for sample in range(3 * max(left, 0), 3 * min(right, frame_width)):
+                    target[3 * (row - band_top) * frame_width + sample] = 128
             continue
         crop_left, crop_top, crop_right, crop_bottom = (
             crop[mark, 0],
@@ -87,14 +89,14 @@ def draw_small_marks(
         stride, is_faded = 3 * (2 << level), faded[mark]
         # Bilinear, in two steps: blend two source lines, and then neighbours along the result.
         # Indices are unsigned, which spares numba its check for negative ones.
-        for row in range(max(top, 0), min(bottom, frame_height)):
+        for row in range(max(top, band_top), min(bottom, band_bottom)):
             v = min(max(crop_top * source_height + (row - top + 0.5) * step_y - 0.5, 0.0), source_height - 1.0)
             upper = np.uint64((slot * (2 << level) + int(v)) * stride)
             lower = upper + np.uint64(stride if int(v) + 1 < source_height else 0)
             down = int((v - int(v)) * 256)
             for n in range(np.uint64(3 * source_width)):
                 line[n] = source[upper + n] * (256 - down) + source[lower + n] * down
-            at = np.uint64(3 * (row * frame_width + first))
+            at = np.uint64(3 * ((row - band_top) * frame_width + first))
             for pixel in range(np.uint64(count)):
                 near, across = lefts[pixel], weights[pixel]
                 for channel in (np.uint64(0), np.uint64(1), np.uint64(2)):

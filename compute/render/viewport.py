@@ -52,18 +52,21 @@ def compose(
     if selected is not None and len(selected):
         faded = ~plot.chosen_rows(selected)[marks.rows]
     scale_x, scale_y = viewport.width / region.width, -viewport.height / region.height
-    large = draw_small_marks(
-        frame,
-        (scale_x, -region.left * scale_x, scale_y, -region.top * scale_y),
-        (_frozen(marks.x), _frozen(marks.y), _frozen(marks.width), _frozen(marks.height)),
-        _frozen(marks.crop),
-        marks.gap,
-        _frozen(plot.slots),
-        faded,
-        _flat_levels(collection.thumbnails),
-        collection.thumbnails.raw_sizes,
-        np.array(background, np.uint8),
-    ).tolist()
+
+    def draw_band(start: int, stop: int) -> np.ndarray:
+        return draw_small_marks(
+            frame[start:stop],
+            start,
+            (scale_x, -region.left * scale_x, scale_y, -region.top * scale_y),
+            (_frozen(marks.x), _frozen(marks.y), _frozen(marks.width), _frozen(marks.height)),
+            _frozen(marks.crop),
+            marks.gap,
+            _frozen(plot.slots),
+            faded,
+            _flat_levels(collection.thumbnails),
+            collection.thumbnails.raw_sizes,
+            np.array(background, np.uint8),
+        )
 
     def draw_tiles(batch: list[list[int]]) -> list[tuple[tuple[slice, slice], np.ndarray, bool]]:
         tiles = []
@@ -77,10 +80,12 @@ def compose(
             tiles.append((place, tile, can_sharpen))
         return tiles
 
-    # Decoding releases the GIL. Tiles are pasted here, in order, as marks may overlap.
-    size = 1 + len(large) // (8 * _THREADS)
+    # Both steps release the GIL. Tiles are pasted here, in order, as marks may overlap.
+    edges = np.unique(np.linspace(0, viewport.height, _THREADS + 1).astype(int)).tolist()
     any_can_sharpen = False
     with ThreadPoolExecutor(_THREADS) as threads:
+        large = np.unique(np.vstack(list(threads.map(draw_band, edges, edges[1:]))), axis=0).tolist()
+        size = 1 + len(large) // (8 * _THREADS)
         for tiles in threads.map(draw_tiles, (large[start : start + size] for start in range(0, len(large), size))):
             for place, tile, can_sharpen in tiles:
                 frame[place] = tile
@@ -93,7 +98,9 @@ def warm_up() -> None:
     none, no_slots, thumbnails = _frozen(np.zeros(0)), _frozen(np.zeros(0, np.int64)), Thumbnails(Path(), 0)
     frame, crop = np.zeros((1, 1, 3), np.uint8), _frozen(np.zeros((0, 4)))
     marks = ((none, none, none, none), crop, 0.0, no_slots, np.zeros(0, bool))
-    draw_small_marks(frame, (1.0, 0.0, 1.0, 0.0), *marks, _flat_levels(thumbnails), thumbnails.raw_sizes, frame[0, 0])
+    draw_small_marks(
+        frame, 0, (1.0, 0.0, 1.0, 0.0), *marks, _flat_levels(thumbnails), thumbnails.raw_sizes, frame[0, 0]
+    )
 
 
 def _visible_part(

@@ -1,11 +1,10 @@
 """Add a collection from the server's disk or from the browser."""
 
-import time
 from pathlib import Path
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, html, no_update, set_props
+from dash import Input, Output, State, callback, html, no_update
 
 from components import jobs
 from components.drop_zone import drop_zone
@@ -58,10 +57,10 @@ def add(*values: Any) -> tuple[Any, ...]:
         add_folder(Path(folder), name, Path(table) if table else None)
     except InputError as error:
         return notice(str(error), "danger"), no_update, no_update, no_update
-    set_props(jobs.WAKE, {"data": time.time()})
+    jobs.wake()
     return None, "", "", ""
 
 
 @callback(Input("dropped", "data"), prevent_initial_call=True)
 def show_dropped(_result: object) -> None:
-    set_props(jobs.WAKE, {"data": time.time()})
+    jobs.wake()

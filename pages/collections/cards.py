@@ -1,15 +1,14 @@
 """A card for each collection, with its job's progress."""
 
-import time
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, Output, callback, ctx, dcc, html, set_props
+from dash import ALL, Input, Output, callback, ctx, dcc, html
 from dash.development.base_component import Component
 
 from components import jobs
 from components.widgets import Children, address, attributes, counted, empty_state, icon, icon_button, notice
-from compute.library.catalogue import Entry, get_entry, image_count, list_entries, skipped_files
+from compute.library.catalogue import Entry, enable_scores, get_entry, image_count, list_entries, skipped_files
 from compute.library.collection import open_collection
 from compute.library.jobs import Job, cancel_job, list_jobs, start_job
 from compute.library.metadata.store import metadata_source
@@ -61,6 +60,7 @@ def _card(entry: Entry, job: Job | None) -> Component:
             title="Download the table",
             **attributes(aria_label="Download the table"),
         ),
+        None if entry.scored else icon_button("soundwave", "Score naturalness", id=action("score", entry.id)),
         icon_button("pencil", "Rename", id=action("rename", entry.id)),
         icon_button("trash", "Remove", id=action("remove", entry.id)),
     ]
@@ -91,6 +91,10 @@ def _progress(job: Job) -> list[Children]:
 
 def _outcome(entry: Entry, job: Job | None) -> list[Children]:
     facts: list[Children] = [html.Strong(counted(image_count(entry), "image"))]
+    if entry.scored:
+        facts.append(
+            dcc.Link("By naturalness", href=address("/plots", collection=entry.name, sort="naturalness_distance"))
+        )
     if skipped := len(skipped_files(entry)):
         facts.append(html.Button(f"{skipped:,} skipped", id=action("skipped", entry.id), className="link-button"))
     lines: list[Children] = [html.P(facts, className="facts")]
@@ -127,8 +131,11 @@ def show_progress(_progress_of_jobs: object) -> tuple[list[Children], list[str]]
     )
 
 
-@callback(Input(action("refresh"), "n_clicks"), Input(action("cancel"), "n_clicks"), prevent_initial_call=True)
-def refresh_or_cancel(*_clicks: object) -> None:
+@callback(*(Input(action(name), "n_clicks") for name in ("refresh", "score", "cancel")), prevent_initial_call=True)
+def steer_job(*_clicks: object) -> None:
     if entry := clicked_entry():
-        (start_job if ctx.triggered_id["action"] == "refresh" else cancel_job)(entry)
-        set_props(jobs.WAKE, {"data": time.time()})
+        wanted = ctx.triggered_id["action"]
+        if wanted == "score":
+            enable_scores(entry)
+        (cancel_job if wanted == "cancel" else start_job)(entry)
+        jobs.wake()

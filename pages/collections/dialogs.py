@@ -1,6 +1,5 @@
 """Rename, remove, and list what was skipped."""
 
-import time
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -70,7 +69,7 @@ def problem_list(entry: Entry, problems: list[tuple[str, str]]) -> Component:
 
 def _close(name: str) -> None:
     set_props(f"{name}-dialog", {"is_open": False})
-    set_props(jobs.WAKE, {"data": time.time()})
+    jobs.wake()
 
 
 @callback(Output("rename-name", "value"), Input(action("rename"), "n_clicks"), prevent_initial_call=True)

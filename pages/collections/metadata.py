@@ -1,6 +1,5 @@
 """Attach a table to a collection, and see how it was read."""
 
-import time
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -104,5 +103,5 @@ def read_table(_click: object, dropped: Any, collection: int, path: str | None, 
         attach_metadata(entry, Path(path.strip().strip('"')), TableOptions(*(option or None for option in options)))
     except InputError as error:
         return no_update, notice(str(error), "danger")
-    set_props(jobs.WAKE, {"data": time.time()})
+    jobs.wake()
     return _report(entry), None

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+NUMBERS = {"slope", "deviation", "distance"}
+
 
 def test_index_table_and_plot(run, paint, folder, tmp_path, home):
     paint("warm/red.png", (200, 0, 0), (40, 20)), paint("cool/blue.png", (0, 0, 100)), (folder / "bad.jpg").touch()
@@ -42,9 +44,7 @@ def test_score_keeps_the_order_and_names_the_bad_file(run, paint, folder, power_
     result = run("score", noise[2], paint("blank.png", size=(99, 99)), "missing.png", folder / "set", "--json")
     first, blank, missing, *rest = json.loads(result.stdout)
     assert result.returncode == 1 and set(blank) == set(missing) == {"file", "error"}
-    assert {name: set(first[name]) for name in list(first)[1:]} == dict.fromkeys(
-        ["standard", "paper"], {"slope", "deviation", "distance"}
-    )
+    assert {name: set(first[name]) for name in list(first)[1:]} == {"standard": NUMBERS, "paper": NUMBERS}
     assert [record["file"] for record in rest] == list(map(str, noise)) and rest[2] == first
     assert [round(record["paper"]["slope"]) for record in rest] == [-(n % 3) for n in range(14)]
     readable = run("score", noise[2])
@@ -63,6 +63,7 @@ def test_score_keeps_the_order_and_names_the_bad_file(run, paint, folder, power_
         ("plot montage test --size 99999", "16,000"),
         ("plot montage test --columns few", "columns"),
         ("plot spiral test", "invalid choice"),
+        ("score images --max-distance nan", "zero or more"),
         ("serve --host 0.0.0.0", "--open"),
     ],
 )
@@ -83,3 +84,20 @@ def test_the_real_formats_all_index(run, data):
     assert (report["indexed"], report["skipped"]) == (67, [])
     table = pd.read_csv(io.StringIO(run("table", "formats").stdout))
     assert set(table[table["folder"] == "exif-orientation"]["width"]) == {1800}
+
+
+def test_max_distance_fails_a_build_and_csv_has_every_file(run, paint, power_law_noise):
+    natural, flat = paint("natural.png", power_law_noise(2)), paint("flat.png", power_law_noise(0))
+    assert run("score", natural, "--max-distance", 0.4).returncode == 0
+    failed = run("score", natural, flat, "--max-distance", 0.4)
+    assert failed.returncode == 1 and "flat.png" in failed.stderr and "natural.png" not in failed.stderr
+    table = pd.read_csv(io.StringIO(run("score", natural, "missing.png", "--csv").stdout))
+    assert table["standard_distance"][0] < 0.1 and table["error"].notna().tolist() == [False, True]
+
+
+def test_a_plot_scores_the_collection_if_it_needs_to(run, paint, index, power_law_noise, tmp_path):
+    for exponent in (1, 3, 0, 2):
+        paint(f"{exponent}.png", power_law_noise(exponent, 128, 128))
+    index()
+    run("plot", "montage", "test", "--sort", "slope", "--columns", 9, "--layout", "m.csv")
+    assert pd.read_csv(tmp_path / "m.csv").sort_values("x")["file"].tolist() == ["3.png", "2.png", "1.png", "0.png"]

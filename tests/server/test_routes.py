@@ -1,6 +1,8 @@
 import io
+import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
@@ -66,3 +68,25 @@ def test_other_sites_are_kept_out(client):
     assert client.get("/pictures/1/cover").status_code == 200
     assert client.get("/pictures/1/cover", headers={"Host": "other.example"}).status_code == 400
     assert client.get("/vendor/plotly/../__init__.py").status_code == 404
+
+
+def test_the_api_gives_what_the_command_gives(client, run, paint, power_law_noise):
+    paths = [paint("noise.png", power_law_noise(1)), paint("blank.png", size=(99, 99))]
+    answer = client.post("/api/score", data={"files": [(path.open("rb"), str(path)) for path in paths]})
+    assert answer.json == json.loads(run("score", *paths, "--json").stdout)
+    assert ["error" in record for record in answer.json] == [False, True]
+    assert "curl" in client.post("/api/score").json["error"]
+
+
+def test_exports_of_the_board_keep_names_as_text(client, paint, power_law_noise):
+    for name in ("<script>alert(1)</script>", "=1+1"):
+        client.post(
+            "/uploads/screenshots",
+            query_string={"name": name, "set": '="a\r\n"'},
+            data=paint("n.png", power_law_noise(2)).read_bytes(),
+        )
+    report = client.get("/board/report.html").text
+    assert "&lt;script&gt;" in report and "<script" not in report and "http" not in report
+    assert report.count("data:image/jpeg") == 2
+    table = pd.read_csv(io.BytesIO(client.get("/board/scores.csv", query_string={"set": '="a "'}).data))
+    assert table["set"][0] == '\'="a "' and table["file"][1] == "./=1+1" and table["standard_distance"][0] < 0.1

@@ -72,7 +72,11 @@ def _consider(grid: Grid, column: int, matcher: FileMatcher, wanted: str | None)
     if wanted is not None:
         if fold(heading) != fold(wanted):
             return None
-    elif not with_extension and not _is_file_heading(heading) and 2 * len({texts[n] for n in named}) < len(found):
+    elif (
+        not _is_file_heading(heading)
+        and all(texts[n].isdigit() for n in named)
+        and 2 * len({texts[n] for n in named}) < len(found)
+    ):
         return None  # ratings of 1 to 5 do not name 1.jpg to 5.jpg
     certain = len({found[n][0] for n in named if len(found[n]) == 1})
     signs = (with_extension, _is_file_heading(heading))

@@ -1,0 +1,62 @@
+"""Scoring screenshots: alone, in a batch, and from a drop to the screen."""
+
+import statistics
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from PIL import Image
+
+from compute import score
+from compute.images.photographs import PHOTOGRAPHS
+from compute.library.home import library_home
+from compute.naturalness.batch import score_files
+from compute.naturalness.charts import CHARTS, draw_chart
+from compute.parallel import core_count
+
+from .dashboard import chromium, serving
+from .results import Result, seconds
+
+_BATCH = 200
+
+
+def run(work: Path, _count: int) -> Iterator[Result]:
+    (folder := work / "screenshots").mkdir(parents=True, exist_ok=True)
+    pictures = {name: draw_chart(name) for name in CHARTS} | {"photograph": PHOTOGRAPHS["palace"].pixels()}
+    paths = [folder / f"{name}.png" for name in pictures]
+    for path, pixels in zip(paths, pictures.values(), strict=True):
+        Image.fromarray(pixels).resize((1920, 1080), Image.Resampling.LANCZOS).save(path)
+
+    times = [1000 * seconds(lambda path=path: score(path), 7) for path in paths]  # type: ignore[misc]
+    yield Result(
+        "Both scores of a 1920 x 1080 PNG",
+        max(times),
+        "ms",
+        150,
+        f"slowest of {len(times)}; median {statistics.median(times):.0f} ms",
+    )
+
+    batch = [str(paths[number % len(paths)]) for number in range(_BATCH)]
+    alone, together = seconds(lambda: list(map(score, batch))), seconds(lambda: list(score_files(batch)))
+    yield Result(
+        f"A batch of {_BATCH}", alone / together, "x one core", detail=f"{together:.1f} s on {core_count()} cores"
+    )
+
+    with serving(library_home()) as address, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1600, "height": 960})
+        page.goto(f"{address}/naturalness?set={time.time()}")
+        waits = []
+        for path in paths:
+            page.wait_for_timeout(3000)
+            with page.expect_file_chooser() as chooser:
+                page.get_by_role("button", name="Pick files").click()
+            slope = f"{-score(path)['standard']['slope']:.2f}"
+            start = time.perf_counter()
+            chooser.value.set_files(path)
+            page.wait_for_function(
+                "([name, slope]) => verdict.textContent.includes(name) && spectrum.textContent.includes(slope)",
+                arg=[path.name, slope],
+            )
+            waits.append(1000 * (time.perf_counter() - start))
+        detail = f"slowest of {len(waits)}; median {statistics.median(waits):.0f} ms"
+        yield Result("From a drop to the verdict and spectrum", max(waits), "ms", 1000, detail)

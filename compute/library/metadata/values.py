@@ -1,0 +1,48 @@
+"""Lists of numbers, typed in or taken from a table that names no images."""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from .grids import Cell, cell_text, read_grids
+from .kinds import type_columns
+from .numbers import parse_number
+from .options import TableOptions
+
+
+def typed_numbers(text: str) -> np.ndarray:
+    """Numbers on lines of their own, or parted by spaces, semicolons or commas."""
+    if "\n" not in text.strip() and not re.search(r"[\s;]", text.strip()):
+        text = text.replace(",", " ")  # 3,1,4 on one line is a list; a single number would be of no use
+    words = [word for word in re.split(r",?[\s;]+|,$", text.strip()) if word]
+    cells: list[Cell] = list(words)
+    (column,), _ = type_columns({"values": cells}, list(range(1, len(cells) + 1)), ",", TableOptions())
+    if column.kind == "number" or not words:
+        return np.array(column.values, float)
+    if wrong := [word for word in words if parse_number(word, "point") is None and parse_number(word, "comma") is None]:
+        raise InputError(f"“{wrong[0][:30]}” is not a number. Give one number on each line.")
+    raise InputError("The commas could be decimal marks or not. Write the numbers like 1234.5.")
+
+
+def number_columns(content: bytes) -> dict[str, list[float]]:
+    """The numeric columns of a CSV, TSV or xlsx file, by name."""
+    notes = []
+    for grid in read_grids(content, None, lambda _: 0):
+        width = max(map(len, grid.rows), default=0)
+        rows = [row + [""] * (width - len(row)) for row in grid.rows]
+        start = next((n for n, row in enumerate(rows) if any(map(_is_number, row))), len(rows))
+        names = [cell_text(cell) for cell in rows[start - 1]] if start else [""] * width
+        columns = {
+            name if name and names.count(name) == 1 else f"{name or 'column'} {n + 1}": [row[n] for row in rows[start:]]
+            for n, name in enumerate(names)
+        }
+        typed, found_notes = type_columns(columns, grid.lines[start:], grid.delimiter, TableOptions())
+        notes += found_notes
+        if numbers := {c.name: [value for value in c.values if value is not None] for c in typed if c.kind == "number"}:
+            return numbers
+    raise InputError(" ".join(["It has no column of numbers.", *notes[:1]]))
+
+
+def _is_number(cell: Cell) -> bool:
+    return any(parse_number(cell_text(cell), mark) is not None for mark in ("point", "comma"))

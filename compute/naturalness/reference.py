@@ -1,0 +1,43 @@
+"""Figures that ship with the score: how reference pictures are spread, and what the evidence is.
+
+`python -m benchmarks.reference` computes reference.json from the data that docs/evidence.md names.
+"""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from .correlation import Correlation
+
+FILE = Path(__file__).with_name("reference.json")
+Population = Literal["charts", "photographs"]
+
+
+@cache
+def reference() -> dict[str, Any]:
+    return dict(json.loads(FILE.read_text(encoding="utf-8")))
+
+
+def quantile(population: Population, method: str, measure: str, percent: int) -> float:
+    return float(reference()["quantiles"][population][method][measure][percent])
+
+
+def percentile(population: Population, method: str, measure: str, value: float) -> float:
+    """The share of the population, 0-100, whose measure is below `value`."""
+    return float(np.interp(value, reference()["quantiles"][population][method][measure], np.arange(101)))
+
+
+def evidence(study: str, method: str, measure: str, statistic: str) -> Correlation:
+    return Correlation(**reference()["evidence"][study][method][measure][statistic])
+
+
+def caveat() -> str:
+    """What anyone who reads a score should know about it."""
+    found = evidence("rated-pages", "standard", "distance", "Spearman")
+    return (
+        f"Natural does not mean preferred: among {found.n} rated web pages, those further from −2 were rated "
+        f"slightly higher (Spearman {found.value:+.2f})."
+    )

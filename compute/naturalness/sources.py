@@ -1,0 +1,41 @@
+"""From whatever a notebook has at hand to the grey picture that is scored."""
+
+import os
+
+import numpy as np
+from PIL import Image
+
+from ..images.decode import from_pillow, read_image
+from ..images.depth import to_eight_bits
+from ..images.limits import ImageError, check_pixels
+from .spectrum import to_grey
+
+Source = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
+
+
+def grey_of(source: Source) -> np.ndarray:
+    if isinstance(source, np.ndarray):
+        return _grey_of_array(source)
+    if isinstance(source, Image.Image):
+        return to_grey(from_pillow(source).pixels)
+    if isinstance(source, bytes | bytearray | memoryview):
+        return to_grey(read_image(bytes(source)).pixels)
+    if isinstance(source, str | os.PathLike):
+        return to_grey(read_image(source).pixels)
+    raise TypeError(f"Expected a path, bytes, a Pillow image or an array, not {type(source).__name__}.")
+
+
+def _grey_of_array(array: np.ndarray) -> np.ndarray:
+    if array.ndim == 3 and array.shape[2] == 1:
+        array = array[..., 0]
+    if array.dtype.kind not in "buif" or not array.size or (array.ndim != 2 and array.shape[2:] not in ((3,), (4,))):
+        raise ImageError(f"Expected numbers of shape (h, w), (h, w, 3) or (h, w, 4), not {array.dtype} {array.shape}.")
+    check_pixels(array.shape[1], array.shape[0])
+    if not np.isfinite(array).all():
+        raise ImageError("The array holds NaN or infinity. Fill those pixels first.")
+    if array.dtype == np.uint8 or array.shape[2:] == (4,):
+        return grey_of(Image.fromarray(to_eight_bits(array)))
+    # No score depends on the scale, so deeper samples keep their precision.
+    samples = array.astype(np.float64)
+    samples = ((samples - samples.min()) * (255 / (np.ptp(samples) or 1))).astype(np.float32)
+    return samples if samples.ndim == 2 else to_grey(samples)

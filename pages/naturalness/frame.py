@@ -1,0 +1,122 @@
+"""What the Naturalness tabs share: the tab bar, the choice of set, and panels."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
+from dash.development.base_component import Component
+
+from components import shell
+from components.drop_zone import drop_zone
+from components.widgets import Children, address, attributes, field
+from compute.images.limits import MAX_UPLOAD_BYTES
+from compute.library.catalogue import MAX_NAME_LENGTH, tidy_name
+from compute.library.screenshots import DEFAULT_SET, EXAMPLE_SET, list_sets
+from compute.naturalness.correlation import STATISTICS, Correlation
+from compute.naturalness.methods import METHODS
+
+TABS = {
+    "/naturalness": "Score",
+    "/naturalness/compare": "Compare",
+    "/naturalness/validate": "Validate",
+    "/naturalness/lab": "Lab",
+    "/naturalness/values": "Your values",
+    "/naturalness/evidence": "Evidence",
+}
+CORRELATION_HEADINGS = [f"{method.capitalize()}, {kind}" for method in METHODS for kind in STATISTICS]
+SET, DROPPED, CHANGED = "set", "screenshots", "board-changed"
+"""The chosen set; the ids of screenshots just dropped; and a store to write to after moving or removing some."""
+
+
+def page(path: str, query: dict[str, Any], controls: list[Children], *content: Children) -> Component:
+    carried = {name: query.get(name) for name in ("collection", "set")}
+    links = [
+        dcc.Link(name, href=address(tab, **carried), className="active" if tab == path else None)
+        for tab, name in TABS.items()
+    ]
+    tabs = html.Nav(links, className="tabs", **attributes(aria_label="Naturalness"))
+    return shell.page(
+        path,
+        query,
+        shell.sidebar(*controls),
+        html.Main([tabs, html.Div(list(content), className="content")], className="tabbed"),
+    )
+
+
+def chosen_set(query: dict[str, Any]) -> str:
+    """The set that the address names, or else the user's own that was last added to."""
+    own = (name for name in list_sets() if name != EXAMPLE_SET)
+    return tidy_name(str(query.get("set", "")))[:MAX_NAME_LENGTH] or next(own, DEFAULT_SET)
+
+
+def set_picker(set_name: str) -> Component:
+    """A set exists once it has a screenshot, so starting one is only a matter of naming it."""
+    new = dbc.Input(id="new-set", placeholder="Type a name, then Enter", maxlength=MAX_NAME_LENGTH)
+    choice = field("Set", dbc.Select(_set_choices(set_name), set_name, id=SET))
+    return html.Div(
+        [choice, html.Details([html.Summary("New set"), field("Its name", new)], className="aside"), dcc.Store(CHANGED)]
+    )
+
+
+def screenshot_zone(set_name: str) -> Component:
+    limit = f"One or many, up to {MAX_UPLOAD_BYTES // 2**20} MB each"
+    return drop_zone(
+        DROPPED, address("/uploads/screenshots", set=set_name), "images", "Drop or paste screenshots", limit
+    )
+
+
+def panel(heading: Children, *children: Children) -> Component:
+    return html.Section([html.H2(heading), *children], className="panel")
+
+
+def hint(text: Children) -> Component:
+    return html.P(text, className="hint")
+
+
+def signed(value: float, decimals: int = 2, *, plus: bool = False) -> str:
+    return f"{value:{'+' if plus else ''}z.{decimals}f}".replace("-", "−")
+
+
+def number_table(header: list[str], rows: list[list[Children]], *, words: int = 1) -> Component:
+    """The first `words` columns hold words, and the others numbers."""
+
+    def cells(kind: Any, row: list[Children]) -> Component:
+        return html.Tr([kind(cell, className=None if n < words else "number") for n, cell in enumerate(row)])
+
+    table = html.Table(
+        [html.Thead(cells(html.Th, header)), html.Tbody([cells(html.Td, row) for row in rows])],
+        className="table table-sm numbers",
+    )
+    return html.Div(table, className="table-responsive")
+
+
+def method_name(method: str) -> Component:
+    return html.Span(method.capitalize(), className=f"method {method}")
+
+
+def correlation_text(found: Correlation) -> Children:
+    return html.Strong(str(found)) if found.excludes_zero else str(found)
+
+
+def _set_choices(set_name: str) -> list[dict[str, str]]:
+    return [{"label": f"{name} ({count:,})", "value": name} for name, count in ({set_name: 0} | list_sets()).items()]
+
+
+@callback(
+    Output(SET, "options"),
+    Input(DROPPED, "data", allow_optional=True),
+    Input(CHANGED, "data"),
+    State(SET, "value"),
+    prevent_initial_call=True,
+)
+def count_sets(_dropped: object, _changed: object, set_name: str) -> list[dict[str, str]]:
+    return _set_choices(set_name)
+
+
+clientside_callback("set => imagescape.go({set})", Input(SET, "value"), prevent_initial_call=True)
+clientside_callback(
+    "(_, set) => { if (set?.trim()) imagescape.go({set}); }",
+    Input("new-set", "n_submit"),
+    State("new-set", "value"),
+    prevent_initial_call=True,
+)

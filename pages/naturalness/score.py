@@ -1,0 +1,139 @@
+"""The Score tab: one screenshot, its verdict and its spectrum."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from components.widgets import Children, address, field, fold
+from compute.library import screenshots
+from compute.library.screenshots import Screenshot
+from compute.naturalness.examples import EXAMPLES
+from compute.naturalness.methods import METHODS
+from compute.naturalness.reference import caveat, reference
+from compute.naturalness.verdict import judge, nearer_than
+
+from . import explain, frame
+from .explain import SHOWN
+from .frame import signed
+
+_FIRST_EXAMPLE = "Treemap"
+
+
+def layout(**query: Any) -> Component:
+    set_name, wanted = frame.chosen_set(query), str(query.get("id", ""))
+    members = screenshots.list_screenshots(set_name)
+    linked = screenshots.find_screenshot(int(wanted)) if wanted.isdecimal() and len(wanted) < 18 else None
+    shown = (
+        linked.id
+        if linked
+        else max((shot.id for shot in members), default=None) or screenshots.example_screenshot(_FIRST_EXAMPLE)
+    )
+    examples = [html.Button(name, id={"example": name}, className="btn btn-sm btn-quiet") for name in EXAMPLES]
+    controls = [
+        frame.set_picker(set_name),
+        frame.screenshot_zone(set_name),
+        html.Div(
+            field("In this set, with slopes", dbc.Select(_choices(members), str(shown), id="member", html_size="6")),
+            id="members",
+            hidden=not members,
+        ),
+        html.Div([html.Span("Examples", className="field-label"), html.Div(examples, className="chips")]),
+        fold(
+            "How to read this",
+            html.P(
+                "In photographs of nature, power falls with the square of frequency: a line of slope −2 on log-log "
+                "axes. Distance is how far the slope is from that. Deviation is how far the spectrum strays from its "
+                "own line."
+            ),
+            html.P(
+                "The standard method uses the whole picture, and depends little on the screen that it was captured "
+                "on. The paper's uses one square and every pixel, so a denser screen changes it."
+            ),
+            html.P(
+                f"“Nearer than” compares the distance with {reference()['quantiles']['charts']['count']} Vega-Lite "
+                "example charts."
+            ),
+        ),
+    ]
+    subject = html.Div([html.Div(id="verdict", role="status"), *explain.picture_layout()], className="subject")
+    content = html.Div([subject, html.Div(explain.panels_layout(), className="panels")], className="scored")
+    return frame.page("/naturalness", query, controls, content, dcc.Store(SHOWN, data={"id": shown}))
+
+
+def _choices(members: list[Screenshot]) -> list[dict[str, str]]:
+    return [{"label": f"{signed(shot.score.standard.slope)}  {shot.name}", "value": str(shot.id)} for shot in members]
+
+
+@callback(
+    Output(SHOWN, "data"),
+    Input(frame.DROPPED, "data"),
+    Input("member", "value"),
+    Input({"example": ALL}, "n_clicks"),
+    Input("picture", "selectedData"),
+    Input("whole-picture", "n_clicks"),
+    State(SHOWN, "data"),
+    State(frame.SET, "value"),
+    prevent_initial_call=True,
+)
+def choose(
+    dropped: Any, member: str, _examples: object, dragged: Any, _whole: object, shown: Any, set_name: str
+) -> Any:
+    """Whatever changes which screenshot is shown, or which part of it."""
+    if not ctx.triggered or not ctx.triggered[0]["value"]:
+        raise PreventUpdate
+    trigger, chosen = ctx.triggered_id, shown["id"]
+    if trigger == "member":
+        return no_update if int(member) == chosen else {"id": int(member)}
+    if trigger == frame.DROPPED:
+        chosen = dropped["done"][0] if dropped["done"] else chosen
+    elif trigger == "picture" and "range" in dragged:
+        set_props("picture", {"selectedData": None})
+        screenshots.choose_region(screenshots.get_screenshot(chosen), dragged["range"]["x"], dragged["range"]["y"])
+    elif trigger == "whole-picture":
+        shot = screenshots.get_screenshot(chosen)
+        screenshots.choose_region(shot, (0, shot.width), (0, shot.height))
+    elif isinstance(trigger, dict):
+        chosen = screenshots.example_screenshot(trigger["example"])
+    members = screenshots.list_screenshots(set_name)
+    set_props(
+        "member",
+        {"options": _choices(members), "value": str(chosen) if any(shot.id == chosen for shot in members) else ""},
+    )
+    set_props("members", {"hidden": not members})
+    return {"id": chosen}
+
+
+clientside_callback(
+    "(shown, set) => imagescape.remember({set, id: shown.id})",
+    Input(SHOWN, "data"),
+    State(frame.SET, "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Output("verdict", "children"), Input(SHOWN, "data"))
+def show_verdict(shown: dict[str, int]) -> Children:
+    shot = screenshots.get_screenshot(shown["id"])
+    verdict = judge(shot.score)
+    rows = [
+        [
+            frame.method_name(method),
+            signed(s.slope),
+            f"{s.distance:.2f}",
+            f"{s.deviation:.3f}",
+            f"{nearer_than(s, method):.0f}% of charts",
+        ]
+        for method in METHODS
+        for s in [getattr(shot.score, method)]
+    ]
+    example = "Example: " if shot.set_name == screenshots.EXAMPLE_SET else ""
+    return [
+        html.P(f"{example}{shot.name}, {shot.width:,} × {shot.height:,} px", className="file-name"),
+        html.H2(verdict.headline, className="headline"),
+        html.P(verdict.reason),
+        frame.number_table(["Method", "Slope", "Distance", "Deviation", "Nearer −2 than"], rows),
+        frame.hint([caveat(), " ", dcc.Link("See the evidence", href=address("/naturalness/evidence"))]),
+    ]

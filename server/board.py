@@ -1,0 +1,66 @@
+"""Exports of the board of scored screenshots: one set, or all if `set` is not given."""
+
+import base64
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, Response, render_template, request
+
+from compute.errors import InputError
+from compute.library.screenshots import Screenshot, board_table, list_screenshots, screenshot_thumbnail
+from compute.naturalness.reference import caveat
+from compute.naturalness.sizes import describe_sizes
+from compute.naturalness.verdict import NATURAL_BAND, judge, nearer_than
+
+from .responses import csv_download, download
+
+routes = Blueprint("board", __name__, url_prefix="/board")
+
+
+@routes.get("/scores.csv")
+def scores() -> Response:
+    return csv_download(f"{_title()} scores", board_table(_screenshots()))
+
+
+@routes.get("/report.html")
+def report() -> Response:
+    """One file with no scripts, which can be mailed and printed."""
+    shots = sorted(_screenshots(), key=lambda shot: shot.score.standard.distance)
+    page = render_template(
+        "report.html", title=_title(), shots=list(map(_describe, shots)), band=NATURAL_BAND, caveat=caveat()
+    )
+    return download(f"{_title()} report.html", [page.encode()], "text/html")
+
+
+def _title() -> str:
+    return request.args.get("set") or "All screenshots"
+
+
+def _screenshots() -> list[Screenshot]:
+    if shots := list_screenshots(request.args.get("set") or None):
+        return shots
+    raise InputError("There are no screenshots to export.")
+
+
+def _describe(shot: Screenshot) -> dict[str, Any]:
+    standard, paper = shot.score.standard, shot.score.paper
+    curves = {"paper": paper.log_power, "standard": standard.log_power, "guide": standard.natural}
+    everything = np.concatenate(list(curves.values()))
+    decades = float(np.log10(max(map(len, curves.values()))))
+
+    def points(curve: np.ndarray) -> str:
+        """In a box of 300 by 160."""
+        x = np.log10(np.arange(1, len(curve) + 1)) / decades * 300
+        y = (everything.max() - curve) / np.ptp(everything) * 160
+        return " ".join(f"{across:.1f},{down:.1f}" for across, down in zip(x, y, strict=True))
+
+    return {
+        "screenshot": shot,
+        "numbers": shot.score.numbers(),
+        "verdict": judge(shot.score),
+        "nearer_than": nearer_than(standard, "standard"),
+        "sizes": describe_sizes(standard),
+        "thumbnail": base64.b64encode(screenshot_thumbnail(shot.id)).decode(),
+        "curves": {name: points(curve) for name, curve in curves.items()},
+        "ticks": {10**decade: decade / decades * 300 for decade in range(int(decades) + 1)},
+    }
