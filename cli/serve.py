@@ -1,6 +1,7 @@
 import argparse
 import ipaddress
 import logging
+import os
 import sys
 import threading
 import webbrowser
@@ -54,8 +55,9 @@ def run(options: argparse.Namespace) -> int:
     host = f"[{options.host}]" if ":" in options.host else options.host
     address = f"http://{host}:{getattr(server, 'effective_port', options.port)}/"
     print(f"Imagescape is at {address} with its library in {library_home()}", file=sys.stderr)
-    if options.browser:
-        webbrowser.open(address)
+    # Without a desktop, Linux would start a text browser in this terminal.
+    if options.browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     server.run()
     return 0
 

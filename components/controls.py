@@ -74,6 +74,16 @@ class Controls:
         return nothing + [{"label": column.label, "value": column.name} for column in columns]
 
 
+def table_option(label: str, identity: str, choices: dict[str, str]) -> Component:
+    """Something that a user's table usually shows by itself."""
+    automatic = "From the file"
+    return field(label, dbc.Select({"": automatic} | choices, "", id=identity, placeholder=automatic))
+
+
+def decimal_mark(identity: str) -> Component:
+    return table_option("Decimal mark", identity, {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
+
+
 def segmented(label: str, identity: str, choices: dict[str, str], value: Any, hint: str | None = None) -> Component:
     """A row of buttons, of which one is chosen."""
     buttons = dbc.RadioItems(

@@ -76,7 +76,7 @@ def page(path: str, query: dict[str, Any], *body: Children) -> Component:
         )
         for other in pages
     ]
-    picker = dbc.Select(_choices(), name, id="collection", size="sm", placeholder="No collection yet")
+    picker = dbc.Select(_choices(), name, id="collection", size="sm", placeholder="Collection")
     header = html.Header(
         [
             html.H1(dcc.Link([icon("grid-3x3-gap-fill"), "Imagescape"], href=address("/")), className="brand"),

@@ -4,6 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import dash
+import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
@@ -49,3 +50,13 @@ def empty_state(symbol: str, heading: str, *children: Children) -> Component:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def dialog(name: str, title: Children, body: Children, button: Children = None, size: str | None = None) -> Component:
+    """Its id is `{name}-dialog`, and its title's is `{name}-title`."""
+    parts = [
+        dbc.ModalHeader(dbc.ModalTitle(title, id=f"{name}-title")),
+        dbc.ModalBody(body),
+        None if button is None else dbc.ModalFooter(button),
+    ]
+    return dbc.Modal(parts, id=f"{name}-dialog", labelledby=f"{name}-title", size=size, scrollable=True, fade=False)

@@ -79,8 +79,8 @@ class Collection:
         return bool((self.slots < 0).any())
 
 
-_opened: LRUCache[tuple[Path, int, int], Collection] = LRUCache(500_000, getsizeof=lambda c: _cache_size(c))
-_opening = threading.Lock()
+_opened: LRUCache[tuple[Path, int, int | None], Collection] = LRUCache(500_000, getsizeof=lambda c: _cache_size(c))
+_recalling, _loading = threading.Lock(), threading.Lock()
 
 
 def open_collection(key: str | int, *, revision: int | None = None) -> Collection:
@@ -89,13 +89,18 @@ def open_collection(key: str | int, *, revision: int | None = None) -> Collectio
     Asking for the revision that a page shows keeps its pictures and clicks in step while a job adds images.
     """
     entry, home = get_entry(key), library_home()
-    with _opening:
-        for wanted in (revision, entry.revision):
-            if wanted is not None and (collection := _opened.get((home, entry.id, wanted))):
-                return collection
-        collection = _load(entry.id)
-        _opened[home, entry.id, collection.entry.revision] = collection
+
+    def recall() -> Collection | None:
+        with _recalling:
+            return _opened.get((home, entry.id, revision)) or _opened.get((home, entry.id, entry.revision))
+
+    if collection := recall():
         return collection
+    with _loading:  # requests for a collection that is being loaded wait for it, and others do not
+        collection = recall() or _load(entry.id)
+        with _recalling:
+            _opened[home, entry.id, collection.entry.revision] = collection
+    return collection
 
 
 def _cache_size(collection: Collection) -> int:

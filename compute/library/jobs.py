@@ -23,17 +23,13 @@ from ..errors import InputError
 from .catalogue import Entry, delete_entry, get_entry
 from .database import connection, transaction
 from .home import library_folder, library_home
-from .progress import Progress
+from .progress import CancelledError, Progress
 
 _SECONDS_TO_START = 20
 _SECONDS_BETWEEN_REPORTS = 0.25
 _MAX_RESTARTS = 3
 
 logger = logging.getLogger(__name__)
-
-
-class CancelledError(InputError):
-    pass
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
+from ..errors import InputError
+
 Item = TypeVar("Item")
 
 Progress = Callable[[str, int, int], None]
-"""Called often with (stage, done, total). It stops the work by raising."""
+"""Called often with (stage, done, total). It stops the work by raising CancelledError."""
 
 _SECONDS_PER_BATCH = 1.0
+
+
+class CancelledError(InputError):
+    """The user asked for the work to stop."""
 
 
 def in_batches(items: Iterable[Item], stage: str, total: int, progress: Progress) -> Iterator[list[Item]]:

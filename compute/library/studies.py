@@ -36,8 +36,8 @@ class Study:
     @property
     def outcomes(self) -> list[str]:
         """The columns of numbers, or of a few words such as "first prize". The likeliest outcome comes first."""
-        usable = [str(name) for name, values in self.rows.items() if _is_numeric(values) or _has_levels(values)]
-        return sorted(usable, key=lambda name: (not _USUAL_OUTCOME.search(name), not _is_numeric(self.rows[name])))
+        numeric = {str(name): _is_numeric(v) for name, v in self.rows.items() if _is_numeric(v) or _has_levels(v)}
+        return sorted(numeric, key=lambda name: (not _USUAL_OUTCOME.search(name), not numeric[name]))
 
     @property
     def splits(self) -> list[str]:

@@ -5,22 +5,18 @@ import re
 import secrets
 import shutil
 import time
-import zipfile
-import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ..errors import InputError
-from ..images.limits import MAX_FILE_BYTES, MAX_UPLOAD_BYTES, check_bytes
+from ..images.limits import MAX_UPLOAD_BYTES, check_bytes
+from .archives import unpack
 from .catalogue import Entry, create_entry, list_entries, unused_name
-from .home import atomic_write, library_folder
+from .home import library_folder
 from .metadata.store import metadata_source, propose_metadata
 from .progress import Progress
-from .scan import is_system_file, is_system_folder
 
 MAX_ARCHIVE_BYTES = 20 * 2**30
-MAX_ARCHIVE_MEMBERS = 1_000_000
-_MAX_EXPANSION = 200  # images barely compress, and even flat BMP screenshots stay below this together
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
@@ -67,67 +63,24 @@ def discard_upload(token: str) -> None:
     shutil.rmtree(_pending_folder(token))
 
 
-def unpack_archives(entry: Entry, progress: Progress) -> None:
-    """Replace the dropped zip files with their contents, and take a dropped table as the metadata."""
+def unpack_upload(entry: Entry, progress: Progress) -> list[str]:
+    """Replace the dropped zip files with their contents, and take a dropped table as the metadata.
+
+    Returns what went wrong. A zip that was not unpacked whole stays, so a refresh tries it again.
+    """
     dropped = [path for path in entry.root.iterdir() if not path.name.startswith(".")]
+    alone = entry.root / ".one-archive"  # keeps a resumed job unpacking to the same place
+    problems = []
     for archive in filter(_is_archive, dropped):
-        # The marker keeps a resumed job unpacking to the same place.
-        alone = entry.root / ".one-archive"
         if len(dropped) == 1:
             alone.touch()
-        try:
-            _unpack(archive, entry.root if alone.exists() else entry.root / archive.stem, progress)
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            RuntimeError,
-            NotImplementedError,
-            InputError,
-        ) as error:
-            progress("Unpacking", 0, 0)  # raises again if the job was cancelled
-            if len(dropped) == 1 and not any(path != archive for path in entry.root.glob("[!.]*")):
-                raise InputError(f"{archive.name} cannot be unpacked: {error}") from error
-            continue  # it stays, and is listed among the skipped files
-        archive.unlink()
+        if problem := unpack(archive, entry.root if alone.exists() else entry.root / archive.stem, progress):
+            problems.append(f"{archive.name} {problem}")
+        else:
+            archive.unlink()
     if metadata_source(entry) is None:
         propose_metadata(entry)
-
-
-def _unpack(archive: Path, folder: Path, progress: Progress) -> None:
-    with zipfile.ZipFile(archive) as bundle:
-        members = {
-            parts: member for member in bundle.infolist() if not member.is_dir() and (parts := _member_parts(member))
-        }
-        size = sum(member.file_size for member in members.values())
-        if len(members) > MAX_ARCHIVE_MEMBERS or size > max(_MAX_EXPANSION * archive.stat().st_size, MAX_FILE_BYTES):
-            raise InputError(f"it would expand to {len(members):,} files and {size / 2**30:,.1f} GB.")
-        if size > shutil.disk_usage(archive).free:
-            raise InputError(f"it needs {size / 2**30:,.1f} GB. Free some space and refresh.")
-        wrapped = len({parts[0] for parts in members}) == 1 and all(len(parts) > 1 for parts in members)
-        for done, (parts, member) in enumerate(members.items()):
-            progress("Unpacking", done, len(members))
-            target = _inside(folder, "/".join(parts[wrapped:]))
-            if target == archive:
-                target = target.with_stem(f"{target.stem} (inner)")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            if not target.exists():
-                with bundle.open(member) as source, atomic_write(target) as file:
-                    shutil.copyfileobj(source, file)
-
-
-def _member_parts(member: zipfile.ZipInfo) -> tuple[str, ...]:
-    """The member's path with anything that could lead outside dropped; empty for system files."""
-    name = member.filename
-    if not member.flag_bits & 0x800:  # macOS writes UTF-8 names without saying so
-        try:
-            name = name.encode("cp437").decode()
-        except UnicodeError:
-            name = member.filename
-    parts = tuple(part for part in re.split(r"[/\\]", name) if part.strip(".") and not part.endswith(":"))
-    if not parts or is_system_file(parts[-1]) or any(map(is_system_folder, parts[:-1])):
-        return ()
-    return parts
+    return problems
 
 
 def _inside(folder: Path, path: str) -> Path:

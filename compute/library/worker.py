@@ -1,5 +1,6 @@
 """The process that `jobs.start_job` launches."""
 
+import signal
 import sys
 from contextlib import suppress
 
@@ -12,17 +13,20 @@ def main(collection: int) -> None:
     from .indexing import index_collection
     from .jobs import running_job
     from .samples import write_sample
-    from .uploads import unpack_archives
+    from .uploads import unpack_upload
 
-    with suppress(InputError, KeyboardInterrupt):  # the job's row carries the message
+    with suppress(InputError):  # the job's row carries the message
         entry = get_entry(collection)
         with running_job(entry) as progress:
             if entry.kind == "sample":
                 write_sample(entry, progress)
-            elif entry.kind == "upload":
-                unpack_archives(entry, progress)
+            problems = unpack_upload(entry, progress) if entry.kind == "upload" else []
             index_collection(get_entry(collection), progress)
+            if problems:
+                raise InputError(" ".join(problems))
 
 
 if __name__ == "__main__":
+    # Ctrl-C on the server is not Cancel: the job is cut off, and so resumes at the next start.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     main(int(sys.argv[1]))

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from components import jobs
-from components.widgets import Children, address, field, notice
+from components.widgets import Children, address, dialog, field, notice
 from compute.errors import InputError
 from compute.library.catalogue import Entry, get_entry, rename_entry, skipped_files
 from compute.library.jobs import remove_collection
@@ -26,27 +26,17 @@ _WHAT_IS_LOST = {
 def layout() -> list[Children]:
     name = [field("Name", dbc.Input(id="rename-name", autofocus=True)), html.Div(id="rename-problem")]
     return [
-        dialog("rename", name, dbc.Button("Rename", id="rename-confirm", color="primary")),
-        dialog("remove", html.P(id="remove-text"), dbc.Button("Remove", id="remove-confirm", color="danger")),
-        dialog("skipped", html.Div(id="skipped-list"), None, size="lg"),
+        collection_dialog("rename", name, dbc.Button("Rename", id="rename-confirm", color="primary")),
+        collection_dialog(
+            "remove", html.P(id="remove-text"), dbc.Button("Remove", id="remove-confirm", color="danger")
+        ),
+        collection_dialog("skipped", html.Div(id="skipped-list"), None, size="lg"),
     ]
 
 
-def dialog(name: str, body: Children, button: Children, size: str | None = None) -> Component:
+def collection_dialog(name: str, body: Children, button: Children, size: str | None = None) -> Component:
     """The store `{name}-collection` holds the id of the collection that the dialog is open for."""
-    modal = dbc.Modal(
-        [
-            dbc.ModalHeader(dbc.ModalTitle(id=f"{name}-title")),
-            dbc.ModalBody(body),
-            dbc.ModalFooter(button) if button else None,
-        ],
-        id=f"{name}-dialog",
-        labelledby=f"{name}-title",
-        size=size,
-        scrollable=True,
-        fade=False,
-    )
-    return html.Div([modal, dcc.Store(f"{name}-collection")])
+    return html.Div([dialog(name, None, body, button, size), dcc.Store(f"{name}-collection")])
 
 
 def open_dialog(name: str, title: str) -> Entry:

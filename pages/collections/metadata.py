@@ -9,6 +9,7 @@ from dash import Input, Output, State, callback, ctx, html, no_update, set_props
 from dash.development.base_component import Component
 
 from components import jobs
+from components.controls import decimal_mark, table_option
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, field, notice
 from compute.errors import InputError
@@ -18,17 +19,15 @@ from compute.library.metadata.options import TableOptions
 from compute.library.metadata.store import attach_metadata, metadata_source
 
 from .cards import action
-from .dialogs import dialog, open_dialog, problem_list
+from .dialogs import collection_dialog, open_dialog, problem_list
 
 _OPTIONS = ("metadata-dates", "metadata-decimal", "metadata-encoding", "metadata-file-column")
 
 
 def layout() -> Component:
-    dates = {"": "From the file", "day-first": "Day first", "month-first": "Month first"}
-    decimal = {"": "From the file", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
     options = [
-        field("Date order", dbc.Select(dates, "", id="metadata-dates", placeholder=dates[""])),
-        field("Decimal mark", dbc.Select(decimal, "", id="metadata-decimal", placeholder=decimal[""])),
+        table_option("Date order", "metadata-dates", {"day-first": "Day first", "month-first": "Month first"}),
+        decimal_mark("metadata-decimal"),
         field("Encoding", dbc.Input(id="metadata-encoding", placeholder="From the file")),
         field("File column", dbc.Input(id="metadata-file-column", placeholder="From the file")),
     ]
@@ -40,7 +39,7 @@ def layout() -> Component:
         html.Div(id="metadata-report"),
     ]
     button = dbc.Button("Read the table", id="metadata-apply", color="primary")
-    return dialog("metadata", html.Div(body, className="stack"), button, size="lg")
+    return collection_dialog("metadata", html.Div(body, className="stack"), button, size="lg")
 
 
 def _report(entry: Entry) -> Children:

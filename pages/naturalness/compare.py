@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from components import figures
 from components.figures import Figure, axis, figure, plain
-from components.widgets import Children, address, counted, empty_state, field, fold
+from components.widgets import Children, address, counted, dialog, empty_state, field, fold
 from compute.library import screenshots
 from compute.library.screenshots import Screenshot
 from compute.naturalness.methods import MEASURES, METHODS
@@ -116,26 +116,15 @@ def _grid() -> Component:
 
 
 def _dialogs() -> list[Children]:
-    def dialog(name: str, title: str, body: Children, colour: str) -> Component:
-        parts = [
-            dbc.ModalHeader(dbc.ModalTitle(title, id=f"{name}-heading")),
-            dbc.ModalBody(body),
-            dbc.ModalFooter(dbc.Button(name.capitalize(), id=f"do-{name}", color=colour)),
-        ]
-        return dbc.Modal(parts, id=f"{name}-screenshots", labelledby=f"{name}-heading", fade=False)
-
+    target = field("To the set, existing or new", dbc.Input(id="move-to", autofocus=True))
+    warning = "The library's copies and their scores are deleted, for everyone who uses it."
     return [
+        dialog("move-rows", "Move the ticked screenshots", target, dbc.Button("Move", id="do-move")),
         dialog(
-            "move",
-            "Move the ticked screenshots",
-            field("To the set, existing or new", dbc.Input(id="move-to", autofocus=True)),
-            "primary",
-        ),
-        dialog(
-            "remove",
+            "remove-rows",
             "Remove the ticked screenshots?",
-            "The library's copies and their scores are deleted, for everyone who uses it.",
-            "danger",
+            warning,
+            dbc.Button("Remove", id="do-remove", color="danger"),
         ),
     ]
 
@@ -248,7 +237,7 @@ def overlay_spectra(ticked: list[Any] | None, _rows: object, all_sets: bool, set
 
 @callback(Input("ask-move", "n_clicks"), Input("ask-remove", "n_clicks"), prevent_initial_call=True)
 def ask(*_clicks: object) -> None:
-    set_props(f"{ctx.triggered_id.removeprefix('ask-')}-screenshots", {"is_open": True})
+    set_props(f"{ctx.triggered_id.removeprefix('ask-')}-rows-dialog", {"is_open": True})
 
 
 @callback(
@@ -266,5 +255,5 @@ def move_or_remove(_move: object, _submit: object, _remove: object, target: str 
         screenshots.remove_screenshots(ids)
     else:
         screenshots.move_screenshots(ids, target or "")
-    set_props("remove-screenshots" if removing else "move-screenshots", {"is_open": False})
+    set_props("remove-rows-dialog" if removing else "move-rows-dialog", {"is_open": False})
     return time.time()

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 import numpy as np
-from dash import Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html
 from dash.development.base_component import Component
 
 from components import figures
@@ -54,11 +54,14 @@ def layout(**query: Any) -> Component:
     # Each answer asks for the next few runs, so the figures grow, and changing a control drops the rest.
     steps = [dcc.Interval("lab-step", interval=50, max_intervals=0), dcc.Store("lab-done", data=0)]
     results = [html.Div(id="lab-pictures"), html.Div(id="lab-progress"), html.Div(id="lab-results", className="panels")]
-    return frame.page(PATH, query, controls, html.Div(results, className="panels"), *steps)
+    return frame.page(PATH, query, controls, html.Div(results, className="panels"), *steps, dcc.Store("lab-query"))
 
 
-@callback(output=Output("lab-pictures", "children"), inputs={"options": CONTROLS.inputs})
-def show_pictures(options: dict[str, Any]) -> Children:
+clientside_callback("query => imagescape.remember(query)", Input("lab-query", "data"), prevent_initial_call=True)
+
+
+@callback(output=[Output("lab-pictures", "children"), Output("lab-query", "data")], inputs={"options": CONTROLS.inputs})
+def show_pictures(options: dict[str, Any]) -> list[Any]:
     view = LabView.parse(options)
     pictures = [
         html.Figure(
@@ -66,7 +69,10 @@ def show_pictures(options: dict[str, Any]) -> Children:
         )
         for name in DISTRIBUTIONS
     ]
-    return panel(_heading("Four distributions of size", view, 0), html.Div(pictures, className="gallery"))
+    return [
+        panel(_heading("Four distributions of size", view, 0), html.Div(pictures, className="gallery")),
+        view.query(),
+    ]
 
 
 @callback(

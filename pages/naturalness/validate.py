@@ -7,7 +7,7 @@ from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
 from components import figures
-from components.controls import segmented
+from components.controls import decimal_mark, segmented
 from components.drop_zone import drop_zone
 from components.figures import Figure, axis, plain
 from components.widgets import Children, address, counted, empty_state, field, fold, notice
@@ -29,7 +29,6 @@ Found = dict[tuple[str, str, str, str], Correlation]
 
 def layout(**query: Any) -> Component:
     set_name = frame.chosen_set(query)
-    decimal = {"": "From the file", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
     controls = [
         frame.set_picker(set_name),
         drop_zone("study", address("/uploads/studies", set=set_name), "table", "Drop a table of results"),
@@ -37,7 +36,7 @@ def layout(**query: Any) -> Component:
         field("A question for each", dbc.Select(id="question", placeholder="Column of numbers")),
         segmented("Measure", "measure", {name: name.capitalize() for name in MEASURES}, "distance"),
         segmented("Correlation", "statistic", {name: name for name in STATISTICS}, STATISTICS[0]),
-        fold("More", field("Decimal mark", dbc.Select(decimal, "", id="study-decimal", placeholder=decimal[""]))),
+        fold("More", decimal_mark("study-decimal")),
         fold(
             "How to read this",
             html.P(

@@ -9,7 +9,8 @@ from urllib.parse import unquote
 
 
 def fold(text: str) -> str:
-    """The same for any letter case and Unicode form."""
+    """The same for any letter case, Unicode form and kind of space: macOS names screenshots with a narrow one."""
+    text = text.replace("\u00a0", " ").replace("\u202f", " ")
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).casefold())
 
 

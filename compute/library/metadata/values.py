@@ -10,6 +10,8 @@ from .kinds import type_columns
 from .numbers import parse_number
 from .options import TableOptions
 
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+
 
 def typed_numbers(text: str) -> np.ndarray:
     """Numbers on lines of their own, or parted by spaces, semicolons or commas."""
@@ -26,13 +28,16 @@ def typed_numbers(text: str) -> np.ndarray:
 
 
 def number_columns(content: bytes) -> dict[str, list[float]]:
-    """The numeric columns of a CSV, TSV or xlsx file, by name."""
+    """The numeric columns of a CSV, TSV or xlsx file, by name. A last row of totals is left out."""
     notes = []
     for grid in read_grids(content, None, lambda _: 0):
         width = max(map(len, grid.rows), default=0)
         rows = [row + [""] * (width - len(row)) for row in grid.rows]
         start = next((n for n, row in enumerate(rows) if any(map(_is_number, row))), len(rows))
-        names = [cell_text(cell) for cell in rows[start - 1]] if start else [""] * width
+        header = max(rows[:start], key=lambda row: sum(cell != "" for cell in row), default=[""] * width)
+        names = list(map(cell_text, header))
+        if rows and any(_TOTAL.fullmatch(cell_text(cell)) for cell in rows[-1]):
+            rows.pop()
         columns = {
             name if name and names.count(name) == 1 else f"{name or 'column'} {n + 1}": [row[n] for row in rows[start:]]
             for n, name in enumerate(names)

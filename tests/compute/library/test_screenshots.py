@@ -84,6 +84,7 @@ def test_typed_values(text):
 
 def test_values_from_a_table_and_what_is_refused():
     assert number_columns("Sales by shop\n\nshop;total\nA;1,5\nB;\nC;2".encode("utf-16")) == {"total": [1.5, 2]}
+    assert number_columns(b"shop,sold\n,kg\nA,1\nB,2\nTotal,3") == {"sold": [1, 2]}
     assert number_columns(b"3\n4") == {"column 1": [3, 4]}
     for text, cause in (("1\nmany", "“many” is not a number"), ("1,234\n5", "decimal marks")):
         with pytest.raises(InputError, match=cause):

@@ -5,7 +5,7 @@ import pytest
 
 from compute.errors import InputError
 from compute.images.limits import MAX_UPLOAD_BYTES
-from compute.library import uploads
+from compute.library import archives, uploads
 from compute.library.collection import open_collection
 from compute.library.indexing import index_collection
 
@@ -24,14 +24,14 @@ def upload(files):
             piece = content[offset : offset + 100_000]
             uploads.write_piece(token, name, offset, len(piece), io.BytesIO(piece))
     entry = uploads.finish_upload(token, "dropped")
-    uploads.unpack_archives(entry, lambda *_: None)
-    return index_collection(entry, lambda *_: None)
+    problems = uploads.unpack_upload(entry, lambda *_: None)
+    return index_collection(entry, lambda *_: None), " ".join(problems)
 
 
 def test_a_zipped_folder_with_its_table(paint):
     image = paint("a.png").read_bytes()
     members = {"trip/day/é.png": image, "trip/list.csv": "file,n\né.png,4", "__MACOSX/trip/._a.png": "x"}
-    assert upload({"trip.zip": zipped(members)}).skipped == []
+    assert upload({"trip.zip": zipped(members)})[0].skipped == []
     assert open_collection("dropped").table.rows[["file", "n"]].to_numpy().tolist() == [["day/é.png", 4]]
 
 
@@ -44,14 +44,17 @@ def test_a_zip_cannot_write_outside_its_folder(paint, home):
 
 
 def test_a_zip_cannot_expand_without_bound(monkeypatch):
-    monkeypatch.setattr(uploads, "MAX_FILE_BYTES", 2**20)
-    with pytest.raises(InputError, match="would expand"):
-        upload({"x.zip": zipped({"zeros.bmp": bytes(2**23)})})
+    monkeypatch.setattr(archives, "MAX_FILE_BYTES", 2**20)
+    report, problem = upload({"x.zip": zipped({"zeros.bmp": bytes(2**23)})})
+    assert "would expand" in problem and [skipped.file for skipped in report.skipped] == ["x.zip"]
 
 
-def test_a_broken_zip_among_images_is_listed(paint):
-    report = upload({"a.png": paint("a.png").read_bytes(), "broken.zip": b"PK nonsense"})
-    assert (report.indexed, [skipped.file for skipped in report.skipped]) == (1, ["broken.zip"])
+def test_damage_in_one_place_is_named_and_loses_nothing_else(paint):
+    image = paint("a.png").read_bytes()
+    damaged = bytearray(zipped({"first.png": image, "second.png": image}))
+    damaged[50] ^= 255
+    report, problem = upload({"a.png": image, "broken.zip": b"PK nonsense", "damaged.zip": bytes(damaged)})
+    assert report.indexed == 2 and "broken.zip is not a whole zip" in problem and "such as first.png" in problem
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,44 @@
+"""Take the manual's screenshots from the built-in samples. Run `make screenshots`."""
+
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+from benchmarks.dashboard import chromium, serving, wait_until_sharp
+
+FOLDER = Path(__file__).with_name("images")
+
+
+def save(page: Page, name: str) -> None:
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(2500)
+    page.screenshot(path=FOLDER / f"{name}.jpg", quality=82)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as home, serving(Path(home)) as site, chromium() as browser:
+        page = browser.new_page(base_url=site, viewport={"width": 1280, "height": 720}, device_scale_factor=1.25)
+        page.goto("/collections")
+        page.get_by_text("660 images").wait_for()
+        save(page, "collections")
+
+        page.goto("/plots?sort=hue&shape=circle")
+        wait_until_sharp(page)
+        page.mouse.click(850, 270)
+        save(page, "montage")
+
+        page.goto("/naturalness")
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Pick files").click()
+        chooser.value.set_files(sorted(Path(home, "samples/charts").iterdir()))
+        page.get_by_role("button", name="Vertical lines every 74 px").wait_for()
+        page.select_option("#overlay", "pattern/0")
+        save(page, "score")
+
+        page.get_by_role("link", name="Compare").click()
+        save(page, "compare")
+
+
+if __name__ == "__main__":
+    main()
