@@ -21,7 +21,10 @@ def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     def dispatcher() -> Callable[Arguments, Result]:
         import numba
 
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        try:
+            return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        except RuntimeError:  # a service account with nowhere to write the cache
+            return numba.njit(nogil=True, error_model="numpy")(function)
 
     @functools.wraps(function)
     def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:

@@ -39,7 +39,7 @@ def page(path: str, query: dict[str, Any], controls: list[Children], *content: C
         path,
         query,
         shell.sidebar(*controls),
-        html.Main([tabs, html.Div(list(content), className="content")], className="tabbed"),
+        html.Main([tabs, html.Div(list(content), className="content", tabIndex=0)], className="tabbed"),
     )
 
 
