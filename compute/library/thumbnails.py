@@ -8,6 +8,7 @@ with an index. Slots are only appended, which keeps a reader's view valid while 
 import math
 import mmap
 import os
+from bisect import bisect_left
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import pairwise
@@ -89,8 +90,8 @@ class Thumbnails:
 
     def read(self, slot: int, side: float) -> np.ndarray:
         """The smallest JPEG level of at least `side` pixels, or else the most detailed level there is."""
-        wanted = min(int(np.searchsorted(JPEG_SIDES, side)), len(JPEG_SIDES) - 1)
-        edges = self._slots["index"][slot]
+        wanted = min(bisect_left(JPEG_SIDES, side), len(JPEG_SIDES) - 1)
+        edges = self._slots["index"][slot].tolist()
         for level in range(wanted, -1, -1):
             if (pixels := decode_own_jpeg(self._jpegs[edges[level] : edges[level + 1]])) is not None:
                 return pixels

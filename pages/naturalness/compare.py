@@ -1,23 +1,22 @@
 """The Compare tab: a board of scored screenshots."""
 
-import time
 from typing import Any
 
 import dash_ag_grid
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, ctx, html, set_props
+from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components import figures
 from components.figures import Figure, axis, figure, plain
-from components.widgets import Children, address, counted, dialog, empty_state, field, fold
+from components.widgets import address, empty_state, fold
 from compute.library import screenshots
 from compute.library.screenshots import Screenshot
 from compute.naturalness.methods import MEASURES, METHODS
 from compute.naturalness.spectrum import NATURAL_SLOPE
 from compute.naturalness.verdict import NATURAL_BAND
 
-from . import frame, pair, spectra
+from . import frame, pair, spectra, ticked
 from .frame import hint, panel
 
 PATH = "/naturalness/compare"
@@ -36,19 +35,7 @@ def layout(**query: Any) -> Component:
         frame.screenshot_zone(set_name),
         dbc.Switch(id="all-sets", label="Show all sets together", value=False),
         html.Div([html.Span("Export", className="field-label"), html.Div(exports, className="chips")]),
-        html.Fieldset(
-            [
-                html.Legend(id="ticked-count", className="field-label"),
-                html.Div(
-                    [
-                        html.Button("Move to a set", id="ask-move", className=quiet),
-                        html.Button("Remove", id="ask-remove", className=quiet),
-                    ],
-                    className="chips",
-                ),
-            ],
-            id="ticked-actions",
-        ),
+        ticked.controls(),
         fold(
             "How to read this",
             html.P(
@@ -81,7 +68,7 @@ def layout(**query: Any) -> Component:
         "bar-chart-steps", "This set is empty", html.P("Drop or paste screenshots anywhere on this page.")
     )
     content = [html.Div(board, id="board", className="panels"), html.Div(nothing, id="board-empty", hidden=True)]
-    return frame.page(PATH, query, controls, *content, *_dialogs())
+    return frame.page(PATH, query, controls, *content, *ticked.dialogs())
 
 
 def _grid() -> Component:
@@ -113,20 +100,6 @@ def _grid() -> Component:
     return dash_ag_grid.AgGrid(
         id="grid", columnDefs=columns, getRowId="params.data.key", dashGridOptions=options, className="board"
     )
-
-
-def _dialogs() -> list[Children]:
-    target = field("To the set, existing or new", dbc.Input(id="move-to", autofocus=True))
-    warning = "The library's copies and their scores are deleted, for everyone who uses it."
-    return [
-        dialog("move-rows", "Move the ticked screenshots", target, dbc.Button("Move", id="do-move")),
-        dialog(
-            "remove-rows",
-            "Remove the ticked screenshots?",
-            warning,
-            dbc.Button("Remove", id="do-remove", color="danger"),
-        ),
-    ]
 
 
 def _listed(all_sets: bool, set_name: str) -> list[Screenshot]:
@@ -215,15 +188,13 @@ def _scatter(shots: list[Screenshot]) -> Figure:
 @callback(
     Output("overlaid", "figure"),
     Output("overlaid-note", "children"),
-    Output("ticked-count", "children"),
-    Output("ticked-actions", "disabled"),
     Input("grid", "selectedRows"),
     Input("grid", "rowData"),
     State("all-sets", "value"),
     State(frame.SET, "value"),
 )
-def overlay_spectra(ticked: list[Any] | None, _rows: object, all_sets: bool, set_name: str) -> tuple[Any, ...]:
-    ids, listed = {row["id"] for row in ticked or []}, _listed(all_sets, set_name)
+def overlay_spectra(rows: list[Any] | None, _all_rows: object, all_sets: bool, set_name: str) -> tuple[Any, ...]:
+    ids, listed = {row["id"] for row in rows or []}, _listed(all_sets, set_name)
     chosen = [shot for shot in listed if shot.id in ids]
     shots = chosen or listed
     note = (
@@ -232,28 +203,4 @@ def overlay_spectra(ticked: list[Any] | None, _rows: object, all_sets: bool, set
         else None
     )
     overlaid = spectra.overlay_figure([(shot.name, shot.score) for shot in shots[:_OVERLAID_AT_MOST]])
-    return overlaid, note, f"{counted(len(chosen), 'row')} ticked", not chosen
-
-
-@callback(Input("ask-move", "n_clicks"), Input("ask-remove", "n_clicks"), prevent_initial_call=True)
-def ask(*_clicks: object) -> None:
-    set_props(f"{ctx.triggered_id.removeprefix('ask-')}-rows-dialog", {"is_open": True})
-
-
-@callback(
-    Output(frame.CHANGED, "data"),
-    Input("do-move", "n_clicks"),
-    Input("move-to", "n_submit"),
-    Input("do-remove", "n_clicks"),
-    State("move-to", "value"),
-    State("grid", "selectedRows"),
-    prevent_initial_call=True,
-)
-def move_or_remove(_move: object, _submit: object, _remove: object, target: str | None, ticked: list[Any]) -> float:
-    ids, removing = [row["id"] for row in ticked], ctx.triggered_id == "do-remove"
-    if removing:
-        screenshots.remove_screenshots(ids)
-    else:
-        screenshots.move_screenshots(ids, target or "")
-    set_props("remove-rows-dialog" if removing else "move-rows-dialog", {"is_open": False})
-    return time.time()
+    return overlaid, note

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, Output, State, callback, ctx, html
+from dash import ALL, Input, Output, Patch, State, callback, ctx, html
 from dash.exceptions import PreventUpdate
 
 from components import figures
@@ -81,26 +81,21 @@ def _overlays(shot: Screenshot, patterns: list[str]) -> list[dict[str, str]]:
 
 
 @callback(
-    Output("sizes", "figure"),
-    Output("sizes-text", "children"),
-    Output("plane", "src"),
+    Output("spectrum", "figure"),
     Output("whole-picture", "hidden"),
     Output("overlay", "value"),
+    Output("sizes-text", "children"),
     Input(SHOWN, "data"),
 )
-def show_sizes(shown: dict[str, int]) -> tuple[Figure, str, str, bool, str]:
+def show_spectrum(shown: dict[str, int]) -> tuple[Figure, bool, str, str]:
+    """What is waited for comes first. The picture and the other figures follow from its outputs."""
     shot = get_screenshot(shown["id"])
-    spectrum = shot.score.standard
-    return (
-        spectra.sizes_figure(size_bands(spectrum)),
-        describe_sizes(spectrum),
-        _picture_address(shot, "plane"),
-        not shot.is_cropped,
-        _PLAIN,
-    )
+    return spectra.score_figure(shot.score), not shot.is_cropped, _PLAIN, describe_sizes(shot.score.standard)
 
 
 @callback(
+    Output("sizes", "figure"),
+    Output("plane", "src"),
     Output("patterns", "children"),
     Output("orientations", "figure"),
     Output("channels", "figure"),
@@ -109,8 +104,7 @@ def show_sizes(shown: dict[str, int]) -> tuple[Figure, str, str, bool, str]:
     State(SHOWN, "data"),
     prevent_initial_call=True,
 )
-def show_breakdown(_after: object, shown: dict[str, int]) -> tuple[Children, Figure, Figure, list[dict[str, str]]]:
-    """The slow part, which waits until the score is on screen."""
+def show_breakdown(_after: object, shown: dict[str, int]) -> tuple[Any, ...]:
     shot = get_screenshot(shown["id"])
     pixels = shot.region.cut(shot.pixels())
     grey = to_grey(pixels)
@@ -124,6 +118,8 @@ def show_breakdown(_after: object, shown: dict[str, int]) -> tuple[Children, Fig
         ),
     ]
     return (
+        spectra.sizes_figure(size_bands(shot.score.standard)),
+        _picture_address(shot, "plane"),
         found if names else html.P("Nothing repeats evenly enough, and at least four times, to make a spike."),
         spectra.family_figure(spectra_by_orientation(grey), shot.score.standard),
         spectra.family_figure(spectra_by_colour(pixels), shot.score.standard, _CHANNEL_COLOURS),
@@ -150,10 +146,17 @@ def choose_overlay(bar: Any, point: Any, _patterns: object, shown: dict[str, int
     return f"band/{sum(band.lowest <= point['points'][0]['x'] for band in bands) - 1}"
 
 
-@callback(Output("picture", "figure"), Output("spectrum", "figure"), Input("overlay", "value"), Input(SHOWN, "data"))
-def show_picture(overlay: str, shown: dict[str, int]) -> tuple[Figure, Figure]:
+@callback(
+    Output("picture", "figure"),
+    Output("spectrum", "figure", allow_duplicate=True),
+    Input("overlay", "value"),
+    State(SHOWN, "data"),
+    prevent_initial_call=True,
+)
+def show_picture(overlay: str, shown: dict[str, int]) -> tuple[Figure, Patch]:
     shot, (kind, number) = get_screenshot(shown["id"]), overlay.split("/")
-    region, square, spectrum = shot.region, shot.score.square, spectra.score_figure(shot.score)
+    region, square, spectrum = shot.region, shot.score.square, Patch()
+    spectrum["layout"]["shapes"] = []
     images = [_image(address(f"/pictures/screenshots/{shot.id}"), Box(0, 0, shot.width, shot.height))]
     if overlay != _PLAIN:
         # Plotly tells images apart by their place, and draws only the first of two in the same one.

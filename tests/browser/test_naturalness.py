@@ -99,7 +99,13 @@ def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, p
     page.locator("#ask-remove").click()
     page.get_by_role("dialog").get_by_role("button", name="Remove").click()
     expect(page.locator("#set")).to_contain_text("(199)")
-    assert list_sets() == {"Trial & error": 199}
+    expect(page.locator("#ticked-count")).to_have_text("0 rows ticked")
+    first.get_by_role("checkbox").check()
+    page.get_by_role("button", name="Move to a set").click()
+    page.get_by_label("To the set").fill("Outliers")
+    page.get_by_role("dialog").get_by_role("button", name="Move").click()
+    expect(page.locator("#set")).to_contain_text("Outliers (1)")
+    assert list_sets() == {"Trial & error": 198, "Outliers": 1}
 
 
 def test_validate_reproduces_the_published_result(page, pick, data):
