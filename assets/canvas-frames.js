@@ -4,7 +4,7 @@
 // They are bitmaps under the Plotly figure, not image traces in it. A trace decodes its picture twice, on the
 // main thread, which alone takes longer than a frame may.
 (() => {
-  const OVERVIEW_SIDE = 1400, MAX_FRAME_SIDE = 5120, PAUSE_MS = 20;
+  const OVERVIEW_SIDE = 1400, MAX_FRAME_SIDE = 5120, PAUSE_MS = 20, REPLAY_MS = 6000;
 
   imagescape.CanvasFrames = class {
     constructor(canvas) {
@@ -28,6 +28,34 @@
       this.follow();
     }
 
+    // The next plot has other units. Until its first frame, the last one stays as it is on screen.
+    forget() {
+      this.overview.element.hidden = true;
+      this.detail.region = null;
+      this.canvas.guides.layers = [];
+    }
+
+    // Show the marks in the order of their placing, as fast as frames come. Any gesture ends it.
+    async replay() {
+      const wanted = (this.wanted += 1), start = performance.now(), { host, region } = this.canvas;
+      host.dataset.state = "replaying";
+      try {
+        for (let time = 0; time < 1 && wanted === this.wanted; time = (performance.now() - start) / REPLAY_MS) {
+          await this.paint(this.detail, region, { ...this.window, shown: time ** 2 });
+          await new Promise(requestAnimationFrame);
+        }
+      } catch {
+        // The ordinary frame that follows reports what is wrong.
+      }
+      if (wanted === this.wanted) this.follow();
+    }
+
+    get window() {
+      const { width, height } = this.canvas.size;
+      const density = Math.min(devicePixelRatio, MAX_FRAME_SIDE / Math.max(width, height));
+      return { width: width * density, height: height * density, density };
+    }
+
     // The camera has moved: stretch what there is at once, and ask for more when the gesture pauses.
     follow() {
       this.wanted += 1;
@@ -49,12 +77,11 @@
     // finishes even a request that is given up, so only one of the first kind is under way at a time.
     async load() {
       if (this.loading || !this.canvas.host.isConnected) return;
-      const { wanted } = this, { host, region, size } = this.canvas;
-      const density = Math.min(devicePixelRatio, MAX_FRAME_SIDE / Math.max(size.width, size.height));
-      const query = { width: size.width * density, height: size.height * density, density };
+      const { wanted, window: query } = this, { host, region } = this.canvas;
       try {
         this.loading = true;
-        const canSharpen = await this.paint(this.detail, region, query).finally(() => (this.loading = false));
+        const both = Promise.all([this.paint(this.detail, region, query), this.loadGuides(region)]);
+        const [canSharpen] = await both.finally(() => (this.loading = false));
         if (wanted !== this.wanted) return this.load();
         this.loadOverview();
         this.sharpening = new AbortController();
@@ -65,6 +92,11 @@
         host.dataset.state = "failed";
         imagescape.say(error.message);
       }
+    }
+
+    async loadGuides(region) {
+      const { content, canvas } = this, layers = await imagescape.json(canvas.address("guides", { ...region, ...canvas.size }));
+      if (content === this.content) canvas.guides.show(layers);
     }
 
     loadOverview() {

@@ -23,8 +23,13 @@ imagescape.CanvasPointer = class {
     this.placeOutlines();
   }
 
-  dropInspected() {
+  // The inspector can close, or move to a similar image, by itself.
+  async followInspector(inspected) {
+    if (inspected?.image === this.inspected?.image) return;
     this.inspected = null;
+    this.placeOutlines();
+    const mark = inspected && (await this.pick({ image: inspected.image }).catch(() => null));
+    if (mark && !mark.crop) this.inspected ??= mark;
     this.placeOutlines();
   }
 
@@ -48,7 +53,7 @@ imagescape.CanvasPointer = class {
     this.placeOutlines();
     if (stays || !point || this.asking) return;
     this.asking = true;
-    this.hovered = await this.pick({ x: point.x, y: point.y }).catch(() => null);
+    this.hovered = await this.pick({ at_x: point.x, at_y: point.y }).catch(() => null);
     this.asking = false;
     if (this.point === point) this.placeOutlines();
     else this.hover(this.point);
@@ -78,7 +83,7 @@ imagescape.CanvasPointer = class {
       if (!near(up, down) || !point) return;
       // Opening the inspector moves the pictures, so a second click means the image of the first.
       const isSecond = this.click && near(up, this.click.event) && up.timeStamp - this.click.event.timeStamp < 400;
-      if (!isSecond) this.click = { event: up, mark: this.inspect({ x: point.x, y: point.y }) };
+      if (!isSecond) this.click = { event: up, mark: this.inspect({ at_x: point.x, at_y: point.y }) };
       else if (await this.click.mark) this.useTool("inspected");
     };
     window.addEventListener("pointerup", release, { once: true, capture: true });
@@ -89,7 +94,7 @@ imagescape.CanvasPointer = class {
     if (!mark) return null;
     this.inspected = mark;
     this.placeOutlines();
-    imagescape.setData("inspected", mark.image);
+    imagescape.setData("inspected", { collection: mark.collection, image: mark.image, crop: mark.crop });
     return mark;
   }
 
@@ -129,6 +134,7 @@ imagescape.CanvasPointer = class {
     const { canvas } = this, { camera } = canvas;
     if (tool === "reset") canvas.reset();
     else if (tool === "in" || tool === "out") canvas.moveTo({ ...camera, scale: camera.scale * (tool === "in" ? 2 : 0.5) });
+    else if (tool === "replay") canvas.frames.replay();
     else if (tool === "inspected") this.inspected && canvas.moveTo(canvas.cameraFor(this.inspected.bounds));
     else {
       Plotly.relayout(canvas.plot, { dragmode: tool });

@@ -1,19 +1,17 @@
-// The canvas: a camera on a plot. Plotly draws the labels and handles drags, over the pictures of CanvasFrames.
+// The canvas: a camera on a plot. Plotly handles drags, over the pictures of CanvasFrames and the CanvasGuides.
 (() => {
-  const LABELS = 0, MAX_PIXELS_PER_UNIT = 40000;
+  const MAX_PIXELS_PER_UNIT = 40000;
 
   imagescape.Canvas = class {
     constructor(host) {
       this.host = host;
       this.frames = new imagescape.CanvasFrames(this);
+      this.guides = new imagescape.CanvasGuides(this);
       this.plot = host.appendChild(imagescape.element("div", "plot"));
       this.atHome = true;
       this.size = { width: host.clientWidth, height: host.clientHeight };
-      const traces = [
-        { mode: "text", x: [], y: [], textposition: "top right", hoverinfo: "skip" },
-        // Plotly reports a box or lasso only if some trace can be selected.
-        { mode: "markers", x: [0], y: [0], opacity: 0, hoverinfo: "skip" },
-      ];
+      // Plotly reports a box or lasso only if some trace can be selected.
+      const traces = [{ mode: "markers", x: [0], y: [0], opacity: 0, hoverinfo: "skip" }];
       const layout = {
         ...this.size,
         margin: { l: 0, r: 0, t: 0, b: 0 },
@@ -21,7 +19,6 @@
         yaxis: { visible: false, range: [0, 1], autorange: false },
         paper_bgcolor: "rgba(0,0,0,0)",
         plot_bgcolor: "rgba(0,0,0,0)",
-        font: { family: getComputedStyle(host).fontFamily },
         dragmode: "pan",
         hovermode: false,
         showlegend: false,
@@ -43,12 +40,14 @@
 
     show(scene, selection) {
       const differs = (part) => JSON.stringify(scene[part]) !== JSON.stringify(this.scene?.[part]);
-      const newView = differs("query"), newPlot = newView || differs("revision");
+      const newView = differs("view") || differs("query"), newPlot = newView || differs("revision");
       if (!newPlot && selection === this.selection) return;
+      const losesPlace = newView && differs("bounds");
       Object.assign(this, { scene, selection });
       if (newPlot) this.pointer.forget();
-      if (newView) imagescape.remember(scene.query);
-      if (newView || this.atHome) this.reset();
+      if (newView) imagescape.remember(scene.link);
+      if (losesPlace) this.frames.forget();
+      if (losesPlace || this.atHome) this.reset();
       else this.moveTo(this.camera);
       this.frames.renew();
     }
@@ -58,11 +57,12 @@
       return imagescape.address(`canvas/${route}`, { view, revision, ...this.scene.query, ...query });
     }
 
-    // The camera is a centre in the plot's units, and pixels per unit.
+    // The camera is a centre in the plot's units, and pixels per unit. This one leaves room for the axes.
     cameraFor({ left, right, bottom, top }) {
-      const margin = 0.04 * Math.min(this.size.width, this.size.height);
-      const scale = Math.min((this.size.width - margin) / (right - left), (this.size.height - margin) / (top - bottom));
-      return { x: (left + right) / 2, y: (bottom + top) / 2, scale };
+      const { width, height } = this.size, border = 0.04 * Math.min(width, height), room = this.scene.margins;
+      const free = (length, before, after) => Math.max(length - border - before - after, length / 4);
+      const scale = Math.min(free(width, room.left, room.right) / (right - left), free(height, room.bottom, room.top) / (top - bottom));
+      return { x: (left + right + (room.right - room.left) / scale) / 2, y: (bottom + top + (room.top - room.bottom) / scale) / 2, scale };
     }
 
     get region() {
@@ -97,8 +97,7 @@
       this.redraw = requestAnimationFrame(() => {
         const { left, right, bottom, top } = this.region, { layout, data } = this.plot;
         const axes = { xaxis: { ...layout.xaxis, range: [left, right] }, yaxis: { ...layout.yaxis, range: [bottom, top] } };
-        const traces = data.with(LABELS, { ...data[LABELS], ...this.labels() });
-        Plotly.react(this.plot, traces, { ...layout, ...this.size, ...axes });
+        Plotly.react(this.plot, data, { ...layout, ...this.size, ...axes });
       });
     }
 
@@ -106,6 +105,7 @@
       this.camera = camera;
       this.atHome = false;
       this.frames.follow();
+      this.guides.place();
       this.pointer.placeOutlines();
     }
 
@@ -119,26 +119,9 @@
       const size = { width: this.host.clientWidth, height: this.host.clientHeight };
       if (!size.width || !size.height || (size.width === this.size.width && size.height === this.size.height)) return;
       this.size = size;
+      if (!this.scene) return;
       if (this.atHome) this.reset();
       else this.moveTo(this.camera);
-    }
-
-    // Labels keep a readable size, so each is cut to the room that it has at this zoom.
-    labels() {
-      const { scale } = this.camera;
-      if (!this.scene.labels.length) return { x: [], y: [], text: [] };
-      const room = Math.min(...this.scene.labels.map((label) => (label.top - label.bottom) * scale));
-      const labels = room < 11 ? [] : this.scene.labels, size = Math.min(Math.max(0.45 * room, 10), 15);
-      const pen = document.createElement("canvas").getContext("2d");
-      pen.font = `${size}px ${this.plot.layout.font.family}`;
-      const text = labels.map((label) => {
-        const [, name, count] = label.text.match(/^(.*?)( \([\d,]+\))?$/s);
-        const letters = [...name].slice(0, 200), whole = letters.length;
-        const shown = () => letters.join("") + (letters.length < whole ? "…" : "") + (count ?? "");
-        while (letters.length > 1 && pen.measureText(shown()).width > (label.right - label.left) * scale) letters.pop();
-        return shown().replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-      });
-      return { x: labels.map((label) => label.left), y: labels.map((label) => label.bottom), text, textfont: { size } };
     }
   };
 
@@ -152,7 +135,7 @@
       canvas = new imagescape.Canvas(host);
     }
     canvas.show(scene, selection ?? "");
-    if (inspected == null) canvas.pointer.dropInspected();
+    canvas.pointer.followInspector(inspected);
   };
 
   document.addEventListener("imagescape-theme", () => canvas?.host.isConnected && canvas.frames.renew());

@@ -15,6 +15,7 @@ COMMANDS = {
     "serve": "run the dashboard (the default)",
     "index": "add a folder of images as a collection, or refresh one",
     "table": "write a collection's measures and metadata as CSV",
+    "features": "write a vector for each image, or add a feature of your own",
     "plot": "draw a view of a collection",
     "score": "score how natural the spectrum of screenshots is",
 }

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from compute.errors import InputError
 from compute.library.home import atomic_write
@@ -36,14 +37,21 @@ def progress_display() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def write_result(path: Path | None, pieces: Iterable[bytes]) -> None:
-    """Write a file whole or not at all. With no path, write to standard output."""
+    """With no path, write to standard output."""
     if path is None:
         sys.stdout.buffer.writelines(pieces)
         sys.stdout.buffer.flush()
         return
+    with result_file(path) as file:
+        file.writelines(pieces)
+
+
+@contextmanager
+def result_file(path: Path) -> Iterator[BinaryIO]:
+    """A file that is written whole or not at all."""
     try:
         is_device = path.exists() and not path.is_file()
         with path.open("wb") if is_device else atomic_write(path.resolve()) as file:
-            file.writelines(pieces)
+            yield file
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error

@@ -1,20 +1,23 @@
 import argparse
 import re
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from compute.errors import InputError
 from compute.layouts.plots import VIEWS, make_plot, parse_view
 from compute.layouts.view import View
-from compute.library.catalogue import enable_scores
-from compute.library.collection import Table, open_collection
+from compute.library.collection import Table
 from compute.library.columns import NATURALNESS
-from compute.library.indexing import index_collection
-from compute.library.jobs import running_job
 from compute.library.spreadsheet import to_csv
+from compute.options import as_text
 from compute.render import poster
 
 from .output import progress_display, write_result
+from .preparing import holding_images, prepare
+
+_PLACEHOLDERS = {"any": "COLUMN", "groups": "COLUMN", "features": "A,B", "collections": "A,B"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,38 +42,32 @@ def _add_view_flags(parser: argparse.ArgumentParser, view: type[View]) -> None:
         field, flag = view.model_fields[name], "--" + name.replace("_", "-")
         if field.annotation is bool:
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=option.help)
+        elif option.source == "filter":
+            parser.add_argument(flag, action="append", help=f"{option.help}; may be repeated")
         else:
             choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else None
-            default = "" if field.default is None else f" (default: {field.default})"
-            metavar = "COLUMN" if option.columns else None
+            default = "" if field.default in (None, ()) else f" (default: {as_text(field.default)})"
+            metavar = _PLACEHOLDERS.get(option.source or "")
             parser.add_argument(flag, choices=choices, metavar=metavar, help=option.help + default)
 
 
 def run(options: argparse.Namespace) -> int:
-    view = parse_view(vars(options))
+    view = parse_view(vars(options) | {"filter": ";".join(options.filter or [])})
     out = options.out
     if out is None and options.layout is None:
         out = Path(re.sub(r"[^\w-]+", "-", f"{view.collection}-{view.kind}") + ".png")
     if out and out.suffix.lower() not in (".png", ""):
         raise InputError(f"The picture is a PNG. Name it {out.with_suffix('.png')}.")
-    collection = open_collection(view.collection)
-    if not len(collection.table):
-        raise InputError(f"“{view.collection}” holds no image yet. Index it first.")
-    with progress_display() as display:
-        lacks_scores = _lacks_scores(view, collection.table)
-        if lacks_scores:
-            enable_scores(collection.entry)
-        if lacks_scores or (out and collection.lacks_thumbnails):
-            with running_job(collection.entry, display) as progress:
-                index_collection(collection.entry, progress)
-        plot = make_plot(view)
-        if out:
-            picture = poster.poster_png(
-                plot,
-                options.size,
-                theme=options.theme,
-                on_band=lambda done, total: display("Drawing", done, total),
-            )
+    for collection in map(holding_images, view.collections()):
+        entry, lacks_scores = collection.entry, _lacks_scores(view, collection.table)
+        prepare(entry, view.needed_features(entry), thumbnails=bool(out) or view.reads_pixels, scores=lacks_scores)
+    plot = make_plot(view)
+    if not len(plot.placement):
+        raise InputError(f"None of the {plot.hidden:,} images passes the filter. Loosen it.")
+    print(plot.placement.caption, *plot.placement.remarks.notes, sep="\n", file=sys.stderr)
+    if out:
+        with progress_display() as display:
+            picture = poster.poster_png(plot, options.size, theme=options.theme, on_band=partial(display, "Drawing"))
             write_result(out, picture)
     if options.layout:
         write_result(options.layout, [to_csv(plot.layout_table()).encode()])
@@ -80,6 +77,5 @@ def run(options: argparse.Namespace) -> int:
 
 def _lacks_scores(view: View, table: Table) -> bool:
     """Whether the view names a naturalness column that the collection does not have yet."""
-    named = filter(None, (getattr(view, name) for name, option in view.options().items() if option.columns))
-    unknown = [name for name in named if not any(column.is_called(name) for column in table.columns.values())]
+    unknown = [name for name in view.named_columns() if not any(c.is_called(name) for c in table.columns.values())]
     return any(column.is_called(name) for name in unknown for column in NATURALNESS)

@@ -6,16 +6,21 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
-from compute.layouts.plots import Plot
+from compute.layouts.plots import Plot, make_plot, parse_view
 from compute.library.catalogue import get_entry, image_count
+from compute.library.embedding import request_feature
+from compute.library.features import get_feature
 from compute.library.jobs import list_jobs, start_job
 from compute.library.selections import load_selection
+from compute.render.guides import margins
 from compute.render.poster import MAX_SIDE
 
 from . import jobs
+from .controls import Controls
 from .widgets import Children, address, attributes, counted, empty_state, icon, icon_button
 
 SCENE, SELECTION, INSPECTED, RELOAD = "scene", "selection", "inspected", "scene-reload"
+COLLECTION, CONTROLS = "plotted-collection", Controls("plot")
 _GROWTH_WORTH_SHOWING = 1.15
 _POSTER_SIDES = (2000, 4000, 8000, MAX_SIDE)
 _KEYS = (
@@ -25,36 +30,58 @@ _KEYS = (
 
 
 class Scene(TypedDict):
-    """What the browser needs to know of a plot. It fetches the pixels itself."""
+    """What the browser needs to know of a plot. It fetches the pixels itself. `link` is for the address bar."""
 
     view: str
     query: dict[str, str]
+    link: dict[str, str]
     collection: int
     revision: int
     images: int
+    hidden: int
     bounds: dict[str, float]
-    labels: list[dict[str, Any]]
+    margins: dict[str, float]
     caption: str
+    notes: list[str]
+    awaited: list[str]
+    curves: list[dict[str, Any]]
+    clusters: list[tuple[str, int]]
 
 
-def show(plot: Plot) -> Scene:
-    entry, placement = plot.collection.entry, plot.placement
-    job = list_jobs().get(entry.id)
-    if plot.collection.lacks_thumbnails and (job is None or job.state == "done"):
-        start_job(entry)
+def show(plot: Plot, *, names_view: bool) -> Scene:
+    """Also starts the jobs that the plot is waiting for."""
+    entry, placement, query = plot.collection.entry, plot.placement, plot.view.query()
+    for source in plot.collection.sources:
+        job = list_jobs().get(source.entry.id)
+        if source.lacks_thumbnails and (job is None or job.state == "done"):
+            start_job(source.entry)
+    for name in placement.remarks.awaited:
+        request_feature(entry, get_feature(entry, name))
+        jobs.wake()
+    clusters = placement.clusters
     return Scene(
         view=plot.view.kind,
-        query=plot.view.query(),
+        query=query,
+        link=query | {"view": plot.view.kind} if names_view else query,
         collection=entry.id,
         revision=entry.revision,
         images=len(plot.collection.table),
+        hidden=plot.hidden,
         bounds=placement.bounds._asdict(),
-        labels=[{"text": label.text, **label.room._asdict()} for label in placement.labels],
+        margins=margins(placement)._asdict(),
         caption=placement.caption,
+        notes=list(placement.remarks.notes),
+        awaited=list(placement.remarks.awaited),
+        curves=[curve._asdict() for curve in placement.remarks.curves],
+        clusters=list(zip(clusters.names, clusters.sizes.tolist(), strict=True)) if clusters else [],
     )
 
 
-def layout() -> Component:
+def plot_of(scene: Scene) -> Plot:
+    return make_plot(parse_view(scene["query"] | {"view": scene["view"]}), revision=scene["revision"])
+
+
+def layout(overlay: Children) -> Component:
     tools = [
         ("arrows-move", "Pan", "pan"),
         ("bounding-box", "Select with a box (Shift adds)", "select"),
@@ -74,7 +101,7 @@ def layout() -> Component:
     ]
     stores = [dcc.Store(SCENE), dcc.Store(SELECTION, data=""), dcc.Store(INSPECTED), dcc.Store(RELOAD)]
     return html.Main(
-        [html.Div([surface, html.Div(id="canvas-empty")], className="stage"), html.Footer(footer), *stores],
+        [html.Div([surface, html.Div(id="canvas-empty"), overlay], className="stage"), html.Footer(footer), *stores],
         className="canvas-frame",
     )
 
@@ -100,7 +127,9 @@ clientside_callback(
 )
 def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Children]:
     selected = len(load_selection(selection))
-    count = counted(scene["images"], "image") + (f", {selected:,} selected" if selected else "")
+    count = counted(scene["images"] + scene["hidden"], "image") + (f", {selected:,} selected" if selected else "")
+    if scene["hidden"]:
+        count = f"{scene['images']:,} of {count}"
 
     def export(text: str, file: str, *, disabled: bool = False, **query: object) -> Component:
         link = address(f"/canvas/{file}", view=scene["view"], **scene["query"], selection=selection, **query)
@@ -109,7 +138,7 @@ def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Childr
     exports = [
         *(export(f"Picture, {side:,} px (PNG)", "picture.png", size=side) for side in _POSTER_SIDES),
         dbc.DropdownMenuItem(divider=True),
-        export("Layout (CSV)", "layout.csv"),
+        export("Groups and layout (CSV)" if scene["clusters"] else "Layout (CSV)", "layout.csv"),
         export("Selection (CSV)", "selection.csv", disabled=not selected),
     ]
     return [html.Strong(count), html.Span(scene["caption"], title=scene["caption"])], not selected, exports
@@ -124,6 +153,8 @@ def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Childr
 def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
     if not scene or scene["images"]:
         return None
+    if scene["hidden"]:
+        return empty_state("funnel", "No image passes the filters", html.P("Remove one of them on the left."))
     job = list_jobs().get(scene["collection"])
     if job and job.active:
         return empty_state("hourglass-split", "Reading the first images", html.P("They appear here as they are ready."))
@@ -144,6 +175,6 @@ def follow_collection(_collections: object, progress: list[list[Any]], scene: Sc
     if not scene or (entry := get_entry(scene["collection"])).revision == scene["revision"]:
         return no_update
     is_indexing = any(collection == entry.id for collection, *_ in progress)
-    if is_indexing and image_count(entry) < scene["images"] * _GROWTH_WORTH_SHOWING:
+    if is_indexing and image_count(entry) < (scene["images"] + scene["hidden"]) * _GROWTH_WORTH_SHOWING:
         return no_update
     return entry.revision

@@ -3,75 +3,111 @@
 from typing import Any, Literal, get_args, get_origin
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, html
+from annotated_types import Ge, Le
+from dash import ALL, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.layouts.ordering import forms_groups
-from compute.library.collection import Table
+from compute.library.catalogue import list_entries
+from compute.library.collection import Collection, Table
 from compute.library.columns import Column
+from compute.library.features import list_features
 from compute.options import Option, Options
 
 from .widgets import Children, field, fold
 
+Choices = list[dict[str, str]]
+
 _NOTHING = "Nothing"
 _ORIGIN_ORDER = ("measure", "metadata", "derived", "file")
+_SPELLINGS = {"pca": "PCA", "t-sne": "t-SNE"}
 
 
 class Controls:
-    """`prefix` starts the id of each control. A `table` is needed only by options that choose a column."""
+    """The controls of one page. A `collection` is needed only by options that have a `source`."""
 
-    def __init__(self, model: type[Options], prefix: str) -> None:
-        self._model, self._prefix = model, prefix
-        self._options = model.options()
-        self._column_options = [name for name, option in self._options.items() if option.columns]
+    def __init__(self, page: str) -> None:
+        self._page = page
 
-    @property
-    def inputs(self) -> dict[str, Input]:
-        return {name: Input(f"{self._prefix}-{name}", "value") for name in self._options}
+    def identity(self, name: Any) -> dict[str, Any]:
+        return {"control": self._page, "name": name}
 
     @property
-    def column_outputs(self) -> list[Output]:
-        """The lists of columns, which grow as images and metadata arrive. `column_choices` fills them."""
-        return [Output(f"{self._prefix}-{name}", "options") for name in self._column_options]
+    def inputs(self) -> dict[str, Any]:
+        """For a callback, which gives what it gets to `read`."""
+        return {"values": Input(self.identity(ALL), "value"), "controls": State(self.identity(ALL), "id")}
 
-    def column_choices(self, table: Table, values: Options) -> list[list[dict[str, str]]]:
-        return [self._columns(name, table, values) for name in self._column_options]
+    @staticmethod
+    def read(given: dict[str, Any]) -> dict[str, Any]:
+        return {control["name"]: value for control, value in zip(given["controls"], given["values"], strict=True)}
 
-    def layout(self, values: Options, table: Table | None = None) -> list[Children]:
-        controls = {name: self._control(name, option, values, table) for name, option in self._options.items()}
-        main = [control for name, control in controls.items() if not self._options[name].more]
-        more = [control for name, control in controls.items() if self._options[name].more]
+    def layout(self, values: Options, collection: Collection | None = None, **after: Children) -> list[Children]:
+        """`after` names options, and what to put below the control of each. A filter has no control of its own."""
+        main: list[Children] = []
+        more: list[Children] = []
+        for name, option in sorted(values.options().items(), key=lambda item: item[1].source == "filter"):
+            (more if option.more else main).extend([self._control(name, option, values, collection), after.get(name)])
         return [*main, fold("More", *more) if more else None]
 
-    def _control(self, name: str, option: Option, values: Options, table: Table | None) -> Component:
-        value, kind, identity = (
-            getattr(values, name),
-            self._model.model_fields[name].annotation,
-            f"{self._prefix}-{name}",
-        )
-        if option.columns and table is not None:
-            chosen = table.column(value).name if value else ""
-            columns = dbc.Select(self._columns(name, table, values), chosen, id=identity, placeholder=_NOTHING)
-            return field(option.label, columns, option.help)
-        if kind is bool:
+    def refresh_choices(self, values: Options, collection: Collection) -> None:
+        """Call from a callback: the lists grow as images, metadata and features arrive."""
+        for name, option in values.options().items():
+            if option.source and option.source != "filter":
+                set_props(self.identity(name), {"options": _choices(name, option, values, collection)})
+
+    def _control(self, name: str, option: Option, values: Options, collection: Collection | None) -> Component:
+        value, declared, identity = getattr(values, name), type(values).model_fields[name], self.identity(name)
+        if option.source == "filter":
+            return dcc.Input(id=identity, value=value, style={"display": "none"})
+        if option.source and collection is not None:
+            choices = _choices(name, option, values, collection)
+            if option.chooses_column:
+                chosen = collection.table.column(value).name if value else ""
+                return field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NOTHING), option.help)
+            return several(option.label, identity, choices, list(value), _NOTHING, option.help)
+        if declared.annotation is bool:
             return html.Div(dbc.Switch(id=identity, value=value, label=option.label), title=option.help)
-        if get_origin(kind) is Literal:
-            return segmented(option.label, identity, {c: c.capitalize() for c in get_args(kind)}, value, option.help)
-        default = self._model.model_fields[name].default
-        hint = "Automatic" if default is None else str(default)
-        number = dbc.Input(id=identity, value=value, type="number", step=1, debounce=500, placeholder=hint)
+        if get_origin(declared.annotation) is Literal:
+            words = {choice: _SPELLINGS.get(choice, choice.capitalize()) for choice in get_args(declared.annotation)}
+            return segmented(option.label, identity, words, value, option.help)
+        if option.step:
+            low = next(limit.ge for limit in declared.metadata if isinstance(limit, Ge))
+            high = next(limit.le for limit in declared.metadata if isinstance(limit, Le))
+            slider = dbc.Input(
+                id=identity, value=value, type="range", min=low, max=high, step=option.step, debounce=150
+            )
+            return field(option.label, slider, option.help)
+        hint = "Automatic" if declared.default is None else str(declared.default)
+        step = "any" if declared.annotation is float else 1
+        number = dbc.Input(id=identity, value=value, type="number", step=step, debounce=500, placeholder=hint)
         return field(option.label, number, option.help)
 
-    def _columns(self, name: str, table: Table, values: Options) -> list[dict[str, str]]:
-        value, needs_groups = getattr(values, name), self._options[name].columns == "groups"
 
-        def is_offered(column: Column) -> bool:
-            is_useful = forms_groups(table, column) if needs_groups else table.distinct_counts[column.name] > 0
-            return is_useful or bool(value and column == table.column(value))
+def _choices(name: str, option: Option, values: Options, collection: Collection) -> Choices:
+    table, value = collection.table, getattr(values, name)
+    if option.source == "collections":
+        return [
+            {"label": other.name, "value": other.name} for other in list_entries() if other.id != collection.entry.id
+        ]
+    if option.source == "features":
+        features = list_features(collection.entry)
+        numbers = [c for c in offered_columns(table) if c.kind in ("number", "date") and c.name not in features]
+        return as_choices([*features.values(), *numbers])
+    columns = [c for c in offered_columns(table) if option.source == "any" or forms_groups(table, c)]
+    if value and table.column(value) not in columns:
+        columns.append(table.column(value))
+    nothing = [{"label": _NOTHING, "value": ""}] if type(values).model_fields[name].default is None else []
+    return nothing + as_choices(columns)
 
-        columns = sorted(filter(is_offered, table.columns.values()), key=lambda c: _ORIGIN_ORDER.index(c.origin))
-        nothing = [{"label": _NOTHING, "value": ""}] if self._model.model_fields[name].default is None else []
-        return nothing + [{"label": column.label, "value": column.name} for column in columns]
+
+def offered_columns(table: Table) -> list[Column]:
+    """Those that hold anything, measures first."""
+    filled = (column for column in table.columns.values() if table.distinct_counts[column.name])
+    return sorted(filled, key=lambda column: _ORIGIN_ORDER.index(column.origin))
+
+
+def as_choices(things: list[Any]) -> Choices:
+    return [{"label": thing.label, "value": thing.name} for thing in things]
 
 
 def table_option(label: str, identity: str, choices: dict[str, str]) -> Component:
@@ -84,7 +120,15 @@ def decimal_mark(identity: str) -> Component:
     return table_option("Decimal mark", identity, {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
 
 
-def segmented(label: str, identity: str, choices: dict[str, str], value: Any, hint: str | None = None) -> Component:
+def several(
+    label: str, identity: Any, choices: Any, value: list[str], empty: str, hint: str | None = None
+) -> Component:
+    """A list from which any number can be chosen."""
+    dropdown = dcc.Dropdown(choices, value, id=identity, multi=True, placeholder=empty, clearable=False, maxHeight=320)
+    return html.Fieldset([html.Legend(label, className="field-label"), dropdown], className="field", title=hint)
+
+
+def segmented(label: str, identity: Any, choices: dict[str, str], value: Any, hint: str | None = None) -> Component:
     """A row of buttons, of which one is chosen."""
     buttons = dbc.RadioItems(
         id=identity,

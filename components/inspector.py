@@ -1,17 +1,34 @@
-"""The panel that shows one image and its record."""
+"""The panel that shows one image, its record and the images like it."""
 
-from dash import Input, Output, State, callback, clientside_callback, html
+from typing import Any, NotRequired, TypedDict
+
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html, set_props
 from dash.development.base_component import Component
 
-from compute.library.collection import open_collection
+from compute.library.catalogue import get_entry
+from compute.library.collection import Collection, open_collection
 from compute.library.columns import Column
+from compute.library.embedding import request_feature
+from compute.library.features import EMBEDDING, get_feature
+from compute.library.filters import Clause
 from compute.library.records import record, title
+from compute.library.similar import best_vectors, most_similar
+from compute.library.slicing import fine_parts
 
+from . import jobs
 from .canvas import INSPECTED, SCENE, Scene
 from .widgets import Children, address, attributes, icon_button, notice
 
-_PICTURE_SIDE = 720
+_PICTURE_SIDE, _SMALL_SIDE, _SIMILAR = 720, 181, 8
 _SECTIONS = {"Metadata": "metadata", "Measures": "measure", "File": "file"}
+
+
+class Inspected(TypedDict):
+    """`crop` is a slice's left, top, right and bottom, as shares of its image."""
+
+    collection: int
+    image: int
+    crop: NotRequired[list[float] | None]
 
 
 def layout() -> Component:
@@ -20,8 +37,9 @@ def layout() -> Component:
         icon_button("zoom-in", "Zoom to this image", **attributes(data_tool="inspected")),
         icon_button("x-lg", "Close the inspector", id="close-inspector"),
     ]
+    parts = [html.Div(id="inspector-picture"), html.Section(id="similar"), html.Div(id="inspector-record")]
     return html.Aside(
-        [html.Div(heading, className="inspector-heading"), html.Div(id="inspector-body")],
+        [html.Div(heading, className="inspector-heading"), *parts],
         id="inspector",
         className="inspector",
         hidden=True,
@@ -34,30 +52,95 @@ clientside_callback(
 )
 
 
+def _find(inspected: Inspected, scene: Scene) -> tuple[Collection, int]:
+    revision = scene["revision"] if inspected["collection"] == scene["collection"] else None
+    collection = open_collection(inspected["collection"], revision=revision)
+    return collection, collection.row_of(inspected["image"])
+
+
+def _picture(collection: Collection, row: int, size: int | None = None) -> str:
+    return address(
+        f"/pictures/{collection.entry.id}/{collection.ids[row]}", revision=collection.entry.revision, size=size
+    )
+
+
 @callback(
     Output("inspector", "hidden"),
     Output("inspector-title", "children"),
-    Output("inspector-body", "children"),
+    Output("inspector-picture", "children"),
+    Output("inspector-record", "children"),
     Input(INSPECTED, "data"),
     State(SCENE, "data"),
     prevent_initial_call=True,
 )
-def inspect(image: int | None, scene: Scene) -> tuple[bool, str, Children]:
-    if image is None:
-        return True, "", None
-    collection = open_collection(scene["collection"], revision=scene["revision"])
-    row = collection.row_of(image)
+def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Children, Children]:
+    if inspected is None:
+        return True, "", None, None
+    collection, row = _find(inspected, scene)
     name, values = title(collection.table, row), record(collection.table, row)
-    path, revision = f"/pictures/{collection.entry.id}/{image}", collection.entry.revision
-    picture = html.Img(src=address(path, revision=revision, size=_PICTURE_SIDE), alt=name)
-    link = address(path, revision=revision)
-    body = [html.A(picture, href=link, target="_blank", title="Open at full size", className="portrait")]
+    file, aspect, megapixels = collection.table.rows.iloc[row][["file", "aspect", "megapixels"]]
+    layers = [html.Img(src=_picture(collection, row, _PICTURE_SIDE), alt=name)]
+    if crop := inspected.get("crop"):
+        edges = dict(zip(("--left", "--top", "--right", "--bottom"), crop, strict=True))
+        layers.append(
+            html.Div(className="slice-outline", style=edges, role="img", **attributes(aria_label="The slice"))
+        )
+    fitted = html.Div(layers, style={"--aspect": aspect})
+    portrait = html.A(
+        fitted, href=_picture(collection, row), target="_blank", title="Open at full size", className="portrait"
+    )
     offline = None if collection.original(row).exists() else notice("The original is offline. This is its thumbnail.")
+    alone = address(
+        "/slices", collection=collection.entry.name, filter=Clause("file", "=", (file,)), parts=fine_parts(megapixels)
+    )
+    sections = [_section(text, origin, values) for text, origin in _SECTIONS.items()]
     return (
         False,
         name,
-        [*body, offline, *(_section(text, origin, values) for text, origin in _SECTIONS.items())],
+        [portrait, offline, html.A("Slice this image alone", href=alone, className="aside-link")],
+        sections,
     )
+
+
+@callback(
+    Output("similar", "children"),
+    Input(INSPECTED, "data"),
+    Input(SCENE, "data"),
+    Input(jobs.COLLECTIONS, "data"),
+    prevent_initial_call=True,
+)
+def show_similar(inspected: Inspected | None, scene: Scene, _collections: object) -> Children:
+    if inspected is None:
+        return None
+    collection, row = _find(inspected, scene)
+    vectors = best_vectors(collection)
+    buttons = [
+        html.Button(
+            html.Img(src=_picture(collection, other, _SMALL_SIDE), alt=title(collection.table, other)),
+            id={"similar": int(collection.ids[other])},
+            title=title(collection.table, other),
+        )
+        for other in most_similar(vectors, row, _SIMILAR).tolist()
+    ]
+    if not buttons:
+        return None
+    heading = html.H3(["Similar images", html.Small(f"by {vectors.feature.label.lower()}")])
+    offer = html.Button("Compare by content instead", id="want-content", className="link-button aside-link")
+    return [heading, html.Div(buttons, className="similar"), None if vectors.feature.name == EMBEDDING else offer]
+
+
+@callback(Input({"similar": ALL}, "n_clicks"), State(INSPECTED, "data", allow_optional=True), prevent_initial_call=True)
+def go_to_similar(clicks: list[int | None], inspected: Inspected) -> None:
+    if any(clicks):
+        set_props(INSPECTED, {"data": Inspected(collection=inspected["collection"], image=ctx.triggered_id["similar"])})
+
+
+@callback(Input("want-content", "n_clicks"), State(INSPECTED, "data"), prevent_initial_call=True)
+def compute_content(clicks: int | None, inspected: Inspected) -> None:
+    if clicks:
+        entry = get_entry(inspected["collection"])
+        request_feature(entry, get_feature(entry, EMBEDDING), insist=True)
+        jobs.wake()
 
 
 def _section(heading: str, origin: str, values: dict[Column, str]) -> Children:
@@ -69,7 +152,7 @@ def _section(heading: str, origin: str, values: dict[Column, str]) -> Children:
     return html.Section([html.H3(heading), html.Dl(lines)]) if lines else None
 
 
-def _value(column: Column, text: str) -> Children:
+def _value(column: Column, text: str) -> Any:
     if column.name == "hue":
         return [html.Span(className="swatch", style={"background": f"hsl({text}turn 80% 50%)"}), text]
     if column.kind == "tags":

@@ -1,55 +1,105 @@
-"""A page that shows one kind of view: its controls, the canvas and the inspector."""
+"""A page that shows a view: its controls, the canvas and the inspector."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.layouts.plots import make_plot
+from compute.layouts.plots import make_plot, parse_view
 from compute.layouts.view import View
 from compute.library.catalogue import get_entry
+from compute.library.collection import Collection, open_collection
+from compute.library.filters import filtered
 
-from . import canvas, inspector, shell
-from .controls import Controls
+from . import canvas, filters, inspector, remarks, shell
+from .canvas import CONTROLS
+from .controls import segmented
 from .widgets import Children, address, empty_state, fold, notice
 
+_KIND = "plotted-kind"
+_GESTURES = (
+    "Scroll to zoom and drag to pan. Click an image for its record, and double-click to fill the window with it. "
+    "On the keyboard: arrows, + and −, 0 for everything, N and P for next and previous."
+)
 
+
+@dataclass(frozen=True)
 class PlotPage:
-    def __init__(self, path: str, view: type[View], how_to_read: list[Children]) -> None:
-        self._path, self._view, self._how_to_read = path, view, how_to_read
-        self._controls = Controls(view, view.kind)
-        callback(
-            output=[Output(canvas.SCENE, "data"), self._controls.column_outputs],
-            inputs={
-                "options": self._controls.inputs,
-                "_reload": Input(canvas.RELOAD, "data"),
-                "collection": State("plotted-collection", "data"),
-            },
-        )(self._show)
+    """`views` gives the paragraphs on how to read each; the first is the default. `after` is as for `Controls`."""
+
+    path: str
+    views: Mapping[type[View], list[str]]
+    after: Mapping[str, Children] = field(default_factory=dict)
 
     def layout(self, **query: Any) -> Component:
         entry = shell.current_entry(query)
         if entry is None:
             add = dcc.Link("Add your images", href=address("/collections"), className="btn btn-primary")
             nothing = empty_state("images", "There is nothing to plot yet", html.P("The library is empty."), add)
-            return shell.page(self._path, query, html.Main(nothing, className="content"))
-        problem = None
+            return shell.page(self.path, query, html.Main(nothing, className="content"))
+        kinds, collection = {view.kind: view for view in self.views}, open_collection(entry.id)
+        model, problem = kinds.get(str(query.get("view")), next(iter(self.views))), None
         try:
-            plot = make_plot(self._view.parse({"collection": entry.name} | query))
+            view = model.parse({"collection": entry.name} | query)
+            _check(view, collection)
         except InputError as error:
-            plot = make_plot(self._view(collection=entry.name))
+            view = model(collection=entry.name)
             problem = notice(f"The link could not be followed, so this is the default view. {error}")
-        controls = self._controls.layout(plot.view, plot.collection.table)
+        switch = segmented("Plot", "plot-kind", {kind: kind.capitalize() for kind in kinds}, view.kind)
         return shell.page(
-            self._path,
+            self.path,
             query | {"collection": entry.name},
-            shell.sidebar(problem, *controls, fold("How to read this", *self._how_to_read)),
-            canvas.layout(),
+            shell.sidebar(
+                problem,
+                switch if len(kinds) > 1 else None,
+                *CONTROLS.layout(view, collection, filter=filters.layout(), **self.after),
+                fold("How to read this", *map(html.P, [*self.views[model], _GESTURES])),
+            ),
+            canvas.layout(remarks.layout()),
             inspector.layout(),
-            dcc.Store("plotted-collection", data=entry.id),
+            dcc.Store(canvas.COLLECTION, data=entry.id),
+            dcc.Store(_KIND, data={"view": view.kind, "named": model is not next(iter(self.views))}),
         )
 
-    def _show(self, options: dict[str, Any], _reload: object, collection: int) -> list[Any]:
-        plot = make_plot(self._view.parse(options | {"collection": get_entry(collection).name}))
-        return [canvas.show(plot), self._controls.column_choices(plot.collection.table, plot.view)]
+
+def _check(view: View, collection: Collection) -> None:
+    """Find a link's faults without laying it out, which may take seconds."""
+    collection.table.proper_names(*view.named_columns())
+    filtered(collection, view.filter)
+    for name in view.collections():
+        get_entry(name)
+
+
+clientside_callback(
+    """view => {
+        const kept = [...new URLSearchParams(location.search)].filter(([name]) => ["filter", "split"].includes(name));
+        imagescape.go({ view, ...Object.fromEntries(kept) });
+    }""",
+    Input("plot-kind", "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    output=[Output(canvas.SCENE, "data"), Output(remarks.FAULT, "data")],
+    inputs={
+        "options": CONTROLS.inputs,
+        "_reload": Input(canvas.RELOAD, "data"),
+        "collection": State(canvas.COLLECTION, "data"),
+        "kind": State(_KIND, "data"),
+    },
+    running=[(Output(remarks.BUSY, "hidden"), False, True)],
+)
+def show_plot(options: dict[str, Any], _reload: object, collection: int, kind: dict[str, Any]) -> list[Any]:
+    """Options that cannot be met leave the last picture standing."""
+    try:
+        view = parse_view(CONTROLS.read(options) | {"view": kind["view"], "collection": get_entry(collection).name})
+        plot = make_plot(view)
+    except InputError as error:
+        return [no_update, str(error)]
+    if ctx.triggered_id == canvas.RELOAD:
+        CONTROLS.refresh_choices(view, open_collection(collection))
+    return [canvas.show(plot, names_view=kind["named"]), None]

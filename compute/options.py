@@ -1,10 +1,12 @@
 """Frozen, validated sets of options, the same from a link, from flags and from Python."""
 
+import csv
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from .errors import InputError
 
@@ -13,14 +15,33 @@ from .errors import InputError
 class Option:
     """Annotates a field, which then gets a control and a flag.
 
-    `columns` makes it a choice among the collection's columns: any, or those that form groups.
-    `more` puts its control under "More".
+    `source` is what the library offers for it: any column, those that form groups, a filter on columns, features,
+    or other collections. `more` puts its control under "More". A number with a `step` gets a slider.
     """
 
     label: str
     help: str
-    columns: Literal["any", "groups"] | None = None
+    source: Literal["any", "groups", "filter", "features", "collections"] | None = None
     more: bool = False
+    step: float | None = None
+
+    @property
+    def chooses_column(self) -> bool:
+        return self.source in ("any", "groups")
+
+
+def _listed(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    return tuple(
+        dict.fromkeys(
+            name.strip() for row in csv.reader(io.StringIO(value), skipinitialspace=True) for name in row if name
+        )
+    )
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+"""As text, a line of CSV: parted by commas, with quotation marks around a name that holds one."""
 
 
 class Options(BaseModel):
@@ -34,7 +55,7 @@ class Options(BaseModel):
     @classmethod
     def parse(cls, values: Mapping[str, object]) -> Self:
         """Build from text or values. Empty ones take their default, and unknown names are ignored."""
-        given = {name: value for name, value in values.items() if name in cls.model_fields and value not in (None, "")}
+        given = {n: value for n, value in values.items() if n in cls.model_fields and value not in (None, "", [])}
         try:
             return cls.model_validate(given)
         except ValidationError as error:
@@ -43,5 +64,12 @@ class Options(BaseModel):
 
     def query(self) -> dict[str, str]:
         """The options that differ from their defaults, as text. `parse` is the inverse."""
-        changed = self.model_dump(exclude_defaults=True)
-        return {name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in changed.items()}
+        return {name: as_text(value) for name, value in self.model_dump(exclude_defaults=True).items()}
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, tuple):
+        line = io.StringIO()
+        csv.writer(line, lineterminator="").writerow(value)
+        return line.getvalue()
+    return str(value).lower() if isinstance(value, bool) else str(value)

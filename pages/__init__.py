@@ -5,13 +5,15 @@ from typing import Any
 
 import dash
 
-from . import collections, naturalness, not_found, plots
+from . import collections, entourage, naturalness, not_found, plots, slices
 
 
 def register_pages() -> None:
     """In the header's order."""
     _register("/collections", "Collections", collections.layout)
     _register("/plots", "Image plots", plots.PAGE.layout)
+    _register("/slices", "Slices", slices.PAGE.layout)
+    _register("/entourage", "Entourage", entourage.PAGE.layout)
     _register("/naturalness", "Naturalness", naturalness.score.layout)
     for tab in naturalness.FURTHER_TABS:
         _register(tab.PATH, naturalness.frame.TABS[tab.PATH], tab.layout, in_header=False)

@@ -1,22 +1,38 @@
 """Image plots: how do my images spread over a variable?"""
 
-from dash import html
-
 from components.plot_page import PlotPage
+from compute.layouts.histogram import HistogramView
 from compute.layouts.montage import MontageView
+from compute.layouts.scatter import PolarView, ScatterView
+
+_HUE = "Hue runs from red through yellow, green and blue back to red. Grey images have none."
+_OVERLAP = (
+    "Images may hide each other. Snapping gives each a cell of its own, and the line below the plot says how far "
+    "that moved them. Categories are scattered within their band."
+)
 
 PAGE = PlotPage(
     "/plots",
-    MontageView,
-    [
-        html.P(
+    {
+        MontageView: [
             "Every image has a cell of its own, in sorted order. Position shows rank, not value: "
-            "two neighbours may be far apart in what they are sorted by."
-        ),
-        html.P(
-            "Scroll to zoom and drag to pan. Click an image for its record, and double-click to fill the "
-            "window with it. On the keyboard: arrows, + and −, 0 for everything, N and P for next and previous."
-        ),
-        html.P("Hue runs from red through yellow, green and blue back to red. Grey images have none."),
-    ],
+            "two neighbours may be far apart in what they are sorted by.",
+            _HUE,
+        ],
+        HistogramView: [
+            "Each bar is made of the images that it counts, in sorted order from the bottom up. Images with no "
+            "value have a bar of their own on the right.",
+            "A measure that is followed by another key is cut into five bands, and the next key orders each band.",
+            _HUE,
+        ],
+        ScatterView: [
+            "Each image's centre is at its two values. Those that lack one stand beyond the end of that axis.",
+            _OVERLAP,
+        ],
+        PolarView: [
+            "One value runs clockwise from the top, and the other outwards. Images that lack one stand beside the disc.",
+            _OVERLAP,
+            _HUE,
+        ],
+    },
 )

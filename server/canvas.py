@@ -1,5 +1,6 @@
 """What the canvas asks for. Every request carries its whole view, so any process can answer it."""
 
+import json
 import math
 
 import numpy as np
@@ -9,10 +10,11 @@ from compute.errors import InputError
 from compute.images.encode import encode_jpeg
 from compute.layouts.placement import Bounds
 from compute.layouts.plots import Plot, make_plot, parse_view
-from compute.library.records import summary_lines
 from compute.library.selections import load_selection, store_selection
+from compute.render.guides import guides
 from compute.render.poster import BACKGROUNDS, DEFAULT_SIDE, poster_png
-from compute.render.viewport import Viewport, compose
+from compute.render.viewport import compose
+from compute.render.window import Viewport
 
 from .responses import csv_download, download
 
@@ -24,34 +26,41 @@ _MAX_COORDINATE, _MIN_EXTENT = 1e9, 1e-5
 
 @routes.get("/frame")
 def frame() -> Response:
-    region = Bounds(*(_number(side, -_MAX_COORDINATE, _MAX_COORDINATE) for side in Bounds._fields))
-    if min(region.width, region.height) < _MIN_EXTENT:
-        raise InputError("The region is too small to draw.")
-    viewport = Viewport(region, *(int(_number(name, 1, _MAX_FRAME_SIDE)) for name in ("width", "height")))
+    viewport, shown = _viewport(), _number("shown", 0, 1, default=1)
     background = BACKGROUNDS.get(request.args.get("theme", ""), BACKGROUNDS["dark"])
-    drawn = compose(_plot(), viewport, background=background, selected=_selected(), wait="sharp" in request.args)
+    wait = "sharp" in request.args
+    drawn = compose(_plot(), viewport, background=background, selected=_selected(), wait=wait, shown=shown)
     # At double density, colour at half the resolution cannot be seen and saves half the time.
-    full_colour = request.args.get("density", 1.0, type=float) < 2
-    response = Response(encode_jpeg(drawn.pixels, full_colour=full_colour), mimetype="image/jpeg")
+    response = Response(encode_jpeg(drawn.pixels, full_colour=viewport.density < 2), mimetype="image/jpeg")
     response.headers["X-Can-Sharpen"] = str(int(drawn.can_sharpen))
     return response
 
 
+@routes.get("/guides")
+def axes_and_labels() -> Response:
+    layers = [vars(layer) for layer in guides(_plot().placement, _viewport())]
+    return Response(json.dumps(layers, default=float), mimetype="application/json")
+
+
 @routes.get("/pick")
 def pick() -> Response:
-    """The mark at `x` and `y`, or the one numbered `mark`."""
-    plot = _plot()
-    mark = request.args.get("mark", type=int)
-    if mark is None:
-        mark = plot.placement.mark_at(*(_number(axis, -_MAX_COORDINATE, _MAX_COORDINATE) for axis in "xy"))
-    if mark is None or not 0 <= mark < len(plot.placement):
+    """The mark at `at_x` and `at_y`, the one numbered `mark`, or one that shows `image`."""
+    plot, mark, image = _plot(), request.args.get("mark", type=int), request.args.get("image", type=int)
+    marks = plot.placement
+    if image is not None:
+        mark = next(iter(np.flatnonzero((plot.collection.ids == image)[marks.rows])[:1].tolist()), None)
+    elif mark is None:
+        mark = marks.mark_at(*(_number(axis, -_MAX_COORDINATE, _MAX_COORDINATE) for axis in ("at_x", "at_y")))
+    if mark is None or not 0 <= mark < len(marks):
         return jsonify(None)
-    row = int(plot.placement.rows[mark])
+    source, row = plot.collection.source(int(marks.rows[mark]))
     return jsonify(
         mark=mark,
-        image=int(plot.collection.ids[row]),
-        bounds=plot.placement.mark_bounds(mark)._asdict(),
-        lines=summary_lines(plot.collection.table, row, plot.placement.columns),
+        collection=source.entry.id,
+        image=int(source.ids[row]),
+        crop=marks.crop[mark].tolist() if marks.lattices else None,
+        bounds=marks.mark_bounds(mark)._asdict(),
+        lines=plot.describe(mark),
     )
 
 
@@ -92,12 +101,22 @@ def _plot() -> Plot:
     return make_plot(parse_view(request.args), revision=request.args.get("revision", type=int))
 
 
+def _viewport() -> Viewport:
+    region = Bounds(*(_number(side, -_MAX_COORDINATE, _MAX_COORDINATE) for side in Bounds._fields))
+    if min(region.width, region.height) < _MIN_EXTENT:
+        raise InputError("The region is too small to draw.")
+    width, height = (int(_number(name, 1, _MAX_FRAME_SIDE)) for name in ("width", "height"))
+    if region.height * width / region.width > 4 * _MAX_FRAME_SIDE:  # its axis would get ticks without end
+        raise InputError("The region must have about the proportions of the frame.")
+    return Viewport(region, width, height, _number("density", 0.2, 8, default=1))
+
+
 def _selected() -> np.ndarray:
     return load_selection(request.args.get("selection", ""))
 
 
-def _number(name: str, low: float, high: float) -> float:
-    value = request.args.get(name, math.nan, type=float)
+def _number(name: str, low: float, high: float, default: float = math.nan) -> float:
+    value = request.args.get(name, default, type=float)
     if not low <= value <= high:
         raise InputError(f"“{name}” must be a number from {low:g} to {high:g}.")
     return value

@@ -1,12 +1,22 @@
 """Dropped files. They arrive as raw request bodies, so the browser never holds one in memory."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, get_args
+
 from flask import Blueprint, Response, jsonify, request
 
+from compute.errors import InputError
+from compute.features.network import Scaling
 from compute.library import uploads
 from compute.library.catalogue import get_entry
+from compute.library.collection import open_collection
+from compute.library.home import library_folder
 from compute.library.jobs import start_job
 from compute.library.metadata.store import keep_uploaded_table
 from compute.library.metadata.values import number_columns
+from compute.library.own_features import add_feature_file
+from compute.library.paths import bare_name
 from compute.library.screenshots import add_screenshot
 from compute.library.studies import attach_study
 
@@ -42,6 +52,17 @@ def discard(token: str) -> Response:
 def table() -> Response:
     entry = get_entry(request.args["collection"])
     return jsonify(str(keep_uploaded_table(entry, request.args["name"], request.get_data())))
+
+
+@routes.post("/features")
+def feature() -> Response:
+    scaling: Any = request.args.get("scaling")
+    if scaling not in get_args(Scaling):
+        raise InputError(f"The scaling must be one of {', '.join(get_args(Scaling))}.")
+    with TemporaryDirectory(dir=library_folder("cache")) as folder:
+        path = Path(folder, bare_name(request.args["name"]))
+        path.write_bytes(request.get_data())
+        return jsonify(add_feature_file(open_collection(request.args["collection"]), path, scaling))
 
 
 @routes.post("/screenshots")

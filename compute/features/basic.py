@@ -6,7 +6,7 @@ import numpy as np
 MEASURED_SIDE = 256
 """Pictures are measured within a square of this size, so that file resolution does not change the result."""
 
-_GREY_CHROMA = 4  # of 255: about the colour noise of a JPEG of a grey picture
+GREY_CHROMA = 4  # of 255: about the colour noise of a JPEG of a grey picture
 _HUE_ANGLES = np.arange(256) * (2 * np.pi / 256)
 _LEVELS = np.arange(256) / 255
 
@@ -49,7 +49,7 @@ def _mean_and_spread(shares: np.ndarray) -> tuple[float, float]:
 def _circular_hue(hue: np.ndarray, chroma: np.ndarray) -> tuple[float | None, float | None]:
     """Mean direction and circular variance of hue, weighted by chroma. A grey picture has neither."""
     counts = cv2.calcHist([hue, chroma], [0, 1], None, [256, 256], [0, 256, 0, 256])
-    weights = (counts[:, _GREY_CHROMA:] * np.arange(_GREY_CHROMA, 256, dtype=np.float32)).sum(axis=1)
+    weights = (counts[:, GREY_CHROMA:] * np.arange(GREY_CHROMA, 256, dtype=np.float32)).sum(axis=1)
     total = float(weights.sum())
     if total == 0:
         return None, None

@@ -8,22 +8,25 @@ import pandas as pd
 
 from ..library.collection import Table
 from ..library.columns import Column
+from ..library.filters import each_tag
 from ..library.records import show_value
 
 MAX_GROUPS = 60
-_DIGITS = re.compile(r"\d+")
+_DIGITS = re.compile(r"([0-9]+)")
 
 
 def sort_keys(values: pd.Series, *, descending: bool = False) -> np.ndarray:
-    """Integers that sort like the values, with missing ones last either way.
+    """Numbers that sort like the values, with missing ones last either way.
 
     Text ignores case and accents, and "img2" comes before "img10".
     """
+    if pd.api.types.is_float_dtype(values.dtype):
+        return np.where(values.isna(), np.inf, -values if descending else values)
     is_text = pd.api.types.is_string_dtype(values.dtype)
     codes, distinct = pd.factorize(values, sort=not is_text)
     ranks = np.arange(len(distinct))
-    if is_text:
-        keys = [_natural_key(text) for text in distinct.tolist()]
+    if is_text and len(distinct):
+        keys = _natural_keys(distinct.tolist())
         ranks[sorted(range(len(keys)), key=keys.__getitem__)] = np.arange(len(keys))
     return np.append(-ranks if descending else ranks, len(distinct))[codes]
 
@@ -37,32 +40,36 @@ def forms_groups(table: Table, column: Column) -> bool:
     return column.origin in ("metadata", "derived") and 0 < distinct <= limit
 
 
-def split_rows(table: Table, column: Column, order: np.ndarray) -> list[tuple[str, np.ndarray]]:
-    """Named groups of rows, each in the given order. An image is in the group of each of its tags.
+def group_codes(table: Table, column: Column, limit: int = MAX_GROUPS) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Rows in order, the number of each one's group, and the groups' names.
 
-    Beyond MAX_GROUPS the smallest are merged, and rows without a value form the last group.
+    A row comes once for each of its tags. Beyond `limit` groups the smallest are merged. Rows without a value
+    get the number after the last name.
     """
-    values = table.rows[column.name].iloc[order]
-    if column.kind == "tags":
-        tags = values.str.split(column.separator, regex=False).explode().str.strip()
-        tags = tags[tags.notna() & (tags != "")]
-        pairs = tags.reset_index().drop_duplicates().set_index("index")[column.name]
-        untagged = pd.Series(None, values.index[~values.index.isin(pairs.index)], "str")
-        values = pd.concat([pairs, untagged])
-    known = values.dropna()
-    counts = known.value_counts()
-    kept = counts.index[: MAX_GROUPS if len(counts) <= MAX_GROUPS else MAX_GROUPS - 1].to_series()
-    positions = known.groupby(known.to_numpy()).indices
+    known = each_tag(table.rows[column.name], column)
+    found, distinct = pd.factorize(known)
+    largest = np.argsort(-np.bincount(found, minlength=len(distinct)), kind="stable")
+    kept = largest[: limit if len(distinct) <= limit else limit - 1]
+    kept = kept[np.argsort(sort_keys(distinct[kept].to_series()), kind="stable")]
+    names = [show_value(value, column) for value in distinct[kept]]
+    numbers = np.full(len(distinct), len(kept))
+    numbers[kept] = np.arange(len(kept))
+    if len(kept) < len(distinct):
+        names.append(f"{len(distinct) - len(kept):,} others")
     rows = known.index.to_numpy(np.int64)
-    groups = [(show_value(value, column), rows[positions[value]]) for value in kept.iloc[np.argsort(sort_keys(kept))]]
-    if len(kept) < len(counts):
-        groups.append((f"{len(counts) - len(kept):,} others", pd.unique(rows[~known.isin(kept)])))
-    if len(known) < len(values):
-        groups.append((f"No {column.label.lower()}", values.index[values.isna()].to_numpy(np.int64)))
-    return groups
+    lacking = np.flatnonzero(np.bincount(rows, minlength=len(table)) == 0)
+    pairs = np.sort(np.concatenate([rows * (limit + 1) + numbers[found], lacking * (limit + 1) + len(names)]))
+    rows, codes = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], limit + 1)
+    return rows, codes, names
 
 
-def _natural_key(text: str) -> str:
-    if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return _DIGITS.sub(lambda digits: digits[0].zfill(20), text.casefold())
+def _natural_keys(texts: list[str]) -> list[str]:
+    """All in one string, which is several times as quick as one by one."""
+    joined = "\0".join(text if text.isascii() else _without_accents(text) for text in texts)
+    parts = _DIGITS.split(joined.casefold())
+    parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]
+    return "".join(parts).split("\0")
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

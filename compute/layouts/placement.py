@@ -1,10 +1,13 @@
 """Which piece of which image goes where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+
+from .axes import Axis
+from .lattice import Lattice
 
 
 class Bounds(NamedTuple):
@@ -23,12 +26,49 @@ class Bounds(NamedTuple):
     def height(self) -> float:
         return self.top - self.bottom
 
+    def moved(self, scale: float, x: float, y: float) -> "Bounds":
+        return Bounds(x + scale * self.left, x + scale * self.right, y + scale * self.bottom, y + scale * self.top)
+
 
 class Label(NamedTuple):
-    """A caption that starts at the bottom left of its room."""
+    """A heading that starts at the bottom left of its room, or a `badge` that lies over its middle."""
 
     text: str
     room: Bounds
+    badge: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """`numbers` has an item for each mark. `borders` is (m, 5): x and y of a line's two ends, and its cluster."""
+
+    numbers: np.ndarray
+    names: list[str]
+    borders: np.ndarray
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.numbers)
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """`notes` are warnings. `awaited` names the features that a stand-in has been used for.
+
+    `curves` gives, for each collection that was sliced, numbers of parts and the spread of hue that each leaves.
+    """
+
+    notes: tuple[str, ...] = ()
+    awaited: tuple[str, ...] = ()
+    curves: tuple["Curve", ...] = ()
+
+
+class Curve(NamedTuple):
+    name: str
+    parts: list[int]
+    spreads: list[float]
+    chosen: int
+    spread: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +79,9 @@ class Placement:
     (float64). `crop` is (n, 4) float64: left, top, right and bottom of the piece, as shares of its image.
     `gap` is the share by which marks shrink once they are large enough on screen for a gap to show.
     `caption` says in words what the arrangement is, and `columns` names the columns behind it.
+    `details` are further values of each mark, for its tooltip and for the exported layout. `extent` is the whole
+    plot where that is more than its marks. Slices have `lattices`, by which they are drawn.
+    `remarks` is what the page should say or show beside the plot.
     """
 
     rows: np.ndarray
@@ -51,14 +94,24 @@ class Placement:
     labels: tuple[Label, ...] = ()
     caption: str = ""
     columns: tuple[str, ...] = ()
+    details: dict[str, np.ndarray] = field(default_factory=dict)
+    axes: tuple[Axis, ...] = ()
+    extent: Bounds | None = None
+    clusters: Clusters | None = None
+    lattices: tuple[Lattice, ...] = ()
+    remarks: Remarks = field(default_factory=Remarks)
+
+    @classmethod
+    def empty(cls) -> "Placement":
+        return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 4)))
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @cached_property
     def bounds(self) -> Bounds:
-        if not len(self):
-            return Bounds(0, 1, 0, 1)
+        if self.extent or not len(self):
+            return self.extent or Bounds(0, 1, 0, 1)
         marks = Bounds(
             float((self.x - self.width / 2).min()),
             float((self.x + self.width / 2).max()),

@@ -7,34 +7,77 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache
+from cachetools import LRUCache, cached
 
 from ..errors import InputError
-from ..library.collection import Collection, open_collection
+from ..library.collection import Collection, joined, open_collection
+from ..library.filters import filtered
+from ..library.records import summary_lines
+from .entourage import EntourageView
+from .histogram import HistogramView
 from .montage import MontageView
 from .placement import Placement
+from .scatter import PolarView, ScatterView
+from .slices import SlicesView
 from .view import View
 
-VIEWS: dict[str, type[View]] = {view.kind: view for view in (MontageView,)}
+VIEWS: dict[str, type[View]] = {
+    view.kind: view for view in (MontageView, HistogramView, ScatterView, PolarView, SlicesView, EntourageView)
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Plot:
+    """`collection` holds the images that are shown, and `hidden` counts those that the filter left out."""
+
     view: View
     collection: Collection
     placement: Placement
+    hidden: int = 0
 
     @cached_property
     def slots(self) -> np.ndarray:
         """The thumbnail slot of each mark."""
         return self.collection.slots[self.placement.rows]
 
+    @cached_property
+    def sliced_sides(self) -> np.ndarray:
+        """For each row of the table, the longer side of the pixels that its slices were cut from."""
+        sheets = {lattice.first_row: lattice.slices.sheet for lattice in self.placement.lattices}
+        return np.concatenate([sheet.images[:, 1:].max(axis=1) for sheet in sheets.values()])
+
     def layout_table(self) -> pd.DataFrame:
         """A row for each mark."""
+        marks, table = self.placement, self.collection.table
+        columns = {"file": table.rows["file"].to_numpy()[marks.rows], "x": marks.x, "y": marks.y}
+        columns |= {"width": marks.width, "height": marks.height}
+        if marks.clusters:
+            columns |= {
+                "cluster": marks.clusters.numbers,
+                "name": np.array(marks.clusters.names)[marks.clusters.numbers],
+            }
+        if marks.lattices:
+            columns |= dict(zip(("left", "top", "right", "bottom"), marks.crop.T, strict=True))
+        if len(self.collection.sources) > 1:
+            columns["collection"] = self.collection.source_names()[marks.rows]
+        return pd.DataFrame(columns | marks.details).round(6)
+
+    def describe(self, mark: int) -> list[str]:
+        """The lines of a mark's tooltip."""
         marks = self.placement
-        files = self.collection.table.rows["file"].to_numpy()[marks.rows]
-        numbers = {"x": marks.x, "y": marks.y, "width": marks.width, "height": marks.height}
-        return pd.DataFrame({"file": files} | {name: values.round(6) for name, values in numbers.items()})
+        lines = summary_lines(self.collection.table, int(marks.rows[mark]), marks.columns)
+        if marks.clusters:
+            number = marks.clusters.numbers[mark]
+            size = marks.clusters.sizes[number]
+            lines.append(f"{marks.clusters.names[number]}: {marks.details['rank'][mark]:,} of {size:,} from the centre")
+        for name, values in marks.details.items() if marks.lattices else ():
+            value = "near grey" if np.isnan(values[mark]) else f"{values[mark]:.3f}"
+            lines.append(f"{self.collection.table.columns[name].label} of the slice: {value}")
+        return lines
+
+    def cluster_ids(self, cluster: int) -> np.ndarray:
+        clusters = self.placement.clusters
+        return self.collection.ids[self.placement.rows[clusters.numbers == cluster] if clusters else []]
 
     def chosen_rows(self, ids: np.ndarray) -> np.ndarray:
         """For each row of the table, whether its image is among `ids`."""
@@ -49,20 +92,19 @@ def parse_view(values: Mapping[str, object]) -> View:
     return VIEWS[kind].parse(values)
 
 
-# Sized in marks. A plot keeps its collection in memory, hence the floor.
-_plots: LRUCache[tuple[View, Collection], Plot] = LRUCache(
-    600_000, getsizeof=lambda plot: int(np.clip(len(plot.placement), 20_000, 200_000))
-)
-_plots_lock = threading.Lock()
-
-
 def make_plot(view: View, *, revision: int | None = None) -> Plot:
-    """Lay a view out, or recall it. `revision` is as for `open_collection`."""
-    collection = open_collection(view.collection, revision=revision)
-    with _plots_lock:
-        plot = _plots.get((view, collection))
-    if plot is None:
-        plot = Plot(view, collection, view.place(collection.table))
-        with _plots_lock:
-            _plots[view, collection] = plot
-    return plot
+    """Lay a view out, or recall it. `revision` is as for `open_collection`, and is the first collection's."""
+    first, *others = view.collections()
+    return _plot(view, (open_collection(first, revision=revision), *map(open_collection, others)))
+
+
+def _cache_size(plot: Plot) -> int:
+    """In marks. A plot keeps its collection in memory, hence the floor; and slices keep their pixels."""
+    return 200_000 if plot.placement.lattices else int(np.clip(len(plot.placement), 20_000, 200_000))
+
+
+@cached(LRUCache(600_000, getsizeof=_cache_size), condition=threading.Condition())
+def _plot(view: View, collections: tuple[Collection, ...]) -> Plot:
+    shown = joined([filtered(collection, view.filter) for collection in collections])
+    hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
+    return Plot(view, shown, view.place(shown) if len(shown.table) else Placement.empty(), hidden)

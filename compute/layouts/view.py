@@ -1,15 +1,38 @@
 """A view: the options that say how to lay a collection out."""
 
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
-from ..library.collection import Table
-from ..options import Options
+from ..library.catalogue import Entry
+from ..library.collection import Collection
+from ..library.features import Feature
+from ..library.filters import parse_filter
+from ..options import Option, Options
 from .placement import Placement
+
+Split = Annotated[str | None, Option("Split by", "Make a panel for each value of a category", "groups")]
 
 
 class View(Options):
     kind: ClassVar[str]
-    collection: str
+    reads_pixels: ClassVar[bool] = False
+    """Whether the layout itself needs the thumbnails."""
 
-    def place(self, table: Table) -> Placement:
+    collection: str
+    filter: Annotated[
+        str, Option("Filters", "Show only some images, as in 'folder=sea|coast; brightness>=0.5'", "filter")
+    ] = ""
+
+    def place(self, collection: Collection) -> Placement:
+        """Lay out the images that passed the filter."""
         raise NotImplementedError
+
+    def collections(self) -> tuple[str, ...]:
+        return (self.collection,)
+
+    def needed_features(self, entry: Entry) -> list[Feature]:
+        """The features that the view is made from."""
+        return []
+
+    def named_columns(self) -> list[str]:
+        named = (getattr(self, name) for name, option in self.options().items() if option.chooses_column)
+        return [name for name in named if name] + [clause.column for clause in parse_filter(self.filter)]

@@ -37,7 +37,7 @@ class Entry:
 
     @property
     def attachments(self) -> Path:
-        """The folder of tables that were uploaded for this collection."""
+        """The folder of the tables, models and vectors that users gave for this collection."""
         return library_home() / "attachments" / str(self.id)
 
     @property

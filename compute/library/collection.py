@@ -1,7 +1,7 @@
 """A collection as it stands at one revision: its table and its thumbnails."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from ..errors import InputError
 from .catalogue import Entry, get_entry
 from .columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
 from .database import transaction
+from .date_parts import date_parts
 from .home import library_home
 from .metadata.joining import MatchReport, join_metadata
 from .metadata.store import load_metadata
@@ -38,7 +39,12 @@ class Table:
         for column in reversed(self.columns.values()):
             if column.is_called(name):
                 return column
-        raise InputError(f"There is no column “{name}”. Choose from {', '.join(self.columns)}.")
+        names = [c.name for c in self.columns.values() if c.origin != "derived" or self.distinct_counts[c.name]]
+        raise InputError(f"There is no column “{name}”. Choose from {', '.join(names)}.")
+
+    def proper_names(self, *names: str | None) -> tuple[str, ...]:
+        """The names of the columns that are meant, once each."""
+        return tuple(dict.fromkeys(self.column(name).name for name in names if name))
 
     def exported(self) -> pd.DataFrame:
         """The columns of the `table` command."""
@@ -51,15 +57,43 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Collection:
-    """`ids`, `paths` and `slots` run parallel to the table. A slot of -1 is a thumbnail that was lost."""
+    """`ids`, `stamps`, `paths` and `slots` run parallel to the table.
+
+    A stamp changes when its file does. A slot of -1 is a thumbnail that was lost.
+    """
 
     entry: Entry
     table: Table
     ids: np.ndarray
+    stamps: np.ndarray
     paths: list[bytes]
     slots: np.ndarray
     thumbnails: Thumbnails
     metadata_report: MatchReport | None
+    parts: tuple["Collection", ...] = ()
+
+    @property
+    def sources(self) -> tuple["Collection", ...]:
+        """The collections that were joined to make this one, or else itself."""
+        return self.parts or (self,)
+
+    def source(self, row: int) -> tuple["Collection", int]:
+        """The collection that holds a row's thumbnails and original, and its row there."""
+        for source in self.sources:
+            if row < len(source.table):
+                break
+            row -= len(source.table)
+        return source, row
+
+    def source_names(self) -> np.ndarray:
+        return np.repeat([source.entry.name for source in self.sources], [len(source.table) for source in self.sources])
+
+    def subset(self, rows: np.ndarray) -> "Collection":
+        table = Table(self.table.rows.take(rows).reset_index(drop=True), self.table.columns)
+        paths = [self.paths[row] for row in rows.tolist()]
+        return replace(
+            self, table=table, ids=self.ids[rows], stamps=self.stamps[rows], paths=paths, slots=self.slots[rows]
+        )
 
     def original(self, row: int) -> Path:
         return self.entry.root / restored(self.paths[row])
@@ -77,6 +111,27 @@ class Collection:
     @property
     def lacks_thumbnails(self) -> bool:
         return bool((self.slots < 0).any())
+
+
+def joined(collections: list[Collection]) -> Collection:
+    """One after another, with the columns of the first. Pixels must be read through `source`."""
+    first, columns = collections[0], collections[0].table.columns
+    if len(collections) == 1:
+        return first
+    alike = (
+        [n for n, c in other.table.columns.items() if n in columns and c.kind == columns[n].kind]
+        for other in collections
+    )
+    rows = pd.concat(
+        [other.table.rows[names] for other, names in zip(collections, alike, strict=True)], ignore_index=True
+    )
+    ids, stamps, slots = (
+        np.concatenate([getattr(c, name) for c in collections]) for name in ("ids", "stamps", "slots")
+    )
+    paths = [path for collection in collections for path in collection.paths]
+    return replace(
+        first, table=Table(rows, columns), ids=ids, stamps=stamps, paths=paths, slots=slots, parts=tuple(collections)
+    )
 
 
 _opened: LRUCache[tuple[Path, int, int | None], Collection] = LRUCache(500_000, getsizeof=lambda c: _cache_size(c))
@@ -112,7 +167,7 @@ def _load(collection: int) -> Collection:
     with transaction(write=False) as database:
         entry = get_entry(collection)
         scores = NATURALNESS if entry.scored else ()
-        names = ["id", "path", "slot", *CATALOGUED, *(column.name for column in scores)]
+        names = ["id", "path", "slot", "modified_ns", *CATALOGUED, *(column.name for column in scores)]
         cursor = database.cursor()
         cursor.row_factory = None
         query = f"""SELECT {", ".join(names)} FROM images LEFT JOIN image_scores ON image = id
@@ -128,7 +183,16 @@ def _load(collection: int) -> Collection:
     thumbnails = Thumbnails(entry.packs, entry.slots)
     slots = stored["slot"].astype(float).fillna(-1).to_numpy(np.int64)
     slots = np.where(slots < thumbnails.count, slots, -1)
-    return Collection(entry, table, stored["id"].to_numpy(np.int64), paths, slots, thumbnails, report)
+    ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
+    return Collection(entry, _with_date_parts(table), ids, modified ^ sizes, paths, slots, thumbnails, report)
+
+
+def _with_date_parts(table: Table) -> Table:
+    dates = (column for column in table.columns.values() if column.kind == "date")
+    parts = {part: values for c in dates for part, values in date_parts(table.rows[c.name], c).items()}
+    parts = {part: values for part, values in parts.items() if part.name not in table.columns}
+    rows = table.rows.join(pd.DataFrame({part.name: values for part, values in parts.items()}))
+    return Table(rows, table.columns | {part.name: part for part in parts})
 
 
 def _own_table(stored: pd.DataFrame, columns: tuple[Column, ...]) -> Table:

@@ -4,17 +4,22 @@ from dataclasses import dataclass
 from typing import Literal
 
 ColumnKind = Literal["number", "date", "category", "tags", "text"]
+Unit = Literal["", "hue", "year", "month", "weekday", "hour", "hour of week"]
 
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is what commands and links use; `label` is what pages show. Tags are joined by `separator`."""
+    """`name` is what commands and links use; `label` is what pages show. Tags are joined by `separator`.
+
+    `unit` tells an axis what a number means. A hue runs from 0 to 1.
+    """
 
     name: str
     label: str
     kind: ColumnKind = "number"
     origin: Literal["file", "measure", "metadata", "derived"] = "measure"
     separator: str = ""
+    unit: Unit = ""
 
     def is_called(self, name: str) -> bool:
         return name.casefold() in (self.name.casefold(), self.label.casefold())
@@ -25,7 +30,7 @@ BUILT_IN = (
     Column("folder", "Folder", "category", "file"),
     Column("width", "Width", origin="file"),
     Column("height", "Height", origin="file"),
-    Column("hue", "Hue"),
+    Column("hue", "Hue", unit="hue"),
     Column("saturation", "Saturation"),
     Column("brightness", "Brightness"),
     Column("hue_spread", "Hue spread"),

@@ -26,6 +26,10 @@ _SAVE_IMAGE = f"""
 """
 
 
+class OfflineError(InputError):
+    """The collection's folder cannot be reached. What needs only thumbnails still works."""
+
+
 @dataclass(frozen=True)
 class IndexReport:
     indexed: int
@@ -56,7 +60,7 @@ def _list_files(entry: Entry, progress: Progress) -> Listing:
     listing = scan_folder(entry.root, lambda: progress("Looking for files", 0, 0))
     # An unmounted drive looks like a missing or empty folder, and must not empty the collection.
     if not listing.files and (image_count(entry) or "./" in listing.unreadable):
-        raise InputError(
+        raise OfflineError(
             f"The folder {entry.root} is missing, unreadable or empty, so nothing was changed. "
             "Reconnect it and refresh, or remove the collection."
         )

@@ -1,4 +1,4 @@
-"""Indexing as a job: started from any process, watched and cancelled from any other.
+"""Indexing and computing features as a job: started from any process, watched and cancelled from any other.
 
 A job's state is a row in the catalogue. Its process holds a file lock, which the system releases however
 the process ends, so a running job whose lock is free was killed and can be started again.

@@ -15,3 +15,8 @@ def restored(path: bytes) -> str:
 def readable(path: bytes) -> str:
     """The name as valid text: a byte that is not UTF-8 is shown as \\xe9."""
     return path.decode("utf-8", "backslashreplace")
+
+
+def bare_name(name: str) -> str:
+    """An uploaded file's name without folders, so that it cannot point elsewhere."""
+    return name.replace("\\", "/").rpartition("/")[2].replace("\0", "").strip(". ") or "file"

@@ -4,6 +4,7 @@ import pandas as pd
 
 from .collection import Table
 from .columns import Column
+from .date_parts import CYCLES
 
 _TITLES = ("title", "name", "caption")
 
@@ -14,6 +15,8 @@ def show_value(value: object, column: Column) -> str:
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if not isinstance(value, float):
         return str(value)
+    if column.unit in CYCLES:
+        return CYCLES[column.unit][int(value)]
     if column.origin in ("metadata", "derived"):
         return f"{value:.15g}"
     if column.name == "file_bytes":

@@ -89,14 +89,15 @@ class Thumbnails:
         return self._slots["sizes"]
 
     def read(self, slot: int, side: float) -> np.ndarray:
-        """The smallest JPEG level of at least `side` pixels, or else the most detailed level there is."""
-        wanted = min(bisect_left(JPEG_SIDES, side), len(JPEG_SIDES) - 1)
-        edges = self._slots["index"][slot].tolist()
-        for level in range(wanted, -1, -1):
-            if (pixels := decode_own_jpeg(self._jpegs[edges[level] : edges[level + 1]])) is not None:
-                return pixels
-        width, height = self.raw_sizes[slot, -1]
-        return np.array(self.raw_levels[-1][slot, :height, :width])
+        """The smallest level of at least `side` pixels, or else the most detailed level there is."""
+        if side > RAW_SIDES[-1]:
+            edges = self._slots["index"][slot].tolist()
+            for level in range(min(bisect_left(JPEG_SIDES, side), len(JPEG_SIDES) - 1), -1, -1):
+                if (pixels := decode_own_jpeg(self._jpegs[edges[level] : edges[level + 1]])) is not None:
+                    return pixels
+        level = min(bisect_left(RAW_SIDES, side), len(RAW_SIDES) - 1)
+        width, height = self.raw_sizes[slot, level].tolist()
+        return np.array(self._slots[f"{RAW_SIDES[level]}.rgb"][slot, :height, :width])
 
     def pyramid(self, slot: int) -> Pyramid:
         edges = self._slots["index"][slot]

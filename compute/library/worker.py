@@ -10,7 +10,8 @@ from ..errors import InputError
 def main(collection: int) -> None:
     # Every pool process imports this module again, and needs none of these.
     from .catalogue import get_entry
-    from .indexing import index_collection
+    from .embedding import compute_wanted_features
+    from .indexing import OfflineError, index_collection
     from .jobs import running_job
     from .samples import write_sample
     from .uploads import unpack_upload
@@ -21,7 +22,11 @@ def main(collection: int) -> None:
             if entry.kind == "sample":
                 write_sample(entry, progress)
             problems = unpack_upload(entry, progress) if entry.kind == "upload" else []
-            index_collection(get_entry(collection), progress)
+            try:
+                index_collection(get_entry(collection), progress)
+            except OfflineError as error:
+                problems.append(str(error))
+            compute_wanted_features(entry, progress)
             if problems:
                 raise InputError(" ".join(problems))
 

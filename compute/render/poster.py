@@ -1,22 +1,22 @@
 """A whole plot as a PNG of any size, drawn in bands so that memory stays small."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
 
 from ..errors import InputError
 from ..images.encode import stream_png
-from ..layouts.placement import Bounds, Label
+from ..layouts.placement import Bounds
 from ..layouts.plots import Plot
-from .viewport import Colour, Viewport, compose
+from .guides import guides, margins
+from .lettering import paint
+from .viewport import compose
+from .window import Colour, Viewport
 
 MIN_SIDE, DEFAULT_SIDE, MAX_SIDE = 64, 4000, 16_000
 BACKGROUNDS: dict[str, Colour] = {"dark": (20, 20, 20), "light": (255, 255, 255)}
 _BAND_HEIGHT = 512
-_MARGIN = 0.01
-_FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "segoeui.ttf", "NotoSans-Regular.ttf", "Arial.ttf")
+_SIDE_POINTS, _BORDER_POINTS = 1300, 13  # so a poster is lettered alike at every size
 
 
 def poster_png(
@@ -32,49 +32,28 @@ def poster_png(
         raise InputError(f"The size must be from {MIN_SIDE} to {MAX_SIDE:,} pixels.")
     if theme not in BACKGROUNDS:
         raise InputError(f"The theme must be {' or '.join(BACKGROUNDS)}.")
-    bounds = plot.placement.bounds
-    margin = _MARGIN * max(bounds.width, bounds.height)
-    scale = side / (max(bounds.width, bounds.height) + 2 * margin)
-    width, height = (max(1, round((length + 2 * margin) * scale)) for length in (bounds.width, bounds.height))
-    left, top = bounds.left - margin, bounds.top + margin
+    whole = _whole_plot(plot, side)
+    layers, region, scale = guides(plot.placement, whole), whole.region, whole.transform[0]
 
     def bands() -> Iterator[np.ndarray]:
-        for start in range(0, height, _BAND_HEIGHT):
-            stop = min(start + _BAND_HEIGHT, height)
-            region = Bounds(left, left + width / scale, top - stop / scale, top - start / scale)
-            viewport = Viewport(region, width, stop - start)
+        for start in range(0, whole.height, _BAND_HEIGHT):
+            stop = min(start + _BAND_HEIGHT, whole.height)
+            part = region._replace(bottom=region.top - stop / scale, top=region.top - start / scale)
+            viewport = Viewport(part, whole.width, stop - start, whole.density)
             frame = compose(plot, viewport, background=BACKGROUNDS[theme], selected=selected, wait=True)
-            yield _with_labels(frame.pixels, plot.placement.labels, region, theme)
-            on_band(stop, height)
+            yield paint(frame.pixels, layers, viewport, theme)
+            on_band(stop, whole.height)
 
-    return stream_png(width, height, bands())
-
-
-def _with_labels(band: np.ndarray, labels: tuple[Label, ...], region: Bounds, theme: str) -> np.ndarray:
-    labels = tuple(label for label in labels if label.room.bottom < region.top and label.room.top > region.bottom)
-    if not labels:
-        return band
-    image = Image.fromarray(band)
-    pen, scale = ImageDraw.Draw(image), image.width / region.width
-    for text, room in labels:
-        font = _font(max(1, round(0.4 * room.height * scale)))
-        text = " ".join(text.split())[:200]
-        while len(text) > 2 and font.getlength(text) > room.width * scale:
-            text = text[:-2] + "…"
-        position = (
-            (room.left - region.left) * scale,
-            (region.top - room.bottom - 0.25 * room.height) * scale,
-        )
-        pen.text(position, text, "#e6e6e6" if theme == "dark" else "#222222", font, anchor="ls")
-    return np.asarray(image)
+    return stream_png(whole.width, whole.height, bands())
 
 
-@lru_cache(maxsize=4)
-def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """A system font where there is one, as Pillow's own has little beyond ASCII."""
-    for name in _FONTS:
-        try:
-            return ImageFont.truetype(name, size)
-        except OSError:
-            continue
-    return ImageFont.load_default(size)
+def _whole_plot(plot: Plot, side: int) -> Viewport:
+    bounds, density = plot.placement.bounds, side / _SIDE_POINTS
+    left, right, bottom, top = ((_BORDER_POINTS + margin) * density for margin in margins(plot.placement))
+    scale = min((side - left - right) / bounds.width, (side - bottom - top) / bounds.height)
+    width, height = (
+        max(1, round(bounds.width * scale + left + right)),
+        max(1, round(bounds.height * scale + bottom + top)),
+    )
+    x, y = bounds.left - left / scale, bounds.top + top / scale
+    return Viewport(Bounds(x, x + width / scale, y - height / scale, y), width, height, density)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..compiled import compiled
+from .window import Transform
 
 STRETCH = 1.15
 """How far a thumbnail may be enlarged before the next level is used. This much cannot be seen."""
@@ -17,7 +18,7 @@ FADE = 0.8
 def draw_small_marks(
     band: np.ndarray,
     band_top: int,
-    transform: tuple[float, float, float, float],
+    transform: Transform,
     marks: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     crop: np.ndarray,
     gap: float,
@@ -30,7 +31,6 @@ def draw_small_marks(
     """Returns the visible marks that need more detail, as (mark, left, top, right, bottom, side needed).
 
     `band` is the part of the frame that starts at line `band_top`.
-    `transform` is (x scale, x offset, y scale, y offset) from the Placement's units to pixels.
     `slots` and `faded` have an item for each mark, and `levels` are the raw thumbnails, flattened.
     Edges are rounded to whole pixels, so marks that touch leave no seam. There are loops in place of slice
     assignments, which would triple the time that a first start spends compiling.

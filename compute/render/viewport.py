@@ -3,30 +3,24 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from ..layouts.placement import Bounds
 from ..layouts.plots import Plot
-from ..library.thumbnails import Thumbnails
+from ..library.thumbnails import JPEG_SIDES, Thumbnails
 from ..parallel import core_count
-from .small_marks import FADE, draw_small_marks
+from .rules import draw_borders, draw_grid
+from .slice_rows import draw_lattice
+from .small_marks import FADE, STRETCH, draw_small_marks
 from .sources import mark_pixels
+from .window import Colour, Viewport
 
-Colour = tuple[int, int, int]
 _WHOLE = [0.0, 0.0, 1.0, 1.0]
 _THREADS = min(core_count(), 8)
-
-
-@dataclass(frozen=True)
-class Viewport:
-    """A region of a Placement, and the size in pixels at which to draw it."""
-
-    region: Bounds
-    width: int
-    height: int
+_MOST_ORIGINALS, _MOST_THUMBNAILS = 48, 2000  # that one window of slices may be sharpened from
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,38 +38,46 @@ def compose(
     background: Colour,
     selected: np.ndarray | None = None,
     wait: bool = False,
+    shown: float = 1.0,
 ) -> Frame:
-    """Draw a viewport. Images that are not among the `selected` ids, if there are any, are faded."""
-    marks, collection, region = plot.placement, plot.collection, viewport.region
+    """Draw a viewport. Images that are not among the `selected` ids, if there are any, are faded.
+
+    `shown` is the share of the marks to draw, from the first on.
+    """
+    marks, collection = plot.placement, plot.collection
     frame = np.empty((viewport.height, viewport.width, 3), np.uint8)
     frame[:] = np.full((viewport.width, 3), background, np.uint8)  # by lines: ten times as fast as by pixels
-    faded = np.zeros(len(marks), bool)
-    if selected is not None and len(selected):
-        faded = ~plot.chosen_rows(selected)[marks.rows]
-    scale_x, scale_y = viewport.width / region.width, -viewport.height / region.height
+    draw_grid(frame, marks.axes, viewport, background)
+    has_selection = selected is not None and len(selected)
+    faded = ~plot.chosen_rows(selected) if has_selection else np.zeros(len(collection.table), bool)  # type: ignore[arg-type]
+    backdrop, count = np.array(background, np.uint8), round(shown * len(marks))
 
     def draw_band(start: int, stop: int) -> np.ndarray:
+        if marks.lattices:
+            for lattice in marks.lattices:
+                draw_lattice(frame[start:stop], start, viewport.transform, lattice, faded, backdrop)
+            return np.zeros((0, 6), np.int64)
         return draw_small_marks(
             frame[start:stop],
             start,
-            (scale_x, -region.left * scale_x, scale_y, -region.top * scale_y),
+            viewport.transform,
             (_frozen(marks.x), _frozen(marks.y), _frozen(marks.width), _frozen(marks.height)),
             _frozen(marks.crop),
             marks.gap,
-            _frozen(plot.slots),
-            faded,
+            _frozen(plot.slots[:count]),
+            faded[marks.rows],
             _flat_levels(collection.thumbnails),
             collection.thumbnails.raw_sizes,
-            np.array(background, np.uint8),
+            backdrop,
         )
 
     def draw_tiles(batch: list[list[int]]) -> list[tuple[tuple[slice, slice], np.ndarray, bool]]:
-        tiles = []
+        tiles, read = [], lru_cache(maxsize=1)(mark_pixels)  # an image's slices come together
         for mark, left, top, right, bottom, side in batch:
             row = int(marks.rows[mark])
-            pixels, can_sharpen = mark_pixels(collection, row, side, wait=wait)
+            pixels, can_sharpen = read(*collection.source(row), side, wait=wait)
             place, tile = _visible_part(pixels, marks.crop[mark].tolist(), (left, top, right, bottom), viewport)
-            if faded[mark]:
+            if faded[row]:
                 blend = np.column_stack([np.eye(3) * (1 - FADE), np.multiply(background, FADE)])
                 tile = cv2.transform(tile, blend)
             tiles.append((place, tile, can_sharpen))
@@ -83,15 +85,49 @@ def compose(
 
     # Both steps release the GIL. Tiles are pasted here, in order, as marks may overlap.
     edges = np.unique(np.linspace(0, viewport.height, _THREADS + 1).astype(int)).tolist()
-    any_can_sharpen = False
+    blurred = _blurred_slices(plot, viewport)
+    any_can_sharpen = bool(len(blurred)) and not wait
     with ThreadPoolExecutor(_THREADS) as threads:
         large = np.unique(np.vstack(list(threads.map(draw_band, edges, edges[1:]))), axis=0).tolist()
+        large += blurred.tolist() if wait else []
         size = 1 + len(large) // (8 * _THREADS)
         for tiles in threads.map(draw_tiles, (large[start : start + size] for start in range(0, len(large), size))):
             for place, tile, can_sharpen in tiles:
                 frame[place] = tile
                 any_can_sharpen |= can_sharpen
+    if marks.clusters and shown == 1:
+        draw_borders(frame, marks.clusters.borders, viewport)
     return Frame(frame, any_can_sharpen)
+
+
+def _blurred_slices(plot: Plot, viewport: Viewport) -> np.ndarray:
+    """The visible slices that are larger than the pixels they were cut from, where their image has more.
+
+    The columns are those of `draw_small_marks`. If that would take too many images, there are none.
+    """
+    marks, region, scale = plot.placement, viewport.region, viewport.transform[0]
+    if not any(lattice.cell[1] * scale > 24 for lattice in marks.lattices):
+        return np.zeros((0, 6), np.int64)
+    reach = max(max(lattice.cell) for lattice in marks.lattices)
+    near = np.flatnonzero((marks.x > region.left - reach) & (marks.x < region.right + reach))
+    near = near[(marks.y[near] > region.bottom - reach) & (marks.y[near] < region.top + reach)]
+    near = near[np.argsort(marks.rows[near])]
+    centres, halves = (
+        viewport.pixels(np.column_stack([marks.x[near], marks.y[near]])),
+        np.column_stack([marks.width[near], marks.height[near]]) * scale / 2,
+    )
+    edges = np.ceil(np.hstack([centres - halves, centres + halves]) - 0.5).astype(np.int64)
+    visible = ((edges[:, 2:] > np.maximum(edges[:, :2], 0)) & (edges[:, :2] < [viewport.width, viewport.height])).all(
+        axis=1
+    )
+    rows, wanted = marks.rows[near], (2 * halves / (marks.crop[near, 2:] - marks.crop[near, :2])).max(axis=1)
+    images = len(np.unique(rows[visible]))
+    if images > _MOST_THUMBNAILS:
+        return np.zeros((0, 6), np.int64)
+    sides = np.minimum(2 ** np.ceil(np.log2(wanted)), plot.collection.longer_sides[rows])
+    sides = sides if images <= _MOST_ORIGINALS else np.minimum(sides, JPEG_SIDES[-1])
+    gains = (np.minimum(sides, wanted) > STRETCH * plot.sliced_sides[rows]) & (plot.collection.slots[rows] >= 0)
+    return np.column_stack([near, edges, sides.astype(np.int64)])[visible & gains]
 
 
 def warm_up() -> None:

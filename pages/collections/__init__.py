@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components import shell
 
-from . import adding, cards, dialogs, metadata
+from . import adding, cards, dialogs, features, metadata
 
 
 def layout(**query: Any) -> Component:
@@ -16,7 +16,7 @@ def layout(**query: Any) -> Component:
         query,
         shell.sidebar(*adding.layout()),
         html.Main(
-            [html.Div(cards.all_cards(), id="cards"), *dialogs.layout(), metadata.layout()],
+            [html.Div(cards.all_cards(), id="cards"), *dialogs.layout(), metadata.layout(), features.layout()],
             className="content",
         ),
     )

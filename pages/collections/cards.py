@@ -61,6 +61,7 @@ def _card(entry: Entry, job: Job | None) -> Component:
             **attributes(aria_label="Download the table"),
         ),
         None if entry.scored else icon_button("soundwave", "Score naturalness", id=action("score", entry.id)),
+        icon_button("diagram-3", "Features", id=action("features", entry.id)),
         icon_button("pencil", "Rename", id=action("rename", entry.id)),
         icon_button("trash", "Remove", id=action("remove", entry.id)),
     ]

@@ -23,7 +23,7 @@ from . import frame, spectra
 from .frame import hint, panel
 
 PATH = "/naturalness/lab"
-CONTROLS = Controls(LabView, "lab")
+CONTROLS = Controls("lab")
 _RUNS_PER_STEP = 2
 _FIGURES = {
     "collage": ("Figure 3", "Figure 4", "Figure 5", ""),
@@ -62,7 +62,7 @@ clientside_callback("query => imagescape.remember(query)", Input("lab-query", "d
 
 @callback(output=[Output("lab-pictures", "children"), Output("lab-query", "data")], inputs={"options": CONTROLS.inputs})
 def show_pictures(options: dict[str, Any]) -> list[Any]:
-    view = LabView.parse(options)
+    view = LabView.parse(CONTROLS.read(options))
     pictures = [
         html.Figure(
             [html.Img(src=address(f"/pictures/lab/{name}", **view.query()), alt=""), html.Figcaption(name.capitalize())]
@@ -85,7 +85,7 @@ def show_pictures(options: dict[str, Any]) -> list[Any]:
     inputs={"options": CONTROLS.inputs, "step": Input("lab-step", "n_intervals"), "done": State("lab-done", "data")},
 )
 def run_experiment(options: dict[str, Any], step: int | None, done: int) -> list[Any]:
-    view, carries_on = LabView.parse(options), list(ctx.triggered_prop_ids) == ["lab-step.n_intervals"]
+    view, carries_on = LabView.parse(CONTROLS.read(options)), list(ctx.triggered_prop_ids) == ["lab-step.n_intervals"]
     done = min((done if carries_on else 0) + _RUNS_PER_STEP, view.runs)
     results = lab.experiment(view, [view.size] * done)
     progress = [

@@ -60,4 +60,5 @@ def move_or_remove(_move: object, _submit: object, _remove: object, target: str 
     else:
         screenshots.move_screenshots(ids, target or "")
     set_props("remove-rows-dialog" if removing else "move-rows-dialog", {"is_open": False})
+    set_props("grid", {"selectedRows": []})
     return time.time()

@@ -43,7 +43,7 @@ def join_metadata(
     metadata: Metadata, files: list[str], *, taken: set[str]
 ) -> tuple[pd.DataFrame, dict[str, Column], MatchReport]:
     """A row for each file, empty where the table has none. A name in `taken` gets " (metadata)" added."""
-    sources, unmatched = _assign_rows(metadata, files)
+    sources, unmatched = assign_rows(metadata, files)
     values, columns = {}, {}
     for typed in metadata.columns:
         name = typed.name
@@ -56,13 +56,17 @@ def join_metadata(
         if column.kind in ("text", "category") and derived not in columns:
             years = _years(values[name])
             if years is not None:
-                values[derived], columns[derived] = years, Column(derived, derived, "number", "derived")
+                values[derived], columns[derived] = years, Column(derived, derived, "number", "derived", unit="year")
+    return pd.DataFrame(values, index=range(len(files))), columns, report_on(metadata, files, sources, unmatched)
+
+
+def report_on(metadata: Metadata, files: list[str], sources: np.ndarray, unmatched: list[UnmatchedRow]) -> MatchReport:
+    """From what `assign_rows` gives."""
     lacking = [files[position] for position in np.flatnonzero(sources < 0)]
-    report = MatchReport(len(files) - len(lacking), unmatched, lacking, metadata.notes)
-    return pd.DataFrame(values, index=range(len(files))), columns, report
+    return MatchReport(len(files) - len(lacking), unmatched, lacking, metadata.notes)
 
 
-def _assign_rows(metadata: Metadata, files: list[str]) -> tuple[np.ndarray, list[UnmatchedRow]]:
+def assign_rows(metadata: Metadata, files: list[str]) -> tuple[np.ndarray, list[UnmatchedRow]]:
     """For each file its row, or -1. A row that names a file outright goes before one that might mean it."""
     matcher = FileMatcher(files)
     found = [matcher.find(key) for key in metadata.keys]

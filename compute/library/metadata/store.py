@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..catalogue import Entry, touch
 from ..database import connection, transaction
 from ..home import atomic_write, library_home
-from ..paths import readable, restored, stored
+from ..paths import bare_name, readable, restored, stored
 from ..scan import TABLE_SUFFIXES, Listing, is_document, is_system_file
 from .kinds import TypedColumn
 from .options import TableOptions
@@ -59,7 +59,7 @@ def attach_metadata(entry: Entry, path: Path, options: TableOptions) -> None:
 
 def keep_uploaded_table(entry: Entry, name: str, data: bytes) -> Path:
     """Store a table from the browser, so that it can be read again with other options."""
-    path = entry.attachments / (Path(name.replace("\\", "/")).name.strip(". \0") or "metadata")
+    path = entry.attachments / bare_name(name)
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(path) as file:
         file.write(data)

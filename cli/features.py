@@ -1,0 +1,61 @@
+import argparse
+import re
+import sys
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from compute.errors import InputError
+from compute.features.network import Scaling
+from compute.library.collection import open_collection
+from compute.library.features import get_feature, open_vectors
+from compute.library.metadata.options import DecimalMark, TableOptions
+from compute.library.own_features import add_model, import_vectors, remove_feature
+
+from .output import result_file
+from .preparing import holding_images, prepare
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("collection")
+    parser.add_argument("kind", help="embedding, colour, colour-layout, or the name of your own feature")
+    parser.add_argument("--out", type=Path, metavar="X.npz", help="default: COLLECTION-KIND.npz")
+    own = parser.add_argument_group("your own feature, under the name KIND")
+    source = own.add_mutually_exclusive_group()
+    source.add_argument("--model", type=Path, metavar="X.onnx", help="compute it with this model")
+    source.add_argument("--vectors", type=Path, metavar="FILE", help="take it from an npz, CSV, TSV or xlsx file")
+    source.add_argument("--remove", action="store_true", help="delete it from the library")
+    own.add_argument(
+        "--scaling", choices=get_args(Scaling), default="imagenet", help="the model's input (default: %(default)s)"
+    )
+    own.add_argument("--decimal", choices=get_args(DecimalMark), help="how to read 1,234 in a table")
+    own.add_argument("--encoding", help="a table's text encoding, such as cp1250")
+
+
+def run(options: argparse.Namespace) -> int:
+    collection = holding_images(options.collection)
+    entry = collection.entry
+    if options.model:
+        add_model(entry, options.kind, options.model, options.scaling)
+    if options.vectors:
+        table_options = TableOptions(decimal=options.decimal, encoding=options.encoding)
+        report = import_vectors(collection, options.kind, options.vectors, table_options)
+        print("Vectors:", report.summary, *report.notes, file=sys.stderr)
+    feature = get_feature(entry, options.kind)
+    if options.remove:
+        if feature.is_built_in:
+            raise InputError(f"“{feature.name}” is built in, and cannot be removed.")
+        remove_feature(entry, feature)
+        return 0
+    prepare(entry, [feature], thumbnails=feature.source == "thumbnails")
+    if options.out is None and (options.model or options.vectors):
+        return 0
+    collection = open_collection(entry.id)
+    vectors = open_vectors(collection, feature)
+    rows = np.flatnonzero(vectors.places >= 0)
+    out = options.out or Path(re.sub(r"[^\w-]+", "-", f"{entry.name}-{feature.name}") + ".npz")
+    with result_file(out) as file:
+        np.savez(file, files=collection.table.rows["file"].to_numpy(str)[rows], values=vectors.take(rows))
+    print(out)
+    return 0

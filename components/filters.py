@@ -1,0 +1,162 @@
+"""The filters of a plot: a chip for each, and a dialog that adds one."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update, set_props
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.library.collection import Table, open_collection
+from compute.library.date_parts import CYCLES
+from compute.library.filters import Clause, each_tag, parse_filter, passing_rows, write_filter
+from compute.library.records import show_value
+
+from .canvas import COLLECTION, CONTROLS
+from .controls import as_choices, offered_columns, several
+from .widgets import Children, attributes, dialog, field, icon, notice
+
+_TEXT = CONTROLS.identity("filter")
+_LISTED_AT_MOST = 1000
+
+
+def layout() -> Component:
+    body = [
+        field("Column", dbc.Select(id="filter-column")),
+        html.Div(several("Is any of", "filter-values", [], [], "Choose values"), id="filter-by-values"),
+        html.Div(field("Contains", dbc.Input(id="filter-words")), id="filter-by-words"),
+        html.Div(
+            html.Div(
+                [field("From", dbc.Input(id="filter-low")), field("To", dbc.Input(id="filter-high"))],
+                className="field-row",
+            ),
+            id="filter-by-range",
+        ),
+        dbc.Switch(id="filter-missing", label="Or has no value", value=False),
+        dbc.Switch(id="filter-inverse", label="Hide these images, and show the rest", value=False),
+        html.Div(id="filter-problem"),
+    ]
+    add = html.Button([icon("funnel"), "Add a filter"], id="filter-open", className="btn btn-sm btn-quiet")
+    confirm = dbc.Button("Add", id="filter-add", color="primary")
+    return html.Div(
+        [
+            html.Div(id="filter-chips"),
+            add,
+            dialog("filter", "Show only some images", html.Div(body, className="stack"), confirm),
+        ],
+        className="filters",
+    )
+
+
+@callback(Output("filter-chips", "children"), Input(_TEXT, "value"), State(COLLECTION, "data"))
+def show_chips(text: str, collection: int) -> Children:
+    table, chips = open_collection(collection).table, []
+    for number, clause in enumerate(parse_filter(text or "")):
+        words = clause.describe(table)
+        label = attributes(aria_label=f"Remove the filter {words}")
+        chips.append(
+            html.Button(
+                [html.Span(words), icon("x")], id={"filter": number}, className="filter-chip", title=words, **label
+            )
+        )
+    return chips
+
+
+@callback(Input({"filter": ALL}, "n_clicks"), State(_TEXT, "value"), prevent_initial_call=True)
+def remove_filter(clicks: list[int | None], text: str) -> None:
+    if any(clicks):
+        kept = [clause for clause, clicked in zip(parse_filter(text), clicks, strict=True) if not clicked]
+        set_props(_TEXT, {"value": write_filter(kept)})
+
+
+@callback(
+    Output("filter-dialog", "is_open"),
+    Output("filter-column", "options"),
+    Output("filter-column", "value"),
+    Input("filter-open", "n_clicks"),
+    State(COLLECTION, "data"),
+    prevent_initial_call=True,
+)
+def open_dialog(_clicks: int, collection: int) -> tuple[bool, Any, str]:
+    columns = offered_columns(open_collection(collection).table)
+    first = next((column.name for column in columns if column.kind == "category"), "brightness")
+    return True, as_choices(columns), first
+
+
+def _way(table: Table, name: str) -> str:
+    """How a column is filtered."""
+    column = table.column(name)
+    if column.kind in ("number", "date"):
+        return "values" if column.unit in ("month", "weekday") else "range"
+    return "words" if column.kind == "text" else "values"
+
+
+@callback(Input("filter-column", "value"), State(COLLECTION, "data"), prevent_initial_call=True)
+def show_editor(name: str | None, collection: int) -> None:
+    if not name:
+        return
+    table = open_collection(collection).table
+    column, way = table.column(name), _way(table, name)
+    values = each_tag(table.rows[column.name], column)
+    for other in ("values", "words", "range"):
+        set_props(f"filter-by-{other}", {"hidden": other != way})
+    if way == "values":
+        counts = values.value_counts().head(_LISTED_AT_MOST)
+        counts = counts.sort_index() if column.unit in CYCLES else counts
+        texts = ((show_value(value, column), count) for value, count in counts.items())
+        set_props("filter-values", {"options": [{"label": f"{t} ({n:,})", "value": t} for t, n in texts], "value": []})
+    for end, value in (("low", values.min()), ("high", values.max())) if way == "range" else ():
+        plain = (
+            f"{value:.6g}" if column.kind == "number" and column.unit not in CYCLES and abs(value) < 1e6 else str(value)
+        )
+        set_props(
+            f"filter-{end}",
+            {
+                "placeholder": show_value(value, column) if column.unit in CYCLES or column.kind == "date" else plain,
+                "value": "",
+            },
+        )
+    set_props("filter-words", {"value": ""})
+    set_props("filter-problem", {"children": None})
+    for switch in ("missing", "inverse"):
+        set_props(f"filter-{switch}", {"value": False})
+
+
+@callback(
+    output=Output("filter-problem", "children"),
+    inputs={
+        "_asked": [
+            Input("filter-add", "n_clicks"),
+            *(Input(f"filter-{n}", "n_submit") for n in ("words", "low", "high")),
+        ],
+        "form": {
+            n: State(f"filter-{n}", "value") for n in ("column", "values", "words", "low", "high", "missing", "inverse")
+        },
+        "text": State(_TEXT, "value"),
+        "collection": State(COLLECTION, "data"),
+    },
+    prevent_initial_call=True,
+)
+def add_filter(_asked: object, form: dict[str, Any], text: str | None, collection: int) -> Children:
+    if not ctx.triggered[0]["value"]:
+        return no_update
+    table = open_collection(collection).table
+    way, (low, high, words) = _way(table, form["column"]), ((form[n] or "").strip() for n in ("low", "high", "words"))
+    values = {
+        "values": form["values"] or [],
+        "words": [words] * bool(words),
+        "range": [f"{low}..{high}"] * bool(low or high),
+    }[way]
+    test = "!" * form["inverse"] + ("~" if way == "words" and words else "=")
+    clause = Clause(form["column"], test, (*values, *[""] * form["missing"]))
+    clauses = [*parse_filter(text or ""), clause]
+    try:
+        if not clause.values:
+            raise InputError("Say which values to show.")
+        if not passing_rows(table, clauses).any():
+            raise InputError("No image would be left.")
+    except InputError as error:
+        return notice(str(error), "danger")
+    set_props(_TEXT, {"value": write_filter(clauses)})
+    set_props("filter-dialog", {"is_open": False})
+    return None

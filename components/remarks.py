@@ -1,0 +1,61 @@
+"""What is said over the canvas: that a layout is under way, has failed, or is a stand-in."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, dcc, html
+from dash.development.base_component import Component
+
+from compute.library.catalogue import get_entry
+from compute.library.embedding import request_feature
+from compute.library.features import get_feature
+from compute.library.jobs import list_jobs
+
+from . import jobs
+from .canvas import SCENE, Scene
+from .widgets import Children, notice
+
+BUSY, FAULT = "laying-out", "layout-fault"
+
+
+def layout() -> Component:
+    busy = html.Div([dbc.Spinner(size="sm"), "Laying out…"], id=BUSY, className="remark busy", hidden=True)
+    return html.Div([busy, html.Div(id="remarks"), dcc.Store(FAULT)], className="remarks")
+
+
+@callback(
+    Output("remarks", "children"),
+    Input(SCENE, "data"),
+    Input(FAULT, "data"),
+    Input(jobs.COLLECTIONS, "data"),
+    prevent_initial_call=True,
+)
+def show_remarks(scene: Scene | None, fault: str | None, _collections: object) -> Children:
+    if fault or not scene:
+        return fault and notice(fault, "danger")
+    return [_stand_in(scene) if scene["awaited"] else None, *map(notice, scene["notes"])]
+
+
+def _stand_in(scene: Scene) -> Component:
+    job = list_jobs().get(scene["collection"])
+    words: list[Children] = [html.Strong("Grouped by colours for now.")]
+    if job is None or job.active or job.state == "done":
+        words.append(html.Span(id="awaited-progress"))
+    else:
+        again = html.Button("Carry on", id="awaited-retry", className="btn btn-sm btn-primary")
+        words += ["The work was cancelled." if job.state == "cancelled" else job.message, again]
+    return html.Div(words, className="remark")
+
+
+@callback(Output("awaited-progress", "children"), Input(jobs.PROGRESS, "data"), State(SCENE, "data"))
+def show_progress(progress: list[list[Any]], scene: Scene) -> str:
+    return next((text for collection, _, text in progress if collection == scene["collection"]), "")
+
+
+@callback(Input("awaited-retry", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)
+def carry_on(clicks: int | None, scene: Scene) -> None:
+    if clicks:
+        entry = get_entry(scene["collection"])
+        for name in scene["awaited"]:
+            request_feature(entry, get_feature(entry, name), insist=True)
+        jobs.wake()

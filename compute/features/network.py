@@ -1,0 +1,66 @@
+"""Run an ONNX model that turns a picture into a vector."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..images.resize import resize
+
+Scaling = Literal["imagenet", "signed", "unit", "bytes"]
+_SCALINGS: dict[str, tuple[Any, Any]] = {  # what is taken from a value of 0 to 255, and what it is then divided by
+    "imagenet": ([123.675, 116.28, 103.53], [58.395, 57.12, 57.375]),
+    "signed": (127, 128),
+    "unit": (0, 255),
+    "bytes": (0, 1),
+}
+_USUAL_SIDE = 224
+_INPUT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(uint8)": np.uint8}
+
+
+@dataclass(frozen=True)
+class Network:
+    """The model takes RGB pictures, with channels first or last. Its first output is the vector."""
+
+    path: Path
+    scaling: Scaling
+
+    def embed(self, pixels: np.ndarray) -> np.ndarray:
+        """The whole picture is scaled to the model's input. A map or a row of tokens is averaged."""
+        try:
+            session = _session(self.path, self.path.stat().st_mtime_ns)
+            (port,) = session.get_inputs()
+            channels_first = port.shape[1] == 3 or port.shape[3] != 3
+            sides = port.shape[2:] if channels_first else port.shape[1:3]
+            height, width = (side if isinstance(side, int) else _USUAL_SIDE for side in sides)
+            kind = _INPUT_TYPES[port.type]
+            offset, divisor = _SCALINGS["bytes" if kind is np.uint8 else self.scaling]
+            values = ((resize(pixels, (width, height)) - np.float32(offset)) / np.float32(divisor)).astype(kind)
+            batch = (values.transpose(2, 0, 1) if channels_first else values)[None]
+            result = session.run([session.get_outputs()[0].name], {port.name: batch})[0][0].astype(np.float32)
+        except Exception as error:  # onnxruntime's errors share no base class
+            cause = " ".join(str(getattr(error, "strerror", error)).split())[:200]
+            raise InputError(
+                f"The model {self.path.name} cannot be run ({cause}). It must be an ONNX file with one input, of RGB pictures."
+            ) from None
+        if not np.isfinite(result).all():
+            raise InputError(
+                f"The model {self.path.name} gives values that are not numbers. Try another input scaling."
+            )
+        if result.ndim == 3:
+            return result.mean(axis=(1, 2) if channels_first else (0, 1))
+        return result.mean(axis=0) if result.ndim == 2 else result.reshape(-1)
+
+
+@lru_cache(maxsize=1)
+def _session(path: Path, _modified: int) -> Any:
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1  # a job has a process for each core
+    options.log_severity_level = 4
+    return onnxruntime.InferenceSession(str(path), options, ["CPUExecutionProvider"])

@@ -1,0 +1,68 @@
+"""An axis: a ruler laid along a plot."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from .rulers import Ruler, Tick
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The ruler's `values` fall at `places`, with straight lines between.
+
+    Places are distances from `origin`: rightwards for "x", and upwards for "y" and a polar plot's "spoke". For
+    "around" they are turns, clockwise from the top. `depth` is how far the plot reaches from the axis, or its
+    radius. `missing` is the place and name of the images that have no value. An axis that is not `labelled`
+    gives only grid lines, as a neighbour's speaks for it.
+    """
+
+    ruler: Ruler
+    direction: Literal["x", "y", "around", "spoke"]
+    values: np.ndarray
+    places: np.ndarray
+    depth: float
+    origin: tuple[float, float] = (0.0, 0.0)
+    missing: Tick | None = None
+    labelled: bool = True
+
+    @property
+    def stretch(self) -> float:
+        """The length of one unit of `places`."""
+        return 2 * np.pi * self.depth if self.direction == "around" else 1.0
+
+    def place(self, values: np.ndarray) -> np.ndarray:
+        return np.interp(values, self.values, self.places)
+
+    def ticks(self, apart: float, start: float = -np.inf, stop: float = np.inf) -> list[Tick]:
+        """Places and texts between two places, at least a length `apart` from each other."""
+        if stop < self.places[0] or start > self.places[-1]:
+            return []
+        low, high = np.interp([start, stop], self.places, self.values).tolist()
+        ticks = self.ruler.ticks(low, high, apart / self.stretch * np.ptp(self.values) / np.ptp(self.places))
+        return list(zip(self.place(np.array([v for v, _ in ticks])).tolist(), [text for _, text in ticks], strict=True))
+
+    def point(self, place: float) -> tuple[float, float]:
+        """Where a place is in the plot."""
+        x, y = self.origin
+        if self.direction == "around":
+            return x + self.depth * float(np.sin(2 * np.pi * place)), y + self.depth * float(np.cos(2 * np.pi * place))
+        return (x + place, y) if self.direction == "x" else (x, y + place)
+
+    def moved(self, scale: float, left: float, bottom: float) -> "Axis":
+        along = 1 if self.direction == "around" else scale
+        return replace(
+            self,
+            places=self.places * along,
+            depth=self.depth * scale,
+            origin=(left + self.origin[0] * scale, bottom + self.origin[1] * scale),
+            missing=self.missing and (self.missing[0] * along, self.missing[1]),
+        )
+
+
+def around(ruler: Ruler, centre: float, radius: float, edges: np.ndarray | None = None) -> Axis:
+    """What does not come round again stops short of a full turn, so that its two ends stay apart."""
+    values = np.array(ruler.span) if edges is None else edges
+    places = np.linspace(0, 1 if ruler.unit == "hue" or ruler.is_discrete else 11 / 12, len(values))
+    return Axis(ruler, "around", values, places, radius, (centre, centre))

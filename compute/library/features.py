@@ -1,0 +1,112 @@
+"""The features of a collection: a vector for each image, by which images are near or far."""
+
+import json
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from cachetools import LRUCache, cached
+
+from ..errors import InputError
+from ..features import efficientnet
+from ..features.colour import colour_histograms, colour_layouts
+from ..features.network import Scaling
+from .catalogue import Entry
+from .collection import Collection
+from .thumbnails import RAW_SIDES
+from .vector_files import VectorFile
+
+EMBEDDING, COLOUR = "embedding", "colour"
+_INSTANT = {COLOUR: (colour_histograms, 16), "colour-layout": (colour_layouts, 4)}  # with the thumbnail side
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`version` tells apart the models or files that have gone by one name. `scaling` is a model's."""
+
+    name: str
+    label: str
+    source: Literal["thumbnails", "model", "file"]
+    dimensions: int
+    version: str = ""
+    scaling: Scaling = "signed"
+
+    @property
+    def is_built_in(self) -> bool:
+        return self in BUILT_IN
+
+    def attachment(self, entry: Entry) -> Path:
+        """The library's copy of a user's model or vectors."""
+        return own_folder(entry) / f"{self.name}-{self.version}.{'onnx' if self.source == 'model' else 'npz'}"
+
+    def computed(self, entry: Entry) -> VectorFile:
+        """What a model has given so far. That the file exists says that the feature is wanted."""
+        return VectorFile(entry.derived / "vectors" / f"{self.name}-{self.version}", self.dimensions)
+
+
+BUILT_IN = (
+    Feature(EMBEDDING, "Content", "model", efficientnet.DIMENSIONS, "lite0.1"),
+    Feature(COLOUR, "Colours", "thumbnails", 125),
+    Feature("colour-layout", "Colour layout", "thumbnails", 48),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Vectors:
+    """`places` says which row of `stored` belongs to each image of a collection: -1 for none.
+
+    Only the direction of a model's vector counts, so `take` gives those a length of 1.
+    """
+
+    feature: Feature
+    stored: np.ndarray
+    places: np.ndarray
+
+    @property
+    def missing(self) -> int:
+        return int(np.count_nonzero(self.places < 0))
+
+    @property
+    def is_ready(self) -> bool:
+        return self.feature.source != "model" or not self.missing
+
+    def take(self, rows: np.ndarray) -> np.ndarray:
+        """(rows, dimensions) float32, for images that have a vector."""
+        values = self.stored[self.places[rows]]
+        if self.feature.source == "model":
+            values /= np.maximum(np.sqrt(np.einsum("ij,ij->i", values, values)), 1e-12)[:, None]
+        return values
+
+
+def own_folder(entry: Entry) -> Path:
+    return entry.attachments / ".features"  # no uploaded table's name starts with a dot
+
+
+def list_features(entry: Entry) -> dict[str, Feature]:
+    own = (Feature(**json.loads(path.read_bytes())) for path in sorted(own_folder(entry).glob("*.json")))
+    return {feature.name: feature for feature in (*BUILT_IN, *own)}
+
+
+def get_feature(entry: Entry, name: str) -> Feature:
+    features = list_features(entry)
+    if name not in features:
+        raise InputError(f"There is no feature “{name}”. Choose from {', '.join(features)}.")
+    return features[name]
+
+
+@cached(LRUCache(8), condition=threading.Condition())
+def open_vectors(collection: Collection, feature: Feature) -> Vectors:
+    """What there is at the collection's revision. A job that adds vectors raises the revision when it ends."""
+    if feature.source == "model":
+        return Vectors(feature, *feature.computed(collection.entry).look_up(collection.ids, collection.stamps))
+    if feature.source == "file":
+        with np.load(feature.attachment(collection.entry)) as arrays:
+            files = pd.Index([path.encode("utf-8", "surrogateescape") for path in arrays["files"].tolist()])
+            return Vectors(feature, arrays["values"], files.get_indexer(pd.Index(collection.paths)))
+    measure, side = _INSTANT[feature.name]
+    level, thumbnails, shown = RAW_SIDES.index(side), collection.thumbnails, collection.slots >= 0
+    values = measure(thumbnails.raw_levels[level], thumbnails.raw_sizes[:, level], collection.slots[shown])
+    return Vectors(feature, values, np.where(shown, np.cumsum(shown) - 1, -1))

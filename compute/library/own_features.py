@@ -1,0 +1,132 @@
+"""Features that users bring: their own ONNX model, or vectors from a file. The library keeps a copy."""
+
+import json
+import re
+import secrets
+import shutil
+import zipfile
+import zlib
+from dataclasses import asdict, replace
+from itertools import chain, count
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..features.network import Network, Scaling
+from .catalogue import Entry, touch
+from .collection import Collection
+from .embedding import request_feature
+from .features import BUILT_IN, Feature, list_features, own_folder
+from .home import atomic_write
+from .metadata.joining import MatchReport, assign_rows, report_on
+from .metadata.options import TableOptions
+from .metadata.parsing import Metadata, parse_metadata
+from .paths import restored
+
+_RESERVED = {*(feature.name for feature in BUILT_IN), "prosemantic", "prosemantic-56", "concepts"}
+_NPZ_FORM = "It needs the arrays “files” (text, not objects) and “values” (a row of numbers for each file)."
+
+
+def add_model(entry: Entry, name: str, path: Path, scaling: Scaling) -> Feature:
+    """The model is tried first, so that one that cannot run changes nothing."""
+    feature = _new_feature(Feature(name, name, "model", 0, scaling=scaling), entry)
+    copy, trial = feature.attachment(entry), np.random.default_rng(0).integers(0, 256, (64, 64, 3), np.uint8)
+    feature = replace(feature, dimensions=len(Network(path.expanduser(), scaling).embed(trial)))
+    with path.expanduser().open("rb") as source, atomic_write(copy) as file:
+        shutil.copyfileobj(source, file)
+    try:
+        Network(copy, scaling).embed(trial)
+    except InputError:
+        copy.unlink()
+        raise InputError(f"{path.name} keeps its weights in other files. Save it as a single ONNX file.") from None
+    return _register(entry, feature)
+
+
+def import_vectors(collection: Collection, name: str, path: Path, options: TableOptions) -> MatchReport:
+    """From an npz file as the `features` command writes it, or from a table with a file column and numbers."""
+    files = collection.table.rows["file"].tolist()
+    try:
+        keys, values = _read_vectors(path.expanduser(), files, options)
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
+    except InputError as error:
+        raise InputError(f"{path.name} cannot be used. {error}") from error
+    sources, unmatched = assign_rows(keys, files)
+    found = np.flatnonzero(sources >= 0)
+    if not len(found):
+        raise InputError(f"{path.name} names none of the images. It needs names such as {[*files, 'a.jpg'][0]}.")
+    if not (usable := np.isfinite(values[sources[found]]).all(axis=1)).all():
+        source = sources[found[usable.argmin()]]
+        raise InputError(f"In {path.name}, the vector of {keys.keys[source]} has an empty or infinite value.")
+    feature = _new_feature(Feature(name, name, "file", values.shape[1]), collection.entry)
+    with atomic_write(feature.attachment(collection.entry)) as file:
+        np.savez(file, files=[restored(collection.paths[row]) for row in found], values=values[sources[found]])
+    _register(collection.entry, feature)
+    return report_on(keys, files, sources, unmatched)
+
+
+def add_feature_file(collection: Collection, path: Path, scaling: Scaling) -> str:
+    """Add a model or vectors under a free name like the file's, and start any job. Returns what to tell the user."""
+    entry, stem = collection.entry, re.sub(r"[^a-z0-9_]+", "-", path.stem.lower()).strip("-_")[:34] or "feature"
+    taken = _RESERVED | set(list_features(entry)) | set(collection.table.columns)
+    name = next(name for name in chain([stem], (f"{stem}-{n}" for n in count(2))) if name not in taken)
+    if path.suffix.lower() != ".onnx":
+        return f"Added “{name}”: {import_vectors(collection, name, path, TableOptions()).summary}"
+    request_feature(entry, add_model(entry, name, path, scaling))
+    return f"Added “{name}”. It is being computed."
+
+
+def remove_feature(entry: Entry, feature: Feature) -> None:
+    (own_folder(entry) / f"{feature.name}.json").unlink(missing_ok=True)
+    _delete_files(entry, feature)
+    touch(entry)
+
+
+def _read_vectors(path: Path, files: list[str], options: TableOptions) -> tuple[Metadata, np.ndarray]:
+    if path.suffix.lower() not in (".npz", ".npy"):
+        table = parse_metadata(path.read_bytes(), files, options)
+        # A column that is mostly digits was meant as a dimension, and must not be dropped in silence.
+        for column in table.columns:
+            texts = [str(value) for value in column.values if value is not None]
+            numeric = sum(bool(re.fullmatch(r"[-+−]?\d*[.,]\d+([eE][-+]?\d+)?", text)) for text in texts)
+            if column.kind != "number" and 2 * numeric > len(texts):
+                raise InputError(" ".join([f"The column “{column.name}” is not all numbers.", *table.notes[:1]]))
+        numbers = [column.values for column in table.columns if column.kind == "number"]
+        if not numbers:
+            raise InputError("It has no column of numbers.")
+        return table, np.array(numbers, np.float32).T
+    try:
+        with np.load(path) as arrays:
+            names, values = arrays["files"], arrays["values"].astype(np.float32)
+    except (KeyError, TypeError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError(_NPZ_FORM) from None
+    if names.dtype.kind not in "US" or values.ndim != 2 or names.shape != values.shape[:1] or not values.size:
+        raise InputError(_NPZ_FORM)
+    keys = [name.decode(errors="replace") if isinstance(name, bytes) else name for name in names.tolist()]
+    return Metadata(keys, list(range(1, len(keys) + 1)), [], []), values
+
+
+def _new_feature(feature: Feature, entry: Entry) -> Feature:
+    if feature.name in _RESERVED:
+        raise InputError(f"“{feature.name}” is a built-in feature. Choose another name.")
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,39}", feature.name):
+        raise InputError("A feature needs a name of up to 40 lower-case letters, digits, - and _, such as my-model.")
+    own_folder(entry).mkdir(parents=True, exist_ok=True)
+    return replace(feature, version=secrets.token_hex(4))
+
+
+def _register(entry: Entry, feature: Feature) -> Feature:
+    """It takes the place of any of the same name."""
+    replaced = list_features(entry).get(feature.name)
+    with atomic_write(own_folder(entry) / f"{feature.name}.json") as file:
+        file.write(json.dumps(asdict(feature)).encode())
+    if replaced:
+        _delete_files(entry, replaced)
+    touch(entry)
+    return feature
+
+
+def _delete_files(entry: Entry, feature: Feature) -> None:
+    feature.attachment(entry).unlink(missing_ok=True)
+    feature.computed(entry).path.unlink(missing_ok=True)

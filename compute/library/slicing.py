@@ -1,0 +1,138 @@
+"""A collection's slices: the pixels that they are cut from, and how many there should be."""
+
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from ..errors import InputError
+from ..features.slices import Sheet, Slices, cut, hue_spread
+from ..images.decode import read_image
+from ..images.limits import ImageError
+from ..images.resize import shrink
+from ..parallel import core_count
+from .collection import Collection
+from .thumbnails import JPEG_SIDES, RAW_SIDES
+
+LADDER = (1, 2, *(parts * 4**power for power in range(11) for parts in (4, 6, 9, 12)))
+"""The numbers of parts that are tried. Each has many divisors, so it cuts any proportions nearly into squares."""
+
+_SHEET_PIXELS = 120_000_000
+_SMALLEST_SIDE = 3  # of a slice in the search: single pixels would meet any criterion
+_PARTS_OF_GREY = 16
+_CACHE_BYTES = 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`offline` counts the originals that were wanted and could not be read. Thumbnails stand in for them."""
+
+    sheet: Sheet
+    offline: int
+    _spreads: dict[int, float | None] = field(default_factory=dict)
+
+    def spread(self, parts: int) -> float | None:
+        if parts not in self._spreads:
+            self._spreads[parts] = hue_spread(self.sheet, parts)
+        return self._spreads[parts]
+
+
+@dataclass(frozen=True, eq=False)
+class Slicing:
+    """`curve` gives the spread of hue for each number of parts that was tried."""
+
+    slices: Slices
+    curve: dict[int, float]
+    notes: tuple[str, ...]
+
+
+def slice_collection(collection: Collection, *, criterion: float, parts: int | None, budget: int) -> Slicing:
+    """Cut into `parts`, or else into the fewest at which the spread of hue is at most `criterion`."""
+    count = len(collection.table)
+    if parts and parts > 1 and parts * count > budget:
+        raise InputError(
+            f"{parts:,} parts of {count:,} images are {parts * count:,} slices, over their budget of {budget:,}. "
+            f"Choose up to {max(budget // count, 1):,} parts, or raise the budget."
+        )
+    source = _source(collection)
+    sheet, notes = source.sheet, []
+    if source.offline:
+        notes.append(f"Thumbnails stand in for originals that cannot be read ({source.offline:,}).")
+    steps = [p for p in LADDER if p == 1 or (p * count <= budget and sheet.slice_side(p) >= _SMALLEST_SIDE)]
+    curve = {step: spread for step in steps if (spread := source.spread(step)) is not None}
+    if parts:
+        if (even := _even_number(parts)) != parts:
+            notes.append(f"{parts:,} equal parts would be thin strips, so there are {even:,}.")
+        return Slicing(_cut(sheet, even), curve, tuple(notes))
+    if not curve:
+        notes.append("Every slice is near grey, so hue cannot decide the number of parts.")
+        return Slicing(_cut(sheet, min(_PARTS_OF_GREY, steps[-1])), curve, tuple(notes))
+    # The curve is estimated, so the last word goes to the slices themselves.
+    for step in [step for step, spread in curve.items() if spread <= criterion + 0.004] or steps[-1:]:
+        slices = _cut(sheet, step)
+        curve[step] = slices.spread or 0
+        if curve[step] <= criterion:
+            return Slicing(slices, curve, tuple(notes))
+    limit = "the images' resolution" if LADDER[len(steps)] * count <= budget else f"the budget of {budget:,} slices"
+    notes.append(f"A hue spread of {criterion:g} cannot be met within {limit}: {step:,} parts leave {curve[step]:.3f}.")
+    return Slicing(slices, curve, tuple(notes))
+
+
+def fine_parts(megapixels: float) -> int:
+    """For one image alone: slices of about 8 pixels a side, and no more than about a million."""
+    return max(parts for parts in LADDER if parts <= max(min(megapixels * 1e6 / 64, 2**20), 1))
+
+
+def _even_number(parts: int) -> int:
+    """The nearest number, downwards, that makes a grid no more than three times as long as it is wide."""
+    return next(
+        p for p in range(parts, 0, -1) if any(p % d == 0 for d in range(math.isqrt(p), 0, -1) if p <= 3 * d * d)
+    )
+
+
+@cached(
+    LRUCache(_CACHE_BYTES, getsizeof=lambda s: min(2 * s.sheet.pixels.nbytes + 64 * len(s), _CACHE_BYTES)),
+    condition=threading.Condition(),
+)
+def _cut(sheet: Sheet, parts: int) -> Slices:
+    return cut(sheet, parts)
+
+
+@cached(
+    LRUCache(_CACHE_BYTES * 2 // 3, getsizeof=lambda source: source.sheet.pixels.nbytes),
+    key=lambda collection: (collection.entry.packs, collection.ids.tobytes(), collection.slots.tobytes()),
+    condition=threading.Condition(),
+)
+def _source(collection: Collection) -> Source:
+    """One image at its own resolution, or many at the largest size that keeps their sum within bounds."""
+    count, thumbnails = len(collection.table), collection.thumbnails
+    allowed = math.isqrt(_SHEET_PIXELS // count)
+    side = (
+        allowed if allowed >= 2 * JPEG_SIDES[-1] else max(s for s in (*RAW_SIDES, *JPEG_SIDES) if s <= max(allowed, 2))
+    )
+    offline = []
+
+    def read(row: int) -> np.ndarray:
+        if side > JPEG_SIDES[-1] and collection.longer_sides[row] > JPEG_SIDES[-1]:
+            try:
+                if count == 1:
+                    return read_image(collection.original(row)).pixels
+                return shrink(read_image(collection.original(row), at_least=side * 2 // 3).pixels, side)
+            except ImageError:
+                offline.append(row)
+        slot = int(collection.slots[row])
+        return thumbnails.read(slot, side) if slot >= 0 else np.full((1, 1, 3), 128, np.uint8)
+
+    def read_many(rows: np.ndarray) -> list[np.ndarray]:
+        return [read(row) for row in rows.tolist()]
+
+    with ThreadPoolExecutor(min(core_count(), 8) if side > RAW_SIDES[-1] else 1) as threads:
+        pictures = [p for batch in threads.map(read_many, np.array_split(np.arange(count), 64)) for p in batch]
+    sizes = np.array([(picture.size, picture.shape[1], picture.shape[0]) for picture in pictures], np.int64)
+    sizes[:, 0] = np.cumsum(sizes[:, 0]) - sizes[:, 0]
+    pixels = np.concatenate(pictures, axis=None) if count > 1 else pictures[0].reshape(-1)
+    pixels.flags.writeable = False
+    return Source(Sheet(pixels, sizes), len(offline))

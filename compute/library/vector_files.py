@@ -1,0 +1,61 @@
+"""A file of computed vectors that only grows, so that readers and a job can share it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .home import atomic_write
+
+
+@dataclass(frozen=True)
+class VectorFile:
+    """Each record is a vector, its image's id and that image's stamp. A record that was cut short is ignored."""
+
+    path: Path
+    dimensions: int
+
+    @property
+    def _record(self) -> np.dtype:
+        # The id comes last, so that it is there only if the vector is.
+        return np.dtype([("values", "<f4", (self.dimensions,)), ("stamp", "<i8"), ("image", "<i8")])
+
+    def create(self) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.path.touch()
+
+    def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """All the vectors, memory-mapped, and each image's place among them: -1 if it is new or has changed."""
+        records = self._records()
+        latest = pd.Series(np.arange(len(records)), np.array(records["image"]))
+        places = latest[~latest.index.duplicated(keep="last")].reindex(ids, fill_value=-1).to_numpy(np.int64, copy=True)
+        known = np.flatnonzero(places >= 0)
+        places[known[records["stamp"][places[known]] != stamps[known]]] = -1
+        return records["values"], places
+
+    def append(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> None:
+        records = np.empty(len(ids), self._record)
+        records["values"], records["stamp"], records["image"] = values, stamps, ids
+        with self.path.open("r+b") as file:
+            file.seek(self._count() * self._record.itemsize)
+            file.write(records.tobytes())
+            file.flush()
+            os.fsync(file.fileno())
+
+    def keep_only(self, places: np.ndarray) -> None:
+        """Drop the other records, once they are the greater part."""
+        if self._count() > 2 * len(places):
+            records = self._records()
+            with atomic_write(self.path) as file:
+                for start in range(0, len(places), 4096):
+                    file.write(records[places[start : start + 4096]].tobytes())
+                del records  # Windows cannot replace a mapped file
+
+    def _count(self) -> int:
+        return self.path.stat().st_size // self._record.itemsize if self.path.exists() else 0
+
+    def _records(self) -> np.ndarray:
+        count = self._count()
+        return np.asarray(np.memmap(self.path, self._record, "r", shape=count)) if count else np.zeros(0, self._record)

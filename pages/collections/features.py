@@ -1,0 +1,117 @@
+"""A collection's features: compute the built-in one, and add or remove one's own."""
+
+from pathlib import Path
+from typing import Any, get_args
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+from dash.development.base_component import Component
+
+from components import jobs
+from components.drop_zone import drop_zone
+from components.widgets import Children, address, field, notice
+from compute.errors import InputError
+from compute.features.network import Scaling
+from compute.library.catalogue import Entry, get_entry
+from compute.library.collection import open_collection
+from compute.library.embedding import request_feature
+from compute.library.features import Feature, get_feature, list_features, open_vectors
+from compute.library.own_features import add_feature_file, remove_feature
+
+from .cards import action
+from .dialogs import collection_dialog, open_dialog
+
+_SCALINGS = ("ImageNet's mean and deviation", "−1 to 1", "0 to 1", "0 to 255")
+_SOURCES = {"thumbnails": "From thumbnails", "model": "From a model", "file": "From a file"}
+
+
+def layout() -> Component:
+    scaling = dbc.Select(dict(zip(get_args(Scaling), _SCALINGS, strict=True)), "imagenet", id="feature-scaling")
+    hint = "An ONNX model of RGB pictures, an npz with “files” and “values”, or a table of file names and numbers"
+    body = [
+        html.Div(id="feature-list"),
+        field("Pixel values that a model expects", scaling),
+        drop_zone("dropped-feature", "", "table", "Drop your own model or vectors", hint),
+        field("Or a file on the server", dbc.Input(id="feature-path")),
+        html.Div(id="feature-outcome"),
+    ]
+    button = dbc.Button("Add the file", id="feature-add", color="primary")
+    return collection_dialog("features", html.Div(body, className="stack"), button, size="lg")
+
+
+def _row(entry: Entry, feature: Feature) -> Component:
+    vectors = open_vectors(open_collection(entry.id), feature)
+    total = len(vectors.places)
+
+    def button(verb: str) -> Component:
+        return html.Button(verb, id={"feature": feature.name, "verb": verb}, className="btn btn-sm btn-quiet")
+
+    cells = [
+        feature.label,
+        f"{_SOURCES[feature.source]}, {feature.dimensions:,} numbers",
+        f"{total - vectors.missing:,} of {total:,} images",
+        [None if vectors.is_ready else button("Compute"), " ", None if feature.is_built_in else button("Remove")],
+    ]
+    return html.Tr([html.Td(cell) for cell in cells])
+
+
+@callback(Output("feature-outcome", "children"), Input(action("features"), "n_clicks"), prevent_initial_call=True)
+def show_features(_clicks: object) -> None:
+    open_dialog("features", "Features of “{}”")
+
+
+@callback(
+    Output("feature-list", "children"),
+    Output("dropped-feature-zone", "data-url"),
+    Input("features-collection", "data"),
+    Input("feature-scaling", "value"),
+    Input(jobs.COLLECTIONS, "data"),
+    State("features-dialog", "is_open"),
+    prevent_initial_call=True,
+)
+def list_them(collection: int | None, scaling: str, _collections: object, is_open: bool) -> tuple[Children, Any]:
+    if collection is None or not is_open:
+        return no_update, no_update
+    entry = get_entry(collection)
+    rows = [_row(entry, feature) for feature in list_features(entry).values()]
+    table = html.Table(html.Tbody(rows), className="table table-sm align-middle")
+    return table, address("/uploads/features", collection=entry.name, scaling=scaling)
+
+
+@callback(
+    Input({"feature": ALL, "verb": ALL}, "n_clicks"),
+    State("features-collection", "data", allow_optional=True),
+    prevent_initial_call=True,
+)
+def compute_or_remove(clicks: list[int | None], collection: int) -> None:
+    if any(clicks):
+        entry = get_entry(collection)
+        feature = get_feature(entry, ctx.triggered_id["feature"])
+        if ctx.triggered_id["verb"] == "Remove":
+            remove_feature(entry, feature)
+        else:
+            request_feature(entry, feature, insist=True)
+        jobs.wake()
+
+
+@callback(
+    Output("feature-outcome", "children", allow_duplicate=True),
+    Input("feature-add", "n_clicks"),
+    Input("dropped-feature", "data"),
+    State("feature-path", "value"),
+    State("feature-scaling", "value"),
+    State("features-collection", "data"),
+    prevent_initial_call=True,
+)
+def add(_click: object, dropped: Any, path: str | None, scaling: Scaling, collection: int) -> Children:
+    try:
+        if ctx.triggered_id == "dropped-feature":
+            outcome = next(iter(dropped["done"]), None)
+        elif path and path.strip():
+            outcome = add_feature_file(open_collection(collection), Path(path.strip().strip('"')), scaling)
+        else:
+            raise InputError("Drop a file, or type the path of one on the server.")
+    except InputError as error:
+        return notice(str(error), "danger")
+    jobs.wake()
+    return outcome and notice(outcome, "success")

@@ -1,0 +1,68 @@
+"""Entourage: what groups are there, and how do they relate?"""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, html, no_update
+
+from components.canvas import CONTROLS, SCENE, SELECTION, Scene, plot_of
+from components.plot_page import PlotPage
+from components.widgets import attributes, field, icon
+from compute.layouts.entourage import EntourageView
+from compute.library.selections import store_selection
+
+_NONE = "None"
+_TOOLS = html.Div(
+    [
+        field("Select a group", dbc.Select(id="chosen-group", placeholder=_NONE)),
+        html.Button(
+            [icon("play-fill"), "Replay the growth"], className="btn btn-sm btn-quiet", **attributes(data_tool="replay")
+        ),
+    ],
+    className="stack",
+)
+
+PAGE = PlotPage(
+    "/entourage",
+    {
+        EntourageView: [
+            "Each group grows round an empty cell, which stands for its average. The most typical images are nearest "
+            "to it, and the doubtful ones at the edge. Where groups meet, late members may land among a neighbour's.",
+            "Groups that are near each other are alike. Larger distances, and directions, mean little.",
+            "k-means always finds as many groups as it is asked for, whether or not the collection has them. Trust "
+            "those that stay when the seed changes.",
+            "A name says what sets a group apart. One with a question mark is a network's guess among 1,000 everyday "
+            "objects, and is often wrong for art, scenery or scientific images.",
+        ]
+    },
+    {"outlines": _TOOLS},
+)
+
+
+@callback(
+    Output("chosen-group", "options"),
+    Output("chosen-group", "value"),
+    Output(CONTROLS.identity("groups"), "disabled"),
+    Input(SCENE, "data"),
+    Input(SELECTION, "data"),
+    State("chosen-group", "options"),
+    prevent_initial_call=True,
+)
+def list_groups(scene: Scene, selection: str, listed: list[Any] | None) -> tuple[Any, Any, bool]:
+    groups = [
+        {"label": f"{name} ({size:,})", "value": str(number)} for number, (name, size) in enumerate(scene["clusters"])
+    ]
+    choices = [{"label": _NONE, "value": "none"}, *groups]
+    return choices, no_update if selection and choices == listed else "", "group_by" in scene["query"]
+
+
+@callback(
+    Output(SELECTION, "data", allow_duplicate=True),
+    Input("chosen-group", "value"),
+    State(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def select_group(group: str | None, scene: Scene) -> Any:
+    if not group:
+        return no_update
+    return "" if group == "none" else store_selection(plot_of(scene).cluster_ids(int(group)))

@@ -1,0 +1,79 @@
+"""Slices: what are this collection's colours?"""
+
+import math
+from itertools import cycle
+from typing import Any
+
+from dash import Input, Output, callback, html, set_props
+
+from components import figures
+from components.canvas import CONTROLS, SCENE, Scene
+from components.plot_page import PlotPage
+from compute.layouts.slices import SlicesView
+
+_CURVE = html.Div(
+    [figures.graph(id="parts-curve", height=132), html.P(id="parts-outcome", className="outcome")], className="curve"
+)
+
+PAGE = PlotPage(
+    "/slices",
+    {
+        SlicesView: [
+            "Each image is cut into equal parts, which are sorted by their own colours. Every part shows its real "
+            "pixels: zoom in, and click one to see where it came from.",
+            "More parts give purer colours and show less of what is pictured. Unless you choose a number, it is the "
+            "smallest at which the spread of hue within slices falls to the dashed line.",
+            "Slices that are nearly grey have no hue, and stand apart. Collections side by side each have their own "
+            "number of parts and their own count axis, so compare their shapes and not their heights.",
+        ]
+    },
+    {"parts": _CURVE},
+)
+
+
+@callback(
+    Output("parts-curve", "figure"),
+    Output("parts-outcome", "children"),
+    Input(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def show_curve(scene: Scene) -> tuple[figures.Figure, str]:
+    criterion, traces = SlicesView.parse(scene["query"]).criterion, []
+    for curve, colour in zip(scene["curves"], cycle([figures.ACCENT, figures.SECOND, figures.GUIDE])):
+        name = f"{figures.plain(curve['name'])}<br>" if len(scene["curves"]) > 1 else ""
+        style = {
+            "line": {"color": colour, "width": 1.5},
+            "hovertemplate": name + "%{x:,} parts: %{y:.3f}<extra></extra>",
+        }
+        traces.append(
+            {"x": curve["parts"], "y": curve["spreads"], "mode": "lines+markers", "marker": {"size": 4}} | style
+        )
+        traces.append(
+            {"x": [curve["chosen"]], "y": [curve["spread"]], "mode": "markers", "marker": {"size": 11, "color": colour}}
+            | style
+        )
+    most = max((parts for trace in traces for parts in trace["x"]), default=1)
+    ticks = [10**power for power in range(0, 7, 1 + (most > 20_000))]
+    across = figures.axis(
+        type="log", tickvals=ticks, tickformat="~s", range=[-0.15, math.log10(most) + 0.2], fixedrange=True
+    )
+    dashes = {"color": figures.GUIDE, "dash": "dash", "width": 1.5}
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": criterion, "y1": criterion, "line": dashes}
+    figure = figures.figure(
+        traces,
+        xaxis=across,
+        yaxis=figures.axis("Hue spread", rangemode="tozero", fixedrange=True, nticks=4),
+        shapes=[line],
+        showlegend=False,
+        hoverdistance=60,
+        margin={"l": 0, "r": 4, "t": 4, "b": 0},
+    )
+    found = [
+        f"{curve['spread']:.3f} at {curve['chosen']:,}" for curve in scene["curves"] if curve["spread"] is not None
+    ]
+    return figure, f"Spread {', '.join(found)}. Click the curve for purer colours or larger parts." if found else ""
+
+
+@callback(Input("parts-curve", "clickData"), prevent_initial_call=True)
+def choose_parts(click: dict[str, Any]) -> None:
+    set_props(CONTROLS.identity("parts"), {"value": click["points"][0]["x"]})
