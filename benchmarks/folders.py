@@ -12,6 +12,8 @@ from compute.images.encode import encode_jpeg
 from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import resize
 
+DISTINCT_SMALL = 2000
+
 
 def paintings() -> Path | None:
     data = os.environ.get("IMAGESCAPE_TEST_DATA")
@@ -19,16 +21,22 @@ def paintings() -> Path | None:
 
 
 def small_jpegs(folder: Path, count: int) -> Path:
-    return _fill(folder, count, 2000, lambda rng: _detail(rng, 320, 240))
+    return _fill(folder, count, DISTINCT_SMALL, lambda rng: _detail(rng, 320, 240))
 
 
 def camera_jpegs(folder: Path, count: int) -> Path:
     """12 megapixels each, as patchworks, since an enlarged picture would be unusually quick to decode."""
 
-    def patchwork(rng: np.random.Generator) -> np.ndarray:
-        return np.vstack([np.hstack([_detail(rng, 448, 336) for _ in range(9)]) for _ in range(9)])
+    return _fill(folder, count, 24, lambda rng: _patchwork(rng, 9, 9))
 
-    return _fill(folder, count, 24, patchwork)
+
+def large_jpeg(folder: Path) -> Path:
+    """One patchwork of 65 megapixels, which makes a million slices of 8 pixels a side."""
+    return _fill(folder, 1, 1, lambda rng: _patchwork(rng, 18, 24))
+
+
+def _patchwork(rng: np.random.Generator, across: int, down: int) -> np.ndarray:
+    return np.vstack([np.hstack([_detail(rng, 448, 336) for _ in range(across)]) for _ in range(down)])
 
 
 @cache

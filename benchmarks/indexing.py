@@ -3,10 +3,7 @@
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
-
-import psutil
 
 from compute.library.catalogue import create_entry, delete_entry, find_entry, get_entry
 from compute.library.indexing import index_collection
@@ -15,25 +12,25 @@ from compute.parallel import map_parallel
 from . import folders
 from .baselines import draft_decode
 from .dashboard import COMMAND
-from .results import Result, seconds
+from .results import Result, peak_memory, seconds
 
 
 def run(work: Path, count: int) -> Iterator[Result]:
     camera = folders.camera_jpegs(work / "camera", 240)
     files = sorted(map(str, camera.rglob("*.jpg")))
     bare = seconds(lambda: list(map_parallel(draft_decode, files, on_crash=len)))
-    ours = seconds(lambda: _index("camera", camera))
+    ours = seconds(lambda: index_anew("camera", camera))
     yield Result("Index 240 JPEGs of 12 megapixels", ours / bare, "x bare decode", 2, f"{ours:.1f} s, {bare:.1f} s")
 
     if paintings := folders.paintings():
-        times = _index("paintings", paintings)
+        times = index_anew("paintings", paintings)
         rate = (len(times) - 1) / (times[-1] - times[0])
         yield Result("Index the paintings, once started", rate, "a second", 50, at_least=True)
 
     large, start = folders.small_jpegs(work / f"small-{count}", count), time.perf_counter()
     _forget("large")
     command = [*COMMAND, "index", str(large), "--name", "large"]
-    peak = _peak_memory(command)
+    peak = peak_memory(command)
     disk = sum(path.stat().st_size for path in get_entry("large").packs.iterdir())
     detail = f"{time.perf_counter() - start:.0f} s; {disk / 2**30:.1f} GB of thumbnails"
     yield Result(f"Index {count:,} JPEGs of 320 x 240: memory", peak / 2**20, "MB", 1024, detail)
@@ -46,7 +43,7 @@ def _forget(name: str) -> None:
         delete_entry(entry)
 
 
-def _index(name: str, folder: Path) -> list[float]:
+def index_anew(name: str, folder: Path) -> list[float]:
     """Returns the time at which each file was finished."""
     _forget(name)
     times: list[float] = []
@@ -54,15 +51,3 @@ def _index(name: str, folder: Path) -> list[float]:
         create_entry(name, folder), lambda _, done, __: times.append(time.perf_counter()) if done else None
     )
     return times
-
-
-def _peak_memory(command: list[str]) -> int:
-    """The largest sum of resident memory over the command and its workers."""
-    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children()]))
-        time.sleep(0.2)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return peak

@@ -64,13 +64,13 @@ def run(options: argparse.Namespace) -> int:
     plot = make_plot(view)
     if not len(plot.placement):
         raise InputError(f"None of the {plot.hidden:,} images passes the filter. Loosen it.")
-    print(plot.placement.caption, *plot.placement.remarks.notes, sep="\n", file=sys.stderr)
     if out:
         with progress_display() as display:
             picture = poster.poster_png(plot, options.size, theme=options.theme, on_band=partial(display, "Drawing"))
             write_result(out, picture)
     if options.layout:
         write_result(options.layout, [to_csv(plot.layout_table()).encode()])
+    print(plot.placement.caption, *plot.placement.remarks.notes, sep="\n", file=sys.stderr)
     print(*filter(None, [out, options.layout]), sep="\n")
     return 0
 

@@ -79,7 +79,7 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
     collection, row = _find(inspected, scene)
     name, values = title(collection.table, row), record(collection.table, row)
     file, aspect, megapixels = collection.table.rows.iloc[row][["file", "aspect", "megapixels"]]
-    layers = [html.Img(src=_picture(collection, row, _PICTURE_SIDE), alt=name)]
+    layers: list[Children] = [html.Img(src=_picture(collection, row, _PICTURE_SIDE), alt=name)]
     if crop := inspected.get("crop"):
         edges = dict(zip(("--left", "--top", "--right", "--bottom"), crop, strict=True))
         layers.append(

@@ -30,7 +30,7 @@ PAGE = PlotPage(
             _OVERLAP,
         ],
         PolarView: [
-            "One value runs clockwise from the top, and the other outwards. Images that lack one stand beside the disc.",
+            "One value runs clockwise from the top, and the other outwards. Those that lack one stand beside the disc.",
             _OVERLAP,
             _HUE,
         ],

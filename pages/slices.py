@@ -52,7 +52,7 @@ def show_curve(scene: Scene) -> tuple[figures.Figure, str]:
             {"x": [curve["chosen"]], "y": [curve["spread"]], "mode": "markers", "marker": {"size": 11, "color": colour}}
             | style
         )
-    most = max((parts for trace in traces for parts in trace["x"]), default=1)
+    most = max((parts for curve in scene["curves"] for parts in (*curve["parts"], curve["chosen"])), default=1)
     ticks = [10**power for power in range(0, 7, 1 + (most > 20_000))]
     across = figures.axis(
         type="log", tickvals=ticks, tickformat="~s", range=[-0.15, math.log10(most) + 0.2], fixedrange=True

@@ -22,7 +22,7 @@ def _weights() -> dict[str, np.ndarray]:
 
 
 def build_graph() -> bytes:
-    """From `pixels` (n, 3, 224, 224), scaled as (x - 127) / 128, to `embedding` (n, 1280) and `cells` (n, 1280, 7, 7)."""
+    """In: `pixels` (n, 3, 224, 224), as (x - 127) / 128. Out: `embedding` (n, 1280) and `cells` (n, 1280, 7, 7)."""
     from onnx import TensorProto, helper, numpy_helper
 
     weights = _weights()

@@ -44,7 +44,8 @@ class Network:
         except Exception as error:  # onnxruntime's errors share no base class
             cause = " ".join(str(getattr(error, "strerror", error)).split())[:200]
             raise InputError(
-                f"The model {self.path.name} cannot be run ({cause}). It must be an ONNX file with one input, of RGB pictures."
+                f"The model {self.path.name} cannot be run ({cause}). "
+                "It must be an ONNX file with one input, of RGB pictures."
             ) from None
         if not np.isfinite(result).all():
             raise InputError(

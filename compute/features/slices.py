@@ -67,10 +67,12 @@ def cut(sheet: Sheet, parts: int) -> Slices:
     side = 2 ** max(0, math.floor(math.log2(sheet.slice_side(parts) / 1.4)))
     tiles = [np.empty((count, side, side, 3), np.uint8)]
     boxes, values = _measure(sheet, parts, np.arange(count), 2**20, tiles[0])
-    while side > 1:
+    while side > 2:
         side //= 2
         halved = cv2.resize(tiles[0].reshape(-1, 2 * side, 3), (side, count * side), interpolation=cv2.INTER_AREA)
         tiles.insert(0, halved.reshape(count, side, side, 3))
+    means = np.rint(values[-4:-1].T).astype(np.uint8, order="C").reshape(count, 1, 1, 3)
+    tiles = [means, *tiles] if side > 1 else [means]
     return Slices(sheet, parts, boxes, dict(zip(MEASURES, values, strict=False)), _mean_spread(values), tuple(tiles))
 
 
@@ -93,7 +95,7 @@ def _mean_spread(values: np.ndarray) -> float | None:
 def _measure(
     sheet: Sheet, parts: int, chosen: np.ndarray, side: int, tiles: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    boxes, values = np.empty((len(chosen), 4), np.int32), np.empty((len(chosen), len(MEASURES) + 1), np.float32)
+    boxes, values = np.empty((len(chosen), 4), np.int32), np.empty((len(chosen), len(MEASURES) + 4), np.float32)
     source = (sheet.pixels, sheet.images, sheet.grid(parts), parts, _hue_directions(), side)
 
     def run(part: slice) -> None:
@@ -127,7 +129,7 @@ def _measure_slices(
     values: np.ndarray,
     tiles: np.ndarray,
 ) -> None:
-    """Fills `boxes`, `tiles` and `values`: MEASURES as for whole images, and then the standard deviation of hue."""
+    """Fills `boxes`, `tiles` and `values`: MEASURES as for whole images, mean RGB, and the deviation of hue."""
     side = tiles.shape[1]
     for n in range(len(chosen)):
         image = chosen[n] // parts
@@ -139,17 +141,17 @@ def _measure_slices(
         boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3] = left, top, width, height
         start += 3 * (top * full_width + left)
 
-        count = coloured = weight = chromas = brightness = brightness2 = 0
+        count = reds = greens = blues = coloured = weight = chromas = brightness = brightness2 = 0
         cos = sin = weighted_cos = weighted_sin = saturation = saturation2 = grey = grey2 = 0.0
         step = 3 * -(-width // most_samples)
         for y in range(0, height, -(-height // most_samples)):
             for at in range(start + 3 * y * full_width, start + 3 * (y * full_width + width), step):
-                red, green, blue = int(pixels[at]), int(pixels[at + 1]), int(pixels[at + 2])
-                high = np.int64(max(red, green, blue))
-                chroma = high - np.int64(min(red, green, blue))
-                u, v = np.int64(red) - np.int64(green) + 255, np.int64(blue) - np.int64(green) + 255
+                red, green, blue = 0 + pixels[at], 0 + pixels[at + 1], 0 + pixels[at + 2]  # signed, in numba
+                high, u, v = max(red, green, blue), 255 + red - green, 255 + blue - green
+                chroma = high - min(red, green, blue)
                 share, light = chroma / max(high, 1), 0.299 * red + 0.587 * green + 0.114 * blue
                 count, chromas, coloured = count + 1, chromas + chroma, coloured + (chroma >= GREY_CHROMA)
+                reds, greens, blues = reds + red, greens + green, blues + blue
                 weight += chroma * (chroma >= GREY_CHROMA)
                 cos, sin = cos + directions[u, v, 0], sin + directions[u, v, 1]
                 weighted_cos += chroma * directions[u, v, 0]
@@ -161,12 +163,13 @@ def _measure_slices(
         values[n, 4] = math.sqrt(max(saturation2 / count - (saturation / count) ** 2, 0))
         values[n, 5] = math.sqrt(max(brightness2 / count - (brightness / count) ** 2, 0)) / 255
         values[n, 6] = math.sqrt(max(grey2 / count - (grey / count) ** 2, 0)) / 255
-        values[n, 0] = values[n, 3] = values[n, 7] = np.nan
+        values[n, 7], values[n, 8], values[n, 9] = reds / count, greens / count, blues / count
+        values[n, 0] = values[n, 3] = values[n, 10] = np.nan
         if chromas >= _NEAR_GREY * count:
             values[n, 0] = (math.atan2(weighted_sin, weighted_cos) / (2 * math.pi) + 1e-7) % 1
             values[n, 3] = max(1 - math.sqrt(weighted_cos**2 + weighted_sin**2) / weight, 0)
             agreement = min(max((cos**2 + sin**2) / coloured**2, 1e-9), 1)
-            values[n, 7] = min(math.sqrt(-math.log(agreement)) / (2 * math.pi), _WIDEST_SPREAD)
+            values[n, 10] = min(math.sqrt(-math.log(agreement)) / (2 * math.pi), _WIDEST_SPREAD)
 
         for down in range(side):
             first = down * height // side

@@ -102,7 +102,7 @@ def _measures(table: Table, grouping: Grouping, features: tuple[str, ...]) -> It
     ).items():
         values = table.rows[name]
         scores = (_means(grouping, values.to_numpy()) - values.mean()) / max(values.std(ddof=0), 1e-3)
-        for cluster in np.flatnonzero(np.abs(scores) >= 0.6):
+        for cluster in np.flatnonzero(np.abs(scores) >= 0.6).tolist():
             yield cluster, min(abs(scores[cluster]) / 3, 0.65), words[int(scores[cluster] > 0)]
 
 

@@ -71,12 +71,8 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
     features = tuple(dict.fromkeys(COLOUR if name in awaited else name for name in view.features))
     groups = _find_groups(collection, features, None if view.group_by else view.groups, view.group_by, view.seed)
     grouping, names = groups.grouping, groups.names
-    points, rows, numbers, distances = (
-        _project(grouping, view.projection, view.seed),
-        grouping.rows,
-        grouping.numbers,
-        grouping.distances,
-    )
+    points = _project(grouping, view.projection, view.seed)
+    rows, numbers, distances = grouping.rows, grouping.numbers, grouping.distances
 
     # Images that lack a feature make a group of their own, at the edge.
     if len(lacking := np.setdiff1d(np.arange(len(collection.table)), rows)):
@@ -91,12 +87,14 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
     everything = np.vstack([cells, leaders])
     lines = borders(everything, np.append(numbers, np.arange(len(sizes)))) if view.outlines else np.zeros((0, 5))
     (left, bottom), (right, top) = everything.min(axis=0).tolist(), everything.max(axis=0).tolist()
+    labels = tuple(Label(names[n], rooms[n], badge=True) for n in np.argsort(-sizes, kind="stable"))
     return Placement(
         rows,
-        *cells.T.astype(np.float64),
-        *fit(collection.table.rows["aspect"].to_numpy()[rows], 1.0, view.tiles),  # type: ignore[arg-type]
+        cells[:, 0].astype(np.float64),
+        cells[:, 1].astype(np.float64),
+        *fit(collection.table.rows["aspect"].to_numpy()[rows], 1.0, view.tiles),
         gap=GAP,
-        labels=tuple(Label(names[n], rooms[n], badge=True) for n in np.argsort(-sizes, kind="stable")) if view.names else (),
+        labels=labels if view.names else (),
         extent=Bounds(left - 1, right + 1, bottom - 1, top + 1),
         caption=_caption(collection, features, len(groups.names), len(lacking), view),
         details={"rank": ranks + 1, "distance": distances[order]},

@@ -35,8 +35,8 @@ def leader_cells(points: np.ndarray, sizes: np.ndarray, spread: float) -> np.nda
     points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # the longer side across
     lengths, whole = np.hypot(*points.T), math.sqrt((sizes + 1).sum() / math.pi)
     usual = max(math.sqrt(np.mean(lengths**2)), 1e-12)
-    clump = points * (0.75 * whole * np.tanh(lengths / usual) / np.maximum(lengths, 1e-12))[:, None]
-    islands = _islands(clump * [1.3 * WIDE, 1.1], np.sqrt((sizes + 1) / math.pi) + _SEA / 2 + 0.02 * whole)
+    clump = points * (0.9 * whole * np.tanh(lengths / usual) / np.maximum(lengths, 1e-12))[:, None]
+    islands = _islands(clump * [1.1 * WIDE, 0.95], np.sqrt((sizes + 1) / math.pi) + _SEA / 2 + 0.02 * whole)
     wanted = np.rint(clump + spread * (islands - clump)).astype(np.int64)
     return _gather(wanted, np.arange(len(sizes)), np.zeros((0, 2), np.int64))
 

@@ -50,7 +50,9 @@ def histogram(table: Table, view: HistogramView) -> Placement:
     rows, (in_x, in_panels) = combine(x_rows, panel_rows)
     x, columns = x.take(in_x), [table.columns[name] for name in table.proper_names(view.sort, view.then, view.last)]
     keys = [sort_keys(table.rows[column.name], descending=view.descending) for column in columns]
-    banded = [n for n, column in enumerate(columns[:-1]) if column.kind == "number" and (keys[n] % 1 > 0).any()]
+    banded = [
+        n for n, column in enumerate(columns[:-1]) if column.kind == "number" and (keys[n] != np.floor(keys[n])).any()
+    ]
     for n in banded:
         keys.append(keys[n])
         keys[n] = _bands(keys[n])

@@ -50,9 +50,10 @@ def members(codes: np.ndarray, count: int, order: np.ndarray | None = None) -> l
 
 
 def set_panels(panels: list[Panel], *, shared: bool = True) -> Page:
-    """Panels with `shared` scales have axes only at the page's edges. Others are enlarged to one width."""
-    width = max(panel.width for panel in panels)
-    scales = [1.0 if shared else width / panel.width for panel in panels]
+    """Panels with `shared` scales have axes only at the page's edges. Others are enlarged until they match."""
+    spans = [next((float(axis.places[-1]) for axis in p.axes if axis.direction == "x"), p.width) for p in panels]
+    scales = [max(spans) / span for span in spans]
+    width = max(panel.width * scale for panel, scale in zip(panels, scales, strict=True))
     height = max(panel.height * scale for panel, scale in zip(panels, scales, strict=True))
 
     def page_width(across: int) -> float:

@@ -62,13 +62,7 @@ class Ruler:
             places = _multiples(max(low, 0), min(high, len(self.names) - 1), math.ceil(apart))
             ticks = [(place, self.names[int(place)]) for place in places if 0 <= place < len(self.names)]
         elif self.unit in CYCLES:
-            names, step = (
-                CYCLES[self.unit],
-                next((s for s in (1, 2, 3, 6, 12) if s >= apart), 24 * math.ceil(apart / 24)),
-            )
-            ticks = [
-                (float(v), names[v][:3] if step >= 24 and len(names) > 24 else names[v]) for v in list(names)[::step]
-            ]
+            ticks = _cycle_ticks(self.unit, apart)
         elif self.form == "log":
             ticks = _log_ticks(low, high, apart)
         else:
@@ -117,6 +111,12 @@ def _number_text(value: float, step: float, unit: Unit = "") -> str:
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
         text = f"{value:{',' if abs(value) >= 10_000 and unit != 'year' else ''}.{decimals}f}"
     return text.replace("-", "−")
+
+
+def _cycle_ticks(unit: Unit, apart: float) -> list[Tick]:
+    step = next((step for step in (1, 2, 3, 6, 12) if step >= apart), 24 * math.ceil(apart / 24))
+    only_days = unit == "hour of week" and step >= 24
+    return [(value, name[:3] if only_days else name) for value, name in list(CYCLES[unit].items())[::step]]
 
 
 def _log_ticks(low: float, high: float, apart: float) -> list[Tick]:

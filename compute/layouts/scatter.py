@@ -69,14 +69,7 @@ def scatter(table: Table, view: ScatterView) -> Placement:
     size = np.ceil([math.sqrt(cells * WIDE), math.sqrt(cells / WIDE)]).astype(int)
 
     # Images that lack a value stand in a strip beyond the end of that axis.
-    strips, gap = np.zeros(2, int), math.ceil(0.025 * size[0])
-    for items in groups:
-        lacking = lacks[items].sum(axis=0)
-        wanted = np.maximum(1.6 * lacking / size[::-1], np.sqrt(1.3 * lacking))  # they may all share the other value
-        strips = np.maximum(
-            strips, np.ceil(np.minimum(wanted, np.maximum(1.6 * lacking / size[::-1], size / 8))).astype(int)
-        )
-        strips = np.maximum(strips, math.ceil(math.sqrt(1.3 * lacks[items].all(axis=1).sum())))
+    strips, gap = np.max([_strip_widths(lacks[items], size) for items in groups], axis=0), math.ceil(0.025 * size[0])
     starts, lengths = np.where(lacks, size + gap, 0), np.where(lacks, strips, size)
     exact = 0.5 + np.where(lacks, np.random.default_rng(0).random(shares.shape), shares) * (lengths - 1)
     points, regions = exact.copy(), lacks @ [1, 2]
@@ -91,9 +84,9 @@ def scatter(table: Table, view: ScatterView) -> Placement:
         ends = np.array([0.5, size[n] - 0.5])
         return Axis(of.ruler, "y" if n else "x", np.array(of.ruler.span), ends, float(whole[1 - n]), missing=missing)
 
+    (across, up), (width, height), axes = (starts + points).T, whole.tolist(), (axis(0, x), axis(1, y))
     panels = [
-        Panel(name, items, *(starts + points)[items].T, *map(float, whole), (axis(0, x), axis(1, y)))  # type: ignore[call-arg, arg-type]
-        for name, items in zip(names, groups, strict=True)
+        Panel(name, own, across[own], up[own], width, height, axes) for name, own in zip(names, groups, strict=True)
     ]
     moved = _how_far(np.where(lacks, 0, points - exact) / size, "an axis") if view.snap else ""
     caption = f"{y.column.label} against {x.column.label.lower()}{_account(x, y)}{moved}"
@@ -169,6 +162,13 @@ def _cell_count(
     return max(
         max(np.clip(1.1 * peak * math.prod(patches), 2 * most, 8 * most), 200) / view.image_size**2, 1.3 * most, 9
     )
+
+
+def _strip_widths(lacks: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Wide enough to hold the images that lack each value and, within reason, for all to share their other one."""
+    counts, corner = lacks.sum(axis=0), math.sqrt(1.3 * lacks.all(axis=1).sum())
+    widths = np.maximum(1.6 * counts / size[::-1], np.minimum(np.sqrt(1.3 * counts), size / 8))
+    return np.ceil(np.maximum(widths, corner)).astype(int)
 
 
 def _account(first: Variable, second: Variable) -> str:

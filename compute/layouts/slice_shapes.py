@@ -33,10 +33,8 @@ def roses(x: Variable, edges: np.ndarray, groups: dict[int, np.ndarray], names: 
     counts = np.array([np.bincount(bins[items], minlength=len(edges)) for items in groups.values()])
     centre = (nearest_offsets(int(counts[:, -1].max()), cell) * [cell, 1]).reshape(-1, 2)
     hole = max(1.04 * np.hypot(*centre.T).max(initial=0) + 1, 0.15 * math.sqrt(counts.sum(axis=1).max()))
-    wedges = [
-        *(_wedge(*turns[n : n + 2], hole, count, cell) for n, count in enumerate(counts.max(axis=0)[:-1])),
-        centre,
-    ]
+    largest = counts.max(axis=0).tolist()
+    wedges = [_wedge(turns[n], turns[n + 1], hole, largest[n], cell) for n in range(len(edges) - 1)] + [centre]
     radius = max(hole, *(math.hypot(*wedge[-1]) for wedge in wedges if len(wedge))) + 1.5
     middle = radius * (1 + _RIM * (1 + (len(groups) > 1)))
     axis = around(x.ruler, middle, radius, edges)

@@ -142,7 +142,7 @@ def _panels(
 
 
 def _caption(table: Table, cuts: list[Slicing], x: Variable, view: SlicesView) -> str:
-    parts = " and ".join(f"{cut.slices.parts:,}" for cut in cuts)
+    parts = " or ".join(f"{parts:,}" for parts in sorted({cut.slices.parts for cut in cuts}))
     caption = f"{sum(len(cut.slices) for cut in cuts):,} slices, {parts} an image, by {x.column.label.lower()}"
     caption += f" and then {table.column(view.sort).label.lower()}"
     if count := int(x.missing.sum()):

@@ -58,8 +58,8 @@ def numeric(column: Column, values: np.ndarray, *, log: bool = False) -> Variabl
         return Variable(column, Ruler(f"{column.label} (log)", low, high, "log"), values, "none or ≤ 0")
     grain = DAY if column.kind == "date" else 1
     is_grained = not (known[:100] % grain).any() and not (known % grain).any()
-    form = "date" if column.kind == "date" else "number"
-    return Variable(column, Ruler(column.label, low, high, form, column.unit, grain=grain * is_grained), values)  # type: ignore[arg-type]
+    ruler = Ruler(column.label, low, high, unit=column.unit, grain=grain * is_grained)
+    return Variable(column, replace(ruler, form="date") if column.kind == "date" else ruler, values)
 
 
 def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray, Variable]:

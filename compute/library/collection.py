@@ -184,10 +184,10 @@ def _load(collection: int) -> Collection:
     slots = stored["slot"].astype(float).fillna(-1).to_numpy(np.int64)
     slots = np.where(slots < thumbnails.count, slots, -1)
     ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
-    return Collection(entry, _with_date_parts(table), ids, modified ^ sizes, paths, slots, thumbnails, report)
+    return Collection(entry, with_date_parts(table), ids, modified ^ sizes, paths, slots, thumbnails, report)
 
 
-def _with_date_parts(table: Table) -> Table:
+def with_date_parts(table: Table) -> Table:
     dates = (column for column in table.columns.values() if column.kind == "date")
     parts = {part: values for c in dates for part, values in date_parts(table.rows[c.name], c).items()}
     parts = {part: values for part, values in parts.items() if part.name not in table.columns}

@@ -23,9 +23,9 @@ def date_parts(dates: pd.Series, column: Column) -> dict[Column, pd.Series]:
     parts: dict[Unit, pd.Series] = {
         "year": known.year,
         "month": known.month,
-        "weekday": known.weekday + 1,
+        "weekday": known.day_of_week + 1,
         "hour": hours,
-        "hour of week": 24 * known.weekday + hours,
+        "hour of week": 24 * known.day_of_week + hours,
     }
     return {
         Column(f"{column.name} ({unit})", f"{column.label} ({unit})", "number", "derived", unit=unit): (

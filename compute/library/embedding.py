@@ -43,12 +43,12 @@ def compute_feature(entry: Entry, feature: Feature, progress: Progress) -> None:
     waiting = np.flatnonzero((places < 0) & (collection.slots >= 0)).tolist()
     try:
         if waiting:
-            _embed(collection, feature, waiting, progress)
+            embed_rows(collection, feature, waiting, progress)
     finally:
         touch(entry)
 
 
-def _embed(collection: Collection, feature: Feature, rows: list[int], progress: Progress) -> None:
+def embed_rows(collection: Collection, feature: Feature, rows: list[int], progress: Progress) -> None:
     stage = "Reading what the images show" if feature.is_built_in else f"Computing {feature.name}"
     progress(stage, 0, len(rows))
     pictures = (collection.thumbnails.read(int(collection.slots[row]), JPEG_SIDES[-1]) for row in rows)

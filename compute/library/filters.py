@@ -4,6 +4,7 @@ import operator
 import re
 import threading
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -118,7 +119,7 @@ def _numbers_meet(values: pd.Series, column: Column, clause: Clause) -> np.ndarr
     return meets
 
 
-def _ends(text: str, column: Column) -> tuple[np.generic, np.generic]:
+def _ends(text: str, column: Column) -> tuple[Any, Any]:
     """The first and last value that a text stands for: 2020-03 is all of March."""
     names = {name.casefold(): value for value, name in CYCLES.get(column.unit, {}).items()}
     try:

@@ -116,7 +116,7 @@ def _source(collection: Collection) -> Source:
     offline = []
 
     def read(row: int) -> np.ndarray:
-        if side > JPEG_SIDES[-1] and collection.longer_sides[row] > JPEG_SIDES[-1]:
+        if collection.longer_sides[row] > JPEG_SIDES[-1] and (count == 1 or side > JPEG_SIDES[-1]):
             try:
                 if count == 1:
                     return read_image(collection.original(row)).pixels

@@ -12,7 +12,7 @@ import numpy as np
 from ..layouts.axes import Axis
 from ..layouts.placement import Bounds, Label, Placement
 from ..layouts.rulers import Tick
-from .lettering import SLANT, Layer, Line, Spot, Text, fitted, text_width
+from .lettering import SLANT, Anchor, Layer, Line, Spot, Text, fitted, text_width
 from .window import Viewport
 
 _TICK, _TITLE = 11, 12  # font sizes, in points like all lengths here
@@ -145,8 +145,8 @@ def _round_axis(axis: Axis, viewport: Viewport) -> Layer:
         side = math.sin(2 * math.pi * turn)
         if turn < 1 - 1e-6:
             room = 24 + radius * (1.14 - abs(side)) + 40 * (radius > 200)
-            anchor = "start" if side > 0.15 else "end" if side < -0.15 else "middle"
-            texts.append(Text(spot(turn, bar + 11), fitted(text, min(room, _LONGEST_NAME), _TICK), anchor))  # type: ignore[arg-type]
+            anchor: Anchor = "start" if side > 0.15 else "end" if side < -0.15 else "middle"
+            texts.append(Text(spot(turn, bar + 11), fitted(text, min(room, _LONGEST_NAME), _TICK), anchor))
     steps = _hue_steps(axis) if bar else ()
     lines = [Line(spot(a, 1 + bar / 2), spot(b, 1 + bar / 2), min(bar, radius / 20), colour) for a, b, colour in steps]
     return Layer(texts + _corner_title(axis, "Around", viewport, 0), lines)
@@ -168,9 +168,8 @@ def _spoke(axis: Axis, viewport: Viewport) -> Layer:
 def _corner_title(axis: Axis, word: str, viewport: Viewport, down: float) -> list[Text]:
     radius, reach = axis.depth * viewport.points_per_unit, 1.1 * axis.depth
     spot = Spot(axis.origin[0] - reach, axis.origin[1] - reach, 0, down - 20)
-    return [Text(spot, fitted(f"{word}: {axis.ruler.title}", 0.65 * radius, _TITLE), "start", _TITLE, "text")] * (
-        radius > 200
-    )
+    text = fitted(f"{word}: {axis.ruler.title}", 0.65 * radius, _TITLE)
+    return [Text(spot, text, "start", _TITLE, "text")] if radius > 200 else []
 
 
 def _hue_steps(axis: Axis) -> Iterator[tuple[float, float, str]]:
@@ -186,7 +185,8 @@ def _headings(labels: tuple[Label, ...], viewport: Viewport) -> Iterator[Text]:
     for text, room, badge in labels:
         if not badge and room.height * scale >= 11:
             size = float(np.clip(0.45 * room.height * scale, 10, 15))
-            name, count = re.fullmatch(r"(.*?)((?: \([\d,]+\))?)", text, re.DOTALL).groups()  # type: ignore[union-attr]
+            count = "".join(re.findall(r" \([\d,]+\)$", text))
+            name = text.removesuffix(count)
             yield Text(
                 Spot(room.left, room.bottom, 0, -0.75 * size),
                 fitted(name, room.width * scale, size, count),

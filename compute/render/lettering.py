@@ -10,6 +10,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from .window import Viewport
 
+Anchor = Literal["start", "middle", "end"]
+
 SLANT = 35
 _FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "segoeui.ttf", "NotoSans-Regular.ttf", "Arial.ttf")
 _INKS = {
@@ -32,7 +34,7 @@ class Text(NamedTuple):
 
     spot: Spot
     text: str
-    anchor: Literal["start", "middle", "end"] = "middle"
+    anchor: Anchor = "middle"
     size: float = 11
     ink: Literal["text", "muted"] = "muted"
     angle: float = 0

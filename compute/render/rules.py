@@ -58,4 +58,4 @@ def _stroke(frame: np.ndarray, segments: np.ndarray, viewport: Viewport, colour:
     # Level and upright lines are crisper, and far quicker, on whole pixels.
     for chosen, kind, bits in ((is_square, cv2.LINE_8, 0), (~is_square, cv2.LINE_AA, 4)):
         if chosen.any():
-            cv2.polylines(frame, np.rint(ends[chosen] * 2**bits).astype(np.int32), False, colour, thickness, kind, bits)  # type: ignore[call-overload]
+            cv2.polylines(frame, np.rint(ends[chosen] * 2**bits).astype(np.int32), False, colour, thickness, kind, bits)

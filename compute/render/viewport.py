@@ -48,8 +48,9 @@ def compose(
     frame = np.empty((viewport.height, viewport.width, 3), np.uint8)
     frame[:] = np.full((viewport.width, 3), background, np.uint8)  # by lines: ten times as fast as by pixels
     draw_grid(frame, marks.axes, viewport, background)
-    has_selection = selected is not None and len(selected)
-    faded = ~plot.chosen_rows(selected) if has_selection else np.zeros(len(collection.table), bool)  # type: ignore[arg-type]
+    faded = np.zeros(len(collection.table), bool)
+    if selected is not None and len(selected):
+        faded = ~plot.chosen_rows(selected)
     backdrop, count = np.array(background, np.uint8), round(shown * len(marks))
 
     def draw_band(start: int, stop: int) -> np.ndarray:

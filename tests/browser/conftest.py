@@ -1,6 +1,8 @@
+import io
 from contextlib import ExitStack
 
 import pytest
+from PIL import Image
 from playwright.sync_api import Error, expect
 
 from benchmarks.dashboard import chromium, serving
@@ -64,3 +66,27 @@ def download(page):
         return started.value.path()
 
     return click_and_save
+
+
+@pytest.fixture
+def ranges(page):
+    """What the canvas shows, across and up."""
+    return lambda: page.evaluate("['xaxis', 'yaxis'].map(a => document.querySelector('#canvas .plot').layout[a].range)")
+
+
+@pytest.fixture
+def screen(page, ranges):
+    """Where a point of the layout is in the window."""
+
+    def locate(x, y):
+        box, (left, right), (bottom, top) = page.locator("#canvas").bounding_box(), *ranges()
+        return box["x"] + (x - left) / (right - left) * box["width"], box["y"] + (top - y) / (top - bottom) * box[
+            "height"
+        ]
+
+    return locate
+
+
+@pytest.fixture
+def colour_at(page):
+    return lambda point: Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel(tuple(map(int, point)))

@@ -1,4 +1,3 @@
-import io
 import shutil
 
 import numpy as np
@@ -27,20 +26,6 @@ def canvas(page):
     return page
 
 
-def screen(page, x, y):
-    """Where a point of the layout is in the window."""
-    box, (left, right), (bottom, top) = page.locator("#canvas").bounding_box(), *ranges(page)
-    return box["x"] + (x - left) / (right - left) * box["width"], box["y"] + (top - y) / (top - bottom) * box["height"]
-
-
-def ranges(page):
-    return page.evaluate("['xaxis', 'yaxis'].map(axis => document.querySelector('#canvas .plot').layout[axis].range)")
-
-
-def colour_at(page, point):
-    return Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel(tuple(map(int, point)))
-
-
 def drag(page, *points):
     page.mouse.move(*points[0])
     page.mouse.down()
@@ -48,17 +33,17 @@ def drag(page, *points):
         page.mouse.move(*point, steps=5)
 
 
-def test_what_is_drawn_is_what_hover_and_click_name(canvas):
-    point = screen(canvas, 1, -2)
-    assert colour_at(canvas, point) == pytest.approx((180, 90, 200), abs=6)
+def test_what_is_drawn_is_what_hover_and_click_name(canvas, screen, colour_at):
+    point = screen(1, -2)
+    assert colour_at(point) == pytest.approx((180, 90, 200), abs=6)
     canvas.mouse.move(*point)
     expect(canvas.locator(".canvas-tip")).to_contain_text(f"rest/09{MARKUP}.png")
     canvas.mouse.click(*point)
     expect(canvas.locator("#inspector-title")).to_have_text(f"09{MARKUP}.png")
 
 
-def test_zoom_pan_and_reset(canvas):
-    home, point = ranges(canvas), screen(canvas, 2, -1)
+def test_zoom_pan_and_reset(canvas, screen, ranges, colour_at):
+    home, point = ranges(), screen(2, -1)
     canvas.mouse.move(*point)
     for _ in range(4):
         canvas.mouse.wheel(0, -120)
@@ -67,36 +52,36 @@ def test_zoom_pan_and_reset(canvas):
         arg=np.ptp(home[0]),
     )
     wait_until_sharp(canvas)
-    assert screen(canvas, 2, -1) == pytest.approx(point, abs=4)
+    assert screen(2, -1) == pytest.approx(point, abs=4)
 
     # In the middle of a pan, the overview fills what the sharp frame does not cover.
-    x, y = screen(canvas, 1, -1)
+    x, y = screen(1, -1)
     assert x < 256
     drag(canvas, (400, y), (1200, y))
-    assert colour_at(canvas, (x + 800, y)) == pytest.approx((100, 90, 200), abs=6)
+    assert colour_at((x + 800, y)) == pytest.approx((100, 90, 200), abs=6)
     canvas.mouse.up()
     canvas.get_by_label("Show everything").click()
     wait_until_sharp(canvas)
-    assert np.array(ranges(canvas)) == pytest.approx(np.array(home))
+    assert np.array(ranges()) == pytest.approx(np.array(home))
 
 
-def test_box_and_lasso_select_and_the_zoom_survives(canvas, download):
+def test_box_and_lasso_select_and_the_zoom_survives(canvas, download, screen, ranges, colour_at):
     canvas.get_by_label("Zoom out").click()
     canvas.get_by_label("Select with a box").click()
     wait_until_sharp(canvas)
-    zoomed = ranges(canvas)
-    drag(canvas, screen(canvas, -0.3, 0.3), screen(canvas, 1.3, -1.3))
+    zoomed = ranges()
+    drag(canvas, screen(-0.3, 0.3), screen(1.3, -1.3))
     canvas.mouse.up()
     expect(canvas.locator("#canvas-status")).to_contain_text("12 images, 4 selected")
     canvas.get_by_label("Select with a lasso").click()
     canvas.keyboard.down("Shift")
-    drag(canvas, screen(canvas, 2.5, -2.4), screen(canvas, 3.5, -2.4), screen(canvas, 3, -1.4))
+    drag(canvas, screen(2.5, -2.4), screen(3.5, -2.4), screen(3, -1.4))
     canvas.mouse.up()
     canvas.keyboard.up("Shift")
     expect(canvas.locator("#canvas-status")).to_contain_text("5 selected")
     wait_until_sharp(canvas)
-    assert ranges(canvas) == zoomed
-    assert colour_at(canvas, screen(canvas, 2, 0))[2] < 70 < colour_at(canvas, screen(canvas, 1, 0))[2]
+    assert ranges() == zoomed
+    assert colour_at(screen(2, 0))[2] < 70 < colour_at(screen(1, 0))[2]
 
     canvas.get_by_role("button", name="Export").click()
     chosen = pd.read_csv(download(canvas.get_by_text("Selection (CSV)")))
@@ -111,7 +96,7 @@ def test_the_address_holds_the_view_and_labels_stay_text(canvas):
     canvas.wait_for_url("**shape=circle*")
     canvas.reload()
     expect(canvas.get_by_label("Circle")).to_be_checked()
-    expect(canvas.locator("#canvas .textpoint")).to_have_text(["<b>low (6)", "rest (6)"])
+    expect(canvas.locator("#canvas .guides text")).to_have_text(["<b>low (6)", "rest (6)"])
 
 
 def test_a_stale_link_falls_back_and_says_so(page):
@@ -120,22 +105,22 @@ def test_a_stale_link_falls_back_and_says_so(page):
     expect(page.locator("#canvas-status")).to_contain_text("12 images")
 
 
-def test_pictures_show_with_the_originals_offline(folder, canvas):
+def test_pictures_show_with_the_originals_offline(folder, canvas, screen, colour_at):
     shutil.rmtree(folder)
-    canvas.mouse.dblclick(*screen(canvas, 3, 0))
+    canvas.mouse.dblclick(*screen(3, 0))
     expect(canvas.locator("#inspector")).to_contain_text("offline")
     canvas.wait_for_function("document.querySelector('.outline.inspected').offsetHeight > 500")
     wait_until_sharp(canvas)
-    assert colour_at(canvas, (600, 350)) == pytest.approx((60, 90, 200), abs=6)
+    assert colour_at((600, 350)) == pytest.approx((60, 90, 200), abs=6)
 
 
-def test_the_light_theme_reaches_the_canvas_and_is_remembered(canvas):
+def test_the_light_theme_reaches_the_canvas_and_is_remembered(canvas, colour_at):
     corner = (260, 52)
-    assert colour_at(canvas, corner) == (20, 20, 20)
+    assert colour_at(corner) == (20, 20, 20)
     canvas.get_by_label("Switch between dark and light").click()
     for _ in range(2):
         wait_until_sharp(canvas)
-        assert colour_at(canvas, corner) == (255, 255, 255)
+        assert colour_at(corner) == (255, 255, 255)
         canvas.reload()
 
 

@@ -3,6 +3,7 @@ import json
 import shutil
 import socket
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
@@ -101,3 +102,38 @@ def test_a_plot_scores_the_collection_if_it_needs_to(run, paint, index, power_la
     index()
     run("plot", "montage", "test", "--sort", "slope", "--columns", 9, "--layout", "m.csv")
     assert pd.read_csv(tmp_path / "m.csv").sort_values("x")["file"].tolist() == ["3.png", "2.png", "1.png", "0.png"]
+
+
+@pytest.fixture
+def twenty(paint, index):
+    for number in range(20):
+        paint(f"{'ab'[number % 2]}/{number:02}.png", (250 * (number % 2), 10 * number, 90), (48, 36))
+    index()
+
+
+@pytest.mark.parametrize("view", ["histogram", "scatter", "polar", "slices", "entourage"])
+def test_every_view_plots_with_its_defaults(run, twenty, tmp_path, view):
+    done = run("plot", view, "test", "--out", "p.png", "--layout", "p.csv", "--size", 600)
+    assert done.stdout.split() == ["p.png", "p.csv"], done.stderr
+    layout = pd.read_csv(tmp_path / "p.csv")
+    assert list(layout)[:3] == ["file", "x", "y"] and layout["file"].nunique() == 20
+    assert ("cluster" in layout) == (view == "entourage") and max(Image.open(tmp_path / "p.png").size) == 600
+    assert "by content" in done.stderr or view != "entourage"
+
+
+def test_filters_add_up(run, twenty, tmp_path):
+    run("plot", "montage", "test", "--layout", "p.csv", "--filter", "folder=a", "--filter", "file~/1")
+    assert sorted(pd.read_csv(tmp_path / "p.csv")["file"]) == [f"a/{number}.png" for number in range(10, 20, 2)]
+    nothing = run("plot", "polar", "test", "--filter", "width>99")
+    assert nothing.returncode == 1 and "None of the 20 images" in nothing.stderr
+
+
+def test_features_are_written_and_can_be_brought_back(run, twenty, tmp_path):
+    assert run("features", "test", "embedding", "--out", "e").stdout == "e\n"
+    with np.load(tmp_path / "e") as written:
+        assert written["files"][0] == "a/00.png" and written["values"].shape == (20, 1280)
+        np.savez(tmp_path / "mine.npz", files=written["files"][::-1], values=written["values"][::-1])
+        assert "20 matched" in run("features", "test", "mine", "--vectors", "mine.npz", "--out", "m.npz").stderr
+        assert np.array_equal(np.load(tmp_path / "m.npz")["values"], written["values"])
+    assert run("features", "test", "mine", "--remove").returncode == 0
+    assert "Choose from embedding, colour, colour-layout." in run("features", "test", "mine").stderr

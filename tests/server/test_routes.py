@@ -29,7 +29,7 @@ def test_a_frame_shows_the_region(client):
 
 
 def test_a_page_keeps_its_revision_while_the_collection_grows(client, paint, collection):
-    shown = VIEW | {"x": 0, "y": 0, "revision": collection().entry.revision}
+    shown = VIEW | {"at_x": 0, "at_y": 0, "revision": collection().entry.revision}
     paint("0.png"), collection()
     assert client.get("/canvas/pick", query_string=shown).json["lines"] == ["=a.png"]
     assert client.get("/canvas/pick", query_string=shown | {"revision": ""}).json["lines"] == ["0.png"]

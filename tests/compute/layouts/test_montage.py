@@ -3,22 +3,12 @@ import pandas as pd
 import pytest
 
 from compute.errors import InputError
-from compute.layouts.montage import MontageView
+from compute.layouts.montage import MontageView, montage
 from compute.layouts.ordering import MAX_GROUPS
-from compute.library.collection import Table
-from compute.library.columns import Column
-
-
-def table_of(count, seed=0, **extra):
-    rng = np.random.default_rng(seed)
-    rows = {"aspect": rng.lognormal(0, 0.5, count), "brightness": rng.random(count), **extra}
-    kinds = {"group": "category", "name": "text", "tags": "tags"}
-    columns = {name: Column(name, name, kinds.get(name, "number"), "metadata", ";") for name in rows}
-    return Table(pd.DataFrame(rows), columns)
 
 
 def place(table, **options):
-    return MontageView(collection="test", **options).place(table)
+    return montage(table, MontageView(collection="test", **options))
 
 
 def reading_order(placement):
@@ -28,7 +18,7 @@ def reading_order(placement):
 @pytest.mark.parametrize("shape", ["rectangle", "square", "circle"])
 @pytest.mark.parametrize("split", [None, "group"])
 @pytest.mark.parametrize("count", [0, 1, 2, 7, 300])
-def test_every_image_is_placed_once_undistorted_and_uncovered(shape, split, count):
+def test_every_image_is_placed_once_undistorted_and_uncovered(table_of, shape, split, count):
     table = table_of(count, group=np.random.default_rng(1).choice(["a", "b", "c", None], count, p=[0.7, 0.1, 0.1, 0.1]))
     marks = place(table, shape=shape, split=split)
     assert sorted(marks.rows) == list(range(count))
@@ -40,7 +30,7 @@ def test_every_image_is_placed_once_undistorted_and_uncovered(shape, split, coun
 
 
 @pytest.mark.parametrize("descending", [False, True])
-def test_it_reads_like_a_page_with_missing_values_last(descending):
+def test_it_reads_like_a_page_with_missing_values_last(table_of, descending):
     values = np.random.default_rng(0).random(50)
     values[[3, 20]] = np.nan
     marks = place(table_of(50, brightness=values), descending=descending)
@@ -49,7 +39,7 @@ def test_it_reads_like_a_page_with_missing_values_last(descending):
     assert "2 with no brightness" in marks.caption
 
 
-def test_shapes():
+def test_shapes(table_of):
     table = table_of(2000)
     for shape, proportions in (("rectangle", 1.5), ("square", 1), ("circle", 1)):
         bounds = place(table, shape=shape).bounds
@@ -60,29 +50,29 @@ def test_shapes():
     assert len(set(place(table, columns=7).x)) == 7
 
 
-def test_text_sorts_naturally():
+def test_text_sorts_naturally(table_of):
     names = ["img10", "Zebra", "img2", "élan", "apple"]
     order = reading_order(place(table_of(5, name=names), sort="name"))
     assert [names[row] for row in order] == ["apple", "élan", "img2", "img10", "Zebra"]
 
 
-def test_cropped_tiles_show_the_middle_square():
+def test_cropped_tiles_show_the_middle_square(table_of):
     marks = place(table_of(2, aspect=[2, 0.25], brightness=[0, 1]), tiles="cropped")
     assert marks.crop.tolist() == [[0.25, 0, 0.75, 1], [0, 0.375, 1, 0.625]]
 
 
-def test_an_image_is_in_the_group_of_each_tag():
+def test_an_image_is_in_the_group_of_each_tag(table_of):
     marks = place(table_of(4, tags=["sea; sky", "sky;sky", None, ";"]), split="tags")
     assert [label.text for label in marks.labels] == ["sea (1)", "sky (2)", "No tags (2)"]
 
 
-def test_the_smallest_of_too_many_groups_are_merged():
+def test_the_smallest_of_too_many_groups_are_merged(table_of):
     marks = place(table_of(205, group=[*map(str, range(200)), *["7"] * 5]), split="group")
     texts = [label.text for label in marks.labels]
     assert (len(marks), len(texts), texts[-1]) == (205, MAX_GROUPS, "141 others (141)") and "7 (6)" in texts
 
 
-def test_picking_and_lasso_agree_with_geometry():
+def test_picking_and_lasso_agree_with_geometry(table_of):
     marks = place(table_of(400), tiles="cropped")
     assert [marks.mark_at(x + 0.4, y - 0.4) for x, y in zip(marks.x, marks.y, strict=True)] == list(range(400))
     assert marks.mark_at(-5, 0) is None
@@ -90,7 +80,7 @@ def test_picking_and_lasso_agree_with_geometry():
     assert marks.marks_within(triangle).tolist() == np.flatnonzero(marks.x - marks.y < 10.3).tolist()
 
 
-def test_a_view_survives_its_link_and_refuses_nonsense():
+def test_a_view_survives_its_link_and_refuses_nonsense(table_of):
     view = MontageView(collection="a&b", sort="hue", descending=True, columns=9)
     assert MontageView.parse(view.query()) == view
     with pytest.raises(InputError, match="shape"):

@@ -10,7 +10,8 @@ from compute.layouts.montage import MontageView
 from compute.layouts.placement import Bounds
 from compute.layouts.plots import make_plot
 from compute.render.poster import poster_png
-from compute.render.viewport import Viewport, compose
+from compute.render.viewport import compose
+from compute.render.window import Viewport
 
 BLACK = (0, 0, 0)
 

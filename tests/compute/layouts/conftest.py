@@ -1,0 +1,48 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from compute.library.collection import Table, with_date_parts
+from compute.library.columns import Column
+
+KINDS = {"group": "category", "name": "text", "tags": "tags", "taken": "date"}
+
+
+@pytest.fixture
+def table_of():
+    def make(count, seed=0, **extra):
+        rng = np.random.default_rng(seed)
+        rows = {
+            "aspect": rng.lognormal(0, 0.5, count),
+            "brightness": rng.random(count),
+            "saturation": rng.random(count),
+            **extra,
+        }
+        columns = {n: Column(n, n, KINDS.get(n, "number"), "metadata", ";", "hue" if n == "hue" else "") for n in rows}
+        return with_date_parts(Table(pd.DataFrame(rows), columns))
+
+    return make
+
+
+@pytest.fixture
+def overlaps():
+    """How many pairs of marks cover each other."""
+
+    def count(marks):
+        across = np.abs(marks.x[:, None] - marks.x) < (marks.width[:, None] + marks.width) / 2 - 1e-6
+        up = np.abs(marks.y[:, None] - marks.y) < (marks.height[:, None] + marks.height) / 2 - 1e-6
+        return ((across & up).sum() - len(marks)) // 2
+
+    return count
+
+
+@pytest.fixture
+def read_off():
+    """The values that an axis shows at the marks."""
+
+    def read(marks, axis):
+        x, y = marks.x - axis.origin[0], marks.y - axis.origin[1]
+        places = {"x": x, "y": y, "spoke": np.hypot(x, y), "around": np.arctan2(x, y) / (2 * np.pi) % 1}[axis.direction]
+        return np.interp(places, axis.places, axis.values)
+
+    return read

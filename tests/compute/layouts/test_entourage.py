@@ -1,0 +1,152 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+from sklearn.metrics import adjusted_rand_score
+
+from compute.errors import InputError
+from compute.layouts import clustering
+from compute.layouts.entourage import EntourageView, arrange
+from compute.layouts.growth import borders, project
+from compute.layouts.plots import make_plot
+from compute.library.features import get_feature, open_vectors
+from compute.library.metadata.options import TableOptions
+from compute.library.own_features import import_vectors
+
+COLOURS = {"red": (220, 20, 20), "green": (20, 200, 40), "blue": (20, 40, 230)}
+
+
+def plot_of(**options):
+    return make_plot(EntourageView(collection="test", **{"features": "colour"} | options))
+
+
+def brute_force(leaders, numbers, distances):
+    """The paper's words: take turns, and put the next member in the open cell nearest its leader."""
+    queues = [sorted(np.flatnonzero(numbers == n), key=distances.__getitem__) for n in range(len(leaders))]
+    low, high = leaders.min() - 12, leaders.max() + 13
+    free = {(x, y) for x in range(low, high) for y in range(low, high)} - set(map(tuple, leaders.tolist()))
+    cells = {}
+    while any(queues):
+        for (x, y), queue in zip(leaders.tolist(), queues, strict=True):
+            if queue:
+                cell = min(free, key=lambda c, x=x, y=y: ((c[0] - x) ** 2 + (c[1] - y) ** 2, c[1], c[0]))
+                free.remove(cell)
+                cells[queue.pop(0)] = cell
+    return cells
+
+
+def random_clusters(seed, count, clusters):
+    rng = np.random.default_rng(seed)
+    numbers = np.append(np.arange(clusters), rng.choice(clusters, count - clusters, p=rng.dirichlet([1] * clusters)))
+    return rng.normal(size=(clusters, 2)), numbers, rng.random(count)
+
+
+@pytest.mark.parametrize(("seed", "spread", "coincide"), [(0, 0, False), (1, 0.5, False), (2, 1, False), (3, 0, True)])
+def test_placement_equals_brute_force(seed, spread, coincide):
+    points, numbers, distances = random_clusters(seed, 150, 7)
+    leaders, order, _, cells = arrange(points * (not coincide), numbers, distances, spread)
+    assert len(np.unique(leaders, axis=0)) == 7
+    assert list(zip(order.tolist(), map(tuple, cells.tolist()), strict=True)) == list(
+        brute_force(leaders, numbers, distances).items()
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("clusters", [2, 12, 50])
+def test_spread_goes_from_one_clump_to_islands(seed, clusters):
+    def pieces(spread):
+        leaders, *_, cells = arrange(*random_clusters(seed, 3000, clusters), spread)
+        cells = np.vstack([cells, leaders])
+        land = np.zeros(np.ptp(cells, axis=0) + 1, bool)
+        land[tuple((cells - cells.min(axis=0)).T)] = True
+        return ndimage.label(land, np.ones((3, 3)))[1]
+
+    assert (pieces(0), pieces(1)) == (1, clusters)
+
+
+@pytest.mark.parametrize("method", ["pca", "t-sne"])
+def test_related_centroids_are_projected_together(method):
+    rng = np.random.default_rng(0)
+    families = np.repeat(np.arange(3), 8)
+    points = project(
+        (rng.normal(size=(3, 40))[families] + 0.2 * rng.normal(size=(24, 40))).astype(np.float32), method, 0
+    )
+    nearest = (np.linalg.norm(points[:, None] - points, axis=2) + 1e9 * np.eye(24)).argmin(axis=1)
+    assert (families[nearest] == families).all()
+
+
+def test_borders_run_round_each_cluster():
+    lines = borders(np.array([(0, 0), (1, 0), (2, 0)]), np.array([0, 0, 1]))
+    assert np.bincount(lines[:, 4].astype(int)).tolist() == [6, 4]
+
+
+@pytest.fixture
+def three_colours(paint, collection):
+    rng = np.random.default_rng(0)
+    for number in range(36):
+        name, colour = list(COLOURS.items())[number % 3]
+        paint(
+            f"{'early' if number < 18 else 'late'}/{name}-{number:02}.png",
+            tuple(map(int, colour + rng.integers(-18, 19, 3))),
+        )
+    return collection()
+
+
+@pytest.mark.parametrize("sample", [10_000, 20])
+def test_clusters_are_found_named_and_ranked_in_the_original_space(three_colours, monkeypatch, sample):
+    monkeypatch.setattr(clustering, "_SAMPLE", sample)
+    layout = plot_of(groups=3).layout_table()
+    truth = layout["file"].str.extract(r"/(\w+)-")[0]
+    assert adjusted_rand_score(truth, layout["cluster"]) == 1 and (layout["name"].str.split(",").str[0] == truth).all()
+    vectors = open_vectors(three_colours, get_feature(three_colours.entry, "colour")).take(
+        plot_of(groups=3).placement.rows
+    )
+    for _, members in layout.groupby("cluster"):
+        own = vectors[members.index]
+        assert members["distance"].to_numpy() == pytest.approx(np.linalg.norm(own - own.mean(axis=0), axis=1), abs=1e-5)
+        assert members["distance"].is_monotonic_increasing and members["rank"].tolist() == list(range(1, 13))
+
+
+def test_groups_come_from_a_column_even_if_their_centroids_coincide(paint, index):
+    for number in range(12):
+        paint(f"{number % 6}/{number}.png")
+    index()
+    layout = plot_of(group_by="folder").layout_table()
+    assert (layout["file"].str[0] == layout["name"]).all() and not layout.duplicated(["x", "y"]).any()
+
+
+@pytest.mark.parametrize(("reds", "groups"), [([9], 1), ([9] * 8, 1), ([0, 90, 250], 3), ([0, 0, 250, 250], 2)])
+@pytest.mark.parametrize("projection", ["pca", "t-sne"])
+def test_more_groups_than_there_are_different_images(paint, index, reds, groups, projection):
+    for number, red in enumerate(reds):
+        paint(f"{number}.png", (red, 0, 0))
+    index()
+    plot = plot_of(groups=50, projection=projection, outlines=True)
+    layout = plot.layout_table()
+    assert (
+        len(layout) == len(reds) and layout["cluster"].nunique() == groups and not layout.duplicated(["x", "y"]).any()
+    )
+    assert f"and {groups} is all" in plot.placement.remarks.notes[0]
+
+
+def test_features_weigh_the_same_whatever_their_units(three_colours, tmp_path):
+    files = three_colours.table.rows["file"].to_numpy(str)
+    np.savez(tmp_path / "v.npz", files=files, values=1e6 * np.char.startswith(files, "late")[:, None])
+    import_vectors(three_colours, "time", tmp_path / "v.npz", TableOptions())
+    layout = plot_of(features="time,colour", groups=6).layout_table()
+    assert adjusted_rand_score(layout["file"].str[:-7], layout["cluster"]) == 1
+    with pytest.raises(InputError, match="no feature “folder”"):
+        plot_of(features="folder")
+
+
+def test_images_without_a_vector_are_shown_apart(three_colours, tmp_path):
+    np.savez(tmp_path / "v.npz", files=three_colours.table.rows["file"].to_numpy(str)[:30], values=np.eye(30))
+    import_vectors(three_colours, "some", tmp_path / "v.npz", TableOptions())
+    plot = plot_of(features="some")
+    assert (plot.layout_table()["name"] == "No value").sum() == 6 and "6 with no value" in plot.placement.caption
+
+
+def test_colour_stands_in_until_the_embedding_is_ready(three_colours):
+    waiting = plot_of(features="embedding")
+    assert waiting.placement.remarks.awaited == ("embedding",) and waiting.layout_table().equals(
+        plot_of().layout_table()
+    )

@@ -1,0 +1,66 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from compute.layouts.cells import snap
+from compute.layouts.scatter import PolarView, ScatterView, polar, scatter
+
+
+def place(table, kind="scatter", **options):
+    if kind == "polar":
+        return polar(table, PolarView(collection="test", **options))
+    return scatter(table, ScatterView(collection="test", **options))
+
+
+def test_the_axes_read_back_each_value(table_of, read_off):
+    rng = np.random.default_rng(1)
+    taken = pd.Timestamp("1650-01-01") + pd.to_timedelta(rng.integers(0, 10**5, 200), "D")
+    table = table_of(200, size=rng.lognormal(3, 2, 200), taken=taken, hue=rng.random(200))
+    marks = place(table, x="taken", y="size", log_y=True)
+    assert read_off(marks, marks.axes[0]) == pytest.approx(taken.to_numpy("datetime64[s]").astype(float)[marks.rows])
+    assert 10 ** read_off(marks, marks.axes[1]) == pytest.approx(table.rows["size"][marks.rows].to_numpy())
+    marks = place(table, "polar")
+    for axis, name in zip(marks.axes, ("hue", "saturation"), strict=True):
+        assert read_off(marks, axis) == pytest.approx(table.rows[name][marks.rows].to_numpy())
+
+
+def test_categories_keep_to_their_band(table_of, read_off):
+    table = table_of(300, group=np.random.default_rng(0).choice(["b10", "b9", "A"], 300))
+    marks = place(table, x="group")
+    names = np.array(marks.axes[0].ruler.names)
+    assert names.tolist() == ["A", "b9", "b10"]
+    assert (
+        names[np.rint(read_off(marks, marks.axes[0])).astype(int)].tolist() == table.rows["group"][marks.rows].tolist()
+    )
+
+
+@pytest.mark.parametrize("kind", ["scatter", "polar"])
+@pytest.mark.parametrize("split", [None, "group"])
+@pytest.mark.parametrize("values", [[0.5], [np.nan], [0.1, 0.9, np.nan], np.linspace(0, 1, 99)])
+@pytest.mark.parametrize(("count", "size"), [(1, 1), (600, 1), (600, 4)])
+def test_snapping_hides_nothing_and_drops_nothing(table_of, overlaps, kind, split, values, count, size):
+    rng = np.random.default_rng(2)
+    columns = {name: rng.choice(values, count) for name in ("hue", "saturation", "brightness")}
+    table = table_of(count, group=rng.choice(["a", "b"], count), **columns)
+    marks = place(table, kind, snap=True, split=split, tiles="cropped", image_size=size)
+    assert sorted(marks.rows) == list(range(count)) and not overlaps(marks)
+    assert marks.bounds.left < marks.x.min() and marks.x.max() < marks.bounds.right
+    assert marks.bounds.bottom < marks.y.min() and marks.y.max() < marks.bounds.top
+
+
+def test_missing_values_stand_beyond_the_axis_and_are_counted(table_of):
+    marks = place(table_of(4, brightness=[0, 1, np.nan, 0.5], saturation=[0, 1, 0.5, np.nan]))
+    across, up = marks.axes
+    assert marks.rows[marks.x > across.places[-1]].tolist() == [2] and marks.rows[marks.y > up.places[-1]].tolist() == [
+        3
+    ]
+    assert "1 with no brightness" in marks.caption and "1 with no saturation" in marks.caption
+
+
+def test_snapping_leaves_lone_points_and_packs_a_crowd_round():
+    points = np.vstack([np.full((2000, 2), 50.2), [[3.9, 97.1], [52.5, 50.5]]])
+    cells = snap(points, np.ones((100, 100), bool))
+    assert cells[-2:].tolist() == [[3.5, 97.5], [52.5, 50.5]] and len(np.unique(cells, axis=0)) == len(points)
+    assert np.hypot(*(cells[:2000] - 50.5).T).max() < np.sqrt(2000 / np.pi) + 5
+    with pytest.raises(ValueError, match="more points"):
+        snap(points, np.ones((5, 5), bool))
