@@ -1,6 +1,6 @@
 """Slices in rows of cells, indexed so that a window finds its own among a million."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,6 +21,13 @@ class Lattice:
     starts: np.ndarray
     columns: np.ndarray
     pieces: np.ndarray
+    _ordered: dict[int, np.ndarray] = field(default_factory=dict)
+
+    def tiles_in_order(self, level: int) -> np.ndarray:
+        """A window of a million tiles would otherwise jump about in memory for each."""
+        if level not in self._ordered:
+            self._ordered[level] = self.slices.tiles[level].take(self.pieces, axis=0)
+        return self._ordered[level]
 
 
 def make_lattice(

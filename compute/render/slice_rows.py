@@ -1,4 +1,4 @@
-"""The inner loop for slices. It walks the window's lines, so a million slices cost no more than the pixels."""
+"""The inner loops for slices. They walk the window's lines, so a million slices cost no more than the pixels."""
 
 import math
 
@@ -6,8 +6,11 @@ import numpy as np
 
 from ..compiled import compiled
 from ..layouts.lattice import Lattice
-from .small_marks import FADE, STRETCH
+from .small_marks import FADE
 from .window import Transform
+
+_STRETCH = 1.5  # how far a tile may be enlarged: slices are nearly of one colour, so more than whole images
+_SMALL_LEVELS = 3  # up to 4 pixels a side, the nearest pixel is as good as a blend
 
 
 def draw_lattice(
@@ -15,84 +18,147 @@ def draw_lattice(
 ) -> None:
     """`faded` has an item for each row of the table. The rest is as for `draw_small_marks`."""
     scale_x, offset_x, scale_y, offset_y = transform
-    slices, (left, bottom), (width, height) = lattice.slices, lattice.corner, lattice.cell
-    grid = (width * scale_x, left * scale_x + offset_x, height * scale_y, bottom * scale_y + offset_y - band_top)
-    level = max(0, math.ceil(math.log2(max(grid[0], -grid[2]) / STRETCH / 1.25)))
-    tiles = slices.tiles[min(level, len(slices.tiles) - 1)].reshape(-1).view()
-    tiles.flags.writeable = False
-    source, side = (tiles, 2**level) if level < len(slices.tiles) else (slices.sheet.pixels, 0)
+    slices, width, height = lattice.slices, lattice.cell[0] * scale_x, -lattice.cell[1] * scale_y
+    left, bottom = lattice.corner[0] * scale_x + offset_x, lattice.corner[1] * scale_y + offset_y - band_top
+
+    # For each column and line of pixels: its cell, and how far it is into that cell from the top left.
+    columns, across = np.divmod((np.arange(band.shape[1]) + 0.5 - left) / width, 1)
+    rows, down = np.divmod((np.arange(band.shape[0]) + 0.5 - bottom) / height, 1)
+    pixels = (columns.astype(np.int64), across, (-1 - rows).astype(np.int64), down)
     entries = (lattice.starts, lattice.columns, lattice.pieces)
-    cuts = (slices.sheet.images, slices.boxes, slices.parts)
-    _draw_rows(band, grid, *entries, source, side, *cuts, faded[lattice.first_row :], bool(faded.any()), background)
+    fading = (faded[lattice.first_row :], slices.parts if faded.any() else 0, background)
+
+    level = max(0, math.ceil(math.log2(max(width, height) / _STRETCH)))
+    if level < min(_SMALL_LEVELS, len(slices.tiles)):
+        _draw_small(band, *pixels, *entries, *fading, lattice.tiles_in_order(level).reshape(-1), 2**level)
+        return
+    source, side = (slices.tiles[level], 2**level) if level < len(slices.tiles) else (slices.sheet.pixels, 0)
+    source = source.reshape(-1).view()
+    source.flags.writeable = False  # or numba would compile a second version
+    _draw_large(band, *pixels, *entries, *fading, source, side, slices.sheet.images, slices.boxes, slices.parts)
 
 
 @compiled
-def _draw_rows(
+def _draw_small(
     band: np.ndarray,
-    grid: Transform,
+    pixel_columns: np.ndarray,
+    across: np.ndarray,
+    line_rows: np.ndarray,
+    down: np.ndarray,
     starts: np.ndarray,
     columns: np.ndarray,
     pieces: np.ndarray,
+    faded: np.ndarray,
+    fading_parts: int,
+    background: np.ndarray,
+    tiles: np.ndarray,
+    side: int,
+) -> None:
+    """`tiles` are in the order of the entries. `fading_parts` is the parts of an image, or 0 if none is faded."""
+    target, kept, width = band.reshape(-1), int(256 * (1 - FADE)), band.shape[1]
+    first_column, last_column = max(pixel_columns[0], 0), min(pixel_columns[-1], columns.max())
+    if first_column > last_column:
+        return
+    owners = np.empty(last_column - first_column + 2, np.int64)  # the last is for pixels beside the lattice
+    cells, offsets = np.empty(width, np.uint64), np.empty(width, np.int64)
+    for x in range(width):
+        cells[x] = (
+            pixel_columns[x] - first_column if first_column <= pixel_columns[x] <= last_column else len(owners) - 1
+        )
+        offsets[x] = 3 * min(int(across[x] * side), side - 1)
+    for line in range(len(line_rows)):
+        row = line_rows[line]
+        if not 0 <= row < len(starts) - 1:
+            continue
+        if line == 0 or row != line_rows[line - 1]:
+            owners.fill(-1)
+            own = columns[starts[row] : starts[row + 1]]
+            for n in range(np.searchsorted(own, first_column), np.searchsorted(own, last_column + 1)):
+                owners[np.uint64(own[n] - first_column)] = starts[row] + n
+        upper = 3 * side * min(int(down[line] * side), side - 1)
+        for x in range(width):
+            entry = owners[cells[np.uint64(x)]]
+            if entry < 0:
+                continue
+            at, out = (
+                np.uint64(3 * side * side * entry + upper + offsets[np.uint64(x)]),
+                np.uint64(3 * (line * width + x)),
+            )
+            is_faded = fading_parts > 0 and faded[pieces[entry] // fading_parts]
+            for channel in range(np.uint64(3)):
+                value = tiles[at + channel]
+                target[out + channel] = (value * kept + background[channel] * (256 - kept)) >> 8 if is_faded else value
+
+
+@compiled
+def _draw_large(
+    band: np.ndarray,
+    pixel_columns: np.ndarray,
+    across: np.ndarray,
+    line_rows: np.ndarray,
+    down: np.ndarray,
+    starts: np.ndarray,
+    columns: np.ndarray,
+    pieces: np.ndarray,
+    faded: np.ndarray,
+    fading_parts: int,
+    background: np.ndarray,
     source: np.ndarray,
     side: int,
     images: np.ndarray,
     boxes: np.ndarray,
     parts: int,
-    faded: np.ndarray,
-    any_faded: bool,
-    background: np.ndarray,
 ) -> None:
-    """`grid` maps cells to the band's pixels. `source` is square tiles of `side` pixels or, if that is 0, the sheet."""
-    cell_width, left, cell_height, bottom = grid
-    band_height, frame_width = band.shape[:2]
-    target, kept = band.reshape(-1), int(256 * (1 - FADE))
+    """Bilinear, and never beyond a slice's own pixels. `source` is tiles of `side` pixels or, for 0, the sheet."""
+    target, kept, frame_width = band.reshape(-1), int(256 * (1 - FADE)), band.shape[1]
     lefts, weights = np.empty(frame_width, np.uint64), np.empty(frame_width, np.int64)
-    top = 0
-    while top < band_height:
-        row = math.floor((top + 0.5 - bottom) / cell_height)
-        row_top = bottom + (row + 1) * cell_height
-        stop = min(max(math.ceil(row_top - cell_height - 0.5), top + 1), band_height)
+    found = np.empty((pixel_columns[-1] - pixel_columns[0] + 1, 4), np.int64)  # width, height, stride and origin
+    stop = 0
+    while stop < len(line_rows):
+        top, row = stop, line_rows[stop]
+        while stop < len(line_rows) and line_rows[stop] == row:
+            stop += 1
         first, last = (starts[row], starts[row + 1]) if 0 <= row < len(starts) - 1 else (0, 0)
-        first += np.searchsorted(columns[first:last], math.floor(-left / cell_width))
-        for entry in range(first, last):
-            cell_left = left + columns[entry] * cell_width
-            start = max(math.ceil(cell_left - 0.5), 0)
-            if start >= frame_width:
-                break
-            count = min(math.ceil(left + (columns[entry] + 1) * cell_width - 0.5), frame_width) - start
-            piece = np.int64(pieces[entry])
-            is_faded = any_faded and faded[piece // parts]
-            if side == 1 and not is_faded:
-                for line in range(top, stop):
-                    for at in range(3 * (line * frame_width + start), 3 * (line * frame_width + start + count), 3):
-                        target[at], target[at + 1], target[at + 2] = (
-                            source[3 * piece],
-                            source[3 * piece + 1],
-                            source[3 * piece + 2],
-                        )
-                continue
-            width, height, stride, origin = side, side, 3 * side, 3 * piece * side * side
+        own = columns[first:last]
+        first, last = (
+            first + np.searchsorted(own, pixel_columns[0]),
+            first + np.searchsorted(own, pixel_columns[-1] + 1),
+        )
+        # The row's slices lie all over memory. Loops of their own fetch many at a time, which halves the wait.
+        for n in range(last - first):
+            piece = pieces[first + n]
+            found[n, 0], found[n, 1], found[n, 2], found[n, 3] = side, side, 3 * side, 3 * piece * side * side
             if side == 0:
-                width, height, stride = boxes[piece, 2], boxes[piece, 3], 3 * images[piece // parts, 1]
-                origin = images[piece // parts, 0] + boxes[piece, 1] * stride + 3 * boxes[piece, 0]
-            # Bilinear, and never beyond the slice's own pixels.
-            step_x, step_y = width / cell_width, -height / cell_height
-            for pixel in range(count):
-                u = min(max((start + pixel + 0.5 - cell_left) * step_x - 0.5, 0.0), max(width - 1.001, 0.0))
-                lefts[pixel], weights[pixel] = 3 * int(u), int((u - int(u)) * 256 + 0.5)
+                stride = 3 * images[piece // parts, 1]
+                found[n, 0], found[n, 1], found[n, 2] = boxes[piece, 2], boxes[piece, 3], stride
+                found[n, 3] = images[piece // parts, 0] + boxes[piece, 1] * stride + 3 * boxes[piece, 0]
+        for n in range(last - first):
+            for y in range(min(found[n, 1], 24)):
+                weights[0] += source[np.uint64(found[n, 3] + y * found[n, 2])]  # only the reading matters
+        end = 0
+        for entry in range(first, last):
+            piece, n = pieces[entry], entry - first
+            width, height, stride, origin = found[n, 0], found[n, 1], found[n, 2], found[n, 3]
+            while pixel_columns[end] < columns[entry]:
+                end += 1
+            start = end
+            while end < frame_width and pixel_columns[end] == columns[entry]:
+                u = min(max(across[end] * width - 0.5, 0.0), max(width - 1.001, 0.0))
+                lefts[end - start], weights[end - start] = 3 * int(u), int((u - int(u)) * 256 + 0.5)
+                end += 1
+            is_faded = fading_parts > 0 and faded[piece // parts]
             right, below = np.uint64(3 * (width > 1)), np.uint64(stride * (height > 1))
             for line in range(top, stop):
-                v = min(max((line + 0.5 - row_top) * step_y - 0.5, 0.0), max(height - 1.001, 0.0))
-                upper, down = np.uint64(origin + int(v) * stride), int((v - int(v)) * 256 + 0.5)
+                v = min(max(down[line] * height - 0.5, 0.0), max(height - 1.001, 0.0))
+                upper, lower = np.uint64(origin + int(v) * stride), int((v - int(v)) * 256 + 0.5)
                 out = np.uint64(3 * (line * frame_width + start))
-                for n in range(np.uint64(max(count, 0))):
-                    across = weights[n]
-                    for channel in (np.uint64(0), np.uint64(1), np.uint64(2)):
-                        near = upper + lefts[n] + channel
-                        high = source[near] * (256 - across) + source[near + right] * across
-                        low = source[near + below] * (256 - across) + source[near + below + right] * across
-                        value = (high * (256 - down) + low * down + 32768) >> 16
+                for pixel in range(np.uint64(end - start)):
+                    corner, far = upper + lefts[pixel], weights[pixel]
+                    for channel in range(np.uint64(3)):
+                        near = corner + channel
+                        high = source[near] * (256 - far) + source[near + right] * far
+                        low = source[near + below] * (256 - far) + source[near + below + right] * far
+                        value = (high * (256 - lower) + low * lower + 32768) >> 16
                         if is_faded:
                             value = (value * kept + background[channel] * (256 - kept)) >> 8
-                        target[out + np.uint64(3) * n + channel] = value
-        top = stop
+                        target[out + np.uint64(3) * pixel + channel] = value

@@ -1,6 +1,5 @@
 """Compose the part of a plot that a window shows. The cost follows the window, not the collection."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,17 +9,16 @@ import cv2
 import numpy as np
 
 from ..layouts.plots import Plot
-from ..library.thumbnails import JPEG_SIDES, Thumbnails
+from ..library.thumbnails import Thumbnails
 from ..parallel import core_count
+from . import large_marks
 from .rules import draw_borders, draw_grid
 from .slice_rows import draw_lattice
-from .small_marks import FADE, STRETCH, draw_small_marks
+from .small_marks import FADE, draw_small_marks
 from .sources import mark_pixels
 from .window import Colour, Viewport
 
-_WHOLE = [0.0, 0.0, 1.0, 1.0]
 _THREADS = min(core_count(), 8)
-_MOST_ORIGINALS, _MOST_THUMBNAILS = 48, 2000  # that one window of slices may be sharpened from
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +55,7 @@ def compose(
         if marks.lattices:
             for lattice in marks.lattices:
                 draw_lattice(frame[start:stop], start, viewport.transform, lattice, faded, backdrop)
-            return np.zeros((0, 6), np.int64)
+            return large_marks.NONE
         return draw_small_marks(
             frame[start:stop],
             start,
@@ -74,23 +72,25 @@ def compose(
 
     def draw_tiles(batch: list[list[int]]) -> list[tuple[tuple[slice, slice], np.ndarray, bool]]:
         tiles, read = [], lru_cache(maxsize=1)(mark_pixels)  # an image's slices come together
-        for mark, left, top, right, bottom, side in batch:
+        for mark, left, top, right, bottom, side, x, y, end_x, end_y in batch:
             row = int(marks.rows[mark])
             pixels, can_sharpen = read(*collection.source(row), side, wait=wait)
-            place, tile = _visible_part(pixels, marks.crop[mark].tolist(), (left, top, right, bottom), viewport)
+            tile = large_marks.draw_part(
+                pixels, marks.crop[mark].tolist(), (left, top, right, bottom), (x, y, end_x, end_y)
+            )
             if faded[row]:
                 blend = np.column_stack([np.eye(3) * (1 - FADE), np.multiply(background, FADE)])
                 tile = cv2.transform(tile, blend)
-            tiles.append((place, tile, can_sharpen))
+            tiles.append(((slice(y, end_y), slice(x, end_x)), tile, can_sharpen))
         return tiles
 
     # Both steps release the GIL. Tiles are pasted here, in order, as marks may overlap.
     edges = np.unique(np.linspace(0, viewport.height, _THREADS + 1).astype(int)).tolist()
-    blurred = _blurred_slices(plot, viewport)
+    blurred = large_marks.blurred_slices(plot, viewport)
     any_can_sharpen = bool(len(blurred)) and not wait
     with ThreadPoolExecutor(_THREADS) as threads:
-        large = np.unique(np.vstack(list(threads.map(draw_band, edges, edges[1:]))), axis=0).tolist()
-        large += blurred.tolist() if wait else []
+        left_over = np.unique(np.vstack(list(threads.map(draw_band, edges, edges[1:]))), axis=0)
+        large = large_marks.uncovered(blurred if wait and marks.lattices else left_over, viewport).tolist()
         size = 1 + len(large) // (8 * _THREADS)
         for tiles in threads.map(draw_tiles, (large[start : start + size] for start in range(0, len(large), size))):
             for place, tile, can_sharpen in tiles:
@@ -101,36 +101,6 @@ def compose(
     return Frame(frame, any_can_sharpen)
 
 
-def _blurred_slices(plot: Plot, viewport: Viewport) -> np.ndarray:
-    """The visible slices that are larger than the pixels they were cut from, where their image has more.
-
-    The columns are those of `draw_small_marks`. If that would take too many images, there are none.
-    """
-    marks, region, scale = plot.placement, viewport.region, viewport.transform[0]
-    if not any(lattice.cell[1] * scale > 24 for lattice in marks.lattices):
-        return np.zeros((0, 6), np.int64)
-    reach = max(max(lattice.cell) for lattice in marks.lattices)
-    near = np.flatnonzero((marks.x > region.left - reach) & (marks.x < region.right + reach))
-    near = near[(marks.y[near] > region.bottom - reach) & (marks.y[near] < region.top + reach)]
-    near = near[np.argsort(marks.rows[near])]
-    centres, halves = (
-        viewport.pixels(np.column_stack([marks.x[near], marks.y[near]])),
-        np.column_stack([marks.width[near], marks.height[near]]) * scale / 2,
-    )
-    edges = np.ceil(np.hstack([centres - halves, centres + halves]) - 0.5).astype(np.int64)
-    visible = ((edges[:, 2:] > np.maximum(edges[:, :2], 0)) & (edges[:, :2] < [viewport.width, viewport.height])).all(
-        axis=1
-    )
-    rows, wanted = marks.rows[near], (2 * halves / (marks.crop[near, 2:] - marks.crop[near, :2])).max(axis=1)
-    images = len(np.unique(rows[visible]))
-    if images > _MOST_THUMBNAILS:
-        return np.zeros((0, 6), np.int64)
-    sides = np.minimum(2 ** np.ceil(np.log2(wanted)), plot.collection.longer_sides[rows])
-    sides = sides if images <= _MOST_ORIGINALS else np.minimum(sides, JPEG_SIDES[-1])
-    gains = (np.minimum(sides, wanted) > STRETCH * plot.sliced_sides[rows]) & (plot.collection.slots[rows] >= 0)
-    return np.column_stack([near, edges, sides.astype(np.int64)])[visible & gains]
-
-
 def warm_up() -> None:
     """Compile the drawing loop, by drawing nothing with arguments of the usual types."""
     none, no_slots, thumbnails = _frozen(np.zeros(0)), _frozen(np.zeros(0, np.int64)), Thumbnails(Path(), 0)
@@ -138,40 +108,6 @@ def warm_up() -> None:
     marks = ((none, none, none, none), crop, 0.0, no_slots, np.zeros(0, bool))
     draw_small_marks(
         frame, 0, (1.0, 0.0, 1.0, 0.0), *marks, _flat_levels(thumbnails), thumbnails.raw_sizes, frame[0, 0]
-    )
-
-
-def _visible_part(
-    pixels: np.ndarray, crop: list[float], edges: tuple[int, int, int, int], viewport: Viewport
-) -> tuple[tuple[slice, slice], np.ndarray]:
-    """Where in the frame a mark shows, and its pixels there."""
-    left, top, right, bottom = edges
-    if crop == _WHOLE and left >= 0 and top >= 0 and right <= viewport.width and bottom <= viewport.height:
-        # The same result at a third of the cost, which counts when a window holds hundreds.
-        return (slice(top, bottom), slice(left, right)), cv2.resize(pixels, (right - left, bottom - top))
-    across, source_across, step_x, start_x = _axis(left, right, viewport.width, crop[0], crop[2], pixels.shape[1])
-    down, source_down, step_y, start_y = _axis(top, bottom, viewport.height, crop[1], crop[3], pixels.shape[0])
-    tile = cv2.warpAffine(
-        pixels[source_down, source_across],
-        np.array([[step_x, 0, start_x], [0, step_y, start_y]]),
-        (across.stop - across.start, down.stop - down.start),
-        flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-        borderMode=cv2.BORDER_REPLICATE,
-    )
-    return (down, across), tile
-
-
-def _axis(low: int, high: int, limit: int, start: float, stop: float, length: int) -> tuple[slice, slice, float, float]:
-    """Along one axis: the frame's pixels, the source's, and the step and start that map the first to the second."""
-    first, last = max(low, 0), min(high, limit)
-    step = (stop - start) * length / (high - low)
-    origin = start * length + (first - low + 0.5) * step - 0.5
-    skipped = max(math.floor(origin), 0)
-    return (
-        slice(first, last),
-        slice(skipped, math.ceil(origin + (last - first) * step) + 2),
-        step,
-        origin - skipped,
     )
 
 

@@ -9,6 +9,7 @@ from compute.errors import InputError
 from compute.layouts.montage import MontageView
 from compute.layouts.placement import Bounds
 from compute.layouts.plots import make_plot
+from compute.render.large_marks import uncovered
 from compute.render.poster import poster_png
 from compute.render.viewport import compose
 from compute.render.window import Viewport
@@ -83,3 +84,20 @@ def test_a_poster_has_no_seams_between_its_bands(paint, index):
     assert len(poster) == 2000 and set(steps) == {0, 1}
     with pytest.raises(InputError, match="16,000"):
         poster_png(plot_of(), 16_001)
+
+
+def test_skipping_what_is_covered_changes_no_pixel():
+    rng, viewport = np.random.default_rng(0), Viewport(Bounds(0, 1, 0, 1), 203, 101)
+    corners = rng.integers(-40, 200, (300, 2)).repeat(2, axis=0)
+    large = np.column_stack(
+        [np.arange(600), corners, corners + rng.integers(5, 90, (300, 2)).repeat(2, axis=0), np.zeros(600, int)]
+    )
+
+    def painted(marks, boxes):
+        frame = np.full((101, 203), -1)
+        for mark, (left, top, right, bottom) in zip(marks, boxes.clip(0), strict=True):
+            frame[top:bottom, left:right] = mark
+        return frame
+
+    kept = uncovered(large, viewport)
+    assert len(kept) < 150 and np.array_equal(painted(kept[:, 0], kept[:, 6:]), painted(large[:, 0], large[:, 1:5]))
