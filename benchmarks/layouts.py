@@ -50,7 +50,7 @@ def run(_work: Path, count: int) -> Iterator[Result]:
 
     small, whole = (_placing(size) for size in (count // 10, count))
     growth["entourage placement"] = whole / small
-    yield Result(f"Place an entourage of {count:,}", whole, "s", 1, "as one clump, which is the slowest")
+    yield Result(f"Place an entourage of {count:,}", 1000 * whole, "ms", 1000, "as one clump, which is the slowest")
     # A copy of a collection finds nothing in the caches.
     entourage = EntourageView(collection="large")
     small, whole = (

@@ -28,6 +28,14 @@ def main() -> None:
         page.mouse.click(850, 270)
         save(page, "montage")
 
+        page.goto("/slices?parts=256")
+        wait_until_sharp(page)
+        save(page, "slices")
+
+        page.goto("/entourage?groups=20")
+        page.get_by_text("20 groups by content").wait_for(timeout=120_000)
+        save(page, "entourage")
+
         page.goto("/naturalness")
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Pick files").click()

@@ -8,7 +8,8 @@ from compute.layouts.scatter import PolarView, ScatterView
 _HUE = "Hue runs from red through yellow, green and blue back to red. Grey images have none."
 _OVERLAP = (
     "Images may hide each other. Snapping gives each a cell of its own, and the line below the plot says how far "
-    "that moved them. Categories are scattered within their band."
+    "that moved them. Categories are scattered within their band; on a polar plot, snapping can push "
+    "them out of it."
 )
 
 PAGE = PlotPage(

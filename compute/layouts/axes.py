@@ -39,9 +39,20 @@ class Axis:
         """Places and texts between two places, at least a length `apart` from each other."""
         if stop < self.places[0] or start > self.places[-1]:
             return []
+        if self.ruler.names:
+            return [tick for tick in self._name_ticks(apart / self.stretch) if start <= tick[0] <= stop]
         low, high = np.interp([start, stop], self.places, self.values).tolist()
         ticks = self.ruler.ticks(low, high, apart / self.stretch * np.ptp(self.values) / np.ptp(self.places))
         return list(zip(self.place(np.array([v for v, _ in ticks])).tolist(), [text for _, text in ticks], strict=True))
+
+    def _name_ticks(self, apart: float) -> list[Tick]:
+        """Where there is no room for all, the widest bands keep their names."""
+        edges = self.place(np.arange(len(self.ruler.names) + 1) - 0.5)
+        middles, kept = (edges[1:] + edges[:-1]) / 2, list[int]()
+        for number in np.argsort(-np.diff(edges).round(6), kind="stable").tolist():
+            if (np.abs(middles[kept] - middles[number]) >= apart).all():
+                kept.append(number)
+        return [(float(middles[number]), self.ruler.names[number]) for number in sorted(kept)]
 
     def point(self, place: float) -> tuple[float, float]:
         """Where a place is in the plot."""

@@ -54,13 +54,12 @@ class Ruler:
 
     def ticks(self, low: float, high: float, apart: float) -> list[Tick]:
         """Round values from `low` to `high`, at least `apart` from each other."""
+        if self.form == "names":
+            return []  # an axis chooses among them, as it knows the room that each has
         apart = max(apart, self.grain, 1e-13 * max(abs(low), abs(high)))
         if self.form == "date":
             unit, count = _date_step(apart)
             ticks = [(value, _date_text(value, unit)) for value in _dates(low, high, unit, count).tolist()]
-        elif self.form == "names":
-            places = _multiples(max(low, 0), min(high, len(self.names) - 1), math.ceil(apart))
-            ticks = [(place, self.names[int(place)]) for place in places if 0 <= place < len(self.names)]
         elif self.unit in CYCLES:
             ticks = _cycle_ticks(self.unit, apart)
         elif self.form == "log":

@@ -1,7 +1,7 @@
 """Scatter plots of images: Cartesian and polar."""
 
 import math
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -63,34 +63,69 @@ class PolarView(View):
 def scatter(table: Table, view: ScatterView) -> Placement:
     rows, (x, y), groups, names = _marks(table, view.split, (view.x, view.log_x), (view.y, view.log_y))
     shares = np.column_stack([_shares(x, scattered=not view.snap), _shares(y, scattered=not view.snap)])
-    lacks = np.isnan(shares)
-    patches = [int(v.ruler.high - v.ruler.low) + 1 if v.ruler.form == "names" else _PATCHES for v in (x, y)]
+    counts = [len(v.ruler.names) or 1 for v in (x, y)]
+    patches = [len(v.ruler.names) or _PATCHES for v in (x, y)]
     cells = _cell_count(shares, groups, patches, view)
-    size = np.ceil([math.sqrt(cells * WIDE), math.sqrt(cells / WIDE)]).astype(int)
+    size = [math.sqrt(cells * WIDE), math.sqrt(cells / WIDE)]
 
-    # Images that lack a value stand in a strip beyond the end of that axis.
-    strips, gap = np.max([_strip_widths(lacks[items], size) for items in groups], axis=0), math.ceil(0.025 * size[0])
-    starts, lengths = np.where(lacks, size + gap, 0), np.where(lacks, strips, size)
-    exact = 0.5 + np.where(lacks, np.random.default_rng(0).random(shares.shape), shares) * (lengths - 1)
-    points, regions = exact.copy(), lacks @ [1, 2]
+    # An axis is a row of bands: one for each category or one for all numbers, and a last one for missing values.
+    bands = np.where(np.isnan(shares), counts, _patches(shares, counts))
+    widths = [
+        np.append(np.full(count, math.ceil(length / count)), 0) for count, length in zip(counts, size, strict=True)
+    ]
+    for items in groups:
+        _widen(widths, shares[items], bands[items], [bool(v.ruler.names) and view.snap for v in (x, y)])
+    gap = math.ceil(0.025 * size[0])
+    starts = [np.append(0, np.cumsum(own[:-1])) + gap * (np.arange(len(own)) == len(own) - 1) for own in widths]
+    corners, lengths = (np.column_stack([both[0][bands[:, 0]], both[1][bands[:, 1]]]) for both in (starts, widths))
+    within = np.where(np.isnan(shares), np.random.default_rng(0).random(shares.shape), shares * counts - bands)
+    exact = 0.5 + within * (lengths - 1)
+    points, regions = exact.copy(), bands @ [counts[1] + 1, 1]
     for items in groups if view.snap else ():
-        for part in filter(len, (items[regions[items] == region] for region in range(4))):
-            points[part] = snap(exact[part], np.ones(lengths[part[0]], bool))
+        found, codes = np.unique(regions[items], return_inverse=True)
+        for part in members(codes, len(found)):
+            points[items[part]] = snap(exact[items[part]], np.ones(lengths[items[part[0]]], bool))
 
-    whole = size + np.where(strips > 0, gap + strips, 0)
-
-    def axis(n: int, of: Variable) -> Axis:
-        missing = (float(size[n] + gap + strips[n] / 2), of.absence) if strips[n] else None
-        ends = np.array([0.5, size[n] - 0.5])
-        return Axis(of.ruler, "y" if n else "x", np.array(of.ruler.span), ends, float(whole[1 - n]), missing=missing)
-
-    (across, up), (width, height), axes = (starts + points).T, whole.tolist(), (axis(0, x), axis(1, y))
+    width, height = (
+        float(start[-1] + own[-1] - gap * (own[-1] == 0)) for start, own in zip(starts, widths, strict=True)
+    )
+    axes = (_axis(x, "x", starts[0], widths[0], height), _axis(y, "y", starts[1], widths[1], width))
+    across, up = (corners + points).T
     panels = [
         Panel(name, own, across[own], up[own], width, height, axes) for name, own in zip(names, groups, strict=True)
     ]
-    moved = _how_far(np.where(lacks, 0, points - exact) / size, "an axis") if view.snap else ""
+    is_exact = ~np.isnan(shares) & [not x.ruler.names, not y.ruler.names]
+    moved = _how_far(is_exact * (points - exact) / lengths, "an axis") if view.snap else ""
     caption = f"{y.column.label} against {x.column.label.lower()}{_account(x, y)}{moved}"
     return tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.x, view.y, view.split)
+
+
+def _widen(widths: list[np.ndarray], shares: np.ndarray, bands: np.ndarray, snapped_names: list[bool]) -> None:
+    """Until there is a cell for each image in the bands of missing values and of snapped categories.
+
+    Such a band is made about as wide as its densest patch would be as a square.
+    """
+    for n, own in enumerate(widths):
+        other = widths[1 - n]
+        is_scale = not snapped_names[1 - n]
+        along = (
+            np.where(np.isnan(shares[:, 1 - n]), _PATCHES, _patches(shares[:, 1 - n], _PATCHES))
+            if is_scale
+            else bands[:, 1 - n]
+        )
+        crowds = np.zeros((len(own), max(_PATCHES, len(other)) + 1))
+        np.add.at(crowds, (bands[:, n], along), 1)
+        wanted = np.sqrt(crowds.max(axis=1))
+        if is_scale:
+            wanted = np.maximum(wanted, 1.3 * crowds[:, :_PATCHES].sum(axis=1) / other[:-1].sum())
+        elastic = slice(None) if snapped_names[n] else slice(-1, None)
+        own[elastic] = np.maximum(own, np.ceil(wanted) + snapped_names[n] * (wanted > 2))[elastic]
+
+
+def _axis(of: Variable, direction: Literal["x", "y"], starts: np.ndarray, widths: np.ndarray, depth: float) -> Axis:
+    missing = (float(starts[-1] + widths[-1] / 2), of.absence) if widths[-1] else None
+    places = np.append(0.0, np.cumsum(widths[:-1])) if of.ruler.names else np.array([0.5, widths[0] - 0.5])
+    return Axis(of.ruler, direction, np.linspace(*of.ruler.span, len(places)), places, depth, missing=missing)
 
 
 def polar(table: Table, view: PolarView) -> Placement:
@@ -123,7 +158,9 @@ def polar(table: Table, view: PolarView) -> Placement:
             down, right = np.divmod(np.arange(len(apart)), across)
             top = rim + down[-1] + 1
             points[apart[np.argsort(radius.values[apart])]] = np.column_stack([side + right + 0.5, top - down - 0.5])
-            labels.append(Label(f"{absence} ({len(apart):,})", Bounds(side, width, top, top + rim)))
+            labels.append(
+                Label(absence + f" ({len(apart):,})" * (len(groups) == 1), Bounds(side, width, top, top + rim))
+            )
         axes = (around(angle.ruler, side / 2, reach), spoke)
         panels.append(Panel(name, items, points[items, 0], points[items, 1], width, side, axes, tuple(labels)))
     caption = f"{angle.column.label} around, {radius.column.label.lower()} outwards{_account(angle, radius)}{moved}"
@@ -154,7 +191,7 @@ def _cell_count(
 ) -> float:
     """The area of a panel, in images: enough that its densest patch is about full, within limits."""
     known = ~np.isnan(shares).any(axis=1)
-    patch = np.minimum(np.nan_to_num(shares) * patches, np.array(patches) - 1).astype(int) @ [patches[1], 1]
+    patch = _patches(shares, patches) @ [patches[1], 1]
     peak = max(int(np.bincount(patch[items[known[items]]], minlength=1).max()) for items in groups)
     most = max(map(len, groups))
     if not view.snap:
@@ -164,11 +201,9 @@ def _cell_count(
     )
 
 
-def _strip_widths(lacks: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """Wide enough to hold the images that lack each value and, within reason, for all to share their other one."""
-    counts, corner = lacks.sum(axis=0), math.sqrt(1.3 * lacks.all(axis=1).sum())
-    widths = np.maximum(1.6 * counts / size[::-1], np.minimum(np.sqrt(1.3 * counts), size / 8))
-    return np.ceil(np.maximum(widths, corner)).astype(int)
+def _patches(shares: np.ndarray, counts: int | list[int]) -> np.ndarray:
+    """Which of so many equal parts each share is in. A missing one is in the first."""
+    return np.minimum(np.nan_to_num(shares) * counts, np.array(counts) - 1).astype(int)
 
 
 def _account(first: Variable, second: Variable) -> str:
@@ -176,4 +211,5 @@ def _account(first: Variable, second: Variable) -> str:
 
 
 def _how_far(shifts: np.ndarray, length: str) -> str:
-    return f"; snapping moved images by up to {np.abs(shifts).max(initial=0):.0%} of {length}"
+    furthest = np.abs(shifts).max(initial=0)
+    return f"; snapping moved images by up to {max(furthest, 0.01):.0%} of {length}" if furthest else ""

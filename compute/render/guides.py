@@ -65,7 +65,7 @@ def visible_ticks(axis: Axis, viewport: Viewport, apart: float | None = None) ->
 def _is_slanted(axis: Axis, page: Bounds) -> bool:
     """Decided for the whole plot in a usual window, so that the margin is the same at every zoom."""
     names = axis.ruler.names
-    band = _PAGE * np.ptp(axis.places) / max(page.width, 1.5 * page.height) / max(len(names), 1)
+    band = float(_PAGE * np.diff(axis.places).min() / max(page.width, 1.5 * page.height))
     return axis.direction == "x" and band < 110 and any(text_width(name, _TICK) > band - 6 for name in names)
 
 
@@ -91,7 +91,7 @@ def _straight_axis(axis: Axis, placement: Placement, viewport: Viewport) -> Laye
         return Spot(*axis.point(place), 0 if is_x else -away, away if is_x else 0)
 
     first, last = float(axis.places[0]), float(axis.places[-1])
-    band = (last - first) * scale / max(len(axis.ruler.names), 1)
+    band = np.diff(axis.places).min() * scale
     room = max(band - 6, 40) if axis.ruler.names and is_x and not is_slanted else _LONGEST_NAME
     ticks = visible_ticks(axis, viewport, (20 if is_slanted else 40 if is_x else 13) if axis.ruler.names else None)
     if axis.missing:  # it pushes aside any tick that it would touch

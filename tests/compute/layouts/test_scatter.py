@@ -24,14 +24,20 @@ def test_the_axes_read_back_each_value(table_of, read_off):
         assert read_off(marks, axis) == pytest.approx(table.rows[name][marks.rows].to_numpy())
 
 
-def test_categories_keep_to_their_band(table_of, read_off):
-    table = table_of(300, group=np.random.default_rng(0).choice(["b10", "b9", "A"], 300))
-    marks = place(table, x="group")
-    names = np.array(marks.axes[0].ruler.names)
-    assert names.tolist() == ["A", "b9", "b10"]
-    assert (
-        names[np.rint(read_off(marks, marks.axes[0])).astype(int)].tolist() == table.rows["group"][marks.rows].tolist()
+@pytest.mark.parametrize("snapped", [False, True])
+@pytest.mark.parametrize("up", ["saturation", "name", "hue"])
+def test_categories_keep_to_their_band_however_crowded(table_of, read_off, overlaps, snapped, up):
+    rng = np.random.default_rng(0)
+    group, name = (
+        rng.choice(["b10", "b9", "A"], 900, p=[0.96, 0.02, 0.02]),
+        rng.choice([*"abcdefgh", None], 900, p=[0.6] + [0.05] * 8),
     )
+    marks = place(
+        table_of(900, group=group, name=name, hue=rng.choice([0.5, np.nan], 900)), x="group", y=up, snap=snapped
+    )
+    names = np.array(marks.axes[0].ruler.names)
+    assert names.tolist() == ["A", "b9", "b10"] and not (snapped and overlaps(marks))
+    assert names[np.rint(read_off(marks, marks.axes[0])).astype(int)].tolist() == group[marks.rows].tolist()
 
 
 @pytest.mark.parametrize("kind", ["scatter", "polar"])
