@@ -50,6 +50,14 @@
       if (wanted === this.wanted) this.follow();
     }
 
+    // A frame of an animation, at single density to keep it quick.
+    async showStep() {
+      const { region, size } = this.canvas, hasGuides = this.guided === this.content;
+      this.overview.element.hidden = true;
+      this.guided = this.content;
+      await Promise.all([this.paint(this.detail, region, size), hasGuides || this.loadGuides(region)]);
+    }
+
     get window() {
       const { width, height } = this.canvas.size;
       const density = Math.min(devicePixelRatio, MAX_FRAME_SIDE / Math.max(width, height));
@@ -59,11 +67,12 @@
     // The camera has moved: stretch what there is at once, and ask for more when the gesture pauses.
     follow() {
       this.wanted += 1;
-      this.canvas.host.dataset.state = "loading";
       this.sharpening?.abort();
       this.place(this.overview);
       this.place(this.detail);
       clearTimeout(this.pause);
+      if (this.animated) return;
+      this.canvas.host.dataset.state = "loading";
       this.pause = setTimeout(() => this.load(), PAUSE_MS);
     }
 
@@ -76,7 +85,7 @@
     // First from thumbnails, which is quick; then from originals, if they would add detail. The server
     // finishes even a request that is given up, so only one of the first kind is under way at a time.
     async load() {
-      if (this.loading || !this.canvas.host.isConnected) return;
+      if (this.loading || this.animated || !this.canvas.host.isConnected) return;
       const { wanted, window: query } = this, { host, region } = this.canvas;
       try {
         this.loading = true;
@@ -100,7 +109,7 @@
     }
 
     loadOverview() {
-      if (this.overview.content === this.content) return;
+      if (this.overview.content === this.content || this.canvas.scene.live) return; // a graph's pictures depend on the zoom
       const region = this.canvas.scene.bounds, width = region.right - region.left, height = region.top - region.bottom;
       const scale = OVERVIEW_SIDE / Math.max(width, height);
       this.overview.content = this.content;

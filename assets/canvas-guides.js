@@ -12,6 +12,7 @@
     constructor(canvas) {
       this.canvas = canvas;
       this.element = canvas.host.appendChild(svg("svg", { class: "guides" }));
+      this.links = this.element.appendChild(svg("path", { class: "links" }));
       this.layers = [];
     }
 
@@ -28,7 +29,7 @@
         }),
       }));
       for (const { group, backdrop, lines, texts } of this.layers) group.append(backdrop, ...[...lines, ...texts].map(({ node }) => node));
-      this.element.replaceChildren(...this.layers.map(({ group }) => group));
+      this.element.replaceChildren(this.links, ...this.layers.map(({ group }) => group));
       const plated = this.layers.flatMap(({ texts }) => texts).filter(({ plate }) => plate);
       for (const [node, { x, width }] of plated.map(({ node }) => [node, node.getBBox()])) {
         node.prepend(svg("rect", { class: "plate", x: x - 4, y: -8, width: width + 8, height: 16, rx: 3 }));
@@ -36,11 +37,19 @@
       this.place();
     }
 
+    // Lines from a hovered vertex to its neighbours.
+    link({ bounds, linked } = {}) {
+      const at = (x, y) => Object.values(this.canvas.onScreen({ left: x, right: x, bottom: y, top: y })).slice(0, 2);
+      const from = bounds && at((bounds.left + bounds.right) / 2, (bounds.bottom + bounds.top) / 2);
+      const path = (linked ?? []).map((point) => `M${from}L${at(...point)}m-3,0a3,3 0 1 0 6,0a3,3 0 1 0 -6,0`);
+      this.links.setAttribute("d", path.join(""));
+    }
+
     place() {
       const { region, size, camera } = this.canvas;
       const across = (x) => (x - region.left) * camera.scale, down = (y) => (region.top - y) * camera.scale;
-      const at = ([x, y, right, below]) => [across(x) + right, down(y) + below];
       for (const { group, backdrop, lines, texts, edge, margin, near, far } of this.layers) {
+        const at = ([x, y, right, below]) => (edge === "corner" ? [right, below] : [across(x) + right, down(y) + below]);
         let shift = [0, 0], cover = { x: 0, y: 0, width: 0, height: 0 };
         if (edge === "bottom" && down(far) < size.height - margin && size.height - margin < down(near)) {
           shift = [0, size.height - margin - down(near)];

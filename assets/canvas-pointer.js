@@ -33,6 +33,13 @@ imagescape.CanvasPointer = class {
     this.placeOutlines();
   }
 
+  // After its vertex has moved.
+  async relocate() {
+    const mark = this.inspected?.mark, found = mark === undefined ? null : await this.pick({ mark }).catch(() => null);
+    if (this.inspected?.mark === mark) this.inspected = found;
+    this.placeOutlines();
+  }
+
   locate({ clientX, clientY }) {
     if (!this.canvas.camera) return null;
     const box = this.canvas.host.getBoundingClientRect(), { left, top } = this.canvas.region;
@@ -41,13 +48,13 @@ imagescape.CanvasPointer = class {
   }
 
   pick(query) {
-    return imagescape.json(this.canvas.address("pick", query));
+    return imagescape.json(this.canvas.address("pick", { ...query, scale: this.canvas.camera.scale, selection: this.canvas.selection }));
   }
 
   // One request at a time, and none while the pointer stays on the same mark.
   async hover(point) {
     this.point = point;
-    const box = this.hovered?.bounds;
+    const box = this.hovered?.outline;
     const stays = point && box && point.x >= box.left && point.x <= box.right && point.y >= box.bottom && point.y <= box.top;
     if (!stays) this.hovered = null;
     this.placeOutlines();
@@ -61,10 +68,11 @@ imagescape.CanvasPointer = class {
 
   placeOutlines() {
     for (const [name, outline] of Object.entries(this.outlines)) {
-      outline.hidden = !this[name];
+      outline.hidden = !this[name] || this.canvas.frames.animated;
       if (outline.hidden) continue;
-      for (const [side, pixels] of Object.entries(this.canvas.onScreen(this[name].bounds))) outline.style[side] = `${pixels}px`;
+      for (const [side, pixels] of Object.entries(this.canvas.onScreen(this[name].outline))) outline.style[side] = `${pixels}px`;
     }
+    this.canvas.guides.link(this.hovered ?? undefined);
     this.tip.hidden = !this.hovered || !this.point;
     if (this.tip.hidden) return;
     this.tip.replaceChildren(...this.hovered.lines.map((line) => imagescape.element("div", "", line)));
@@ -79,7 +87,9 @@ imagescape.CanvasPointer = class {
     this.adding = down.shiftKey;
     this.canvas.host.focus({ preventScroll: true });
     const point = this.locate(down), near = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) < 5;
+    const stopDragging = this.canvas.scene?.live && this.canvas.plot.layout.dragmode === "pan" && this.dragVertex(down);
     const release = async (up) => {
+      if (stopDragging) stopDragging();
       if (!near(up, down) || !point) return;
       // Opening the inspector moves the pictures, so a second click means the image of the first.
       const isSecond = this.click && near(up, this.click.event) && up.timeStamp - this.click.event.timeStamp < 400;
@@ -87,6 +97,20 @@ imagescape.CanvasPointer = class {
       else if (await this.click.mark) this.useTool("inspected");
     };
     window.addEventListener("pointerup", release, { once: true, capture: true });
+  }
+
+  // A press on a hovered vertex drags that, and not the plot. Returns what ends it.
+  dragVertex(down) {
+    const mark = this.hovered?.mark, ended = new AbortController();
+    if (mark === undefined) return null;
+    down.preventDefault(); // so that Plotly gets no mouse events
+    let hasLeft = false;
+    const move = (event) => {
+      hasLeft ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) >= 5;
+      if (hasLeft) this.canvas.springs.drag(mark, this.locate(event));
+    };
+    window.addEventListener("pointermove", move, { signal: ended.signal });
+    return () => ended.abort();
   }
 
   async inspect(query) {
@@ -136,8 +160,9 @@ imagescape.CanvasPointer = class {
     else if (tool === "in" || tool === "out") canvas.moveTo({ ...camera, scale: camera.scale * (tool === "in" ? 2 : 0.5) });
     else if (tool === "replay") canvas.frames.replay();
     else if (tool === "inspected") this.inspected && canvas.moveTo(canvas.cameraFor(this.inspected.bounds));
+    else if (["play", "step", "reheat", "pin", "unpin"].includes(tool)) canvas.springs.useTool(tool);
     else {
-      Plotly.relayout(canvas.plot, { dragmode: tool });
+      for (const { plot } of canvas.all) Plotly.relayout(plot, { dragmode: tool });
       this.showTool(tool);
     }
   }
@@ -164,6 +189,7 @@ imagescape.CanvasPointer = class {
       n: () => this.step(1),
       p: () => this.step(-1),
       enter: () => this.useTool("inspected"),
+      " ": () => canvas.scene.live && this.useTool("play"),
       escape: () => imagescape.setData(...(canvas.selection ? ["selection", ""] : ["inspected", null])),
     }[event.key.toLowerCase()];
     if (!action) return;

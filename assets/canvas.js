@@ -3,8 +3,10 @@
   const MAX_PIXELS_PER_UNIT = 40000;
 
   imagescape.Canvas = class {
-    constructor(host) {
-      this.host = host;
+    // A twin shows the splat field beside its leader's graph, through the same camera.
+    constructor(host, leader) {
+      Object.assign(this, { host, leader });
+      this.springs = leader?.springs ?? new imagescape.CanvasSprings(this);
       this.frames = new imagescape.CanvasFrames(this);
       this.guides = new imagescape.CanvasGuides(this);
       this.plot = host.appendChild(imagescape.element("div", "plot"));
@@ -31,30 +33,54 @@
       this.pointer = new imagescape.CanvasPointer(this);
     }
 
+    get all() {
+      const first = this.leader ?? this;
+      return first.twin ? [first, first.twin] : [first];
+    }
+
     close() {
+      this.twin?.close();
       this.resizes.disconnect();
       this.frames.close();
       cancelAnimationFrame(this.redraw);
       Plotly.purge(this.plot);
+      if (this.leader) this.host.remove();
     }
 
     show(scene, selection) {
       const differs = (part) => JSON.stringify(scene[part]) !== JSON.stringify(this.scene?.[part]);
       const newView = differs("view") || differs("query"), newPlot = newView || differs("revision");
       if (!newPlot && selection === this.selection) return;
-      const losesPlace = newView && differs("bounds");
+      const carriesOn = scene.live && scene.query.run === this.scene?.query.run;
+      const losesPlace = newView && differs("bounds") && !carriesOn;
+      if (carriesOn) scene.bounds = this.scene.bounds;
       Object.assign(this, { scene, selection });
       if (newPlot) this.pointer.forget();
       if (newView) imagescape.remember(scene.link);
       if (losesPlace) this.frames.forget();
-      if (losesPlace || this.atHome) this.reset();
+      if (!this.leader) this.showTwin(scene.query.show === "both");
+      if (this.leader) this.moveTo(this.leader.camera ?? this.cameraFor(scene.bounds), this.leader.atHome);
+      else if (losesPlace || this.atHome) this.reset();
       else this.moveTo(this.camera);
       this.frames.renew();
+      if (newPlot && scene.live && !this.leader) this.springs.restart();
+    }
+
+    showTwin(isWanted) {
+      this.host.classList.toggle("halved", isWanted);
+      if (isWanted && !this.twin) {
+        const host = this.host.cloneNode();
+        Object.assign(host, { id: "canvas-twin", ariaLabel: "The splat field, with the same zoom" });
+        this.host.after(host);
+        this.twin = new imagescape.Canvas(host, this);
+      } else if (!isWanted) this.twin = this.twin?.close();
+      this.size = { width: this.host.clientWidth, height: this.host.clientHeight };
+      this.twin?.show(this.scene, this.selection);
     }
 
     address(route, query = {}) {
-      const { view, revision } = this.scene;
-      return imagescape.address(`canvas/${route}`, { view, revision, ...this.scene.query, ...query });
+      const { view, revision } = this.scene, half = this.all.length > 1 && { show: this.leader ? "field" : "graph" };
+      return imagescape.address(`canvas/${route}`, { view, revision, ...this.scene.query, ...half, ...query });
     }
 
     // The camera is a centre in the plot's units, and pixels per unit. This one leaves room for the axes.
@@ -87,12 +113,23 @@
     }
 
     reset() {
-      this.moveTo(this.cameraFor(this.scene.bounds));
-      this.atHome = true;
+      this.moveTo(this.cameraFor(this.scene.bounds), true);
     }
 
-    moveTo({ x, y, scale }) {
-      this.aim({ x, y, scale: this.allowed(scale) });
+    // For a plot that is moving: part of the way, and not at all for a trifle.
+    approachHome(share) {
+      const { camera } = this, home = this.cameraFor(this.scene.bounds);
+      const isFar = Math.abs(Math.log(home.scale / camera.scale)) > 0.03 || Math.hypot(home.x - camera.x, home.y - camera.y) * camera.scale > 12;
+      const between = (part) => camera[part] + share * (home[part] - camera[part]);
+      if (isFar || share === 1) this.moveTo({ x: between("x"), y: between("y"), scale: between("scale") }, true);
+    }
+
+    moveTo({ x, y, scale }, isHome = false) {
+      this.aim({ x, y, scale: this.allowed(scale) }, isHome);
+      this.syncPlot();
+    }
+
+    syncPlot() {
       cancelAnimationFrame(this.redraw);
       this.redraw = requestAnimationFrame(() => {
         const { left, right, bottom, top } = this.region, { layout, data } = this.plot;
@@ -101,12 +138,14 @@
       });
     }
 
-    aim(camera) {
-      this.camera = camera;
-      this.atHome = false;
-      this.frames.follow();
-      this.guides.place();
-      this.pointer.placeOutlines();
+    aim(camera, isHome = false) {
+      for (const canvas of this.all.filter(({ scene }) => scene)) {
+        Object.assign(canvas, { camera, atHome: isHome });
+        canvas.frames.follow();
+        canvas.guides.place();
+        canvas.pointer.placeOutlines();
+        if (canvas !== this) canvas.syncPlot();
+      }
     }
 
     followDrag(change) {

@@ -13,7 +13,7 @@ from compute.layouts.entourage import EntourageView, arrange
 from compute.layouts.plots import make_plot, parse_view
 from compute.library.catalogue import touch
 from compute.library.collection import Collection, open_collection
-from compute.library.embedding import embed_rows
+from compute.library.extraction import extract_rows
 from compute.library.features import EMBEDDING, get_feature
 
 from .folders import DISTINCT_SMALL
@@ -83,8 +83,8 @@ def _embed(large: Collection) -> Result:
     vectors, distinct, times = feature.computed(large.entry), min(DISTINCT_SMALL, count), []
     vectors.path.unlink(missing_ok=True)
     vectors.create()
-    embed_rows(
-        large, feature, list(range(distinct)), lambda _, done, __: times.append(time.perf_counter()) if done else None
+    extract_rows(
+        large, [feature], list(range(distinct)), lambda _, done, __: times.append(time.perf_counter()) if done else None
     )
     real, rng = np.array(vectors.look_up(large.ids, large.stamps)[0]), np.random.default_rng(0)
     for start in range(distinct, count, distinct):

@@ -14,6 +14,7 @@ from compute.errors import InputError
 COMMANDS = {
     "serve": "run the dashboard (the default)",
     "index": "add a folder of images as a collection, or refresh one",
+    "sample": "add one of the built-in sample collections",
     "table": "write a collection's measures and metadata as CSV",
     "features": "write a vector for each image, or add a feature of your own",
     "plot": "draw a view of a collection",

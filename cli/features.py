@@ -19,7 +19,7 @@ from .preparing import holding_images, prepare
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("collection")
-    parser.add_argument("kind", help="embedding, colour, colour-layout, or the name of your own feature")
+    parser.add_argument("kind", help="embedding, colour, gabor, hue-histogram and so on; a wrong name lists them all")
     parser.add_argument("--out", type=Path, metavar="X.npz", help="default: COLLECTION-KIND.npz")
     own = parser.add_argument_group("your own feature, under the name KIND")
     source = own.add_mutually_exclusive_group()

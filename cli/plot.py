@@ -17,7 +17,7 @@ from compute.render import poster
 from .output import progress_display, write_result
 from .preparing import holding_images, prepare
 
-_PLACEHOLDERS = {"any": "COLUMN", "groups": "COLUMN", "features": "A,B", "collections": "A,B"}
+_PLACEHOLDERS = {"any": "COLUMN", "groups": "COLUMN", "features": "A,B", "collections": "A,B", "weights": "A=1,B=0.5"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

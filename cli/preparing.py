@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from compute.errors import InputError
 from compute.library.catalogue import Entry, enable_scores, get_entry
 from compute.library.collection import Collection, open_collection
-from compute.library.embedding import compute_feature
+from compute.library.extraction import compute_features
 from compute.library.features import Feature, open_vectors
 from compute.library.indexing import index_collection
 from compute.library.jobs import running_job
@@ -22,7 +22,7 @@ def holding_images(name: str) -> Collection:
 
 def prepare(entry: Entry, features: Sequence[Feature], *, thumbnails: bool, scores: bool = False) -> None:
     collection = open_collection(entry.id)
-    lacking = [f for f in features if f.source == "model" and not open_vectors(collection, f).is_ready]
+    lacking = [f for f in features if f.is_computed and not open_vectors(collection, f).is_ready]
     needs_indexing = scores or (collection.lacks_thumbnails and (thumbnails or lacking))
     if not needs_indexing and not lacking:
         return
@@ -31,5 +31,4 @@ def prepare(entry: Entry, features: Sequence[Feature], *, thumbnails: bool, scor
             enable_scores(entry)
         if needs_indexing:
             index_collection(get_entry(entry.id), progress)
-        for feature in lacking:
-            compute_feature(entry, feature, progress)
+        compute_features(entry, lacking, progress)

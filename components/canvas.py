@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from compute.layouts.plots import Plot, make_plot, parse_view
 from compute.library.catalogue import get_entry, image_count
-from compute.library.embedding import request_feature
+from compute.library.extraction import request_features
 from compute.library.features import get_feature
 from compute.library.jobs import list_jobs, start_job
 from compute.library.selections import load_selection
@@ -46,22 +46,24 @@ class Scene(TypedDict):
     awaited: list[str]
     curves: list[dict[str, Any]]
     clusters: list[tuple[str, int]]
+    live: bool
 
 
-def show(plot: Plot, *, names_view: bool) -> Scene:
+def show(plot: Plot, *, names_view: bool, run: str | None) -> Scene:
     """Also starts the jobs that the plot is waiting for."""
     entry, placement, query = plot.collection.entry, plot.placement, plot.view.query()
     for source in plot.collection.sources:
         job = list_jobs().get(source.entry.id)
         if source.lacks_thumbnails and (job is None or job.state == "done"):
             start_job(source.entry)
-    for name in placement.remarks.awaited:
-        request_feature(entry, get_feature(entry, name))
+    if placement.remarks.awaited:
+        request_features(entry, [get_feature(entry, name) for name in placement.remarks.awaited])
         jobs.wake()
     clusters = placement.clusters
     return Scene(
         view=plot.view.kind,
-        query=query,
+        query=query | {"run": run} if run else query,
+        live=bool(run),
         link=query | {"view": plot.view.kind} if names_view else query,
         collection=entry.id,
         revision=entry.revision,
@@ -78,10 +80,11 @@ def show(plot: Plot, *, names_view: bool) -> Scene:
 
 
 def plot_of(scene: Scene) -> Plot:
-    return make_plot(parse_view(scene["query"] | {"view": scene["view"]}), revision=scene["revision"])
+    view = parse_view(scene["query"] | {"view": scene["view"]})
+    return make_plot(view, revision=scene["revision"], run=scene["query"].get("run"))
 
 
-def layout(overlay: Children) -> Component:
+def layout(*overlays: Children) -> Component:
     tools = [
         ("arrows-move", "Pan", "pan"),
         ("bounding-box", "Select with a box (Shift adds)", "select"),
@@ -101,7 +104,7 @@ def layout(overlay: Children) -> Component:
     ]
     stores = [dcc.Store(SCENE), dcc.Store(SELECTION, data=""), dcc.Store(INSPECTED), dcc.Store(RELOAD)]
     return html.Main(
-        [html.Div([surface, html.Div(id="canvas-empty"), overlay], className="stage"), html.Footer(footer), *stores],
+        [html.Div([surface, html.Div(id="canvas-empty"), *overlays], className="stage"), html.Footer(footer), *stores],
         className="canvas-frame",
     )
 

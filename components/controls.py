@@ -12,13 +12,14 @@ from compute.library.catalogue import list_entries
 from compute.library.collection import Collection, Table
 from compute.library.columns import Column
 from compute.library.features import list_features
-from compute.options import Option, Options
+from compute.options import Option, Options, as_text
 
 from .widgets import Children, field, fold
 
 Choices = list[dict[str, str]]
 
 _NOTHING = "Nothing"
+_AS_TEXT = ("filter", "weights")
 _ORIGIN_ORDER = ("measure", "metadata", "derived", "file")
 _SPELLINGS = {"pca": "PCA", "t-sne": "t-SNE"}
 
@@ -42,27 +43,36 @@ class Controls:
         return {control["name"]: value for control, value in zip(given["controls"], given["values"], strict=True)}
 
     def layout(self, values: Options, collection: Collection | None = None, **after: Children) -> list[Children]:
-        """`after` names options, and what to put below the control of each. A filter has no control of its own."""
+        """`after` says what to put below an option's control. That of a filter or of weights is hidden."""
         main: list[Children] = []
         more: list[Children] = []
+        line: Any = None
         for name, option in sorted(values.options().items(), key=lambda item: item[1].source == "filter"):
-            (more if option.more else main).extend([self._control(name, option, values, collection), after.get(name)])
+            controls, control = more if option.more else main, self._control(name, option, values, collection)
+            if option.narrow and (not controls or controls[-2] is not line):
+                line = html.Div([], className="field-row narrow")
+                controls += [line, None]
+            if option.narrow:
+                line.children.append(control)
+                controls[-1] = after.get(name)
+            else:
+                controls += [control, after.get(name)]
         return [*main, fold("More", *more) if more else None]
 
     def refresh_choices(self, values: Options, collection: Collection) -> None:
         """Call from a callback: the lists grow as images, metadata and features arrive."""
         for name, option in values.options().items():
-            if option.source and option.source != "filter":
+            if option.source not in (None, *_AS_TEXT):
                 set_props(self.identity(name), {"options": _choices(name, option, values, collection)})
 
     def _control(self, name: str, option: Option, values: Options, collection: Collection | None) -> Component:
         value, declared, identity = getattr(values, name), type(values).model_fields[name], self.identity(name)
-        if option.source == "filter":
-            return dcc.Input(id=identity, value=value, style={"display": "none"})
+        if option.source in _AS_TEXT:
+            return dcc.Input(id=identity, value=as_text(value), style={"display": "none"})
         if option.source and collection is not None:
             choices = _choices(name, option, values, collection)
-            if option.chooses_column:
-                chosen = collection.table.column(value).name if value else ""
+            if not isinstance(value, tuple):
+                chosen = collection.table.column(value).name if value and option.chooses_column else value or ""
                 return field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NOTHING), option.help)
             return several(option.label, identity, choices, list(value), _NOTHING, option.help)
         if declared.annotation is bool:
@@ -77,7 +87,7 @@ class Controls:
                 id=identity, value=value, type="range", min=low, max=high, step=option.step, debounce=150
             )
             return field(option.label, slider, option.help)
-        hint = "Automatic" if declared.default is None else str(declared.default)
+        hint = "Automatic" * (not option.narrow) if declared.default is None else str(declared.default)
         step = "any" if declared.annotation is float else 1
         number = dbc.Input(id=identity, value=value, type="number", step=step, debounce=500, placeholder=hint)
         return field(option.label, number, option.help)
@@ -89,15 +99,20 @@ def _choices(name: str, option: Option, values: Options, collection: Collection)
         return [
             {"label": other.name, "value": other.name} for other in list_entries() if other.id != collection.entry.id
         ]
+    nothing = [{"label": _NOTHING, "value": ""}] if type(values).model_fields[name].default is None else []
     if option.source == "features":
-        features = list_features(collection.entry)
-        numbers = [c for c in offered_columns(table) if c.kind in ("number", "date") and c.name not in features]
-        return as_choices([*features.values(), *numbers])
+        return nothing + feature_choices(collection)
     columns = [c for c in offered_columns(table) if option.source == "any" or forms_groups(table, c)]
     if value and table.column(value) not in columns:
         columns.append(table.column(value))
-    nothing = [{"label": _NOTHING, "value": ""}] if type(values).model_fields[name].default is None else []
     return nothing + as_choices(columns)
+
+
+def feature_choices(collection: Collection) -> Choices:
+    """Features, and the columns that can serve as one."""
+    features = list_features(collection.entry)
+    numbers = [c for c in offered_columns(collection.table) if c.kind in ("number", "date") and c.name not in features]
+    return as_choices([*features.values(), *numbers])
 
 
 def offered_columns(table: Table) -> list[Column]:

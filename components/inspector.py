@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from compute.library.catalogue import get_entry
 from compute.library.collection import Collection, open_collection
 from compute.library.columns import Column
-from compute.library.embedding import request_feature
+from compute.library.extraction import request_features
 from compute.library.features import EMBEDDING, get_feature
 from compute.library.filters import Clause
 from compute.library.records import record, title
@@ -139,7 +139,7 @@ def go_to_similar(clicks: list[int | None], inspected: Inspected) -> None:
 def compute_content(clicks: int | None, inspected: Inspected) -> None:
     if clicks:
         entry = get_entry(inspected["collection"])
-        request_feature(entry, get_feature(entry, EMBEDDING), insist=True)
+        request_features(entry, [get_feature(entry, EMBEDDING)], insist=True)
         jobs.wake()
 
 

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from compute.errors import InputError
 from compute.layouts.plots import make_plot, parse_view
+from compute.layouts.space.runs import new_run
 from compute.layouts.view import View
 from compute.library.catalogue import get_entry
 from compute.library.collection import Collection, open_collection
@@ -28,11 +29,15 @@ _GESTURES = (
 
 @dataclass(frozen=True)
 class PlotPage:
-    """`views` gives the paragraphs on how to read each; the first is the default. `after` is as for `Controls`."""
+    """`views` gives the paragraphs on how to read each; the first is the default. `after` is as for `Controls`.
+
+    `overlay` lies over the canvas.
+    """
 
     path: str
     views: Mapping[type[View], list[str]]
     after: Mapping[str, Children] = field(default_factory=dict)
+    overlay: Children = None
 
     def layout(self, **query: Any) -> Component:
         entry = shell.current_entry(query)
@@ -58,10 +63,17 @@ class PlotPage:
                 *CONTROLS.layout(view, collection, filter=filters.layout(), **self.after),
                 fold("How to read this", *map(html.P, [*self.views[model], _GESTURES])),
             ),
-            canvas.layout(remarks.layout()),
+            canvas.layout(remarks.layout(), self.overlay),
             inspector.layout(),
             dcc.Store(canvas.COLLECTION, data=entry.id),
-            dcc.Store(_KIND, data={"view": view.kind, "named": model is not next(iter(self.views))}),
+            dcc.Store(
+                _KIND,
+                data={
+                    "view": view.kind,
+                    "named": model is not next(iter(self.views)),
+                    "run": new_run() if view.is_live else None,
+                },
+            ),
         )
 
 
@@ -97,9 +109,9 @@ def show_plot(options: dict[str, Any], _reload: object, collection: int, kind: d
     """Options that cannot be met leave the last picture standing."""
     try:
         view = parse_view(CONTROLS.read(options) | {"view": kind["view"], "collection": get_entry(collection).name})
-        plot = make_plot(view)
+        plot = make_plot(view, run=kind["run"])
     except InputError as error:
         return [no_update, str(error)]
     if ctx.triggered_id == canvas.RELOAD:
         CONTROLS.refresh_choices(view, open_collection(collection))
-    return [canvas.show(plot, names_view=kind["named"]), None]
+    return [canvas.show(plot, names_view=kind["named"], run=kind["run"]), None]

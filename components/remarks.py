@@ -7,7 +7,7 @@ from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
 from compute.library.catalogue import get_entry
-from compute.library.embedding import request_feature
+from compute.library.extraction import request_features
 from compute.library.features import get_feature
 from compute.library.jobs import list_jobs
 
@@ -38,7 +38,7 @@ def show_remarks(scene: Scene | None, fault: str | None, _collections: object) -
 
 def _stand_in(scene: Scene) -> Component:
     job = list_jobs().get(scene["collection"])
-    words: list[Children] = [html.Strong("Grouped by colours for now.")]
+    words: list[Children] = [html.Strong("By colours for now.")]
     if job is None or job.active or job.state == "done":
         words.append(html.Span(id="awaited-progress"))
     else:
@@ -56,6 +56,5 @@ def show_progress(progress: list[list[Any]], scene: Scene) -> str:
 def carry_on(clicks: int | None, scene: Scene) -> None:
     if clicks:
         entry = get_entry(scene["collection"])
-        for name in scene["awaited"]:
-            request_feature(entry, get_feature(entry, name), insist=True)
+        request_features(entry, [get_feature(entry, name) for name in scene["awaited"]], insist=True)
         jobs.wake()

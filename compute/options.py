@@ -16,14 +16,16 @@ class Option:
     """Annotates a field, which then gets a control and a flag.
 
     `source` is what the library offers for it: any column, those that form groups, a filter on columns, features,
-    or other collections. `more` puts its control under "More". A number with a `step` gets a slider.
+    weights for those, or other collections. `more` puts its control under "More". A number with a `step` gets a
+    slider, and `narrow` controls share a line.
     """
 
     label: str
     help: str
-    source: Literal["any", "groups", "filter", "features", "collections"] | None = None
+    source: Literal["any", "groups", "filter", "features", "weights", "collections"] | None = None
     more: bool = False
     step: float | None = None
+    narrow: bool = False
 
     @property
     def chooses_column(self) -> bool:
@@ -60,7 +62,9 @@ class Options(BaseModel):
             return cls.model_validate(given)
         except ValidationError as error:
             fault = error.errors()[0]
-            raise InputError(f"The option “{fault['loc'][0]}” is not valid: {fault['msg']}.") from None
+            raise InputError(
+                f"The option “{fault['loc'][0]}” is not valid: {fault['msg'].removeprefix('Value error, ')}."
+            ) from None
 
     def query(self) -> dict[str, str]:
         """The options that differ from their defaults, as text. `parse` is the inverse."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash
 
-from . import collections, entourage, naturalness, not_found, plots, slices
+from . import collections, entourage, naturalness, not_found, plots, slices, space
 
 
 def register_pages() -> None:
@@ -14,6 +14,7 @@ def register_pages() -> None:
     _register("/plots", "Image plots", plots.PAGE.layout)
     _register("/slices", "Slices", slices.PAGE.layout)
     _register("/entourage", "Entourage", entourage.PAGE.layout)
+    _register("/space", "Feature space", space.PAGE.layout)
     _register("/naturalness", "Naturalness", naturalness.score.layout)
     for tab in naturalness.FURTHER_TABS:
         _register(tab.PATH, naturalness.frame.TABS[tab.PATH], tab.layout, in_header=False)

@@ -12,6 +12,7 @@ from compute.layouts.placement import Bounds
 from compute.layouts.plots import Plot, make_plot, parse_view
 from compute.library.selections import load_selection, store_selection
 from compute.render.guides import guides
+from compute.render.network import vertex_at, vertex_bounds
 from compute.render.poster import BACKGROUNDS, DEFAULT_SIDE, poster_png
 from compute.render.viewport import compose
 from compute.render.window import Viewport
@@ -20,13 +21,13 @@ from .responses import csv_download, download
 
 routes = Blueprint("canvas", __name__, url_prefix="/canvas")
 
-_MAX_FRAME_SIDE = 5120
-_MAX_COORDINATE, _MIN_EXTENT = 1e9, 1e-5
+_MAX_FRAME_SIDE, _MOST_LINKED = 5120, 500
+MAX_COORDINATE, _MIN_EXTENT = 1e9, 1e-5
 
 
 @routes.get("/frame")
 def frame() -> Response:
-    viewport, shown = _viewport(), _number("shown", 0, 1, default=1)
+    viewport, shown = _viewport(), number("shown", 0, 1, default=1)
     background = BACKGROUNDS.get(request.args.get("theme", ""), BACKGROUNDS["dark"])
     wait = "sharp" in request.args
     drawn = compose(_plot(), viewport, background=background, selected=_selected(), wait=wait, shown=shown)
@@ -46,13 +47,17 @@ def axes_and_labels() -> Response:
 def pick() -> Response:
     """The mark at `at_x` and `at_y`, the one numbered `mark`, or one that shows `image`."""
     plot, mark, image = _plot(), request.args.get("mark", type=int), request.args.get("image", type=int)
-    marks = plot.placement
+    marks, scale = plot.placement, number("scale", 1e-6, 1e6, default=1)
+    chosen = plot.chosen_rows(_selected())[marks.rows] if marks.network else np.zeros(0, bool)
     if image is not None:
         mark = next(iter(np.flatnonzero((plot.collection.ids == image)[marks.rows])[:1].tolist()), None)
     elif mark is None:
-        mark = marks.mark_at(*(_number(axis, -_MAX_COORDINATE, _MAX_COORDINATE) for axis in ("at_x", "at_y")))
+        x, y = (number(axis, -MAX_COORDINATE, MAX_COORDINATE) for axis in ("at_x", "at_y"))
+        mark = vertex_at(marks, marks.network, x, y, scale, chosen) if marks.network else marks.mark_at(x, y)
     if mark is None or not 0 <= mark < len(marks):
         return jsonify(None)
+    linked = marks.network.neighbours(mark)[:_MOST_LINKED] if marks.network else np.zeros(0, int)
+    outline = vertex_bounds(marks, marks.network, mark, scale, chosen) if marks.network else marks.mark_bounds(mark)
     source, row = plot.collection.source(int(marks.rows[mark]))
     return jsonify(
         mark=mark,
@@ -60,6 +65,8 @@ def pick() -> Response:
         image=int(source.ids[row]),
         crop=marks.crop[mark].tolist() if marks.lattices else None,
         bounds=marks.mark_bounds(mark)._asdict(),
+        outline=outline._asdict(),
+        linked=np.column_stack([marks.x[linked], marks.y[linked]]).tolist(),
         lines=plot.describe(mark),
     )
 
@@ -98,24 +105,26 @@ def selection() -> Response:
 
 
 def _plot() -> Plot:
-    return make_plot(parse_view(request.args), revision=request.args.get("revision", type=int))
+    return make_plot(
+        parse_view(request.args), revision=request.args.get("revision", type=int), run=request.args.get("run")
+    )
 
 
 def _viewport() -> Viewport:
-    region = Bounds(*(_number(side, -_MAX_COORDINATE, _MAX_COORDINATE) for side in Bounds._fields))
+    region = Bounds(*(number(side, -MAX_COORDINATE, MAX_COORDINATE) for side in Bounds._fields))
     if min(region.width, region.height) < _MIN_EXTENT:
         raise InputError("The region is too small to draw.")
-    width, height = (int(_number(name, 1, _MAX_FRAME_SIDE)) for name in ("width", "height"))
+    width, height = (int(number(name, 1, _MAX_FRAME_SIDE)) for name in ("width", "height"))
     if region.height * width / region.width > 4 * _MAX_FRAME_SIDE:  # its axis would get ticks without end
         raise InputError("The region must have about the proportions of the frame.")
-    return Viewport(region, width, height, _number("density", 0.2, 8, default=1))
+    return Viewport(region, width, height, number("density", 0.2, 8, default=1))
 
 
 def _selected() -> np.ndarray:
     return load_selection(request.args.get("selection", ""))
 
 
-def _number(name: str, low: float, high: float, default: float = math.nan) -> float:
+def number(name: str, low: float, high: float, default: float = math.nan) -> float:
     value = request.args.get(name, default, type=float)
     if not low <= value <= high:
         raise InputError(f"“{name}” must be a number from {low:g} to {high:g}.")

@@ -10,12 +10,14 @@ from pydantic import Field
 
 from ..library.catalogue import Entry
 from ..library.collection import Collection
-from ..library.features import COLOUR, EMBEDDING, Feature, list_features, open_vectors
+from ..library.features import EMBEDDING, Feature, list_features
 from ..options import Names, Option
 from .cluster_names import name_clusters
-from .clustering import Grouping, Space, k_means, measured
-from .growth import borders, grow, leader_cells, project
+from .clustering import Grouping, k_means, measured
+from .feature_space import Space, label_of, with_stand_in
+from .growth import borders, grow, leader_cells
 from .placement import Bounds, Clusters, Label, Placement, Remarks
+from .space.projections import project
 from .tiles import GAP, MoreTiles, fit
 from .variables import facets
 from .view import View
@@ -67,8 +69,8 @@ class _Groups:
 
 def entourage(collection: Collection, view: EntourageView) -> Placement:
     """Marks come in the order in which they were placed. Colour stands in for a feature that is not ready."""
-    awaited = [f.name for f in view.needed_features(collection.entry) if not open_vectors(collection, f).is_ready]
-    features = tuple(dict.fromkeys(COLOUR if name in awaited else name for name in view.features))
+    weights, awaited = with_stand_in(collection, dict.fromkeys(view.features, 1.0))
+    features = tuple(weights)
     groups = _find_groups(collection, features, None if view.group_by else view.groups, view.group_by, view.seed)
     grouping, names = groups.grouping, groups.names
     points = _project(grouping, view.projection, view.seed)
@@ -99,7 +101,7 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
         caption=_caption(collection, features, len(groups.names), len(lacking), view),
         details={"rank": ranks + 1, "distance": distances[order]},
         clusters=Clusters(numbers, names, lines),
-        remarks=Remarks(groups.notes, tuple(awaited)),
+        remarks=Remarks(groups.notes, awaited),
     )
 
 
@@ -117,7 +119,7 @@ def arrange(points: np.ndarray, numbers: np.ndarray, distances: np.ndarray, spre
 def _find_groups(
     collection: Collection, features: tuple[str, ...], count: int | None, column: str | None, seed: int
 ) -> _Groups:
-    space = Space(collection, features)
+    space = Space(collection, dict.fromkeys(features, 1.0), normalised=len(features) > 1)
     if column:
         rows, codes, names = facets(collection.table, column, _MOST_GROUPS)
         known = np.isin(rows, space.rows)
@@ -134,12 +136,11 @@ def _find_groups(
 
 @cached(LRUCache(8), condition=threading.Condition())
 def _project(grouping: Grouping, method: str, seed: int) -> np.ndarray:
-    return project(grouping.centroids, method, seed)
+    return project(grouping.centroids, method, seed, perplexity=10)
 
 
 def _caption(collection: Collection, features: tuple[str, ...], count: int, lacking: int, view: EntourageView) -> str:
-    known, table = list_features(collection.entry), collection.table
-    alike = " and ".join((known.get(name) or table.column(name)).label.lower() for name in features)
+    table, alike = collection.table, " and ".join(label_of(collection, name).lower() for name in features)
     how = f"from {table.column(view.group_by).label.lower()}, placed by" if view.group_by else "by"
     caption = f"{count} group{'s' * (count != 1)} {how} {alike}, the most typical images at each centre"
     return caption + (f"; {lacking:,} with no value set apart" if lacking else "")

@@ -10,21 +10,6 @@ from .panels import WIDE
 _SEA = 2.0  # the least room between two islands, in cells
 
 
-def project(centroids: np.ndarray, method: str, seed: int) -> np.ndarray:
-    """(k, 2) positions, in no particular unit. Fewer than five points are too few for t-SNE."""
-    distinct, copies = np.unique(centroids, axis=0, return_inverse=True)
-    left, lengths, _ = np.linalg.svd(distinct - distinct.mean(axis=0), full_matrices=False)
-    components = left * lengths * np.where(left[0] < 0, -1, 1) / max(lengths[0], 1e-30)
-    components = np.pad(components, ((0, 0), (0, 1)))
-    if method == "t-sne" and len(distinct) >= 5:
-        from sklearn.manifold import TSNE
-
-        perplexity = min(10, (len(distinct) - 1) / 3)
-        fitting = TSNE(perplexity=perplexity, method="exact", max_iter=500, random_state=seed)
-        components = fitting.fit_transform(components).astype(np.float64)
-    return components[copies, :2]
-
-
 def leader_cells(points: np.ndarray, sizes: np.ndarray, spread: float) -> np.ndarray:
     """A different cell for each leader: (k, 2) integers.
 

@@ -51,6 +51,26 @@ class Clusters:
         return np.bincount(self.numbers)
 
 
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Marks as the vertices of a graph. `colours` has an item for each mark; `heights` and `pinned` for each vertex.
+
+    One in `stride` edges is drawn. `sigma` is the width of a splat. `show` and `pictures` are as in SpaceView.
+    """
+
+    edges: np.ndarray
+    stride: int
+    colours: np.ndarray
+    heights: np.ndarray
+    pinned: np.ndarray
+    sigma: float
+    show: str
+    pictures: str
+
+    def neighbours(self, mark: int) -> np.ndarray:
+        return np.append(self.edges[self.edges[:, 0] == mark, 1], self.edges[self.edges[:, 1] == mark, 0])
+
+
 @dataclass(frozen=True)
 class Remarks:
     """`notes` are warnings. `awaited` names the features that a stand-in has been used for.
@@ -81,7 +101,7 @@ class Placement:
     `caption` says in words what the arrangement is, and `columns` names the columns behind it.
     `details` are further values of each mark, for its tooltip and for the exported layout. `extent` is the whole
     plot where that is more than its marks. Slices have `lattices`, by which they are drawn.
-    `remarks` is what the page should say or show beside the plot.
+    `legend` is a title, and names with their colours. `remarks` is what the page should say or show beside the plot.
     """
 
     rows: np.ndarray
@@ -99,6 +119,8 @@ class Placement:
     extent: Bounds | None = None
     clusters: Clusters | None = None
     lattices: tuple[Lattice, ...] = ()
+    network: Network | None = None
+    legend: tuple[str, tuple[tuple[str, tuple[int, ...]], ...]] | None = None
     remarks: Remarks = field(default_factory=Remarks)
 
     @classmethod

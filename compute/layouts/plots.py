@@ -1,7 +1,7 @@
 """Every kind of view, and the plot that a view makes of its collection."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,10 +19,12 @@ from .montage import MontageView
 from .placement import Placement
 from .scatter import PolarView, ScatterView
 from .slices import SlicesView
+from .space.view import SpaceView
 from .view import View
 
 VIEWS: dict[str, type[View]] = {
-    view.kind: view for view in (MontageView, HistogramView, ScatterView, PolarView, SlicesView, EntourageView)
+    view.kind: view
+    for view in (MontageView, HistogramView, ScatterView, PolarView, SlicesView, EntourageView, SpaceView)
 }
 
 
@@ -92,10 +94,24 @@ def parse_view(values: Mapping[str, object]) -> View:
     return VIEWS[kind].parse(values)
 
 
-def make_plot(view: View, *, revision: int | None = None) -> Plot:
-    """Lay a view out, or recall it. `revision` is as for `open_collection`, and is the first collection's."""
+def make_plot(view: View, *, revision: int | None = None, run: str | None = None) -> Plot:
+    """Lay a view out, or recall it. With a `run`, a live view is as far as that has come, and not at rest.
+
+    `revision` is as for `open_collection`, and is the first collection's.
+    """
+    collections = _opened(view, revision)
+    if run and view.is_live:
+        return _lay_out(view, collections, lambda shown: view.place_run(shown, run))
+    return _plot(view, collections)
+
+
+def shown_images(view: View, *, revision: int | None = None) -> Collection:
+    return joined([filtered(collection, view.filter) for collection in _opened(view, revision)])
+
+
+def _opened(view: View, revision: int | None) -> tuple[Collection, ...]:
     first, *others = view.collections()
-    return _plot(view, (open_collection(first, revision=revision), *map(open_collection, others)))
+    return open_collection(first, revision=revision), *map(open_collection, others)
 
 
 def _cache_size(plot: Plot) -> int:
@@ -105,6 +121,10 @@ def _cache_size(plot: Plot) -> int:
 
 @cached(LRUCache(600_000, getsizeof=_cache_size), condition=threading.Condition())
 def _plot(view: View, collections: tuple[Collection, ...]) -> Plot:
+    return _lay_out(view, collections, view.place)
+
+
+def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[Collection], Placement]) -> Plot:
     shown = joined([filtered(collection, view.filter) for collection in collections])
     hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
-    return Plot(view, shown, view.place(shown) if len(shown.table) else Placement.empty(), hidden)
+    return Plot(view, shown, place(shown) if len(shown.table) else Placement.empty(), hidden)

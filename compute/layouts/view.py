@@ -17,6 +17,9 @@ class View(Options):
     reads_pixels: ClassVar[bool] = False
     """Whether the layout itself needs the thumbnails."""
 
+    is_live: ClassVar[bool] = False
+    """Whether a page shows it on its way to rest."""
+
     collection: str
     filter: Annotated[
         str, Option("Filters", "Show only some images, as in 'folder=sea|coast; brightness>=0.5'", "filter")
@@ -25,6 +28,10 @@ class View(Options):
     def place(self, collection: Collection) -> Placement:
         """Lay out the images that passed the filter."""
         raise NotImplementedError
+
+    def place_run(self, collection: Collection, run: str) -> Placement:
+        """For a live view: as far as one user's run has come."""
+        return self.place(collection)
 
     def collections(self) -> tuple[str, ...]:
         return (self.collection,)

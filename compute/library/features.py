@@ -13,6 +13,7 @@ from cachetools import LRUCache, cached
 from ..errors import InputError
 from ..features import efficientnet
 from ..features.colour import colour_histograms, colour_layouts
+from ..features.functions import load_functions
 from ..features.network import Scaling
 from .catalogue import Entry
 from .collection import Collection
@@ -29,21 +30,26 @@ class Feature:
 
     name: str
     label: str
-    source: Literal["thumbnails", "model", "file"]
+    source: Literal["thumbnails", "function", "model", "file"]
     dimensions: int
     version: str = ""
     scaling: Scaling = "signed"
 
     @property
     def is_built_in(self) -> bool:
-        return self in BUILT_IN
+        return self in BUILT_IN or self.source == "function"
+
+    @property
+    def is_computed(self) -> bool:
+        """Whether a job makes it."""
+        return self.source in ("function", "model")
 
     def attachment(self, entry: Entry) -> Path:
         """The library's copy of a user's model or vectors."""
         return own_folder(entry) / f"{self.name}-{self.version}.{'onnx' if self.source == 'model' else 'npz'}"
 
     def computed(self, entry: Entry) -> VectorFile:
-        """What a model has given so far. That the file exists says that the feature is wanted."""
+        """What its job has given so far. That the file exists says that the feature is wanted."""
         return VectorFile(entry.derived / "vectors" / f"{self.name}-{self.version}", self.dimensions)
 
 
@@ -71,7 +77,7 @@ class Vectors:
 
     @property
     def is_ready(self) -> bool:
-        return self.feature.source != "model" or not self.missing
+        return not self.feature.is_computed or not self.missing
 
     def take(self, rows: np.ndarray) -> np.ndarray:
         """(rows, dimensions) float32, for images that have a vector."""
@@ -87,20 +93,27 @@ def own_folder(entry: Entry) -> Path:
 
 def list_features(entry: Entry) -> dict[str, Feature]:
     own = (Feature(**json.loads(path.read_bytes())) for path in sorted(own_folder(entry).glob("*.json")))
-    return {feature.name: feature for feature in (*BUILT_IN, *own)}
+    functions = (
+        Feature(name, loaded.label, "function", loaded.dimensions, loaded.version)
+        for name, loaded in load_functions().items()
+        if not isinstance(loaded, str) and name not in (EMBEDDING, *_INSTANT)
+    )
+    return {feature.name: feature for feature in (*BUILT_IN, *functions, *own)}
 
 
 def get_feature(entry: Entry, name: str) -> Feature:
     features = list_features(entry)
     if name not in features:
+        if isinstance(fault := load_functions().get(name), str):
+            raise InputError(fault)
         raise InputError(f"There is no feature “{name}”. Choose from {', '.join(features)}.")
     return features[name]
 
 
-@cached(LRUCache(8), condition=threading.Condition())
+@cached(LRUCache(40), condition=threading.Condition())
 def open_vectors(collection: Collection, feature: Feature) -> Vectors:
     """What there is at the collection's revision. A job that adds vectors raises the revision when it ends."""
-    if feature.source == "model":
+    if feature.is_computed:
         return Vectors(feature, *feature.computed(collection.entry).look_up(collection.ids, collection.stamps))
     if feature.source == "file":
         with np.load(feature.attachment(collection.entry)) as arrays:

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..features.functions import FUNCTIONS, NAME
 from ..features.network import Network, Scaling
 from .catalogue import Entry, touch
 from .collection import Collection
-from .embedding import request_feature
+from .extraction import request_features
 from .features import BUILT_IN, Feature, list_features, own_folder
 from .home import atomic_write
 from .metadata.joining import MatchReport, assign_rows, report_on
@@ -24,7 +25,7 @@ from .metadata.options import TableOptions
 from .metadata.parsing import Metadata, parse_metadata
 from .paths import restored
 
-_RESERVED = {*(feature.name for feature in BUILT_IN), "prosemantic", "prosemantic-56", "concepts"}
+_RESERVED = {*(feature.name for feature in BUILT_IN), *FUNCTIONS, "prosemantic", "prosemantic-56", "concepts"}
 _NPZ_FORM = "It needs the arrays “files” (text, not objects) and “values” (a row of numbers for each file)."
 
 
@@ -73,7 +74,7 @@ def add_feature_file(collection: Collection, path: Path, scaling: Scaling) -> st
     name = next(name for name in chain([stem], (f"{stem}-{n}" for n in count(2))) if name not in taken)
     if path.suffix.lower() != ".onnx":
         return f"Added “{name}”: {import_vectors(collection, name, path, TableOptions()).summary}"
-    request_feature(entry, add_model(entry, name, path, scaling))
+    request_features(entry, [add_model(entry, name, path, scaling)])
     return f"Added “{name}”. It is being computed."
 
 
@@ -110,7 +111,7 @@ def _read_vectors(path: Path, files: list[str], options: TableOptions) -> tuple[
 def _new_feature(feature: Feature, entry: Entry) -> Feature:
     if feature.name in _RESERVED:
         raise InputError(f"“{feature.name}” is a built-in feature. Choose another name.")
-    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,39}", feature.name):
+    if not NAME.fullmatch(feature.name):
         raise InputError("A feature needs a name of up to 40 lower-case letters, digits, - and _, such as my-model.")
     own_folder(entry).mkdir(parents=True, exist_ok=True)
     return replace(feature, version=secrets.token_hex(4))

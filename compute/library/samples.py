@@ -1,14 +1,16 @@
 """The collections that a new library starts with, made without any download."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ..features import gratings
 from ..images.encode import encode_jpeg, encode_png
 from ..images.photographs import PHOTOGRAPHS
 from ..naturalness.charts import CHARTS, draw_chart
-from .catalogue import Entry, create_entry, list_entries
+from .catalogue import Entry, create_entry, list_entries, unused_name
 from .database import transaction
 from .home import atomic_write, library_home
 from .jobs import start_job
@@ -16,7 +18,7 @@ from .metadata.store import propose_metadata
 from .progress import Progress
 from .spreadsheet import to_csv
 
-_NAMES = {"details": "Sample details", "charts": "Sample charts"}
+SAMPLES = {"details": "Sample details", "charts": "Sample charts", "textures": "Hues and textures"}
 _DETAILS_PER_PHOTOGRAPH = 60
 
 
@@ -26,9 +28,17 @@ def offer_samples() -> None:
         first_time = database.execute("INSERT OR IGNORE INTO flags VALUES ('samples offered')").rowcount
         if not first_time or list_entries():
             return
-        entries = [create_entry(name, library_home() / "samples" / key, "sample") for key, name in _NAMES.items()]
+        entries = [sample_entry("details"), sample_entry("charts")]
     for entry in entries:
         start_job(entry)
+
+
+def sample_entry(key: str) -> Entry:
+    """The collection of one of SAMPLES, created if need be. Its job writes the pictures."""
+    root = library_home() / "samples" / key
+    with transaction():
+        known = next((entry for entry in list_entries() if entry.root == root), None)
+        return known or create_entry(unused_name(SAMPLES[key]), root, "sample")
 
 
 def write_sample(entry: Entry, progress: Progress) -> None:
@@ -37,16 +47,29 @@ def write_sample(entry: Entry, progress: Progress) -> None:
         for name in CHARTS:
             _write(entry.root / f"{name}.png", encode_png(draw_chart(name)))
         return
-    records = []
+    records = list(
+        _write_textures(entry, progress) if entry.root.name == "textures" else _write_details(entry, progress)
+    )
+    _write(entry.root / "metadata.csv", to_csv(pd.DataFrame(records)).encode())
+    propose_metadata(entry)
+
+
+def _write_textures(entry: Entry, progress: Progress) -> Iterator[dict[str, object]]:
+    for number, (hue, cycles, angle, pixels) in enumerate(gratings.gratings()):
+        progress("Drawing textures", number, gratings.COUNT)
+        file = f"hue {hue:03}/{cycles:02} cycles at {angle:03.0f}.png"
+        _write(entry.root / file, encode_png(pixels))
+        yield {"file": file, "degrees": hue, "cycles": cycles, "angle": round(angle), "texture": Path(file).stem}
+
+
+def _write_details(entry: Entry, progress: Progress) -> Iterator[dict[str, object]]:
     photographs = [photograph for photograph in PHOTOGRAPHS.values() if photograph.path.exists()]
     for number, photograph in enumerate(photographs):
         progress("Cutting sample details", number, len(photographs))
         for detail, pixels in enumerate(_details(photograph.pixels(), np.random.default_rng(number)), start=1):
             file = f"{photograph.name}/{photograph.name}-{detail:02}.jpg"
             _write(entry.root / file, encode_jpeg(pixels, quality=95))
-            records.append({"file": file, "credit": photograph.credit, "terms": photograph.terms})
-    _write(entry.root / "metadata.csv", to_csv(pd.DataFrame(records)).encode())
-    propose_metadata(entry)
+            yield {"file": file, "credit": photograph.credit, "terms": photograph.terms}
 
 
 def _details(pixels: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:

@@ -23,7 +23,11 @@ class VectorFile:
         return np.dtype([("values", "<f4", (self.dimensions,)), ("stamp", "<i8"), ("image", "<i8")])
 
     def create(self) -> None:
+        """The name ends in "-version", and the files of other versions are deleted."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
+        for other in self.path.parent.iterdir():
+            if other != self.path and other.name.rpartition("-")[0] == self.path.name.rpartition("-")[0]:
+                other.unlink(missing_ok=True)
         self.path.touch()
 
     def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from ..errors import InputError
 def main(collection: int) -> None:
     # Every pool process imports this module again, and needs none of these.
     from .catalogue import get_entry
-    from .embedding import compute_wanted_features
+    from .extraction import compute_wanted_features
     from .indexing import OfflineError, index_collection
     from .jobs import running_job
     from .samples import write_sample

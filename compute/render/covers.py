@@ -1,15 +1,21 @@
-"""Single pictures outside the canvas: a collection's cover, and one image for the inspector."""
+"""Single pictures outside the canvas: a collection's cover, one image for the inspector, a small splat field."""
 
 import math
 
 import numpy as np
 
 from ..images.resize import resize, shrink
+from ..layouts.placement import Bounds
+from ..layouts.plots import Plot
+from ..layouts.space.view import SpaceView
 from ..library.collection import Collection
 from .sources import mark_pixels
+from .viewport import compose
+from .window import Colour, Viewport
 
 _COVER_WIDTH, _COVER_HEIGHT = 720, 360
 _GREY = 128
+_FIELD_IMAGES, _FIELD_SIDE = 3500, 360
 
 
 def cover(collection: Collection) -> np.ndarray:
@@ -36,3 +42,21 @@ def portrait(collection: Collection, row: int, side: int) -> np.ndarray:
     if collection.slots[row] < 0:
         return np.full((1, 1, 3), _GREY, np.uint8)
     return shrink(mark_pixels(collection, row, side, wait=True)[0], side)
+
+
+def small_field(collection: Collection, view: SpaceView, background: Colour) -> np.ndarray:
+    """The field of a view at rest. A large collection is sampled, and its number of edges with it."""
+    share = min(_FIELD_IMAGES / max(len(collection.table), 1), 1)
+    if share < 1:
+        collection = collection.subset(
+            np.sort(np.random.default_rng(0).permutation(len(collection.table))[:_FIELD_IMAGES])
+        )
+    view = view.model_copy(
+        update={"show": "field", "method": "springs", "edges": view.edges and round(view.edges * share**2)}
+    )
+    marks = view.place(collection)
+    left, right, bottom, top = marks.bounds
+    region = Bounds(-1, 1, -1, 1).moved(0.56 * max(right - left, top - bottom), (left + right) / 2, (bottom + top) / 2)
+    return compose(
+        Plot(view, collection, marks), Viewport(region, _FIELD_SIDE, _FIELD_SIDE, 2), background=background
+    ).pixels

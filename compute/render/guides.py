@@ -16,7 +16,7 @@ from .lettering import SLANT, Anchor, Layer, Line, Spot, Text, fitted, text_widt
 from .window import Viewport
 
 _TICK, _TITLE = 11, 12  # font sizes, in points like all lengths here
-_LONGEST_NAME, _HUE_BAR, _PAGE = 130, 7, 880
+_LONGEST_NAME, _HUE_BAR, _PAGE, _LEGEND_LINE = 130, 7, 880, 17
 
 
 class Margins(NamedTuple):
@@ -30,6 +30,8 @@ class Margins(NamedTuple):
 
 def margins(placement: Placement) -> Margins:
     needs = [Margins(30, 30, 6, 6) if any(label.badge for label in placement.labels) else Margins()]
+    if placement.network:
+        needs.append(Margins(20 + _legend_width(placement), 20, 34, 20))
     for axis in placement.axes:
         depth = _depth(axis, placement.bounds)
         if axis.direction == "x":
@@ -40,7 +42,7 @@ def margins(placement: Placement) -> Margins:
 
 def guides(placement: Placement, viewport: Viewport) -> list[Layer]:
     labels = [*_headings(placement.labels, viewport), *_badges(placement.labels, viewport)]
-    layers = [Layer(labels)]
+    layers = [Layer(labels), *_legend(placement, viewport)]
     for axis in (axis for axis in placement.axes if axis.labelled):
         if axis.direction in ("x", "y"):
             layers.append(_straight_axis(axis, placement, viewport))
@@ -60,6 +62,43 @@ def visible_ticks(axis: Axis, viewport: Viewport, apart: float | None = None) ->
     low, high = (region.left, region.right) if axis.direction == "x" else (region.bottom, region.top)
     start = axis.origin[axis.direction == "y"]
     return axis.ticks(apart / scale, 2 * low - high - start, 2 * high - low - start)
+
+
+def legend_height(placement: Placement) -> float:
+    return 40 + _LEGEND_LINE * len(placement.legend[1]) if placement.legend else 0
+
+
+def _legend_width(placement: Placement) -> float:
+    title, key = placement.legend or ("", ())
+    return (
+        34 + min(max(text_width(text, _TICK) for text in (title, *(name for name, _ in key))), _LONGEST_NAME)
+        if key
+        else 0
+    )
+
+
+def _legend(placement: Placement, viewport: Viewport) -> list[Layer]:
+    if not placement.legend:
+        return []
+    (title, key), corner = placement.legend, Spot(viewport.region.left, viewport.region.top)
+    texts, lines = (
+        [
+            Text(
+                corner._replace(right=14, down=20),
+                fitted(title, _LONGEST_NAME, _TITLE),
+                "start",
+                _TITLE,
+                "text",
+                plate=True,
+            )
+        ],
+        [],
+    )
+    for number, (name, colour) in enumerate(key):
+        swatch = corner._replace(right=14, down=40 + _LEGEND_LINE * number)
+        lines.append(Line(swatch, swatch._replace(right=24), 10, f"#{bytes(colour).hex()}"))
+        texts.append(Text(swatch._replace(right=31), fitted(name, _LONGEST_NAME, _TICK), "start", plate=True))
+    return [Layer(texts, lines, "corner")]
 
 
 def _is_slanted(axis: Axis, page: Bounds) -> bool:

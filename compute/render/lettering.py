@@ -54,12 +54,13 @@ class Line(NamedTuple):
 class Layer:
     """In the browser, a layer with an `edge` keeps `margin` points from that edge of the window.
 
-    It does so while the plot that it belongs to, from `near` to `far`, crosses that line.
+    It does so while the plot that it belongs to, from `near` to `far`, crosses that line. One at the
+    "corner" keeps to the window's top left.
     """
 
     texts: list[Text]
     lines: list[Line] = field(default_factory=list)
-    edge: Literal["left", "bottom"] | None = None
+    edge: Literal["left", "bottom", "corner"] | None = None
     margin: float = 0
     near: float = 0
     far: float = 0

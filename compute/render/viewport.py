@@ -1,7 +1,7 @@
 """Compose the part of a plot that a window shows. The cost follows the window, not the collection."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ..layouts.plots import Plot
 from ..library.thumbnails import Thumbnails
 from ..parallel import core_count
 from . import large_marks
+from .network import draw_frames, draw_network, pictured
 from .rules import draw_borders, draw_grid
 from .slice_rows import draw_lattice
 from .small_marks import FADE, draw_small_marks
@@ -49,6 +50,19 @@ def compose(
     faded = np.zeros(len(collection.table), bool)
     if selected is not None and len(selected):
         faded = ~plot.chosen_rows(selected)
+    if not marks.network:
+        return _draw_marks(frame, plot, viewport, background, faded, wait, shown)
+    draw_network(frame, marks, marks.network, viewport, background, faded[marks.rows])
+    chosen, pictures = pictured(marks, marks.network, viewport.points_per_unit, ~faded[marks.rows] & faded.any())
+    drawn = _draw_marks(frame, replace(plot, placement=pictures), viewport, background, faded, wait, shown)
+    draw_frames(frame, chosen, pictures, marks, marks.network, viewport)
+    return drawn
+
+
+def _draw_marks(
+    frame: np.ndarray, plot: Plot, viewport: Viewport, background: Colour, faded: np.ndarray, wait: bool, shown: float
+) -> Frame:
+    marks, collection = plot.placement, plot.collection
     backdrop, count = np.array(background, np.uint8), round(shown * len(marks))
 
     def draw_band(start: int, stop: int) -> np.ndarray:

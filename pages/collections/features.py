@@ -14,7 +14,7 @@ from compute.errors import InputError
 from compute.features.network import Scaling
 from compute.library.catalogue import Entry, get_entry
 from compute.library.collection import open_collection
-from compute.library.embedding import request_feature
+from compute.library.extraction import request_features
 from compute.library.features import Feature, get_feature, list_features, open_vectors
 from compute.library.own_features import add_feature_file, remove_feature
 
@@ -22,7 +22,12 @@ from .cards import action
 from .dialogs import collection_dialog, open_dialog
 
 _SCALINGS = ("ImageNet's mean and deviation", "−1 to 1", "0 to 1", "0 to 255")
-_SOURCES = {"thumbnails": "From thumbnails", "model": "From a model", "file": "From a file"}
+_SOURCES = {
+    "thumbnails": "From thumbnails",
+    "function": "From a function",
+    "model": "From a model",
+    "file": "From a file",
+}
 
 
 def layout() -> Component:
@@ -90,7 +95,7 @@ def compute_or_remove(clicks: list[int | None], collection: int) -> None:
         if ctx.triggered_id["verb"] == "Remove":
             remove_feature(entry, feature)
         else:
-            request_feature(entry, feature, insist=True)
+            request_features(entry, [feature], insist=True)
         jobs.wake()
 
 

@@ -6,8 +6,9 @@ from sklearn.metrics import adjusted_rand_score
 from compute.errors import InputError
 from compute.layouts import clustering
 from compute.layouts.entourage import EntourageView, arrange
-from compute.layouts.growth import borders, project
+from compute.layouts.growth import borders
 from compute.layouts.plots import make_plot
+from compute.layouts.space.projections import project
 from compute.library.features import get_feature, open_vectors
 from compute.library.metadata.options import TableOptions
 from compute.library.own_features import import_vectors

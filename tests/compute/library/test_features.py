@@ -8,7 +8,7 @@ from onnx import TensorProto, helper
 
 from compute.errors import InputError
 from compute.library.collection import open_collection
-from compute.library.embedding import compute_feature, request_feature
+from compute.library.extraction import compute_features, request_features
 from compute.library.features import get_feature, list_features, open_vectors
 from compute.library.jobs import list_jobs
 from compute.library.metadata.options import TableOptions
@@ -26,7 +26,7 @@ def vectors_of(name):
 def compute(feature):
     """Returns how many images it had to read."""
     totals = [0]
-    compute_feature(open_collection("test").entry, feature, lambda _, __, total: totals.append(total))
+    compute_features(open_collection("test").entry, [feature], lambda _, __, total: totals.append(total))
     return totals[-1]
 
 
@@ -80,10 +80,10 @@ def test_a_cancelled_run_keeps_its_part_and_the_job_finishes_it_with_the_origina
             raise CancelledError
 
     with pytest.raises(CancelledError):
-        compute_feature(rgb.entry, feature, cancel)
+        compute_features(rgb.entry, [feature], cancel)
     assert vectors_of("mean").missing == 2
     shutil.rmtree(folder)
-    request_feature(rgb.entry, feature)
+    request_features(rgb.entry, [feature])
     deadline = time.monotonic() + 60
     while list_jobs()[rgb.entry.id].active and time.monotonic() < deadline:
         time.sleep(0.1)

@@ -1,0 +1,88 @@
+// Animates a feature space. The server takes the steps and draws them, so there is one version of the physics;
+// this asks for a step, shows it, and asks for the next.
+imagescape.CanvasSprings = class {
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.playing = true;
+    this.gestures = [];
+  }
+
+  // The graph has changed.
+  restart() {
+    this.settled = false;
+    this.measured = performance.now();
+    this.run();
+  }
+
+  useTool(tool) {
+    const mark = this.canvas.pointer.inspected?.mark;
+    if (tool === "play") this.playing = !this.playing || this.settled;
+    if (tool === "play" && this.settled) tool = "reheat";
+    if (tool === "step") this.playing = false;
+    if (tool === "reheat") this.playing = true;
+    if (tool === "pin" && mark === undefined) return imagescape.say("Click an image first, or drag it: it stays where it is dropped.");
+    const gesture = { step: { steps: 1 }, reheat: { reheat: 1 }, pin: { mark }, unpin: { free_all: 1 } }[tool];
+    if (gesture) this.gestures.push(gesture);
+    this.run();
+  }
+
+  // Only the latest place counts.
+  drag(mark, { x, y }) {
+    this.gestures = [...this.gestures.filter((gesture) => gesture.at_x === undefined || gesture.mark !== mark), { mark, at_x: x, at_y: y }];
+    this.canvas.atHome = false;
+    this.run();
+  }
+
+  get busy() {
+    return this.canvas.host.isConnected && this.canvas.scene.live && this.canvas.scene.images > 0 && (this.gestures.length > 0 || (this.playing && !this.settled));
+  }
+
+  async run() {
+    this.showState();
+    if (this.running || !this.busy) return;
+    const { canvas } = this;
+    this.running = true;
+    try {
+      while (this.busy) await this.tick();
+    } catch (error) {
+      this.playing = false;
+      this.gestures = [];
+      imagescape.say(error.message);
+    }
+    this.running = false;
+    this.showState();
+    for (const { frames, pointer } of canvas.all) {
+      frames.animated = false;
+      frames.renew();
+      pointer.relocate();
+    }
+  }
+
+  async tick() {
+    const { canvas } = this, { scene } = canvas, began = performance.now();
+    const speed = 2 ** Number(document.getElementById("speed")?.value ?? 2);
+    const query = { steps: this.playing ? speed : 0, ...this.gestures.shift() };
+    if (began - this.measured > 600 || !this.playing) [query.measure, this.measured] = [1, began];
+    for (const { frames, host } of canvas.all) [frames.animated, host.dataset.state] = [true, "moving"];
+    const { settled, bounds, quality, pinned } = await imagescape.json(canvas.address("step", query), { method: "POST" });
+    if (!canvas.host.isConnected || scene !== canvas.scene) return;
+    this.settled = settled;
+    for (const own of canvas.all) {
+      own.scene.bounds = bounds;
+      own.pointer.placeOutlines();
+    }
+    if (canvas.atHome) canvas.approachHome(settled ? 1 : 0.15);
+    if (quality !== null) document.getElementById("quality").textContent = quality;
+    document.querySelector("[data-tool=unpin]").disabled = !pinned;
+    await Promise.all(canvas.all.map(({ frames }) => frames.showStep()));
+    canvas.host.dataset.steps = Number(canvas.host.dataset.steps ?? 0) + 1;
+    await new Promise((resolve) => setTimeout(resolve, began + 25 - performance.now()));
+  }
+
+  showState() {
+    const button = document.querySelector("[data-tool=play]"), isMoving = this.playing && !this.settled;
+    if (!button) return;
+    button.title = button.ariaLabel = isMoving ? "Pause" : "Play";
+    button.firstChild.className = `bi bi-${isMoving ? "pause" : "play"}-fill`;
+  }
+};

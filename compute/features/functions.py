@@ -1,0 +1,95 @@
+"""Features that are a single function from pixels to numbers: those listed here, and those of plug-ins."""
+
+import hashlib
+import inspect
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from . import hues, textures
+
+Function = Callable[[np.ndarray], Any]
+
+FUNCTIONS: dict[str, tuple[str, Function]] = {
+    "gabor": ("Gabor texture", textures.gabor),
+    "hue-histogram": ("Hues", hues.hue_histogram),
+    "centre-hue-histogram": ("Central hues", hues.centre_hue_histogram),
+    "hue-transitions-32": ("Hue pairs, 32", partial(hues.hue_transitions, across=8, down=4)),
+    "hue-transitions-128": ("Hue pairs, 128", partial(hues.hue_transitions, across=16, down=8)),
+    "hue-transitions-256": ("Hue pairs, 256", partial(hues.hue_transitions, across=16, down=16)),
+    "fourier": ("Fourier texture", textures.fourier),
+}
+"""Name, label and function. A line here is all that a new feature needs."""
+
+NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
+SIDE = 256
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """`version` follows the function's source file, so an edit has the feature computed again."""
+
+    label: str
+    function: Function
+    dimensions: int
+    version: str
+
+
+@cache
+def load_functions() -> dict[str, Loaded | str]:
+    """A plug-in that does not work is given as the reason, and takes nothing else down."""
+    found: dict[str, Loaded | str] = {name: _try_out(*parts) for name, parts in FUNCTIONS.items()}
+    for point in entry_points(group="imagescape.features"):
+        try:
+            if point.name in found or not NAME.fullmatch(point.name):
+                logger.warning("The plug-in feature “%s” needs another name.", point.name)
+                continue
+            found[point.name] = _try_out(point.name, point.load(), getattr(point.dist, "version", ""))
+        except Exception as error:
+            found[point.name] = f"The plug-in feature “{point.name}” does not work: {error!r}."
+            logger.warning("%s", found[point.name])
+    return found
+
+
+def measure(name: str, pixels: np.ndarray) -> np.ndarray:
+    loaded = load_functions()[name]
+    if isinstance(loaded, str):
+        raise InputError(loaded)
+    try:
+        values = _numbers(loaded.function, pixels)
+        if len(values) != loaded.dimensions:
+            raise ValueError(f"it gave {len(values)} numbers, and {loaded.dimensions} for another picture")
+    except Exception as error:
+        size = f"{pixels.shape[1]} x {pixels.shape[0]}"
+        raise InputError(f"The feature “{name}” failed on a picture of {size} pixels: {error!r}.") from error
+    return values
+
+
+def apply_each(measures: list[Function], pixels: np.ndarray) -> list[np.ndarray]:
+    """What a worker process does with one picture. It is here because this module imports little."""
+    return [function(pixels) for function in measures]
+
+
+def _numbers(function: Function, pixels: np.ndarray) -> np.ndarray:
+    values = np.asarray(function(pixels.copy()), np.float32).reshape(-1)
+    if not len(values) or not np.isfinite(values).all():
+        raise ValueError("it must give finite numbers")
+    return values
+
+
+def _try_out(label: str, function: Function, release: str = "") -> Loaded:
+    trial = np.random.default_rng(0).integers(0, 256, (SIDE * 3 // 4, SIDE, 3), np.uint8)
+    file = getattr(inspect.getmodule(getattr(function, "func", function)), "__file__", None)
+    values = _numbers(function, trial)
+    source = (Path(file).read_bytes() if file else b"") + f"{release} {len(values)}".encode()
+    return Loaded(label, function, len(values), hashlib.sha256(source).hexdigest()[:8])

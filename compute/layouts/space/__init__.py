@@ -1,0 +1,1 @@
+"""The feature space: a graph of similar images, laid out by springs."""

@@ -1,0 +1,193 @@
+"""From a collection and a view to a graph, its motion and a Placement."""
+
+import hashlib
+import math
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from ...errors import InputError
+from ...library.collection import Collection
+from ..feature_space import Space, label_of, with_stand_in
+from ..placement import Bounds, Label, Network, Placement, Remarks
+from ..tiles import fit
+from .graph import MOST_EDGES, SIZE, Graph, make_graph
+from .looks import dot_colours, splat_heights
+from .neighbours import is_exact
+from .projections import FITTED
+from .quality import recall
+from .runs import load_run, save_run
+from .springs import LIFETIME, Motion, Springs, advance, glide, make_springs
+
+if TYPE_CHECKING:
+    from .view import SpaceView
+
+_MOST_DRAWN_EDGES = 200_000
+_CACHE_BYTES = 1200 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class _Built:
+    """`rows` are the graph's vertices in the table."""
+
+    rows: np.ndarray
+    graph: Graph
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Gesture:
+    """What the user does in one step. `mark` is pinned at `to`, or else pinned or freed where it is."""
+
+    steps: float = 0
+    mark: int | None = None
+    to: tuple[float, float] | None = None
+    free_all: bool = False
+    reheat: bool = False
+
+
+class Layout:
+    """Cheap to make: its graph and springs are cached."""
+
+    def __init__(self, collection: Collection, view: "SpaceView") -> None:
+        self.collection, self.view = collection, view
+        weights = {name: weight for name, weight in view.weighting.items() if weight}
+        if not weights:
+            raise InputError("Every weight is 0, so all images are alike. Give a feature some weight.")
+        self.weights, self.awaited = with_stand_in(collection, weights)
+        links = (view.nearest, view.edges, view.threshold)
+        self._built = _build(collection, tuple(self.weights.items()), view.raw, *links)
+        self.graph, self.rows = self._built.graph, self._built.rows
+        self._ids = collection.ids[self.rows]
+        options = (self.weights, view.raw, links, view.method, view.radius, view.plain_springs)
+        self._key = hashlib.sha256(repr(options).encode() + self._ids.tobytes()).hexdigest()
+
+    @cached_property
+    def _springs(self) -> Springs:
+        return _make_springs(self.graph, self.view.radius, as_in_paper=self.view.plain_springs)
+
+    @property
+    def _homes(self) -> np.ndarray:
+        return self._springs.homes if self.view.method == "springs" else self.graph.projection(self.view.method)
+
+    def load(self, run: str) -> Motion:
+        return load_run(run, self._key, self._ids, self._homes)
+
+    def step(self, run: str, gesture: Gesture) -> Motion:
+        motion = self.load(run)
+        if gesture.mark is not None and 0 <= gesture.mark < len(self.rows):
+            motion.pinned[gesture.mark] = gesture.to is not None or not motion.pinned[gesture.mark]
+            motion.places[gesture.mark] = gesture.to or motion.places[gesture.mark]
+            motion.warm()
+        if gesture.free_all:
+            motion.pinned[:] = False
+            motion.warm()
+        if gesture.reheat:
+            motion.reheat()
+        self._advance(motion, gesture.steps)
+        save_run(run, self._key, self._ids, motion)
+        return motion
+
+    def settled(self) -> Placement:
+        motion = Motion.at(self._homes)
+        self._advance(motion, LIFETIME)
+        return self.placement(motion)
+
+    def _advance(self, motion: Motion, steps: float) -> None:
+        if self.view.method == "springs":
+            advance(self._springs, motion, steps)
+        else:
+            glide(motion, steps)
+
+    def placement(self, motion: Motion) -> Placement:
+        """The graph's vertices come first. Images that lack a feature stand in rows below them."""
+        collection, view, places = self.collection, self.view, motion.places
+        side = SIZE / math.sqrt(max(len(collection.table), 16))
+        (left, bottom), (right, top) = (places.min(axis=0) - side).tolist(), (places.max(axis=0) + side).tolist()
+        rows, labels = self.rows, []
+        if len(self.rows) < len(collection.table):
+            lacking = np.setdiff1d(np.arange(len(collection.table)), self.rows)
+            right, bottom = max(right, left + 2 * SIZE), bottom - SIZE / 5
+            down, across = np.divmod(np.arange(len(lacking)), int((right - left) / side / 1.5))
+            labels = [Label(f"No value ({len(lacking):,})", Bounds(left, right, bottom, bottom + SIZE / 6))]
+            places = np.vstack([places, [left, bottom] + 1.5 * side * np.column_stack([across + 0.5, -down - 0.5])])
+            rows, bottom = np.append(rows, lacking), float(places[-1, 1]) - side
+        width, height, crop = fit(collection.table.rows["aspect"].to_numpy()[rows], 1.0, "whole")
+        colours, key = dot_colours(collection, view.colour)
+        awaited = with_stand_in(collection, {view.splat_height: 1})[1] if view.splat_height else ()
+        heights = splat_heights(collection, None if awaited else view.splat_height, view.dimension)
+        stride = math.ceil(len(self.graph.edges) / _MOST_DRAWN_EDGES) or 1
+        network = Network(
+            self.graph.edges,
+            stride,
+            colours[rows],
+            heights[self.rows],
+            motion.pinned,
+            view.sigma * 4 * SIZE / 100,
+            view.show,
+            view.pictures,
+        )
+        return Placement(
+            rows,
+            places[:, 0].copy(),
+            places[:, 1].copy(),
+            side * width,
+            side * height,
+            crop,
+            labels=tuple(labels),
+            extent=Bounds(left, right, bottom, top),
+            caption=self._caption(stride),
+            columns=collection.table.proper_names(view.colour),
+            network=network,
+            legend=(collection.table.column(view.colour).label, key) if view.colour and view.show != "field" else None,
+            remarks=Remarks(self._notes(), tuple(dict.fromkeys(self.awaited + awaited))),
+        )
+
+    def _caption(self, stride: int) -> str:
+        graph, view = self.graph, self.view
+        caption = f"{len(graph.edges):,} edges" + f" (1 in {stride} drawn)" * (stride > 1)
+        if view.edges is not None and view.threshold is None and len(graph.edges):
+            caption += f" up to {graph.lengths.max():.3g}"
+        caption += f" by {', '.join(label_of(self.collection, name).lower() for name in self.weights)}"
+        if view.method == "t-sne":
+            return f"{caption}. In t-SNE, distances between groups mean little"
+        if graph.components > 1 and view.method == "springs":
+            return f"{caption}. Distances between the {graph.components:,} unconnected parts mean nothing"
+        return caption
+
+    def _notes(self) -> tuple[str, ...]:
+        fitted = FITTED.get(self.view.method, len(self.graph))
+        sampled = f"This projection is fitted to {fitted:,} images, and the rest are placed among them."
+        return self._built.notes + (sampled,) * (len(self.graph) > fitted)
+
+
+_make_springs = cached(LRUCache(2), condition=threading.Condition())(make_springs)
+
+
+@cached(
+    LRUCache(
+        _CACHE_BYTES, getsizeof=lambda built: int(np.clip(built.graph.points.nbytes, _CACHE_BYTES // 30, _CACHE_BYTES))
+    ),
+    condition=threading.Condition(),
+)
+def _build(
+    collection: Collection,
+    weights: tuple[tuple[str, float], ...],
+    raw: bool,
+    nearest: int,
+    edges: int | None,
+    threshold: float | None,
+) -> _Built:
+    space = Space(collection, dict(weights), normalised=not raw)
+    graph, notes = make_graph(space.take(space.rows), nearest=nearest, edges=edges, threshold=threshold), []
+    is_nearest = edges is None and threshold is None
+    if len(graph.edges) == MOST_EDGES != edges or (is_nearest and nearest * len(graph) > MOST_EDGES):
+        notes.append(f"Only the shortest edges are used, as there can be at most {MOST_EDGES:,}.")
+    if not is_exact(graph.points):
+        share = recall(graph, nearest if is_nearest else None)
+        notes.append(f"Neighbours are approximate: {share:.0%} of the true ones were found, in a sample of images.")
+    return _Built(space.rows, graph, tuple(notes))

@@ -1,0 +1,156 @@
+"""Find close pairs among many points, a tile of distances at a time."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...compiled import compiled
+
+Tile = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""Two lists of points, and the squared distances between them."""
+
+_TILE = 1024
+_EXACT_WORK = 2.5e11  # points squared times dimensions: about three seconds
+_PROBED = 12
+
+
+def is_exact(points: np.ndarray) -> bool:
+    return len(points) ** 2 * (points.shape[1] + 60) <= _EXACT_WORK
+
+
+def nearest(points: np.ndarray, count: int) -> np.ndarray:
+    """(n, count): each point's nearest others, in order. -1 fills up where too few were found."""
+    found, distances = np.full((len(points), count), -1, np.int64), np.full((len(points), count), np.inf)
+    exact = is_exact(points)
+    for rows, columns, squares in _tiles(points):
+        _keep_nearest(rows, columns, squares, exact and rows[0] != columns[0], found, distances)
+    return found
+
+
+def closest_pairs(points: np.ndarray, most: int, below: float = math.inf) -> np.ndarray:
+    """(m, 2): the `most` closest pairs, of those that are nearer than `below`."""
+    keys, squares, bound, exact = np.zeros(0, np.int64), np.zeros(0), below**2 * (1 + 1e-4), is_exact(points)
+    noise = np.finfo(_precision(points)).eps * 16 * float(np.einsum("ij,ij->", points, points)) / len(points)
+
+    def tighten() -> None:
+        nonlocal keys, squares, bound
+        keys, first = np.unique(keys, return_index=True)
+        squares = squares[first]
+        if len(keys) > most:
+            # Rounding would settle ties in favour of whole groups. This settles them pair by pair.
+            kept = np.argpartition(squares + noise * (keys * 0.6180339887 % 1), most)[:most]
+            keys, squares = keys[kept], squares[kept]
+            bound = min(bound, squares.max(initial=0))
+
+    for rows, columns, tile in _tiles(points):
+        i, j = np.divmod(np.flatnonzero(tile <= bound + 2 * noise), len(columns))
+        wanted = rows[i] < columns[j] if exact else rows[i] != columns[j]
+        first, second = rows[i[wanted]], columns[j[wanted]]
+        keys = np.append(keys, np.minimum(first, second) * len(points) + np.maximum(first, second))
+        squares = np.append(squares, tile[i[wanted], j[wanted]])
+        if len(keys) > 2 * most:
+            tighten()
+    tighten()
+    pairs = np.column_stack(np.divmod(np.sort(keys), len(points)))
+    return pairs[pair_distances(points, pairs) < below]
+
+
+def pair_distances(points: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    distances = np.empty(len(pairs))
+    _measure_pairs(points, np.ascontiguousarray(pairs, np.int64), distances)
+    return distances
+
+
+def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    first, second = (points.astype(_precision(points), copy=False) for points in (first, second))
+    squares = first @ second.T
+    squares *= -2
+    squares += np.einsum("ij,ij->i", first, first)[:, None]
+    squares += np.einsum("ij,ij->i", second, second)
+    return squares
+
+
+def _precision(points: np.ndarray) -> type[np.floating]:
+    """In few dimensions neighbours are very close, and single precision would not tell them apart."""
+    return np.float64 if points.shape[1] <= 64 else np.float32
+
+
+def _tiles(points: np.ndarray) -> Iterator[Tile]:
+    """Every pair once or, for too many, each point against the groups of points whose centres are nearest to it."""
+    numbers = np.arange(len(points))
+    if is_exact(points):
+        for start in range(0, len(points), _TILE):
+            for other in range(start, len(points), _TILE):
+                rows, columns = slice(start, start + _TILE), slice(other, other + _TILE)
+                yield numbers[rows], numbers[columns], squared_distances(points[rows], points[columns])
+        return
+    centres = _centres(points)
+    probed = min(_PROBED, len(centres))
+    probes = np.vstack(
+        [
+            np.argsort(squared_distances(points[n : n + _TILE], centres))[:, :probed].copy()
+            for n in range(0, len(points), _TILE)
+        ]
+    )
+    for group in range(len(centres)):
+        members, askers = np.flatnonzero(probes[:, 0] == group), np.flatnonzero(probes == group) // probed
+        if len(members) > 8 * _TILE:  # near copies, of which any are as good as the rest
+            members = members[:: len(members) // (4 * _TILE)]
+        own = points[members]
+        for start in range(0, len(askers) * bool(len(members)), _TILE):
+            yield askers[start : start + _TILE], members, squared_distances(points[askers[start : start + _TILE]], own)
+
+
+def _centres(points: np.ndarray) -> np.ndarray:
+    """A few rounds of k-means on a sample: the groups need only be compact."""
+    count = math.isqrt(len(points))
+    sample = points[np.random.default_rng(0).permutation(len(points))[: 40 * count]]
+    centres = sample[:count].copy()
+    for _ in range(6):
+        groups = squared_distances(sample, centres).argmin(axis=1)
+        for group in np.unique(groups):
+            centres[group] = sample[groups == group].mean(axis=0)
+    return centres
+
+
+@compiled
+def _keep_nearest(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    squares: np.ndarray,
+    both_ways: bool,
+    found: np.ndarray,
+    distances: np.ndarray,
+) -> None:
+    last = found.shape[1] - 1
+    limits = np.empty(len(columns))
+    for j in range(len(columns)):
+        limits[j] = distances[columns[j], last] if both_ways else -np.inf
+    for i in range(len(rows)):
+        limit = distances[rows[i], last]
+        for j in range(len(columns)):
+            square = squares[i, j]
+            if (square >= limit and square >= limits[j]) or rows[i] == columns[j]:
+                continue
+            for point, other, worst in ((rows[i], columns[j], limit), (columns[j], rows[i], limits[j])):
+                if square < worst:
+                    place = last
+                    while place and distances[point, place - 1] > square:
+                        distances[point, place], found[point, place] = (
+                            distances[point, place - 1],
+                            found[point, place - 1],
+                        )
+                        place -= 1
+                    distances[point, place], found[point, place] = square, other
+            limit, limits[j] = distances[rows[i], last], distances[columns[j], last] if both_ways else -np.inf
+
+
+@compiled
+def _measure_pairs(points: np.ndarray, pairs: np.ndarray, distances: np.ndarray) -> None:
+    gap = np.empty(points.shape[1], np.float32)
+    for n in range(len(pairs)):
+        first, second = points[pairs[n, 0]], points[pairs[n, 1]]
+        for dimension in range(len(gap)):
+            gap[dimension] = first[dimension] - second[dimension]
+        distances[n] = math.sqrt(np.dot(gap, gap))

@@ -1,0 +1,62 @@
+"""The state of a layout that someone is watching. It is a file, so that any server process can take the next step."""
+
+import re
+import secrets
+import time
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...library.home import atomic_write, library_folder
+from .projections import turned_to
+from .springs import Motion
+
+_MOST_BYTES, _MOST_SECONDS = 500 * 2**20, 7 * 86_400
+
+
+def new_run() -> str:
+    """Also deletes the runs that are old, or beyond the cache's size."""
+    used = 0
+    with suppress(FileNotFoundError):  # another process is tidying up
+        runs = sorted(((path.stat(), path) for path in _folder().glob("[!.]*")), key=lambda run: -run[0].st_mtime)
+        for status, path in runs:
+            used += status.st_size
+            if used > _MOST_BYTES or status.st_mtime < time.time() - _MOST_SECONDS:
+                path.unlink()
+    return secrets.token_hex(12)
+
+
+def load_run(run: str, key: str, ids: np.ndarray, homes: np.ndarray) -> Motion:
+    """The run's motion. If it was saved under another `key`, it is heated and carries on from the same places."""
+    try:
+        with np.load(_path(run)) as saved:
+            if str(saved["key"]) == key:
+                return Motion(saved["places"], saved["speeds"], saved["homes"], saved["pinned"], float(saved["age"]))
+            before = pd.Index(saved["ids"]).get_indexer(pd.Index(ids))
+            places, pinned = saved["places"][before[before >= 0]], saved["pinned"][before[before >= 0]]
+    except (OSError, EOFError, zipfile.BadZipFile):
+        return Motion.at(homes)
+    known = before >= 0
+    motion = Motion.at(turned_to(homes, known, places) if known.any() else homes)
+    motion.places[known] += places - motion.homes[known]
+    motion.places[np.flatnonzero(known)[pinned]], motion.pinned[known] = places[pinned], pinned
+    return motion
+
+
+def save_run(run: str, key: str, ids: np.ndarray, motion: Motion) -> None:
+    with atomic_write(_path(run), durable=False) as file:
+        np.savez(file, key=key, ids=ids, **vars(motion))
+
+
+def _folder() -> Path:
+    return library_folder("cache", "runs")
+
+
+def _path(run: str) -> Path:
+    if not re.fullmatch(r"[0-9a-f]{24}", run):
+        raise InputError("This layout is not known. Reload the page.")
+    return _folder() / run

@@ -1,0 +1,97 @@
+"""Compute the features that are stored. They are made from thumbnails, so the originals may be offline."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
+from typing import NoReturn
+
+import numpy as np
+
+from ..errors import InputError
+from ..features import efficientnet, functions
+from ..features.network import Network
+from ..images.resize import shrink
+from ..parallel import core_count, map_parallel
+from .catalogue import Entry, touch
+from .collection import Collection, open_collection
+from .features import EMBEDDING, Feature, list_features
+from .home import atomic_write, library_folder
+from .jobs import list_jobs, start_job
+from .progress import Progress, in_batches
+from .thumbnails import JPEG_SIDES
+
+
+def request_features(entry: Entry, features: Sequence[Feature], *, insist: bool = False) -> None:
+    """Have the collection's job compute them. A job that was cancelled or failed restarts only on `insist`."""
+    files, job = [feature.computed(entry) for feature in features], list_jobs().get(entry.id)
+    if insist or not all(file.path.exists() for file in files) or job is None or job.state == "done":
+        for file in files:
+            file.create()
+        start_job(entry)
+
+
+def compute_wanted_features(entry: Entry, progress: Progress) -> None:
+    """Also those that are asked for meanwhile. The caller holds the collection's job lock."""
+    done: list[Feature] = []
+    while wanted := [f for f in list_features(entry).values() if f not in done and f.computed(entry).path.exists()]:
+        compute_features(entry, wanted, progress)
+        done += wanted
+
+
+def compute_features(entry: Entry, features: Sequence[Feature], progress: Progress) -> None:
+    """Add the vectors of new and changed images, saving every second. The caller holds the job lock.
+
+    Functions are quick, so they go first, and together.
+    """
+    collection = open_collection(entry.id)
+    passes = [[f for f in features if f.source == "function"], *([f] for f in features if f.source == "model")]
+    for together in filter(None, passes):
+        waiting = {}
+        for feature in together:
+            vectors = feature.computed(entry)
+            vectors.create()
+            places = vectors.look_up(collection.ids, collection.stamps)[1]
+            vectors.keep_only(places[places >= 0])
+            waiting[feature] = (places < 0) & (collection.slots >= 0)
+        try:
+            if rows := np.flatnonzero(np.any(list(waiting.values()), axis=0)).tolist():
+                extract_rows(collection, [feature for feature in together if waiting[feature].any()], rows, progress)
+        finally:
+            touch(entry)
+
+
+def extract_rows(collection: Collection, features: list[Feature], rows: list[int], progress: Progress) -> None:
+    """`features` are functions, or a single model."""
+    entry, first = collection.entry, features[0]
+    stage = "Reading what the images show" if first.name == EMBEDDING else "Computing features"
+    progress(stage, 0, len(rows))
+    measures: list[functions.Function]
+    if first.source == "model":
+        side, measures = JPEG_SIDES[-1], [_network(entry, first).embed]
+    else:
+        side, measures = functions.SIDE, [partial(functions.measure, feature.name) for feature in features]
+    pictures = (shrink(collection.thumbnails.read(int(collection.slots[row]), side), side) for row in rows)
+    results = map_parallel(
+        partial(functions.apply_each, measures), pictures, on_crash=_crashed, workers=min(core_count(), len(rows))
+    )
+    with closing(results):
+        for batch in in_batches(zip(rows, results, strict=True), stage, len(rows), progress):
+            finished = [row for row, _ in batch]
+            for number, feature in enumerate(features):
+                values = np.array([vectors[number] for _, vectors in batch])
+                feature.computed(entry).append(collection.ids[finished], collection.stamps[finished], values)
+
+
+def _network(entry: Entry, feature: Feature) -> Network:
+    if not feature.is_built_in:
+        return Network(feature.attachment(entry), feature.scaling)
+    path = library_folder("cache", "models") / f"{feature.version}.onnx"
+    if not path.exists():
+        graph = efficientnet.build_graph()
+        with atomic_write(path) as file:
+            file.write(graph)
+    return Network(path, feature.scaling)
+
+
+def _crashed(_pixels: np.ndarray) -> NoReturn:
+    raise InputError("Computing a feature crashed or ran out of memory. What is finished is kept.")

@@ -1,0 +1,76 @@
+"""Feature space: what does each feature do to similarity?"""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, callback, dcc, html
+from dash.development.base_component import Component
+
+from components.plot_page import PlotPage
+from components.widgets import address, attributes, icon_button
+from compute.layouts.space.view import SpaceView
+from compute.library.jobs import start_job
+from compute.library.samples import sample_entry
+
+from . import links, matrix, retrieval, weights
+
+
+def _player() -> Component:
+    tools = [
+        ("pause-fill", "Pause", "play"),
+        ("skip-end-fill", "Take one step", "step"),
+        ("fire", "Re-heat: shake the layout and let it settle again", "reheat"),
+        ("pin-angle", "Pin or free the inspected image", "pin"),
+        ("eraser", "Free all pinned images", "unpin"),
+    ]
+    speed = dbc.Input(id="speed", type="range", min=-3, max=5, step=1, value=2)
+    return html.Div(
+        [
+            *(icon_button(symbol, label, **attributes(data_tool=tool)) for symbol, label, tool in tools),
+            html.Label(["Speed", speed]),
+            html.Span(id="quality", title="Stress: 0 is perfect. Neighbours: each image's ten nearest"),
+        ],
+        className="player",
+        role="toolbar",
+        **attributes(aria_label="Animation"),
+    )
+
+
+_TEST_SET = html.Div(
+    [
+        html.Button("Open the paper's test set", id="open-test-set", className="link-button"),
+        dcc.Location("test-set-address"),
+    ]
+)
+
+PAGE = PlotPage(
+    "/space",
+    {
+        SpaceView: [
+            "Each dot is an image, and edges join similar ones. Move a weight and watch the structure change. At equal "
+            "weights, features have equal influence.",
+            "Near images are alike. Distances between unconnected parts mean nothing, and nor do directions.",
+            "Stress says how far distances on screen are from the true ones: 0 is perfect. Neighbours kept is the "
+            "share of each image's ten nearest that are also its nearest on screen. MDS favours the first, and "
+            "springs and t-SNE the second.",
+            "The splat field is brightest, or in the light theme darkest, where images are dense.",
+            "Hover an image to see its neighbours. Drag it, and it stays pinned while the rest settles round it.",
+        ]
+    },
+    {
+        "weights": weights.layout(),
+        "threshold": links.layout(),
+        "colour": html.Div([*matrix.layout(), *retrieval.layout()], className="field-row narrow"),
+        "raw": _TEST_SET,
+    },
+    _player(),
+)
+
+
+@callback(Output("test-set-address", "href"), Input("open-test-set", "n_clicks"), prevent_initial_call=True)
+def open_test_set(_clicks: Any) -> str:
+    entry = sample_entry("textures")
+    start_job(entry)
+    return address(
+        "/space", collection=entry.name, weights="hue-histogram=1", show="both", pictures="chosen", sigma=0.75
+    )

@@ -1,0 +1,63 @@
+"""The three ways to choose edges, over a histogram of distances."""
+
+from typing import Any
+
+import numpy as np
+from dash import Input, Output, callback, clientside_callback, html, set_props
+from dash.development.base_component import Component
+
+from components import figures
+from components.canvas import CONTROLS, SCENE, Scene
+from compute.layouts.plots import shown_images
+from compute.layouts.space.layout import Layout
+from compute.layouts.space.view import SpaceView
+
+_WAYS = ("nearest", "edges", "threshold")
+
+
+def layout() -> Component:
+    hint = "Distances between all pairs in grey, and along edges in blue, each to its own scale. Click to set T"
+    return html.Div(figures.graph(id="distances", height=64), className="curve", title=hint)
+
+
+@callback(Output("distances", "figure"), Input(SCENE, "data"), prevent_initial_call=True)
+def show_distances(scene: Scene) -> figures.Figure:
+    traces = []
+    if scene["images"]:
+        view = SpaceView.parse(scene["query"])
+        graph = Layout(shown_images(view, revision=scene["revision"]), view).graph
+        bins = np.linspace(0, max(graph.sampled_pairs[1].max(initial=0), graph.lengths.max(initial=0)) or 1, 41)
+        for lengths, colour in ((graph.sampled_pairs[1], figures.GUIDE), (graph.lengths, figures.ACCENT)):
+            counts = np.histogram(lengths, bins)[0]
+            heights = {"x": ((bins[1:] + bins[:-1]) / 2).tolist(), "y": (counts / max(counts.max(), 1)).tolist()}
+            traces.append(heights | {"type": "bar", "marker": {"color": colour}, "opacity": 0.75, "hoverinfo": "none"})
+    return figures.figure(
+        traces,
+        xaxis=figures.axis(fixedrange=True, showgrid=False, nticks=5),
+        yaxis={"visible": False, "fixedrange": True},
+        margin={"l": 6, "r": 6, "t": 0, "b": 0},
+        barmode="overlay",
+        bargap=0,
+        hovermode="x",
+        showlegend=False,
+    )
+
+
+@callback(Input("distances", "clickData"), prevent_initial_call=True)
+def choose_threshold(click: dict[str, Any]) -> None:
+    set_props(CONTROLS.identity("threshold"), {"value": float(f"{click['points'][0]['x']:.3g}")})
+
+
+# The way that was used last is the one that counts.
+clientside_callback(
+    """(...values) => {
+        const ways = ["nearest", "edges", "threshold"], { triggered_id: control } = dash_clientside.callback_context;
+        if (!control || values[ways.indexOf(control.name)] == null) return;
+        for (const name of ways.slice(1)) {
+            const isSet = name !== control.name && values[ways.indexOf(name)] != null;
+            if (isSet) dash_clientside.set_props({ ...control, name }, { value: null });
+        }
+    }""",
+    *(Input(CONTROLS.identity(way), "value") for way in _WAYS),
+    prevent_initial_call=True,
+)
