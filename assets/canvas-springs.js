@@ -43,18 +43,23 @@ imagescape.CanvasSprings = class {
     const { canvas } = this;
     this.running = true;
     try {
-      while (this.busy) await this.tick();
+      while (this.busy) {
+        await this.tick();
+        if (!this.busy) await this.showing;
+      }
     } catch (error) {
       this.playing = false;
       this.gestures = [];
+      this.showing = null;
       imagescape.say(error.message);
     }
     this.running = false;
     this.showState();
-    for (const { frames, pointer } of canvas.all) {
-      frames.animated = false;
-      frames.renew();
-      pointer.relocate();
+    for (const own of canvas.host.isConnected ? canvas.all : []) {
+      own.frames.animated = false;
+      own.frames.renew();
+      own.syncPlot();
+      own.pointer.relocate();
     }
   }
 
@@ -67,6 +72,7 @@ imagescape.CanvasSprings = class {
     const { settled, bounds, quality, pinned } = await imagescape.json(canvas.address("step", query), { method: "POST" });
     if (!canvas.host.isConnected || scene !== canvas.scene) return;
     this.settled = settled;
+    this.showState();
     for (const own of canvas.all) {
       own.scene.bounds = bounds;
       own.pointer.placeOutlines();
@@ -74,9 +80,13 @@ imagescape.CanvasSprings = class {
     if (canvas.atHome) canvas.approachHome(settled ? 1 : 0.15);
     if (quality !== null) document.getElementById("quality").textContent = quality;
     document.querySelector("[data-tool=unpin]").disabled = !pinned;
-    await Promise.all(canvas.all.map(({ frames }) => frames.showStep()));
-    canvas.host.dataset.steps = Number(canvas.host.dataset.steps ?? 0) + 1;
-    await new Promise((resolve) => setTimeout(resolve, began + 25 - performance.now()));
+    // The next step is taken while this one is drawn.
+    await this.showing;
+    this.showing = Promise.all(canvas.all.map(({ frames }) => frames.showStep())).then(() => {
+      canvas.host.dataset.steps = Number(canvas.host.dataset.steps ?? 0) + 1;
+    });
+    this.showing.catch(() => {}); // it is reported where it is awaited
+    await new Promise((resolve) => setTimeout(resolve, began + 30 - performance.now()));
   }
 
   showState() {

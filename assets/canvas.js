@@ -28,6 +28,7 @@
       Plotly.newPlot(this.plot, traces, layout, { displayModeBar: false, doubleClick: false, showTips: false });
       this.plot.on("plotly_relayouting", (change) => this.followDrag(change));
       this.plot.on("plotly_relayout", (change) => this.followDrag(change));
+      host.addEventListener("pointerenter", () => this.frames.animated && this.syncPlot());
       this.resizes = new ResizeObserver(() => this.afterResize());
       this.resizes.observe(host);
       this.pointer = new imagescape.CanvasPointer(this);
@@ -129,7 +130,9 @@
       this.syncPlot();
     }
 
+    // Plotly needs the camera only for a drag, and telling it would slow an animation.
     syncPlot() {
+      if (!this.camera || (this.frames.animated && !this.host.matches(":hover"))) return;
       cancelAnimationFrame(this.redraw);
       this.redraw = requestAnimationFrame(() => {
         const { left, right, bottom, top } = this.region, { layout, data } = this.plot;

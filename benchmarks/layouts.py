@@ -35,7 +35,7 @@ _PLOTS: dict[str, dict[str, Any]] = {
 
 
 def run(_work: Path, count: int) -> Iterator[Result]:
-    yield _embed(open_collection("large"))
+    yield Result("The embedding, once started", fill_in(open_collection("large"), EMBEDDING), "images a second")
     large = open_collection("large")
     tenth, growth = large.subset(np.arange(count // 10)), {}
 
@@ -77,9 +77,12 @@ def _placing(count: int) -> float:
     return seconds(lambda: arrange(points, numbers, distances, 0), 5)
 
 
-def _embed(large: Collection) -> Result:
-    """The network sees the distinct images. Their copies get the same vectors with noise, so that none are equal."""
-    feature, count = get_feature(large.entry, EMBEDDING), len(large.table)
+def fill_in(large: Collection, name: str) -> float:
+    """Compute a feature for the distinct images, and return how many a second.
+
+    Their copies get the same vectors with noise, so that none are equal.
+    """
+    feature, count = get_feature(large.entry, name), len(large.table)
     vectors, distinct, times = feature.computed(large.entry), min(DISTINCT_SMALL, count), []
     vectors.path.unlink(missing_ok=True)
     vectors.create()
@@ -92,4 +95,4 @@ def _embed(large: Collection) -> Result:
         copies = real + 0.3 * real.std(axis=0) * rng.standard_normal(real.shape, np.float32)
         vectors.append(large.ids[rows], large.stamps[rows], copies[: count - start])
     touch(large.entry)
-    return Result("The embedding, once started", (len(times) - 1) / (times[-1] - times[0]), "images a second")
+    return (len(times) - 1) / (times[-1] - times[0])

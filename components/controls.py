@@ -21,7 +21,7 @@ Choices = list[dict[str, str]]
 _NOTHING = "Nothing"
 _AS_TEXT = ("filter", "weights")
 _ORIGIN_ORDER = ("measure", "metadata", "derived", "file")
-_SPELLINGS = {"pca": "PCA", "t-sne": "t-SNE"}
+_SPELLINGS = {"mds": "MDS", "pca": "PCA", "t-sne": "t-SNE"}
 
 
 class Controls:

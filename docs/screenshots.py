@@ -36,6 +36,20 @@ def main() -> None:
         page.get_by_text("20 groups by content").wait_for(timeout=120_000)
         save(page, "entourage")
 
+        page.goto("/space")
+        page.get_by_text("More", exact=True).click()
+        page.get_by_role("button", name="Open the paper's test set").click()
+        page.get_by_text("3,276 images").wait_for(timeout=120_000)
+        page.get_by_text("edges by hues").wait_for(timeout=120_000)
+        page.wait_for_timeout(2000)
+        wait_until_sharp(page)
+        save(page, "space")
+        page.get_by_role("button", name="Weight matrix").click()
+        page.wait_for_function(
+            "[...document.querySelectorAll('.matrix img')].filter((i) => i.naturalWidth).length === 8"
+        )
+        page.locator(".matrix").screenshot(path=FOLDER / "matrix.jpg", quality=82)
+
         page.goto("/naturalness")
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Pick files").click()

@@ -22,9 +22,9 @@ FUNCTIONS: dict[str, tuple[str, Function]] = {
     "gabor": ("Gabor texture", textures.gabor),
     "hue-histogram": ("Hues", hues.hue_histogram),
     "centre-hue-histogram": ("Central hues", hues.centre_hue_histogram),
-    "hue-transitions-32": ("Hue pairs, 32", partial(hues.hue_transitions, across=8, down=4)),
-    "hue-transitions-128": ("Hue pairs, 128", partial(hues.hue_transitions, across=16, down=8)),
-    "hue-transitions-256": ("Hue pairs, 256", partial(hues.hue_transitions, across=16, down=16)),
+    "hue-transitions-32": ("Hue pairs (32)", partial(hues.hue_transitions, across=8, down=4)),
+    "hue-transitions-128": ("Hue pairs (128)", partial(hues.hue_transitions, across=16, down=8)),
+    "hue-transitions-256": ("Hue pairs (256)", partial(hues.hue_transitions, across=16, down=16)),
     "fourier": ("Fourier texture", textures.fourier),
 }
 """Name, label and function. A line here is all that a new feature needs."""

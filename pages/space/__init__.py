@@ -55,6 +55,7 @@ PAGE = PlotPage(
             "springs and t-SNE the second.",
             "The splat field is brightest, or in the light theme darkest, where images are dense.",
             "Hover an image to see its neighbours. Drag it, and it stays pinned while the rest settles round it.",
+            "The paper's test set of 36 hues by 91 textures is under More.",
         ]
     },
     {

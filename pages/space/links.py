@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from dash import Input, Output, callback, clientside_callback, html, set_props
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
 from dash.development.base_component import Component
 
 from components import figures
@@ -17,11 +17,24 @@ _WAYS = ("nearest", "edges", "threshold")
 
 def layout() -> Component:
     hint = "Distances between all pairs in grey, and along edges in blue, each to its own scale. Click to set T"
-    return html.Div(figures.graph(id="distances", height=64), className="curve", title=hint)
+    return html.Div(
+        [figures.graph(id="distances", height=64), dcc.Store("distances-due")], className="curve", title=hint
+    )
 
 
-@callback(Output("distances", "figure"), Input(SCENE, "data"), prevent_initial_call=True)
-def show_distances(scene: Scene) -> figures.Figure:
+# Drawing the histogram at once would hold up the first frame of the new graph.
+clientside_callback(
+    "() => new Promise((resolve) => setTimeout(() => resolve(Date.now()), 350))",
+    Output("distances-due", "data"),
+    Input(SCENE, "data"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("distances", "figure"), Input("distances-due", "data"), State(SCENE, "data"), prevent_initial_call=True
+)
+def show_distances(_due: int, scene: Scene) -> figures.Figure:
     traces = []
     if scene["images"]:
         view = SpaceView.parse(scene["query"])

@@ -76,7 +76,7 @@ def show_sliders(text: str, _reload: object, shown: dict[str, Any], collection: 
 
 
 def _slider(name: str, label: str, weight: float) -> Children:
-    slider = dbc.Input(id={"weight": name}, value=weight, type="range", min=0, max=1, step=0.05, debounce=60)
+    slider = dbc.Input(id={"weight": name}, value=weight, type="range", min=0, max=1, step=0.05, debounce=40)
     value = html.Span(f"{weight:g}", id={"weight-text": name}, **attributes(aria_hidden="true"))
     return html.Label([html.Span(label, title=label), slider, value], key=f"{name} {weight}")
 

@@ -1,11 +1,13 @@
 import io
+import re
 from contextlib import ExitStack
 
+import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import Error, expect
 
-from benchmarks.dashboard import chromium, serving
+from benchmarks.dashboard import chromium, serving, wait_until_sharp
 from compute.library.database import connection
 
 expect.set_options(timeout=20_000)
@@ -90,3 +92,15 @@ def screen(page, ranges):
 @pytest.fixture
 def colour_at(page):
     return lambda point: Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel(tuple(map(int, point)))
+
+
+@pytest.fixture
+def layout(page, download):
+    """Export the plot's layout once it is at rest."""
+
+    def export():
+        wait_until_sharp(page)
+        page.get_by_role("button", name="Export").click()
+        return pd.read_csv(download(page.get_by_text(re.compile(r"ayout \(CSV\)"))))
+
+    return export

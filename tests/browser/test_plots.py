@@ -1,9 +1,6 @@
 """Image plots, Slices and Entourage."""
 
-import re
-
 import numpy as np
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -22,16 +19,6 @@ def images(paint, index):
         paint(f"mixed/{number}.png", np.kron(QUARTERS - 3 * number, np.ones((60, 60, 1))).astype(np.uint8))
         paint(f"<i>plain/{number}.png", (20, 60 + 9 * number, 100 + 20 * number), (120, 120))
     index()
-
-
-@pytest.fixture
-def layout(page, download):
-    def export():
-        wait_until_sharp(page)
-        page.get_by_role("button", name="Export").click()
-        return pd.read_csv(download(page.get_by_text(re.compile(r"ayout \(CSV\)"))))
-
-    return export
 
 
 def test_a_filtered_scatter_plot_keeps_its_axes_in_sight(page, layout, screen):

@@ -111,7 +111,7 @@ def twenty(paint, index):
     index()
 
 
-@pytest.mark.parametrize("view", ["histogram", "scatter", "polar", "slices", "entourage"])
+@pytest.mark.parametrize("view", ["histogram", "scatter", "polar", "slices", "entourage", "space"])
 def test_every_view_plots_with_its_defaults(run, twenty, tmp_path, view):
     done = run("plot", view, "test", "--out", "p.png", "--layout", "p.csv", "--size", 600)
     assert done.stdout.split() == ["p.png", "p.csv"], done.stderr
@@ -136,4 +136,4 @@ def test_features_are_written_and_can_be_brought_back(run, twenty, tmp_path):
         assert "20 matched" in run("features", "test", "mine", "--vectors", "mine.npz", "--out", "m.npz").stderr
         assert np.array_equal(np.load(tmp_path / "m.npz")["values"], written["values"])
     assert run("features", "test", "mine", "--remove").returncode == 0
-    assert "Choose from embedding, colour, colour-layout." in run("features", "test", "mine").stderr
+    assert "Choose from embedding, colour, colour-layout, gabor" in run("features", "test", "mine").stderr

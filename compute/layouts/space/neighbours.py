@@ -39,7 +39,7 @@ def closest_pairs(points: np.ndarray, most: int, below: float = math.inf) -> np.
         squares = squares[first]
         if len(keys) > most:
             # Rounding would settle ties in favour of whole groups. This settles them pair by pair.
-            kept = np.argpartition(squares + noise * (keys * 0.6180339887 % 1), most)[:most]
+            kept = np.argpartition(squares * (squares > noise) + noise * (keys * 0.6180339887 % 1), most)[:most]
             keys, squares = keys[kept], squares[kept]
             bound = min(bound, squares.max(initial=0))
 

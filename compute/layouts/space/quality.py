@@ -57,7 +57,7 @@ def recall(graph: Graph, nearest: int | None) -> float:
         else np.minimum(distances[:, -1], graph.lengths.max(initial=0))
     )
     reaches = np.full(len(graph), -1.0)
-    reaches[asked] = limits * (1 + 1e-5)
+    reaches[asked] = limits
     has = sum(np.bincount(ends[graph.lengths <= reaches[ends]], minlength=len(graph)) for ends in graph.edges.T)
     wanted = np.minimum((distances <= reaches[asked, None]).sum(axis=1), nearest or true.shape[1])
     return float(np.minimum(np.asarray(has)[asked], wanted).sum() / wanted.sum()) if wanted.any() else 1.0

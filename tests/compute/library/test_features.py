@@ -137,7 +137,7 @@ def test_a_bad_model_or_name_is_refused(rgb, tmp_path, name, cause):
     (tmp_path / "m.onnx").write_text("not a model")
     with pytest.raises(InputError, match=cause):
         add_model(rgb.entry, name, tmp_path / "m.onnx", "unit")
-    assert len(list_features(rgb.entry)) == 3
+    assert all(feature.is_built_in for feature in list_features(rgb.entry).values())
 
 
 def test_similar_images_are_those_of_brute_force(paint, collection):

@@ -18,6 +18,8 @@ VIEWS = [
     {"view": "scatter", "x": "file_bytes", "log_x": True, "y": "folder"},
     {"view": "polar", "angle": "folder"},
     {"view": "slices", "shape": "polar"},
+    {"view": "space", "weights": "colour", "colour": "file", "show": "both"},
+    {"view": "space", "weights": "hue_spread", "colour": "hue", "show": "overlay", "splat_height": "colour"},
     {"view": "entourage", "features": "colour", "outlines": True},
 ]
 

@@ -1,0 +1,31 @@
+import os
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture
+def install(tmp_path):
+    """Lay out a package as pip would, and return the environment in which it is installed."""
+
+    def write(source):
+        (tmp_path / "site/lab-1.0.dist-info").mkdir(parents=True, exist_ok=True)
+        (tmp_path / "site/lab-1.0.dist-info/METADATA").write_text("Metadata-Version: 2.1\nName: lab\nVersion: 1.0\n")
+        points = "[imagescape.features]\nredness = lab:redness\nbroken = missing:function\n"
+        (tmp_path / "site/lab-1.0.dist-info/entry_points.txt").write_text(points)
+        (tmp_path / "site/lab.py").write_text(f"def redness(pixels):\n    return {source}\n")
+        return os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PYTHONDONTWRITEBYTECODE": "1"}
+
+    return write
+
+
+def test_one_function_is_a_feature_and_an_edit_computes_it_again(run, install, paint, index, tmp_path):
+    paint("a.png", (10, 0, 0)), paint("b.png", (200, 0, 0))
+    index()
+    for source, expected in (("pixels[..., 0].mean()", [[10], [200]]), ("pixels[0, 0, :2]", [[10, 0], [200, 0]])):
+        run("features", "test", "redness", "--out", "r.npz", env=install(source))
+        assert np.load(tmp_path / "r.npz")["values"].tolist() == expected
+    failed = run("features", "test", "redness", env=install("pixels[0, :, 0]"))
+    assert failed.returncode == 1 and "“redness” failed on a picture of" in failed.stderr
+    broken = run("features", "test", "broken", env=install("1"))
+    assert "“broken” does not work: ModuleNotFoundError" in broken.stderr and "Traceback" not in broken.stderr
