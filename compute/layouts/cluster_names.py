@@ -39,7 +39,7 @@ def name_clusters(collection: Collection, grouping: Grouping, features: tuple[st
     """Each gets its strongest trait, and a second if that is strong too or tells it from a namesake."""
     table, count = collection.table, len(grouping.centroids)
     traits = chain(
-        _categories(table, grouping),
+        _strongest(_categories(table, grouping)),
         _measures(table, grouping, features),
         _hues(table, grouping),
         _objects(collection, grouping) if EMBEDDING in features else (),
@@ -60,6 +60,11 @@ def name_clusters(collection: Collection, grouping: Grouping, features: tuple[st
         seen[name] += 1
         names[number] = f"{name} {seen[name]}" if seen[name] > 1 else name
     return names
+
+
+def _strongest(traits: Iterator[Trait]) -> list[Trait]:
+    """One for each cluster: a second category mostly says the same again."""
+    return list({trait[0]: trait for trait in sorted(traits, key=lambda trait: -trait[1])[::-1]}.values())
 
 
 def _plain(word: str) -> str:

@@ -66,11 +66,11 @@ def show_sliders(text: str, _reload: object, shown: dict[str, Any], collection: 
     weights = dict.fromkeys([*_ALWAYS, *current], 0.0) | SpaceView.parse({"collection": "-", "weights": text}).weighting
     labels = {choice["value"]: choice["label"] for choice in feature_choices(opened)}
     others = [{"label": label, "value": name} for name, label in labels.items() if name not in weights]
-    if not current:  # so that a slider has its feature by the time that it is moved
-        offered = (feature for name, feature in list_features(opened.entry).items() if name in _ALWAYS[1:])
-        if lacking := [feature for feature in offered if not open_vectors(opened, feature).is_ready]:
-            request_features(opened.entry, lacking)
-            jobs.wake()
+    # So that a slider has its feature by the time that it is moved.
+    offered = (feature for name, feature in list_features(opened.entry).items() if name in _ALWAYS[1:])
+    if lacking := [feature for feature in offered if not open_vectors(opened, feature).is_ready]:
+        request_features(opened.entry, lacking)
+        jobs.wake()
     sliders = [_slider(name, labels.get(name, name), weight) for name, weight in weights.items()]
     return [no_update if weights == current else sliders, others]
 

@@ -85,9 +85,10 @@ def test_drag_pin_pause_step_and_the_linked_field(page, layout, screen, ranges):
     page.get_by_label("Pause").click()
     paused = layout()
     assert paused.equals(layout())
-    with page.expect_response("**/canvas/step*"):
+    with page.expect_response(re.compile(r"/canvas/step.*&steps=1&")):
         page.get_by_label("Take one step").click()
-    assert 0 < (layout()["x"] - paused["x"]).abs().max() < 20
+    stepped = layout()
+    assert not stepped.equals(paused) and stepped.equals(layout())
 
     page.get_by_text("Both", exact=True).click()
     page.wait_for_selector("#canvas-twin[data-state=sharp]")
