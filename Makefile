@@ -7,7 +7,7 @@ run: .venv/runtime-installed
 	$(BIN)/python app.py serve --browser $(ARGS)
 
 test: .venv/tools-installed
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .

@@ -28,6 +28,10 @@ window.imagescape = {
     return (await imagescape.request(url, options)).json();
   },
 
+  post(url, data) {
+    return imagescape.json(url, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(data) });
+  },
+
   element(tag, className, text = "") {
     return Object.assign(document.createElement(tag), { className, textContent: text });
   },
@@ -68,6 +72,9 @@ document.addEventListener("click", async ({ target }) => {
     // A cookie, so that exported pictures get the same background.
     document.cookie = `imagescape-theme=${theme}; path=/; max-age=31536000; samesite=lax`;
     document.dispatchEvent(new Event("imagescape-theme"));
+  } else if (target.dataset.preset) {
+    const [control, value] = JSON.parse(target.dataset.preset);
+    dash_clientside.set_props(control, { value });
   } else if (target.closest("#copy-link")) {
     try {
       await navigator.clipboard.writeText(location.href);

@@ -25,10 +25,10 @@ imagescape.CanvasPointer = class {
 
   // The inspector can close, or move to a similar image, by itself.
   async followInspector(inspected) {
-    if (inspected?.image === this.inspected?.image) return;
+    if (inspected?.image === this.inspected?.image && inspected?.word === this.inspected?.word) return;
     this.inspected = null;
     this.placeOutlines();
-    const mark = inspected && (await this.pick({ image: inspected.image }).catch(() => null));
+    const mark = inspected?.image && (await this.pick({ image: inspected.image }).catch(() => null));
     if (mark && !mark.crop) this.inspected ??= mark;
     this.placeOutlines();
   }
@@ -93,7 +93,8 @@ imagescape.CanvasPointer = class {
       if (!near(up, down) || !point) return;
       // Opening the inspector moves the pictures, so a second click means the image of the first.
       const isSecond = this.click && near(up, this.click.event) && up.timeStamp - this.click.event.timeStamp < 400;
-      if (!isSecond) this.click = { event: up, mark: this.inspect({ at_x: point.x, at_y: point.y }) };
+      const isMarking = this.canvas.marks.brush !== null || up.shiftKey;
+      if (!isSecond || isMarking) this.click = { event: up, mark: this.inspect({ at_x: point.x, at_y: point.y }, up) };
       else if (await this.click.mark) this.useTool("inspected");
     };
     window.addEventListener("pointerup", release, { once: true, capture: true });
@@ -113,17 +114,17 @@ imagescape.CanvasPointer = class {
     return () => ended.abort();
   }
 
-  async inspect(query) {
+  async inspect(query, click) {
     const mark = await this.pick(query).catch((error) => imagescape.say(error.message));
-    if (!mark) return null;
+    if (!mark || (click && this.canvas.scene.view === "anchored" && this.canvas.marks.click(mark, click))) return null;
     this.inspected = mark;
     this.placeOutlines();
-    imagescape.setData("inspected", { collection: mark.collection, image: mark.image, crop: mark.crop });
+    imagescape.setData("inspected", mark.word === undefined ? { collection: mark.collection, image: mark.image, crop: mark.crop } : { word: mark.word, title: mark.lines[0] });
     return mark;
   }
 
   async step(by) {
-    const mark = await this.inspect({ mark: this.inspected ? this.inspected.mark + by : 0 });
+    const mark = await this.inspect({ mark: this.inspected?.mark === undefined ? 0 : this.inspected.mark + by });
     if (!mark || this.canvas.atHome) return;
     const { x, y } = this.canvas.cameraFor(mark.bounds);
     this.canvas.moveTo({ ...this.canvas.camera, x, y });
@@ -134,9 +135,9 @@ imagescape.CanvasPointer = class {
     const corners = range && [[0, 0], [1, 0], [1, 1], [0, 1]].map(([i, j]) => [range.x[i], range.y[j]]);
     const polygon = corners ?? lassoPoints.x.map((x, i) => [x, lassoPoints.y[i]]);
     const { canvas } = this, url = canvas.address("select", { selection: this.adding ? canvas.selection : "" });
-    const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(polygon) };
     try {
-      imagescape.setData("selection", await imagescape.json(url, post));
+      if (canvas.marks.brush !== null) canvas.marks.give(canvas.marks.brush, {}, polygon);
+      else imagescape.setData("selection", await imagescape.post(url, polygon));
     } catch (error) {
       imagescape.say(error.message);
     }

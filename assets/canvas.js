@@ -7,6 +7,7 @@
     constructor(host, leader) {
       Object.assign(this, { host, leader });
       this.springs = leader?.springs ?? new imagescape.CanvasSprings(this);
+      this.marks = new imagescape.CanvasMarks(this);
       this.frames = new imagescape.CanvasFrames(this);
       this.guides = new imagescape.CanvasGuides(this);
       this.plot = host.appendChild(imagescape.element("div", "plot"));
@@ -180,10 +181,20 @@
     canvas.pointer.followInspector(inspected);
   };
 
+  // Marking by key works on whatever is under the pointer, without a click to focus the canvas first.
+  document.addEventListener("keydown", (event) => {
+    const isTyping = event.target.closest("input:not([type=range], [type=radio], [type=checkbox]), select, textarea, .modal");
+    const isShortcut = event.altKey || ((event.ctrlKey || event.metaKey) && event.key !== "z");
+    if (isTyping || isShortcut || !canvas?.host.isConnected || canvas.scene.view !== "anchored") return;
+    if (canvas.marks.key(event.key.toLowerCase())) event.preventDefault();
+  });
+
   document.addEventListener("imagescape-theme", () => canvas?.host.isConnected && canvas.frames.renew());
 
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-tool]");
     if (button && canvas?.host.isConnected) canvas.pointer.useTool(button.dataset.tool);
+    const marking = target.closest("[data-brush], [data-give], [data-undo]");
+    if (marking && canvas?.host.isConnected) canvas.marks.useButton(marking);
   });
 })();

@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
         out = Path(re.sub(r"[^\w-]+", "-", f"{view.collection}-{view.kind}") + ".png")
     if out and out.suffix.lower() not in (".png", ""):
         raise InputError(f"The picture is a PNG. Name it {out.with_suffix('.png')}.")
-    for collection in map(holding_images, view.collections()):
+    for collection in map(holding_images, (*view.collections(), *view.other_sources())):
         entry, lacks_scores = collection.entry, _lacks_scores(view, collection.table)
         prepare(entry, view.needed_features(entry), thumbnails=bool(out) or view.reads_pixels, scores=lacks_scores)
     plot = make_plot(view)

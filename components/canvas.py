@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from compute.layouts.plots import Plot, make_plot, parse_view
 from compute.library.catalogue import get_entry, image_count
 from compute.library.extraction import request_features
-from compute.library.features import get_feature
+from compute.library.features import computed_things
 from compute.library.jobs import list_jobs, start_job
 from compute.library.selections import load_selection
 from compute.render.guides import margins
@@ -57,7 +57,7 @@ def show(plot: Plot, *, names_view: bool, run: str | None) -> Scene:
         if source.lacks_thumbnails and (job is None or job.state == "done"):
             start_job(source.entry)
     if placement.remarks.awaited:
-        request_features(entry, [get_feature(entry, name) for name in placement.remarks.awaited])
+        request_features(entry, [computed_things(entry)[name] for name in placement.remarks.awaited])
         jobs.wake()
     clusters = placement.clusters
     return Scene(

@@ -1,5 +1,6 @@
 """Controls made from a set of options."""
 
+import json
 from typing import Any, Literal, get_args, get_origin
 
 import dash_bootstrap_components as dbc
@@ -14,14 +15,22 @@ from compute.library.columns import Column
 from compute.library.features import list_features
 from compute.options import Option, Options, as_text
 
-from .widgets import Children, field, fold
+from .widgets import Children, attributes, field, fold
 
 Choices = list[dict[str, str]]
 
 _NOTHING = "Nothing"
-_AS_TEXT = ("filter", "weights")
-_ORIGIN_ORDER = ("measure", "metadata", "derived", "file")
-_SPELLINGS = {"mds": "MDS", "pca": "PCA", "t-sne": "t-SNE"}
+_AS_TEXT = ("filter", "weights", "page")
+_ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file")
+_SPELLINGS = {
+    "cells": "Network",
+    "dense-sift": "Dense SIFT",
+    "sift": "SIFT",
+    "automatic": "Auto",
+    "mds": "MDS",
+    "pca": "PCA",
+    "t-sne": "t-SNE",
+}
 
 
 class Controls:
@@ -87,19 +96,29 @@ class Controls:
                 id=identity, value=value, type="range", min=low, max=high, step=option.step, debounce=150
             )
             return field(option.label, slider, option.help)
+        if declared.annotation is str:
+            return field(option.label, dbc.Input(id=identity, value=value, debounce=True), option.help)
         hint = "Automatic" * (not option.narrow) if declared.default is None else str(declared.default)
         step = "any" if declared.annotation is float else 1
         number = dbc.Input(id=identity, value=value, type="number", step=step, debounce=500, placeholder=hint)
+        if option.presets:
+            buttons = [
+                html.Button(
+                    preset, className="btn btn-sm btn-quiet", **attributes(data_preset=json.dumps([identity, preset]))
+                )
+                for preset in option.presets
+            ]
+            return html.Div([field(option.label, number, option.help), *buttons], className="presets")
         return field(option.label, number, option.help)
 
 
 def _choices(name: str, option: Option, values: Options, collection: Collection) -> Choices:
     table, value = collection.table, getattr(values, name)
+    nothing = [{"label": _NOTHING, "value": ""}] if type(values).model_fields[name].default is None else []
     if option.source == "collections":
-        return [
+        return nothing + [
             {"label": other.name, "value": other.name} for other in list_entries() if other.id != collection.entry.id
         ]
-    nothing = [{"label": _NOTHING, "value": ""}] if type(values).model_fields[name].default is None else []
     if option.source == "features":
         return nothing + feature_choices(collection)
     columns = [c for c in offered_columns(table) if option.source == "any" or forms_groups(table, c)]

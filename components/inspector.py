@@ -20,24 +20,37 @@ from .canvas import INSPECTED, SCENE, Scene
 from .widgets import Children, address, attributes, icon_button, notice
 
 _PICTURE_SIDE, _SMALL_SIDE, _SIMILAR = 720, 181, 8
-_SECTIONS = {"Metadata": "metadata", "Measures": "measure", "File": "file"}
+_SECTIONS = {"Results": "result", "Metadata": "metadata", "Measures": "measure", "File": "file"}
 
 
 class Inspected(TypedDict):
-    """`crop` is a slice's left, top, right and bottom, as shares of its image."""
+    """`crop` is a slice's left, top, right and bottom, as shares of its image.
+
+    Something that is no image, such as a visual word, has only a `title` and what its page needs.
+    """
 
     collection: int
     image: int
     crop: NotRequired[list[float] | None]
+    title: NotRequired[str]
 
 
-def layout() -> Component:
+def layout(more: Children = None) -> Component:
+    """A page's `more` goes below the picture, and it may fill "portrait-overlay"."""
     heading = [
         html.H2(id="inspector-title"),
         icon_button("zoom-in", "Zoom to this image", **attributes(data_tool="inspected")),
         icon_button("x-lg", "Close the inspector", id="close-inspector"),
     ]
-    parts = [html.Div(id="inspector-picture"), html.Section(id="similar"), html.Div(id="inspector-record")]
+    layers = html.Div([html.Div(id="portrait-image"), html.Div(id="portrait-overlay")], id="portrait-frame")
+    portrait = html.A(layers, id="portrait", target="_blank", title="Open at full size", className="portrait")
+    parts = [
+        portrait,
+        html.Div(id="inspector-picture"),
+        more,
+        html.Section(id="similar"),
+        html.Div(id="inspector-record"),
+    ]
     return html.Aside(
         [html.Div(heading, className="inspector-heading"), *parts],
         id="inspector",
@@ -76,6 +89,9 @@ def _picture(collection: Collection, row: int, size: int | None = None) -> str:
 def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Children, Children]:
     if inspected is None:
         return True, "", None, None
+    set_props("portrait", {"hidden": "image" not in inspected})
+    if "image" not in inspected:
+        return False, inspected["title"], None, None
     collection, row = _find(inspected, scene)
     name, values = title(collection.table, row), record(collection.table, row)
     file, aspect, megapixels = collection.table.rows.iloc[row][["file", "aspect", "megapixels"]]
@@ -85,10 +101,9 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
         layers.append(
             html.Div(className="slice-outline", style=edges, role="img", **attributes(aria_label="The slice"))
         )
-    fitted = html.Div(layers, style={"--aspect": aspect})
-    portrait = html.A(
-        fitted, href=_picture(collection, row), target="_blank", title="Open at full size", className="portrait"
-    )
+    set_props("portrait", {"href": _picture(collection, row)})
+    set_props("portrait-frame", {"style": {"--aspect": aspect}})
+    set_props("portrait-image", {"children": layers})
     offline = None if collection.original(row).exists() else notice("The original is offline. This is its thumbnail.")
     alone = address(
         "/slices", collection=collection.entry.name, filter=Clause("file", "=", (file,)), parts=fine_parts(megapixels)
@@ -97,7 +112,7 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
     return (
         False,
         name,
-        [portrait, offline, html.A("Slice this image alone", href=alone, className="aside-link")],
+        [offline, html.A("Slice this image alone", href=alone, className="aside-link")],
         sections,
     )
 
@@ -110,7 +125,7 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
     prevent_initial_call=True,
 )
 def show_similar(inspected: Inspected | None, scene: Scene, _collections: object) -> Children:
-    if inspected is None:
+    if inspected is None or "image" not in inspected:
         return None
     collection, row = _find(inspected, scene)
     vectors = best_vectors(collection)

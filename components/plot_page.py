@@ -31,13 +31,14 @@ _GESTURES = (
 class PlotPage:
     """`views` gives the paragraphs on how to read each; the first is the default. `after` is as for `Controls`.
 
-    `overlay` lies over the canvas.
+    `overlay` lies over the canvas, and `inspecting` goes into the inspector.
     """
 
     path: str
     views: Mapping[type[View], list[str]]
     after: Mapping[str, Children] = field(default_factory=dict)
     overlay: Children = None
+    inspecting: Children = None
 
     def layout(self, **query: Any) -> Component:
         entry = shell.current_entry(query)
@@ -64,7 +65,7 @@ class PlotPage:
                 fold("How to read this", *map(html.P, [*self.views[model], _GESTURES])),
             ),
             canvas.layout(remarks.layout(), self.overlay),
-            inspector.layout(),
+            inspector.layout(self.inspecting),
             dcc.Store(canvas.COLLECTION, data=entry.id),
             dcc.Store(
                 _KIND,
@@ -81,7 +82,7 @@ def _check(view: View, collection: Collection) -> None:
     """Find a link's faults without laying it out, which may take seconds."""
     collection.table.proper_names(*view.named_columns())
     filtered(collection, view.filter)
-    for name in view.collections():
+    for name in (*view.collections(), *view.other_sources()):
         get_entry(name)
 
 
@@ -103,7 +104,6 @@ clientside_callback(
         "collection": State(canvas.COLLECTION, "data"),
         "kind": State(_KIND, "data"),
     },
-    running=[(Output(remarks.BUSY, "hidden"), False, True)],
 )
 def show_plot(options: dict[str, Any], _reload: object, collection: int, kind: dict[str, Any]) -> list[Any]:
     """Options that cannot be met leave the last picture standing."""

@@ -3,24 +3,33 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from compute.library.catalogue import get_entry
 from compute.library.extraction import request_features
-from compute.library.features import get_feature
+from compute.library.features import computed_things
 from compute.library.jobs import list_jobs
 
 from . import jobs
-from .canvas import SCENE, Scene
+from .canvas import CONTROLS, SCENE, Scene
 from .widgets import Children, notice
 
-BUSY, FAULT = "laying-out", "layout-fault"
+_BUSY, FAULT = "laying-out", "layout-fault"
 
 
 def layout() -> Component:
-    busy = html.Div([dbc.Spinner(size="sm"), "Laying out…"], id=BUSY, className="remark busy", hidden=True)
+    busy = html.Div([dbc.Spinner(size="sm"), "Laying out…"], id=_BUSY, className="remark busy")
     return html.Div([busy, html.Div(id="remarks"), dcc.Store(FAULT)], className="remarks")
+
+
+# Dash's own `running` ends with the first answer, also when a later change has superseded it.
+clientside_callback(
+    f"() => dash_component_api.getLayout('{_BUSY}') && dash_clientside.set_props('{_BUSY}', {{ hidden: false }})",
+    CONTROLS.inputs["values"],
+    prevent_initial_call=True,
+)
+clientside_callback("() => true", Output(_BUSY, "hidden"), Input(FAULT, "data"), prevent_initial_call=True)
 
 
 @callback(
@@ -56,5 +65,5 @@ def show_progress(progress: list[list[Any]], scene: Scene) -> str:
 def carry_on(clicks: int | None, scene: Scene) -> None:
     if clicks:
         entry = get_entry(scene["collection"])
-        request_features(entry, [get_feature(entry, name) for name in scene["awaited"]], insist=True)
+        request_features(entry, [computed_things(entry)[name] for name in scene["awaited"]], insist=True)
         jobs.wake()

@@ -16,16 +16,17 @@ class Option:
     """Annotates a field, which then gets a control and a flag.
 
     `source` is what the library offers for it: any column, those that form groups, a filter on columns, features,
-    weights for those, or other collections. `more` puts its control under "More". A number with a `step` gets a
-    slider, and `narrow` controls share a line.
+    weights for those, or other collections; or that the page writes it. `more` puts its control under "More". A
+    number with a `step` gets a slider, one with `presets` a button for each, and `narrow` controls share a line.
     """
 
     label: str
     help: str
-    source: Literal["any", "groups", "filter", "features", "weights", "collections"] | None = None
+    source: Literal["any", "groups", "filter", "features", "weights", "collections", "page"] | None = None
     more: bool = False
     step: float | None = None
     narrow: bool = False
+    presets: tuple[int, ...] = ()
 
     @property
     def chooses_column(self) -> bool:

@@ -1,11 +1,13 @@
 """Take the manual's screenshots from the built-in samples. Run `make screenshots`."""
 
+import os
+import subprocess
 import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Page
 
-from benchmarks.dashboard import chromium, serving, wait_until_sharp
+from benchmarks.dashboard import COMMAND, chromium, serving, wait_until_sharp
 
 FOLDER = Path(__file__).with_name("images")
 
@@ -35,6 +37,18 @@ def main() -> None:
         page.goto("/entourage?groups=20")
         page.get_by_text("20 groups by content").wait_for(timeout=120_000)
         save(page, "entourage")
+
+        page.goto("/words?level=0.25")
+        page.get_by_text("165 groups, 24 words").wait_for()
+        page.get_by_text("By colours for now").wait_for(state="hidden", timeout=120_000)
+        for name, folders in (("in", ["cat"]), ("out", ["coffee", "rocket", "palace", "flower"])):
+            files = [f"{folder}-{number:02}.jpg" for folder in folders for number in range(1, 16, 2)]
+            environment = os.environ | {"IMAGESCAPE_HOME": home}
+            subprocess.run([*COMMAND, "mark", "Sample details", name, *files], env=environment, check=True)
+        page.reload()
+        wait_until_sharp(page)
+        page.locator("#canvas").press("n")
+        save(page, "words")
 
         page.goto("/space")
         page.get_by_text("More", exact=True).click()

@@ -9,14 +9,14 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from compute.errors import InputError
 from compute.images.limits import MAX_UPLOAD_BYTES
 
-from . import api, board, canvas, guards, pictures, reports, springs, uploads, vendor
+from . import api, board, canvas, guards, pictures, reports, springs, uploads, vendor, words
 
 
 def create_server() -> Flask:
     server = Flask(__name__, static_folder=None, root_path=str(Path(__file__).parent))
     server.json.sort_keys = False  # type: ignore[attr-defined]
     server.config["MAX_CONTENT_LENGTH"] = guards.MAX_REQUEST_BYTES
-    for module in (api, board, canvas, pictures, reports, springs, uploads, vendor):
+    for module in (api, board, canvas, pictures, reports, springs, uploads, vendor, words):
         server.register_blueprint(module.routes)
     server.before_request(guards.refuse_other_sites)
     server.after_request(guards.add_security_headers)

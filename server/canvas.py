@@ -8,7 +8,7 @@ from flask import Blueprint, Response, jsonify, request
 
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg
-from compute.layouts.placement import Bounds
+from compute.layouts.placement import Bounds, Disc, Placement
 from compute.layouts.plots import Plot, make_plot, parse_view
 from compute.library.selections import load_selection, store_selection
 from compute.render.guides import guides
@@ -53,10 +53,11 @@ def pick() -> Response:
         mark = next(iter(np.flatnonzero((plot.collection.ids == image)[marks.rows])[:1].tolist()), None)
     elif mark is None:
         x, y = (number(axis, -MAX_COORDINATE, MAX_COORDINATE) for axis in ("at_x", "at_y"))
+        if marks.disc and (word := marks.disc.word_at(x, y)) is not None:
+            return jsonify(_word(marks, marks.disc, word))
         mark = vertex_at(marks, marks.network, x, y, scale, chosen) if marks.network else marks.mark_at(x, y)
     if mark is None or not 0 <= mark < len(marks):
         return jsonify(None)
-    linked = marks.network.neighbours(mark)[:_MOST_LINKED] if marks.network else np.zeros(0, int)
     outline = vertex_bounds(marks, marks.network, mark, scale, chosen) if marks.network else marks.mark_bounds(mark)
     source, row = plot.collection.source(int(marks.rows[mark]))
     return jsonify(
@@ -65,8 +66,9 @@ def pick() -> Response:
         image=int(source.ids[row]),
         crop=marks.crop[mark].tolist() if marks.lattices else None,
         bounds=marks.mark_bounds(mark)._asdict(),
+        count=int(marks.details["count"][mark]) if marks.disc else 1,
         outline=outline._asdict(),
-        linked=np.column_stack([marks.x[linked], marks.y[linked]]).tolist(),
+        linked=marks.linked(mark)[:_MOST_LINKED].tolist(),
         lines=plot.describe(mark),
     )
 
@@ -74,13 +76,10 @@ def pick() -> Response:
 @routes.post("/select")
 def select() -> Response:
     """Select the images inside the posted polygon, on top of those of `selection`."""
-    try:
-        polygon = np.array(request.get_json(), float).reshape(-1, 2)
-    except (TypeError, ValueError):
-        raise InputError("The outline must be a list of x, y pairs.") from None
     plot = _plot()
-    marks = plot.placement.marks_within(polygon) if len(polygon) >= 3 else np.zeros(0, int)
-    ids = np.union1d(plot.collection.ids[plot.placement.rows[marks]], _selected())
+    ids = np.union1d(
+        plot.collection.ids[plot.placement.rows_of(plot.placement.marks_within(posted_polygon()))], _selected()
+    )
     return jsonify(store_selection(ids))
 
 
@@ -102,6 +101,27 @@ def selection() -> Response:
     plot = _plot()
     table = plot.collection.table.exported()
     return csv_download(f"{plot.view.collection} selection", table[plot.chosen_rows(_selected())])
+
+
+def _word(marks: Placement, disc: Disc, word: int) -> dict[str, object]:
+    """What a pick says of an anchor."""
+    box = Bounds(-0.5, 0.5, -0.5, 0.5).moved(disc.side, *disc.anchors[word].tolist())._asdict()
+    own = np.flatnonzero(disc.weights[:, word])
+    linked = np.column_stack([marks.x[own], marks.y[own]])[:_MOST_LINKED].tolist()
+    return {
+        "word": word,
+        "bounds": box,
+        "outline": box,
+        "linked": linked,
+        "lines": [f"Word {word + 1}", f"{len(own):,} edges"],
+    }
+
+
+def posted_polygon() -> np.ndarray:
+    try:
+        return np.array(request.get_json(), float).reshape(-1, 2)
+    except (TypeError, ValueError):
+        raise InputError("The outline must be a list of x, y pairs.") from None
 
 
 def _plot() -> Plot:

@@ -52,7 +52,7 @@ def test_it_serves_and_scores(source, environment, tmp_path, home, paint, folder
         linked = re.findall(r'(?:src|href)="(/[^"]+)"', page.decode())
         assert {path.name for path in (ROOT / "assets").iterdir()} <= {Path(url.split("?")[0]).name for url in linked}
         assert all(fetch(site + url)[0] != "text/html" for url in linked)
-        assert b"montage-sort" in fetch(f"{site}/_dash-dependencies")[1]
+        assert b"plotted-kind" in fetch(f"{site}/_dash-dependencies")[1]
         fetch(urllib.request.Request(f"{site}/uploads/screenshots?name=n&set=s", (folder / "noise.png").read_bytes()))
         assert b"Natural in slope" in fetch(f"{site}/board/report.html")[1]
         frame = "view=montage&collection=test&left=0&right=1&bottom=0&top=1&width=50&height=50"

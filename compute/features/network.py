@@ -29,7 +29,14 @@ class Network:
     scaling: Scaling
 
     def embed(self, pixels: np.ndarray) -> np.ndarray:
-        """The whole picture is scaled to the model's input. A map or a row of tokens is averaged."""
+        """A map or a row of tokens is averaged."""
+        result = self.run(pixels)
+        if result.ndim == 3:
+            return result.mean(axis=(1, 2))
+        return result.mean(axis=0) if result.ndim == 2 else result.reshape(-1)
+
+    def run(self, pixels: np.ndarray, output: str | None = None) -> np.ndarray:
+        """The whole picture is scaled to the model's input. A map comes back with its channels first."""
         try:
             session = _session(self.path, self.path.stat().st_mtime_ns)
             (port,) = session.get_inputs()
@@ -40,7 +47,7 @@ class Network:
             offset, divisor = _SCALINGS["bytes" if kind is np.uint8 else self.scaling]
             values = ((resize(pixels, (width, height)) - np.float32(offset)) / np.float32(divisor)).astype(kind)
             batch = (values.transpose(2, 0, 1) if channels_first else values)[None]
-            result = session.run([session.get_outputs()[0].name], {port.name: batch})[0][0].astype(np.float32)
+            result = session.run([output or session.get_outputs()[0].name], {port.name: batch})[0][0].astype(np.float32)
         except Exception as error:  # onnxruntime's errors share no base class
             cause = " ".join(str(getattr(error, "strerror", error)).split())[:200]
             raise InputError(
@@ -51,9 +58,7 @@ class Network:
             raise InputError(
                 f"The model {self.path.name} gives values that are not numbers. Try another input scaling."
             )
-        if result.ndim == 3:
-            return result.mean(axis=(1, 2) if channels_first else (0, 1))
-        return result.mean(axis=0) if result.ndim == 2 else result.reshape(-1)
+        return result.transpose(2, 0, 1) if result.ndim == 3 and not channels_first else result
 
 
 @lru_cache(maxsize=1)

@@ -21,18 +21,22 @@ class Grouping:
 
 def k_means(space: Space, count: int, seed: int) -> Grouping:
     """At most `count` groups, the largest first. The centres are fitted to a sample of 10,000 images."""
-    from sklearn.cluster import KMeans
-    from threadpoolctl import threadpool_limits
-
-    sample = space.take(space.sample(_SAMPLE, seed))
-    count = min(count, len({hash(vector.tobytes()) for vector in sample}))
-    # More threads would add their sums up in varying order, and the result would not be repeatable.
-    with threadpool_limits(2, "openmp"):
-        centres = KMeans(count, n_init=1, max_iter=100, random_state=seed).fit(sample).cluster_centers_
+    centres = fit_centres(space.take(space.sample(_SAMPLE, seed)), count, seed)
     lengths = (centres**2).sum(axis=1)
     found = np.concatenate([(lengths - 2 * chunk @ centres.T).argmin(axis=1) for _, chunk in space.chunks(space.rows)])
     ranks = np.argsort(np.argsort(-np.bincount(found), kind="stable"))
     return measured(space, space.rows, ranks[found])
+
+
+def fit_centres(sample: np.ndarray, count: int, seed: int) -> np.ndarray:
+    """The centres of k-means: `count`, or as many as there are different points."""
+    from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits
+
+    count = min(count, len({hash(vector.tobytes()) for vector in sample}))
+    # More threads would add their sums up in varying order, and the result would not be repeatable.
+    with threadpool_limits(2, "openmp"):
+        return np.asarray(KMeans(count, n_init=1, max_iter=100, random_state=seed).fit(sample).cluster_centers_)
 
 
 def measured(space: Space, rows: np.ndarray, numbers: np.ndarray) -> Grouping:

@@ -71,6 +71,29 @@ class Network:
         return np.append(self.edges[self.edges[:, 0] == mark, 1], self.edges[self.edges[:, 1] == mark, 0])
 
 
+@dataclass(frozen=True, eq=False)
+class Disc:
+    """An anchored map round the origin. Each word has an anchor, where its picture is drawn as a square of `side`.
+
+    `weights` (marks, words) and `marked` (a class, or -1) are for the marks inside the disc, which come first. Row
+    `member_rows[i]` of the table belongs to mark `member_marks[i]`. `regions` is their cells, classes and confidences.
+    """
+
+    radius: float
+    anchors: np.ndarray
+    side: float
+    pictures: np.ndarray
+    weights: np.ndarray
+    shows_edges: bool
+    member_rows: np.ndarray
+    member_marks: np.ndarray
+    marked: np.ndarray
+    regions: tuple[np.ndarray, np.ndarray, np.ndarray] | None
+
+    def word_at(self, x: float, y: float) -> int | None:
+        return next(iter(np.flatnonzero(np.abs(self.anchors - [x, y]).max(axis=1) <= self.side / 2).tolist()), None)
+
+
 @dataclass(frozen=True)
 class Remarks:
     """`notes` are warnings. `awaited` names the features that a stand-in has been used for.
@@ -120,6 +143,7 @@ class Placement:
     clusters: Clusters | None = None
     lattices: tuple[Lattice, ...] = ()
     network: Network | None = None
+    disc: Disc | None = None
     legend: tuple[str, tuple[tuple[str, tuple[int, ...]], ...]] | None = None
     remarks: Remarks = field(default_factory=Remarks)
 
@@ -153,10 +177,23 @@ class Placement:
         hits = np.flatnonzero((np.abs(self.x - x) <= self.width / 2) & (np.abs(self.y - y) <= self.height / 2))
         return int(hits[-1]) if len(hits) else None
 
+    def linked(self, mark: int) -> np.ndarray:
+        """(n, 2): the other ends of a mark's edges."""
+        if self.disc and mark < len(self.disc.weights):
+            return self.disc.anchors[self.disc.weights[mark] > 0]
+        return np.column_stack([self.x, self.y])[self.network.neighbours(mark)] if self.network else np.zeros((0, 2))
+
+    def rows_of(self, marks: np.ndarray) -> np.ndarray:
+        """The rows that marks show, and those that they stand for."""
+        others = self.disc.member_rows[np.isin(self.disc.member_marks, marks)] if self.disc else np.zeros(0, np.int64)
+        return np.append(self.rows[marks], others)
+
     def marks_within(self, polygon: np.ndarray) -> np.ndarray:
         """The marks whose centres lie inside an (m, 2) polygon."""
         from skimage.measure import points_in_poly
 
+        if len(polygon) < 3:
+            return np.zeros(0, np.int64)
         centres = np.column_stack([self.x, self.y])
         near = np.flatnonzero(((centres >= polygon.min(axis=0)) & (centres <= polygon.max(axis=0))).all(axis=1))
         return near[points_in_poly(centres[near], polygon)]

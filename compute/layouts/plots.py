@@ -21,10 +21,11 @@ from .scatter import PolarView, ScatterView
 from .slices import SlicesView
 from .space.view import SpaceView
 from .view import View
+from .words.view import AnchoredView
 
 VIEWS: dict[str, type[View]] = {
     view.kind: view
-    for view in (MontageView, HistogramView, ScatterView, PolarView, SlicesView, EntourageView, SpaceView)
+    for view in (MontageView, HistogramView, ScatterView, PolarView, SlicesView, EntourageView, SpaceView, AnchoredView)
 }
 
 
@@ -72,6 +73,10 @@ class Plot:
             number = marks.clusters.numbers[mark]
             size = marks.clusters.sizes[number]
             lines.append(f"{marks.clusters.names[number]}: {marks.details['rank'][mark]:,} of {size:,} from the centre")
+        if marks.disc and marks.details["count"][mark] > 1:
+            lines.append(f"Stands for {marks.details['count'][mark]:,} images: click to split")
+        if marks.disc and "predicted" in marks.details and marks.details["predicted"][mark]:
+            lines.append(f"{marks.details['predicted'][mark]}, confidence {marks.details['confidence'][mark]:.2f}")
         for name, values in marks.details.items() if marks.lattices else ():
             value = "near grey" if np.isnan(values[mark]) else f"{values[mark]:.3f}"
             lines.append(f"{self.collection.table.columns[name].label} of the slice: {value}")
@@ -102,7 +107,7 @@ def make_plot(view: View, *, revision: int | None = None, run: str | None = None
     collections = _opened(view, revision)
     if run and view.is_live:
         return _lay_out(view, collections, lambda shown: view.place_run(shown, run))
-    return _plot(view, collections)
+    return _plot(view, collections) if view.is_cached else _lay_out(view, collections, view.place)
 
 
 def shown_images(view: View, *, revision: int | None = None) -> Collection:

@@ -17,6 +17,9 @@ class View(Options):
     reads_pixels: ClassVar[bool] = False
     """Whether the layout itself needs the thumbnails."""
 
+    is_cached: ClassVar[bool] = True
+    """False if its placement depends on more than the view and the collection's revision."""
+
     is_live: ClassVar[bool] = False
     """Whether a page shows it on its way to rest."""
 
@@ -35,6 +38,10 @@ class View(Options):
 
     def collections(self) -> tuple[str, ...]:
         return (self.collection,)
+
+    def other_sources(self) -> tuple[str, ...]:
+        """Collections that are not shown, but whose features the view needs too."""
+        return ()
 
     def needed_features(self, entry: Entry) -> list[Feature]:
         """The features that the view is made from."""

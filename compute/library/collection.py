@@ -1,5 +1,6 @@
 """A collection as it stands at one revision: its table and its thumbnails."""
 
+import hashlib
 import threading
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from .columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
 from .database import transaction
 from .date_parts import date_parts
 from .home import library_home
+from .labels import prediction_columns
 from .metadata.joining import MatchReport, join_metadata
 from .metadata.store import load_metadata
 from .paths import readable, restored
@@ -105,6 +107,11 @@ class Collection:
         return int(rows[0])
 
     @cached_property
+    def content(self) -> tuple[Path, bytes]:
+        """A key for what depends on the pixels alone, and so outlives a change to the table."""
+        return self.entry.packs, hashlib.sha256(np.concatenate([self.ids, self.stamps, self.slots]).tobytes()).digest()
+
+    @cached_property
     def longer_sides(self) -> np.ndarray:
         return self.table.rows[["width", "height"]].to_numpy(np.int64).max(axis=1)
 
@@ -173,7 +180,7 @@ def _load(collection: int) -> Collection:
         query = f"""SELECT {", ".join(names)} FROM images LEFT JOIN image_scores ON image = id
                     WHERE collection = ? AND problem IS NULL ORDER BY path"""
         stored = pd.DataFrame(cursor.execute(query, [entry.id]).fetchall(), columns=names)
-        metadata = load_metadata(entry)
+        metadata, results = load_metadata(entry), prediction_columns(entry, stored["id"].to_numpy(np.int64))
     paths = stored["path"].tolist()
     table = _own_table(stored, BUILT_IN + scores)
     report = None
@@ -184,12 +191,19 @@ def _load(collection: int) -> Collection:
     slots = stored["slot"].astype(float).fillna(-1).to_numpy(np.int64)
     slots = np.where(slots < thumbnails.count, slots, -1)
     ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
-    return Collection(entry, with_date_parts(table), ids, modified ^ sizes, paths, slots, thumbnails, report)
+    return Collection(
+        entry, _with_columns(with_date_parts(table), results), ids, modified ^ sizes, paths, slots, thumbnails, report
+    )
 
 
 def with_date_parts(table: Table) -> Table:
     dates = (column for column in table.columns.values() if column.kind == "date")
     parts = {part: values for c in dates for part, values in date_parts(table.rows[c.name], c).items()}
+    return _with_columns(table, parts)
+
+
+def _with_columns(table: Table, parts: dict[Column, pd.Series]) -> Table:
+    """The user's own columns keep their names."""
     parts = {part: values for part, values in parts.items() if part.name not in table.columns}
     rows = table.rows.join(pd.DataFrame({part.name: values for part, values in parts.items()}))
     return Table(rows, table.columns | {part.name: part for part in parts})

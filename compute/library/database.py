@@ -84,6 +84,28 @@ MIGRATIONS = (
     CREATE TABLE study_tables (set_name TEXT PRIMARY KEY, name TEXT NOT NULL, content BLOB NOT NULL);
     CREATE TABLE flags (name TEXT PRIMARY KEY);
     """,
+    """
+    CREATE TABLE classes (
+        id INTEGER PRIMARY KEY,  -- their order
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        task TEXT NOT NULL,
+        name TEXT NOT NULL,
+        UNIQUE (collection, task, name)
+    );
+    CREATE TABLE marks (
+        task TEXT NOT NULL,
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        class TEXT NOT NULL,
+        PRIMARY KEY (image, task)
+    );
+    CREATE TABLE predictions (
+        task TEXT NOT NULL,
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        class TEXT NOT NULL,
+        confidence REAL NOT NULL,
+        PRIMARY KEY (image, task)
+    );
+    """,
 )
 
 _thread = threading.local()

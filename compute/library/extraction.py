@@ -8,13 +8,13 @@ from typing import NoReturn
 import numpy as np
 
 from ..errors import InputError
-from ..features import efficientnet, functions
+from ..features import efficientnet, functions, patches
 from ..features.network import Network
 from ..images.resize import shrink
 from ..parallel import core_count, map_parallel
 from .catalogue import Entry, touch
 from .collection import Collection, open_collection
-from .features import EMBEDDING, Feature, list_features
+from .features import BUILT_IN, EMBEDDING, Feature, computed_things
 from .home import atomic_write, library_folder
 from .jobs import list_jobs, start_job
 from .progress import Progress, in_batches
@@ -33,7 +33,7 @@ def request_features(entry: Entry, features: Sequence[Feature], *, insist: bool 
 def compute_wanted_features(entry: Entry, progress: Progress) -> None:
     """Also those that are asked for meanwhile. The caller holds the collection's job lock."""
     done: list[Feature] = []
-    while wanted := [f for f in list_features(entry).values() if f not in done and f.computed(entry).path.exists()]:
+    while wanted := [f for f in computed_things(entry).values() if f not in done and f.computed(entry).path.exists()]:
         compute_features(entry, wanted, progress)
         done += wanted
 
@@ -44,7 +44,7 @@ def compute_features(entry: Entry, features: Sequence[Feature], progress: Progre
     Functions are quick, so they go first, and together.
     """
     collection = open_collection(entry.id)
-    passes = [[f for f in features if f.source == "function"], *([f] for f in features if f.source == "model")]
+    passes = [[f for f in features if f.source == "function"], *([f] for f in features if f.source != "function")]
     for together in filter(None, passes):
         waiting = {}
         for feature in together:
@@ -61,13 +61,17 @@ def compute_features(entry: Entry, features: Sequence[Feature], progress: Progre
 
 
 def extract_rows(collection: Collection, features: list[Feature], rows: list[int], progress: Progress) -> None:
-    """`features` are functions, or a single model."""
+    """`features` are functions, or else a single one."""
     entry, first = collection.entry, features[0]
-    stage = "Reading what the images show" if first.name == EMBEDDING else "Computing features"
+    stage = "Reading what the images show" if first.name in (EMBEDDING, "cells") else "Computing features"
     progress(stage, 0, len(rows))
     measures: list[functions.Function]
     if first.source == "model":
         side, measures = JPEG_SIDES[-1], [_network(entry, first).embed]
+    elif first.name == "cells":
+        side, measures = JPEG_SIDES[-1], [partial(patches.network_cells, _network(entry, BUILT_IN[0]))]
+    elif first.source == "patches":
+        side, measures = JPEG_SIDES[-1], [patches.sift if first.name == "sift" else patches.dense_sift]
     else:
         side, measures = functions.SIDE, [partial(functions.measure, feature.name) for feature in features]
     pictures = (shrink(collection.thumbnails.read(int(collection.slots[row]), side), side) for row in rows)

@@ -15,13 +15,15 @@ from ..features import efficientnet
 from ..features.colour import colour_histograms, colour_layouts
 from ..features.functions import load_functions
 from ..features.network import Scaling
+from ..features.patches import PACKINGS, colour_patches
 from .catalogue import Entry
 from .collection import Collection
 from .thumbnails import RAW_SIDES
 from .vector_files import VectorFile
 
-EMBEDDING, COLOUR = "embedding", "colour"
-_INSTANT = {COLOUR: (colour_histograms, 16), "colour-layout": (colour_layouts, 4)}  # with the thumbnail side
+EMBEDDING, COLOUR, COLOUR_PATCHES = "embedding", "colour", "colour-patches"
+# With the side of the thumbnails that each is measured on.
+_INSTANT = {COLOUR: (colour_histograms, 16), "colour-layout": (colour_layouts, 4), COLOUR_PATCHES: (colour_patches, 8)}
 
 
 @dataclass(frozen=True)
@@ -30,19 +32,19 @@ class Feature:
 
     name: str
     label: str
-    source: Literal["thumbnails", "function", "model", "file"]
+    source: Literal["thumbnails", "function", "model", "patches", "file"]
     dimensions: int
     version: str = ""
     scaling: Scaling = "signed"
 
     @property
     def is_built_in(self) -> bool:
-        return self in BUILT_IN or self.source == "function"
+        return self in BUILT_IN or self.source in ("function", "patches")
 
     @property
     def is_computed(self) -> bool:
         """Whether a job makes it."""
-        return self.source in ("function", "model")
+        return self.source in ("function", "model", "patches")
 
     def attachment(self, entry: Entry) -> Path:
         """The library's copy of a user's model or vectors."""
@@ -50,7 +52,8 @@ class Feature:
 
     def computed(self, entry: Entry) -> VectorFile:
         """What its job has given so far. That the file exists says that the feature is wanted."""
-        return VectorFile(entry.derived / "vectors" / f"{self.name}-{self.version}", self.dimensions)
+        path = entry.derived / ("patches" if self.source == "patches" else "vectors") / f"{self.name}-{self.version}"
+        return VectorFile(path, self.dimensions, "u1" if self.source == "patches" else "<f4")
 
 
 BUILT_IN = (
@@ -58,6 +61,14 @@ BUILT_IN = (
     Feature(COLOUR, "Colours", "thumbnails", 125),
     Feature("colour-layout", "Colour layout", "thumbnails", 48),
 )
+
+DESCRIPTORS = {
+    name: Feature(
+        name, label, "thumbnails" if name == COLOUR_PATCHES else "patches", size.count * (3 + size.dimensions), "1"
+    )
+    for label, (name, size) in zip(("Network cells", "SIFT", "Dense SIFT", "Colours"), PACKINGS.items(), strict=True)
+}
+"""Local descriptors. They are kept like features, but their rows are packed patches and not points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +107,14 @@ def list_features(entry: Entry) -> dict[str, Feature]:
     functions = (
         Feature(name, loaded.label, "function", loaded.dimensions, loaded.version)
         for name, loaded in load_functions().items()
-        if not isinstance(loaded, str) and name not in (EMBEDDING, *_INSTANT)
+        if not isinstance(loaded, str) and name not in (EMBEDDING, *_INSTANT, *DESCRIPTORS)
     )
     return {feature.name: feature for feature in (*BUILT_IN, *functions, *own)}
+
+
+def computed_things(entry: Entry) -> dict[str, Feature]:
+    """All that a job can be asked for."""
+    return {name: feature for name, feature in (list_features(entry) | DESCRIPTORS).items() if feature.is_computed}
 
 
 def get_feature(entry: Entry, name: str) -> Feature:

@@ -103,7 +103,7 @@ def _cut(sheet: Sheet, parts: int) -> Slices:
 
 @cached(
     LRUCache(_CACHE_BYTES * 2 // 3, getsizeof=lambda source: source.sheet.pixels.nbytes),
-    key=lambda collection: (collection.entry.packs, collection.ids.tobytes(), collection.slots.tobytes()),
+    key=lambda collection: collection.content,
     condition=threading.Condition(),
 )
 def _source(collection: Collection) -> Source:

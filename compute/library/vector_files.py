@@ -16,11 +16,12 @@ class VectorFile:
 
     path: Path
     dimensions: int
+    kind: str = "<f4"
 
     @property
     def _record(self) -> np.dtype:
         # The id comes last, so that it is there only if the vector is.
-        return np.dtype([("values", "<f4", (self.dimensions,)), ("stamp", "<i8"), ("image", "<i8")])
+        return np.dtype([("values", self.kind, (self.dimensions,)), ("stamp", "<i8"), ("image", "<i8")])
 
     def create(self) -> None:
         """The name ends in "-version", and the files of other versions are deleted."""

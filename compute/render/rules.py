@@ -10,14 +10,14 @@ from .guides import visible_ticks
 from .window import Colour, Viewport
 
 _GRID_CONTRAST = 0.11
-_CIRCLE = np.column_stack([np.sin(np.linspace(0, 2 * np.pi, 361)), np.cos(np.linspace(0, 2 * np.pi, 361))])
+CIRCLE = np.column_stack([np.sin(np.linspace(0, 2 * np.pi, 361)), np.cos(np.linspace(0, 2 * np.pi, 361))])
 
 
 def draw_grid(frame: np.ndarray, axes: tuple[Axis, ...], viewport: Viewport, background: Colour) -> None:
     lines = [line for axis in axes for line in _grid_lines(axis, viewport)]
     if lines:
         colour = [level + _GRID_CONTRAST * (255 * (level < 128) - level) for level in background]
-        _stroke(frame, np.concatenate([np.stack([line[:-1], line[1:]], 1) for line in lines]), viewport, colour, 1)
+        stroke(frame, np.concatenate([np.stack([line[:-1], line[1:]], 1) for line in lines]), viewport, colour, 1)
 
 
 def draw_borders(frame: np.ndarray, borders: np.ndarray, viewport: Viewport) -> None:
@@ -25,17 +25,17 @@ def draw_borders(frame: np.ndarray, borders: np.ndarray, viewport: Viewport) -> 
     width = float(np.clip(viewport.points_per_unit / 8, 1, 3))
     for number in np.unique(borders[:, 4]):
         colour = [255 * level for level in colorsys.hls_to_rgb(0.382 * number % 1, 0.58, 0.9)]
-        _stroke(frame, borders[borders[:, 4] == number, :4].reshape(-1, 2, 2), viewport, colour, width)
+        stroke(frame, borders[borders[:, 4] == number, :4].reshape(-1, 2, 2), viewport, colour, width)
 
 
 def _grid_lines(axis: Axis, viewport: Viewport) -> list[np.ndarray]:
     origin = np.array(axis.origin)
-    rim = [origin + axis.depth * _CIRCLE] if axis.direction == "around" else []
+    rim = [origin + axis.depth * CIRCLE] if axis.direction == "around" else []
     if axis.ruler.form == "names":
         return rim
     places = [place for place, _ in visible_ticks(axis, viewport)]
     if axis.direction == "spoke":
-        return [origin + place * _CIRCLE for place in places]
+        return [origin + place * CIRCLE for place in places]
     ends = np.array([axis.point(place) for place in places])
     if axis.direction == "around":
         return rim + [np.array([origin, end]) for end in ends]
@@ -45,7 +45,7 @@ def _grid_lines(axis: Axis, viewport: Viewport) -> list[np.ndarray]:
     ]
 
 
-def _stroke(frame: np.ndarray, segments: np.ndarray, viewport: Viewport, colour: list[float], width: float) -> None:
+def stroke(frame: np.ndarray, segments: np.ndarray, viewport: Viewport, colour: list[float], width: float) -> None:
     """`segments` is (n, 2, 2). They are cut to the window first, as a deep zoom would overflow OpenCV's integers."""
     thickness = max(1, round(width * viewport.density))
     ends, limits = viewport.pixels(segments) - 0.5, np.array([viewport.width, viewport.height]) + thickness

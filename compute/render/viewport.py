@@ -12,6 +12,7 @@ from ..layouts.plots import Plot
 from ..library.thumbnails import Thumbnails
 from ..parallel import core_count
 from . import large_marks
+from .disc import draw_regions, draw_words_and_marks
 from .network import draw_frames, draw_network, pictured
 from .rules import draw_borders, draw_grid
 from .slice_rows import draw_lattice
@@ -50,6 +51,13 @@ def compose(
     faded = np.zeros(len(collection.table), bool)
     if selected is not None and len(selected):
         faded = ~plot.chosen_rows(selected)
+    if marks.disc:
+        draw_regions(frame, marks, marks.disc, viewport, background)
+        lit = np.bincount(marks.disc.member_marks, ~faded[marks.disc.member_rows]) > 0  # a group, if any member is
+        faded[marks.rows[: len(lit)]] = ~lit
+        drawn = _draw_marks(frame, plot, viewport, background, faded, wait, shown)
+        draw_words_and_marks(frame, marks, marks.disc, viewport)
+        return drawn
     if not marks.network:
         return _draw_marks(frame, plot, viewport, background, faded, wait, shown)
     draw_network(frame, marks, marks.network, viewport, background, faded[marks.rows])

@@ -111,7 +111,7 @@ def twenty(paint, index):
     index()
 
 
-@pytest.mark.parametrize("view", ["histogram", "scatter", "polar", "slices", "entourage", "space"])
+@pytest.mark.parametrize("view", ["histogram", "scatter", "polar", "slices", "entourage", "space", "anchored"])
 def test_every_view_plots_with_its_defaults(run, twenty, tmp_path, view):
     done = run("plot", view, "test", "--out", "p.png", "--layout", "p.csv", "--size", 600)
     assert done.stdout.split() == ["p.png", "p.csv"], done.stderr
@@ -137,3 +137,12 @@ def test_features_are_written_and_can_be_brought_back(run, twenty, tmp_path):
         assert np.array_equal(np.load(tmp_path / "m.npz")["values"], written["values"])
     assert run("features", "test", "mine", "--remove").returncode == 0
     assert "Choose from embedding, colour, colour-layout, gabor" in run("features", "test", "mine").stderr
+
+
+def test_marks_from_the_command_line_classify_the_rest(run, twenty, tmp_path):
+    assert "nothing was marked" in run("mark", "test", "in", "00.png", "gone.png").stderr
+    assert run("mark", "test", "in", "00.png", "a/10.png", "18.png").stdout == "3 marks changed\n"
+    run("mark", "test", "out", "01.png", "11.png", "19.png")
+    run("plot", "anchored", "test", "--layout", "p.csv", "--words", 6)
+    layout = pd.read_csv(tmp_path / "p.csv")
+    assert ((layout["predicted"] == "in") == layout["file"].str.startswith("a/")).mean() >= 0.9

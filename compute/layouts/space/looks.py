@@ -11,19 +11,13 @@ from ...library.collection import Collection
 from ...library.features import list_features
 from ..feature_space import block, label_of
 from ..ordering import group_codes
+from ..palette import PALETTE
 from ..variables import variable
 
 Key = tuple[tuple[str, tuple[int, ...]], ...]
 """A legend: names and their colours."""
 
 _NO_VALUE = (128, 128, 128)
-_PALETTE = np.frombuffer(
-    bytes.fromhex(
-        "3d8bff ff8a1f 2fb84b e8383d a463e8 f2d21b 19c5d6 ff7ac8 a3683a b5e655"
-        "1f4fb8 ffbf94 0b7d62 9e1750 cdb4ff 8a8a12 9fe8dc c926c0 6f8fa8 d9b36a"
-    ),
-    np.uint8,
-).reshape(-1, 3)
 _WHEEL = 255 * np.array([colorsys.hsv_to_rgb(step / 6, 0.8, 0.95) for step in range(7)])
 _RAMP = np.array([(72, 60, 160), (50, 110, 190), (30, 165, 160), (120, 200, 80), (245, 215, 50)])
 
@@ -48,8 +42,8 @@ def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, K
         colours, swatches = colours[: len(found.values)], colours[len(found.values) :]
         names, lacking = [text for _, text in ticks], found.missing.any()
     else:
-        rows, codes, names = group_codes(collection.table, column, len(_PALETTE))
-        swatches = _PALETTE[: len(names)]
+        rows, codes, names = group_codes(collection.table, column, len(PALETTE))
+        swatches = PALETTE[: len(names)]
         colours = np.vstack([swatches, _NO_VALUE]).astype(np.uint8)[
             codes[np.diff(rows, prepend=-1) > 0]
         ]  # its first tag

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from compute.library.collection import open_collection
+from compute.library.labels import list_classes, load_marks
 from compute.library.screenshots import list_screenshots
 from compute.library.studies import open_study
 
@@ -20,3 +21,14 @@ def test_format_1_opens_whole(home):
     (shot,) = list_screenshots("Trial")
     assert (shot.name, shot.region, len(shot.score.paper.log_power)) == ("square.png", (8, 0, 64, 64), 32)
     assert open_study("Trial").per_screenshot("rank").tolist() == [2]
+
+
+def test_format_2_opens_with_its_marks_and_predictions(home):
+    with closing(sqlite3.connect(home / "library.sqlite")) as database:
+        for name in ("format-1.sql", "format-2.sql"):
+            database.executescript(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+    photos = open_collection("photos")
+    assert load_marks(photos.entry, "weather") == {photos.ids[0]: "été"} and list_classes(photos.entry, "weather")[
+        2:
+    ] == ["été"]
+    assert photos.table.rows.iloc[0][["weather (predicted)", "weather (confidence)"]].tolist() == ["été", 0.5]

@@ -1,0 +1,21 @@
+"""The baseline for ordering anchors."""
+
+import numpy as np
+
+from compute.layouts.words.anchors import order_cost
+
+
+def hill_climb(links: np.ndarray, steps: int = 20_000, seed: int = 0) -> float:
+    """The cost after so many random swaps and reversals, each kept if it is no worse."""
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(links.shape[1])
+    cost = order_cost(links, order)
+    for step in range(steps):
+        (first, last), changed = np.sort(rng.integers(len(order), size=2)), order.copy()
+        if step % 2:
+            changed[[first, last]] = order[[last, first]]
+        else:
+            changed[first : last + 1] = order[first : last + 1][::-1]
+        if (new := order_cost(links, changed)) <= cost:
+            order, cost = changed, new
+    return cost

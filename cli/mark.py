@@ -1,0 +1,27 @@
+import argparse
+
+from compute.errors import InputError
+from compute.library.collection import open_collection
+from compute.library.labels import DEFAULT_TASK, set_marks
+from compute.library.metadata.matching import FileMatcher
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("collection")
+    parser.add_argument("name", metavar="CLASS", help='such as "in" or "out"; "" takes the marks away')
+    parser.add_argument("files", nargs="+", metavar="FILE", help="an image's name or path")
+    parser.add_argument("--task", default=DEFAULT_TASK, help="the set of marks (default: %(default)s)")
+
+
+def run(options: argparse.Namespace) -> int:
+    collection = open_collection(options.collection)
+    matcher, ids = FileMatcher(collection.table.rows["file"].tolist()), []
+    for file in options.files:
+        found = matcher.find(file)[0]
+        if len(found) != 1:
+            raise InputError(
+                f"{file} fits {len(found)} images of “{options.collection}”, so nothing was marked. Give its path."
+            )
+        ids.append(int(collection.ids[found[0]]))
+    print(f"{len(set_marks(collection.entry, options.task, dict.fromkeys(ids, options.name or None))):,} marks changed")
+    return 0

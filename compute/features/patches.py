@@ -1,0 +1,101 @@
+"""Local descriptors: many small patches of a picture, each with a vector.
+
+A picture's patches are packed as (count, 3 + dimensions) uint8: centre x, centre y and side as shares of 255, and
+then the vector. The side is a share of the picture's width and of its height alike. A side of 0 is no patch.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import cv2
+import numpy as np
+
+from ..images.resize import fitted_size, resize
+from .efficientnet import DIMENSIONS
+from .network import Network
+
+_SIDE, _GRID = 300, 14
+
+
+@dataclass(frozen=True)
+class Packing:
+    """A stored byte is `zero` + `gain` x the value."""
+
+    count: int
+    dimensions: int
+    zero: int
+    gain: float
+
+    def pack(self, places: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        packed = np.zeros((self.count, 3 + self.dimensions), np.uint8)
+        packed[: len(places), :3] = np.rint(255 * places).clip([0, 0, 1], 255)
+        packed[: len(places), 3:] = np.rint(self.zero + self.gain * vectors).clip(0, 255)
+        return packed.reshape(-1)
+
+    def unpack(self, packed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For the patches of several pictures: whose each is, its place and its vector."""
+        patches = packed.reshape(len(packed), self.count, 3 + self.dimensions)
+        owners, numbers = np.nonzero(patches[:, :, 2])
+        found = patches[owners, numbers].astype(np.float32)
+        return owners, found[:, :3] / 255, (found[:, 3:] - self.zero) / np.float32(self.gain)
+
+
+PACKINGS = {
+    "cells": Packing(49, 256, 128, 400),
+    "sift": Packing(200, 128, 0, 512),
+    "dense-sift": Packing(_GRID**2, 128, 0, 512),
+    "colour-patches": Packing(64, 3, 0, 255),
+}
+
+
+def network_cells(network: Network, pixels: np.ndarray) -> np.ndarray:
+    """The 7 x 7 cells of the embedding network's last map, at unit length.
+
+    A fixed random projection to 256 numbers keeps their distances to a few per cent, in a twentieth of the space.
+    """
+    cells = network.run(pixels, "cells").reshape(DIMENSIONS, -1).T
+    cells /= np.maximum(np.linalg.norm(cells, axis=1, keepdims=True), 1e-9)
+    return PACKINGS["cells"].pack(grid_places(7, 2), cells @ _projection())
+
+
+def sift(pixels: np.ndarray) -> np.ndarray:
+    """Lowe's descriptors at the 200 strongest keypoints. A smooth picture may have none."""
+    grey = _grey(pixels, fitted_size(pixels.shape[1], pixels.shape[0], _SIDE))
+    points, vectors = cv2.SIFT.create(PACKINGS["sift"].count).detectAndCompute(grey, None)
+    points = points[: PACKINGS["sift"].count]
+    places = np.array([(p.pt[0] / grey.shape[1], p.pt[1] / grey.shape[0], 6 * p.size / _SIDE) for p in points])
+    return PACKINGS["sift"].pack(places.reshape(-1, 3), vectors[: len(points)] / 512 if points else np.zeros((0, 128)))
+
+
+def dense_sift(pixels: np.ndarray) -> np.ndarray:
+    """Upright RootSIFT on a grid of 14 x 14, leaving out patches that are flat."""
+    side, places = 16 * _GRID, grid_places(_GRID, 2)
+    points = [cv2.KeyPoint(x * side, y * side, size * side / 6, 0) for x, y, size in places.tolist()]
+    vectors = cv2.SIFT.create().compute(_grey(pixels, (side, side)), points)[1]
+    totals = vectors.sum(axis=1)
+    return PACKINGS["dense-sift"].pack(places[totals > 0], np.sqrt(vectors[totals > 0] / totals[totals > 0, None]))
+
+
+def colour_patches(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    """Packed patches of one colour each, for many thumbnails of 8 pixels. The arguments are as in `colour`."""
+    places = grid_places(8, 1)
+    across, down = ((places[:, n] * sizes[slots, n, None]).astype(int) for n in (0, 1))
+    packed = np.empty((len(slots), len(places), 6), np.uint8)
+    packed[:, :, :3], packed[:, :, 3:] = np.rint(255 * places), level[slots[:, None], down, across]
+    return packed.reshape(len(slots), 6 * len(places))
+
+
+def grid_places(count: int, cells_wide: float) -> np.ndarray:
+    y, x = (np.mgrid[:count, :count].reshape(2, -1) + 0.5) / count
+    return np.column_stack([x, y, np.full(count**2, cells_wide / count)])
+
+
+def _grey(pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    return cv2.cvtColor(resize(pixels, size), cv2.COLOR_RGB2GRAY)
+
+
+@cache
+def _projection() -> np.ndarray:
+    # RandomState gives the same numbers in every version of NumPy, as stored descriptors need.
+    columns = np.random.RandomState(0).standard_normal((DIMENSIONS, PACKINGS["cells"].dimensions))
+    return (columns / np.sqrt(columns.shape[1])).astype(np.float32)

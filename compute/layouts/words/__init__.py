@@ -1,0 +1,1 @@
+"""Visual words: an anchored map of images, and a classifier that the user teaches."""

@@ -1,0 +1,109 @@
+"""An RBF support vector machine on word histograms, taught by a few marks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..space.neighbours import squared_distances
+
+_MOST_PER_CLASS, _FOLDS, _C = 300, 5, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """One machine for each class against the rest. Classes are numbers, and `marks` has -1 for an unmarked image.
+
+    Histograms go in as square roots, so that a word's first occurrences count most.
+    """
+
+    histograms: np.ndarray
+    marks: np.ndarray
+
+    @cached_property
+    def classes(self) -> np.ndarray:
+        return np.unique(self.marks[self.marks >= 0])
+
+    @cached_property
+    def _taught(self) -> np.ndarray:
+        order = np.random.default_rng(0).permutation(len(self.marks))
+        return np.concatenate([order[self.marks[order] == number][:_MOST_PER_CLASS] for number in self.classes])
+
+    @cached_property
+    def _gamma(self) -> float:
+        """From the whole collection, as a few marks say little about its scale."""
+        return 1 / max(2 * float(np.sqrt(self.histograms).var(axis=0).sum()), 1e-9)
+
+    def _kernel(self, histograms: np.ndarray, taught: np.ndarray) -> np.ndarray:
+        return np.exp(-self._gamma * squared_distances(np.sqrt(histograms), np.sqrt(self.histograms[taught])))
+
+    def _fit(self, taught: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Coefficients of the kernel, and intercepts."""
+        from sklearn.svm import SVC
+
+        kernel, coefficients, intercepts = (
+            self._kernel(self.histograms[taught], taught),
+            np.zeros((len(taught), len(self.classes))),
+            [],
+        )
+        for column, number in enumerate(self.classes):
+            machine = SVC(C=_C, kernel="precomputed", class_weight="balanced").fit(kernel, self.marks[taught] == number)
+            coefficients[machine.support_, column] = machine.dual_coef_[0]
+            intercepts.append(machine.intercept_[0])
+        return coefficients, np.array(intercepts)
+
+    @cached_property
+    def _machines(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._fit(self._taught)
+
+    def _scores(self, histograms: np.ndarray) -> np.ndarray:
+        return self._kernel(histograms, self._taught) @ self._machines[0] + self._machines[1]
+
+    @cached_property
+    def verdicts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each image's class, and a confidence from 0 on the boundary to 1 at the margin. A mark is certain."""
+        scores = np.vstack(
+            [self._scores(part) for part in np.array_split(self.histograms, 1 + len(self.marks) // 5000)]
+        )
+        second, first = np.sort(scores, axis=1)[:, -2:].T
+        is_marked = self.marks >= 0
+        return np.where(is_marked, self.marks, self.classes[scores.argmax(axis=1)]), np.where(
+            is_marked, 1, np.minimum((first - second) / 2, 1)
+        )
+
+    def evidence(self, image: int) -> np.ndarray:
+        """For each word, how much the image's lead for its class would fall without it: negative speaks against."""
+        own, column = self.histograms[image], int(np.searchsorted(self.classes, self.verdicts[0][image]))
+        scores = self._scores(np.vstack([own, own * (1 - np.eye(len(own), dtype=own.dtype))]))
+        leads = (scores[:, column] - np.delete(scores, column, axis=1).max(axis=1)) / 2
+        return np.where(own > 0, leads[0] - leads[1:], 0)
+
+    def worth_marking(self, count: int) -> list[int]:
+        """The least certain images, passing over those that are much like one already chosen."""
+        unmarked = np.flatnonzero(self.marks < 0)
+        doubtful = unmarked[np.argsort(self.verdicts[1][unmarked], kind="stable")[: 10 * count]]
+        likeness, costs, chosen = (
+            self._kernel(self.histograms[doubtful], doubtful),
+            np.zeros(len(doubtful)),
+            list[int](),
+        )
+        for _ in range(min(count, len(doubtful))):
+            best = int((self.verdicts[1][doubtful] + costs).argmin())
+            chosen.append(int(doubtful[best]))
+            costs = np.maximum(costs, likeness[best])
+            costs[best] = np.inf
+        return chosen
+
+    def cross_validated(self) -> float | None:
+        """Balanced accuracy on marks that were left out in turn. It needs two marks in each class."""
+        truth = self.marks[self._taught]
+        if min(np.count_nonzero(truth == number) for number in self.classes) < 2:
+            return None
+        folds, found = np.arange(len(truth)) % _FOLDS, np.empty_like(truth)  # each class is in one stretch
+        for fold in np.unique(folds):
+            taught, tested = self._taught[folds != fold], self._taught[folds == fold]
+            coefficients, intercepts = self._fit(taught)
+            found[folds == fold] = self.classes[
+                (self._kernel(self.histograms[tested], taught) @ coefficients + intercepts).argmax(axis=1)
+            ]
+        return float(np.mean([(found[truth == number] == number).mean() for number in self.classes]))

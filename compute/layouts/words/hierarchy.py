@@ -1,0 +1,108 @@
+"""Merge the most similar pair again and again. The smaller group joins the larger, whose image stands for both."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import compiled
+
+
+class Fork(NamedTuple):
+    """A step in a dendrogram, with the place and the similarity at which each of its two branches starts."""
+
+    step: int
+    similarity: float
+    left: tuple[float, float]
+    right: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """In step s, image `joiners[s]` and its group join image `keepers[s]`, at a similarity that never rises."""
+
+    keepers: np.ndarray
+    joiners: np.ndarray
+    similarities: np.ndarray
+
+    def cut(self, steps: int, changes: Iterable[int] = ()) -> np.ndarray:
+        """Which steps are taken: the first so many, and then `changes`.
+
+        A change s > 0 takes step s - 1 with all that lead up to it. A change -s takes it back, with all that follow.
+        """
+        taken = np.arange(len(self.keepers)) < steps
+        for change in (change for change in changes if 0 < abs(change) <= len(taken)):
+            step = abs(change) - 1
+            images = {int(self.keepers[step]), int(self.joiners[step])}
+            taken[step] = change > 0
+            for other in range(step - 1, -1, -1) if change > 0 else range(step + 1, len(taken)):
+                pair = int(self.keepers[other]), int(self.joiners[other])
+                if not images.isdisjoint(pair):
+                    taken[other] = change > 0
+                    images.update(pair)
+        return taken
+
+    def representatives(self, taken: np.ndarray) -> np.ndarray:
+        """For each image, the one that stands for its group."""
+        leaders = np.arange(len(self.keepers) + 1)
+        leaders[self.joiners[taken]] = self.keepers[taken]
+        while (leaders != leaders[leaders]).any():
+            leaders = leaders[leaders]
+        return leaders
+
+    def top(self, most: int) -> tuple[list[int], list[int], list[Fork]]:
+        """The last groups to merge, from left to right: their images and their sizes; and the forks above them."""
+        first = max(len(self.keepers) + 1 - most, 0)
+        sizes = np.bincount(self.representatives(self.cut(first)))
+        leaves = [int(self.keepers[-1])] if len(self.keepers) else [0]
+        for step in range(len(self.keepers) - 1, first - 1, -1):
+            leaves.insert(leaves.index(self.keepers[step]) + 1, int(self.joiners[step]))
+        tips, forks = {image: (float(place), 1.0) for place, image in enumerate(leaves)}, []
+        for step in range(first, len(self.keepers)):
+            forks.append(
+                fork := Fork(step, float(self.similarities[step]), tips[self.keepers[step]], tips[self.joiners[step]])
+            )
+            tips[int(self.keepers[step])] = (fork.left[0] + fork.right[0]) / 2, fork.similarity
+        return leaves, sizes[leaves].tolist(), forks
+
+    def change_for(self, taken: np.ndarray, image: int, *, split: bool) -> int | None:
+        """The change that splits the group that an image stands for, or merges it with its sibling."""
+        own = np.flatnonzero(((self.keepers == image) | (self.joiners == image)) & (taken == split))
+        return None if not len(own) else -int(own[-1] + 1) if split else int(own[0] + 1)
+
+
+def grow_tree(weights: np.ndarray) -> Tree:
+    """By the weighted Jaccard index, equation 4.2. `weights` is (images, words), with no row of zeros."""
+    steps = np.empty((3, len(weights) - 1))
+    _merge(np.ascontiguousarray(weights.T, np.float32), weights.sum(axis=1, dtype=np.float32), steps)
+    return Tree(steps[0].astype(np.int64), steps[1].astype(np.int64), steps[2].clip(0, 1))
+
+
+@compiled
+def _merge(by_word: np.ndarray, totals: np.ndarray, steps: np.ndarray) -> None:
+    """Each image remembers its best partner. If that has gone, it looks again when its turn comes."""
+    count = len(totals)
+    sizes, partners, bests = np.ones(count, np.int64), np.full(count, -1, np.int64), np.full(count, 2, np.float32)
+    shared, step, unseen = np.empty(count, np.float32), 0, 0
+    while step < count - 1:
+        image, unseen = unseen if unseen < count else int(bests.argmax()), unseen + 1
+        partner = partners[image]
+        if partner >= 0 and sizes[partner]:
+            keeps = sizes[image] > sizes[partner] or (sizes[image] == sizes[partner] and image < partner)
+            keeper, joiner = (image, partner) if keeps else (partner, image)
+            steps[0, step], steps[1, step], steps[2, step] = keeper, joiner, bests[image]
+            sizes[keeper], sizes[joiner], bests[joiner], step = sizes[keeper] + sizes[joiner], 0, -1, step + 1
+            continue
+        shared[:] = 0
+        for word in range(len(by_word)):
+            own, others = by_word[word, image], by_word[word]
+            if own > 0:
+                for other in range(count):
+                    shared[other] += others[other] if others[other] < own else own
+        for other in range(count):
+            similarity = shared[other] / (totals[image] + totals[other] - shared[other])
+            shared[other] = similarity if sizes[other] else -1
+        shared[image] = -1
+        partners[image] = shared.argmax()
+        bests[image] = shared[partners[image]]

@@ -1,0 +1,205 @@
+"""From a collection, a view and the marks that are stored to an anchored map."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...library.collection import Collection, open_collection
+from ...library.features import COLOUR_PATCHES, DESCRIPTORS, open_vectors
+from ...library.filters import filtered
+from ...library.labels import list_classes, load_marks
+from ...library.selections import load_selection
+from ..palette import nth_colour
+from ..placement import Bounds, Disc, Label, Placement, Remarks
+from . import stages
+from .classifier import Classifier
+
+if TYPE_CHECKING:
+    from .view import AnchoredView
+
+RADIUS = 100.0
+_LARGEST_ANCHOR, _NAMED_AT_MOST = 19.0, 3
+
+
+class WordMap:
+    """Cheap to make. An "image" here is a position in `bags.rows`, and a "mark" a place in the disc."""
+
+    def __init__(self, collection: Collection, view: "AnchoredView") -> None:
+        self.collection, self.view, self._notes = collection, view, list[str]()
+        source = self._source()
+        waiting = [own for own in (collection, source) if not open_vectors(own, DESCRIPTORS[view.descriptor]).is_ready]
+        if waiting and waiting[0].entry.id != collection.entry.id:
+            raise InputError(f"“{source.entry.name}” has no such descriptors yet. Open it on this page first.")
+        self.descriptor = COLOUR_PATCHES if waiting else view.descriptor
+        self.vocabulary = stages.vocabulary_of(source, self.descriptor, view.words, view.seed)
+        self.bags = stages.bags_of(collection, self.vocabulary)
+        self.ids = collection.ids[self.bags.rows]
+
+    def _source(self) -> Collection:
+        view = self.view
+        if not (view.learn_from or view.learn_filter or view.learn_selection):
+            return self.collection
+        source = filtered(open_collection(view.learn_from or view.collection), view.learn_filter)
+        if view.learn_selection:
+            if len(rows := np.flatnonzero(np.isin(source.ids, load_selection(view.learn_selection)))):
+                return source.subset(rows)
+            self._notes.append("The selection that the words were learnt from is gone, so they come from all images.")
+        if not len(source.table):
+            raise InputError("No image is left to learn words from. Loosen that filter.")
+        return source
+
+    @cached_property
+    def graph(self) -> stages.Bipartite:
+        view = self.view
+        rarity = view.weighting == "rarity" or (view.weighting == "automatic" and view.descriptor != "sift")
+        return stages.bipartite_of(self.bags, rarity, view.prune, view.q, view.seed)
+
+    @cached_property
+    def cut(self) -> tuple[int, tuple[int, ...]]:
+        """The arguments of `Tree.cut`."""
+        steps = len(self.ids) - max(round(self.view.level * len(self.ids)), 1)
+        if self.view.similarity is not None:
+            steps = int(np.count_nonzero(self.bags.tree.similarities >= self.view.similarity - 1e-6))
+        return steps, tuple(int(change) for change in self.view.regroup.split(",") if change)
+
+    @cached_property
+    def arrangement(self) -> stages.Arrangement:
+        return stages.arrangement_of(self.graph, self.view.order == "optimised", *self.cut)
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return list_classes(self.collection.entry, self.view.task)
+
+    @cached_property
+    def classifier(self) -> Classifier:
+        """It can judge only once two classes have marks."""
+        marks = pd.Series(load_marks(self.collection.entry, self.view.task), dtype=object).reindex(self.ids)
+        return stages.classifier_of(
+            self.bags, pd.Index(self.classes, dtype=object).get_indexer(pd.Index(marks, dtype=object))
+        )
+
+    @property
+    def can_judge(self) -> bool:
+        return len(self.classifier.classes) > 1
+
+    def image_of(self, image_id: int) -> int | None:
+        return next(iter(np.flatnonzero(self.ids == image_id).tolist()), None)
+
+    def member_ids(self, marks: np.ndarray) -> np.ndarray:
+        return self.ids[np.isin(self.arrangement.marks, marks)]
+
+    def ids_with_word(self, word: int) -> np.ndarray:
+        return self.ids[self.graph.weights[:, word] > 0]
+
+    def regrouped(self, mark: int, *, split: bool) -> str:
+        """The view's `regroup` once a mark's group is split, or merged with its sibling, if it can be."""
+        tree, changes = self.bags.tree, self.cut[1]
+        change = tree.change_for(tree.cut(*self.cut), int(self.arrangement.leaders[mark]), split=split)
+        return ",".join(map(str, changes if change is None else (*changes, change)))
+
+    def predictions(self) -> pd.DataFrame:
+        """A row for each image that has words."""
+        if not self.can_judge:
+            raise InputError("Mark images in two classes first.")
+        numbers, confidences = self.classifier.verdicts
+        files = self.collection.table.rows["file"].to_numpy()[self.bags.rows]
+        columns = {"predicted": np.array(self.classes)[numbers], "confidence": confidences.round(4)}
+        return pd.DataFrame({"file": files} | columns | {"marked": self.classifier.marks >= 0})
+
+    def _regions(self) -> tuple[np.ndarray, np.ndarray]:
+        """A group has the class that its members' confidences add up to most, as sure as their mean lead."""
+        arrangement, (numbers, confidences) = self.arrangement, self.classifier.verdicts
+        votes = np.zeros((len(arrangement.leaders), len(self.classes)))
+        np.add.at(votes, (arrangement.marks, numbers), confidences + 1e-9)
+        return votes.argmax(axis=1), ((2 * votes.max(axis=1) - votes.sum(axis=1)) / arrangement.counts).clip(0, 1)
+
+    def placement(self) -> Placement:
+        """Images with no patches stand in rows below the disc."""
+        table, arrangement, count = self.collection.table, self.arrangement, len(self.vocabulary)
+        side = min(0.9 * 2 * math.pi * RADIUS / count, _LARGEST_ANCHOR)
+        ring = RADIUS + 1 + side * 0.71
+        reach, anchors = ring + side * 0.71 + 7, arrangement.anchors * ring
+        labels = [
+            Label(str(word + 1), Bounds(-9, 9, -9, 9).moved(1, x, y), badge=True)
+            for word, (x, y) in enumerate((arrangement.anchors * (reach - 3.5)).tolist())
+        ]
+        rows, places, radii = (
+            self.bags.rows[arrangement.leaders],
+            RADIUS * arrangement.places,
+            RADIUS * arrangement.radii,
+        )
+        extent, lacking = Bounds(-reach, reach, -reach, reach), np.setdiff1d(np.arange(len(table)), self.bags.rows)
+        if len(lacking):
+            radius = min(float(radii.min()), 6)
+            down, across = np.divmod(np.arange(len(lacking)), int(reach / radius))
+            labels.append(Label(f"No keypoints ({len(lacking):,})", Bounds(-reach, reach, -reach - 10, -reach)))
+            places = np.vstack(
+                [places, [-reach, -reach - 10] + radius * np.column_stack([2 * across + 1, -2 * down - 1])]
+            )
+            rows, radii = np.append(rows, lacking), np.append(radii, np.full(len(lacking), radius))
+            extent = extent._replace(bottom=float(places[-1, 1]) - radius)
+        aspects = table.rows["aspect"].to_numpy()[rows]
+        height = 2 * radii / np.hypot(aspects, 1)  # its corners are on its disc
+        regions, shades = self._regions() if self.can_judge else (None, None)
+        disc = Disc(
+            RADIUS,
+            anchors,
+            side,
+            self.vocabulary.pictures,
+            self.graph.weights[arrangement.leaders],
+            self.view.all_edges,
+            self.bags.rows,
+            arrangement.marks,
+            self.classifier.marks[arrangement.leaders],
+            None if regions is None or shades is None else (RADIUS * arrangement.cells, regions, shades),
+        )
+        details = {"count": np.append(arrangement.counts, np.ones(len(lacking), int))}
+        if regions is not None and shades is not None:
+            details["predicted"] = np.append(np.array(self.classes, object)[regions], np.full(len(lacking), None))
+            details["confidence"] = np.append(shades, np.full(len(lacking), np.nan))
+        key = tuple((self.classes[number], nth_colour(number)) for number in self.classifier.classes.tolist())
+        return Placement(
+            rows,
+            places[:, 0].copy(),
+            places[:, 1].copy(),
+            height * aspects,
+            height,
+            np.tile([0.0, 0.0, 1.0, 1.0], (len(rows), 1)),
+            labels=tuple(labels),
+            extent=extent,
+            caption=self._caption(),
+            details=details,
+            disc=disc,
+            legend=(self.view.task, key) if key else None,
+            remarks=Remarks(
+                self._remarks(lacking), (self.view.descriptor,) * (self.descriptor != self.view.descriptor)
+            ),
+        )
+
+    def _caption(self) -> str:
+        view, (before, after), groups = self.view, self.graph.costs, len(self.arrangement.leaders)
+        caption = f"{groups:,} groups, " * (groups < len(self.ids)) + f"{len(self.vocabulary)} words"
+        if self.vocabulary.source.content != self.collection.content:
+            caption += (
+                f" learnt from {len(self.vocabulary.source.table):,} images of {self.vocabulary.source.entry.name}"
+            )
+        caption += f", {np.count_nonzero(self.graph.weights):,} edges. The order costs "
+        return caption + (
+            f"{after:,.0f}, from {before:,.0f}"
+            if view.order == "optimised"
+            else f"{before:,.0f}, and {after:,.0f} optimised"
+        )
+
+    def _remarks(self, lacking: np.ndarray) -> tuple[str, ...]:
+        notes = list(self._notes)
+        if len(lacking):
+            names = ", ".join(self.collection.table.rows["file"].iloc[lacking[:_NAMED_AT_MOST]])
+            more = f" and {len(lacking) - _NAMED_AT_MOST:,} more" * (len(lacking) > _NAMED_AT_MOST)
+            notes.append(f"No keypoints, so not mapped or classified: {names}{more}.")
+        if len(self.vocabulary) < self.view.words and self.descriptor == self.view.descriptor:
+            notes.append(f"These images allow only {len(self.vocabulary)} different words.")
+        return tuple(notes)

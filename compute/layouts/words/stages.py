@@ -1,0 +1,104 @@
+"""The costly steps towards an anchored map. Each is cached on what it depends on, so a mark repeats none of them."""
+
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from ...errors import InputError
+from ...library.collection import Collection
+from .anchors import best_order, order_cost
+from .classifier import Classifier
+from .embedder import embed
+from .hierarchy import Tree, grow_tree
+from .pruning import by_rarity, prune
+from .vocabulary import Vocabulary, learn_vocabulary
+
+
+@dataclass(frozen=True, eq=False)
+class Bags:
+    """`rows` are the images that have any patch, and `histograms` theirs."""
+
+    vocabulary: Vocabulary
+    rows: np.ndarray
+    histograms: np.ndarray
+
+    @cached_property
+    def tree(self) -> Tree:
+        return grow_tree(self.histograms)
+
+
+@dataclass(frozen=True, eq=False)
+class Bipartite:
+    """`weights` is (images, words) after pruning. `costs` are those of the original order and of `order`."""
+
+    bags: Bags
+    weights: np.ndarray
+    order: np.ndarray
+    costs: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    """In the unit disc. Mark m shows image `leaders[m]`, and image i belongs to mark `marks[i]`."""
+
+    anchors: np.ndarray
+    leaders: np.ndarray
+    marks: np.ndarray
+    places: np.ndarray
+    radii: np.ndarray
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.marks)
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """(marks, corners, 2): each one's Voronoi cell, with its last corner repeated to fill up."""
+        from scipy.spatial import Voronoi
+
+        diagram = Voronoi(np.vstack([self.places, [(-4, -4), (-4, 4), (4, -4), (4, 4.1)]]))
+        regions = [diagram.regions[number] for number in diagram.point_region[: len(self.places)]]
+        most = max(map(len, regions))
+        return diagram.vertices[np.array([region + region[-1:] * (most - len(region)) for region in regions])]
+
+
+@cached(LRUCache(6), key=lambda source, *options: (source.content, options), condition=threading.Condition())
+def vocabulary_of(source: Collection, descriptor: str, words: int, seed: int) -> Vocabulary:
+    return learn_vocabulary(source, descriptor, words, seed)
+
+
+@cached(LRUCache(6), key=lambda collection, words: (collection.content, words), condition=threading.Condition())
+def bags_of(collection: Collection, vocabulary: Vocabulary) -> Bags:
+    histograms = vocabulary.histograms(collection)
+    if not len(rows := np.flatnonzero(histograms.any(axis=1))):
+        raise InputError("None of the images has any keypoints. Choose another descriptor.")
+    return Bags(vocabulary, rows, histograms[rows])
+
+
+@cached(LRUCache(8), condition=threading.Condition())
+def bipartite_of(bags: Bags, rarity: bool, further: float, q: float, seed: int) -> Bipartite:
+    weights = prune(by_rarity(bags.histograms) if rarity else bags.histograms, further)
+    order = best_order(weights > 0, q, seed)
+    return Bipartite(
+        bags, weights, order, (order_cost(weights > 0, np.sort(order), q), order_cost(weights > 0, order, q))
+    )
+
+
+@cached(LRUCache(16), condition=threading.Condition())
+def arrangement_of(graph: Bipartite, is_optimised: bool, steps: int, changes: tuple[int, ...]) -> Arrangement:
+    """`steps` and `changes` are as for `Tree.cut`."""
+    turns = 2 * np.pi * np.argsort(graph.order if is_optimised else np.sort(graph.order)) / len(graph.order)
+    anchors, owners = np.column_stack([np.sin(turns), np.cos(turns)]), np.arange(len(graph.weights))
+    if steps or changes:
+        owners = graph.bags.tree.representatives(graph.bags.tree.cut(steps, changes))
+    leaders, marks, counts = np.unique(owners, return_inverse=True, return_counts=True)
+    weights = graph.weights[leaders]
+    return Arrangement(anchors, leaders, marks, *embed(weights @ anchors / weights.sum(axis=1, keepdims=True), counts))
+
+
+@cached(LRUCache(8), key=lambda bags, marks: (bags, marks.tobytes()), condition=threading.Condition())
+def classifier_of(bags: Bags, marks: np.ndarray) -> Classifier:
+    return Classifier(bags.histograms, marks)

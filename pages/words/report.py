@@ -1,0 +1,104 @@
+"""How good the classifier is, and its predictions as a file or as columns."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import pandas as pd
+from dash import Input, Output, State, callback, html
+from dash.development.base_component import Component
+
+from components import jobs
+from components.canvas import SCENE, Scene
+from components.controls import as_choices, offered_columns
+from components.widgets import Children, dialog, field, notice
+from compute.layouts.ordering import forms_groups
+from compute.layouts.words.confusion import confusion
+from compute.library.labels import keep_predictions
+
+from .scene import canvas_address, map_of
+
+
+def layout() -> Component:
+    body = [
+        html.Div(id="report-summary"),
+        field("Compare with", dbc.Select(id="truth", placeholder="Nothing")),
+        html.Div(id="confusion"),
+    ]
+    buttons = [
+        html.Div(id="report-kept", className="outcome me-auto", role="status"),
+        html.A("Predictions (CSV)", id="predictions", className="btn btn-quiet"),
+        dbc.Button("Keep as columns", id="keep-predictions", color="primary"),
+    ]
+    button = html.Button("Results", id="open-report", className="btn btn-sm btn-quiet")
+    return html.Div(
+        [button, dialog("report", "How good is the classifier?", html.Div(body, className="stack"), buttons, "lg")]
+    )
+
+
+@callback(
+    Output("report-dialog", "is_open"),
+    Output("report-summary", "children"),
+    Output("truth", "options"),
+    Output("truth", "value"),
+    Output("predictions", "href"),
+    Output("keep-predictions", "disabled"),
+    Output("report-kept", "children"),
+    Input("open-report", "n_clicks"),
+    State(SCENE, "data"),
+    State("truth", "value"),
+    prevent_initial_call=True,
+)
+def open_report(_clicks: int, scene: Scene, truth: str | None) -> tuple[Any, ...]:
+    words = map_of(scene)
+    if not words.can_judge:
+        return True, notice("Mark images in two classes first."), [], "", None, True, None
+    table, accuracy = words.collection.table, words.classifier.cross_validated()
+    columns = [column for column in offered_columns(table) if forms_groups(table, column) and column.origin != "result"]
+    counts = ", ".join(f"{count:,} “{name}”" for name, count in words.predictions()["predicted"].value_counts().items())
+    check = (
+        "Cross-validation needs two marks in each class."
+        if accuracy is None
+        else f"Cross-validated on the marks, balanced accuracy is {accuracy:.2f}. It is too high if you marked easy "
+        "cases, and too low if you marked hard ones."
+    )
+    names = [column.name for column in columns]
+    truth = next((name for name in (truth, "folder") if name in names), "")
+    link = canvas_address(scene, "predictions.csv")
+    return True, [html.P(html.Strong(counts)), html.P(check)], as_choices(columns), truth, link, False, None
+
+
+@callback(Output("confusion", "children"), Input("truth", "value"), State(SCENE, "data"), prevent_initial_call=True)
+def show_confusion(truth: str, scene: Scene) -> Children:
+    if not truth:
+        return None
+    counts, accuracy = confusion(map_of(scene), truth)
+    head = html.Tr([html.Th("Unmarked images"), *(html.Th(f"Given “{name}”") for name in counts.columns)])
+    rows = [
+        html.Tr([html.Th(str(name), scope="row"), *map(_cell, [row] * len(row), row)])
+        for name, row in counts.iterrows()
+    ]
+    meaning = "taking each value to mean the class that it was marked as most, or else “out”"
+    return [
+        html.Table([html.Thead(head), html.Tbody(rows)], className="table table-sm confusion"),
+        None if accuracy is None else html.P(f"Balanced accuracy is {accuracy:.2f}, {meaning}.", className="outcome"),
+    ]
+
+
+def _cell(row: pd.Series, count: int) -> Component:
+    return html.Td(f"{count:,}", style={"background": f"rgba(var(--accent-rgb), {0.45 * count / row.sum():.2f})"})
+
+
+@callback(
+    Output("report-kept", "children", allow_duplicate=True),
+    Input("keep-predictions", "n_clicks"),
+    State(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def keep(_clicks: int, scene: Scene) -> str:
+    words = map_of(scene)
+    found = words.predictions()
+    keep_predictions(
+        words.collection.entry, words.view.task, words.ids, found["predicted"].tolist(), found["confidence"].to_numpy()
+    )
+    jobs.wake()
+    return f"Every page now has “{words.view.task} (predicted)”."

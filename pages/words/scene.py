@@ -1,0 +1,31 @@
+"""What the parts of this page share."""
+
+from typing import Any
+
+from components.canvas import Scene
+from components.widgets import address
+from compute.layouts.palette import nth_colour
+from compute.layouts.plots import shown_images
+from compute.layouts.words.layout import WordMap
+from compute.layouts.words.view import AnchoredView
+
+MARKS_CHANGED = "marks-changed"
+
+
+def map_of(scene: Scene) -> WordMap:
+    view = AnchoredView.parse(scene["query"])
+    return WordMap(shown_images(view, revision=scene["revision"]), view)
+
+
+def canvas_address(scene: Scene, file: str, **query: Any) -> str:
+    return address(f"/canvas/{file}", view=scene["view"], revision=scene["revision"], **scene["query"], **query)
+
+
+def css_colour(number: int) -> str:
+    return f"#{bytes(nth_colour(number)).hex()}"
+
+
+def thumbnail(words: WordMap, image: int) -> str:
+    return address(
+        f"/pictures/{words.collection.entry.id}/{words.ids[image]}", revision=words.collection.entry.revision, size=181
+    )

@@ -1,0 +1,54 @@
+"""Learn the words from the selection, and take them to another collection."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, dcc, html, set_props
+from dash.development.base_component import Component
+
+from components.canvas import CONTROLS, SCENE, SELECTION, Scene
+from components.widgets import address, field
+from compute.library.catalogue import list_entries
+
+_LEARNT = CONTROLS.identity("learn_selection")
+
+
+def layout() -> Component:
+    button = html.Button(id="learn-selection", className="btn btn-sm btn-quiet")
+    elsewhere = field("Use these words on", dbc.Select(id="words-elsewhere", placeholder="Another collection"))
+    return html.Div([button, elsewhere, dcc.Location("words-address")], className="stack")
+
+
+@callback(
+    Output("learn-selection", "children"),
+    Output("learn-selection", "disabled"),
+    Output("words-elsewhere", "options"),
+    Input(SELECTION, "data"),
+    Input(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def offer(selection: str, scene: Scene) -> tuple[str, bool, Any]:
+    is_learnt, others = (
+        "learn_selection" in scene["query"],
+        [e.name for e in list_entries() if e.id != scene["collection"]],
+    )
+    text = "Learn from all images again" if is_learnt and not selection else "Learn from the selection"
+    return text, not (selection or is_learnt), [{"label": name, "value": name} for name in others]
+
+
+@callback(Input("learn-selection", "n_clicks"), State(SELECTION, "data"), prevent_initial_call=True)
+def learn(_clicks: int, selection: str) -> None:
+    set_props(CONTROLS.identity("learn_from"), {"value": ""})
+    set_props(_LEARNT, {"value": selection})
+    set_props(SELECTION, {"data": ""})
+
+
+@callback(
+    Output("words-address", "href"), Input("words-elsewhere", "value"), State(SCENE, "data"), prevent_initial_call=True
+)
+def use_elsewhere(name: str, scene: Scene) -> str:
+    query = scene["query"]
+    kept = {option: query.get(option) for option in ("descriptor", "words", "seed", "learn_filter", "learn_selection")}
+    if not query.keys() & {"learn_from", "learn_filter", "learn_selection"}:
+        kept["learn_filter"] = query.get("filter")
+    return address("/words", collection=name, learn_from=query.get("learn_from", query["collection"]), **kept)

@@ -1,0 +1,86 @@
+"""Marking and regrouping on an anchored map, and its pictures and predictions."""
+
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, Response, jsonify, request
+
+from compute.errors import InputError
+from compute.images.encode import encode_jpeg
+from compute.layouts.plots import parse_view, shown_images
+from compute.layouts.words.layout import WordMap
+from compute.layouts.words.view import AnchoredView
+from compute.library.catalogue import get_entry
+from compute.library.labels import set_marks
+from compute.library.selections import load_selection
+
+from .canvas import number, posted_polygon
+from .responses import csv_download
+
+routes = Blueprint("words", __name__, url_prefix="/canvas")
+
+
+def _view() -> AnchoredView:
+    view = parse_view(request.args)
+    if not isinstance(view, AnchoredView):
+        raise InputError("Only an anchored map has words and marks.")
+    return view
+
+
+def _map() -> WordMap:
+    return WordMap(shown_images(_view(), revision=request.args.get("revision", type=int)), _view())
+
+
+@routes.post("/mark")
+def mark() -> Response:
+    """Give `class` to the group of `mark`, to `image`, to `selection` or to the groups in the posted polygon.
+
+    With no class, the marks are taken away. Answers with what `/undo` needs.
+    """
+    words, asked = _map(), request.args
+    if "mark" in asked:
+        ids = words.member_ids(np.array([int(number("mark", 0, 2**31))]))
+    elif "image" in asked:
+        ids = np.array([int(number("image", 0, 2**53))])
+    elif "selection" in asked:
+        ids = load_selection(asked["selection"])
+    else:
+        ids = words.member_ids(words.placement().marks_within(posted_polygon()))
+    return jsonify(
+        set_marks(words.collection.entry, words.view.task, dict.fromkeys(ids.tolist(), asked.get("class") or None))
+    )
+
+
+@routes.post("/undo")
+def undo() -> Response:
+    posted: Any = request.get_json()
+    if not isinstance(posted, dict) or not all(
+        i.isdecimal() and len(i) < 18 and isinstance(c, str | None) for i, c in posted.items()
+    ):
+        raise InputError("The marks must be an object of image numbers and class names.")
+    view = _view()
+    return jsonify(
+        set_marks(get_entry(view.collection), view.task, {int(image): name for image, name in posted.items()})
+    )
+
+
+@routes.get("/regroup")
+def regroup() -> Response:
+    words = _map()
+    return jsonify(
+        words.regrouped(int(number("mark", 0, len(words.arrangement.leaders) - 1)), split="split" in request.args)
+    )
+
+
+@routes.get("/patches.jpg")
+def patches() -> Response:
+    """A word's most typical patches in a line: as many as asked for, or as it has."""
+    vocabulary = _map().vocabulary
+    squares = vocabulary.patches(int(number("word", 0, len(vocabulary) - 1)), int(number("count", 1, 100)))
+    return Response(encode_jpeg(np.hstack(squares)), mimetype="image/jpeg")
+
+
+@routes.get("/predictions.csv")
+def predictions() -> Response:
+    words = _map()
+    return csv_download(f"{words.view.collection} {words.view.task}", words.predictions())
