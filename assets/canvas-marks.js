@@ -17,7 +17,6 @@ imagescape.CanvasMarks = class {
     this.queue = this.queue.then(work).then(
       () => {
         this.canvas.frames.renew();
-        this.canvas.pointer.hover(null);
         imagescape.setData("marks-changed", Date.now());
       },
       (error) => imagescape.say(error.message),

@@ -93,6 +93,7 @@ def _grid() -> Component:
     ]
     options = {
         "rowHeight": 52,
+        "animateRows": False,
         "headerHeight": 30,
         "rowSelection": {"mode": "multiRow"},
         "selectionColumnDef": {"width": 36},

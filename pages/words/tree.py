@@ -87,7 +87,7 @@ clientside_callback(
         const { triggered } = dash_clientside.callback_context;
         const clear = (name, value) => {
             const control = { control: "plot", name };
-            if (dash_component_api.getLayout(control)?.props.value) dash_clientside.set_props(control, { value });
+            if (dash_component_api.getLayout(control)?.props?.value) dash_clientside.set_props(control, { value });
         };
         if (triggered.length !== 1) return;
         clear("regroup", "");

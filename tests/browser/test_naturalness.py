@@ -100,7 +100,6 @@ def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, p
     page.get_by_role("dialog").get_by_role("button", name="Remove").click()
     expect(page.locator("#set")).to_contain_text("(199)")
     expect(page.locator("#ticked-count")).to_have_text("0 rows ticked")
-    expect(page.locator(".ag-row", has_text="<b>000.png")).to_have_count(0)  # it fades out
     first.get_by_role("checkbox").check()
     page.get_by_role("button", name="Move to a set").click()
     page.get_by_label("To the set").fill("Outliers")

@@ -149,7 +149,7 @@ class Layout:
 
     def _caption(self, stride: int) -> str:
         graph, view = self.graph, self.view
-        caption = f"{len(graph.edges):,} edges" + f" (1 in {stride} drawn)" * (stride > 1)
+        caption = f"{len(graph.edges):,} edge{'s' * (len(graph.edges) != 1)}" + f" (1 in {stride} drawn)" * (stride > 1)
         if view.edges is not None and view.threshold is None and len(graph.edges):
             caption += f" up to {graph.lengths.max():.3g}"
         caption += f" by {', '.join(label_of(self.collection, name).lower() for name in self.weights)}"
