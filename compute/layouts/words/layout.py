@@ -120,7 +120,7 @@ class WordMap:
     def placement(self) -> Placement:
         """Images with no patches stand in rows below the disc."""
         table, arrangement, count = self.collection.table, self.arrangement, len(self.vocabulary)
-        side = min(0.9 * 2 * math.pi * RADIUS / count, _LARGEST_ANCHOR)
+        side = min(0.73 * 2 * math.pi * RADIUS / count, _LARGEST_ANCHOR)  # upright squares, also on a diagonal
         ring = RADIUS + 1 + side * 0.71
         reach, anchors = ring + side * 0.71 + 7, arrangement.anchors * ring
         labels = [
