@@ -41,6 +41,12 @@ window.imagescape = {
     if (dash_component_api.getLayout(id)) dash_clientside.set_props(id, { data });
   },
 
+  // Empty an option of the plot, if this page has it and it is set.
+  clearOption(name, value) {
+    const control = { control: "plot", name };
+    if (dash_component_api.getLayout(control)?.props?.value) dash_clientside.set_props(control, { value });
+  },
+
   say(text) {
     dash_clientside.set_props("message", { children: text, is_open: true });
   },

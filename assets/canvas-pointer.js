@@ -117,10 +117,18 @@ imagescape.CanvasPointer = class {
   async inspect(query, click) {
     const mark = await this.pick(query).catch((error) => imagescape.say(error.message));
     if (!mark || (click && this.canvas.scene.view === "anchored" && this.canvas.marks.click(mark, click))) return null;
+    if (click && mark.cell !== null && mark.cell !== undefined && mark.count > 1 && !click.shiftKey) return this.open(mark);
     this.inspected = mark;
     this.placeOutlines();
-    imagescape.setData("inspected", mark.word === undefined ? { collection: mark.collection, image: mark.image, crop: mark.crop } : { word: mark.word, title: mark.lines[0] });
+    imagescape.setData("inspected", mark.word === undefined ? { collection: mark.collection, image: mark.image, crop: mark.crop, note: mark.note } : { word: mark.word, title: mark.lines[0] });
     return mark;
+  }
+
+  // A cell of the search map. It gets an address of its own, so that Back goes up again.
+  open({ cell }) {
+    const { link } = this.canvas.scene;
+    imagescape.go({ ...link, path: link.path ? `${link.path}.${cell}` : cell });
+    return null;
   }
 
   async step(by) {
@@ -189,7 +197,7 @@ imagescape.CanvasPointer = class {
       0: () => this.useTool("reset"),
       n: () => this.step(1),
       p: () => this.step(-1),
-      enter: () => this.useTool("inspected"),
+      enter: () => (this.inspected?.count > 1 && this.inspected.cell !== null ? this.open(this.inspected) : this.useTool("inspected")),
       " ": () => canvas.scene.live && this.useTool("play"),
       escape: () => imagescape.setData(...(canvas.selection ? ["selection", ""] : ["inspected", null])),
     }[event.key.toLowerCase()];

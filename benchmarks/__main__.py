@@ -4,7 +4,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-SUITES = ("indexing", "viewports", "layouts", "slices", "space", "words", "browser", "naturalness")
+SUITES = ("indexing", "viewports", "layouts", "slices", "space", "words", "search", "browser", "naturalness")
 
 
 def main() -> None:

@@ -34,8 +34,8 @@ _MARK_BY_KEY = """(key) => new Promise((resolve) => {
 
 
 def run(work: Path, count: int) -> Iterator[Result]:
-    count = min(count, 20_000)
     _describe(open_collection("large"), count)
+    count = min(count, 20_000)
     large = open_collection("large")
     links = WordMap(large.subset(np.arange(500)), AnchoredView(collection="large", words=100)).graph.weights > 0
     ours, theirs = order_cost(links, best_order(links)), hill_climb(links)

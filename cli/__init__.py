@@ -17,6 +17,7 @@ COMMANDS = {
     "sample": "add one of the built-in sample collections",
     "table": "write a collection's measures and metadata as CSV",
     "features": "write a vector for each image, or add a feature of your own",
+    "train": "build the prosemantic classifiers from a folder of classes",
     "mark": "give images a class, for the classifier of the anchored map",
     "plot": "draw a view of a collection",
     "score": "score how natural the spectrum of screenshots is",

@@ -16,6 +16,8 @@ from .output import progress_display
 def holding_images(name: str) -> Collection:
     collection = open_collection(name)
     if not len(collection.table):
+        if collection.entry.kind == "search":
+            raise InputError("Nothing was found. Try fewer or other words.")
         raise InputError(f"“{name}” holds no image yet. Index it first.")
     return collection
 

@@ -44,6 +44,7 @@ class Scene(TypedDict):
     caption: str
     notes: list[str]
     awaited: list[str]
+    stand_in: str
     curves: list[dict[str, Any]]
     clusters: list[tuple[str, int]]
     live: bool
@@ -74,6 +75,7 @@ def show(plot: Plot, *, names_view: bool, run: str | None) -> Scene:
         caption=placement.caption,
         notes=list(placement.remarks.notes),
         awaited=list(placement.remarks.awaited),
+        stand_in=placement.remarks.stand_in,
         curves=[curve._asdict() for curve in placement.remarks.curves],
         clusters=list(zip(clusters.names, clusters.sizes.tolist(), strict=True)) if clusters else [],
     )
@@ -159,6 +161,8 @@ def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
     if scene["hidden"]:
         return empty_state("funnel", "No image passes the filters", html.P("Remove one of them on the left."))
     job = list_jobs().get(scene["collection"])
+    if get_entry(scene["collection"]).kind == "search" and not (job and job.active):
+        return empty_state("search", "No results", html.P((job and job.message) or "Try fewer or other words."))
     if job and job.active:
         return empty_state("hourglass-split", "Reading the first images", html.P("They appear here as they are ready."))
     reason = (job and job.message) or "None of its files could be read as an image."

@@ -21,8 +21,11 @@ Choices = list[dict[str, str]]
 
 _NOTHING = "Nothing"
 _AS_TEXT = ("filter", "weights", "page")
-_ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file")
+_ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file", "concept")
 _SPELLINGS = {
+    "collection": "Here",
+    "prosemantic": "42 scores",
+    "prosemantic-56": "56 scores",
     "cells": "Network",
     "dense-sift": "Dense SIFT",
     "sift": "SIFT",

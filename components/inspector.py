@@ -1,5 +1,6 @@
 """The panel that shows one image, its record and the images like it."""
 
+import re
 from typing import Any, NotRequired, TypedDict
 
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html, set_props
@@ -20,7 +21,7 @@ from .canvas import INSPECTED, SCENE, Scene
 from .widgets import Children, address, attributes, icon_button, notice
 
 _PICTURE_SIDE, _SMALL_SIDE, _SIMILAR = 720, 181, 8
-_SECTIONS = {"Results": "result", "Metadata": "metadata", "Measures": "measure", "File": "file"}
+_SECTIONS = {"Results": "result", "Metadata": "metadata", "Measures": "measure", "Concepts": "concept", "File": "file"}
 
 
 class Inspected(TypedDict):
@@ -32,6 +33,7 @@ class Inspected(TypedDict):
     collection: int
     image: int
     crop: NotRequired[list[float] | None]
+    note: NotRequired[str]
     title: NotRequired[str]
 
 
@@ -109,12 +111,13 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
         "/slices", collection=collection.entry.name, filter=Clause("file", "=", (file,)), parts=fine_parts(megapixels)
     )
     sections = [_section(text, origin, values) for text, origin in _SECTIONS.items()]
-    return (
-        False,
-        name,
-        [offline, html.A("Slice this image alone", href=alone, className="aside-link")],
-        sections,
-    )
+    links = {
+        "Map images like it": address("/search", collection=collection.entry.name, example=file),
+        "Slice it alone": alone,
+    }
+    onward = [html.A(text, href=link, className="aside-link") for text, link in links.items()]
+    note = html.P(inspected.get("note"), className="outcome")
+    return False, name, [offline, note, *([] if collection.entry.kind == "search" else onward)], sections
 
 
 @callback(
@@ -170,6 +173,8 @@ def _section(heading: str, origin: str, values: dict[Column, str]) -> Children:
 def _value(column: Column, text: str) -> Any:
     if column.name == "hue":
         return [html.Span(className="swatch", style={"background": f"hsl({text}turn 80% 50%)"}), text]
+    if re.fullmatch(r"https?://\S+", text):
+        return html.A(text, href=text, target="_blank", rel="noopener noreferrer")
     if column.kind == "tags":
         return [html.Span(tag.strip(), className="tag") for tag in text.split(column.separator) if tag.strip()]
     return text

@@ -82,7 +82,7 @@ def _check(view: View, collection: Collection) -> None:
     """Find a link's faults without laying it out, which may take seconds."""
     collection.table.proper_names(*view.named_columns())
     filtered(collection, view.filter)
-    for name in (*view.collections(), *view.other_sources()):
+    for name in (*getattr(view, "beside", ()), *view.other_sources()):
         get_entry(name)
 
 
@@ -109,6 +109,8 @@ def show_plot(options: dict[str, Any], _reload: object, collection: int, kind: d
     """Options that cannot be met leave the last picture standing."""
     try:
         view = parse_view(CONTROLS.read(options) | {"view": kind["view"], "collection": get_entry(collection).name})
+        if ctx.triggered_id != canvas.RELOAD:
+            view.fetch()
         plot = make_plot(view, run=kind["run"])
     except InputError as error:
         return [no_update, str(error)]

@@ -47,7 +47,7 @@ def show_remarks(scene: Scene | None, fault: str | None, _collections: object) -
 
 def _stand_in(scene: Scene) -> Component:
     job = list_jobs().get(scene["collection"])
-    words: list[Children] = [html.Strong("By colours for now.")]
+    words: list[Children] = [html.Strong(scene["stand_in"])]
     if job is None or job.active or job.state == "done":
         words.append(html.Span(id="awaited-progress"))
     else:

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash
 
-from . import collections, entourage, naturalness, not_found, plots, slices, space, words
+from . import collections, entourage, naturalness, not_found, plots, search, slices, space, words
 
 
 def register_pages() -> None:
@@ -16,6 +16,7 @@ def register_pages() -> None:
     _register("/entourage", "Entourage", entourage.PAGE.layout)
     _register("/space", "Feature space", space.PAGE.layout)
     _register("/words", "Visual words", words.PAGE.layout)
+    _register("/search", "Search map", search.PAGE.layout)
     _register("/naturalness", "Naturalness", naturalness.score.layout)
     for tab in naturalness.FURTHER_TABS:
         _register(tab.PATH, naturalness.frame.TABS[tab.PATH], tab.layout, in_header=False)

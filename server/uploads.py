@@ -19,6 +19,7 @@ from compute.library.own_features import add_feature_file
 from compute.library.paths import bare_name
 from compute.library.screenshots import add_screenshot
 from compute.library.studies import attach_study
+from compute.search.local import keep_example
 
 routes = Blueprint("uploads", __name__, url_prefix="/uploads")
 
@@ -63,6 +64,11 @@ def feature() -> Response:
         path = Path(folder, bare_name(request.args["name"]))
         path.write_bytes(request.get_data())
         return jsonify(add_feature_file(open_collection(request.args["collection"]), path, scaling))
+
+
+@routes.post("/examples")
+def example() -> Response:
+    return jsonify(keep_example(request.get_data()))
 
 
 @routes.post("/screenshots")

@@ -75,8 +75,8 @@ class Network:
 class Disc:
     """An anchored map round the origin. Each word has an anchor, where its picture is drawn as a square of `side`.
 
-    `weights` (marks, words) and `marked` (a class, or -1) are for the marks inside the disc, which come first. Row
-    `member_rows[i]` of the table belongs to mark `member_marks[i]`. `regions` is their cells, classes and confidences.
+    `weights` (marks, words) and `marked` (a class, or -1) are for the marks inside the disc, which come first.
+    `regions` is their cells, classes and confidences.
     """
 
     radius: float
@@ -85,8 +85,6 @@ class Disc:
     pictures: np.ndarray
     weights: np.ndarray
     shows_edges: bool
-    member_rows: np.ndarray
-    member_marks: np.ndarray
     marked: np.ndarray
     regions: tuple[np.ndarray, np.ndarray, np.ndarray] | None
 
@@ -104,6 +102,7 @@ class Remarks:
     notes: tuple[str, ...] = ()
     awaited: tuple[str, ...] = ()
     curves: tuple["Curve", ...] = ()
+    stand_in: str = "By colours for now."
 
 
 class Curve(NamedTuple):
@@ -124,6 +123,7 @@ class Placement:
     `caption` says in words what the arrangement is, and `columns` names the columns behind it.
     `details` are further values of each mark, for its tooltip and for the exported layout. `extent` is the whole
     plot where that is more than its marks. Slices have `lattices`, by which they are drawn.
+    Where marks stand for groups, `members` gives rows of the table and the mark of each.
     `legend` is a title, and names with their colours. `remarks` is what the page should say or show beside the plot.
     """
 
@@ -144,6 +144,7 @@ class Placement:
     lattices: tuple[Lattice, ...] = ()
     network: Network | None = None
     disc: Disc | None = None
+    members: tuple[np.ndarray, np.ndarray] | None = None
     legend: tuple[str, tuple[tuple[str, tuple[int, ...]], ...]] | None = None
     remarks: Remarks = field(default_factory=Remarks)
 
@@ -185,7 +186,7 @@ class Placement:
 
     def rows_of(self, marks: np.ndarray) -> np.ndarray:
         """The rows that marks show, and those that they stand for."""
-        others = self.disc.member_rows[np.isin(self.disc.member_marks, marks)] if self.disc else np.zeros(0, np.int64)
+        others = self.members[0][np.isin(self.members[1], marks)] if self.members else np.zeros(0, np.int64)
         return np.append(self.rows[marks], others)
 
     def marks_within(self, polygon: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from ..library.collection import Collection, joined, open_collection
 from ..library.filters import filtered
 from ..library.records import summary_lines
 from .entourage import EntourageView
+from .hexmap import HexmapView
 from .histogram import HistogramView
 from .montage import MontageView
 from .placement import Placement
@@ -25,7 +26,17 @@ from .words.view import AnchoredView
 
 VIEWS: dict[str, type[View]] = {
     view.kind: view
-    for view in (MontageView, HistogramView, ScatterView, PolarView, SlicesView, EntourageView, SpaceView, AnchoredView)
+    for view in (
+        MontageView,
+        HistogramView,
+        ScatterView,
+        PolarView,
+        SlicesView,
+        EntourageView,
+        SpaceView,
+        AnchoredView,
+        HexmapView,
+    )
 }
 
 
@@ -73,14 +84,25 @@ class Plot:
             number = marks.clusters.numbers[mark]
             size = marks.clusters.sizes[number]
             lines.append(f"{marks.clusters.names[number]}: {marks.details['rank'][mark]:,} of {size:,} from the centre")
-        if marks.disc and marks.details["count"][mark] > 1:
-            lines.append(f"Stands for {marks.details['count'][mark]:,} images: click to split")
+        if marks.members and marks.details["count"][mark] > 1:
+            lines.append(
+                f"Stands for {marks.details['count'][mark]:,} images: click to {'split' if marks.disc else 'open'}"
+            )
+        if why := self.why(mark):
+            lines.append(why)
         if marks.disc and "predicted" in marks.details and marks.details["predicted"][mark]:
             lines.append(f"{marks.details['predicted'][mark]}, confidence {marks.details['confidence'][mark]:.2f}")
         for name, values in marks.details.items() if marks.lattices else ():
             value = "near grey" if np.isnan(values[mark]) else f"{values[mark]:.3f}"
             lines.append(f"{self.collection.table.columns[name].label} of the slice: {value}")
         return lines
+
+    def why(self, mark: int) -> str:
+        """For a result of a search."""
+        details = self.placement.details
+        return (
+            f"Result {details['rank'][mark]:,}: {details['why'][mark]}".removesuffix(": ") if "why" in details else ""
+        )
 
     def cluster_ids(self, cluster: int) -> np.ndarray:
         clusters = self.placement.clusters

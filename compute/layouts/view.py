@@ -6,6 +6,7 @@ from ..library.catalogue import Entry
 from ..library.collection import Collection
 from ..library.features import Feature
 from ..library.filters import parse_filter
+from ..library.progress import Progress
 from ..options import Option, Options
 from .placement import Placement
 
@@ -38,6 +39,9 @@ class View(Options):
 
     def collections(self) -> tuple[str, ...]:
         return (self.collection,)
+
+    def fetch(self, *, wait: bool = False, watcher: Progress | None = None) -> None:
+        """For a view whose images come from elsewhere: start getting them."""
 
     def other_sources(self) -> tuple[str, ...]:
         """Collections that are not shown, but whose features the view needs too."""

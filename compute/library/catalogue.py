@@ -13,7 +13,7 @@ from .database import connection, transaction
 from .home import library_home
 from .paths import readable, restored, stored
 
-Kind = Literal["folder", "upload", "sample"]
+Kind = Literal["folder", "upload", "sample", "search"]
 MAX_NAME_LENGTH = 100
 
 
@@ -51,10 +51,11 @@ class Skipped:
     reason: str
 
 
-def list_entries() -> list[Entry]:
-    """The user's own collections, newest first, and then the samples."""
+def list_entries(*, searches: bool = False) -> list[Entry]:
+    """The user's own collections, newest first, and then the samples; or else the results of web searches."""
     order = "kind = 'sample', CASE kind WHEN 'sample' THEN id ELSE -id END"
-    return [_entry(row) for row in connection().execute(f"SELECT * FROM collections ORDER BY {order}")]
+    query = f"SELECT * FROM collections WHERE (kind = 'search') = ? ORDER BY {order}"
+    return [_entry(row) for row in connection().execute(query, [searches])]
 
 
 def find_entry(name: str) -> Entry | None:

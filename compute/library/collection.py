@@ -13,6 +13,7 @@ from cachetools import LRUCache
 from ..errors import InputError
 from .catalogue import Entry, get_entry
 from .columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
+from .concepts import concept_columns
 from .database import transaction
 from .date_parts import date_parts
 from .home import library_home
@@ -182,7 +183,8 @@ def _load(collection: int) -> Collection:
         stored = pd.DataFrame(cursor.execute(query, [entry.id]).fetchall(), columns=names)
         metadata, results = load_metadata(entry), prediction_columns(entry, stored["id"].to_numpy(np.int64))
     paths = stored["path"].tolist()
-    table = _own_table(stored, BUILT_IN + scores)
+    ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
+    table = _with_columns(_own_table(stored, BUILT_IN + scores), concept_columns(entry, ids, modified ^ sizes))
     report = None
     if metadata:
         rows, columns, report = join_metadata(metadata, table.rows["file"].tolist(), taken=set(table.columns))
@@ -190,7 +192,6 @@ def _load(collection: int) -> Collection:
     thumbnails = Thumbnails(entry.packs, entry.slots)
     slots = stored["slot"].astype(float).fillna(-1).to_numpy(np.int64)
     slots = np.where(slots < thumbnails.count, slots, -1)
-    ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
     return Collection(
         entry, _with_columns(with_date_parts(table), results), ids, modified ^ sizes, paths, slots, thumbnails, report
     )

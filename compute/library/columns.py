@@ -17,7 +17,7 @@ class Column:
     name: str
     label: str
     kind: ColumnKind = "number"
-    origin: Literal["file", "measure", "metadata", "derived", "result"] = "measure"
+    origin: Literal["file", "measure", "metadata", "derived", "result", "concept"] = "measure"
     separator: str = ""
     unit: Unit = ""
 

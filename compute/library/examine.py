@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 
 from ..features.basic import MEASURED_SIDE, basic_measures
-from ..images.decode import NotAnImageError, UnreachableError, read_image
+from ..images.decode import NotAnImageError, Picture, UnreachableError, read_image
 from ..images.limits import ImageError
 from ..images.resize import shrink
 from .scan import is_document
@@ -30,6 +30,10 @@ def examine(path: str) -> Findings:
         may_pass = isinstance(error, UnreachableError)
         quiet = isinstance(error, NotAnImageError) and is_document(path)
         return Findings(problem="" if quiet else str(error), may_pass=may_pass)
+    return findings_of(picture)
+
+
+def findings_of(picture: Picture) -> Findings:
     pixels = shrink(picture.pixels, JPEG_SIDES[-1])
     columns = {
         "width": picture.width,

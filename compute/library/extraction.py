@@ -10,15 +10,19 @@ import numpy as np
 from ..errors import InputError
 from ..features import efficientnet, functions, patches
 from ..features.network import Network
+from ..features.prosemantic.models import prosemantic
 from ..images.resize import shrink
 from ..parallel import core_count, map_parallel
 from .catalogue import Entry, touch
 from .collection import Collection, open_collection
-from .features import BUILT_IN, EMBEDDING, Feature, computed_things
+from .concepts import CONCEPTS, active_models, models_path
+from .features import BUILT_IN, EMBEDDING, OBJECTS, Feature, computed_things, get_feature
 from .home import atomic_write, library_folder
 from .jobs import list_jobs, start_job
 from .progress import Progress, in_batches
 from .thumbnails import JPEG_SIDES
+
+_DERIVED_AT_ONCE = 4096
 
 
 def request_features(entry: Entry, features: Sequence[Feature], *, insist: bool = False) -> None:
@@ -41,10 +45,17 @@ def compute_wanted_features(entry: Entry, progress: Progress) -> None:
 def compute_features(entry: Entry, features: Sequence[Feature], progress: Progress) -> None:
     """Add the vectors of new and changed images, saving every second. The caller holds the job lock.
 
-    Functions are quick, so they go first, and together.
+    Functions are quick, so they go first, and together. What follows from the embedding comes with it.
     """
     collection = open_collection(entry.id)
-    passes = [[f for f in features if f.source == "function"], *([f] for f in features if f.source != "function")]
+    ordered = sorted(features, key=lambda feature: feature.source != "scores")
+    if any(feature.source == "embedding" or feature.name == EMBEDDING for feature in features):
+        ordered = list(
+            dict.fromkeys(
+                [*(f for f in ordered if f.source != "embedding"), BUILT_IN[0], get_feature(entry, CONCEPTS), OBJECTS]
+            )
+        )
+    passes = [[f for f in ordered if f.source == "function"], *([f] for f in ordered if f.source != "function")]
     for together in filter(None, passes):
         waiting = {}
         for feature in together:
@@ -65,11 +76,17 @@ def extract_rows(collection: Collection, features: list[Feature], rows: list[int
     entry, first = collection.entry, features[0]
     stage = "Reading what the images show" if first.name in (EMBEDDING, "cells") else "Computing features"
     progress(stage, 0, len(rows))
+    if first.source == "embedding":
+        _derive(collection, first, np.array(rows), progress)
+        return
     measures: list[functions.Function]
     if first.source == "model":
-        side, measures = JPEG_SIDES[-1], [_network(entry, first).embed]
+        network = embedding_network() if first.is_built_in else Network(first.attachment(entry), first.scaling)
+        side, measures = JPEG_SIDES[-1], [network.embed]
+    elif first.source == "scores":
+        side, measures = functions.SIDE, [partial(prosemantic, models_path(), first.name)]
     elif first.name == "cells":
-        side, measures = JPEG_SIDES[-1], [partial(patches.network_cells, _network(entry, BUILT_IN[0]))]
+        side, measures = JPEG_SIDES[-1], [partial(patches.network_cells, embedding_network())]
     elif first.source == "patches":
         side, measures = JPEG_SIDES[-1], [patches.sift if first.name == "sift" else patches.dense_sift]
     else:
@@ -86,15 +103,27 @@ def extract_rows(collection: Collection, features: list[Feature], rows: list[int
                 feature.computed(entry).append(collection.ids[finished], collection.stamps[finished], values)
 
 
-def _network(entry: Entry, feature: Feature) -> Network:
-    if not feature.is_built_in:
-        return Network(feature.attachment(entry), feature.scaling)
-    path = library_folder("cache", "models") / f"{feature.version}.onnx"
+def _derive(collection: Collection, feature: Feature, rows: np.ndarray, progress: Progress) -> None:
+    stored, places = BUILT_IN[0].computed(collection.entry).look_up(collection.ids, collection.stamps)
+    for start in range(0, len(rows), _DERIVED_AT_ONCE):
+        part = rows[start : start + _DERIVED_AT_ONCE]
+        if feature == OBJECTS:
+            beliefs = efficientnet.object_probabilities(stored[places[part]])
+            likeliest = np.argpartition(-beliefs, 5, axis=1)[:, :5]
+            values = np.hstack([likeliest, np.take_along_axis(beliefs, likeliest, axis=1)])
+        else:
+            values = active_models().scores(EMBEDDING, stored[places[part]])
+        feature.computed(collection.entry).append(collection.ids[part], collection.stamps[part], values)
+        progress("Computing features", start + len(part), len(rows))
+
+
+def embedding_network() -> Network:
+    path = library_folder("cache", "models") / f"{BUILT_IN[0].version}.onnx"
     if not path.exists():
         graph = efficientnet.build_graph()
         with atomic_write(path) as file:
             file.write(graph)
-    return Network(path, feature.scaling)
+    return Network(path, BUILT_IN[0].scaling)
 
 
 def _crashed(_pixels: np.ndarray) -> NoReturn:

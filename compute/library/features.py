@@ -16,8 +16,10 @@ from ..features.colour import colour_histograms, colour_layouts
 from ..features.functions import load_functions
 from ..features.network import Scaling
 from ..features.patches import PACKINGS, colour_patches
+from ..features.prosemantic.models import PARTS
 from .catalogue import Entry
 from .collection import Collection
+from .concepts import CONCEPTS, active_models, vectors_path
 from .thumbnails import RAW_SIDES
 from .vector_files import VectorFile
 
@@ -32,19 +34,19 @@ class Feature:
 
     name: str
     label: str
-    source: Literal["thumbnails", "function", "model", "patches", "file"]
+    source: Literal["thumbnails", "function", "model", "patches", "scores", "embedding", "file"]
     dimensions: int
     version: str = ""
     scaling: Scaling = "signed"
 
     @property
     def is_built_in(self) -> bool:
-        return self in BUILT_IN or self.source in ("function", "patches")
+        return self in BUILT_IN or self.source not in ("model", "file")
 
     @property
     def is_computed(self) -> bool:
         """Whether a job makes it."""
-        return self.source in ("function", "model", "patches")
+        return self.source not in ("thumbnails", "file")
 
     def attachment(self, entry: Entry) -> Path:
         """The library's copy of a user's model or vectors."""
@@ -52,8 +54,9 @@ class Feature:
 
     def computed(self, entry: Entry) -> VectorFile:
         """What its job has given so far. That the file exists says that the feature is wanted."""
-        path = entry.derived / ("patches" if self.source == "patches" else "vectors") / f"{self.name}-{self.version}"
-        return VectorFile(path, self.dimensions, "u1" if self.source == "patches" else "<f4")
+        if self.source == "patches":
+            return VectorFile(entry.derived / "patches" / f"{self.name}-{self.version}", self.dimensions, "u1")
+        return VectorFile(vectors_path(entry, self.name, self.version), self.dimensions)
 
 
 BUILT_IN = (
@@ -61,6 +64,9 @@ BUILT_IN = (
     Feature(COLOUR, "Colours", "thumbnails", 125),
     Feature("colour-layout", "Colour layout", "thumbnails", 48),
 )
+
+OBJECTS = Feature("objects", "Objects", "embedding", 10, "1")
+"""The network's five likeliest objects, as their numbers and then its beliefs. It is kept for searching."""
 
 DESCRIPTORS = {
     name: Feature(
@@ -107,14 +113,33 @@ def list_features(entry: Entry) -> dict[str, Feature]:
     functions = (
         Feature(name, loaded.label, "function", loaded.dimensions, loaded.version)
         for name, loaded in load_functions().items()
-        if not isinstance(loaded, str) and name not in (EMBEDDING, *_INSTANT, *DESCRIPTORS)
+        if not isinstance(loaded, str) and name not in (EMBEDDING, *_INSTANT, *DESCRIPTORS, OBJECTS.name)
     )
-    return {feature.name: feature for feature in (*BUILT_IN, *functions, *own)}
+    return {feature.name: feature for feature in (*BUILT_IN, *functions, *_scores(), *own)}
+
+
+def _scores() -> list[Feature]:
+    models = active_models()
+    labels = {"prosemantic": "Prosemantic", "prosemantic-56": "Prosemantic with SIFT", CONCEPTS: "Concepts"}
+    return [
+        Feature(
+            name,
+            labels[name],
+            "embedding" if name == CONCEPTS else "scores",
+            len(parts) * len(models.classes),
+            models.version,
+        )
+        for name, parts in PARTS.items()
+    ]
 
 
 def computed_things(entry: Entry) -> dict[str, Feature]:
     """All that a job can be asked for."""
-    return {name: feature for name, feature in (list_features(entry) | DESCRIPTORS).items() if feature.is_computed}
+    return {
+        name: feature
+        for name, feature in (list_features(entry) | DESCRIPTORS | {OBJECTS.name: OBJECTS}).items()
+        if feature.is_computed
+    }
 
 
 def get_feature(entry: Entry, name: str) -> Feature:

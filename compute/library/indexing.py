@@ -100,7 +100,7 @@ def _reconcile(entry: Entry, listing: Listing) -> tuple[list[str], int]:
     if gone or unreadable:
         with transaction() as database:
             database.executemany("DELETE FROM images WHERE id = ?", gone)
-            problems = [_row(entry, path, 0, _READ_AGAIN, problem=why) for path, why in unreadable.items()]
+            problems = [image_row(entry, path, 0, _READ_AGAIN, problem=why) for path, why in unreadable.items()]
             database.executemany(_SAVE_IMAGE, problems)
             touch(entry)
     return sorted(waiting), removed
@@ -114,19 +114,23 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
         size, modified = listing.files[path]
         slot = packs.append(found.pyramid) if found.pyramid else None
         modified = _READ_AGAIN if found.may_pass else modified
-        return _row(entry, path, size, modified, problem=found.problem, slot=slot, **found.columns)
+        return image_row(entry, path, size, modified, problem=found.problem, slot=slot, **found.columns)
 
     with PackWriter(entry.packs, entry.slots) as packs, closing(results):
         for rows in in_batches(map(store, paths, results), "Reading images", len(paths), progress):
-            packs.sync()
-            with transaction() as database:
-                database.executemany(_SAVE_IMAGE, rows)
-                database.execute("UPDATE collections SET slots = ? WHERE id = ?", [packs.count, entry.id])
-                touch(entry)
+            save_images(entry, packs, rows)
     return packs.count - entry.slots
 
 
-def _row(entry: Entry, path: str, size: int, modified: int, **values: object) -> dict[str, object]:
+def save_images(entry: Entry, packs: PackWriter, rows: list[dict[str, object]]) -> None:
+    packs.sync()
+    with transaction() as database:
+        database.executemany(_SAVE_IMAGE, rows)
+        database.execute("UPDATE collections SET slots = ? WHERE id = ?", [packs.count, entry.id])
+        touch(entry)
+
+
+def image_row(entry: Entry, path: str, size: int, modified: int, **values: object) -> dict[str, object]:
     identity = {"collection": entry.id, "path": stored(path), "file_bytes": size, "modified_ns": modified}
     return dict.fromkeys(_FIELDS) | identity | values
 

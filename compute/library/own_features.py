@@ -15,24 +15,18 @@ import numpy as np
 from ..errors import InputError
 from ..features.functions import FUNCTIONS, NAME
 from ..features.network import Network, Scaling
+from ..features.prosemantic.models import PARTS
 from .catalogue import Entry, touch
 from .collection import Collection
 from .extraction import request_features
-from .features import BUILT_IN, DESCRIPTORS, Feature, list_features, own_folder
+from .features import BUILT_IN, DESCRIPTORS, OBJECTS, Feature, list_features, own_folder
 from .home import atomic_write
 from .metadata.joining import MatchReport, assign_rows, report_on
 from .metadata.options import TableOptions
 from .metadata.parsing import Metadata, parse_metadata
 from .paths import restored
 
-_RESERVED = {
-    *(feature.name for feature in BUILT_IN),
-    *FUNCTIONS,
-    *DESCRIPTORS,
-    "prosemantic",
-    "prosemantic-56",
-    "concepts",
-}
+_RESERVED = {*(feature.name for feature in BUILT_IN), *FUNCTIONS, *DESCRIPTORS, *PARTS, OBJECTS.name}
 _NPZ_FORM = "It needs the arrays “files” (text, not objects) and “values” (a row of numbers for each file)."
 
 

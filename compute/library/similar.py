@@ -20,8 +20,14 @@ def most_similar(vectors: Vectors, row: int, count: int) -> np.ndarray:
     if vectors.places[row] < 0:
         return np.zeros(0, np.int64)
     others = np.flatnonzero((vectors.places >= 0) & (np.arange(len(vectors.places)) != row))
-    cosines = (vectors.stored @ vectors.stored[vectors.places[row]] / _lengths(vectors))[vectors.places[others]]
+    cosines = likeness(vectors, vectors.stored[vectors.places[row]])[others]
     return others[np.argsort(-cosines, kind="stable")[:count]]
+
+
+def likeness(vectors: Vectors, vector: np.ndarray) -> np.ndarray:
+    """Each image's cosine with a vector, or -2 if it has none."""
+    cosines = vectors.stored @ vector / _lengths(vectors) / max(float(np.linalg.norm(vector)), 1e-12)
+    return np.append(cosines, -2)[vectors.places]
 
 
 @cached(LRUCache(4), lock=threading.Lock())

@@ -51,10 +51,11 @@ def compose(
     faded = np.zeros(len(collection.table), bool)
     if selected is not None and len(selected):
         faded = ~plot.chosen_rows(selected)
+    if marks.members:  # a group is lit if any member is
+        lit = np.bincount(marks.members[1], ~faded[marks.members[0]]) > 0
+        faded[marks.rows[: len(lit)]] = ~lit
     if marks.disc:
         draw_regions(frame, marks, marks.disc, viewport, background)
-        lit = np.bincount(marks.disc.member_marks, ~faded[marks.disc.member_rows]) > 0  # a group, if any member is
-        faded[marks.rows[: len(lit)]] = ~lit
         drawn = _draw_marks(frame, plot, viewport, background, faded, wait, shown)
         draw_words_and_marks(frame, marks, marks.disc, viewport)
         return drawn

@@ -25,6 +25,8 @@ _SCALINGS = ("ImageNet's mean and deviation", "−1 to 1", "0 to 1", "0 to 255")
 _SOURCES = {
     "thumbnails": "From thumbnails",
     "function": "From a function",
+    "scores": "From classifiers",
+    "embedding": "From Content",
     "model": "From a model",
     "file": "From a file",
 }

@@ -85,13 +85,9 @@ def cut_at(click: dict[str, Any]) -> None:
 clientside_callback(
     """() => {
         const { triggered } = dash_clientside.callback_context;
-        const clear = (name, value) => {
-            const control = { control: "plot", name };
-            if (dash_component_api.getLayout(control)?.props?.value) dash_clientside.set_props(control, { value });
-        };
         if (triggered.length !== 1) return;
-        clear("regroup", "");
-        if (triggered[0].prop_id.includes("level")) clear("similarity", null);
+        imagescape.clearOption("regroup", "");
+        if (triggered[0].prop_id.includes("level")) imagescape.clearOption("similarity", null);
     }""",
     *(
         Input(CONTROLS.identity(name), "value", allow_optional=True)

@@ -57,7 +57,7 @@ def test_a_slice_is_outlined_in_its_image_and_the_curve_sets_the_parts(page, lay
     expect(page.locator("#canvas-status")).to_contain_text("16 an image")
     page.get_by_label("Parts per image").fill("900000")
     expect(page.locator("#remarks")).to_contain_text("over their budget")
-    page.get_by_role("link", name="Slice this image alone").click()
+    page.get_by_role("link", name="Slice it alone").click()
     expect(page.locator("#canvas-status")).to_contain_text("1 of 16 images")
 
 

@@ -152,8 +152,6 @@ class WordMap:
             self.vocabulary.pictures,
             self.graph.weights[arrangement.leaders],
             self.view.all_edges,
-            self.bags.rows,
-            arrangement.marks,
             self.classifier.marks[arrangement.leaders],
             None if regions is None or shades is None else (RADIUS * arrangement.cells, regions, shades),
         )
@@ -174,6 +172,7 @@ class WordMap:
             caption=self._caption(),
             details=details,
             disc=disc,
+            members=(self.bags.rows, arrangement.marks),
             legend=(self.view.task, key) if key else None,
             remarks=Remarks(
                 self._remarks(lacking), (self.view.descriptor,) * (self.descriptor != self.view.descriptor)

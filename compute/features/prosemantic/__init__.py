@@ -1,0 +1,1 @@
+"""Prosemantic features, after Ciocca, Cusano, Santini and Schettini: soft classifiers on low-level descriptors."""

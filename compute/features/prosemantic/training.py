@@ -1,0 +1,135 @@
+"""Train the classifiers from labelled pictures, and judge them on pictures that were left out."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...images.decode import read_image
+from ...images.limits import ImageError
+from ...images.resize import shrink
+from ...parallel import core_count
+from ..network import Network
+from .descriptors import QUICK, WORDS, framed, sift_bag, sift_vectors
+from .models import FORMAT, PARTS, Models
+
+Described = dict[str, np.ndarray]
+
+HELD_OUT = 0.3
+_COMPONENTS, _CODEBOOK_SAMPLE = 128, 80_000
+
+
+@dataclass(frozen=True)
+class Report:
+    """On the pictures left out: precision at 10 and AUC for each class, by the name of the feature."""
+
+    counts: np.ndarray
+    precision: dict[str, np.ndarray]
+    auc: dict[str, np.ndarray]
+
+
+def describe_file(network: Network, path: str) -> Described | str:
+    """All that training needs of a picture, or why it cannot be read."""
+    try:
+        pixels = shrink(read_image(path, at_least=512).pixels, 512)
+    except ImageError as error:
+        return str(error)
+    square = framed(shrink(pixels, 256))
+    return {part: describe(square) for part, describe in QUICK.items()} | {
+        "sift": sift_vectors(square),
+        "embedding": network.embed(pixels),
+    }
+
+
+def train(
+    pictures: list[Described], labels: np.ndarray, classes: list[str], on_step: Callable[[], None]
+) -> tuple[Models, dict[str, np.ndarray]]:
+    """Also returns each feature of the training pictures. `on_step` is called once for each descriptor."""
+    models = Models({"format": np.array(FORMAT), "classes": np.array(classes), "codebook": _codebook(pictures)})
+    for part, values in _stacked(models, pictures).items():
+        if part != "embedding":
+            models.arrays[f"{part}.mean"], models.arrays[f"{part}.basis"] = _reduction(values)
+        models.arrays[f"{part}.weights"], models.arrays[f"{part}.bias"] = _machines(models.lifted(part, values), labels)
+        on_step()
+    features = _features(models, _stacked(models, pictures))
+    for name, values in features.items():
+        plane = np.linalg.svd(values - values.mean(axis=0), full_matrices=False)[2][:2].T
+        models.arrays[f"{name}.plane"], models.arrays[f"{name}.ranges"] = (
+            plane,
+            np.percentile(values @ plane, [1, 99], axis=0),
+        )
+    return models, features
+
+
+def judge(pictures: list[Described], labels: np.ndarray, classes: list[str], on_step: Callable[[], None]) -> Report:
+    """Train on 70% of each class, and test on the rest. "raw" is the three quick descriptors, equally weighted."""
+    from sklearn.metrics import roc_auc_score
+    from sklearn.model_selection import train_test_split
+
+    taught, tested = train_test_split(np.arange(len(labels)), test_size=HELD_OUT, stratify=labels, random_state=0)
+    models = train([pictures[n] for n in taught], labels[taught], classes, on_step)[0]
+    truth, stacked = labels[tested], _stacked(models, [pictures[n] for n in tested])
+    features = _features(models, stacked)
+    raw = np.hstack([stacked[part] / max(np.sqrt(stacked[part].var(axis=0).sum()), 1e-9) for part in QUICK])
+    auc = {}
+    for name, values in features.items():
+        means = values.reshape(len(values), -1, len(classes)).mean(axis=1)
+        auc[name] = np.array([roc_auc_score(truth == number, means[:, number]) for number in range(len(classes))])
+    precision = {name: _precision(values, truth) for name, values in ({"raw": raw} | features).items()}
+    return Report(np.bincount(truth), precision, auc)
+
+
+def _stacked(models: Models, pictures: list[Described]) -> dict[str, np.ndarray]:
+    bags = [sift_bag(picture["sift"], models.arrays["codebook"]) for picture in pictures]
+    return {part: np.array([picture[part] for picture in pictures]) for part in (*QUICK, "embedding")} | {
+        "sift": np.array(bags)
+    }
+
+
+def _features(models: Models, stacked: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    scores = {part: models.scores(part, values) for part, values in stacked.items()}
+    return {name: np.hstack([scores[part] for part in parts]) for name, parts in PARTS.items()}
+
+
+def _codebook(pictures: list[Described]) -> np.ndarray:
+    from sklearn.cluster import MiniBatchKMeans
+
+    vectors = np.vstack([np.zeros((1, 128), np.uint8), *(picture["sift"] for picture in pictures)])
+    sample = np.unique(vectors[np.random.default_rng(0).permutation(len(vectors))[:_CODEBOOK_SAMPLE]], axis=0).astype(
+        np.float32
+    )
+    count = max(1, min(WORDS, len(sample) // 8))
+    fitting = MiniBatchKMeans(count, init="random", n_init=1, batch_size=8192, max_iter=20, random_state=0)
+    return np.rint(fitting.fit(sample).cluster_centers_)
+
+
+def _reduction(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean, and principal axes scaled so that the kernel is about 1/e between two typical pictures."""
+    from sklearn.utils.extmath import randomized_svd
+
+    mean = values.mean(axis=0)
+    _, lengths, axes = randomized_svd(
+        values - mean, min(_COMPONENTS, max(len(values) // 4, 2), values.shape[1]), random_state=0
+    )
+    return mean, axes.T / np.float32(max(np.sqrt((lengths**2).sum() / len(values)), 1e-6))
+
+
+def _machines(lifted: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A soft-margin machine for each class against the rest."""
+    from sklearn.svm import LinearSVC
+
+    def fit(number: int) -> np.ndarray:
+        machine = LinearSVC(C=0.5, class_weight="balanced", dual=False, tol=1e-3).fit(lifted, labels == number)
+        return np.append(machine.coef_[0], machine.intercept_)
+
+    with ThreadPoolExecutor(min(core_count(), 4)) as threads:
+        found = np.array(list(threads.map(fit, range(labels.max() + 1))), np.float32).T
+    return found[:-1], found[-1]
+
+
+def _precision(values: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    from sklearn.neighbors import NearestNeighbors
+
+    nearest = NearestNeighbors(n_neighbors=min(10, len(truth) - 1)).fit(values).kneighbors(return_distance=False)
+    return np.bincount(truth, (truth[nearest] == truth[:, None]).mean(axis=1)) / np.bincount(truth)

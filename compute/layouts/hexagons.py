@@ -1,0 +1,62 @@
+"""Quantise a plane to a hexagonal grid of seeds, one unit apart."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+ROW_HEIGHT = math.sqrt(3) / 2
+_SAME = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Honeycomb:
+    """Point i is in cell `cells[i]`. Each cell that is `filled` has one of `seeds` and one of `leaders`."""
+
+    cells: np.ndarray
+    filled: np.ndarray
+    seeds: np.ndarray
+    leaders: np.ndarray
+
+
+def grid_size(across: int) -> tuple[int, np.ndarray]:
+    """The number of rows, and the far corner of the seeds, for a wide page."""
+    rows = max(2, round(across / 1.65 / ROW_HEIGHT))
+    return rows, np.array([across - 0.5, (rows - 1) * ROW_HEIGHT])
+
+
+def honeycomb(points: np.ndarray, across: int) -> Honeycomb:
+    """Each of (n, 2) points goes to its nearest seed, and the point nearest a seed stands for its cell."""
+    from scipy.spatial import KDTree
+
+    row, column = np.divmod(np.arange(grid_size(across)[0] * across), across)
+    seeds = np.column_stack([column + row % 2 / 2, row * ROW_HEIGHT])
+    gaps, cells = KDTree(seeds).query(points)
+    nearest = np.full(len(seeds), np.inf)
+    np.minimum.at(nearest, cells, gaps)
+    best = np.flatnonzero(gaps == nearest[cells])
+    filled, first = np.unique(cells[best], return_index=True)
+    return Honeycomb(cells, filled, seeds[filled], best[first])
+
+
+def fitted_plane(values: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Two principal axes as (dimensions, 2), and the range to show along each. None if all values are the same."""
+    centred = values - values[0]
+    if np.abs(centred).max() < _SAME:
+        return None
+    centred = centred - centred.mean(axis=0)
+    plane = np.linalg.eigh((centred.T @ centred).astype(np.float64))[1][:, ::-1][:, :2]
+    plane = plane * np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
+    places = values @ plane
+    # A few strays must not crowd the rest into one cell.
+    usual, whole = np.percentile(places, [1, 99], axis=0), np.array([places.min(axis=0), places.max(axis=0)])
+    return plane, np.where((np.ptp(usual, axis=0) > _SAME) & (len(values) > 100), usual, whole)
+
+
+def spread_over(values: np.ndarray, plane: np.ndarray, ranges: np.ndarray, across: int) -> np.ndarray:
+    """Positions on the grid. What is beyond a range goes to its edge, and an axis with no range is centred."""
+    lengths = ranges[1] - ranges[0]
+    shares = np.where(
+        lengths > max(1e-3 * lengths.max(), 1e-12), (values @ plane - ranges[0]) / np.maximum(lengths, 1e-12), 0.5
+    )
+    return shares.clip(0, 1) * grid_size(across)[1]

@@ -1,0 +1,1 @@
+"""A query to images, one module per source."""

@@ -1,0 +1,241 @@
+"""Fetch a web search into a collection of its own, which no list shows unless the user saves it."""
+
+import hashlib
+import io
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+from ..errors import InputError
+from ..features.prosemantic.models import prosemantic
+from ..images.decode import read_image
+from ..library.catalogue import (
+    Entry,
+    create_entry,
+    delete_entry,
+    find_entry,
+    get_entry,
+    list_entries,
+    rename_entry,
+    touch,
+    unused_name,
+)
+from ..library.concepts import models_path
+from ..library.database import connection, transaction
+from ..library.examine import Findings, findings_of
+from ..library.features import get_feature
+from ..library.home import atomic_write, library_home
+from ..library.indexing import image_row, save_images
+from ..library.jobs import cancel_job, list_jobs, running_job
+from ..library.metadata.kinds import TypedColumn
+from ..library.metadata.options import TableOptions
+from ..library.metadata.parsing import Metadata
+from ..library.metadata.store import MetadataSource, load_metadata, save_metadata
+from ..library.progress import CancelledError, Progress
+from ..library.spreadsheet import to_csv
+from ..library.thumbnails import PackWriter
+from .flickr import Flickr
+from .openverse import Openverse
+from .web import MAX_THUMBNAIL_BYTES, Client, Hit, RateLimitError, Service, ServiceError
+
+SERVICES: dict[str, Callable[[], Service]] = {"flickr": Flickr, "openverse": Openverse}
+CREDITS = ("title", "author", "licence", "link")
+
+_AT_ONCE, _SECONDS_PER_BATCH = 12, 0.2
+_MAX_PIXELS = 4_000_000
+_KEPT_SEARCHES, _FRESH_SECONDS = 20, 86_400
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class _Arrival:
+    file: str
+    hit: Hit
+    found: Findings
+    scores: np.ndarray
+
+
+def search_name(source: str, query: str, count: int) -> str:
+    return f"{source} search {hashlib.sha256(f'{query} {count}'.encode(errors='replace')).hexdigest()[:16]}"
+
+
+def begin_search(source: str, query: str, count: int, *, wait: bool = False, watcher: Progress | None = None) -> None:
+    """Start fetching, unless this search is under way, or was finished within a day."""
+    service, name = SERVICES[source](), search_name(source, query, count)
+    with transaction() as database:
+        entry, job = find_entry(name), None
+        if (
+            entry
+            and (job := list_jobs().get(entry.id))
+            and job.state == "done"
+            and time.time() - job.updated < _FRESH_SECONDS
+        ):
+            return
+        if job and job.active and not job.cancel and not wait:
+            return
+        for old in [*filter(None, [entry]), *list_entries(searches=True)[_KEPT_SEARCHES:]]:
+            delete_entry(old)  # a search that is still running then ends, as its job is gone
+        entry = create_entry(name, library_home() / "searches" / f"{time.time_ns():x}", "search")
+        database.execute(
+            "INSERT INTO jobs (collection, state, message, updated) VALUES (?, 'queued', 'Searching', ?)",
+            [entry.id, time.time()],
+        )
+    if wait:
+        _run(entry, service, query, count, watcher)
+    else:
+        threading.Thread(target=_run_quietly, args=(entry, service, query, count), daemon=True).start()
+
+
+def cancel_search(collection: int) -> None:
+    """Of a page that has moved on. Any other collection is left alone."""
+    with suppress(InputError):
+        if (entry := get_entry(collection)).kind == "search":
+            cancel_job(entry)
+
+
+def save_search(entry: Entry, name: str) -> str:
+    """Make it a collection like an uploaded one. Returns its name."""
+    job = list_jobs().get(entry.id)
+    if job and job.active:
+        raise InputError("The results are still arriving. Save them when they are all here.")
+    with transaction() as database:
+        rename_entry(entry, name := unused_name(name))
+        database.execute("UPDATE collections SET kind = 'upload' WHERE id = ?", [entry.id])
+    return name
+
+
+def _run_quietly(entry: Entry, service: Service, query: str, count: int) -> None:
+    try:
+        _run(entry, service, query, count, None)
+    except InputError:
+        pass  # the job's row carries the message
+    except Exception:
+        logger.exception("A search failed")
+
+
+def _run(entry: Entry, service: Service, query: str, count: int, watcher: Progress | None) -> None:
+    stop, arrivals, resumes = threading.Event(), queue.SimpleQueue[_Arrival | Exception](), [0.0]
+    entry.root.mkdir(parents=True, exist_ok=True)
+    client = Client(service, stop, lambda seconds: resumes.append(time.time() + seconds))
+
+    def fetch(rank: int, hit: Hit) -> None:
+        try:
+            arrivals.put(_fetch(client, entry.root, rank, hit))
+        except Exception as error:
+            arrivals.put(error)
+
+    def list_hits() -> None:
+        """Pages are read while thumbnails arrive. A later page can repeat a result."""
+        seen: set[str] = set()
+        with ThreadPoolExecutor(_AT_ONCE) as threads:
+            try:
+                for hit in (hit for hit in service.hits(client, query, count) if hit.identity not in seen):
+                    seen.add(hit.identity)
+                    threads.submit(fetch, len(seen), hit)
+            except (AttributeError, KeyError, TypeError, ValueError) as error:
+                raise (
+                    error
+                    if isinstance(error, InputError)
+                    else ServiceError(f"{service.name} sent results of an unknown form.")
+                ) from None
+
+    faults: list[Exception] = []
+    with (
+        running_job(entry, watcher) as progress,
+        closing(client),
+        PackWriter(entry.packs, 0) as packs,
+        ThreadPoolExecutor(1) as pager,
+    ):
+        try:
+            listing, is_last = pager.submit(list_hits), False
+            while not is_last:
+                is_last = listing.done()
+                time.sleep(_SECONDS_PER_BATCH if packs.count else 0.03)
+                batch = [arrivals.get() for _ in range(arrivals.qsize())]
+                faults += [item for item in batch if isinstance(item, Exception)]
+                progress(
+                    f"Waiting for {service.name}" if max(resumes) > time.time() + 1 else "Searching", packs.count, count
+                )
+                _store(entry, packs, [item for item in batch if isinstance(item, _Arrival)])
+                if limit := next((fault for fault in faults if isinstance(fault, RateLimitError)), None):
+                    raise limit
+            listing.result()
+        finally:
+            stop.set()
+            touch(entry)
+        if faults and not packs.count:
+            raise ServiceError(f"None of the {len(faults):,} pictures could be fetched. {_cause(faults[0])}")
+    if faults:
+        message = f"Left out {len(faults):,} that could not be fetched. {_cause(faults[0])}"
+        connection().execute("UPDATE jobs SET message = ? WHERE collection = ?", [message, entry.id])
+
+
+def _cause(fault: Exception) -> str:
+    return (
+        str(fault) if isinstance(fault, InputError) and not isinstance(fault, CancelledError) else "It is no picture."
+    )
+
+
+def _fetch(client: Client, folder: Path, rank: int, hit: Hit) -> _Arrival:
+    data = client.get(hit.thumbnail, MAX_THUMBNAIL_BYTES)
+    with Image.open(io.BytesIO(data), formats=["JPEG", "PNG", "WEBP", "GIF"]) as header:
+        if header.width * header.height > _MAX_PIXELS:
+            raise ServiceError("It is too large for a thumbnail.")
+        file = f"{rank:04}.{str(header.format).lower().replace('jpeg', 'jpg')}"
+    picture = read_image(data)
+    with atomic_write(folder / file, durable=False) as copy:
+        copy.write(data)
+    return _Arrival(file, hit, findings_of(picture), prosemantic(models_path(), "prosemantic", picture.pixels))
+
+
+def _store(entry: Entry, packs: PackWriter, batch: list[_Arrival]) -> None:
+    """Pictures, features and credits appear together, in one revision."""
+    if not batch:
+        return
+    rows = []
+    for arrival in batch:
+        status, pyramid = (entry.root / arrival.file).stat(), arrival.found.pyramid
+        slot = packs.append(pyramid) if pyramid else None
+        rows.append(
+            image_row(entry, arrival.file, status.st_size, status.st_mtime_ns, slot=slot, **arrival.found.columns)
+        )
+    vectors = get_feature(entry, "prosemantic").computed(entry)
+    vectors.create()
+    with transaction() as database:
+        save_images(entry, packs, rows)
+        query = "SELECT id, modified_ns, file_bytes FROM images WHERE collection = ? AND path = ?"
+        ids, modified, sizes = np.array(
+            [tuple(database.execute(query, [entry.id, row["path"]]).fetchone()) for row in rows]
+        ).T
+        vectors.append(ids, modified ^ sizes, np.array([arrival.scores for arrival in batch]))
+        _add_credits(entry, batch)
+
+
+def _add_credits(entry: Entry, batch: list[_Arrival]) -> None:
+    known = load_metadata(entry) or Metadata(
+        [], [], [TypedColumn(n, "category" if n == "licence" else "text", []) for n in CREDITS], []
+    )
+    for arrival in batch:
+        known.keys.append(arrival.file)
+        known.lines.append(len(known.keys) + 1)
+        for column in known.columns:
+            column.values.append(getattr(arrival.hit, column.name).encode(errors="replace").decode()[:500] or None)
+    path = entry.root / "metadata.csv"
+    with atomic_write(path, durable=False) as file:
+        file.write(
+            to_csv(
+                pd.DataFrame({"file": known.keys} | {c.name: pd.Series(c.values, dtype="str") for c in known.columns})
+            ).encode()
+        )
+    save_metadata(entry, MetadataSource(path, TableOptions(), path.stat().st_mtime_ns), known)

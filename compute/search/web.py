@@ -1,0 +1,156 @@
+"""Talk to an image service: with time-outs, a few retries and a cap on size, and only to its own hosts."""
+
+import json
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from typing import TYPE_CHECKING, Any, Protocol
+from urllib.parse import urljoin, urlsplit
+
+from ..errors import InputError
+from ..library.progress import CancelledError
+
+if TYPE_CHECKING:
+    import requests
+
+CONNECT_SECONDS, READ_SECONDS, LONGEST_WAIT = 3.0, 10.0, 65.0
+MAX_REPLY_BYTES, MAX_THUMBNAIL_BYTES = 8 * 2**20, 2 * 2**20
+TRIES, _REDIRECTS = 3, 3
+
+
+class ServiceError(InputError):
+    """Its message never holds an address, which may hold a key."""
+
+
+class RateLimitError(ServiceError):
+    """The service wants a longer pause than a search can wait."""
+
+
+@dataclass(frozen=True)
+class Hit:
+    """One result. `identity` is the service's own."""
+
+    identity: str
+    thumbnail: str
+    title: str
+    author: str
+    licence: str
+    link: str
+
+
+class Service(Protocol):
+    """All that a source on the web has to provide."""
+
+    name: str
+
+    def owns(self, url: str) -> bool:
+        """Whether the address is one of the service's own."""
+
+    def hits(self, client: "Client", query: str, count: int) -> Iterator[Hit]:
+        """At most `count`, the best first, asking for a page only when it is needed."""
+
+
+def same_origin(url: str, other: str) -> bool:
+    return urlsplit(url)[:2] == urlsplit(other)[:2]
+
+
+class Client:
+    """For one search. Its waits end as soon as `stop` is set, and `on_wait` hears of each."""
+
+    def __init__(
+        self, service: Service, stop: threading.Event, on_wait: Callable[[float], None] = lambda _: None
+    ) -> None:
+        import requests
+
+        self._service, self._stop, self._on_wait = service, stop, on_wait
+        self._session = requests.Session()  # which follows the proxy settings of the environment
+        self._session.headers["User-Agent"] = "Imagescape"
+        for scheme in ("http://", "https://"):
+            self._session.mount(scheme, requests.adapters.HTTPAdapter(pool_maxsize=20))
+
+    def close(self) -> None:
+        self._session.close()
+
+    def json(self, url: str, query: Mapping[str, object]) -> dict[str, Any]:
+        try:
+            reply = json.loads(self.get(url, MAX_REPLY_BYTES, query))
+        except (json.JSONDecodeError, UnicodeDecodeError):
+            reply = None
+        if not isinstance(reply, dict):
+            raise ServiceError(f"{self._service.name} sent something other than results. A proxy may be in the way.")
+        return reply
+
+    def pause(self, seconds: float) -> None:
+        if seconds > LONGEST_WAIT:
+            raise RateLimitError(
+                f"{self._service.name}'s rate limit is reached. Try again in {seconds / 60:.0f} minutes."
+            )
+        self._on_wait(seconds)
+        if self._stop.wait(seconds):
+            raise CancelledError
+
+    def get(self, url: str, most_bytes: int, query: Mapping[str, object] | None = None) -> bytes:
+        import requests
+        import urllib3
+
+        name, tries, redirects = self._service.name, 0, 0
+        while not self._stop.is_set():
+            if not self._is_own(url) or redirects > _REDIRECTS:
+                raise ServiceError(f"{name} pointed to an address that is not its own.")
+            wait: float | None = None
+            try:
+                parameters = {key: str(value) for key, value in (query or {}).items()}
+                timeouts = (CONNECT_SECONDS, READ_SECONDS)
+                with self._session.get(
+                    url, params=parameters, timeout=timeouts, stream=True, allow_redirects=False
+                ) as reply:
+                    if reply.is_redirect:
+                        url, query, redirects = urljoin(url, reply.headers["Location"]), None, redirects + 1
+                        continue
+                    if reply.status_code == 200:
+                        return self._read(reply, most_bytes)
+                    fault, wait = f"{name} answered with error {reply.status_code}.", _retry_after(reply)
+                    if reply.status_code != 429 and reply.status_code < 500:
+                        raise ServiceError(fault)
+            except (requests.ReadTimeout, urllib3.exceptions.HTTPError, TimeoutError):
+                fault = f"{name} did not answer in time."
+            except requests.RequestException:
+                raise ServiceError(
+                    f"{name} cannot be reached. Check the internet connection and proxy settings."
+                ) from None
+            if (tries := tries + 1) == TRIES:
+                raise ServiceError(fault)
+            self.pause(0.25 * 2**tries if wait is None else wait)
+        raise CancelledError
+
+    def _is_own(self, url: str) -> bool:
+        """Parsers disagree about the host of an address with a backslash, a space or a user name in it."""
+        try:
+            return (
+                not any(sign in url for sign in "\\ \t\r\n")
+                and "@" not in urlsplit(url).netloc
+                and self._service.owns(url)
+            )
+        except ValueError:
+            return False
+
+    def _read(self, reply: "requests.Response", most_bytes: int) -> bytes:
+        data, deadline = bytearray(), time.monotonic() + 2 * READ_SECONDS
+        while piece := reply.raw.read1(2**16, decode_content=True):
+            data += piece
+            if len(data) > most_bytes:
+                raise ServiceError(f"{self._service.name} sent more than the limit of {most_bytes // 2**20} MB.")
+            if time.monotonic() > deadline or self._stop.is_set():
+                raise TimeoutError
+        return bytes(data)
+
+
+def _retry_after(reply: "requests.Response") -> float | None:
+    """The header holds seconds or a date."""
+    text = reply.headers.get("Retry-After", "")
+    try:
+        return float(text) if text.isdecimal() else max(parsedate_to_datetime(text).timestamp() - time.time(), 0)
+    except ValueError:
+        return None

@@ -1,0 +1,93 @@
+"""An example to search by; and the progress of a search on the web, and saving it."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+
+from components.canvas import CONTROLS, RELOAD, SCENE, Scene
+from components.drop_zone import drop_zone
+from components.widgets import Children, address, attributes, icon
+from compute.library.catalogue import get_entry
+from compute.library.jobs import list_jobs
+from compute.search.fetching import cancel_search, save_search
+from compute.search.local import UPLOAD
+
+_EXAMPLE = CONTROLS.identity("example")
+
+
+def layout() -> Component:
+    return html.Div(
+        [
+            html.Div(id="search-state", role="status"),
+            html.Button(
+                id="drop-example", className="filter-chip", hidden=True, **attributes(aria_label="Remove the example")
+            ),
+            html.Button("Save as a collection", id="save-search", className="btn btn-sm btn-quiet", hidden=True),
+            drop_zone("dropped-example", address("/uploads/examples"), "table", "Or drop an example"),
+            dcc.Interval("search-clock", interval=150, disabled=True),
+            dcc.Store("searched"),
+            dcc.Location("saved-address"),
+        ],
+        className="stack",
+    )
+
+
+@callback(
+    Output("search-clock", "disabled"),
+    Output("search-state", "children"),
+    Output("save-search", "hidden"),
+    Output("drop-example", "children"),
+    Output("drop-example", "hidden"),
+    Output("searched", "data"),
+    Input(SCENE, "data"),
+    State("searched", "data"),
+    prevent_initial_call=True,
+)
+def show_state(scene: Scene, searched: int | None) -> tuple[Any, ...]:
+    """A new search cancels this page's last one."""
+    if searched not in (None, scene["collection"]):
+        cancel_search(searched)
+    entry, example = get_entry(scene["collection"]), scene["query"].get("example", "")
+    job = list_jobs().get(entry.id) if entry.kind == "search" else None
+    is_arriving = bool(job and (job.active or entry.revision != scene["revision"]))
+    state: Children = (
+        html.Div([dbc.Spinner(size="sm"), f"{scene['images']:,} so far"], className="remark") if is_arriving else None
+    )
+    chip = [
+        html.Span("Like your picture" if example.startswith(UPLOAD) else f"Like {example.rpartition('/')[2]}"),
+        icon("x"),
+    ]
+    return not is_arriving, state, not job or is_arriving or not scene["images"], chip, not example, entry.id
+
+
+@callback(Input("search-clock", "n_intervals"), State(SCENE, "data"), State(RELOAD, "data"), prevent_initial_call=True)
+def follow_search(_ticks: int, scene: Scene, asked: object) -> None:
+    """One redraw at a time: asking again would throw away the one under way."""
+    entry, job = get_entry(scene["collection"]), list_jobs().get(scene["collection"])
+    wanted = [scene["collection"], scene["revision"], bool(job and job.active)]
+    if wanted != asked and (entry.revision != scene["revision"] or not wanted[2]):
+        set_props(RELOAD, {"data": wanted})
+
+
+@callback(Input("dropped-example", "data"), prevent_initial_call=True)
+def use_example(dropped: dict[str, Any]) -> None:
+    if dropped["done"]:
+        set_props(CONTROLS.identity("search"), {"value": ""})
+        set_props(_EXAMPLE, {"value": dropped["done"][0]})
+
+
+@callback(Input("drop-example", "n_clicks"), prevent_initial_call=True)
+def drop_example(_clicks: int) -> None:
+    set_props(_EXAMPLE, {"value": ""})
+
+
+@callback(
+    Output("saved-address", "href"), Input("save-search", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True
+)
+def save(clicks: int | None, scene: Scene) -> Any:
+    if not clicks:
+        return no_update
+    name = f"{scene['query']['search']} ({scene['query']['source'].capitalize()})"
+    return address("/search", collection=save_search(get_entry(scene["collection"]), name))
