@@ -27,7 +27,7 @@ from ..library.similar import best_vectors, likeness
 from .objects import concepts_called, objects_called, singular
 
 UPLOAD = "upload:"
-_LEAST_CONCEPT, _LEAST_OBJECT, _MOST_TERMS, _KEPT_EXAMPLES = 0.6, 0.2, 12, 200
+_LEAST_CONCEPT, _LEAST_OBJECT, _MOST_TERMS, _KEPT_EXAMPLES = 0.5, 0.2, 12, 200
 _FILLERS = frozenset(["a", "an", "the", "of", "in", "on", "at", "and", "with"])
 _UNSPACED = "\u2e80"  # from here on, scripts that have no spaces between words
 

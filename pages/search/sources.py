@@ -25,7 +25,7 @@ def layout() -> Component:
                 id="drop-example", className="filter-chip", hidden=True, **attributes(aria_label="Remove the example")
             ),
             html.Button("Save as a collection", id="save-search", className="btn btn-sm btn-quiet", hidden=True),
-            drop_zone("dropped-example", address("/uploads/examples"), "table", "Or drop an example"),
+            drop_zone("dropped-example", "uploads/examples", "table", "Or drop an example"),  # beside this page
             dcc.Interval("search-clock", interval=150, disabled=True),
             dcc.Store("searched"),
             dcc.Location("saved-address"),

@@ -61,7 +61,7 @@ def test_untagged_pictures_are_found_by_what_they_show_and_by_example(paint, ind
     )
     assert (
         files(search_words(collection, "espresso")) == ["1.png"]
-        and files(search_words(collection, "person"))[0] == "2.png"
+        and files(search_words(collection, "animal"))[0] == "0.png"
     )
     assert collection.table.rows["concept_animals"].idxmax() == 0
     found = like_example(collection, collection, example)
