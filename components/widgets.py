@@ -12,7 +12,7 @@ Children = Any
 """What Dash takes as children: text, a component, None or a list of them."""
 
 
-def address(path: str, **query: object) -> str:
+def address(path: str, /, **query: object) -> str:
     """A link that holds under a URL prefix. Empty parameters are left out."""
     given = urlencode({name: value for name, value in query.items() if value not in (None, "")})
     return str(dash.get_relative_path(path)) + (f"?{given}" if given else "")

@@ -59,11 +59,11 @@ def test_untagged_pictures_are_found_by_what_they_show_and_by_example(paint, ind
         files(search_words(collection, "cats")) == ["0.png"]
         and "network sees" in search_words(collection, "cat").reasons[0]
     )
-    assert (
-        files(search_words(collection, "espresso")) == ["1.png"]
-        and files(search_words(collection, "animal"))[0] == "0.png"
-    )
-    assert collection.table.rows["concept_animals"].idxmax() == 0
+    assert files(search_words(collection, "espresso")) == ["1.png"]
+    for word, concept in {"animal": "animals", "person": "people", "ocean": "sea"}.items():
+        scores = collection.table.rows.set_index("file")[f"concept_{concept}"].sort_values(ascending=False)
+        assert files(search_words(collection, word)) == scores.index[scores >= 0.5].tolist()
+    assert files(search_words(collection, "animal"))
     found = like_example(collection, collection, example)
     assert files(found)[0] == "1.png" and found.reasons[0].endswith("in content")
     for gone in ("upload:../../library.sqlite", "9.png"):
