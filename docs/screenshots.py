@@ -50,6 +50,10 @@ def main() -> None:
         page.locator("#canvas").press("n")
         save(page, "words")
 
+        page.goto("/search?features=concepts")
+        page.get_by_text("by concepts").wait_for(timeout=120_000)
+        save(page, "search")
+
         page.goto("/space")
         page.get_by_text("More", exact=True).click()
         page.get_by_role("button", name="Open the paper's test set").click()

@@ -100,9 +100,8 @@ class Plot:
     def why(self, mark: int) -> str:
         """For a result of a search."""
         details = self.placement.details
-        return (
-            f"Result {details['rank'][mark]:,}: {details['why'][mark]}".removesuffix(": ") if "why" in details else ""
-        )
+        reason = details["why"][mark] if "why" in details else ""
+        return reason and f"Result {details['rank'][mark]:,}: {reason}"
 
     def cluster_ids(self, cluster: int) -> np.ndarray:
         clusters = self.placement.clusters
