@@ -16,12 +16,16 @@ def create_app() -> "Dash":
     import pages
     import server
     from components import shell
+    from compute.settings import settings
 
     app = dash.Dash(
         __name__,
         server=server.create_server(),  # type: ignore[arg-type]
         assets_folder=str(Path(__file__).parent / "assets"),
+        requests_pathname_prefix=settings().prefix,
+        routes_pathname_prefix="/",
         use_pages=True,
+        routing_callback_inputs={shell.VISIT: dash.Input(shell.VISIT, "data")},
         pages_folder="",
         include_pages_meta=False,
         suppress_callback_exceptions=True,
@@ -34,6 +38,7 @@ def create_app() -> "Dash":
     )
     shell.dress(app)
     pages.register_pages()
+    app.server.test_client().get("/health")  # Dash sets itself up in its first request, which others must not overtake
     return app
 
 

@@ -1,7 +1,10 @@
-"""Entry point of the installed package, whose folders import each other as they do in a checkout."""
+"""Entry points of the installed package, whose folders import each other as they do in a checkout."""
 
 import sys
 from pathlib import Path
+from wsgiref.types import WSGIApplication
+
+_CANNOT_LOAD = 4  # on which gunicorn stops, and does not start another worker
 
 
 def main() -> int:
@@ -9,3 +12,20 @@ def main() -> int:
     import app
 
     return app.main()
+
+
+def wsgi() -> WSGIApplication:
+    """For another server, as in: gunicorn 'imagescape.launch:wsgi()'."""
+    sys.path.insert(0, str(Path(__file__).parent))
+    import app
+    from compute.errors import InputError
+    from server import startup
+
+    try:
+        startup.check_settings()
+    except InputError as error:
+        print("imagescape:", error, file=sys.stderr)
+        sys.exit(_CANNOT_LOAD)
+    site = app.create_app().server
+    startup.start_work()
+    return site

@@ -51,23 +51,6 @@ window.imagescape = {
     dash_clientside.set_props("message", { children: text, is_open: true });
   },
 
-  // This page's address with other parameters. The collection stays unless it is one of them.
-  here(query) {
-    const collection = new URLSearchParams(location.search).get("collection");
-    return imagescape.withQuery(location.pathname, { ...(collection && { collection }), ...query });
-  },
-
-  // Keep the address in step with the page, without Dash drawing the page again.
-  remember(query) {
-    history.replaceState(null, "", imagescape.here(query));
-  },
-
-  // Draw this page again with other parameters.
-  go(query) {
-    history.pushState(null, "", imagescape.here(query));
-    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
-  },
-
   theme: () => document.documentElement.dataset.bsTheme,
 };
 
@@ -81,12 +64,32 @@ document.addEventListener("click", async ({ target }) => {
   } else if (target.dataset.preset) {
     const [control, value] = JSON.parse(target.dataset.preset);
     dash_clientside.set_props(control, { value });
-  } else if (target.closest("#copy-link")) {
+  } else if (target.closest("[data-copy]")) {
+    const code = target.closest(".recipe")?.querySelector("pre"), text = code?.textContent ?? location.href;
     try {
-      await navigator.clipboard.writeText(location.href);
-      imagescape.say("The link to this view is on the clipboard.");
+      await navigator.clipboard.writeText(text);
+      imagescape.say(`${code ? "It" : "The link to this view"} is on the clipboard.`);
     } catch {
-      imagescape.say(`The link to this view is ${location.href}`); // plain HTTP has no clipboard
+      // Plain HTTP has no clipboard.
+      if (code) getSelection().selectAllChildren(code);
+      imagescape.say(code ? "It is selected: copy it with the keyboard." : `The link to this view is ${text}`);
     }
   }
+});
+
+// Dash ignores a callback that fails on its way. An ended session leads to the sign-in page, and back here.
+window.fetch = ((fetch) => async (url, options) => {
+  const isCallback = String(url).endsWith("_dash-update-component");
+  const complain = (text) => isCallback && !imagescape.isClosing && imagescape.say(text);
+  const response = await fetch(url, options).catch((error) => {
+    complain("The server cannot be reached.");
+    throw error;
+  });
+  if (response.status === 401 && isCallback && !imagescape.isClosing) location.reload();
+  else if (response.status >= 400) complain(`The server answered ${response.status} ${response.statusText}.`);
+  return response;
+})(window.fetch);
+window.addEventListener("beforeunload", () => {
+  imagescape.isClosing = true;
+  setTimeout(() => (imagescape.isClosing = false), 2000); // a download leaves the page where it is
 });

@@ -25,7 +25,7 @@ imagescape.CanvasMarks = class {
 
   // `what` is {mark}, {image} or {selection}; or else `polygon` says.
   give(name, what, polygon = []) {
-    const url = this.canvas.address("mark", { ...what, class: name }), back = this.canvas.address("undo");
+    const url = this.canvas.address("mark", { ...what, class: name }), back = this.canvas.address("undo", { class: name });
     this.enqueue(async () => {
       const before = await imagescape.post(url, polygon);
       if (Object.keys(before).length) this.history.push([back, before]);

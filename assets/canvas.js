@@ -58,7 +58,6 @@
       if (carriesOn) scene.bounds = this.scene.bounds;
       Object.assign(this, { scene, selection });
       if (newPlot) this.pointer.forget();
-      if (newView) imagescape.remember(scene.link);
       if (losesPlace) this.frames.forget();
       if (!this.leader) this.showTwin(scene.query.show === "both");
       if (this.leader) this.moveTo(this.leader.camera ?? this.cameraFor(scene.bounds), this.leader.atHome);
@@ -81,8 +80,23 @@
     }
 
     address(route, query = {}) {
-      const { view, revision } = this.scene, half = this.all.length > 1 && { show: this.leader ? "field" : "graph" };
-      return imagescape.address(`canvas/${route}`, { view, revision, ...this.scene.query, ...half, ...query });
+      const half = this.all.length > 1 && { show: this.leader ? "field" : "graph" };
+      return imagescape.sceneAddress(this.scene, route, { ...half, ...query });
+    }
+
+    followInspector(inspected) {
+      this.pointer.followInspector(inspected);
+    }
+
+    // For the address: the centre and the height of what is shown, or nothing for the whole plot.
+    get place() {
+      const { x, y, scale } = this.camera, digits = Math.max(0, Math.ceil(Math.log10(scale)) + 1);
+      return this.atHome ? "" : [x, y, this.size.height / scale].map((value) => Number(value.toFixed(digits))).join("_");
+    }
+
+    set place(text) {
+      const [x, y, height] = text.split("_").map(Number);
+      if (Math.abs(x) + Math.abs(y) < 1e8 && height > 0) this.moveTo({ x, y, scale: this.size.height / height });
     }
 
     // The camera is a centre in the plot's units, and pixels per unit. This one leaves room for the axes.
@@ -150,6 +164,7 @@
         canvas.pointer.placeOutlines();
         if (canvas !== this) canvas.syncPlot();
       }
+      imagescape.afterMove();
     }
 
     followDrag(change) {
@@ -167,34 +182,4 @@
       else this.moveTo(this.camera);
     }
   };
-
-  let canvas = null;
-
-  imagescape.showScene = (scene, selection, inspected) => {
-    const host = document.getElementById("canvas");
-    if (!scene || !host) return;
-    if (canvas?.host !== host) {
-      canvas?.close();
-      canvas = new imagescape.Canvas(host);
-    }
-    canvas.show(scene, selection ?? "");
-    canvas.pointer.followInspector(inspected);
-  };
-
-  // Marking by key works on whatever is under the pointer, without a click to focus the canvas first.
-  document.addEventListener("keydown", (event) => {
-    const isTyping = event.target.closest("input:not([type=range], [type=radio], [type=checkbox]), select, textarea, .modal");
-    const isShortcut = event.altKey || ((event.ctrlKey || event.metaKey) && event.key !== "z");
-    if (isTyping || isShortcut || !canvas?.host.isConnected || canvas.scene.view !== "anchored") return;
-    if (canvas.marks.key(event.key.toLowerCase())) event.preventDefault();
-  });
-
-  document.addEventListener("imagescape-theme", () => canvas?.host.isConnected && canvas.frames.renew());
-
-  document.addEventListener("click", ({ target }) => {
-    const button = target.closest("[data-tool]");
-    if (button && canvas?.host.isConnected) canvas.pointer.useTool(button.dataset.tool);
-    const marking = target.closest("[data-brush], [data-give], [data-undo]");
-    if (marking && canvas?.host.isConnected) canvas.marks.useButton(marking);
-  });
 })();

@@ -76,7 +76,7 @@
   }
 
   async function sendCollection(transfer, { url, maxBytes, maxZipBytes }) {
-    const upload = `${url}/${await json(url, { method: "POST" })}`, paths = transfer.files.map(({ path }) => path);
+    const upload = `${url}/${await json(withQuery(url, { bytes: transfer.bytes }), { method: "POST" })}`, paths = transfer.files.map(({ path }) => path);
     // One dropped folder is the collection itself, and not a category in it.
     const top = paths[0].split("/")[0], inOneFolder = paths.every((path) => path.startsWith(`${top}/`));
     const zip = paths.find((path) => /^[^/]*\.zip$/i.test(path));

@@ -9,7 +9,7 @@ import numpy as np
 
 from compute.layouts.plots import make_plot
 from compute.layouts.slices import SlicesView
-from compute.render.poster import poster_png
+from compute.render.poster import Poster
 
 from . import folders
 from .dashboard import COMMAND
@@ -20,7 +20,7 @@ from .viewports import slowest, visit
 
 def run(work: Path, count: int) -> Iterator[Result]:
     index_anew("patchwork", folders.large_jpeg(work / "patchwork"))
-    b"".join(poster_png(make_plot(SlicesView(collection="camera", filter="file~000000")), 100))  # compiles the loops
+    b"".join(Poster(make_plot(SlicesView(collection="camera", filter="file~000000")), 100).png())  # compiles the loops
     for label, name, parts in (
         ("one 65-megapixel JPEG", "patchwork", 2**20),
         (f"{count:,} images", "large", -(-(10**6) // count)),
@@ -32,7 +32,7 @@ def _measure(label: str, view: SlicesView, work: Path) -> Iterator[Result]:
     command = [*COMMAND, "plot", "slices", view.collection, "--parts", str(view.parts), "--size", "1600"]
     peaks = []
     whole = seconds(lambda: peaks.append(peak_memory([*command, "--out", str(work / "slices.png")])))
-    first = seconds(lambda: b"".join(poster_png(make_plot(view), 1600)))
+    first = seconds(lambda: b"".join(Poster(make_plot(view), 1600).png()))
     detail = f"{len(make_plot(view).placement):,} slices; the whole command takes {whole:.1f} s"
     yield Result(f"First picture of the slices of {label}", first, "s", 5, detail)
     yield Result("The command's memory", peaks[0] / 2**20, "MB", 2048)

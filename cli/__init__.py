@@ -10,6 +10,9 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from compute.errors import InputError
+from compute.settings import CONFIG, settings
+
+from .flags import apply_settings
 
 COMMANDS = {
     "serve": "run the dashboard (the default)",
@@ -21,6 +24,7 @@ COMMANDS = {
     "mark": "give images a class, for the classifier of the anchored map",
     "plot": "draw a view of a collection",
     "score": "score how natural the spectrum of screenshots is",
+    "user": "manage the users of a hosted dashboard, and their tokens",
 }
 
 
@@ -31,11 +35,17 @@ class _Parser(argparse.ArgumentParser):
 
 def run(arguments: list[str], create_app: Callable[[], Any]) -> int:
     """Each command's module has `add_arguments(parser)` and `run(options) -> exit code`."""
+    common = _Parser(prog="imagescape", add_help=False, allow_abbrev=False)
+    common.add_argument("--config")
+    given, arguments = common.parse_known_args(arguments)
+    if given.config:
+        os.environ[CONFIG] = os.path.abspath(given.config)
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help")):
         arguments = ["serve", *arguments]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     parser = _Parser(prog="imagescape", description="See image collections, and score chart screenshots.")
+    parser.epilog = "Any command takes --config FILE, a TOML file of settings."
     parser.set_defaults(create_app=create_app)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in COMMANDS.items():
@@ -43,7 +53,9 @@ def run(arguments: list[str], create_app: Callable[[], Any]) -> int:
         if name == arguments[0]:
             import_module(f"{__name__}.{name}").add_arguments(command)
     options = parser.parse_args(arguments)
+    apply_settings(options)
     try:
+        settings()
         return int(import_module(f"{__name__}.{options.command}").run(options))
     except BrokenPipeError:  # as in `imagescape table x | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

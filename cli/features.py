@@ -13,6 +13,7 @@ from compute.library.features import get_feature, open_vectors
 from compute.library.metadata.options import DecimalMark, TableOptions
 from compute.library.own_features import add_model, import_vectors, remove_feature
 
+from .flags import add_scheduler
 from .output import result_file
 from .preparing import holding_images, prepare
 
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("collection")
     parser.add_argument("kind", help="embedding, colour, gabor, hue-histogram and so on; a wrong name lists them all")
     parser.add_argument("--out", type=Path, metavar="X.npz", help="default: COLLECTION-KIND.npz")
+    add_scheduler(parser)
     own = parser.add_argument_group("your own feature, under the name KIND")
     source = own.add_mutually_exclusive_group()
     source.add_argument("--model", type=Path, metavar="X.onnx", help="compute it with this model")

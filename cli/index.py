@@ -15,6 +15,7 @@ from compute.library.metadata.options import DateOrder, DecimalMark, TableOption
 from compute.library.metadata.store import metadata_source, read_metadata, save_metadata
 from compute.library.scan import scan_folder
 
+from .flags import add_scheduler
 from .output import progress_display
 
 _NAMED_AT_MOST = 20
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--moved", action="store_true", help="the collection's originals are now in this folder")
     parser.add_argument("--naturalness", action="store_true", help="also score each image, now and on every refresh")
+    add_scheduler(parser)
     table = parser.add_argument_group("metadata")
     table.add_argument("--metadata", type=Path, metavar="FILE", help="a CSV, TSV or xlsx table, a row an image")
     table.add_argument("--dates", choices=get_args(DateOrder), help="how to read 03/04/2020")

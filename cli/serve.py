@@ -1,6 +1,4 @@
 import argparse
-import ipaddress
-import logging
 import os
 import sys
 import threading
@@ -10,60 +8,51 @@ from waitress.server import create_server
 
 from compute.errors import InputError
 from compute.library.home import library_home
-from compute.library.jobs import resume_jobs
-from compute.library.samples import offer_samples
-from compute.render.viewport import warm_up
-from server.guards import MAX_REQUEST_BYTES, answer_only_to_loopback
+from compute.settings import settings
+from server import startup
+from server.guards import MAX_REQUEST_BYTES
+from server.turns import THREADS
+
+from .flags import add_scheduler, add_setting
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
-    parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
-    parser.add_argument("--open", action="store_true", help="let other machines in, with no sign-in")
+    add_setting(parser, "host", "the address to listen on (default: 127.0.0.1)")
+    add_setting(parser, "port", "default: 8050")
     parser.add_argument("--browser", action="store_true", help="show the dashboard in the default browser")
+    hosting = parser.add_argument_group("hosting")
+    add_setting(hosting, "sign_in", "password, the default on a network, or proxy", metavar="HOW")
+    add_setting(hosting, "open", "let other machines in, with no sign-in", action="store_const", const="true")
+    add_setting(hosting, "names", "the host names by which users reach it", nargs="+", action="extend", metavar="NAME")
+    add_setting(hosting, "roots", "where users may add folders from", nargs="+", action="extend", metavar="FOLDER")
+    add_setting(hosting, "prefix", "its path behind a proxy, such as /imagescape/")
+    add_scheduler(hosting)
 
 
 def run(options: argparse.Namespace) -> int:
-    if not options.open and not _is_loopback(options.host):
-        raise InputError(
-            f"On {options.host}, anyone who can reach the dashboard could see any image that this account can "
-            "read. Add --open to accept that."
-        )
-    if not 0 <= options.port < 2**16:
-        raise InputError(f"{options.port} is not a port. Choose one from 1 to 65535.")
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    site = options.create_app().server
-    if not options.open:
-        answer_only_to_loopback(site, options.host)
+    startup.check_settings()
+    told = settings()
     try:
         server = create_server(
-            site,
-            host=options.host,
-            port=options.port,
-            threads=8,
+            options.create_app().server,
+            host=told.host,
+            port=told.port,
+            threads=THREADS,
+            connection_limit=500,  # a browser holds six open
             max_request_body_size=MAX_REQUEST_BYTES + 1,
             asyncore_use_poll=True,
+            clear_untrusted_proxy_headers=False,  # server/proxies.py decides whom to believe
         )
     except (OSError, ValueError) as error:
         raise InputError(
-            f"Cannot listen on {options.host}:{options.port} ({error}). Choose another --port or --host."
+            f"Cannot listen on {told.host}:{told.port} ({error}). Choose another --port or --host."
         ) from error
-    offer_samples()
-    resume_jobs()
-    threading.Thread(target=warm_up, daemon=True).start()  # while the browser loads the first page
-    host = f"[{options.host}]" if ":" in options.host else options.host
-    address = f"http://{host}:{getattr(server, 'effective_port', options.port)}/"
+    startup.start_work()
+    host = f"[{told.host}]" if ":" in told.host else told.host
+    address = f"http://{host}:{getattr(server, 'effective_port', told.port)}{told.prefix}"
     print(f"Imagescape is at {address} with its library in {library_home()}", file=sys.stderr)
     # Without a desktop, Linux would start a text browser in this terminal.
     if options.browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     server.run()
     return 0
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

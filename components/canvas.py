@@ -2,7 +2,6 @@
 
 from typing import Any, TypedDict
 
-import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
 from dash.development.base_component import Component
 
@@ -11,18 +10,15 @@ from compute.library.catalogue import get_entry, image_count
 from compute.library.extraction import request_features
 from compute.library.features import computed_things
 from compute.library.jobs import list_jobs, start_job
-from compute.library.selections import load_selection
 from compute.render.guides import margins
-from compute.render.poster import MAX_SIDE
 
 from . import jobs
 from .controls import Controls
-from .widgets import Children, address, attributes, counted, empty_state, icon, icon_button
+from .widgets import Children, address, attributes, empty_state
 
 SCENE, SELECTION, INSPECTED, RELOAD = "scene", "selection", "inspected", "scene-reload"
 COLLECTION, CONTROLS = "plotted-collection", Controls("plot")
 _GROWTH_WORTH_SHOWING = 1.15
-_POSTER_SIDES = (2000, 4000, 8000, MAX_SIDE)
 _KEYS = (
     "Image canvas. Arrow keys pan, plus and minus zoom, 0 shows everything, "
     "N and P inspect the next and previous image, and Escape clears the selection."
@@ -86,29 +82,12 @@ def plot_of(scene: Scene) -> Plot:
     return make_plot(view, revision=scene["revision"], run=scene["query"].get("run"))
 
 
-def layout(*overlays: Children) -> Component:
-    tools = [
-        ("arrows-move", "Pan", "pan"),
-        ("bounding-box", "Select with a box (Shift adds)", "select"),
-        ("pentagon", "Select with a lasso (Shift adds)", "lasso"),
-        ("zoom-in", "Zoom in", "in"),
-        ("zoom-out", "Zoom out", "out"),
-        ("fullscreen", "Show everything", "reset"),
-    ]
-    buttons = [icon_button(symbol, label, **attributes(data_tool=tool)) for symbol, label, tool in tools]
-    surface = html.Div(id="canvas", className="canvas", tabIndex=0, role="application", **attributes(aria_label=_KEYS))
-    footer = [
-        html.Div(id="canvas-status", className="status", role="status"),
-        html.Button("Clear selection", id="clear-selection", className="btn btn-sm btn-quiet", hidden=True),
-        html.Div(buttons, className="tools", role="toolbar", **attributes(aria_label="Canvas tools")),
-        dbc.DropdownMenu(id="exports", label="Export", direction="up", align_end=True, size="sm", color="secondary"),
-        html.Button([icon("link-45deg"), "Link"], id="copy-link", className="btn btn-sm btn-quiet"),
-    ]
-    stores = [dcc.Store(SCENE), dcc.Store(SELECTION, data=""), dcc.Store(INSPECTED), dcc.Store(RELOAD)]
-    return html.Main(
-        [html.Div([surface, html.Div(id="canvas-empty"), *overlays], className="stage"), html.Footer(footer), *stores],
-        className="canvas-frame",
-    )
+def surface() -> Component:
+    return html.Div(id="canvas", className="canvas", tabIndex=0, role="application", **attributes(aria_label=_KEYS))
+
+
+def stores(selection: str) -> list[Children]:
+    return [dcc.Store(SCENE), dcc.Store(SELECTION, data=selection), dcc.Store(INSPECTED), dcc.Store(RELOAD)]
 
 
 clientside_callback(
@@ -117,36 +96,6 @@ clientside_callback(
     Input(SELECTION, "data"),
     Input(INSPECTED, "data"),
 )
-clientside_callback(
-    "() => ''", Output(SELECTION, "data"), Input("clear-selection", "n_clicks"), prevent_initial_call=True
-)
-
-
-@callback(
-    Output("canvas-status", "children"),
-    Output("clear-selection", "hidden"),
-    Output("exports", "children"),
-    Input(SCENE, "data"),
-    Input(SELECTION, "data"),
-    prevent_initial_call=True,
-)
-def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Children]:
-    selected = len(load_selection(selection))
-    count = counted(scene["images"] + scene["hidden"], "image") + (f", {selected:,} selected" if selected else "")
-    if scene["hidden"]:
-        count = f"{scene['images']:,} of {count}"
-
-    def export(text: str, file: str, *, disabled: bool = False, **query: object) -> Component:
-        link = address(f"/canvas/{file}", view=scene["view"], **scene["query"], selection=selection, **query)
-        return dbc.DropdownMenuItem(text, href=link, external_link=True, disabled=disabled)
-
-    exports = [
-        *(export(f"Picture, {side:,} px (PNG)", "picture.png", size=side) for side in _POSTER_SIDES),
-        dbc.DropdownMenuItem(divider=True),
-        export("Groups and layout (CSV)" if scene["clusters"] else "Layout (CSV)", "layout.csv"),
-        export("Selection (CSV)", "selection.csv", disabled=not selected),
-    ]
-    return [html.Strong(count), html.Span(scene["caption"], title=scene["caption"])], not selected, exports
 
 
 @callback(

@@ -10,9 +10,9 @@ from dash.development.base_component import Component
 
 from compute.layouts.ordering import forms_groups
 from compute.library.catalogue import list_entries
-from compute.library.collection import Collection, Table
-from compute.library.columns import Column
+from compute.library.collection import Collection
 from compute.library.features import list_features
+from compute.library.records import offered_columns
 from compute.options import Option, Options, as_text
 
 from .widgets import Children, attributes, field, fold
@@ -21,7 +21,6 @@ Choices = list[dict[str, str]]
 
 _NOTHING = "Nothing"
 _AS_TEXT = ("filter", "weights", "page")
-_ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file", "concept")
 _SPELLINGS = {
     "collection": "Here",
     "prosemantic": "42 scores",
@@ -135,12 +134,6 @@ def feature_choices(collection: Collection) -> Choices:
     features = list_features(collection.entry)
     numbers = [c for c in offered_columns(collection.table) if c.kind in ("number", "date") and c.name not in features]
     return as_choices([*features.values(), *numbers])
-
-
-def offered_columns(table: Table) -> list[Column]:
-    """Those that hold anything, measures first."""
-    filled = (column for column in table.columns.values() if table.distinct_counts[column.name])
-    return sorted(filled, key=lambda column: _ORIGIN_ORDER.index(column.origin))
 
 
 def as_choices(things: list[Any]) -> Choices:

@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from compute.images.limits import MAX_UPLOAD_BYTES
-from compute.library.uploads import MAX_ARCHIVE_BYTES
+from compute.library.uploads import most_bytes
 
 from .widgets import Children, attributes, icon
 
@@ -35,6 +35,6 @@ def drop_zone(
             data_url=url,
             data_store=identity,
             data_max_bytes=MAX_UPLOAD_BYTES,
-            data_max_zip_bytes=MAX_ARCHIVE_BYTES,
+            data_max_zip_bytes=most_bytes(),
         ),
     )

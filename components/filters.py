@@ -9,11 +9,11 @@ from dash.development.base_component import Component
 from compute.errors import InputError
 from compute.library.collection import Table, open_collection
 from compute.library.date_parts import CYCLES
-from compute.library.filters import Clause, each_tag, parse_filter, passing_rows, write_filter
-from compute.library.records import show_value
+from compute.library.filters import Clause, each_tag, parse_filter, passing_images, write_filter
+from compute.library.records import offered_columns, show_value
 
 from .canvas import COLLECTION, CONTROLS
-from .controls import as_choices, offered_columns, several
+from .controls import as_choices, several
 from .widgets import Children, attributes, dialog, field, icon, notice
 
 _TEXT = CONTROLS.identity("filter")
@@ -153,7 +153,7 @@ def add_filter(_asked: object, form: dict[str, Any], text: str | None, collectio
     try:
         if not clause.values:
             raise InputError("Say which values to show.")
-        if not passing_rows(table, clauses).any():
+        if not passing_images(open_collection(collection), clauses).any():
             raise InputError("No image would be left.")
     except InputError as error:
         return notice(str(error), "danger")

@@ -14,8 +14,9 @@ from compute.layouts.view import View
 from compute.library.catalogue import get_entry
 from compute.library.collection import Collection, open_collection
 from compute.library.filters import filtered
+from compute.library.selections import load_selection
 
-from . import canvas, filters, inspector, remarks, shell
+from . import canvas, filters, footer, inspector, remarks, selection, shell
 from .canvas import CONTROLS
 from .controls import segmented
 from .widgets import Children, address, empty_state, fold, notice
@@ -31,7 +32,7 @@ _GESTURES = (
 class PlotPage:
     """`views` gives the paragraphs on how to read each; the first is the default. `after` is as for `Controls`.
 
-    `overlay` lies over the canvas, and `inspecting` goes into the inspector.
+    `overlay` lies over the canvas, and `inspecting` goes into the inspector. A `table` takes the canvas's place.
     """
 
     path: str
@@ -39,6 +40,7 @@ class PlotPage:
     after: Mapping[str, Children] = field(default_factory=dict)
     overlay: Children = None
     inspecting: Children = None
+    table: Children = None
 
     def layout(self, **query: Any) -> Component:
         entry = shell.current_entry(query)
@@ -47,13 +49,18 @@ class PlotPage:
             nothing = empty_state("images", "There is nothing to plot yet", html.P("The library is empty."), add)
             return shell.page(self.path, query, html.Main(nothing, className="content"))
         kinds, collection = {view.kind: view for view in self.views}, open_collection(entry.id)
-        model, problem = kinds.get(str(query.get("view")), next(iter(self.views))), None
-        try:
-            view = model.parse({"collection": entry.name} | query)
-            _check(view, collection)
-        except InputError as error:
-            view = model(collection=entry.name)
-            problem = notice(f"The link could not be followed, so this is the default view. {error}")
+        model = kinds.get(str(query.get("view")), next(iter(self.views)))
+        view, fault = _followed(model, query, collection)
+        token, problem = str(query.get("selection", "")), notice(fault) if fault else None
+        if token and not len(load_selection(token)):
+            token, problem = "", problem or notice("The link's selection is not in this library.")
+        has_canvas = self.table is None
+        stage = [
+            canvas.surface() if has_canvas else self.table,
+            html.Div(id="canvas-empty"),
+            remarks.layout(),
+            self.overlay,
+        ]
         switch = segmented("Plot", "plot-kind", {kind: kind.capitalize() for kind in kinds}, view.kind)
         return shell.page(
             self.path,
@@ -62,10 +69,14 @@ class PlotPage:
                 problem,
                 switch if len(kinds) > 1 else None,
                 *CONTROLS.layout(view, collection, filter=filters.layout(), **self.after),
-                fold("How to read this", *map(html.P, [*self.views[model], _GESTURES])),
+                fold("How to read this", *map(html.P, [*self.views[model], *[_GESTURES] * has_canvas])),
             ),
-            canvas.layout(remarks.layout(), self.overlay),
+            html.Main(
+                [html.Div(stage, className="stage"), footer.layout(has_canvas=has_canvas)], className="canvas-frame"
+            ),
             inspector.layout(self.inspecting),
+            selection.layout(),
+            *canvas.stores(token),
             dcc.Store(canvas.COLLECTION, data=entry.id),
             dcc.Store(
                 _KIND,
@@ -78,6 +89,17 @@ class PlotPage:
         )
 
 
+def _followed(model: type[View], query: dict[str, Any], collection: Collection) -> tuple[View, str]:
+    """The link's view; or else the default one, and why."""
+    try:
+        view = model.parse({"collection": collection.entry.name} | query)
+        _check(view, collection)
+    except InputError as error:
+        fault = f"The link could not be followed, so this is the default view. {error}"
+        return model(collection=collection.entry.name), fault
+    return view, ""
+
+
 def _check(view: View, collection: Collection) -> None:
     """Find a link's faults without laying it out, which may take seconds."""
     collection.table.proper_names(*view.named_columns())
@@ -87,10 +109,7 @@ def _check(view: View, collection: Collection) -> None:
 
 
 clientside_callback(
-    """view => {
-        const kept = [...new URLSearchParams(location.search)].filter(([name]) => ["filter", "split"].includes(name));
-        imagescape.go({ view, ...Object.fromEntries(kept) });
-    }""",
+    "view => imagescape.go({ view, split: new URLSearchParams(location.search).get('split') })",
     Input("plot-kind", "value"),
     prevent_initial_call=True,
 )

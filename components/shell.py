@@ -1,7 +1,8 @@
 """What surrounds every page: the document, the header, and messages."""
 
-import logging
 import secrets
+import time
+from collections.abc import Callable
 from typing import Any
 
 import dash
@@ -9,13 +10,21 @@ import dash_bootstrap_components as dbc
 from dash import Dash, Input, Output, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
-from compute.errors import InputError
 from compute.library.catalogue import Entry, find_entry, list_entries
+from compute.settings import settings
+from server.failures import message_for
+from server.sign_in import current_user
 
 from . import jobs
-from .widgets import Children, address, attributes, icon, icon_button
+from .widgets import Children, address, attributes, empty_state, icon, icon_button
 
-logger = logging.getLogger(__name__)
+CARRIED = ("collection", "filter", "selection")
+"""The parameters that follow a user from page to page."""
+
+VISIT = "visit"
+"""A store that draws the page again when it changes."""
+
+_DESTINATION = "destination"
 
 # The theme is set before anything is drawn, so that a light page never flashes dark.
 DOCUMENT = """<!DOCTYPE html>
@@ -44,17 +53,33 @@ def dress(app: Dash) -> None:
     app.config.external_stylesheets.extend(address(f"/vendor/bootstrap/{file}") for file in bootstrap)
     app.config.external_scripts.append(address("/vendor/plotly/plotly.min.js"))
     toast = dbc.Toast(id="message", header="Imagescape", is_open=False, dismissable=True, class_name="message")
-    app.layout = html.Div([dash.page_container, toast, html.Div(id="transfers", className="transfers")])
+    transfers = html.Div(id="transfers", className="transfers")
+    app.layout = html.Div([dash.page_container, toast, transfers, dcc.Store(VISIT), dcc.Store(_DESTINATION)])
 
 
 def show_error(error: Exception) -> None:
     """Tell the user about a callback that failed. Its outputs stay as they are."""
-    message = str(error)
-    if not isinstance(error, InputError):
-        reference = secrets.token_hex(3)
-        logger.error("Callback failed (reference %s)", reference, exc_info=error)
-        message = f"Something went wrong. The server's log has the details under reference {reference}."
-    dash.set_props("message", {"children": message, "is_open": True})
+    dash.set_props("message", {"children": message_for(error), "is_open": True})
+
+
+def guarded(layout: Callable[..., Component]) -> Callable[..., Component]:
+    """A page that cannot be built says so, without needing the library."""
+
+    def build(**query: Any) -> Component:
+        try:
+            return layout(**query)
+        except Exception as error:
+            onward = html.A("Go to Collections", href=address("/collections"), className="btn btn-primary")
+            return html.Main(
+                empty_state("exclamation-triangle", "This page cannot be shown", html.P(message_for(error)), onward)
+            )
+
+    return build
+
+
+def go_to(link: str) -> None:
+    """Call from a callback."""
+    dash.set_props(_DESTINATION, {"data": [link, time.time()]})
 
 
 def current_entry(query: dict[str, Any]) -> Entry | None:
@@ -63,16 +88,16 @@ def current_entry(query: dict[str, Any]) -> Entry | None:
 
 
 def page(path: str, query: dict[str, Any], *body: Children) -> Component:
-    """A whole page. Its header's links carry the collection along, so the address is all the state there is."""
+    """A whole page. Its header's links take CARRIED along, so the address is all the state there is."""
     entry = current_entry(query)
     name = entry.name if entry else None
-    chosen = query.get("collection") == name
+    carried = {key: query.get(key) for key in CARRIED if query.get("collection") == name}
     pages = [other for other in dash.page_registry.values() if other.get("in_header")]
     links = [
-        dcc.Link(
+        html.A(
             other["name"],
-            href=address(other["path"], collection=name if chosen else None),
-            className="active" if path.startswith(other["path"]) else None,
+            href=address(other["path"], **carried),
+            className="carrying" + " active" * path.startswith(other["path"]),
         )
         for other in pages
     ]
@@ -84,13 +109,23 @@ def page(path: str, query: dict[str, Any], *body: Children) -> Component:
             html.Nav(links, **attributes(aria_label="Pages")),
             jobs.indicator(),
             icon_button("circle-half", "Switch between dark and light", id="theme"),
+            _account(),
         ]
     )
-    return html.Div([header, html.Div(list(body), className="page-body")], className="page", key=path)
+    # A new key each time, so that nothing of the last page's state is left in its components.
+    parts = [header, html.Div(list(body), className="page-body")]
+    return html.Div(html.Div(parts, className="page", key=secrets.token_hex(8), **attributes(data_collection=name)))
 
 
 def sidebar(*children: Children) -> Component:
     return html.Aside(list(children), className="sidebar", **attributes(aria_label="Controls"))
+
+
+def _account() -> Children:
+    if settings().gate != "password":
+        return None
+    button = icon_button("box-arrow-right", f"Sign out {current_user()}")
+    return html.Form(button, action=address("/sign-out"), method="POST")
 
 
 def _choices() -> list[dict[str, str]]:
@@ -105,3 +140,4 @@ def list_collections(_collections: object) -> list[dict[str, str]]:
 clientside_callback(
     "collection => imagescape.go({collection})", Input("collection", "value"), prevent_initial_call=True
 )
+clientside_callback("([link]) => imagescape.visit(link)", Input(_DESTINATION, "data"), prevent_initial_call=True)

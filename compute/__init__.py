@@ -1,6 +1,6 @@
 """All of Imagescape's work, free of Dash and Flask.
 
-`score` and `InputError` are the public API. The modules below are internal and may change in any release.
+The names in `__all__` are the public API. The modules below are internal and may change in any release.
 """
 
 from typing import TYPE_CHECKING
@@ -8,9 +8,37 @@ from typing import TYPE_CHECKING
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .naturalness.sources import Source
+    import pandas as pd
 
-__all__ = ["InputError", "score"]
+    from .naturalness.sources import Source
+    from .notebook import Drawing
+
+__all__ = ["InputError", "collections", "plot", "score", "table"]
+
+
+def collections() -> list[str]:
+    """The names of the library's collections."""
+    from .library.catalogue import list_entries
+
+    return [entry.name for entry in list_entries()]
+
+
+def plot(view: str, collection: str, *, selection: str = "", **options: object) -> "Drawing":
+    """Lay out a view as the `plot` command does, first computing what it lacks.
+
+    `options` are the command's flags, with underscores. `selection` names a stored one, which is lit.
+    The result has `image()`, `figure()`, `layout()` and `caption`, and shows itself in a notebook.
+    """
+    from .notebook import draw
+
+    return draw(view, collection, selection, options)
+
+
+def table(collection: str, *, filter: str = "", selection: str = "") -> "pd.DataFrame":
+    """The rows of the `table` command that pass the filter and are in the stored selection."""
+    from .notebook import rows
+
+    return rows(collection, filter, selection)
 
 
 def score(image: "Source") -> dict[str, dict[str, float]]:

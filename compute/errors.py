@@ -1,5 +1,9 @@
-"""The one exception that is meant for users' eyes."""
+"""The exceptions that are meant for users' eyes."""
 
 
 class InputError(ValueError):
     """Something the user can put right. The message is one line: the cause, then the remedy."""
+
+
+class BusyError(InputError):
+    """A limit on work at one time has been reached. The same request may pass later."""

@@ -12,6 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from itertools import chain
 from typing import TypeVar
 
+from .cluster import map_on_cluster
 from .errors import InputError
 
 Item = TypeVar("Item")
@@ -31,12 +32,17 @@ def map_parallel(
     *,
     on_crash: Callable[[Item], Result],
     workers: int | None = None,
+    scheduler: str = "",
 ) -> Generator[Result, None, None]:
     """Yield `function(item)` in order, holding only a few results at a time.
 
     When a worker dies (a decoder's segfault, the out-of-memory killer), the items in flight are tried again
-    one at a time, and an item that kills a worker on its own yields `on_crash(item)`.
+    one at a time, and an item that kills a worker on its own yields `on_crash(item)`. With the address
+    of a Dask `scheduler`, its workers do the work, and not this machine's cores.
     """
+    if scheduler:
+        yield from map_on_cluster(function, items, on_crash, scheduler)
+        return
     workers = workers or core_count()
     remaining = iter(items)
     while True:

@@ -5,7 +5,9 @@ from typing import Any
 
 import dash
 
-from . import collections, entourage, naturalness, not_found, plots, search, slices, space, words
+from components.shell import guarded
+
+from . import collections, entourage, naturalness, not_found, plots, search, slices, space, table, words
 
 
 def register_pages() -> None:
@@ -17,13 +19,16 @@ def register_pages() -> None:
     _register("/space", "Feature space", space.PAGE.layout)
     _register("/words", "Visual words", words.PAGE.layout)
     _register("/search", "Search map", search.PAGE.layout)
+    _register("/table", "Table", table.PAGE.layout)
     _register("/naturalness", "Naturalness", naturalness.score.layout)
     for tab in naturalness.FURTHER_TABS:
         _register(tab.PATH, naturalness.frame.TABS[tab.PATH], tab.layout, in_header=False)
-    dash.register_page("home", path="/", title="Imagescape", layout=plots.PAGE.layout)
-    dash.register_page("not_found_404", title="Not found · Imagescape", layout=not_found.layout)
+    dash.register_page("home", path="/", title="Imagescape", layout=guarded(plots.PAGE.layout))
+    dash.register_page("not_found_404", title="Not found · Imagescape", layout=guarded(not_found.layout))
 
 
 def _register(path: str, name: str, layout: Callable[..., Any], *, in_header: bool = True) -> None:
     title, order = f"{name} · Imagescape", len(dash.page_registry)
-    dash.register_page(path, path=path, name=name, title=title, order=order, layout=layout, in_header=in_header)
+    dash.register_page(
+        path, path=path, name=name, title=title, order=order, layout=guarded(layout), in_header=in_header
+    )

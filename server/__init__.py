@@ -1,38 +1,40 @@
-"""The Flask side of the dashboard: pictures, uploads and downloads."""
+"""The Flask side of the dashboard: sign-in, pictures, uploads and downloads."""
 
-import sqlite3
 from pathlib import Path
 
-from flask import Flask, Response, jsonify
-from werkzeug.exceptions import RequestEntityTooLarge
+from flask import Flask
 
-from compute.errors import InputError
-from compute.images.limits import MAX_UPLOAD_BYTES
+from compute.settings import settings
 
-from . import api, board, canvas, guards, pictures, reports, springs, uploads, vendor, words
+from . import (
+    api,
+    board,
+    canvas,
+    exports,
+    failures,
+    guards,
+    pictures,
+    reports,
+    rows,
+    sign_in,
+    springs,
+    uploads,
+    vendor,
+    words,
+)
+from .proxies import under_prefix
 
 
 def create_server() -> Flask:
     server = Flask(__name__, static_folder=None, root_path=str(Path(__file__).parent))
     server.json.sort_keys = False  # type: ignore[attr-defined]
     server.config["MAX_CONTENT_LENGTH"] = guards.MAX_REQUEST_BYTES
-    for module in (api, board, canvas, pictures, reports, springs, uploads, vendor, words):
+    server.wsgi_app = under_prefix(server.wsgi_app, settings().prefix)  # type: ignore[method-assign, assignment]
+    for module in (api, board, canvas, exports, pictures, reports, rows, sign_in, springs, uploads, vendor, words):
         server.register_blueprint(module.routes)
-    server.before_request(guards.refuse_other_sites)
+    for check in (failures.start_clock, guards.check_host, guards.refuse_other_sites, sign_in.require_user):
+        server.before_request(check)
     server.after_request(guards.add_security_headers)
-
-    @server.errorhandler(InputError)
-    def explain(error: InputError) -> tuple[Response, int]:
-        return jsonify(error=str(error)), 400
-
-    @server.errorhandler(RequestEntityTooLarge)
-    def explain_size(_error: Exception) -> tuple[Response, int]:
-        return jsonify(error=f"Too large: an upload may have {MAX_UPLOAD_BYTES // 2**20} MB and 1,000 files."), 413
-
-    @server.errorhandler(OSError)
-    @server.errorhandler(sqlite3.OperationalError)
-    def explain_storage(error: Exception) -> tuple[Response, int]:
-        server.logger.exception("The library could not be used")
-        return jsonify(error=f"The server could not store or read it: {getattr(error, 'strerror', error)}."), 500
-
+    server.after_request(failures.log_request)
+    server.register_error_handler(Exception, failures.explain)
     return server

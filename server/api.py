@@ -8,6 +8,8 @@ from compute.errors import InputError
 from compute.naturalness.batch import as_record, try_to_score
 from compute.parallel import core_count
 
+from .turns import SCORES
+
 routes = Blueprint("api", __name__, url_prefix="/api")
 
 
@@ -17,6 +19,6 @@ def score() -> Response:
     files = [file for _, file in request.files.items(multi=True)]
     if not files:
         raise InputError("No file was sent. Post a multipart form, as in: curl -F files=@chart.png")
-    with ThreadPoolExecutor(core_count()) as threads:  # decoding and transforms release the GIL
+    with SCORES.take(), ThreadPoolExecutor(core_count()) as threads:  # decoding and transforms release the GIL
         outcomes = threads.map(lambda file: try_to_score(file.read()), files)
         return jsonify([as_record(file.filename or "", outcome) for file, outcome in zip(files, outcomes, strict=True)])

@@ -1,7 +1,6 @@
-"""What the canvas asks for. Every request carries its whole view, so any process can answer it."""
+"""What the canvas asks for."""
 
 import json
-import math
 
 import numpy as np
 from flask import Blueprint, Response, jsonify, request
@@ -9,20 +8,19 @@ from flask import Blueprint, Response, jsonify, request
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg
 from compute.layouts.placement import Bounds, Disc, Placement
-from compute.layouts.plots import Plot, make_plot, parse_view
-from compute.library.selections import load_selection, store_selection
+from compute.library.selections import store_selection
 from compute.render.guides import guides
 from compute.render.network import vertex_at, vertex_bounds
-from compute.render.poster import BACKGROUNDS, DEFAULT_SIDE, poster_png
+from compute.render.poster import BACKGROUNDS
 from compute.render.viewport import compose
 from compute.render.window import Viewport
 
-from .responses import csv_download, download
+from .asked import MAX_COORDINATE, asked_plot, asked_selection, number, posted_polygon
 
 routes = Blueprint("canvas", __name__, url_prefix="/canvas")
 
 _MAX_FRAME_SIDE, _MOST_LINKED = 5120, 500
-MAX_COORDINATE, _MIN_EXTENT = 1e9, 1e-5
+_MIN_EXTENT = 1e-5
 
 
 @routes.get("/frame")
@@ -30,7 +28,7 @@ def frame() -> Response:
     viewport, shown = _viewport(), number("shown", 0, 1, default=1)
     background = BACKGROUNDS.get(request.args.get("theme", ""), BACKGROUNDS["dark"])
     wait = "sharp" in request.args
-    drawn = compose(_plot(), viewport, background=background, selected=_selected(), wait=wait, shown=shown)
+    drawn = compose(asked_plot(), viewport, background=background, selected=asked_selection(), wait=wait, shown=shown)
     # At double density, colour at half the resolution cannot be seen and saves half the time.
     response = Response(encode_jpeg(drawn.pixels, full_colour=viewport.density < 2), mimetype="image/jpeg")
     response.headers["X-Can-Sharpen"] = str(int(drawn.can_sharpen))
@@ -39,16 +37,16 @@ def frame() -> Response:
 
 @routes.get("/guides")
 def axes_and_labels() -> Response:
-    layers = [vars(layer) for layer in guides(_plot().placement, _viewport())]
+    layers = [vars(layer) for layer in guides(asked_plot().placement, _viewport())]
     return Response(json.dumps(layers, default=float), mimetype="application/json")
 
 
 @routes.get("/pick")
 def pick() -> Response:
     """The mark at `at_x` and `at_y`, the one numbered `mark`, or one that shows `image`."""
-    plot, mark, image = _plot(), request.args.get("mark", type=int), request.args.get("image", type=int)
+    plot, mark, image = asked_plot(), request.args.get("mark", type=int), request.args.get("image", type=int)
     marks, scale = plot.placement, number("scale", 1e-6, 1e6, default=1)
-    chosen = plot.chosen_rows(_selected())[marks.rows] if marks.network else np.zeros(0, bool)
+    chosen = plot.chosen_rows(asked_selection())[marks.rows] if marks.network else np.zeros(0, bool)
     if image is not None:
         mark = next(iter(np.flatnonzero((plot.collection.ids == image)[marks.rows])[:1].tolist()), None)
     elif mark is None:
@@ -78,31 +76,11 @@ def pick() -> Response:
 @routes.post("/select")
 def select() -> Response:
     """Select the images inside the posted polygon, on top of those of `selection`."""
-    plot = _plot()
+    plot = asked_plot()
     ids = np.union1d(
-        plot.collection.ids[plot.placement.rows_of(plot.placement.marks_within(posted_polygon()))], _selected()
+        plot.collection.ids[plot.placement.rows_of(plot.placement.marks_within(posted_polygon()))], asked_selection()
     )
     return jsonify(store_selection(ids))
-
-
-@routes.get("/picture.png")
-def picture() -> Response:
-    plot, side = _plot(), request.args.get("size", DEFAULT_SIDE, type=int)
-    pieces = poster_png(plot, side, theme=request.cookies.get("imagescape-theme", "dark"), selected=_selected())
-    return download(f"{plot.view.collection} {plot.view.kind}.png", pieces, "image/png")
-
-
-@routes.get("/layout.csv")
-def layout() -> Response:
-    plot = _plot()
-    return csv_download(f"{plot.view.collection} {plot.view.kind}", plot.layout_table())
-
-
-@routes.get("/selection.csv")
-def selection() -> Response:
-    plot = _plot()
-    table = plot.collection.table.exported()
-    return csv_download(f"{plot.view.collection} selection", table[plot.chosen_rows(_selected())])
 
 
 def _word(marks: Placement, disc: Disc, word: int) -> dict[str, object]:
@@ -119,19 +97,6 @@ def _word(marks: Placement, disc: Disc, word: int) -> dict[str, object]:
     }
 
 
-def posted_polygon() -> np.ndarray:
-    try:
-        return np.array(request.get_json(), float).reshape(-1, 2)
-    except (TypeError, ValueError):
-        raise InputError("The outline must be a list of x, y pairs.") from None
-
-
-def _plot() -> Plot:
-    return make_plot(
-        parse_view(request.args), revision=request.args.get("revision", type=int), run=request.args.get("run")
-    )
-
-
 def _viewport() -> Viewport:
     region = Bounds(*(number(side, -MAX_COORDINATE, MAX_COORDINATE) for side in Bounds._fields))
     if min(region.width, region.height) < _MIN_EXTENT:
@@ -140,14 +105,3 @@ def _viewport() -> Viewport:
     if region.height * width / region.width > 4 * _MAX_FRAME_SIDE:  # its axis would get ticks without end
         raise InputError("The region must have about the proportions of the frame.")
     return Viewport(region, width, height, number("density", 0.2, 8, default=1))
-
-
-def _selected() -> np.ndarray:
-    return load_selection(request.args.get("selection", ""))
-
-
-def number(name: str, low: float, high: float, default: float = math.nan) -> float:
-    value = request.args.get(name, default, type=float)
-    if not low <= value <= high:
-        raise InputError(f"“{name}” must be a number from {low:g} to {high:g}.")
-    return value

@@ -1,29 +1,51 @@
-"""Keep other web sites from using the dashboard through a visitor's browser."""
+"""Keep out other web sites, which a visitor's browser would speak for, and machines that were not invited."""
 
+import ipaddress
+import socket
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, abort, request
+from flask import Response, abort, request
 
 from compute.images.limits import MAX_UPLOAD_BYTES
+from compute.settings import is_loopback, settings
+
+from .proxies import client_address
 
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES + 2**20  # a form adds a little to its files
 
 
+def check_host() -> None:
+    """Otherwise a site could point its own name at this server, and read the answers."""
+    told = settings()
+    if request.path == "/health":
+        return
+    # Under another WSGI server, or behind a proxy, this is the only sign of having been put on a network.
+    if not told.is_hosted and not is_loopback(client_address()):
+        abort(403, "This server is for its own machine. To host it, give it the setting “sign_in” or “open”.")
+    name = (urlsplit(f"//{request.host}").hostname or "").removesuffix(".")
+    known = {other.lower() for other in (*told.names, told.host, *[socket.gethostname()] * told.is_hosted)}
+    if not (is_loopback(name) or known & {name, "*"} or (told.is_hosted and _is_address(name))):
+        abort(400, "This server does not answer to that name. Add it to the setting “names”.")
+
+
 def refuse_other_sites() -> None:
-    foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
-    if foreign and request.method not in ("GET", "HEAD"):
-        abort(403, "Other sites cannot change anything here.")
+    """Browsers send Sec-Fetch-Site only over HTTPS and to localhost, and Origin with any request that may change."""
+    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    is_own = site in ("same-origin", "none") if site else not origin or origin.partition("://")[2] == request.host
+    if not is_own and request.method not in ("GET", "HEAD"):
+        abort(403, "Other sites cannot change anything here. A proxy must pass on the Host header, with its port.")
 
 
 def add_security_headers(response: Response) -> Response:
     response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["X-Frame-Options"] = "SAMEORIGIN"
+    response.headers["Referrer-Policy"] = "same-origin"
+    response.headers["Cross-Origin-Resource-Policy"] = "same-origin"
     return response
 
 
-def answer_only_to_loopback(server: Flask, host: str) -> None:
-    """Otherwise a site could point its own name at 127.0.0.1, and read the answers."""
-
-    @server.before_request
-    def check_host() -> None:
-        if urlsplit(f"//{request.host}").hostname not in ("localhost", "127.0.0.1", "::1", host):
-            abort(400, "Reach this server as localhost, or start it with --open.")
+def _is_address(name: str) -> bool:
+    try:
+        return bool(ipaddress.ip_address(name))
+    except ValueError:
+        return False

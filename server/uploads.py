@@ -12,7 +12,7 @@ from compute.library import uploads
 from compute.library.catalogue import get_entry
 from compute.library.collection import open_collection
 from compute.library.home import library_folder
-from compute.library.jobs import start_job
+from compute.library.jobs import resume_jobs
 from compute.library.metadata.store import keep_uploaded_table
 from compute.library.metadata.values import number_columns
 from compute.library.own_features import add_feature_file
@@ -21,12 +21,14 @@ from compute.library.screenshots import add_screenshot
 from compute.library.studies import attach_study
 from compute.search.local import keep_example
 
+from .turns import SCORES
+
 routes = Blueprint("uploads", __name__, url_prefix="/uploads")
 
 
 @routes.post("/collections")
 def begin() -> Response:
-    return jsonify(uploads.begin_upload())
+    return jsonify(uploads.begin_upload(request.args.get("bytes", 0, type=int)))
 
 
 @routes.put("/collections/<token>")
@@ -39,7 +41,7 @@ def piece(token: str) -> Response:
 @routes.post("/collections/<token>")
 def finish(token: str) -> Response:
     entry = uploads.finish_upload(token, request.args.get("name", ""))
-    start_job(entry)
+    resume_jobs()
     return jsonify(entry.name)
 
 
@@ -73,7 +75,8 @@ def example() -> Response:
 
 @routes.post("/screenshots")
 def screenshot() -> Response:
-    return jsonify(add_screenshot(request.get_data(), request.args["name"], request.args["set"]))
+    with SCORES.take():
+        return jsonify(add_screenshot(request.get_data(), request.args["name"], request.args["set"]))
 
 
 @routes.post("/studies")

@@ -11,10 +11,10 @@ from compute.layouts.plots import parse_view, shown_images
 from compute.layouts.words.layout import WordMap
 from compute.layouts.words.view import AnchoredView
 from compute.library.catalogue import get_entry
-from compute.library.labels import set_marks
+from compute.library.labels import set_marks, undo_marks
 from compute.library.selections import load_selection
 
-from .canvas import number, posted_polygon
+from .asked import number, posted_polygon
 from .responses import csv_download
 
 routes = Blueprint("words", __name__, url_prefix="/canvas")
@@ -53,15 +53,15 @@ def mark() -> Response:
 
 @routes.post("/undo")
 def undo() -> Response:
+    """Post the answer of `/mark`, with the same `class`."""
     posted: Any = request.get_json()
     if not isinstance(posted, dict) or not all(
         i.isdecimal() and len(i) < 18 and isinstance(c, str | None) for i, c in posted.items()
     ):
         raise InputError("The marks must be an object of image numbers and class names.")
     view = _view()
-    return jsonify(
-        set_marks(get_entry(view.collection), view.task, {int(image): name for image, name in posted.items()})
-    )
+    before = {int(image): name for image, name in posted.items()}
+    return jsonify(undo_marks(get_entry(view.collection), view.task, before, request.args.get("class") or None))
 
 
 @routes.get("/regroup")

@@ -75,11 +75,6 @@ def measure(name: str, pixels: np.ndarray) -> np.ndarray:
     return values
 
 
-def apply_each(measures: list[Function], pixels: np.ndarray) -> list[np.ndarray]:
-    """What a worker process does with one picture. It is here because this module imports little."""
-    return [function(pixels) for function in measures]
-
-
 def _numbers(function: Function, pixels: np.ndarray) -> np.ndarray:
     values = np.asarray(function(pixels.copy()), np.float32).reshape(-1)
     if not len(values) or not np.isfinite(values).all():

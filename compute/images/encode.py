@@ -26,12 +26,16 @@ def encode_png(pixels: np.ndarray) -> bytes:
     return b"".join(stream_png(pixels.shape[1], pixels.shape[0], [pixels]))
 
 
-def stream_png(width: int, height: int, bands: Iterable[np.ndarray]) -> Iterator[bytes]:
+def stream_png(
+    width: int, height: int, bands: Iterable[np.ndarray], dots_per_inch: float | None = None
+) -> Iterator[bytes]:
     """The bytes of a PNG made of horizontal bands, top first.
 
     Pillow and OpenCV need the whole picture in memory, which is 768 MB at 16,000 pixels a side.
     """
     yield b"\x89PNG\r\n\x1a\n" + _chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0))
+    if dots_per_inch:
+        yield _chunk(b"pHYs", struct.pack(">IIB", *[round(dots_per_inch / 0.0254)] * 2, 1))
     compressor = zlib.compressobj(level=2, strategy=zlib.Z_RLE)
     for band in bands:
         rows = band.reshape(len(band), -1)

@@ -9,6 +9,7 @@ import numpy as np
 from ..features.efficientnet import object_name, object_probabilities
 from ..library.collection import Collection, Table
 from ..library.features import EMBEDDING, get_feature, open_vectors
+from ..library.records import hue_names
 from .clustering import Grouping
 from .ordering import group_codes
 
@@ -19,17 +20,6 @@ _OPPOSITES = {
     "brightness": ("dark", "bright"),
     "saturation": ("muted", "vivid"),
     "edge_density": ("smooth", "detailed"),
-}
-_HUES = {
-    0.04: "red",
-    0.115: "orange",
-    0.19: "yellow",
-    0.45: "green",
-    0.53: "turquoise",
-    0.71: "blue",
-    0.83: "purple",
-    0.95: "pink",
-    1: "red",
 }
 _TYPICAL_MEMBERS = 30
 _LONGEST_WORD = 22
@@ -121,7 +111,7 @@ def _hues(table: Table, grouping: Grouping) -> Iterator[Trait]:
     lights, greys = _means(grouping, brightness), _means(grouping, np.isnan(hue) * 1.0)
     for cluster, mean in enumerate(means):
         if abs(mean) >= 0.12 and (distance := abs(mean - arrows.mean())) >= 0.15:
-            word = next(word for limit, word in _HUES.items() if np.angle(mean) / (2 * np.pi) % 1 <= limit)
+            word = str(hue_names(np.angle(mean) / (2 * np.pi) % 1))
             yield (
                 cluster,
                 min(1.6 * distance, 0.68),

@@ -16,6 +16,7 @@ from ..library.records import summary_lines
 from .entourage import EntourageView
 from .hexmap import HexmapView
 from .histogram import HistogramView
+from .listing import TableView
 from .montage import MontageView
 from .placement import Placement
 from .scatter import PolarView, ScatterView
@@ -24,7 +25,7 @@ from .space.view import SpaceView
 from .view import View
 from .words.view import AnchoredView
 
-VIEWS: dict[str, type[View]] = {
+DRAWN_VIEWS: dict[str, type[View]] = {
     view.kind: view
     for view in (
         MontageView,
@@ -38,6 +39,7 @@ VIEWS: dict[str, type[View]] = {
         HexmapView,
     )
 }
+VIEWS = DRAWN_VIEWS | {TableView.kind: TableView}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,14 @@ class Plot:
         """For each row of the table, the longer side of the pixels that its slices were cut from."""
         sheets = {lattice.first_row: lattice.slices.sheet for lattice in self.placement.lattices}
         return np.concatenate([sheet.images[:, 1:].max(axis=1) for sheet in sheets.values()])
+
+    def require_marks(self) -> "Plot":
+        if len(self.placement):
+            return self
+        if not self.hidden and not len(self.collection.table):
+            raise InputError(f"There is no image in “{self.view.collection}”, or none was found.")
+        filtered_out = f"None of the {self.hidden:,} images passes the filter. Loosen it."
+        raise InputError(" ".join(self.placement.remarks.notes) or filtered_out)
 
     def layout_table(self) -> pd.DataFrame:
         """A row for each mark."""

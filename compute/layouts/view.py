@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 from ..library.catalogue import Entry
 from ..library.collection import Collection
 from ..library.features import Feature
-from ..library.filters import parse_filter
+from ..library.filters import SELECTION, parse_filter
 from ..library.progress import Progress
 from ..options import Option, Options
 from .placement import Placement
@@ -53,4 +53,4 @@ class View(Options):
 
     def named_columns(self) -> list[str]:
         named = (getattr(self, name) for name, option in self.options().items() if option.chooses_column)
-        return [name for name in named if name] + [clause.column for clause in parse_filter(self.filter)]
+        return [name for name in named if name] + [c.column for c in parse_filter(self.filter) if c.column != SELECTION]

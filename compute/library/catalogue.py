@@ -12,6 +12,7 @@ from ..errors import InputError
 from .database import connection, transaction
 from .home import library_home
 from .paths import readable, restored, stored
+from .roots import is_permitted
 
 Kind = Literal["folder", "upload", "sample", "search"]
 MAX_NAME_LENGTH = 100
@@ -29,6 +30,7 @@ class Entry:
     generation: int
     slots: int
     scored: bool
+    confined: bool
 
     @property
     def derived(self) -> Path:
@@ -39,6 +41,10 @@ class Entry:
     def attachments(self) -> Path:
         """The folder of the tables, models and vectors that users gave for this collection."""
         return library_home() / "attachments" / str(self.id)
+
+    def may_read(self, path: str | Path) -> bool:
+        """Whether a file that its folder leads to is one that this collection may show."""
+        return not self.confined or is_permitted(path, self.root, self.attachments.resolve())
 
     @property
     def packs(self) -> Path:
@@ -75,13 +81,13 @@ def get_entry(key: str | int) -> Entry:
     raise InputError(f"There is no collection “{key}”. " + (f"Choose from {names}." if names else "Add one first."))
 
 
-def create_entry(name: str, root: Path, kind: Kind = "folder") -> Entry:
+def create_entry(name: str, root: Path, kind: Kind = "folder", *, confined: bool = False) -> Entry:
     location = existing_folder(root) if kind == "folder" else root.relative_to(library_home())
     with transaction() as database:
         name = _free_name(name)
         database.execute(
-            "INSERT INTO collections (name, kind, root) VALUES (?, ?, ?)",
-            [name, kind, stored(location.as_posix())],
+            "INSERT INTO collections (name, kind, root, confined) VALUES (?, ?, ?, ?)",
+            [name, kind, stored(location.as_posix()), confined],
         )
         return get_entry(name)
 

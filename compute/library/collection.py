@@ -17,6 +17,7 @@ from .concepts import concept_columns
 from .database import transaction
 from .date_parts import date_parts
 from .home import library_home
+from .kept_columns import kept_columns
 from .labels import prediction_columns
 from .metadata.joining import MatchReport, join_metadata
 from .metadata.store import load_metadata
@@ -99,7 +100,9 @@ class Collection:
         )
 
     def original(self, row: int) -> Path:
-        return self.entry.root / restored(self.paths[row])
+        """A file that has since become a link to somewhere forbidden counts as offline."""
+        path = self.entry.root / restored(self.paths[row])
+        return path if self.entry.may_read(path) else self.entry.derived / "forbidden"
 
     def row_of(self, image: int) -> int:
         rows = np.flatnonzero(self.ids == image)
@@ -181,14 +184,16 @@ def _load(collection: int) -> Collection:
         query = f"""SELECT {", ".join(names)} FROM images LEFT JOIN image_scores ON image = id
                     WHERE collection = ? AND problem IS NULL ORDER BY path"""
         stored = pd.DataFrame(cursor.execute(query, [entry.id]).fetchall(), columns=names)
-        metadata, results = load_metadata(entry), prediction_columns(entry, stored["id"].to_numpy(np.int64))
+        ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
+        metadata, results = load_metadata(entry), prediction_columns(entry, ids) | kept_columns(entry, ids)
     paths = stored["path"].tolist()
-    ids, modified, sizes = (stored[name].to_numpy(np.int64) for name in ("id", "modified_ns", "file_bytes"))
     table = _with_columns(_own_table(stored, BUILT_IN + scores), concept_columns(entry, ids, modified ^ sizes))
     report = None
     if metadata:
         rows, columns, report = join_metadata(metadata, table.rows["file"].tolist(), taken=set(table.columns))
         table = Table(table.rows.join(rows), table.columns | columns)
+    for column in [column for column in results if column.name in table.columns]:  # metadata took its name later
+        results[replace(column, name=f"{column.name} (kept)", label=f"{column.label} (kept)")] = results.pop(column)
     thumbnails = Thumbnails(entry.packs, entry.slots)
     slots = stored["slot"].astype(float).fillna(-1).to_numpy(np.int64)
     slots = np.where(slots < thumbnails.count, slots, -1)

@@ -11,14 +11,15 @@ from ..errors import InputError
 from ..features import efficientnet, functions, patches
 from ..features.network import Network
 from ..features.prosemantic.models import prosemantic
-from ..images.resize import shrink
 from ..parallel import core_count, map_parallel
+from ..settings import settings
 from .catalogue import Entry, touch
 from .collection import Collection, open_collection
 from .concepts import CONCEPTS, active_models, models_path
 from .features import BUILT_IN, EMBEDDING, OBJECTS, Feature, computed_things, get_feature
 from .home import atomic_write, library_folder
 from .jobs import list_jobs, start_job
+from .measuring import ThumbnailMeasurer
 from .progress import Progress, in_batches
 from .thumbnails import JPEG_SIDES
 
@@ -91,9 +92,13 @@ def extract_rows(collection: Collection, features: list[Feature], rows: list[int
         side, measures = JPEG_SIDES[-1], [patches.sift if first.name == "sift" else patches.dense_sift]
     else:
         side, measures = functions.SIDE, [partial(functions.measure, feature.name) for feature in features]
-    pictures = (shrink(collection.thumbnails.read(int(collection.slots[row]), side), side) for row in rows)
+    reader = ThumbnailMeasurer(entry.packs, entry.slots, side, tuple(measures))
     results = map_parallel(
-        partial(functions.apply_each, measures), pictures, on_crash=_crashed, workers=min(core_count(), len(rows))
+        reader,
+        collection.slots[rows].tolist(),
+        on_crash=_crashed,
+        workers=min(core_count(), len(rows)),
+        scheduler=settings().scheduler,
     )
     with closing(results):
         for batch in in_batches(zip(rows, results, strict=True), stage, len(rows), progress):
@@ -126,5 +131,5 @@ def embedding_network() -> Network:
     return Network(path, BUILT_IN[0].scaling)
 
 
-def _crashed(_pixels: np.ndarray) -> NoReturn:
+def _crashed(_slot: int) -> NoReturn:
     raise InputError("Computing a feature crashed or ran out of memory. What is finished is kept.")

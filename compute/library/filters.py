@@ -15,6 +15,10 @@ from .collection import Collection, Table
 from .columns import Column
 from .date_parts import CYCLES
 from .metadata.matching import fold
+from .selections import load_selection
+
+SELECTION = "@selection"
+"""In place of a column: the values are selections' tokens."""
 
 _CLAUSE = re.compile(r"((?:\\.|[^\\=<>!~])+)(<=|>=|![=~]|==?|[<>~])(.*)", re.DOTALL)
 _COMPARISONS = {"<": (operator.lt, 0), ">=": (operator.ge, 0), "<=": (operator.le, 1), ">": (operator.gt, 1)}
@@ -33,6 +37,8 @@ class Clause:
         return re.sub(r"[\\;=<>!~]", r"\\\g<0>", self.column) + self.test + values
 
     def describe(self, table: Table) -> str:
+        if self.column == SELECTION:
+            return f"{'Without' if self.test == '!=' else 'Only'} a selection of {len(_members(self)):,}"
         column = table.column(self.column)
         values = (value if column.kind not in ("number", "date") else _range_in_words(value) for value in self.values)
         test = {"=": ":", "!=": " is not", "~": " contains", "!~": " lacks", "<=": " ≤", ">=": " ≥"}.get(
@@ -66,10 +72,20 @@ def passing_rows(table: Table, clauses: list[Clause]) -> np.ndarray:
     return passing
 
 
-@cached(LRUCache(8), lock=threading.Lock())
+def passing_images(collection: Collection, clauses: list[Clause]) -> np.ndarray:
+    """Like `passing_rows`, with the clauses on selections too."""
+    passing = passing_rows(collection.table, [clause for clause in clauses if clause.column != SELECTION])
+    for clause in (clause for clause in clauses if clause.column == SELECTION):
+        passing &= np.isin(collection.ids, _members(clause), invert=clause.test == "!=")
+    return passing
+
+
+@cached(
+    LRUCache(400_000, getsizeof=lambda shown: int(np.clip(len(shown.table), 12_000, 100_000))), lock=threading.Lock()
+)
 def filtered(collection: Collection, text: str) -> Collection:
     clauses = parse_filter(text)
-    return collection.subset(np.flatnonzero(passing_rows(collection.table, clauses))) if clauses else collection
+    return collection.subset(np.flatnonzero(passing_images(collection, clauses))) if clauses else collection
 
 
 def each_tag(values: pd.Series, column: Column) -> pd.Series:
@@ -78,6 +94,13 @@ def each_tag(values: pd.Series, column: Column) -> pd.Series:
         return values.dropna()
     tags = values.str.split(column.separator, regex=False).explode().str.strip()
     return tags[tags.notna() & (tags != "")].reset_index().drop_duplicates().set_index("index")[values.name]
+
+
+def _members(clause: Clause) -> np.ndarray:
+    selections = list(map(load_selection, clause.values))
+    if clause.test not in ("=", "!=") or not all(map(len, selections)):
+        raise InputError(f"The filter “{clause}” names no selection of this library. Remove it, and select again.")
+    return np.unique(np.concatenate(selections))
 
 
 def _texts_meet(values: pd.Series, column: Column, clause: Clause) -> np.ndarray:

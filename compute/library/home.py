@@ -9,10 +9,11 @@ from typing import BinaryIO
 
 import platformdirs
 
+from ..settings import settings
+
 
 def library_home() -> Path:
-    chosen = os.environ.get("IMAGESCAPE_HOME") or platformdirs.user_data_dir("imagescape", appauthor=False)
-    return Path(chosen).expanduser().absolute()
+    return settings().home or Path(platformdirs.user_data_dir("imagescape", appauthor=False))
 
 
 def library_folder(*parts: str) -> Path:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from ..parallel import core_count, map_parallel
+from ..settings import settings
 from .catalogue import Entry, Skipped, get_entry, image_count, skipped_files, touch
 from .columns import CATALOGUED
 from .database import connection, transaction
@@ -57,7 +58,7 @@ def index_collection(entry: Entry, progress: Progress) -> IndexReport:
 
 
 def _list_files(entry: Entry, progress: Progress) -> Listing:
-    listing = scan_folder(entry.root, lambda: progress("Looking for files", 0, 0))
+    listing = scan_folder(entry.root, lambda: progress("Looking for files", 0, 0), entry.may_read)
     # An unmounted drive looks like a missing or empty folder, and must not empty the collection.
     if not listing.files and (image_count(entry) or "./" in listing.unreadable):
         raise OfflineError(
@@ -108,7 +109,9 @@ def _reconcile(entry: Entry, listing: Listing) -> tuple[list[str], int]:
 
 def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> int:
     originals = (str(entry.root / path) for path in paths)
-    results = map_parallel(examine, originals, on_crash=crashed, workers=min(core_count(), len(paths)))
+    results = map_parallel(
+        examine, originals, on_crash=crashed, workers=min(core_count(), len(paths)), scheduler=settings().scheduler
+    )
 
     def store(path: str, found: Findings) -> dict[str, object]:
         size, modified = listing.files[path]

@@ -1,7 +1,8 @@
 """Indexing and computing features as a job: started from any process, watched and cancelled from any other.
 
 A job's state is a row in the catalogue. Its process holds a file lock, which the system releases however
-the process ends, so a running job whose lock is free was killed and can be started again.
+the process ends, so a running job whose lock is free was killed and can be started again. A job is "waiting"
+for its turn, then "queued" while its process starts, and then "running".
 """
 
 import logging
@@ -19,8 +20,9 @@ from typing import Literal
 
 from filelock import FileLock, Timeout
 
-from ..errors import InputError
-from .catalogue import Entry, delete_entry, get_entry
+from ..errors import BusyError, InputError
+from ..settings import settings
+from .catalogue import Entry, delete_entry, get_entry, list_entries
 from .database import connection, transaction
 from .home import library_folder, library_home
 from .progress import CancelledError, Progress
@@ -28,6 +30,7 @@ from .progress import CancelledError, Progress
 _SECONDS_TO_START = 20
 _SECONDS_BETWEEN_REPORTS = 0.25
 _MAX_RESTARTS = 3
+MAX_WAITING = 20
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +40,7 @@ class Job:
     """The latest job of a collection. `message` is its stage while it runs, and then its outcome."""
 
     collection: int
-    state: Literal["queued", "running", "done", "cancelled", "failed"]
+    state: Literal["waiting", "queued", "running", "done", "cancelled", "failed"]
     message: str
     done: int
     total: int
@@ -48,7 +51,7 @@ class Job:
 
     @property
     def active(self) -> bool:
-        return self.state in ("queued", "running")
+        return self.state in ("waiting", "queued", "running")
 
 
 def list_jobs() -> dict[int, Job]:
@@ -56,31 +59,50 @@ def list_jobs() -> dict[int, Job]:
 
 
 def start_job(entry: Entry) -> None:
-    """Index a collection in another process, unless that is already under way."""
+    """Index a collection in another process, as soon as it is its turn, unless that is already under way."""
+    queue_job(entry)
+    resume_jobs()
+
+
+def queue_job(entry: Entry, *, limited: bool = True) -> None:
+    """For use within a transaction, after which `resume_jobs` starts it."""
     with transaction():
         job = list_jobs().get(entry.id)
         if job and job.active and _is_alive(job):
             return
-        _queue(entry.id, restarts=0)
-    _launch(entry.id)
+        if limited:
+            check_queue()
+        _put(entry.id, "waiting", restarts=0)
+
+
+def check_queue() -> None:
+    if sum(job.state == "waiting" for job in list_jobs().values()) >= MAX_WAITING:
+        raise BusyError(f"{MAX_WAITING} jobs are waiting already. Try again later, or cancel one on Collections.")
 
 
 def resume_jobs() -> None:
-    """Start again the jobs whose process was killed."""
-    for job in list_jobs().values():
-        if not job.active or _is_alive(job):
-            continue
-        with transaction():
-            if list_jobs().get(job.collection) != job:
-                continue  # it has just finished, or another server process got here first
-            if job.cancel:
+    """Start the jobs whose turn has come, and again those whose process was killed."""
+    if not any(job.active and (job.state == "waiting" or not _is_alive(job)) for job in list_jobs().values()):
+        return
+    with transaction():
+        searches, due, room = {entry.id for entry in list_entries(searches=True)}, [], settings().max_jobs
+        for job in sorted((job for job in list_jobs().values() if job.active), key=lambda job: job.updated):
+            is_killed = not _is_alive(job)
+            if job.state != "waiting" and not is_killed:
+                room -= job.collection not in searches
+            elif job.cancel:
                 _finish(job.collection, "cancelled", "Cancelled. Refresh to carry on.")
-                continue
-            if job.restarts >= _MAX_RESTARTS:
+            elif is_killed and job.collection in searches:
+                _finish(job.collection, "failed", "The search was cut off. Search again.")
+            elif is_killed and job.restarts >= _MAX_RESTARTS:
                 _finish(job.collection, "failed", "Indexing keeps being stopped. Check free memory and disk.")
-                continue
-            _queue(job.collection, restarts=job.restarts + 1)
-        _launch(job.collection)
+            else:
+                due.append((job.collection, job.restarts + is_killed))
+        due = due[: max(room, 0)]
+        for collection, restarts in due:
+            _put(collection, "queued", restarts=restarts)
+    for collection, _ in due:
+        _launch(collection)
 
 
 def cancel_job(entry: Entry) -> None:
@@ -111,7 +133,7 @@ def running_job(entry: Entry, watcher: Progress | None = None) -> Iterator[Progr
         with transaction() as database:
             job = list_jobs().get(get_entry(entry.id).id)
             if job is None or job.state != "queued":
-                _queue(entry.id, restarts=0)
+                _put(entry.id, "queued", restarts=0)
             database.execute("UPDATE jobs SET state = 'running' WHERE collection = ?", [entry.id])
         with _recorded_outcome(entry):
             yield _Reporter(entry, watcher)
@@ -173,7 +195,7 @@ def _lock(collection: int) -> FileLock:
 
 
 def _is_alive(job: Job) -> bool:
-    if job.state == "queued" and time.time() - job.updated < _SECONDS_TO_START:
+    if job.state == "waiting" or (job.state == "queued" and time.time() - job.updated < _SECONDS_TO_START):
         return True
     try:
         with _lock(job.collection).acquire(blocking=False):
@@ -182,14 +204,15 @@ def _is_alive(job: Job) -> bool:
         return True
 
 
-def _queue(collection: int, *, restarts: int) -> None:
+def _put(collection: int, state: str, *, restarts: int) -> None:
     connection().execute(
-        "REPLACE INTO jobs (collection, state, message, restarts, updated) VALUES (?, 'queued', 'Starting', ?, ?)",
-        [collection, restarts, time.time()],
+        "REPLACE INTO jobs (collection, state, message, restarts, updated) VALUES (?, ?, ?, ?, ?)",
+        [collection, state, "Starting" if state == "queued" else "Waiting for other jobs", restarts, time.time()],
     )
 
 
 def _finish(collection: int, state: str, message: str) -> None:
+    logger.info("The job of collection %d is %s. %s", collection, state, " ".join(message.split()))
     try:
         connection().execute(
             "UPDATE jobs SET state = ?, message = ?, updated = ? WHERE collection = ?",

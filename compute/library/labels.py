@@ -27,7 +27,7 @@ def load_marks(entry: Entry, task: str) -> dict[int, str]:
 
 
 def set_marks(entry: Entry, task: str, classes: Mapping[int, str | None]) -> dict[int, str | None]:
-    """None takes a mark away. Returns the marks that were changed, as they were: setting those undoes it."""
+    """None takes a mark away. Returns the marks that were changed, as they were: see `undo_marks`."""
     task, wanted = (
         checked_name(task, "task"),
         {i: c if c is None else checked_name(c, "class") for i, c in classes.items()},
@@ -47,6 +47,13 @@ def set_marks(entry: Entry, task: str, classes: Mapping[int, str | None]) -> dic
             [(entry.id, task, name) for name in dict.fromkeys(wanted.values()) if name],
         )
     return changed
+
+
+def undo_marks(entry: Entry, task: str, before: Mapping[int, str | None], given: str | None) -> dict[int, str | None]:
+    """Put marks back as they were `before`, but not those that someone has since changed from `given`."""
+    with transaction():
+        now, given = load_marks(entry, task), given and tidy_name(given)
+        return set_marks(entry, task, {image: name for image, name in before.items() if now.get(image) == given})
 
 
 def list_classes(entry: Entry, task: str) -> list[str]:

@@ -1,5 +1,6 @@
 """A table's values as text for people."""
 
+import numpy as np
 import pandas as pd
 
 from .collection import Table
@@ -7,6 +8,15 @@ from .columns import Column
 from .date_parts import CYCLES
 
 _TITLES = ("title", "name", "caption")
+_HUES = np.array(["red", "orange", "yellow", "green", "turquoise", "blue", "purple", "pink", "red", "grey"])
+_HUE_ENDS = (0.04, 0.115, 0.19, 0.45, 0.53, 0.71, 0.83, 0.95, 1)
+_ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file", "concept")
+
+
+def offered_columns(table: Table) -> list[Column]:
+    """Those that hold anything, measures first."""
+    filled = (column for column in table.columns.values() if table.distinct_counts[column.name])
+    return sorted(filled, key=lambda column: _ORIGIN_ORDER.index(column.origin))
 
 
 def show_value(value: object, column: Column) -> str:
@@ -24,6 +34,11 @@ def show_value(value: object, column: Column) -> str:
     if column.name in ("width", "height", "colours"):
         return f"{value:,.0f}"
     return f"{value:.5f}" if column.name.startswith("exif_") else f"{value:.3f}"
+
+
+def hue_names(hues: np.ndarray) -> np.ndarray:
+    """NaN, which sorts last, is grey."""
+    return _HUES[np.searchsorted(_HUE_ENDS, hues)]
 
 
 def record(table: Table, row: int) -> dict[Column, str]:

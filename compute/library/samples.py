@@ -13,7 +13,7 @@ from ..naturalness.charts import CHARTS, draw_chart
 from .catalogue import Entry, create_entry, list_entries, unused_name
 from .database import transaction
 from .home import atomic_write, library_home
-from .jobs import start_job
+from .jobs import queue_job, resume_jobs
 from .metadata.store import propose_metadata
 from .progress import Progress
 from .spreadsheet import to_csv
@@ -28,9 +28,9 @@ def offer_samples() -> None:
         first_time = database.execute("INSERT OR IGNORE INTO flags VALUES ('samples offered')").rowcount
         if not first_time or list_entries():
             return
-        entries = [sample_entry("details"), sample_entry("charts")]
-    for entry in entries:
-        start_job(entry)
+        for key in ("details", "charts"):
+            queue_job(sample_entry(key))
+    resume_jobs()
 
 
 def sample_entry(key: str) -> Entry:

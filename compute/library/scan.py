@@ -11,6 +11,7 @@ from .home import library_home
 
 _SYSTEM_FILES = {".ds_store", "thumbs.db", "desktop.ini", "ehthumbs.db"}
 _SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
+_FORBIDDEN = "It is a link to somewhere outside the folders that this server offers."
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx"}
 _DOCUMENT_SUFFIXES = TABLE_SUFFIXES | {
     ".txt",
@@ -34,7 +35,9 @@ class Listing:
 
 
 def is_system_file(name: str) -> bool:
-    return name.startswith("._") or name.lower() in _SYSTEM_FILES
+    """Among them what `atomic_write` leaves when its process is killed."""
+    is_partial = name.startswith(".") and name.endswith(".partial")
+    return name.startswith("._") or is_partial or name.lower() in _SYSTEM_FILES
 
 
 def is_system_folder(name: str) -> bool:
@@ -47,8 +50,10 @@ def is_document(path: str) -> bool:
     return file.suffix.lower() in _DOCUMENT_SUFFIXES or (file.name.startswith(".") and not file.suffix)
 
 
-def scan_folder(root: Path, on_folder: Callable[[], None] = lambda: None) -> Listing:
-    """Follow links, but enter each folder once, and never one that contains `root` or is the library."""
+def scan_folder(
+    root: Path, on_folder: Callable[[], None] = lambda: None, may_read: Callable[[str], bool] = lambda _: True
+) -> Listing:
+    """Follow permitted links, but enter each folder once, and never one that contains `root` or is the library."""
     listing = Listing()
     visited = {str(folder) for folder in (*root.resolve().parents, library_home().resolve())}
     folders = deque([(str(root), "")])
@@ -59,6 +64,9 @@ def scan_folder(root: Path, on_folder: Callable[[], None] = lambda: None) -> Lis
             continue
         visited.add(real)
         on_folder()
+        if not may_read(folder):
+            listing.unreadable[prefix or "./"] = _FORBIDDEN
+            continue
         try:
             with os.scandir(folder) as found:
                 children = sorted(found, key=lambda child: child.name)
@@ -67,6 +75,9 @@ def scan_folder(root: Path, on_folder: Callable[[], None] = lambda: None) -> Lis
             continue
         for child in children:
             if is_system_file(child.name):
+                continue
+            if child.is_symlink() and not may_read(child.path):
+                listing.unreadable[prefix + child.name] = _FORBIDDEN
                 continue
             try:
                 status = child.stat()

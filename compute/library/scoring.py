@@ -16,7 +16,7 @@ def score_images(entry: Entry, progress: Progress) -> None:
     query = """SELECT id, path FROM images LEFT JOIN image_scores ON image = id
                WHERE collection = ? AND problem IS NULL AND image IS NULL"""
     originals = {image: entry.root / restored(path) for image, path in connection().execute(query, [entry.id])}
-    waiting = {image: str(path) for image, path in originals.items() if path.exists()}
+    waiting = {image: str(path) for image, path in originals.items() if path.exists() and entry.may_read(path)}
     with closing(score_files(list(waiting.values()))) as outcomes:
         for rows in in_batches(map(_row, waiting, outcomes), "Scoring naturalness", len(waiting), progress):
             with transaction() as database:

@@ -77,6 +77,11 @@ def add_screenshot(data: bytes, name: str, set_name: str = DEFAULT_SET) -> int:
         return int(database.execute(statement, list(row.values())).fetchall()[0][0])
 
 
+def own_set(user: str | None) -> str:
+    """Where a user's screenshots go unless they choose a set."""
+    return f"{user}'s screenshots" if user else DEFAULT_SET
+
+
 def example_screenshot(name: str) -> int:
     """The id of one of EXAMPLES, which is drawn and stored when first wanted."""
     query = "SELECT id FROM screenshots WHERE set_name = ? AND name = ?"

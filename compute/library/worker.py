@@ -1,10 +1,12 @@
 """The process that `jobs.start_job` launches."""
 
+import os
 import signal
 import sys
 from contextlib import suppress
 
 from ..errors import InputError
+from ..logs import start_logging
 
 
 def main(collection: int) -> None:
@@ -12,7 +14,7 @@ def main(collection: int) -> None:
     from .catalogue import get_entry
     from .extraction import compute_wanted_features
     from .indexing import OfflineError, index_collection
-    from .jobs import running_job
+    from .jobs import resume_jobs, running_job
     from .samples import write_sample
     from .uploads import unpack_upload
 
@@ -29,9 +31,13 @@ def main(collection: int) -> None:
             compute_wanted_features(entry, progress)
             if problems:
                 raise InputError(" ".join(problems))
+    resume_jobs()
 
 
 if __name__ == "__main__":
     # Ctrl-C on the server is not Cancel: the job is cut off, and so resumes at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages go first
+    start_logging()
     main(int(sys.argv[1]))

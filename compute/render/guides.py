@@ -30,6 +30,8 @@ class Margins(NamedTuple):
 
 def margins(placement: Placement) -> Margins:
     needs = [Margins(30, 30, 6, 6) if any(label.badge for label in placement.labels) else Margins()]
+    if placement.legend:
+        needs.append(Margins(left=_legend_width(placement)))
     if placement.network:
         needs.append(Margins(20 + _legend_width(placement), 20, 34, 20))
     for axis in placement.axes:

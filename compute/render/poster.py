@@ -1,4 +1,4 @@
-"""A whole plot as a PNG of any size, drawn in bands so that memory stays small."""
+"""A whole plot as a picture of any size, drawn in bands so that memory stays small."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -19,46 +19,65 @@ MIN_SIDE, DEFAULT_SIDE, MAX_SIDE = 64, 4000, 16_000
 BACKGROUNDS: dict[str, Colour] = {"dark": (20, 20, 20), "light": (255, 255, 255)}
 _BAND_HEIGHT = 512
 _SIDE_POINTS, _BORDER_POINTS = 1300, 13  # so a poster is lettered alike at every size
+_PAPER_POINTS, _PAPER_INCHES = 720, 180 / 25.4  # two columns of a journal, where ticks are then 7.8 pt
 
 
-def poster_png(
-    plot: Plot,
-    side: int = DEFAULT_SIDE,
-    *,
-    theme: str = "dark",
-    selected: np.ndarray | None = None,
-    on_band: Callable[[int, int], None] = lambda done, total: None,
-) -> Iterator[bytes]:
-    """The bytes of a PNG whose longer side has `side` pixels. `on_band` hears how many lines are drawn."""
-    if not MIN_SIDE <= side <= MAX_SIDE:
-        raise InputError(f"The size must be from {MIN_SIDE} to {MAX_SIDE:,} pixels.")
-    if theme not in BACKGROUNDS:
-        raise InputError(f"The theme must be {' or '.join(BACKGROUNDS)}.")
-    halves, network = [plot], plot.placement.network
-    if network and network.show == "both":
-        halves = [replace(plot, placement=one_side(plot.placement, network, show)) for show in ("graph", "field")]
-    whole = _whole_plot(plot, side, len(halves))
-    layers, region, scale = [guides(half.placement, whole) for half in halves], whole.region, whole.transform[0]
+class Poster:
+    """Its longer side has `side` pixels. For a `paper` it is on white, and lettered to be read at 180 mm."""
 
-    def bands() -> Iterator[np.ndarray]:
+    def __init__(
+        self,
+        plot: Plot,
+        side: int = DEFAULT_SIDE,
+        *,
+        theme: str = "dark",
+        paper: bool = False,
+        selected: np.ndarray | None = None,
+    ) -> None:
+        if not MIN_SIDE <= side <= MAX_SIDE:
+            raise InputError(f"The size must be from {MIN_SIDE} to {MAX_SIDE:,} pixels.")
+        if theme not in BACKGROUNDS:
+            raise InputError(f"The theme must be {' or '.join(BACKGROUNDS)}.")
+        self._theme, self._selected = "light" if paper else theme, selected
+        self._halves, network = [plot], plot.placement.network
+        if network and network.show == "both":
+            sides = (one_side(plot.placement, network, show) for show in ("graph", "field"))
+            self._halves = [replace(plot, placement=placement) for placement in sides]
+        self._whole = _whole_plot(plot, side, len(self._halves), side / (_PAPER_POINTS if paper else _SIDE_POINTS))
+        self.background = BACKGROUNDS[self._theme]
+        self.dots_per_inch = side / _PAPER_INCHES if paper else None
+
+    @property
+    def region(self) -> Bounds:
+        """What the picture covers, in the plot's units."""
+        region = self._whole.region
+        return region._replace(right=region.left + len(self._halves) * region.width)
+
+    def png(self, on_band: Callable[[int, int], None] = lambda done, total: None) -> Iterator[bytes]:
+        width = self._whole.width * len(self._halves)
+        return stream_png(width, self._whole.height, self.bands(on_band), self.dots_per_inch)
+
+    def bands(self, on_band: Callable[[int, int], None] = lambda done, total: None) -> Iterator[np.ndarray]:
+        """From the top. `on_band` hears how many lines are drawn."""
+        whole, region, scale = self._whole, self._whole.region, self._whole.transform[0]
+        layers = [guides(half.placement, whole) for half in self._halves]
         for start in range(0, whole.height, _BAND_HEIGHT):
             stop = min(start + _BAND_HEIGHT, whole.height)
             part = region._replace(bottom=region.top - stop / scale, top=region.top - start / scale)
             viewport = Viewport(part, whole.width, stop - start, whole.density)
             frames = (
-                compose(half, viewport, background=BACKGROUNDS[theme], selected=selected, wait=True) for half in halves
+                compose(half, viewport, background=self.background, selected=self._selected, wait=True)
+                for half in self._halves
             )
             yield np.hstack(
-                [paint(frame.pixels, own, viewport, theme) for frame, own in zip(frames, layers, strict=True)]
+                [paint(frame.pixels, own, viewport, self._theme) for frame, own in zip(frames, layers, strict=True)]
             )
             on_band(stop, whole.height)
 
-    return stream_png(whole.width * len(halves), whole.height, bands())
 
-
-def _whole_plot(plot: Plot, side: int, across: int) -> Viewport:
+def _whole_plot(plot: Plot, side: int, across: int, density: float) -> Viewport:
     """For one of so many pictures side by side."""
-    bounds, density = plot.placement.bounds, side / _SIDE_POINTS
+    bounds = plot.placement.bounds
     left, right, bottom, top = ((_BORDER_POINTS + margin) * density for margin in margins(plot.placement))
     scale = min((side // across - left - right) / bounds.width, (side - bottom - top) / bounds.height)
     width, height = (

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from ..errors import InputError
+from ..errors import BusyError, InputError
 from ..features.prosemantic.models import prosemantic
 from ..images.decode import read_image
 from ..library.catalogue import (
@@ -53,7 +53,7 @@ CREDITS = ("title", "author", "licence", "link")
 
 _AT_ONCE, _SECONDS_PER_BATCH = 12, 0.2
 _MAX_PIXELS = 4_000_000
-_KEPT_SEARCHES, _FRESH_SECONDS = 20, 86_400
+_KEPT_SEARCHES, _SEARCHES_AT_ONCE, _FRESH_SECONDS = 20, 10, 86_400
 
 logger = logging.getLogger(__name__)
 
@@ -84,6 +84,9 @@ def begin_search(source: str, query: str, count: int, *, wait: bool = False, wat
             return
         if job and job.active and not job.cancel and not wait:
             return
+        jobs = list_jobs()
+        if sum(jobs[e.id].active for e in list_entries(searches=True) if e.id in jobs) >= _SEARCHES_AT_ONCE:
+            raise BusyError(f"{_SEARCHES_AT_ONCE} searches of the web are under way. Try again in a moment.")
         for old in [*filter(None, [entry]), *list_entries(searches=True)[_KEPT_SEARCHES:]]:
             delete_entry(old)  # a search that is still running then ends, as its job is gone
         entry = create_entry(name, library_home() / "searches" / f"{time.time_ns():x}", "search")

@@ -1,7 +1,6 @@
 """Flickr's flickr.photos.search."""
 
 import logging
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,6 +8,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from ..errors import InputError
+from ..settings import settings
 from .web import TRIES, Client, Hit, ServiceError, same_origin
 
 _MOST_PER_PAGE, _DEEPEST = 500, 4000
@@ -37,8 +37,7 @@ class Flickr:
     name = "Flickr"
 
     def __init__(self) -> None:
-        self._url = os.environ.get("IMAGESCAPE_FLICKR_URL") or "https://api.flickr.com/services/rest/"
-        self._key = os.environ.get("IMAGESCAPE_FLICKR_KEY", "").strip()
+        self._url, self._key = settings().flickr_url, settings().flickr_key
         self._licences = {str(number): name for number, name in enumerate(_LICENCES)}
         if not self._key:
             raise InputError("Flickr needs an API key: set IMAGESCAPE_FLICKR_KEY on the server. Openverse needs none.")
@@ -52,7 +51,7 @@ class Flickr:
     def hits(self, client: Client, query: str, count: int) -> Iterator[Hit]:
         count = min(count, _DEEPEST)
         size = min(count, _MOST_PER_PAGE)  # the same for every page, or they would overlap
-        settings = {
+        asked = {
             "text": query,
             "sort": "relevance",
             "media": "photos",
@@ -60,7 +59,7 @@ class Flickr:
             "extras": "license,owner_name,url_n",
         }
         for page in range(1, -(-count // size) + 1):
-            found = self._call(client, "flickr.photos.search", per_page=size, page=page, **settings).get("photos") or {}
+            found = self._call(client, "flickr.photos.search", per_page=size, page=page, **asked).get("photos") or {}
             for photo in (found.get("photo") or [])[: count - (page - 1) * size]:
                 yield self._hit(client, photo)
             if not found.get("photo") or page >= int(found.get("pages") or 0):

@@ -1,9 +1,9 @@
 """Openverse's image search, without a key."""
 
-import os
 from collections.abc import Iterator
 from typing import Any
 
+from ..settings import settings
 from .web import Client, Hit, same_origin
 
 _PAGE_SIZE, _DEEPEST = 20, 240  # its limits for anonymous requests
@@ -14,9 +14,7 @@ class Openverse:
     name = "Openverse"
 
     def __init__(self) -> None:
-        self._url = (os.environ.get("IMAGESCAPE_OPENVERSE_URL") or "https://api.openverse.org").rstrip(
-            "/"
-        ) + "/v1/images/"
+        self._url = settings().openverse_url.rstrip("/") + "/v1/images/"
 
     def owns(self, url: str) -> bool:
         """It serves the thumbnails itself, so the sites that hold the originals are never asked."""

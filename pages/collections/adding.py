@@ -1,6 +1,5 @@
 """Add a collection from the server's disk or from the browser."""
 
-from pathlib import Path
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -13,21 +12,27 @@ from compute.errors import InputError
 from compute.images.formats import FORMAT_NAMES
 from compute.images.limits import MAX_FILE_BYTES, MAX_PIXELS, MAX_UPLOAD_BYTES
 from compute.library.adding import add_folder
-from compute.library.uploads import MAX_ARCHIVE_BYTES
+from compute.settings import settings
 
 _FIELDS = ("new-folder", "new-name", "new-metadata")
 
 
 def layout() -> list[Children]:
-    return [
-        html.H2("Add from this computer"),
-        drop_zone("dropped", address("/uploads/collections"), "collection", "Drop images, a folder or a zip"),
+    told = settings()
+    roots = [str(root) for root in told.roots] if told.is_hosted else []
+    on_server = [
         html.H2("Add a folder on the server"),
-        field("Folder", dbc.Input(id="new-folder", placeholder="/data/photographs")),
+        field("Folder", dbc.Input(id="new-folder", placeholder=f"{roots[0] if roots else '/data'}/photographs")),
+        html.P(f"Under {', '.join(roots)}", className="outcome") if roots else None,
         field("Name", dbc.Input(id="new-name", placeholder="The folder's name")),
         field("Metadata file", dbc.Input(id="new-metadata", placeholder="The table in the folder, if any")),
         dbc.Button("Add collection", id="add-folder", color="primary"),
         html.Div(id="add-problem"),
+    ]
+    return [
+        html.H2("Add from this computer"),
+        drop_zone("dropped", address("/uploads/collections"), "collection", "Drop images, a folder or a zip"),
+        *(on_server if roots or not told.is_hosted else []),
         fold(
             "What can be added",
             html.P(f"{FORMAT_NAMES} files. Sub-folders become a category. Originals are never changed."),
@@ -35,7 +40,7 @@ def layout() -> list[Children]:
             html.P(
                 f"An image may have {MAX_PIXELS // 10**6} megapixels, and {MAX_FILE_BYTES // 2**20} MB on the "
                 f"server or {MAX_UPLOAD_BYTES // 2**20} MB when dropped. "
-                f"A zip may have {MAX_ARCHIVE_BYTES // 2**30} GB."
+                f"One drop may have {told.max_upload_gb} GB in all, zipped or not."
             ),
         ),
     ]
@@ -54,7 +59,7 @@ def add(*values: Any) -> tuple[Any, ...]:
     try:
         if not folder:
             raise InputError("Type the path of a folder on the server.")
-        add_folder(Path(folder), name, Path(table) if table else None)
+        add_folder(folder, name, table)
     except InputError as error:
         return notice(str(error), "danger"), no_update, no_update, no_update
     jobs.wake()

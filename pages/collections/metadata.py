@@ -1,7 +1,6 @@
 """Attach a table to a collection, and see how it was read."""
 
 from dataclasses import astuple
-from pathlib import Path
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -13,10 +12,11 @@ from components.controls import decimal_mark, table_option
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, field, notice
 from compute.errors import InputError
+from compute.library.adding import add_table
 from compute.library.catalogue import Entry, get_entry
 from compute.library.collection import open_collection
 from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import attach_metadata, metadata_source
+from compute.library.metadata.store import metadata_source
 
 from .cards import action
 from .dialogs import collection_dialog, open_dialog, problem_list
@@ -99,7 +99,7 @@ def read_table(_click: object, dropped: Any, collection: int, path: str | None, 
         if not path or not path.strip():
             raise InputError("Drop a table, or type the path of one on the server.")
         entry = get_entry(collection)
-        attach_metadata(entry, Path(path.strip().strip('"')), TableOptions(*(option or None for option in options)))
+        add_table(entry, path.strip().strip('"'), TableOptions(*(option or None for option in options)))
     except InputError as error:
         return no_update, notice(str(error), "danger")
     jobs.wake()

@@ -11,9 +11,10 @@ from components.drop_zone import drop_zone
 from components.widgets import Children, address, attributes, field
 from compute.images.limits import MAX_UPLOAD_BYTES
 from compute.library.catalogue import MAX_NAME_LENGTH, tidy_name
-from compute.library.screenshots import DEFAULT_SET, EXAMPLE_SET, list_sets
+from compute.library.screenshots import EXAMPLE_SET, list_sets, own_set
 from compute.naturalness.correlation import STATISTICS, Correlation
 from compute.naturalness.methods import METHODS
+from server.sign_in import current_user
 
 TABS = {
     "/naturalness": "Score",
@@ -29,7 +30,7 @@ SET, DROPPED, CHANGED = "set", "screenshots", "board-changed"
 
 
 def page(path: str, query: dict[str, Any], controls: list[Children], *content: Children) -> Component:
-    carried = {name: query.get(name) for name in ("collection", "set")}
+    carried = {name: query.get(name) for name in (*shell.CARRIED, "set")}
     links = [
         dcc.Link(name, href=address(tab, **carried), className="active" if tab == path else None)
         for tab, name in TABS.items()
@@ -44,9 +45,10 @@ def page(path: str, query: dict[str, Any], controls: list[Children], *content: C
 
 
 def chosen_set(query: dict[str, Any]) -> str:
-    """The set that the address names, or else the user's own that was last added to."""
-    own = (name for name in list_sets() if name != EXAMPLE_SET)
-    return tidy_name(str(query.get("set", "")))[:MAX_NAME_LENGTH] or next(own, DEFAULT_SET)
+    """The set that the address names; or else the user's own; or, with no sign-in, the one last added to."""
+    user = current_user()
+    latest = (name for name in list_sets() if name != EXAMPLE_SET and not user)
+    return tidy_name(str(query.get("set", "")))[:MAX_NAME_LENGTH] or next(latest, own_set(user))
 
 
 def set_picker(set_name: str) -> Component:

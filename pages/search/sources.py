@@ -3,12 +3,13 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
+from components import shell
 from components.canvas import CONTROLS, RELOAD, SCENE, Scene
 from components.drop_zone import drop_zone
-from components.widgets import Children, attributes, icon
+from components.widgets import Children, address, attributes, icon
 from compute.library.catalogue import get_entry
 from compute.library.jobs import list_jobs
 from compute.search.fetching import cancel_search, save_search
@@ -28,7 +29,6 @@ def layout() -> Component:
             drop_zone("dropped-example", "uploads/examples", "table", "Or drop an example"),  # beside this page
             dcc.Interval("search-clock", interval=150, disabled=True),
             dcc.Store("searched"),
-            dcc.Store("saved-search"),
         ],
         className="stack",
     )
@@ -83,18 +83,8 @@ def drop_example(_clicks: int) -> None:
     set_props(_EXAMPLE, {"value": ""})
 
 
-@callback(
-    Output("saved-search", "data"), Input("save-search", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True
-)
-def save(clicks: int | None, scene: Scene) -> Any:
-    if not clicks:
-        return no_update
-    name = f"{scene['query']['search']} ({scene['query']['source'].capitalize()})"
-    return save_search(get_entry(scene["collection"]), name)
-
-
-clientside_callback(
-    "collection => { if (collection) imagescape.go({ collection }); }",
-    Input("saved-search", "data"),
-    prevent_initial_call=True,
-)
+@callback(Input("save-search", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)
+def save(clicks: int | None, scene: Scene) -> None:
+    if clicks:
+        name = f"{scene['query']['search']} ({scene['query']['source'].capitalize()})"
+        shell.go_to(address("/search", collection=save_search(get_entry(scene["collection"]), name)))

@@ -3,9 +3,10 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, callback, dcc, html
+from dash import Input, callback, html
 from dash.development.base_component import Component
 
+from components import shell
 from components.plot_page import PlotPage
 from components.widgets import address, attributes, icon_button
 from compute.layouts.space.view import SpaceView
@@ -39,7 +40,6 @@ def _player() -> Component:
 _TEST_SET = html.Div(
     [
         html.Button("Open the paper's test set", id="open-test-set", className="link-button"),
-        dcc.Location("test-set-address"),
     ]
 )
 
@@ -68,10 +68,10 @@ PAGE = PlotPage(
 )
 
 
-@callback(Output("test-set-address", "href"), Input("open-test-set", "n_clicks"), prevent_initial_call=True)
-def open_test_set(_clicks: Any) -> str:
+@callback(Input("open-test-set", "n_clicks"), prevent_initial_call=True)
+def open_test_set(_clicks: Any) -> None:
     entry = sample_entry("textures")
     start_job(entry)
-    return address(
-        "/space", collection=entry.name, weights="hue-histogram=1", show="both", pictures="chosen", sigma=0.75
+    shell.go_to(
+        address("/space", collection=entry.name, weights="hue-histogram=1", show="both", pictures="chosen", sigma=0.75)
     )

@@ -6,7 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
 
 from components.canvas import SCENE, Scene
-from components.controls import as_choices, offered_columns
+from components.controls import as_choices
 from components.widgets import Children, dialog, field, notice
 from compute.errors import InputError
 from compute.layouts.feature_space import label_of, with_stand_in
@@ -14,6 +14,7 @@ from compute.layouts.ordering import forms_groups
 from compute.layouts.plots import shown_images
 from compute.layouts.space.retrieval import retrieval
 from compute.layouts.space.view import SpaceView
+from compute.library.records import offered_columns
 
 from . import weights
 

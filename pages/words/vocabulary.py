@@ -3,9 +3,10 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html, set_props
+from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
+from components import shell
 from components.canvas import CONTROLS, SCENE, SELECTION, Scene
 from components.widgets import address, field
 from compute.library.catalogue import list_entries
@@ -16,7 +17,7 @@ _LEARNT = CONTROLS.identity("learn_selection")
 def layout() -> Component:
     button = html.Button(id="learn-selection", className="btn btn-sm btn-quiet")
     elsewhere = field("Use these words on", dbc.Select(id="words-elsewhere", placeholder="Another collection"))
-    return html.Div([button, elsewhere, dcc.Location("words-address")], className="stack")
+    return html.Div([button, elsewhere], className="stack")
 
 
 @callback(
@@ -43,12 +44,10 @@ def learn(_clicks: int, selection: str) -> None:
     set_props(SELECTION, {"data": ""})
 
 
-@callback(
-    Output("words-address", "href"), Input("words-elsewhere", "value"), State(SCENE, "data"), prevent_initial_call=True
-)
-def use_elsewhere(name: str, scene: Scene) -> str:
+@callback(Input("words-elsewhere", "value"), State(SCENE, "data"), prevent_initial_call=True)
+def use_elsewhere(name: str, scene: Scene) -> None:
     query = scene["query"]
     kept = {option: query.get(option) for option in ("descriptor", "words", "seed", "learn_filter", "learn_selection")}
     if not query.keys() & {"learn_from", "learn_filter", "learn_selection"}:
         kept["learn_filter"] = query.get("filter")
-    return address("/words", collection=name, learn_from=query.get("learn_from", query["collection"]), **kept)
+    shell.go_to(address("/words", collection=name, learn_from=query.get("learn_from", query["collection"]), **kept))

@@ -8,7 +8,6 @@ from PIL import Image
 
 from compute.images.limits import MAX_UPLOAD_BYTES
 from server import create_server
-from server.guards import answer_only_to_loopback
 
 VIEW = {"view": "montage", "collection": "test", "sort": "file", "tiles": "cropped", "columns": 1}
 WINDOW = {"left": -0.5, "right": 0.5, "bottom": -1.5, "top": 0.5, "width": 20, "height": 40}
@@ -18,9 +17,7 @@ WINDOW = {"left": -0.5, "right": 0.5, "bottom": -1.5, "top": 0.5, "width": 20, "
 def client(paint, index):
     paint("=a.png", (250, 0, 0)), paint("b.png", (0, 0, 250))
     index()
-    site = create_server()
-    answer_only_to_loopback(site, "127.0.0.1")
-    return site.test_client()
+    return create_server().test_client()
 
 
 def test_a_frame_shows_the_region(client):

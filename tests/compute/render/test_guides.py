@@ -8,7 +8,7 @@ from compute.layouts.placement import Bounds
 from compute.layouts.plots import make_plot, parse_view
 from compute.render.guides import guides
 from compute.render.lettering import text_width
-from compute.render.poster import poster_png
+from compute.render.poster import Poster
 from compute.render.viewport import compose
 from compute.render.window import Viewport
 
@@ -60,14 +60,14 @@ def test_every_view_draws_at_any_zoom_and_its_poster_is_not_clipped():
         for scale in (0.5, 40, 40_000):
             viewport = window(marks.x[0], marks.y[0], scale)
             assert compose(plot, viewport, background=(0, 0, 0)).pixels.any() and guides(marks, viewport)
-        poster = np.asarray(Image.open(io.BytesIO(b"".join(poster_png(plot, 1300, theme="light")))))
+        poster = np.asarray(Image.open(io.BytesIO(b"".join(Poster(plot, 1300, theme="light").png()))))
         assert max(poster.shape) == 1300 and (poster[[0, -1]] == 255).all() and (poster[:, [0, -1]] == 255).all(), (
             options
         )
 
 
 def test_a_hue_axis_has_a_colour_bar_in_the_poster():
-    poster = Image.open(io.BytesIO(b"".join(poster_png(plot_of(VIEWS[0]), 1300)))).convert("HSV")
+    poster = Image.open(io.BytesIO(b"".join(Poster(plot_of(VIEWS[0]), 1300).png()))).convert("HSV")
     hue, saturation, _ = np.asarray(poster)[-90:].transpose(2, 0, 1)
     line = max(range(90), key=lambda y: len(set(hue[y, saturation[y] > 150])))
     bar = hue[line, saturation[line] > 150].astype(int)

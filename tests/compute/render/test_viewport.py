@@ -10,7 +10,7 @@ from compute.layouts.montage import MontageView
 from compute.layouts.placement import Bounds
 from compute.layouts.plots import make_plot
 from compute.render.large_marks import uncovered
-from compute.render.poster import poster_png
+from compute.render.poster import Poster
 from compute.render.viewport import compose
 from compute.render.window import Viewport
 
@@ -79,11 +79,11 @@ def test_detail_comes_from_the_original_and_thumbnails_serve_without_it(paint, i
 def test_a_poster_has_no_seams_between_its_bands(paint, index):
     paint("ramp.png", np.repeat(np.arange(256, dtype=np.uint8)[:, None], 128, axis=1))
     index()
-    poster = np.asarray(Image.open(io.BytesIO(b"".join(poster_png(plot_of(), 2000)))))
+    poster = np.asarray(Image.open(io.BytesIO(b"".join(Poster(plot_of(), 2000).png()))))
     steps = np.diff(poster[80:-80, poster.shape[1] // 2, 0].astype(int))
     assert len(poster) == 2000 and set(steps) == {0, 1}
     with pytest.raises(InputError, match="16,000"):
-        poster_png(plot_of(), 16_001)
+        Poster(plot_of(), 16_001)
 
 
 def test_skipping_what_is_covered_changes_no_pixel():

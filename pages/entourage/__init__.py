@@ -11,6 +11,8 @@ from components.widgets import attributes, field, icon
 from compute.layouts.entourage import EntourageView
 from compute.library.selections import store_selection
 
+from . import keeping
+
 _NONE = "None"
 _TOOLS = html.Div(
     [
@@ -18,6 +20,7 @@ _TOOLS = html.Div(
         html.Button(
             [icon("play-fill"), "Replay the growth"], className="btn btn-sm btn-quiet", **attributes(data_tool="replay")
         ),
+        keeping.layout(),
     ],
     className="stack",
 )

@@ -1,0 +1,24 @@
+"""Flags that stand for settings."""
+
+import argparse
+import os
+from typing import Any
+
+from compute.settings import variable
+
+
+def add_setting(parser: Any, name: str, meaning: str, **details: Any) -> None:
+    """`parser` may also be a group of its arguments."""
+    details = {"metavar": name.upper()} | details
+    parser.add_argument("--" + name.replace("_", "-"), dest=variable(name), help=meaning, **details)
+
+
+def add_scheduler(parser: Any) -> None:
+    add_setting(parser, "scheduler", "index and compute features on this Dask cluster", metavar="ADDRESS")
+
+
+def apply_settings(options: argparse.Namespace) -> None:
+    for name, value in vars(options).items():
+        if name.startswith(variable("")) and value is not None:
+            separator = os.pathsep if name == variable("roots") else ","
+            os.environ[name] = separator.join(value) if isinstance(value, list) else value

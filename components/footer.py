@@ -1,0 +1,116 @@
+"""The line under a plot: what it shows, the tools, and the ways out of it."""
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, clientside_callback, html
+from dash.development.base_component import Component
+
+from compute.layouts.plots import DRAWN_VIEWS, parse_view
+from compute.layouts.recipes import call_for, command_for
+from compute.library.selections import load_selection
+from compute.render.poster import MAX_SIDE
+
+from . import saved_views
+from .canvas import SCENE, SELECTION, Scene
+from .widgets import Children, address, attributes, counted, dialog, icon, icon_button
+
+_POSTER_SIDES = (2000, 4000, 8000, MAX_SIDE)
+_TOOLS = (
+    ("arrows-move", "Pan", "pan"),
+    ("bounding-box", "Select with a box (Shift adds)", "select"),
+    ("pentagon", "Select with a lasso (Shift adds)", "lasso"),
+    ("zoom-in", "Zoom in", "in"),
+    ("zoom-out", "Zoom out", "out"),
+    ("fullscreen", "Show everything", "reset"),
+)
+_QUIET = "btn btn-sm btn-quiet"
+
+
+def layout(*, has_canvas: bool) -> Component:
+    buttons = [icon_button(symbol, label, **attributes(data_tool=tool)) for symbol, label, tool in _TOOLS]
+    tools = html.Div(buttons, className="tools", role="toolbar", **attributes(aria_label="Canvas tools"))
+    selection = [
+        html.Button("Selection", id="open-selection", className=_QUIET),
+        html.Button(
+            icon("x-lg"),
+            id="clear-selection",
+            className=_QUIET,
+            hidden=True,
+            title="Clear selection",
+            **attributes(aria_label="Clear selection"),
+        ),
+    ]
+    items = [
+        dbc.DropdownMenuItem("Show the command…", id="show-command"),
+        dbc.DropdownMenuItem("Score this view", class_name="score-view"),
+        dbc.DropdownMenuItem(divider=True),
+    ]
+    menu = [*items * has_canvas, html.Div(id="exports")]
+    return html.Footer(
+        [
+            html.Div(id="canvas-status", className="status", role="status"),
+            tools if has_canvas else None,
+            html.Div(selection, className="joined"),
+            dbc.DropdownMenu(menu, label="Export", direction="up", align_end=True, size="sm", color="secondary"),
+            icon_button("bookmark", "Saved views", id="open-views"),
+            icon_button("link-45deg", "Copy the link to this view", **attributes(data_copy="link")),
+            saved_views.layout(),
+            dialog("command", "Make this figure again", html.Div(id="recipes", className="stack"), size="lg"),
+        ]
+    )
+
+
+clientside_callback(
+    "() => ''", Output(SELECTION, "data"), Input("clear-selection", "n_clicks"), prevent_initial_call=True
+)
+
+
+@callback(
+    Output("canvas-status", "children"),
+    Output("clear-selection", "hidden"),
+    Output("exports", "children"),
+    Input(SCENE, "data"),
+    Input(SELECTION, "data"),
+    prevent_initial_call=True,
+)
+def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Children]:
+    selected = len(load_selection(selection))
+    count = counted(scene["images"] + scene["hidden"], "image") + (f", {selected:,} selected" if selected else "")
+    if scene["hidden"]:
+        count = f"{scene['images']:,} of {count}"
+
+    def export(text: str, file: str, **query: object) -> Component:
+        link = address(f"/canvas/{file}", view=scene["view"], **scene["query"], selection=selection, **query)
+        return html.A(text, href=link, className="dropdown-item")
+
+    pictures = [
+        export("Figure for a paper (PNG)", "picture.png", paper=1),
+        *(export(f"Picture, {side:,} px (PNG)", "picture.png", size=side) for side in _POSTER_SIDES),
+        export("Groups and layout (CSV)" if scene["clusters"] else "Layout (CSV)", "layout.csv"),
+    ]
+    exports = pictures if scene["view"] in DRAWN_VIEWS else export("These rows (CSV)", "table.csv")
+    return [html.Strong(count), html.Span(scene["caption"], title=scene["caption"])], not selected, exports
+
+
+@callback(
+    Output("command-dialog", "is_open"),
+    Output("recipes", "children"),
+    Input("show-command", "n_clicks"),
+    State(SCENE, "data"),
+    State(SELECTION, "data"),
+    prevent_initial_call=True,
+)
+def show_command(clicks: int | None, scene: Scene, selection: str) -> tuple[bool, Children]:
+    view = parse_view(scene["query"] | {"view": scene["view"]})
+    caveat = " It lets the springs settle afresh, so it does not repeat drags, pins or earlier weights." * view.is_live
+    return bool(clicks), [
+        _recipe("In a shell", command_for(view, selection)),
+        _recipe("In Python", call_for(view, selection)),
+        html.P(
+            f"Run it where the library is. It draws the whole plot, whatever the zoom.{caveat}", className="outcome"
+        ),
+    ]
+
+
+def _recipe(heading: str, text: str) -> Component:
+    copy = icon_button("clipboard", f"Copy: {heading.lower()}", **attributes(data_copy="code"))
+    return html.Section([html.H3(heading), html.Div([html.Pre(text), copy], className="recipe")])

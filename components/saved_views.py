@@ -1,0 +1,81 @@
+"""A dialog that keeps the view by name, and lists the collection's saved ones."""
+
+from typing import Any
+from urllib.parse import parse_qsl
+
+import dash
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.library.catalogue import Entry, get_entry
+from compute.library.saved_views import delete_view, save_view, saved_views
+
+from .canvas import COLLECTION
+from .widgets import Children, address, dialog, field, icon_button, notice
+
+
+def layout() -> Component:
+    naming = [
+        field("Save this view as", dbc.Input(id="view-name", maxlength=40, autofocus=True)),
+        dbc.Button("Save", id="save-view", color="primary"),
+    ]
+    body = [html.Div(naming, className="presets"), html.Div(id="view-problem"), html.Div(id="view-list")]
+    return html.Div(
+        [dialog("views", "Saved views", html.Div(body, className="stack")), dcc.Store("view-to-save")], hidden=True
+    )
+
+
+def listing(entry: Entry) -> Children:
+    names = {page["path"]: page["name"] for page in dash.page_registry.values()}
+    rows = [
+        html.Li(
+            [
+                html.A(name, href=address(view.page, **view.query | {"collection": entry.name}), className="inward"),
+                html.Small(names.get(view.page)),
+                icon_button("trash", f"Delete {name}", id={"delete-view": name}),
+            ]
+        )
+        for name, view in saved_views(entry).items()
+    ]
+    nothing = html.P("None yet. A saved view has its options, filters, selection and zoom, and everyone can open it.")
+    return html.Ul(rows, className="named") if rows else nothing
+
+
+clientside_callback(
+    "(_click, _submit, name) => ({ name: name ?? '', path: location.pathname, query: location.search.slice(1) })",
+    Output("view-to-save", "data"),
+    Input("save-view", "n_clicks"),
+    Input("view-name", "n_submit"),
+    State("view-name", "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("views-dialog", "is_open"),
+    Output("view-list", "children"),
+    Output("view-problem", "children"),
+    Output("view-name", "value"),
+    Input("open-views", "n_clicks"),
+    Input("view-to-save", "data"),
+    Input({"delete-view": ALL}, "n_clicks"),
+    State(COLLECTION, "data"),
+    prevent_initial_call=True,
+)
+def change_views(_open: object, asked: dict[str, str], _deletions: object, collection: int) -> Any:
+    if not ctx.triggered or not ctx.triggered[0]["value"]:
+        return no_update
+    entry = get_entry(collection)
+    if ctx.triggered_id == "view-to-save":
+        page = "/" + (dash.strip_relative_path(asked["path"]) or "plots")
+        try:
+            if all(page != known["path"] for known in dash.page_registry.values()):
+                raise InputError("This is no page of the dashboard.")
+            save_view(entry, asked["name"], page, dict(parse_qsl(asked["query"])))
+        except InputError as error:
+            return True, listing(entry), notice(str(error), "danger"), no_update
+    elif isinstance(ctx.triggered_id, dict):
+        delete_view(entry, ctx.triggered_id["delete-view"])
+    return True, listing(entry), None, ""

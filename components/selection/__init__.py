@@ -1,0 +1,115 @@
+"""The panel that says how the selection differs from the rest, and stores, combines, tags and exports it."""
+
+from typing import Any
+
+import numpy as np
+from dash import Input, Output, State, callback, clientside_callback, html, set_props
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from compute.library.collection import open_collection
+from compute.library.filters import SELECTION as BY_SELECTION
+from compute.library.filters import Clause, parse_filter, write_filter
+from compute.library.selections import load_selection, store_selection
+
+from ..canvas import CONTROLS, INSPECTED, SCENE, SELECTION, Scene, plot_of
+from ..widgets import Children, address, attributes, counted, icon_button
+from . import differences, keeping
+
+_PANEL, _FILTER = "selection-panel", CONTROLS.identity("filter")
+_QUIET = "btn btn-sm btn-quiet"
+
+
+def layout() -> Component:
+    heading = [
+        html.H2("Selection", id="selection-title"),
+        icon_button("x-lg", "Close this panel", id="close-selection"),
+    ]
+    buttons = [
+        html.Button("Show only these", id="only-selected", className=_QUIET),
+        html.Button("Invert", id="invert-selection", className=_QUIET, title="Select the other images that are shown"),
+        html.A("CSV", id="selection-csv", className=_QUIET, title="Their rows of the table"),
+        html.A("Zip", id="selection-zip", className=_QUIET, title="Their original files"),
+    ]
+    nothing = [
+        html.P("Nothing is selected. Draw a box or a lasso on a plot, or tick rows of the table.", className="outcome"),
+        html.Button("Select all that are shown", id="select-shown", className=f"{_QUIET} mt-2"),
+    ]
+    return html.Aside(
+        [
+            html.Div(heading, className="inspector-heading"),
+            html.Div(nothing, id="no-selection"),
+            html.Div([html.Div(buttons, className="chips"), keeping.form()], id="with-selection", hidden=True),
+            keeping.stored(),
+            html.Div(id="differences"),
+        ],
+        id=_PANEL,
+        className="inspector selection-panel",
+        hidden=True,
+        **attributes(aria_label="Selection"),
+    )
+
+
+# The inspector takes this panel's place while it is open.
+clientside_callback(
+    f"""(_open, _close, isHidden, inspected) => {{
+        if (inspected) imagescape.setData("{INSPECTED}", null);
+        return !inspected && !isHidden;
+    }}""",
+    Output(_PANEL, "hidden"),
+    Input("open-selection", "n_clicks"),
+    Input("close-selection", "n_clicks"),
+    State(_PANEL, "hidden"),
+    State(INSPECTED, "data"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("selection-title", "children"),
+    Output("no-selection", "hidden"),
+    Output("with-selection", "hidden"),
+    Output("selection-csv", "href"),
+    Output("selection-zip", "href"),
+    Output("differences", "children"),
+    Output(keeping.STORED, "children"),
+    Input(_PANEL, "hidden"),
+    Input(SELECTION, "data"),
+    Input(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def describe_selection(is_hidden: bool, selection: str, scene: Scene | None) -> tuple[Any, ...]:
+    if is_hidden or not scene:
+        raise PreventUpdate
+    collection = open_collection(scene["collection"], revision=scene["revision"])
+    chosen = np.isin(collection.ids, load_selection(selection))
+    count = int(chosen.sum())
+    links = (
+        address(f"/canvas/selection.{kind}", collection=collection.entry.name, selection=selection)
+        for kind in ("csv", "zip")
+    )
+    contrast: Children = differences.layout(collection, chosen) if count else None
+    title = f"{counted(count, 'image')} selected" if count else "Selection"
+    return title, bool(count), not count, *links, contrast, keeping.listing(collection.entry)
+
+
+@callback(
+    Input("only-selected", "n_clicks"), State(SELECTION, "data"), State(_FILTER, "value"), prevent_initial_call=True
+)
+def show_only_selected(_clicks: int, selection: str, text: str | None) -> None:
+    others = [clause for clause in parse_filter(text or "") if clause.column != BY_SELECTION]
+    set_props(_FILTER, {"value": write_filter([*others, Clause(BY_SELECTION, "=", (selection,))])})
+
+
+@callback(
+    Input("invert-selection", "n_clicks"),
+    Input("select-shown", "n_clicks"),
+    State(SELECTION, "data"),
+    State(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def invert(_invert: int, _all: int, selection: str, scene: Scene) -> None:
+    """Of a search, the results are shown, and not all that were searched."""
+    plot = plot_of(scene)
+    shown = plot.collection.ids[plot.placement.rows_of(np.arange(len(plot.placement)))]
+    set_props(SELECTION, {"data": store_selection(np.setdiff1d(shown, load_selection(selection)))})

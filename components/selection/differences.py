@@ -1,0 +1,63 @@
+"""What sets the selection apart, as bars."""
+
+import numpy as np
+from dash import Input, State, callback, html
+from dash.development.base_component import Component
+
+from compute.library.catalogue import get_entry
+from compute.library.collection import Collection
+from compute.library.concepts import CONCEPTS
+from compute.library.differences import Difference, differences
+from compute.library.extraction import request_features
+from compute.library.features import EMBEDDING, get_feature
+
+from .. import jobs
+from ..canvas import SCENE, Scene
+from ..widgets import Children, attributes, counted
+
+_SECTIONS = {"By metadata": ("metadata", "result", "file"), "By concept": ("concept",), "By measure": ("measure",)}
+_SHOWN, _LEAST_EFFECT, _FEW = 5, 0.1, 10
+
+
+def layout(collection: Collection, chosen: np.ndarray) -> Children:
+    count = int(chosen.sum())
+    if chosen.all():
+        return html.P("Every image is selected, so there is no rest to compare with.", className="outcome mt-3")
+    found, parts = differences(collection.table, chosen), []
+    for heading, origins in _SECTIONS.items():
+        own = [difference for difference in found if difference.column.origin in origins]
+        rows = [_row(difference) for difference in own[:_SHOWN] if abs(difference.effect) >= _LEAST_EFFECT]
+        body: Children = (
+            html.Div(rows, className="differences") if rows else html.P("Much like the rest.", className="outcome")
+        )
+        if not own and origins == ("concept",):
+            body = html.Button("Work out the concepts", id="want-concepts", className="link-button aside-link")
+        parts.append(html.Section([html.H3([heading, html.Small("these, and the rest") if rows else None]), body]))
+    caveat = (
+        f"Against the collection's other {counted(len(chosen) - count, 'image')}. Numbers are medians or shares, "
+        "and a full bar means no overlap. What a plot is arranged by will always differ"
+    ) + (", and so few images differ by chance." if count < _FEW else ".")
+    return [*parts, html.P(caveat, className="outcome mt-3")]
+
+
+def _row(difference: Difference) -> Component:
+    label = difference.column.label.removeprefix("Concept: ")
+    name = label if difference.value is None else f"{label}: {difference.value}"
+    words = ("lower", "higher") if difference.value is None else ("rarer", "more common")
+    size = f"{words[difference.effect > 0]}, {difference.effect:+.2f}"
+    bar = html.Span(
+        style={"--effect": round(difference.effect, 3)},
+        className="effect",
+        role="img",
+        title=size,
+        **attributes(aria_label=size),
+    )
+    return html.Div([html.Span(name, title=name), bar, html.Strong(difference.inside), html.Span(difference.outside)])
+
+
+@callback(Input("want-concepts", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)
+def compute_concepts(clicks: int | None, scene: Scene) -> None:
+    if clicks:
+        entry = get_entry(scene["collection"])
+        request_features(entry, [get_feature(entry, EMBEDDING), get_feature(entry, CONCEPTS)], insist=True)
+        jobs.wake()

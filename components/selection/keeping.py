@@ -1,0 +1,102 @@
+"""Store the selection by name, combine it with a stored one, or make it a tag."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, callback, ctx, html, set_props
+from dash.development.base_component import Component
+
+from compute.errors import InputError
+from compute.library.catalogue import Entry, get_entry
+from compute.library.kept_columns import TAGGED, set_tag
+from compute.library.selections import combine, forget_name, load_selection, name_selection, named_selections
+
+from .. import jobs
+from ..canvas import SCENE, SELECTION, Scene
+from ..widgets import Children, counted, field, icon_button, notice
+
+STORED = "stored-selections"
+_OPERATIONS = {
+    "add": ("union", "Add {} to the selection"),
+    "intersect": ("intersect", "Keep only what is also in {}"),
+    "subtract": ("subtract", "Take {} out of the selection"),
+    "delete": ("trash", "Delete {}"),
+}
+_BUTTONS = {
+    "store": ("Store", "Keep it under this name"),
+    "tag": ("Tag", "Give the images this tag, which is a column on every page"),
+    "untag": ("Untag", "Take this tag from the images"),
+}
+
+
+def form() -> Component:
+    buttons = [
+        html.Button(text, id=f"{name}-selection", className="btn btn-sm btn-quiet", title=hint)
+        for name, (text, hint) in _BUTTONS.items()
+    ]
+    line = [field("Name or tag", dbc.Input(id="selection-name", maxlength=40)), *buttons]
+    return html.Div([html.Div(line, className="presets mt-2"), html.Div(id="selection-outcome", role="status")])
+
+
+def stored() -> Component:
+    return html.Section(id=STORED)
+
+
+def listing(entry: Entry) -> Children:
+    rows = [
+        html.Li(
+            [
+                html.Button(name, id={"stored": name, "do": "load"}, className="link-button", title=f"Select {name}"),
+                html.Small(f"{len(load_selection(token)):,}"),
+                *(
+                    icon_button(symbol, hint.format(name), id={"stored": name, "do": operation})
+                    for operation, (symbol, hint) in _OPERATIONS.items()
+                ),
+            ]
+        )
+        for name, token in named_selections(entry).items()
+    ]
+    return [html.H3("Stored"), html.Ul(rows, className="named")] if rows else None
+
+
+@callback(
+    Output("selection-outcome", "children"),
+    *(Input(f"{name}-selection", "n_clicks") for name in _BUTTONS),
+    Input("selection-name", "n_submit"),
+    State("selection-name", "value"),
+    State(SELECTION, "data"),
+    State(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def keep(*given: Any) -> Children:
+    name, selection, scene = given[-3:]
+    entry, is_tag = get_entry(scene["collection"]), ctx.triggered_id == "tag-selection"
+    try:
+        if not is_tag and ctx.triggered_id != "untag-selection":
+            name_selection(entry, name or "", selection)
+            set_props(STORED, {"children": listing(entry)})
+            return None
+        changed = counted(set_tag(entry, name or "", load_selection(selection), present=is_tag), "image")
+    except InputError as error:
+        return notice(str(error), "danger")
+    jobs.wake()
+    return html.P(
+        f"{changed} {'got' if is_tag else 'lost'} “{name}” in the column {TAGGED.label}.", className="outcome"
+    )
+
+
+@callback(
+    Input({"stored": ALL, "do": ALL}, "n_clicks"),
+    State(SELECTION, "data", allow_optional=True),
+    State(SCENE, "data", allow_optional=True),
+    prevent_initial_call=True,
+)
+def use_stored(clicks: list[int | None], selection: str, scene: Scene) -> None:
+    if not any(clicks) or not ctx.triggered[0]["value"]:
+        return
+    entry, name, operation = get_entry(scene["collection"]), ctx.triggered_id["stored"], ctx.triggered_id["do"]
+    if operation == "delete":
+        forget_name(entry, name)
+    elif token := named_selections(entry).get(name):  # a colleague may have deleted it
+        set_props(SELECTION, {"data": combine(selection, operation, token)})
+    set_props(STORED, {"children": listing(entry)})

@@ -1,0 +1,138 @@
+"""The tables of the catalogue."""
+
+# Step n takes a library from format n to n + 1. A released step is never edited: add another.
+MIGRATIONS = (
+    """
+    CREATE TABLE collections (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        name TEXT NOT NULL UNIQUE,
+        kind TEXT NOT NULL,  -- folder, upload, sample or search
+        root BLOB NOT NULL,  -- absolute, or relative to the library for its own copies
+        revision INTEGER NOT NULL DEFAULT 0,
+        generation INTEGER NOT NULL DEFAULT 0,  -- names the folder of thumbnail packs
+        slots INTEGER NOT NULL DEFAULT 0,  -- thumbnails written to those packs
+        scored INTEGER NOT NULL DEFAULT 0  -- whether indexing also scores naturalness
+    );
+    CREATE TABLE images (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        path BLOB NOT NULL,  -- relative, with "/"; bytes, as a file name need not be valid text
+        file_bytes INTEGER NOT NULL,
+        modified_ns INTEGER NOT NULL,
+        problem TEXT,  -- NULL for an image; else why it was skipped, or '' for a document
+        slot INTEGER,
+        width INTEGER, height INTEGER,
+        hue REAL, saturation REAL, brightness REAL,
+        hue_spread REAL, saturation_spread REAL, brightness_spread REAL,
+        contrast REAL, entropy REAL, edge_density REAL, colours INTEGER,
+        exif_date TEXT, exif_camera TEXT, exif_latitude REAL, exif_longitude REAL,
+        UNIQUE (collection, path)
+    );
+    CREATE INDEX images_by_problem ON images (collection, problem);
+    CREATE TABLE image_scores (
+        image INTEGER PRIMARY KEY REFERENCES images ON DELETE CASCADE,
+        -- All NULL for an image that is too small or blank.
+        naturalness_slope REAL, naturalness_distance REAL, naturalness_deviation REAL,
+        naturalness_paper_slope REAL, naturalness_paper_distance REAL, naturalness_paper_deviation REAL
+    );
+    CREATE TRIGGER forget_score AFTER UPDATE OF modified_ns ON images
+        BEGIN DELETE FROM image_scores WHERE image = old.id; END;
+    CREATE TABLE metadata_sources (
+        collection INTEGER PRIMARY KEY REFERENCES collections ON DELETE CASCADE,
+        path BLOB NOT NULL,
+        options TEXT NOT NULL,  -- JSON
+        modified_ns INTEGER,  -- NULL until the file has been read
+        problem TEXT
+    );
+    CREATE TABLE metadata (
+        collection INTEGER PRIMARY KEY REFERENCES collections ON DELETE CASCADE,
+        content TEXT NOT NULL  -- JSON: the typed table, column by column
+    );
+    CREATE TABLE jobs (
+        collection INTEGER PRIMARY KEY REFERENCES collections ON DELETE CASCADE,
+        state TEXT NOT NULL,  -- waiting, queued, running, done, cancelled or failed
+        message TEXT NOT NULL DEFAULT '',
+        done INTEGER NOT NULL DEFAULT 0,
+        total INTEGER NOT NULL DEFAULT 0,
+        seconds_left REAL,
+        cancel INTEGER NOT NULL DEFAULT 0,
+        restarts INTEGER NOT NULL DEFAULT 0,
+        updated REAL NOT NULL
+    );
+    CREATE TABLE screenshots (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        set_name TEXT NOT NULL,
+        name TEXT NOT NULL,
+        digest TEXT NOT NULL,  -- SHA-256, which names the file in screenshots/
+        width INTEGER NOT NULL, height INTEGER NOT NULL,
+        region TEXT NOT NULL,  -- JSON: left, top, width and height of the part that is scored
+        score TEXT NOT NULL,  -- JSON: both spectra
+        thumbnail BLOB NOT NULL,
+        UNIQUE (set_name, name, digest)
+    );
+    CREATE TABLE study_tables (set_name TEXT PRIMARY KEY, name TEXT NOT NULL, content BLOB NOT NULL);
+    CREATE TABLE flags (name TEXT PRIMARY KEY);
+    """,
+    """
+    CREATE TABLE classes (
+        id INTEGER PRIMARY KEY,  -- their order
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        task TEXT NOT NULL,
+        name TEXT NOT NULL,
+        UNIQUE (collection, task, name)
+    );
+    CREATE TABLE marks (
+        task TEXT NOT NULL,
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        class TEXT NOT NULL,
+        PRIMARY KEY (image, task)
+    );
+    CREATE TABLE predictions (
+        task TEXT NOT NULL,
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        class TEXT NOT NULL,
+        confidence REAL NOT NULL,
+        PRIMARY KEY (image, task)
+    );
+    """,
+    """
+    -- A collection that was added through a hosted dashboard may not lead, by links, outside the roots.
+    ALTER TABLE collections ADD COLUMN confined INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE selections (
+        token TEXT PRIMARY KEY,
+        ids BLOB NOT NULL  -- the steps between sorted image ids, as little-endian int64, deflated
+    );
+    CREATE TABLE named_selections (
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        token TEXT NOT NULL REFERENCES selections,
+        PRIMARY KEY (collection, name)
+    );
+    CREATE TABLE saved_views (
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        page TEXT NOT NULL,
+        query TEXT NOT NULL,  -- JSON: the link's parameters, without the collection
+        PRIMARY KEY (collection, name)
+    );
+    CREATE TABLE tags (
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        tag TEXT NOT NULL,
+        PRIMARY KEY (image, tag)
+    );
+    CREATE TABLE kept_values (
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        name TEXT NOT NULL,  -- of the column
+        value TEXT NOT NULL,
+        PRIMARY KEY (image, name)
+    );
+    CREATE TABLE users (name TEXT PRIMARY KEY, password TEXT);  -- an scrypt hash, or NULL for a token alone
+    CREATE TABLE credentials (
+        digest TEXT PRIMARY KEY,  -- SHA-256 of the secret
+        user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+        kind TEXT NOT NULL,  -- session or token
+        expires REAL NOT NULL
+    );
+    CREATE TABLE failed_sign_ins (name TEXT NOT NULL, address TEXT NOT NULL, at REAL NOT NULL);
+    """,
+)

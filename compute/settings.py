@@ -1,0 +1,153 @@
+"""What an installation is told: by the environment, or else by one TOML file.
+
+A flag sets its variable, so that jobs in other processes see it too. docs/hosting.md lists them all.
+"""
+
+import ipaddress
+import os
+import re
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+
+CONFIG = "IMAGESCAPE_CONFIG"
+
+
+def _text(pattern: str, expected: str) -> Callable[[object], str]:
+    def parse(value: object) -> str:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value.strip()):
+            raise ValueError(f"it must be {expected}")
+        return value.strip()
+
+    return parse
+
+
+def _whole(low: int, high: int) -> Callable[[object], int]:
+    def parse(value: object) -> int:
+        if not re.fullmatch(r"[0-9]{1,9}", str(value).strip()) or not low <= int(str(value)) <= high:
+            raise ValueError(f"it must be a whole number from {low} to {high}")
+        return int(str(value))
+
+    return parse
+
+
+def _switch(value: object) -> bool:
+    return _text("true|false|1|0", "true or false")(str(value).lower()) in ("true", "1")
+
+
+def _path(value: object) -> Path:
+    if not isinstance(value, str):
+        raise ValueError("it must be a path")
+    return Path(os.path.expanduser(value)).absolute()
+
+
+def _prefix(value: object) -> str:
+    path = _text(r"/?([A-Za-z0-9_~-][A-Za-z0-9_.~-]*(/|$))*", "a path such as /imagescape/")(value).strip("/")
+    return f"/{path}/" if path else "/"
+
+
+def _several(parse: Callable[[Any], object], separator: str = ",") -> Callable[[object], tuple[object, ...]]:
+    def parse_each(value: object) -> tuple[object, ...]:
+        items = value if isinstance(value, list) else str(value).split(separator)
+        return tuple(parse(str(item).strip()) for item in items if item)
+
+    return parse_each
+
+
+def _setting(default: object, parse: Callable[[object], object]) -> Any:
+    return field(default=default, metadata={"parse": parse})
+
+
+_URL = _text(r"https?://\S+", "an http or https address")
+
+
+@dataclass(frozen=True, repr=False)  # it holds a key
+class Settings:
+    home: Path | None = field(default=None, metadata={"parse": _path})
+    host: str = _setting("127.0.0.1", _text(r"\S+", "an address"))
+    port: int = _setting(8050, _whole(0, 65535))
+    prefix: str = _setting("/", _prefix)
+    names: tuple[str, ...] = _setting((), _several(_text(r"\*|[\w.-]+", "host names, with no scheme or port")))
+    sign_in: str = _setting("", _text("password|proxy", "password or proxy"))
+    open: bool = _setting(False, _switch)
+    user_header: str = _setting("X-Remote-User", _text("[A-Za-z0-9-]+", "a header's name, with no underscore"))
+    proxies: tuple[ipaddress.IPv4Network | ipaddress.IPv6Network, ...] = _setting(
+        (ipaddress.ip_network("127.0.0.1"), ipaddress.ip_network("::1")), _several(ipaddress.ip_network)
+    )
+    roots: tuple[Path, ...] = _setting((), _several(lambda root: _path(root).resolve(), os.pathsep))
+    max_jobs: int = _setting(2, _whole(1, 100))
+    max_upload_gb: int = _setting(20, _whole(1, 10_000))
+    scheduler: str = _setting("", _text(r"\S+:\d+", "a Dask scheduler's address, such as tcp://node1:8786"))
+    log_level: str = _setting("info", _text("debug|info|warning|error", "debug, info, warning or error"))
+    flickr_key: str = _setting("", _text(r"\S+", "a key in quotation marks"))
+    flickr_url: str = _setting("https://api.flickr.com/services/rest/", _URL)
+    openverse_url: str = _setting("https://api.openverse.org", _URL)
+
+    @property
+    def is_hosted(self) -> bool:
+        """Whether people other than this machine's user can reach the dashboard."""
+        return bool(self.open or self.sign_in or self.names) or not is_loopback(self.host)
+
+    @property
+    def gate(self) -> str:
+        """How users sign in, if they do. A hosted dashboard asks for passwords unless it is told otherwise."""
+        return self.sign_in or "password" * (self.is_hosted and not self.open)
+
+
+def variable(name: str) -> str:
+    return f"IMAGESCAPE_{name.upper()}"
+
+
+_PARSERS = {setting.name: setting.metadata["parse"] for setting in fields(Settings)}
+_VARIABLES = (CONFIG, *map(variable, _PARSERS))
+
+
+def settings() -> Settings:
+    """A process reads the file once."""
+    return _read(*map(os.environ.get, _VARIABLES))
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+@lru_cache(maxsize=1)
+def _read(config: str | None, *variables: str | None) -> Settings:
+    given = _read_file(config) if config else {}
+    given |= {name: value for name, value in zip(_PARSERS, variables, strict=True) if value}
+    values = {}
+    for name, value in given.items():
+        try:
+            values[name] = _PARSERS[name](value)
+        except ValueError as error:
+            raise InputError(f"The setting “{name}” ({variable(name)}) is not valid: {error}.") from None
+    return Settings(**values)
+
+
+def _read_file(config: str) -> dict[str, object]:
+    try:
+        given = tomllib.loads(Path(config).read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"The settings in {config} cannot be read ({cause}). It must be a TOML file.") from None
+    for name in sorted(given.keys() - _PARSERS.keys()):
+        raise InputError(f"{config} has no use for “{name}”. The settings are {', '.join(_PARSERS)}.")
+
+    def anchored(path: object) -> object:
+        """A relative path starts at the file, wherever the program was started."""
+        if isinstance(path, list):
+            return list(map(anchored, path))
+        return str(Path(config).parent / os.path.expanduser(path)) if path and isinstance(path, str) else path
+
+    return {
+        name: anchored(value) if name in ("home", "roots") else value for name, value in given.items() if value != ""
+    }

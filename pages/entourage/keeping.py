@@ -1,0 +1,77 @@
+"""Keep the groups as a column, which every page then has."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+from dash.development.base_component import Component
+
+from components import jobs
+from components.canvas import SCENE, Scene, plot_of
+from components.widgets import dialog, field, icon, icon_button, notice
+from compute.errors import InputError
+from compute.library.catalogue import get_entry
+from compute.library.kept_columns import drop_column, keep_column, list_kept
+
+
+def layout() -> Component:
+    naming = [
+        field("The column's name", dbc.Input(id="kept-name", value="cluster", maxlength=40)),
+        dbc.Button("Keep", id="keep-groups", color="primary"),
+    ]
+    body = [
+        html.P(
+            "Every page can then sort, split, colour and filter by these groups. They stay as they are now.",
+            className="mb-0",
+        ),
+        html.Div(naming, className="presets"),
+        html.Div(id="kept-problem"),
+        html.Ul(id="kept-list", className="named"),
+    ]
+    button = html.Button([icon("table"), "Keep as a column"], id="open-kept", className="btn btn-sm btn-quiet w-100")
+    return html.Div([button, dialog("kept", "Keep the groups", html.Div(body, className="stack"))])
+
+
+@callback(
+    Output("kept-dialog", "is_open"),
+    Output("kept-problem", "children"),
+    Output("kept-list", "children"),
+    Input("open-kept", "n_clicks"),
+    Input("keep-groups", "n_clicks"),
+    Input("kept-name", "n_submit"),
+    Input({"drop-kept": ALL}, "n_clicks"),
+    State("kept-name", "value"),
+    State(SCENE, "data"),
+    prevent_initial_call=True,
+)
+def change_columns(*given: Any) -> Any:
+    name, scene = given[-2:]
+    if not ctx.triggered or not ctx.triggered[0]["value"]:
+        return no_update
+    entry, problem = get_entry(scene["collection"]), None
+    if isinstance(ctx.triggered_id, dict):
+        drop_column(entry, ctx.triggered_id["drop-kept"])
+    elif ctx.triggered_id != "open-kept":
+        try:
+            _keep(scene, name or "")
+        except InputError as error:
+            problem = notice(str(error), "danger")
+    jobs.wake()
+    rows = [
+        html.Li([html.Span(kept), html.Small("kept"), icon_button("trash", f"Delete {kept}", id={"drop-kept": kept})])
+        for kept in list_kept(entry)
+    ]
+    return True, problem, rows
+
+
+def _keep(scene: Scene, name: str) -> None:
+    plot = plot_of(scene)
+    clusters, collection = plot.placement.clusters, plot.collection
+    if clusters is None:
+        raise InputError("There are no groups to keep.")
+    if scene["awaited"]:
+        raise InputError("These groups are only a stand-in, by colours. Keep them once the features are there.")
+    names = [clusters.names[number] for number in clusters.numbers]
+    keep_column(
+        collection.entry, name, collection.ids[plot.placement.rows], names, [*collection.table.columns.values()]
+    )

@@ -1,0 +1,38 @@
+"""Table: what is known of each image, from every page? assets/table.js fills the grid."""
+
+import dash_ag_grid
+from dash import html
+
+from components.plot_page import PlotPage
+from compute.layouts.listing import TableView
+
+_GRID = {
+    "rowHeight": 56,
+    "headerHeight": 36,
+    "animateRows": False,
+    "suppressMultiSort": True,
+    "suppressMovableColumns": True,
+    "enableCellTextSelection": True,
+    "maxBlocksInCache": 10,
+    "blockLoadDebounceMillis": 40,
+}
+
+PAGE = PlotPage(
+    "/table",
+    {
+        TableView: [
+            "A row for each image, with what the other pages have kept first, and then its metadata, measures and "
+            "concepts. Groups come from Entourage, predictions from Visual words, tags from a selection, and "
+            "naturalness from the collection's card.",
+            "Click a heading to sort, and a row for its record. Tick rows to select them; Shift ticks a range. On the "
+            "keyboard: arrows, Space to tick, and Enter for the record.",
+        ]
+    },
+    table=html.Div(
+        dash_ag_grid.AgGrid(
+            id="rows", rowModelType="infinite", dashGridOptions=_GRID, className="board", style={"height": "100%"}
+        ),
+        id="table",
+        className="listing",
+    ),
+)

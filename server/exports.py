@@ -1,0 +1,70 @@
+"""What leaves a view: its picture, its layout, the selected images, and its score."""
+
+import numpy as np
+from flask import Blueprint, Response, jsonify, request
+
+from compute.errors import InputError
+from compute.library.collection import Collection, open_collection
+from compute.library.originals import zip_of_originals
+from compute.library.screenshots import add_screenshot, own_set
+from compute.render.poster import DEFAULT_SIDE, Poster
+
+from .asked import asked_plot, asked_selection
+from .responses import csv_download
+from .sign_in import current_user
+from .turns import ARCHIVES, PICTURES
+
+routes = Blueprint("exports", __name__, url_prefix="/canvas")
+
+_SCORED_SIDE = 1920
+
+
+@routes.get("/picture.png")
+def picture() -> Response:
+    name, poster = _poster(request.args.get("size", DEFAULT_SIDE, type=int))
+    return PICTURES.download(name, poster.png(), "image/png")
+
+
+@routes.post("/score")
+def score() -> Response:
+    """Answers with the query of its Naturalness page."""
+    (name, poster), set_name = _poster(_SCORED_SIDE), own_set(current_user())
+    with PICTURES.take():
+        return jsonify(set=set_name, id=add_screenshot(b"".join(poster.png()), name, set_name))
+
+
+@routes.get("/layout.csv")
+def layout() -> Response:
+    plot = asked_plot()
+    return csv_download(f"{plot.view.collection} {plot.view.kind}", plot.layout_table())
+
+
+@routes.get("/table.csv")
+def table() -> Response:
+    plot = asked_plot()
+    return csv_download(plot.view.collection, plot.collection.table.exported().take(plot.placement.rows))
+
+
+@routes.get("/selection.csv")
+def selection() -> Response:
+    return csv_download(f"{request.args['collection']} selection", _selected_images().table.exported())
+
+
+@routes.get("/selection.zip")
+def originals() -> Response:
+    pieces = zip_of_originals(_selected_images())
+    return ARCHIVES.download(f"{request.args['collection']} selection.zip", pieces, "application/zip")
+
+
+def _poster(side: int) -> tuple[str, Poster]:
+    plot, theme = asked_plot(), request.cookies.get("imagescape-theme", "dark")
+    poster = Poster(plot, side, theme=theme, paper="paper" in request.args, selected=asked_selection())
+    return f"{plot.view.collection} {plot.view.kind}.png", poster
+
+
+def _selected_images() -> Collection:
+    """Also those that a filter hides."""
+    collection = open_collection(request.args["collection"])
+    if not len(rows := np.flatnonzero(np.isin(collection.ids, asked_selection()))):
+        raise InputError("No image of this collection is selected.")
+    return collection.subset(rows)

@@ -1,0 +1,69 @@
+"""The log, and what a user is told when a request fails."""
+
+import logging
+import secrets
+import sqlite3
+import time
+from urllib.parse import quote
+
+from flask import Response, g, jsonify, render_template, request
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from compute.errors import BusyError, InputError
+from compute.images.limits import MAX_UPLOAD_BYTES
+
+from .proxies import client_address
+
+logger = logging.getLogger(__name__)
+
+_SLOW_SECONDS = 3
+_CHATTER = ("/_dash-update-component", "/canvas/step", "/canvas/select")
+
+
+def message_for(error: Exception) -> str:
+    """An unexpected failure is logged, under a reference that the message gives."""
+    if isinstance(error, InputError):
+        return str(error)
+    reference = secrets.token_hex(3)
+    logger.error("Reference %s: %s failed", reference, _request_line(), exc_info=error)
+    what = "Something went wrong"
+    if isinstance(error, OSError | sqlite3.OperationalError):
+        what = f"The server could not store or read it: {getattr(error, 'strerror', error)}"
+    return f"{what}. The server's log has the details under reference {reference}."
+
+
+def explain(error: Exception) -> ResponseReturnValue:
+    headers = {}
+    if isinstance(error, RequestEntityTooLarge):
+        status, message = 413, f"Too large: an upload may have {MAX_UPLOAD_BYTES // 2**20} MB and 1,000 files."
+    elif isinstance(error, HTTPException):
+        status, message = error.code or 500, error.description or error.name
+        headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    elif isinstance(error, BusyError):
+        status, message, headers = 429, str(error), {"Retry-After": "5"}
+    else:
+        status, message = 400 if isinstance(error, InputError) else 500, message_for(error)
+    is_page = "text/html" in request.headers.get("Accept", "")
+    return render_template("failure.html", message=message) if is_page else jsonify(error=message), status, headers
+
+
+def start_clock() -> None:
+    g.started = time.monotonic()
+
+
+def log_request(response: Response) -> Response:
+    """Changes, downloads, refusals and slow answers are news. The rest is for debugging."""
+    seconds = time.monotonic() - g.get("started", time.monotonic())
+    is_change = request.method not in ("GET", "HEAD", "PUT") and request.path not in _CHATTER
+    is_download = response.headers.get("Content-Disposition", "").startswith("attachment")
+    is_news = is_change or is_download or response.status_code >= 400 or seconds > _SLOW_SECONDS
+    if logger.isEnabledFor(level := logging.INFO if is_news else logging.DEBUG):
+        logger.log(level, "%s: %d in %.0f ms", _request_line(), response.status_code, 1000 * seconds)
+    return response
+
+
+def _request_line() -> str:
+    """Quoted, so that nobody can write lines of their own."""
+    who = quote(f"{g.get('user') or '-'}@{client_address()}", "@:")
+    return f"{who} {request.method} {quote(request.path)[:200]}"

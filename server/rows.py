@@ -1,0 +1,45 @@
+"""What the table asks for: some rows of a view, and to tick them."""
+
+import numpy as np
+import pandas as pd
+from flask import Blueprint, Response, jsonify, request
+
+from compute.library.records import offered_columns, show_value
+from compute.library.selections import store_selection
+
+from .asked import asked_plot, asked_selection, number
+
+routes = Blueprint("rows", __name__, url_prefix="/canvas")
+
+_MOST_ROWS = 500
+_ORIGINS = ("result", "metadata", "measure", "concept", "file")
+
+
+@routes.get("/rows")
+def rows() -> Response:
+    """Every value is text, as the inspector would show it."""
+    plot, start = asked_plot(), int(number("start", 0, 2**31))
+    table, wanted = plot.collection.table, plot.placement.rows[start : start + int(number("count", 0, _MOST_ROWS))]
+    columns = sorted(
+        (c for c in offered_columns(table) if c.origin in _ORIGINS or c.name in plot.placement.columns),
+        key=lambda c: (c.name != "file", c.name != "folder", (*_ORIGINS, "derived").index(c.origin)),
+    )
+    ids, values = plot.collection.ids[wanted], table.rows[[column.name for column in columns]].take(wanted)
+    cells = (
+        ["" if pd.isna(value) else show_value(value, column) for value, column in zip(row, columns, strict=True)]
+        for row in values.itertuples(index=False)
+    )
+    ticks = np.isin(ids, asked_selection()).tolist()
+    return jsonify(
+        columns=[{"name": column.name, "label": column.label, "kind": column.kind} for column in columns],
+        rows=[{"image": i, "ticked": t, "cells": c} for i, t, c in zip(ids.tolist(), ticks, cells, strict=True)],
+    )
+
+
+@routes.post("/tick")
+def tick() -> Response:
+    """Add the rows from `first` to `last` to the selection, or with `off` take them out."""
+    plot, selected = asked_plot(), asked_selection()
+    first, last = sorted(int(number(end, 0, 2**31)) for end in ("first", "last"))
+    ids = plot.collection.ids[plot.placement.rows[first : last + 1]]
+    return jsonify(store_selection(np.setdiff1d(selected, ids) if "off" in request.args else np.append(selected, ids)))

@@ -1,0 +1,55 @@
+"""What happens once in a server process, under waitress or any other WSGI server."""
+
+import logging
+import threading
+import time
+
+from compute.cluster import require_dask
+from compute.errors import InputError
+from compute.library.database import connection
+from compute.library.jobs import resume_jobs
+from compute.library.samples import offer_samples
+from compute.logs import start_logging
+from compute.render.viewport import warm_up
+from compute.settings import settings
+
+from .accounts import list_users
+
+logger = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_LOOKS = 5
+
+
+def check_settings() -> None:
+    told = settings()
+    start_logging()
+    connection()
+    if told.open and told.sign_in:
+        raise InputError("The settings “open” and “sign_in” contradict each other. Take one away.")
+    if told.gate == "password" and not any(list_users().values()):
+        raise InputError(
+            "A hosted dashboard needs sign-in, and there is no user yet. Run “imagescape user add NAME”, "
+            "or pass --sign-in proxy, or --open to let anyone in."
+        )
+    for root in (root for root in told.roots if not root.is_dir()):
+        raise InputError(f"The root {root} is not a folder. Mount it, or take it out of “roots”.")
+    if told.scheduler:
+        require_dask()
+    if told.open:
+        logger.warning("There is no sign-in: anyone who reaches it can see and change the library")
+
+
+def start_work() -> None:
+    offer_samples()
+    threading.Thread(target=_watch_jobs, daemon=True).start()
+    threading.Thread(target=warm_up, daemon=True).start()  # while the browser loads the first page
+
+
+def _watch_jobs() -> None:
+    """A killed job starts again also when nobody has a page open."""
+    while True:
+        try:
+            resume_jobs()
+        except Exception:
+            logger.exception("Jobs could not be started")
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
