@@ -4,7 +4,19 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-SUITES = ("indexing", "viewports", "layouts", "slices", "space", "words", "search", "browser", "naturalness")
+SUITES = (
+    "indexing",
+    "viewports",
+    "layouts",
+    "slices",
+    "space",
+    "words",
+    "search",
+    "browser",
+    "naturalness",
+    "load",
+    "crashes",
+)
 
 
 def main() -> None:

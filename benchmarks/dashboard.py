@@ -32,11 +32,19 @@ def serving(home: Path, command: Sequence[str] = COMMAND, **environment: str) ->
             time.sleep(0.02)
         yield address
     finally:
-        with suppress(psutil.NoSuchProcess):
-            for job in psutil.Process(server.pid).children():
-                job.kill()
-        server.kill()
+        kill_all(server.pid)
         server.wait()
+
+
+def kill_all(pid: int) -> None:
+    """A process and its descendants. Each is stopped first, so that it starts no more."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        process.suspend()
+        children = process.children()
+        process.kill()
+        for child in children:
+            kill_all(child.pid)
 
 
 def _answers(url: str) -> bool:

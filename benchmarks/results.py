@@ -26,7 +26,7 @@ class Result:
         if self.limit is not None:
             met = self.value >= self.limit if self.at_least else self.value <= self.limit
             target = f"{'≥' if self.at_least else '≤'} {self.limit:,g}" + ("" if met else ", **missed**")
-        value = f"{self.value:,.0f}" if self.value >= 20 else f"{self.value:.1f}"
+        value = f"{self.value:,.0f}" if self.value >= 20 or isinstance(self.value, int) else f"{self.value:.1f}"
         return f"| {self.name} | {value} {self.unit} | {target} | {self.detail} |"
 
 

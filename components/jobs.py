@@ -72,7 +72,8 @@ def _observe() -> tuple[list[list[Any]], list[list[Any]], Children]:
         return collections, progress, None
     entry, job = next(iter(running.items()))
     others = f" (and {len(running) - 1} more)" if len(running) > 1 else ""
-    text = html.Span(f"{entry.name}{others}. {describe(job)}")
+    words = f"{entry.name}{others}. {describe(job)}"
+    text = html.Span(words, title=words)
     return collections, progress, dcc.Link([dbc.Spinner(size="sm"), text], href=address("/collections"))
 
 

@@ -62,6 +62,8 @@ def test_it_serves_and_scores(source, environment, tmp_path, home, paint, folder
     notebook = (
         "import importlib.util, imagescape.compute.render.viewport as viewport; viewport.warm_up();"
         f"from imagescape.compute import score; assert score({str(folder / 'noise.png')!r})['paper']['distance'] < 0.1;"
+        "from imagescape.compute import plot;"
+        "assert 'gabor' in plot('space', 'test', weights='gabor=1').caption.lower();"
         "print([name for name in ('app', 'compute', 'pages') if importlib.util.find_spec(name)])"
     )
     assert call("python", "-c", notebook).strip() == b"[]"

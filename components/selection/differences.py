@@ -26,7 +26,7 @@ def layout(collection: Collection, chosen: np.ndarray) -> Children:
     found, parts = differences(collection.table, chosen), []
     for heading, origins in _SECTIONS.items():
         own = [difference for difference in found if difference.column.origin in origins]
-        rows = [_row(difference) for difference in own[:_SHOWN] if abs(difference.effect) >= _LEAST_EFFECT]
+        rows = [_row(difference) for difference in own if _is_telling(difference)][:_SHOWN]
         body: Children = (
             html.Div(rows, className="differences") if rows else html.P("Much like the rest.", className="outcome")
         )
@@ -38,6 +38,10 @@ def layout(collection: Collection, chosen: np.ndarray) -> Children:
         "and a full bar means no overlap. What a plot is arranged by will always differ"
     ) + (", and so few images differ by chance." if count < _FEW else ".")
     return [*parts, html.P(caveat, className="outcome mt-3")]
+
+
+def _is_telling(difference: Difference) -> bool:
+    return abs(difference.effect) >= _LEAST_EFFECT and difference.inside != difference.outside
 
 
 def _row(difference: Difference) -> Component:

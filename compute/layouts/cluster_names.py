@@ -75,6 +75,8 @@ def _categories(table: Table, grouping: Grouping) -> Iterator[Trait]:
     for column in table.columns.values():
         if column.kind not in ("category", "tags") or not 0 < table.distinct_counts[column.name] < len(table):
             continue
+        if column.origin == "result" and column.kind == "category":  # kept groups would name their own successors
+            continue
         rows, codes, names = group_codes(table, column, 2000)
         names = names[:1999]  # without any merged rest
         named = (codes < len(names)) & (cluster_of[rows] >= 0)

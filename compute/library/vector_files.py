@@ -3,11 +3,14 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
 
 from .home import atomic_write
+
+_PART_BYTES = 2**26
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,18 @@ class VectorFile:
 
     def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """All the vectors, memory-mapped, and each image's place among them: -1 if it is new or has changed."""
-        records = self._records()
-        latest = pd.Series(np.arange(len(records)), np.array(records["image"]))
+        if not self._count():
+            return np.zeros(0, self._record)["values"], np.full(len(ids), -1, np.int64)
+        with self.path.open("rb") as file:  # one file throughout, though a job may replace it
+            count = os.fstat(file.fileno()).st_size // self._record.itemsize
+            records = (
+                np.asarray(np.memmap(file, self._record, "r", shape=count)) if count else np.zeros(0, self._record)
+            )
+            images, stored_stamps = self._keys(file, count)
+        latest = pd.Series(np.arange(len(records)), images)
         places = latest[~latest.index.duplicated(keep="last")].reindex(ids, fill_value=-1).to_numpy(np.int64, copy=True)
         known = np.flatnonzero(places >= 0)
-        places[known[records["stamp"][places[known]] != stamps[known]]] = -1
+        places[known[stored_stamps[places[known]] != stamps[known]]] = -1
         return records["values"], places
 
     def append(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> None:
@@ -52,15 +62,20 @@ class VectorFile:
     def keep_only(self, places: np.ndarray) -> None:
         """Drop the other records, once they are the greater part."""
         if self._count() > 2 * len(places):
-            records = self._records()
+            records = np.memmap(self.path, self._record, "r", shape=self._count())
             with atomic_write(self.path) as file:
                 for start in range(0, len(places), 4096):
                     file.write(records[places[start : start + 4096]].tobytes())
                 del records  # Windows cannot replace a mapped file
 
+    def _keys(self, file: BinaryIO, count: int) -> np.ndarray:
+        """Ids and stamps. They are on every page of the file, so it is mapped a part at a time and not kept."""
+        step = max(_PART_BYTES // self._record.itemsize, 1)
+        keys = np.empty((2, count), np.int64)
+        for start in range(0, count, step):
+            part = np.memmap(file, self._record, "r", start * self._record.itemsize, min(step, count - start))
+            keys[:, start : start + step] = part["image"], part["stamp"]
+        return keys
+
     def _count(self) -> int:
         return self.path.stat().st_size // self._record.itemsize if self.path.exists() else 0
-
-    def _records(self) -> np.ndarray:
-        count = self._count()
-        return np.asarray(np.memmap(self.path, self._record, "r", shape=count)) if count else np.zeros(0, self._record)

@@ -16,7 +16,7 @@ from .lettering import SLANT, Anchor, Layer, Line, Spot, Text, fitted, text_widt
 from .window import Viewport
 
 _TICK, _TITLE = 11, 12  # font sizes, in points like all lengths here
-_LONGEST_NAME, _HUE_BAR, _PAGE, _LEGEND_LINE = 130, 7, 880, 17
+_LONGEST_NAME, _HUE_BAR, _PAGE, _LEGEND_LINE = 130, 7, 620, 17
 
 
 class Margins(NamedTuple):
@@ -104,7 +104,7 @@ def _legend(placement: Placement, viewport: Viewport) -> list[Layer]:
 
 
 def _is_slanted(axis: Axis, page: Bounds) -> bool:
-    """Decided for the whole plot in a usual window, so that the margin is the same at every zoom."""
+    """Decided for the whole plot in a small window or in print, so that the margin is the same at every zoom."""
     names = axis.ruler.names
     band = float(_PAGE * np.diff(axis.places).min() / max(page.width, 1.5 * page.height))
     return axis.direction == "x" and band < 110 and any(text_width(name, _TICK) > band - 6 for name in names)

@@ -13,7 +13,7 @@ from .splats import paint_field, splat_field
 from .window import Colour, Viewport
 
 _PICTURE, _APART, _REACH = 38, 1.6, 7  # a thumbnail's least size, in points; their spacing, in sizes; a pointer's reach
-_GREY = 140
+_GREY, _LIT = 140, (70, 145, 255)
 
 
 def draw_network(
@@ -38,6 +38,9 @@ def draw_network(
     usual = 5 * _side(marks) * viewport.transform[0]
     _draw_edges(frame, places, edges, faded, strength, usual, max(1, round(0.7 * viewport.density)))
     _draw_dots(frame, places, network.colours, np.where(faded, 1 - FADE, 1.0), radius)
+    if faded.any():  # a grey dot is too small to stand out by its strength alone
+        ink = network.colours[~faded] if marks.legend else np.full((np.sum(~faded), 3), _LIT, np.uint8)
+        _draw_dots(frame, places[~faded], ink, np.ones(len(ink)), radius + viewport.density)
 
 
 def pictured(

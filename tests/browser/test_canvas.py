@@ -83,8 +83,9 @@ def test_box_and_lasso_select_and_the_zoom_survives(canvas, download, screen, ra
     assert ranges() == zoomed
     assert colour_at(screen(2, 0))[2] < 70 < colour_at(screen(1, 0))[2]
 
-    canvas.get_by_role("button", name="Export").click()
-    chosen = pd.read_csv(download(canvas.get_by_text("Selection (CSV)")))
+    canvas.get_by_role("button", name="Selection", exact=True).click()
+    expect(canvas.locator("#selection-title")).to_have_text("5 images selected")
+    chosen = pd.read_csv(download(canvas.get_by_role("link", name="CSV")))
     assert [int(file.split("/")[1][:2]) for file in chosen["file"]] == [0, 1, 4, 5, 11]
     canvas.get_by_role("button", name="Export").click()
     assert max(Image.open(download(canvas.get_by_text("Picture, 2,000 px"))).size) == 2000

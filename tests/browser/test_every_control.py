@@ -6,7 +6,16 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
 
-PAGES = ["plots?view=montage", "plots?view=histogram", "plots?view=polar", "slices?", "entourage?", "space?", "words?"]
+PAGES = [
+    "plots?view=montage",
+    "plots?view=histogram",
+    "plots?view=polar",
+    "slices?",
+    "entourage?",
+    "space?",
+    "words?",
+    "search?",
+]
 
 
 @pytest.mark.parametrize("address", PAGES)

@@ -111,12 +111,15 @@ def twenty(paint, index):
     index()
 
 
-@pytest.mark.parametrize("view", ["histogram", "scatter", "polar", "slices", "entourage", "space", "anchored"])
+@pytest.mark.parametrize(
+    "view", ["histogram", "scatter", "polar", "slices", "entourage", "space", "anchored", "hexmap"]
+)
 def test_every_view_plots_with_its_defaults(run, twenty, tmp_path, view):
     done = run("plot", view, "test", "--out", "p.png", "--layout", "p.csv", "--size", 600)
     assert done.stdout.split() == ["p.png", "p.csv"], done.stderr
     layout = pd.read_csv(tmp_path / "p.csv")
-    assert list(layout)[:3] == ["file", "x", "y"] and layout["file"].nunique() == 20
+    shown = layout["count"].sum() if view == "hexmap" else layout["file"].nunique()
+    assert list(layout)[:3] == ["file", "x", "y"] and shown == 20
     assert ("cluster" in layout) == (view == "entourage") and max(Image.open(tmp_path / "p.png").size) == 600
     assert "by content" in done.stderr or view != "entourage"
 

@@ -5,15 +5,26 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
+import pytest
+
+from compute.errors import InputError
 from compute.library.collection import open_collection
 from compute.library.labels import list_classes, load_marks
+from compute.library.saved_views import SavedView, saved_views
 from compute.library.screenshots import list_screenshots
+from compute.library.selections import find_selection
 from compute.library.studies import open_study
+from server.accounts import begin_session, owner
+
+
+def restore(home, version):
+    with closing(sqlite3.connect(home / "library.sqlite")) as database:
+        for number in range(1, version + 1):
+            database.executescript(Path(__file__).with_name(f"format-{number}.sql").read_text(encoding="utf-8"))
 
 
 def test_format_1_opens_whole(home):
-    with closing(sqlite3.connect(home / "library.sqlite")) as database:
-        database.executescript(Path(__file__).with_name("format-1.sql").read_text(encoding="utf-8"))
+    restore(home, 1)
     table = open_collection("photos").table
     expected = {"file": "sea/été.png", "width": 40, "code": "007", "taken": datetime(2020, 3, 25), "depth": 1.5}
     assert table.rows.iloc[0][list(expected)].to_dict() == expected
@@ -24,11 +35,32 @@ def test_format_1_opens_whole(home):
 
 
 def test_format_2_opens_with_its_marks_and_predictions(home):
-    with closing(sqlite3.connect(home / "library.sqlite")) as database:
-        for name in ("format-1.sql", "format-2.sql"):
-            database.executescript(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+    restore(home, 2)
     photos = open_collection("photos")
     assert load_marks(photos.entry, "weather") == {photos.ids[0]: "été"} and list_classes(photos.entry, "weather")[
         2:
     ] == ["été"]
     assert photos.table.rows.iloc[0][["weather (predicted)", "weather (confidence)"]].tolist() == ["été", 0.5]
+
+
+def test_format_3_opens_with_its_selections_views_columns_and_users(home):
+    restore(home, 3)
+    photos = open_collection("photos")
+    assert find_selection(photos.entry, "été").tolist() == [1, 5] and photos.entry.confined
+    assert saved_views(photos.entry) == {"Hues": SavedView("/plots", {"sort": "hue"})}
+    assert photos.table.rows.iloc[0][["tagged", "cluster"]].tolist() == ["a, b", "sea 2"]
+    assert owner(begin_session("ann", "a long password", "::1"), "session") == owner("secret", "token") == "ann"
+
+
+def test_a_newer_library_is_refused_by_every_way_in_and_left_untouched(home, run, paint, folder):
+    paint("a.png"), restore(home, 3)
+    with closing(sqlite3.connect(home / "library.sqlite")) as database:
+        database.executescript("PRAGMA journal_mode = WAL; PRAGMA user_version = 99")
+    before = {path: path.read_bytes() for path in home.iterdir()}
+    for command in (["serve", "--port", 0], ["index", folder], ["table", "photos"], ["user", "list"]):
+        done = run(*command)
+        assert done.returncode == 1 and "format 99" in done.stderr and "Upgrade" in done.stderr
+        assert len(done.stderr.splitlines()) == 1
+    with pytest.raises(InputError, match="Upgrade"):
+        open_collection("photos")
+    assert {path: path.read_bytes() for path in home.iterdir()} == before

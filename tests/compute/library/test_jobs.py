@@ -7,10 +7,13 @@ import psutil
 import pytest
 from PIL import Image
 
+from compute.errors import BusyError
 from compute.library import jobs
+from compute.library.adding import add_folder
 from compute.library.catalogue import create_entry, get_entry, image_count, list_entries
 from compute.library.collection import open_collection
 from compute.library.samples import offer_samples
+from compute.library.uploads import begin_upload
 
 COUNT = 1500
 
@@ -95,3 +98,18 @@ def test_samples_are_built_once():
         jobs.remove_collection(entry)
     offer_samples()
     assert list_entries() == []
+
+
+def test_jobs_take_turns_and_a_full_queue_refuses_at_once(monkeypatch, many, paint, folder):
+    monkeypatch.setenv("IMAGESCAPE_MAX_JOBS", "1")
+    monkeypatch.setattr(jobs, "MAX_WAITING", 2)
+    paint("a.png")
+    jobs.start_job(many)
+    second, third = add_folder(str(folder), "second"), add_folder(str(folder), "third")
+    for refused in (lambda: add_folder(str(folder), "fourth"), begin_upload):
+        with pytest.raises(BusyError, match="2 jobs are waiting"):
+            refused()
+    assert [jobs.list_jobs()[entry.id].state for entry in (second, third)] == ["waiting"] * 2
+    jobs.cancel_job(third), jobs.cancel_job(many)
+    wait_for_jobs()  # with nobody asking, a job that ends starts the next
+    assert {entry.name: image_count(entry) for entry in list_entries()[:2]} == {"third": 0, "second": 1}

@@ -69,3 +69,16 @@ def test_damage_in_one_place_is_named_and_loses_nothing_else(paint):
 def test_bad_pieces_are_refused(name, offset, length, cause):
     with pytest.raises(InputError, match=cause):
         uploads.write_piece(uploads.begin_upload(), name, offset, length, io.BytesIO(b"x"))
+
+
+def test_an_upload_has_a_limit_in_all_and_finishes_once(monkeypatch):
+    monkeypatch.setattr(uploads, "most_bytes", lambda: 2**20)
+    with pytest.raises(InputError, match="Too large"):
+        uploads.begin_upload(2**20 + 1)
+    token, half = uploads.begin_upload(), 2**19
+    for name in ("a.png", "a.png", "b.png"):  # a piece that is sent again counts once
+        uploads.write_piece(token, name, 0, half - 2**15, io.BytesIO(bytes(half - 2**15)))
+    for name, cause in (("c.png", "Too large"), (".pending", "not a name")):
+        with pytest.raises(InputError, match=cause):
+            uploads.write_piece(token, name, 0, half, io.BytesIO(bytes(half)))
+    assert uploads.finish_upload(token, "x") == uploads.finish_upload(token, "x")

@@ -1,0 +1,148 @@
+"""Kill the server and all its jobs at a random moment of indexing, uploading and labelling; start it, and check."""
+
+import hashlib
+import random
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import requests
+
+from compute.images.encode import encode_png
+from compute.library.adding import add_folder
+from compute.library.catalogue import create_entry, find_entry, list_entries
+from compute.library.collection import open_collection
+from compute.library.database import connection, transaction
+from compute.library.home import library_home
+from compute.library.jobs import list_jobs, queue_job, remove_collection
+from compute.library.labels import load_marks
+from compute.library.screenshots import get_screenshot
+
+from .dashboard import serving
+from .results import Result
+
+KILLS = 20
+_INDEXED, _LABELLED, _UPLOADED = 1000, 300, 5
+
+
+@dataclass
+class Acknowledged:
+    """What the server has said is done."""
+
+    marks: dict[int, str] = field(default_factory=dict)
+    uploads: list[str] = field(default_factory=list)
+    screenshots: dict[int, str] = field(default_factory=dict)
+
+
+def run(work: Path, _count: int) -> Iterator[Result]:
+    rounds = list(survive(work / "crashes", KILLS))
+    faults = [fault for _, _, own in rounds for fault in own]
+    marks, uploads, shots = (sum(len(getattr(said, name)) for said, _, _ in rounds) for name in vars(Acknowledged()))
+    detail = f"{marks:,} marks, {uploads} uploads and {shots} screenshots acknowledged; {sum(cut for _, cut, _ in rounds)} kills cut a job off"
+    yield Result(f"Lost or damaged by {KILLS} kills", len(faults), "", 0, "; ".join([detail, *faults[:1]]))
+
+
+def survive(folder: Path, kills: int) -> Iterator[tuple[Acknowledged, bool, list[str]]]:
+    """For each kill: what had been acknowledged, whether it cut the indexing off, and what was wrong afterwards."""
+    shutil.rmtree(folder, ignore_errors=True)
+    for name, size in (("indexed", _INDEXED), ("labelled", _LABELLED)):
+        (folder / name).mkdir(parents=True)
+        for number in range(size):
+            (folder / name / f"{number:04}.png").write_bytes(_picture(number))
+    others, rng = {entry.id for entry in list_entries()}, random.Random(0)
+    labelled = add_folder(str(folder / "labelled"))
+    _wait_for_jobs()
+    for kill in range(kills):
+        said, task, indexed = Acknowledged(), f"task {kill}", _begin_indexing(folder / "indexed")
+        with ThreadPoolExecutor(2) as threads, serving(library_home(), IMAGESCAPE_LOG_LEVEL="error") as site:
+            ask = _asker(site)
+            ask("POST", "/canvas/mark", params=_marking(labelled.name, task), json=[])  # loads the map
+            working = [threads.submit(_label, ask, labelled.name, task, said), threads.submit(_upload, ask, said)]
+            time.sleep(rng.uniform(0.1, 8))
+        for future in working:
+            with suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
+                future.result()
+        was_cut = list_jobs()[indexed].state in ("queued", "running")
+        with serving(library_home(), IMAGESCAPE_LOG_LEVEL="error"):
+            _wait_for_jobs()
+        yield said, was_cut, list(_faults(said, indexed, load_marks(labelled, task)))
+        for entry in list_entries():
+            if entry.id not in {*others, labelled.id}:
+                remove_collection(entry)
+    remove_collection(labelled)
+
+
+def _picture(number: int) -> bytes:
+    return encode_png(np.full((300, 400, 3), (number % 256, number // 256, 0), np.uint8))
+
+
+def _begin_indexing(folder: Path) -> int:
+    """The server finds the job, so that its processes are the server's children."""
+    with transaction():
+        queue_job(entry := create_entry("indexed", folder))
+    return entry.id
+
+
+def _asker(site: str) -> Callable[..., Any]:
+    def ask(method: str, path: str, **details: Any) -> Any:
+        with requests.Session() as session:
+            session.trust_env = False
+            response = session.request(method, site + path, timeout=60, **details)
+        response.raise_for_status()
+        return response.json()
+
+    return ask
+
+
+def _marking(collection: str, task: str) -> dict[str, object]:
+    return {"view": "anchored", "collection": collection, "task": task, "words": 4}
+
+
+def _label(ask: Callable[..., Any], collection: str, task: str, said: Acknowledged) -> None:
+    for image in open_collection(collection).ids.tolist():
+        ask("POST", "/canvas/mark", params=_marking(collection, task) | {"image": image, "class": f"c{image % 3}"})
+        said.marks[image] = f"c{image % 3}"
+        time.sleep(0.02)
+
+
+def _upload(ask: Callable[..., Any], said: Acknowledged) -> None:
+    for turn in count():
+        upload = "/uploads/collections/" + ask("POST", "/uploads/collections")
+        for number in range(_UPLOADED):
+            ask("PUT", upload, params={"name": f"{number}.png"}, data=_picture(number))
+            time.sleep(0.15)
+        said.uploads.append(ask("POST", upload, params={"name": "uploaded"}))
+        data = encode_png(np.random.default_rng(turn).integers(0, 256, (300, 300), np.uint8))
+        shot = ask("POST", "/uploads/screenshots", params={"name": str(time.time()), "set": "Crashes"}, data=data)
+        said.screenshots[shot] = hashlib.sha256(data).hexdigest()
+
+
+def _wait_for_jobs() -> None:
+    deadline = time.monotonic() + 120
+    while any(job.active for job in list_jobs().values()):
+        if time.monotonic() > deadline:
+            raise RuntimeError(f"A job did not resume: {list_jobs()}")
+        time.sleep(0.1)
+
+
+def _faults(said: Acknowledged, indexed: int, marks: dict[int, str]) -> Iterator[str]:
+    if connection().execute("PRAGMA quick_check").fetchone()[0] != "ok":
+        yield "the catalogue is damaged"
+    if not said.marks.items() <= marks.items():
+        yield "a mark is lost"
+    yield from (f"the upload {name} is lost" for name in said.uploads if not find_entry(name))
+    for key, size in {indexed: _INDEXED, **dict.fromkeys(filter(find_entry, said.uploads), _UPLOADED)}.items():
+        collection = open_collection(key)
+        colours = collection.thumbnails.raw_levels[0][collection.slots, 0, 0].tolist()
+        if colours != [[number % 256, number // 256, 0] for number in range(size)]:
+            yield f"{collection.entry.name} has lost or wrong thumbnails"
+    for shot, digest in said.screenshots.items():
+        if (stored := get_screenshot(shot)).digest != digest or stored.pixels().shape != (300, 300, 3):
+            yield "a screenshot is damaged"
