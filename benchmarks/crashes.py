@@ -45,7 +45,8 @@ def run(work: Path, _count: int) -> Iterator[Result]:
     rounds = list(survive(work / "crashes", KILLS))
     faults = [fault for _, _, own in rounds for fault in own]
     marks, uploads, shots = (sum(len(getattr(said, name)) for said, _, _ in rounds) for name in vars(Acknowledged()))
-    detail = f"{marks:,} marks, {uploads} uploads and {shots} screenshots acknowledged; {sum(cut for _, cut, _ in rounds)} kills cut a job off"
+    cuts = sum(was_cut for _, was_cut, _ in rounds)
+    detail = f"{marks:,} marks, {uploads} uploads and {shots} screenshots acknowledged; {cuts} kills cut indexing off"
     yield Result(f"Lost or damaged by {KILLS} kills", len(faults), "", 0, "; ".join([detail, *faults[:1]]))
 
 
@@ -138,7 +139,7 @@ def _faults(said: Acknowledged, indexed: int, marks: dict[int, str]) -> Iterator
     if not said.marks.items() <= marks.items():
         yield "a mark is lost"
     yield from (f"the upload {name} is lost" for name in said.uploads if not find_entry(name))
-    for key, size in {indexed: _INDEXED, **dict.fromkeys(filter(find_entry, said.uploads), _UPLOADED)}.items():
+    for key, size in [(indexed, _INDEXED), *((entry.id, _UPLOADED) for entry in map(find_entry, said.uploads) if entry)]:
         collection = open_collection(key)
         colours = collection.thumbnails.raw_levels[0][collection.slots, 0, 0].tolist()
         if colours != [[number % 256, number // 256, 0] for number in range(size)]:
