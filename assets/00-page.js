@@ -79,7 +79,7 @@ document.addEventListener("click", async ({ target }) => {
 
 // Dash ignores a callback that fails on its way. An ended session leads to the sign-in page, and back here.
 window.fetch = ((fetch) => async (url, options) => {
-  const isCallback = String(url).endsWith("_dash-update-component");
+  const isCallback = String(url).includes("/_dash-update-component");
   const complain = (text) => isCallback && !imagescape.isClosing && imagescape.say(text);
   const response = await fetch(url, options).catch((error) => {
     complain("The server cannot be reached.");

@@ -16,6 +16,7 @@ SUITES = (
     "naturalness",
     "load",
     "crashes",
+    "costs",
 )
 
 

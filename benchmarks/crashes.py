@@ -139,7 +139,10 @@ def _faults(said: Acknowledged, indexed: int, marks: dict[int, str]) -> Iterator
     if not said.marks.items() <= marks.items():
         yield "a mark is lost"
     yield from (f"the upload {name} is lost" for name in said.uploads if not find_entry(name))
-    for key, size in [(indexed, _INDEXED), *((entry.id, _UPLOADED) for entry in map(find_entry, said.uploads) if entry)]:
+    for key, size in [
+        (indexed, _INDEXED),
+        *((entry.id, _UPLOADED) for entry in map(find_entry, said.uploads) if entry),
+    ]:
         collection = open_collection(key)
         colours = collection.thumbnails.raw_levels[0][collection.slots, 0, 0].tolist()
         if colours != [[number % 256, number // 256, 0] for number in range(size)]:

@@ -20,13 +20,12 @@ COMMAND = (sys.executable, str(Path(__file__).parent.parent / "app.py"))
 @contextmanager
 def serving(home: Path, command: Sequence[str] = COMMAND, **environment: str) -> Iterator[str]:
     """Yields the address as soon as /health answers."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     settings = os.environ | {"IMAGESCAPE_HOME": str(home)} | environment
     server = subprocess.Popen([*command, "serve", "--port", str(port)], env=settings, cwd=home)
     address, deadline = f"http://127.0.0.1:{port}", time.monotonic() + 60
     try:
-        while not _answers(f"{address}/health"):
+        while not answers(f"{address}/health"):
             if server.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError("The server did not start.")
             time.sleep(0.02)
@@ -34,6 +33,11 @@ def serving(home: Path, command: Sequence[str] = COMMAND, **environment: str) ->
     finally:
         kill_all(server.pid)
         server.wait()
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
 
 
 def kill_all(pid: int) -> None:
@@ -47,7 +51,7 @@ def kill_all(pid: int) -> None:
             kill_all(child.pid)
 
 
-def _answers(url: str) -> bool:
+def answers(url: str) -> bool:
     try:
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30):
             return True

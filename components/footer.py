@@ -80,7 +80,7 @@ def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Childr
 
     def export(text: str, file: str, **query: object) -> Component:
         link = address(f"/canvas/{file}", view=scene["view"], **scene["query"], selection=selection, **query)
-        return html.A(text, href=link, className="dropdown-item")
+        return dbc.DropdownMenuItem(text, href=link, external_link=True)
 
     pictures = [
         export("Figure for a paper (PNG)", "picture.png", paper=1),

@@ -83,7 +83,8 @@ def test_the_results_equal_local_ones_though_a_worker_is_killed(dask, paint, fol
 def test_a_deadly_item_is_singled_out_and_a_fault_comes_back(dask):
     address, start_worker = dask
     start_worker()
-    sums = ["1", "__import__('os')._exit(1)", "3"]
+    # A worker that dies while it is starting is not replaced.
+    sums = ["1", "__import__('time').sleep(0.5) or __import__('os')._exit(1)", "3"]
     assert list(map_parallel(eval, sums, on_crash=lambda _: "crashed", scheduler=address)) == [1, "crashed", 3]
     with pytest.raises(ZeroDivisionError):
         list(map_parallel(eval, ["1 / 0"], on_crash=str, scheduler=address))

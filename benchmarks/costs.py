@@ -1,0 +1,57 @@
+"""What one image costs on a local Dask cluster, for the workers and for the job's own process; and in a server."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from unittest.mock import patch
+
+from compute.library.catalogue import get_entry
+from compute.library.extraction import compute_features
+from compute.library.features import EMBEDDING, get_feature
+
+from .dashboard import COMMAND
+from .folders import camera_jpegs, small_jpegs
+from .indexing import index_anew
+from .results import Result
+
+_OPEN = """import psutil, time; from compute.library.collection import open_collection
+open_collection("camera"); before, start = psutil.Process().memory_info().rss, time.perf_counter()
+open_collection("large"); print(time.perf_counter() - start, psutil.Process().memory_info().rss - before)"""
+
+
+def run(work: Path, count: int) -> Iterator[Result]:
+    from distributed import Client, LocalCluster
+
+    def embed() -> None:
+        entry = get_entry("far")
+        compute_features(entry, [get_feature(entry, EMBEDDING)], lambda *_: None)
+
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+        patch.dict(os.environ, IMAGESCAPE_SCHEDULER=cluster.scheduler_address),
+    ):
+
+        def cost(name: str, images: int, action: Callable[[], object]) -> Result:
+            def clocks() -> tuple[float, float]:
+                return sum(client.run(time.process_time).values()), time.process_time()
+
+            before = clocks()
+            action()
+            workers, own = (1000 * (end - start) / images for start, end in zip(before, clocks(), strict=True))
+            return Result(name, workers, "ms of a worker's core", detail=f"{own:.2f} ms in the job and the scheduler")
+
+        camera, small = camera_jpegs(work / "camera", 240), small_jpegs(work / "small-2000", 2000)
+        index_anew("far", camera)  # the workers import what they need
+        for name, folder, images in (("12 megapixels", camera, 240), ("320 x 240", small, 2000)):
+            yield cost(f"Index a JPEG of {name}", images, lambda folder=folder: index_anew("far", folder))  # type: ignore[misc]
+            size = sum(path.stat().st_size for path in get_entry("far").packs.iterdir())
+            yield Result("Its thumbnails", size / images / 1000, "KB")
+        yield cost("Its embedding and concepts", 2000, embed)
+
+    opened = subprocess.check_output([sys.executable, "-c", _OPEN], cwd=Path(COMMAND[1]).parent)
+    seconds, memory = map(float, opened.split())
+    yield Result("Its row in a server", memory / count / 1000, "KB", detail=f"{1e6 * seconds / count:.0f} µs to load")
