@@ -34,6 +34,7 @@ imagescape.Table = class {
     if (shape === this.shape) return grid.refreshInfiniteCache();
     this.shape = shape;
     grid.updateGridOptions({ columnDefs: this.columnsFor(columns), datasource: { getRows: (block) => this.load(block) } });
+    grid.ensureColumnVisible(scene.query.sort ?? "file");
   }
 
   async load({ startRow, endRow, successCallback, failCallback }) {

@@ -15,7 +15,7 @@ from compute.images.limits import MAX_UPLOAD_BYTES
 
 from .proxies import client_address
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("server.requests")
 
 _SLOW_SECONDS = 3
 _CHATTER = ("/_dash-update-component", "/canvas/step", "/canvas/select")

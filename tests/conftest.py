@@ -18,6 +18,9 @@ ROOT = Path(__file__).parent.parent
 def home(tmp_path_factory, monkeypatch):
     """Every test has a library of its own, and none can reach the user's."""
     folder = tmp_path_factory.mktemp("home")
+    for name in os.environ.keys() - {"IMAGESCAPE_TEST_DATA"}:
+        if name.startswith("IMAGESCAPE_"):
+            monkeypatch.delenv(name)
     monkeypatch.setenv("IMAGESCAPE_HOME", str(folder))
     return folder
 

@@ -20,7 +20,7 @@ from .hexagons import ROW_HEIGHT, fitted_plane, grid_size, honeycomb, spread_ove
 from .placement import Bounds, Label, Placement, Remarks
 from .view import View
 
-_USUAL_RESULTS, _WIDTH = 200, 0.95
+_USUAL_RESULTS, _WIDTH, _FEWEST_ACROSS = 200, 0.95, 5
 _PAGE = 1000  # the map's width in the pixels that a cell's size is given in
 
 
@@ -130,6 +130,8 @@ def hexmap(collection: Collection, view: HexmapView) -> Placement:
             if is_trained and not depth
             else fitted_plane(values)
         )
+        if depth:  # a few members get larger cells
+            across = min(across, max(_FEWEST_ACROSS, round(2.5 * math.sqrt(len(ranks)))))
         comb = honeycomb(spread_over(values, *axes, across), across) if axes else None
         if cell is None or comb is None or cell not in comb.filled:
             notes += ["The cell that was open is empty now, so this is the map above it."] * (

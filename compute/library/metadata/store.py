@@ -119,8 +119,8 @@ def refresh_metadata(entry: Entry, listing: Listing) -> None:
     if was_read and (not source.path.is_file() or source.path.stat().st_mtime_ns == source.modified_ns):
         return
     try:
-        if source.path.is_relative_to(entry.root) and not entry.may_read(source.path):
-            raise InputError(f"The metadata file {source.path.name} is a link to somewhere outside the roots.")
+        if not entry.may_read(source.path):
+            raise InputError(f"The metadata file {source.path.name} leads outside the roots, so it was not read.")
         save_metadata(entry, *read_metadata(source.path, listing.files, source.options))
     except InputError as error:
         set_metadata_source(entry, MetadataSource(source.path, source.options, problem=str(error)))
