@@ -1,6 +1,5 @@
 """A collection's features: compute the built-in one, and add or remove one's own."""
 
-from pathlib import Path
 from typing import Any, get_args
 
 import dash_bootstrap_components as dbc
@@ -17,6 +16,7 @@ from compute.library.collection import open_collection
 from compute.library.extraction import request_features
 from compute.library.features import Feature, get_feature, list_features, open_vectors
 from compute.library.own_features import add_feature_file, remove_feature
+from compute.library.roots import typed_path
 
 from .cards import action
 from .dialogs import collection_dialog, open_dialog
@@ -115,7 +115,7 @@ def add(_click: object, dropped: Any, path: str | None, scaling: Scaling, collec
         if ctx.triggered_id == "dropped-feature":
             outcome = next(iter(dropped["done"]), None)
         elif path and path.strip():
-            outcome = add_feature_file(open_collection(collection), Path(path.strip().strip('"')), scaling)
+            outcome = add_feature_file(open_collection(collection), typed_path(path.strip().strip('"')), scaling)
         else:
             raise InputError("Drop a file, or type the path of one on the server.")
     except InputError as error:

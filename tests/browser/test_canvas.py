@@ -126,7 +126,7 @@ def test_the_light_theme_reaches_the_canvas_and_is_remembered(canvas, colour_at)
 
 
 def test_every_address_follows_a_url_prefix(browser, home):
-    with serving(home, DASH_REQUESTS_PATHNAME_PREFIX="/lab/") as site, browser.new_page() as page:
+    with serving(home, IMAGESCAPE_PREFIX="/lab/") as site, browser.new_page() as page:
         strays = []
 
         def strip_prefix(route):
