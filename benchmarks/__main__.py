@@ -1,38 +1,43 @@
+"""Run the suites, each in a fresh process, and print one table."""
+
 import argparse
-import os
+import json
+import multiprocessing
 import tempfile
-from importlib import import_module
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict
 from pathlib import Path
 
-SUITES = (
-    "indexing",
-    "viewports",
-    "layouts",
-    "slices",
-    "space",
-    "words",
-    "search",
-    "browser",
-    "naturalness",
-    "load",
-    "crashes",
-    "costs",
-)
+from .results import FIXED, Result, table
+from .suites import ON_REQUEST, SUITES, measure
+
+SIZES = (1000, 10_000, 100_000)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--only", nargs="+", choices=SUITES, default=SUITES)
-    parser.add_argument("--images", type=int, default=100_000, help="the size of the large collection")
-    parser.add_argument("--work", type=Path, help="keep the files and the library here, for runs with --only")
+    parser.add_argument("--only", nargs="*", choices=SUITES + ON_REQUEST, default=SUITES)
+    parser.add_argument(
+        "--images", nargs="+", type=int, default=(*SIZES, FIXED), help="the sizes; 0 is the targets of a fixed size"
+    )
+    parser.add_argument("--work", type=Path, help="keep files, libraries and results here; a later run adds to them")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         work = (options.work or Path(scratch)).resolve()
-        os.environ["IMAGESCAPE_HOME"] = str(work / "library")
-        print("| What | Measured | Target | Detail |\n|---|---|---|---|")
-        for suite in options.only:
-            for result in import_module(f"benchmarks.{suite}").run(work, options.images):
-                print(result.row(), flush=True)
+        (work / "results").mkdir(parents=True, exist_ok=True)
+        for size in options.images:
+            for suite in options.only:
+                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+                    results = process.submit(measure, suite, work, size).result()
+                (work / "results" / f"{suite}.{size}.json").write_text(json.dumps(list(map(asdict, results))))
+        print(
+            table(
+                (int(path.suffixes[0][1:]), Result(**fields))
+                for suite in SUITES + ON_REQUEST
+                for path in sorted((work / "results").glob(f"{suite}.*.json"), reverse=True)
+                for fields in json.loads(path.read_text())
+            )
+        )
 
 
 if __name__ == "__main__":

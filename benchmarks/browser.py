@@ -1,14 +1,15 @@
-"""What a user waits for. It uses the collections that the indexing benchmark leaves."""
+"""What a user waits for."""
 
 import statistics
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 from compute.library.home import library_home
 
+from . import prepared
 from .dashboard import chromium, serving, wait_until_sharp
 from .results import Result
 
@@ -25,22 +26,27 @@ _STOPWATCH = """() => {
 }"""
 
 
-def run(_work: Path, count: int) -> Iterator[Result]:
+def at_size(work: Path, count: int) -> Iterator[Result]:
+    prepared.large(work, count)
     start = time.perf_counter()
-    with serving(library_home()) as address:
+    with serving(library_home()) as site:
         yield Result("First answer after the server's start", time.perf_counter() - start, "s", 3)
         with chromium() as browser:
-            for label, name, notches, density in (
-                (f"{count:,} images", "large", 20, 1),
-                (f"{count:,} images at double density", "large", 20, 2),
-                ("camera JPEGs", "camera", 12, 1),
-            ):
-                page = browser.new_page(viewport={"width": 1600, "height": 960}, device_scale_factor=density)
-                page.goto(f"{address}/plots?collection={name}")
-                waits = _gesture_waits(page, notches)
-                page.close()
-                detail = f"slowest of {len(waits)} gestures; median {statistics.median(waits):.0f} ms"
-                yield Result(f"Sharp after a gesture, {label}", max(waits), "ms", 300, detail)
+            yield _gestures("Sharp after a gesture", browser, f"{site}/plots?collection=large", 20)
+            yield _gestures("The same at double density", browser, f"{site}/plots?collection=large", 20, density=2)
+
+
+def fixed(work: Path, _count: int) -> Iterator[Result]:
+    prepared.camera(work)
+    with serving(library_home()) as site, chromium() as browser:
+        yield _gestures("Sharp after a gesture, camera JPEGs", browser, f"{site}/plots?collection=camera", 12)
+
+
+def _gestures(name: str, browser: Browser, address: str, notches: int, density: int = 1) -> Result:
+    with browser.new_page(viewport={"width": 1600, "height": 960}, device_scale_factor=density) as page:
+        page.goto(address)
+        waits = _gesture_waits(page, notches)
+    return Result(name, max(waits), "ms", 300, f"Slowest of {len(waits)}; median {statistics.median(waits):.0f} ms")
 
 
 def _gesture_waits(page: Page, notches: int) -> list[float]:

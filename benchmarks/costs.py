@@ -12,9 +12,10 @@ from compute.library.catalogue import get_entry
 from compute.library.extraction import compute_features
 from compute.library.features import EMBEDDING, get_feature
 
+from . import prepared
 from .dashboard import COMMAND
 from .folders import camera_jpegs, small_jpegs
-from .indexing import index_anew
+from .prepared import index_anew, thumbnail_bytes
 from .results import Result
 
 _OPEN = """import psutil, time; from compute.library.collection import open_collection
@@ -22,8 +23,11 @@ open_collection("camera"); before, start = psutil.Process().memory_info().rss, t
 open_collection("large"); print(time.perf_counter() - start, psutil.Process().memory_info().rss - before)"""
 
 
-def run(work: Path, count: int) -> Iterator[Result]:
+def fixed(work: Path, count: int) -> Iterator[Result]:
     from distributed import Client, LocalCluster
+
+    prepared.large(work, count)
+    prepared.camera(work)
 
     def embed() -> None:
         entry = get_entry("far")
@@ -47,11 +51,12 @@ def run(work: Path, count: int) -> Iterator[Result]:
         camera, small = camera_jpegs(work / "camera", 240), small_jpegs(work / "small-2000", 2000)
         index_anew("far", camera)  # the workers import what they need
         for name, folder, images in (("12 megapixels", camera, 240), ("320 x 240", small, 2000)):
-            yield cost(f"Index a JPEG of {name}", images, lambda folder=folder: index_anew("far", folder))  # type: ignore[misc]
-            size = sum(path.stat().st_size for path in get_entry("far").packs.iterdir())
-            yield Result("Its thumbnails", size / images / 1000, "KB")
-        yield cost("Its embedding and concepts", 2000, embed)
+            yield cost(f"Index a JPEG of {name} on Dask", images, lambda folder=folder: index_anew("far", folder))  # type: ignore[misc]
+            yield Result(f"Thumbnails of one of {name}", thumbnail_bytes(get_entry("far")) / images / 1000, "KB")
+        yield cost("An embedding and its concepts on Dask", 2000, embed)
 
     opened = subprocess.check_output([sys.executable, "-c", _OPEN], cwd=Path(COMMAND[1]).parent)
     seconds, memory = map(float, opened.split())
-    yield Result("Its row in a server", memory / count / 1000, "KB", detail=f"{1e6 * seconds / count:.0f} µs to load")
+    yield Result(
+        "An image's row in a server", memory / count / 1000, "KB", detail=f"{1e6 * seconds / count:.0f} µs to load"
+    )

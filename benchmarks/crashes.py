@@ -41,7 +41,7 @@ class Acknowledged:
     screenshots: dict[int, str] = field(default_factory=dict)
 
 
-def run(work: Path, _count: int) -> Iterator[Result]:
+def fixed(work: Path, _count: int) -> Iterator[Result]:
     rounds = list(survive(work / "crashes", KILLS))
     faults = [fault for _, _, own in rounds for fault in own]
     marks, uploads, shots = (sum(len(getattr(said, name)) for said, _, _ in rounds) for name in vars(Acknowledged()))

@@ -20,8 +20,8 @@ def paintings() -> Path | None:
     return Path(data).resolve() / "paintings" if data else None
 
 
-def small_jpegs(folder: Path, count: int) -> Path:
-    return _fill(folder, count, DISTINCT_SMALL, lambda rng: _detail(rng, 320, 240))
+def small_jpegs(folder: Path, count: int, size: tuple[int, int] = (320, 240)) -> Path:
+    return _fill(folder, count, DISTINCT_SMALL, lambda rng: _detail(rng, *size))
 
 
 def camera_jpegs(folder: Path, count: int) -> Path:

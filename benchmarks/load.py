@@ -17,20 +17,18 @@ import requests
 from compute.images.encode import encode_png
 from compute.images.resize import resize
 from compute.library.catalogue import create_entry, find_entry, get_entry
-from compute.library.collection import open_collection
 from compute.library.features import EMBEDDING
 from compute.library.home import library_home
 from compute.library.jobs import list_jobs, remove_collection, start_job
 from compute.naturalness.charts import CHARTS, draw_chart
 from server.accounts import new_token
 
+from . import prepared
 from .dashboard import serving
-from .folders import camera_jpegs, small_jpegs
-from .indexing import index_anew
-from .layouts import fill_in
+from .folders import camera_jpegs
 from .results import Result
 
-USERS, IMAGES, SECONDS = 20, 10_000, 120
+USERS, SECONDS = 20, 120
 _WINDOW = {"width": 1344, "height": 868}  # the canvas of a 1600 x 960 window
 _MEASURES = ("hue", "saturation", "brightness", "contrast", "entropy", "edge_density")
 
@@ -100,7 +98,7 @@ class User:
             ],
             "state": [
                 [{"id": control, "property": "id", "value": control} for control, _ in controls],
-                {"id": "plotted-collection", "property": "data", "value": get_entry("shared").id},
+                {"id": "plotted-collection", "property": "data", "value": get_entry("large").id},
                 {"id": "plotted-kind", "property": "data", "value": {"view": kind, "named": True, "run": None}},
             ],
             "changedPropIds": [],
@@ -114,18 +112,16 @@ class User:
         self._ask("POST", "/uploads/screenshots", params=query, data=self._rng.choice(self._screenshots))
 
 
-def run(work: Path, _count: int) -> Iterator[Result]:
-    if not find_entry("shared"):
-        index_anew("shared", small_jpegs(work / f"small-{IMAGES}", IMAGES))
-        fill_in(open_collection("shared"), EMBEDDING)
+def fixed(work: Path, count: int) -> Iterator[Result]:
+    prepared.large(work, count, EMBEDDING)
     with serving(library_home(), IMAGESCAPE_SIGN_IN="proxy", IMAGESCAPE_LOG_LEVEL="warning") as site:
         record = _crowd(site, SECONDS)
         yield Result(
-            f"{USERS} users for {SECONDS} s on {IMAGES:,} images: errors", len(record.errors), "", 0, _counts(record)
+            f"{USERS} users for {SECONDS} s on {count:,} images: errors", len(record.errors), "", 0, _counts(record)
         )
         yield _viewports("95% of their viewports", record)
         thirds = [max(part) for part in np.array_split(record.memory, 3)]
-        detail = "the peaks of each third: " + ", ".join(f"{peak:,.0f} MB" for peak in thirds)
+        detail = "The peaks of each third: " + ", ".join(f"{peak:,.0f} MB" for peak in thirds)
         yield Result("The server's memory, last third over middle third", 100 * thirds[2] / thirds[1], "%", 110, detail)
 
         heavy = find_entry("heavy") or create_entry("heavy", camera_jpegs(work / "camera-3000", 3000))
@@ -166,5 +162,5 @@ def _viewports(name: str, record: Record) -> Result:
         float(np.percentile(times, 95)),
         "ms",
         500,
-        f"median {np.median(times):.0f} ms, slowest {times.max():,.0f} ms",
+        f"Median {np.median(times):.0f} ms, slowest {times.max():,.0f} ms",
     )

@@ -15,12 +15,12 @@ from compute.naturalness.charts import CHARTS, draw_chart
 from compute.parallel import core_count
 
 from .dashboard import chromium, serving
-from .results import Result, seconds
+from .results import Result, ratio, seconds
 
 _BATCH = 200
 
 
-def run(work: Path, _count: int) -> Iterator[Result]:
+def fixed(work: Path, _count: int) -> Iterator[Result]:
     (folder := work / "screenshots").mkdir(parents=True, exist_ok=True)
     pictures = {name: draw_chart(name) for name in CHARTS} | {"photograph": PHOTOGRAPHS["palace"].pixels()}
     paths = [folder / f"{name}.png" for name in pictures]
@@ -33,14 +33,12 @@ def run(work: Path, _count: int) -> Iterator[Result]:
         max(times),
         "ms",
         150,
-        f"slowest of {len(times)}; median {statistics.median(times):.0f} ms",
+        f"Slowest of {len(times)}; median {statistics.median(times):.0f} ms",
     )
 
     batch = [str(paths[number % len(paths)]) for number in range(_BATCH)]
     alone, together = seconds(lambda: list(map(score, batch))), seconds(lambda: list(score_files(batch)))
-    yield Result(
-        f"A batch of {_BATCH}", alone / together, "x one core", detail=f"{together:.1f} s on {core_count()} cores"
-    )
+    yield ratio(f"A batch of {_BATCH}: one core / all {core_count()}", alone, together)
 
     with serving(library_home()) as address, chromium() as browser:
         page = browser.new_page(viewport={"width": 1600, "height": 960})
@@ -58,5 +56,5 @@ def run(work: Path, _count: int) -> Iterator[Result]:
                 arg=[path.name, slope],
             )
             waits.append(1000 * (time.perf_counter() - start))
-        detail = f"slowest of {len(waits)}; median {statistics.median(waits):.0f} ms"
+        detail = f"Slowest of {len(waits)}; median {statistics.median(waits):.0f} ms"
         yield Result("From a drop to the verdict and spectrum", max(waits), "ms", 1000, detail)

@@ -1,18 +1,21 @@
-"""A line of the table, and the timing that goes into it."""
+"""The table, and the timing that goes into it."""
 
 import statistics
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
 import psutil
 
+FIXED = 0
+"""In place of a number of images, for a target that names its own size."""
+
 
 @dataclass(frozen=True)
 class Result:
-    """`limit` is the most that `value` may be, or with `at_least` the least."""
+    """`limit` is the most that `value` may be, or with `at_least` the least. `beside` has a ratio's two parts."""
 
     name: str
     value: float
@@ -20,14 +23,41 @@ class Result:
     limit: float | None = None
     detail: str = ""
     at_least: bool = False
+    beside: str = ""
 
-    def row(self) -> str:
-        target = ""
-        if self.limit is not None:
-            met = self.value >= self.limit if self.at_least else self.value <= self.limit
-            target = f"{'≥' if self.at_least else '≤'} {self.limit:,g}" + ("" if met else ", **missed**")
-        value = f"{self.value:,.0f}" if self.value >= 20 or isinstance(self.value, int) else f"{self.value:.1f}"
-        return f"| {self.name} | {value} {self.unit} | {target} | {self.detail} |"
+    @property
+    def target(self) -> str:
+        return "" if self.limit is None else f"{'≥' if self.at_least else '≤'} {self.limit:,g}"
+
+    def cell(self) -> str:
+        text = f"{_number(self.value)} {self.unit}".strip() + (f" ({self.beside})" if self.beside else "")
+        is_met = self.limit is None or (self.value >= self.limit if self.at_least else self.value <= self.limit)
+        return text if is_met else f"**{text}, missed**"
+
+
+def ratio(name: str, first: float, second: float, limit: float | None = None, detail: str = "") -> Result:
+    """Of two times in seconds."""
+    scale, unit = (1000, "ms") if max(first, second) < 1 else (1, "s")
+    beside = f"{_number(scale * first)} / {_number(scale * second)} {unit}"
+    return Result(name, first / second, "x", limit, detail, beside=beside)
+
+
+def table(results: Iterable[tuple[int, Result]]) -> str:
+    """Markdown, with a row for each name and a column for each size. A row's detail is that of its largest size."""
+    rows: dict[str, dict[int, Result]] = {}
+    for size, result in results:
+        rows.setdefault(result.name, {})[size] = result
+    sizes = sorted({size for row in rows.values() for size in row})
+    lines = [["What", "Target", *("Fixed size" if size == FIXED else f"{size:,} images" for size in sizes), "Detail"]]
+    lines.append(["---"] * len(lines[0]))
+    for name, row in rows.items():
+        largest = row[max(row)]
+        lines.append([name, largest.target, *(row[s].cell() if s in row else "" for s in sizes), largest.detail])
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 20 or isinstance(value, int) else f"{value:.{1 if value >= 1 else 2}f}"
 
 
 def seconds(action: Callable[[], object], repeats: int = 1) -> float:
@@ -40,13 +70,14 @@ def seconds(action: Callable[[], object], repeats: int = 1) -> float:
     return statistics.median(times)
 
 
-def peak_memory(command: list[str]) -> int:
-    """The largest sum of resident memory over the command and its workers."""
-    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+def time_and_memory(command: list[str]) -> tuple[float, float]:
+    """Seconds, and in MB the largest sum of resident memory over the command and its workers."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children()]))
         time.sleep(0.05)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return peak
+    return time.perf_counter() - start, peak / 2**20

@@ -1,4 +1,4 @@
-"""The search map: on the large collection as the layouts benchmark leaves it, and on a stand-in service."""
+"""The search map: on a large collection, and on a stand-in service."""
 
 import statistics
 import time
@@ -10,13 +10,12 @@ from threadpoolctl import threadpool_limits
 
 from compute.features.prosemantic.models import SHIPPED, prosemantic
 from compute.images.decode import read_image
-from compute.library.collection import open_collection
 from compute.library.extraction import compute_features
-from compute.library.features import OBJECTS
+from compute.library.features import EMBEDDING, OBJECTS
 from compute.library.home import library_home
 
+from . import prepared
 from .dashboard import chromium, serving, wait_until_sharp
-from .layouts import fill_in
 from .results import Result, seconds
 from .services import standing_in
 
@@ -24,28 +23,33 @@ _SHOWS = """([words]) => document.getElementById("canvas").dataset.state === "sh
     && new RegExp(words).test(document.getElementById("canvas-status").textContent)"""
 
 
-def run(work: Path, count: int) -> Iterator[Result]:
-    files = sorted((work / f"small-{count}" / "000").iterdir())[:200]
+def at_size(work: Path, count: int) -> Iterator[Result]:
+    compute_features(prepared.large(work, count, EMBEDDING, "prosemantic").entry, [OBJECTS], lambda *_: None)
+    with serving(library_home()) as address, chromium() as browser:
+        page = browser.new_page(base_url=address, viewport={"width": 1600, "height": 960})
+        page.goto("/search?collection=large&search=flowers")
+        wait_until_sharp(page)
+        queries = ("people", "animals", "000", "people close-up", "indoor", "")
+        waits = [1000 * _search(page, words, ".")[0] for words in queries]
+    detail = f"From Enter to the picture; slowest of {len(waits)}, median {statistics.median(waits):.0f} ms"
+    yield Result("A query's map", max(waits), "ms", 500, detail)
+
+
+def fixed(work: Path, count: int) -> Iterator[Result]:
+    large = prepared.large(work, count)
+    files = [large.original(row) for row in range(200)]
     pixels = read_image(files[0]).pixels
     with threadpool_limits(1):
         each = seconds(lambda: prosemantic(SHIPPED, "prosemantic", pixels), 100)
     yield Result("The 42 features of a thumbnail, on one core", 1000 * each, "ms", 10)
 
-    fill_in(open_collection("large"), "prosemantic")
-    compute_features(open_collection("large").entry, [OBJECTS], lambda *_: None)
+    prepared.camera(work)
     with (
         standing_in([file.read_bytes() for file in files], 1000, delay=0.1) as service,
         serving(library_home(), **service.settings) as address,
         chromium() as browser,
     ):
         page = browser.new_page(base_url=address, viewport={"width": 1600, "height": 960})
-        page.goto("/search?collection=large&search=flowers")
-        wait_until_sharp(page)
-        waits = [
-            1000 * _search(page, words, ".")[0] for words in ("people", "sea", "017", "people close-up", "forest", "")
-        ]
-        detail = f"from Enter to the picture; slowest of {len(waits)}, median {statistics.median(waits):.0f} ms"
-        yield Result(f"A query over {count:,} images", max(waits), "ms", 500, detail)
         for source in ("openverse", "flickr"):
             page.goto(f"/search?collection=camera&source={source}&show=grid")
             wait_until_sharp(page)
@@ -53,7 +57,7 @@ def run(work: Path, count: int) -> Iterator[Result]:
             page.wait_for_timeout(6000)
             first, whole = _search(page, f"sunset {time.time()}", r"^(?!240 )\d+ images?\d+ result", "200 results")
             yield Result(f"First picture from a stand-in for {source.capitalize()}", first, "s", 1, "100 ms a request")
-            yield Result("All 200", whole, "s", 5)
+            yield Result(f"All 200 from {source.capitalize()}", whole, "s", 5)
 
 
 def _search(page: Page, words: str, *stages: str) -> list[float]:

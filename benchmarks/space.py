@@ -1,4 +1,4 @@
-"""The feature space: on the paper's test set, and on the large collection as the layouts benchmark leaves it."""
+"""The feature space: on the paper's test set, and on a large collection."""
 
 import statistics
 import subprocess
@@ -13,13 +13,12 @@ from compute.layouts.feature_space import Space
 from compute.layouts.space.graph import make_graph
 from compute.layouts.space.quality import recall
 from compute.layouts.space.springs import Motion, advance, make_springs
-from compute.library.collection import open_collection
 from compute.library.features import EMBEDDING
 from compute.library.home import library_home
 
+from . import prepared
 from .dashboard import COMMAND, chromium, serving
-from .layouts import fill_in
-from .results import Result, peak_memory, seconds
+from .results import Result, seconds, time_and_memory
 
 _SIX = list(FUNCTIONS)[:6]
 
@@ -38,44 +37,42 @@ _MOVE_A_SLIDER = """([slider, value]) => new Promise((resolve) => {
 })"""
 
 
-def run(work: Path, count: int) -> Iterator[Result]:
-    for name in _SIX:
-        fill_in(open_collection("large"), name)
-    large = open_collection("large")
-    space = Space(large, {EMBEDDING: 1})
-    graph = make_graph(space.take(space.rows[:10_000]), nearest=10, edges=86_521)
+def at_size(work: Path, count: int) -> Iterator[Result]:
+    space = Space(prepared.large(work, count, EMBEDDING), {EMBEDDING: 1})
+    whole, peak = time_and_memory([*COMMAND, "plot", "space", "large", "--layout", str(work / "space.csv")])
+    yield Result("Settle a feature space of the embedding", whole, "s", 60, "The whole command")
+    yield Result("The feature space's memory", peak, "MB", 4096)
+    found = recall(make_graph(_blends(space, count), nearest=10), 10)
+    yield Result("True neighbours found", 100 * found, "%", detail="Among blends of four real vectors")
+
+
+def fixed(work: Path, count: int) -> Iterator[Result]:
+    space = Space(prepared.large(work, count, EMBEDDING, *_SIX), {EMBEDDING: 1})
+    graph = make_graph(space.take(space.rows), nearest=10, edges=86_521)
     springs = make_springs(graph, 3)
     motion = Motion.at(springs.homes)
     step = seconds(lambda: advance(springs, motion, 1), 300)
     yield Result(f"A step of {len(graph):,} vertices and {len(graph.edges):,} edges", 1000 * step, "ms", 3)
 
-    command, peaks = [*COMMAND, "plot", "space", "large", "--layout", str(work / "space.csv")], []
-    whole = seconds(lambda: peaks.append(peak_memory(command)))
-    yield Result(f"Settle {count:,} images by their embedding", whole, "s", 60, "the whole command")
-    yield Result("The command's memory", peaks[0] / 2**20, "MB", 4096)
-    yield Result(
-        "True neighbours found",
-        100 * recall(make_graph(_blends(space, count), nearest=10), 10),
-        "%",
-        detail="among blends of four real vectors",
-    )
-
     subprocess.run([*COMMAND, "sample", "textures"], check=True, capture_output=True)
     weights = ",".join(_SIX)
     plot = ["plot", "space", "Hues and textures", "--weights", weights, "--layout", str(work / "space.csv")]
     subprocess.run([*COMMAND, *plot], check=True, capture_output=True)
-    first_folders = "|".join(f"{number:03}" for number in range(10))
     with serving(library_home()) as address, chromium() as browser:
         page = browser.new_page(base_url=address, viewport={"width": 1600, "height": 960})
         for images, query, limit in (
             (3276, "collection=Hues and textures", 500),
-            (min(count, 10_000), f"collection=large&filter=folder={first_folders}", 3000),
+            (count, "collection=large", 3000),
         ):
             waits, rates = zip(*_move_sliders(page, f"/space?{query}&weights={weights}"), strict=True)
-            detail = f"slowest of {len(waits)}, with all 804 dimensions; median {statistics.median(waits):.0f} ms"
+            detail = f"Slowest of {len(waits)}, with all 804 dimensions; median {statistics.median(waits):.0f} ms"
             yield Result(f"From a weight change to movement, {images:,} images", max(waits), "ms", limit, detail)
             yield Result(
-                "Their animation", min(rates), "frames a second", 15 if images == 3276 else None, at_least=True
+                f"The animation of {images:,}",
+                min(rates),
+                "frames a second",
+                15 if images == 3276 else None,
+                at_least=True,
             )
 
 

@@ -1,5 +1,6 @@
-"""Composing a window, at every zoom. It uses the collections that the indexing benchmark leaves."""
+"""Composing a window, at every zoom."""
 
+import os
 import statistics
 from collections.abc import Iterator
 from functools import cache
@@ -11,21 +12,36 @@ from compute.images.encode import encode_jpeg
 from compute.layouts.montage import MontageView
 from compute.layouts.placement import Bounds
 from compute.layouts.plots import Plot, make_plot
+from compute.library.catalogue import find_entry, get_entry
 from compute.render.viewport import compose, warm_up
 from compute.render.window import Viewport
 
-from .results import Result, seconds
+from . import prepared
+from .results import Result, ratio, seconds
 
 _WIDTH, _HEIGHT = 1600, 960
 
 
-def run(_work: Path, count: int) -> Iterator[Result]:
-    large, camera = (make_plot(MontageView(collection=name)) for name in ("large", "camera"))
-    from_disk, from_memory = visit(large, np.geomspace(2, 4000, 60))
-    yield slowest(f"Slowest zoom of {count:,} images, thumbnails in the system's file cache", from_memory)
-    yield slowest("The same on a first visit, which may read the disk", from_disk)
-    yield slowest("Slowest zoom of camera JPEGs, from thumbnails", visit(camera, np.geomspace(100, 4000, 25))[0])
-    yield slowest("The same from originals not read before", visit(camera, np.geomspace(400, 4000, 6), wait=True)[0])
+def at_size(work: Path, count: int) -> Iterator[Result]:
+    if not find_entry("large"):
+        prepared.large(work, count)
+    _drop_from_file_cache()
+    from_disk, from_memory = visit(make_plot(MontageView(collection="large")), np.geomspace(2, 4000, 60))
+    yield slowest("Slowest zoom of a montage / encoding", from_memory)
+    yield slowest("The same, read from disk", from_disk)
+
+
+def fixed(work: Path, count: int) -> Iterator[Result]:
+    prepared.large(work, count)
+    camera = make_plot(MontageView(collection=prepared.camera(work).entry.name))
+    yield slowest("Slowest zoom of camera JPEGs / encoding", visit(camera, np.geomspace(100, 4000, 25))[0])
+    yield slowest("The same, from originals not read before", visit(camera, np.geomspace(400, 4000, 6), wait=True)[0])
+
+
+def _drop_from_file_cache() -> None:
+    for path in get_entry("large").packs.iterdir() if hasattr(os, "posix_fadvise") else ():
+        with path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def visit(plot: Plot, cells: np.ndarray, *, wait: bool = False) -> tuple[dict[float, float], dict[float, float]]:
@@ -39,9 +55,8 @@ def visit(plot: Plot, cells: np.ndarray, *, wait: bool = False) -> tuple[dict[fl
 
 
 def slowest(name: str, times: dict[float, float]) -> Result:
-    cell, baseline = max(times, key=times.__getitem__), _encoding_seconds()
-    detail = f"{times[cell] * 1000:.0f} ms with marks {cell:.0f} px high; encoding takes {baseline * 1000:.1f} ms"
-    return Result(name, times[cell] / baseline, "x encoding", 5, detail)
+    cell = max(times, key=times.__getitem__)
+    return ratio(name, times[cell], _encoding_seconds(), 5, f"With marks {cell:.0f} px high")
 
 
 @cache

@@ -1,0 +1,77 @@
+"""The collections that are measured. Each is built when a suite first needs it."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from compute.library.catalogue import Entry, create_entry, delete_entry, find_entry, touch
+from compute.library.collection import Collection, open_collection
+from compute.library.extraction import extract_rows
+from compute.library.features import computed_things
+from compute.library.indexing import index_collection
+
+from .folders import DISTINCT_SMALL, camera_jpegs, small_jpegs
+
+
+def large(work: Path, count: int, *features: str) -> Collection:
+    if not find_entry("large"):
+        index_anew("large", small_jpegs(work / f"small-{count}", count))
+    for name in features:
+        collection = open_collection("large")
+        stored = computed_things(collection.entry)[name].computed(collection.entry)
+        if (stored.look_up(collection.ids, collection.stamps)[1] < 0).any():
+            fill_in(collection, name)
+    return open_collection("large")
+
+
+def camera(work: Path) -> Collection:
+    if not find_entry("camera"):
+        index_anew("camera", camera_jpegs(work / "camera", 240))
+    return open_collection("camera")
+
+
+def forget(name: str) -> None:
+    if entry := find_entry(name):
+        delete_entry(entry)
+
+
+def index_anew(name: str, folder: Path) -> list[float]:
+    """Returns the time at which each file was finished."""
+    forget(name)
+    times: list[float] = []
+    index_collection(
+        create_entry(name, folder), lambda _, done, __: times.append(time.perf_counter()) if done else None
+    )
+    return times
+
+
+def thumbnail_bytes(entry: Entry) -> int:
+    return sum(path.stat().st_size for path in entry.packs.iterdir())
+
+
+def fill_in(collection: Collection, name: str) -> float:
+    """Compute a feature for the distinct images, and return how many a second.
+
+    Their copies get the same vectors with noise, so that none are equal.
+    """
+    feature, count = computed_things(collection.entry)[name], len(collection.table)
+    vectors, distinct, times = feature.computed(collection.entry), min(DISTINCT_SMALL, count), []
+    vectors.path.unlink(missing_ok=True)
+    vectors.create()
+    extract_rows(
+        collection,
+        [feature],
+        list(range(distinct)),
+        lambda _, done, __: times.append(time.perf_counter()) if done else None,
+    )
+    real, rng = np.array(vectors.look_up(collection.ids, collection.stamps)[0]), np.random.default_rng(0)
+    for start in range(distinct, count, distinct):
+        if feature.source == "patches":  # bytes, in which 0 is no patch
+            copies = (real + rng.integers(-16, 17, real.shape, np.int16)).clip(1, 255)
+        else:
+            copies = real + 0.3 * real.std(axis=0) * rng.standard_normal(real.shape, np.float32)
+        rows = slice(start, start + distinct)
+        vectors.append(collection.ids[rows], collection.stamps[rows], copies[: count - start])
+    touch(collection.entry)
+    return (len(times) - 1) / (times[-1] - times[0])
