@@ -10,6 +10,7 @@ import urllib.request
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -18,11 +19,12 @@ COMMAND = (sys.executable, str(Path(__file__).parent.parent / "app.py"))
 
 
 @contextmanager
-def serving(home: Path, command: Sequence[str] = COMMAND, **environment: str) -> Iterator[str]:
+def serving(
+    home: Path, command: Sequence[str] = COMMAND, start: Any = subprocess.Popen, **settings: str
+) -> Iterator[str]:
     """Yields the address as soon as /health answers."""
-    port = free_port()
-    settings = os.environ | {"IMAGESCAPE_HOME": str(home)} | environment
-    server = subprocess.Popen([*command, "serve", "--port", str(port)], env=settings, cwd=home)
+    port, environment = free_port(), os.environ | {"IMAGESCAPE_HOME": str(home)} | settings
+    server = start([*command, "serve", "--port", str(port)], env=environment, cwd=home)
     address, deadline = f"http://127.0.0.1:{port}", time.monotonic() + 60
     try:
         while not answers(f"{address}/health"):

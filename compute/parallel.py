@@ -18,6 +18,8 @@ from .errors import InputError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_CONTEXT = multiprocessing.get_context("spawn")  # a server has threads, and so cannot fork
+
 
 def core_count() -> int:
     """The cores that this process may use."""
@@ -95,7 +97,7 @@ def _require_working_pool() -> None:
 
 
 def _pool(workers: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_prepare_worker)
+    return ProcessPoolExecutor(workers, _CONTEXT, initializer=_prepare_worker)
 
 
 def _prepare_worker() -> None:

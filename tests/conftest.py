@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from PIL import Image
 from compute.library.catalogue import create_entry, find_entry
 from compute.library.collection import open_collection
 from compute.library.indexing import index_collection
+from tests.forking import CONTEXT, Forked
 
 ROOT = Path(__file__).parent.parent
 
@@ -23,6 +25,12 @@ def home(tmp_path_factory, monkeypatch):
             monkeypatch.delenv(name)
     monkeypatch.setenv("IMAGESCAPE_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_workers():
+    with patch("compute.parallel._CONTEXT", CONTEXT):
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -82,10 +90,17 @@ def command_line():
 
 
 @pytest.fixture
-def run(command_line, tmp_path):
+def run(command_line, tmp_path, tmp_path_factory):
+    """Run a command. With `options` for subprocess.run, it starts from nothing."""
+    logs = tmp_path_factory.mktemp("logs")
+
     def run_command(*arguments, **options):
-        command = [*command_line, *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120, **options)
+        if options:
+            command = [*command_line, *map(str, arguments)]
+            return subprocess.run(command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120, **options)
+        outputs = (logs / "out", logs / "err")
+        code = Forked(arguments, env=os.environ, cwd=tmp_path, outputs=outputs).wait(300)
+        return subprocess.CompletedProcess(arguments, code, *(path.read_text(encoding="utf-8") for path in outputs))
 
     return run_command
 

@@ -40,7 +40,7 @@ def test_it_serves_and_scores(source, environment, tmp_path, home, paint, folder
         call("pip", "wheel", "--no-deps", ROOT)
         (package,) = tmp_path.glob("*.whl")
     call("pip", "uninstall", "--yes", "imagescape")
-    call("pip", "install", "--constraint", ROOT / "requirements.txt", package)
+    call("pip", "install", "--no-compile", "--constraint", ROOT / "requirements.txt", package)
 
     (result,) = json.loads(call("imagescape", "score", paint("noise.png", power_law_noise(2)), "--json"))
     assert result["standard"]["distance"] < 0.1

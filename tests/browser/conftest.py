@@ -1,6 +1,7 @@
 import io
 import re
 from contextlib import ExitStack
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from playwright.sync_api import Error, expect
 
 from benchmarks.dashboard import chromium, serving, wait_until_sharp
 from compute.library.database import connection
+from tests.forking import Forked
 
 expect.set_options(timeout=20_000)
 
@@ -29,8 +31,13 @@ def no_samples():
 
 
 @pytest.fixture
-def site(home):
-    with serving(home) as address:
+def serve(home):
+    return partial(serving, home, (), Forked)
+
+
+@pytest.fixture
+def site(serve):
+    with serve() as address:
         yield address
 
 

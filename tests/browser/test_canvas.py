@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import serving, wait_until_sharp
+from benchmarks.dashboard import wait_until_sharp
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -125,8 +125,8 @@ def test_the_light_theme_reaches_the_canvas_and_is_remembered(canvas, colour_at)
         canvas.reload()
 
 
-def test_every_address_follows_a_url_prefix(browser, home):
-    with serving(home, IMAGESCAPE_PREFIX="/lab/") as site, browser.new_page() as page:
+def test_every_address_follows_a_url_prefix(browser, serve):
+    with serve(IMAGESCAPE_PREFIX="/lab/") as site, browser.new_page() as page:
         strays = []
 
         def strip_prefix(route):

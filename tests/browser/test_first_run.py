@@ -14,7 +14,9 @@ def canvas_pixels(page):
 
 def test_a_new_library_opens_on_pictures(page):
     page.goto("/")
-    expect(page.locator("#canvas-status")).to_contain_text("660 images")
+    expect(page.locator("#canvas-status")).to_contain_text(
+        "660 images", timeout=90_000
+    )  # its job gives way to other tests
     assert canvas_pixels(page).std() > 40
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import serving, wait_until_sharp
+from benchmarks.dashboard import wait_until_sharp
 from benchmarks.services import KEY, standing_in
 from compute.images.encode import encode_jpeg
 from compute.library.catalogue import list_entries
@@ -20,13 +20,13 @@ def service():
 
 
 @pytest.fixture
-def site(home, service, paint, index):
+def site(serve, service, paint, index):
     for number in range(24):
         paint(
             f"{'harbour' if number < 16 else 'other'}/{number}.png", picture(min(number, 11) if number < 16 else number)
         )
     index()
-    with serving(home, **service.settings) as address:
+    with serve(**service.settings) as address:
         yield address
 
 
