@@ -93,3 +93,10 @@ window.addEventListener("beforeunload", () => {
   imagescape.isClosing = true;
   setTimeout(() => (imagescape.isClosing = false), 2000); // a download leaves the page where it is
 });
+
+// Dash's dropdown takes the Tab key in an input that it hides from screen readers. Its real button does instead.
+new MutationObserver(() => {
+  for (const input of document.querySelectorAll(".dash-dropdown-focus-target:not([hidden])")) {
+    [input.hidden, input.nextElementSibling.tabIndex] = [true, 0];
+  }
+}).observe(document.documentElement, { childList: true, subtree: true });

@@ -73,8 +73,8 @@ def _observe() -> tuple[list[list[Any]], list[list[Any]], Children]:
     entry, job = next(iter(running.items()))
     others = f" (and {len(running) - 1} more)" if len(running) > 1 else ""
     words = f"{entry.name}{others}. {describe(job)}"
-    text = html.Span(words, title=words)
-    return collections, progress, dcc.Link([dbc.Spinner(size="sm"), text], href=address("/collections"))
+    parts = [dbc.Spinner(size="sm"), html.Span(words), html.Small(f"{job.done / job.total:.0%}" if job.total else "")]
+    return collections, progress, dcc.Link(parts, href=address("/collections"), title=words)
 
 
 @callback(

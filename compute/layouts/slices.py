@@ -36,7 +36,11 @@ class SlicesView(View):
     parts: Annotated[
         int | None,
         Field(ge=1, le=_MOST_SLICES),
-        Option("Parts per image", "If not given, the fewest that bring the spread of hue down to the criterion"),
+        Option(
+            "Parts per image",
+            "If not given, the fewest that bring the spread of hue down to the criterion",
+            presets=(64, 1024),
+        ),
     ] = None
     split: Split = None
     beside: Annotated[Names, Option("Compare with", "Other collections to show beside this one", "collections")] = ()

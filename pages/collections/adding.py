@@ -25,7 +25,7 @@ def layout() -> list[Children]:
         field("Folder", dbc.Input(id="new-folder", placeholder=f"{roots[0] if roots else '/data'}/photographs")),
         html.P(f"Under {', '.join(roots)}", className="outcome") if roots else None,
         field("Name", dbc.Input(id="new-name", placeholder="The folder's name")),
-        field("Metadata file", dbc.Input(id="new-metadata", placeholder="The table in the folder, if any")),
+        field("Metadata file", dbc.Input(id="new-metadata", placeholder="The folder's own table")),
         dbc.Button("Add collection", id="add-folder", color="primary"),
         html.Div(id="add-problem"),
     ]

@@ -34,7 +34,9 @@ def layout(**query: Any) -> Component:
         frame.set_picker(set_name),
         frame.screenshot_zone(set_name),
         dbc.Switch(id="all-sets", label="Show all sets together", value=False),
-        html.Div([html.Span("Export", className="field-label"), html.Div(exports, className="chips")]),
+        html.Div(
+            [html.Span("Export", className="field-label"), html.Div(exports, className="chips")], className="exports"
+        ),
         ticked.controls(),
         fold(
             "How to read this",
@@ -79,7 +81,7 @@ def _grid() -> Component:
             "field": f"{method}_{name}",
             "headerName": name.capitalize(),
             "type": "numericColumn",
-            "width": 96,
+            "width": 80 if name == "slope" else 108,  # with room for the arrow of a sort
             "valueFormatter": {"function": text},
         } | order
 

@@ -4,7 +4,9 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
+from dash.exceptions import PreventUpdate
 
+from components import jobs
 from components.canvas import SCENE, Scene
 from components.controls import as_choices
 from components.widgets import Children, dialog, field, notice
@@ -45,10 +47,18 @@ def open_retrieval(_clicks: int, scene: Scene) -> tuple[bool, Any, str]:
 
 @callback(
     output=[Output("retrieval", "children"), Output("suggested", "data"), Output("adopt-suggested", "disabled")],
-    inputs={"column": Input("retrieval-column", "value"), "scene": State(SCENE, "data"), "shown": weights.SLIDERS},
+    inputs={
+        "column": Input("retrieval-column", "value"),
+        "_changed": Input(jobs.COLLECTIONS, "data"),
+        "is_open": State("retrieval-dialog", "is_open"),
+        "scene": State(SCENE, "data"),
+        "shown": weights.SLIDERS,
+    },
     prevent_initial_call=True,
 )
-def judge(column: str, scene: Scene, shown: dict[str, Any]) -> list[Any]:
+def judge(column: str, _changed: object, is_open: bool, scene: Scene, shown: dict[str, Any]) -> list[Any]:
+    if not is_open:
+        raise PreventUpdate
     view, mix = SpaceView.parse(scene["query"]), weights.read(shown)
     collection = shown_images(view)
     awaited = with_stand_in(collection, mix)[1]
@@ -90,7 +100,10 @@ def judge(column: str, scene: Scene, shown: dict[str, Any]) -> list[Any]:
         else "No weights that were fitted to as many others did better."
     )
     table = html.Table([html.Thead(head), html.Tbody(lines)], className="table table-sm retrieval")
-    return [[table, html.P(method, className="outcome")], found.suggested, not is_better]
+    lacking = ", ".join(label_of(collection, name) for name in awaited)
+    more = notice(f"Not computed yet, and so left out for now: {lacking}.") if awaited else None
+    method += " To judge another feature or column, add it under Weights."
+    return [[more, table, html.P(method, className="outcome")], found.suggested, not is_better]
 
 
 @callback(Input("adopt-suggested", "n_clicks"), State("suggested", "data"), prevent_initial_call=True)
