@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -6,14 +7,22 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from PIL import Image
 
 from compute.library.catalogue import create_entry, find_entry
 from compute.library.collection import open_collection
+from compute.library.extraction import compute_features
+from compute.library.features import computed_things
 from compute.library.indexing import index_collection
 from tests.forking import CONTEXT, Forked
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_addoption(parser):
+    parser.addoption("--every-screen", action="store_true", help="do the six jobs on both screens in both themes")
+    parser.addoption("--screenshots", metavar="FOLDER", help="save the pages that the browser tests look at")
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +54,21 @@ def data(unavailable):
     if not folder:
         unavailable("IMAGESCAPE_TEST_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def real_library(data, home, tmp_path_factory):
+    """The collections "scenes" and "objects" with their features. They are built once in a run, and copied."""
+    run_folder = tmp_path_factory.getbasetemp()
+    built = (run_folder.parent if "PYTEST_XDIST_WORKER" in os.environ else run_folder) / "real library"
+    with FileLock(f"{built}.lock"):
+        if built.exists():
+            shutil.copytree(built, home, dirs_exist_ok=True)
+            return
+        for name, features in (("scenes", ["embedding"]), ("objects", ["cells"])):
+            index_collection(entry := create_entry(name, data / name), lambda *_: None)
+            compute_features(entry, [computed_things(entry)[feature] for feature in features], lambda *_: None)
+        shutil.copytree(home, built)
 
 
 @pytest.fixture

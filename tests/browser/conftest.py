@@ -2,6 +2,7 @@ import io
 import re
 from contextlib import ExitStack
 from functools import partial
+from itertools import count, product
 
 import pandas as pd
 import pytest
@@ -10,9 +11,15 @@ from playwright.sync_api import Error, expect
 
 from benchmarks.dashboard import chromium, serving, wait_until_sharp
 from compute.library.database import connection
+from tests.browser.looking import faults_of
 from tests.forking import Forked
 
 expect.set_options(timeout=20_000)
+
+WINDOWS = {
+    "small": {"viewport": {"width": 1280, "height": 720}},
+    "large": {"viewport": {"width": 1920, "height": 1080}, "device_scale_factor": 2},
+}
 
 
 @pytest.fixture(scope="package")
@@ -41,10 +48,24 @@ def site(serve):
         yield address
 
 
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("screen") and metafunc.config.getoption("every_screen"):
+        screens = list(product(WINDOWS, ("dark", "light")))
+        metafunc.parametrize("window_and_theme", screens, ids="-".join)
+
+
 @pytest.fixture
-def page(browser, site):
+def window_and_theme(request):
+    marker = request.node.get_closest_marker("screen")
+    return marker.args if marker else ("small", "dark")
+
+
+@pytest.fixture
+def page(browser, site, window_and_theme):
     """Every test also checks that its pages raise no error and ask no other host for anything."""
-    context = browser.new_context(base_url=site, viewport={"width": 1280, "height": 720})
+    context = browser.new_context(base_url=site, **WINDOWS[window_and_theme[0]])
+    if window_and_theme[1] == "light":
+        context.add_cookies([{"name": "imagescape-theme", "value": "light", "url": site}])
     page, faults = context.new_page(), []
     page.on("pageerror", lambda error: faults.append(str(error)))
     # A refused file is an expected answer, which the browser logs all the same.
@@ -53,6 +74,21 @@ def page(browser, site):
     yield page
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def look(page, request):
+    """Check the page as it stands. Its faults fail the test at the end, so that all are listed."""
+    faults, numbers, folder = [], count(1), request.config.getoption("screenshots")
+
+    def check():
+        faults.extend(f"{page.url}: {fault}" for fault in faults_of(page))
+        if folder:
+            page.wait_for_timeout(700)
+            page.screenshot(path=f"{folder}/{request.node.name}-{next(numbers)}.png")
+
+    yield check
+    assert not faults, "\n".join(faults)
 
 
 @pytest.fixture

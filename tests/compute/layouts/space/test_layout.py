@@ -9,12 +9,8 @@ from compute.layouts.space.layout import Gesture, Layout
 from compute.layouts.space.retrieval import retrieval
 from compute.layouts.space.runs import new_run
 from compute.layouts.space.view import SpaceView
-from compute.library.catalogue import create_entry
 from compute.library.collection import open_collection
-from compute.library.extraction import compute_features
-from compute.library.features import get_feature
 from compute.library.filters import filtered
-from compute.library.indexing import index_collection
 from compute.library.metadata.options import TableOptions
 from compute.library.own_features import import_vectors
 
@@ -117,13 +113,9 @@ def test_retrieval_suggests_the_features_that_matter_and_judges_them_on_other_im
         retrieval(filtered(collection, "folder=1"), "folder", {"left": 1})
 
 
-def test_on_the_scenes_springs_keep_classes_together_better_than_pca_and_mds(data):
-    entry = create_entry("test", data / "scenes")
-    index_collection(entry, lambda *_: None)
-    compute_features(entry, [get_feature(entry, "embedding")], lambda *_: None)
-
+def test_on_the_scenes_springs_keep_classes_together_better_than_pca_and_mds(real_library):
     def precision(method):
-        layout = make_plot(view_of(method=method)).layout_table()
+        layout = make_plot(view_of(collection="scenes", method=method)).layout_table()
         classes, places = layout["file"].str.partition("/")[0].factorize()[0], layout[["x", "y"]].to_numpy()
         return (classes[KDTree(places).query(places, 11)[1][:, 1:]] == classes[:, None]).mean()
 

@@ -31,8 +31,8 @@ def describe(*names):
     compute_features(get_entry("test"), [DESCRIPTORS[name] for name in names], lambda *_: None)
 
 
-def mark(**classes):
-    collection = open_collection("test")
+def mark(among="test", **classes):
+    collection = open_collection(among)
     ids = dict(zip(collection.table.rows["file"], collection.ids.tolist(), strict=True))
     return set_marks(
         collection.entry, "class", {ids[file]: name.rstrip("_") for name, files in classes.items() for file in files}
@@ -131,14 +131,12 @@ def test_one_image_and_identical_images(paint, index, count):
     assert [len(make_plot(view_of(level=level)).placement) for level in (1, 0)] == [count, 1]
 
 
-def test_the_default_separates_real_objects_and_finds_the_cars(data):
-    index_collection(create_entry("test", data / "objects"), lambda *_: None)
-    describe("cells")
+def test_the_default_separates_real_objects_and_finds_the_cars(real_library):
     for chosen, words, target in (("folder=car_side|bonsai", 24, 0.95), ("folder!=soccer_ball", 100, 0.85)):
-        layout = make_plot(AnchoredView(collection="test", filter=chosen, words=words)).layout_table()
+        layout = make_plot(AnchoredView(collection="objects", filter=chosen, words=words)).layout_table()
         classes, places = layout["file"].str.partition("/")[0].factorize()[0], layout[["x", "y"]].to_numpy()
         assert (classes[KDTree(places).query(places, 11)[1][:, 1:]] == classes[:, None]).mean() >= target
-    files = open_collection("test").table.rows["file"]
+    files = open_collection("objects").table.rows["file"]
     cars = files.str.startswith("car_side")
-    mark(in_=files[cars].sample(10, random_state=0), out=files[~cars].sample(10, random_state=0))
-    assert confusion(WordMap(open_collection("test"), AnchoredView(collection="test")), "folder")[1] >= 0.95
+    mark("objects", in_=files[cars].sample(10, random_state=0), out=files[~cars].sample(10, random_state=0))
+    assert confusion(WordMap(open_collection("objects"), AnchoredView(collection="objects")), "folder")[1] >= 0.95

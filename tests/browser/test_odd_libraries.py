@@ -1,0 +1,78 @@
+"""Every page opens on libraries that have little to show. The `page` fixture fails on any error in the console."""
+
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from compute.library.catalogue import get_entry
+from compute.library.extraction import compute_features
+from compute.library.features import computed_things
+
+VIEWS = ("Image plots", "Slices", "Entourage", "Feature space", "Visual words", "Search map", "Table")
+TABS = ("Compare", "Validate", "Lab", "Your values", "Evidence")
+
+
+def noise(seed, channels=3):
+    return np.random.default_rng(seed).integers(0, 256, (9, 12, channels), np.uint8).repeat(8, 0).repeat(8, 1).squeeze()
+
+
+LIBRARIES = {
+    "one image": [noise(0)],
+    "two identical images": [noise(0), noise(0)],
+    "grey images": [noise(seed, 1) for seed in range(6)],
+    "a folder that has gone": [noise(seed) for seed in range(6)],
+}
+
+
+def go(page, name):
+    link = page.locator("nav").get_by_role("link", name=name, exact=True)
+    link.click()
+    expect(link).to_contain_class("active")
+
+
+@pytest.mark.parametrize("theme", ["dark", "light"])
+def test_an_empty_library(no_samples, page, look, theme):
+    page.goto("/collections")
+    if theme == "light":
+        page.get_by_label("Switch between dark and light").click()
+    page.get_by_role("heading", name="Add from this computer").wait_for()
+    look()
+    for name in VIEWS if theme == "dark" else VIEWS[:1]:
+        go(page, name)
+        expect(page.get_by_role("link", name="Add your images")).to_be_visible()
+        look()
+    for name in ("Naturalness", *TABS):
+        go(page, name)
+        page.wait_for_function("!document.querySelector('[data-dash-is-loading]')")
+        expect(page.locator("#message")).to_be_hidden()
+        look()
+
+
+@pytest.mark.parametrize("kind", LIBRARIES)
+def test_every_page_shows_the_images(no_samples, kind, page, paint, index, folder, look):
+    for number, pixels in enumerate(LIBRARIES[kind]):
+        paint(f"{number}.png", pixels)
+    index()
+    if "gone" in kind:
+        shutil.rmtree(folder)  # its features are then computed by the pages' own jobs
+    else:
+        compute_features(get_entry("test"), list(computed_things(get_entry("test")).values()), lambda *_: None)
+    page.goto("/collections")
+    if "grey" in kind:
+        page.get_by_label("Switch between dark and light").click()
+    expect(page.locator(".collection-card")).to_contain_text(f"{len(LIBRARIES[kind])} image")
+    look()
+    for name in VIEWS:
+        go(page, name)
+        expect(page.locator("#canvas-status strong")).to_contain_text(f"{len(LIBRARIES[kind])} image")
+        expect(page.locator("#awaited-progress, #awaited-retry")).to_have_count(0, timeout=120_000)
+        if name == "Feature space":
+            page.locator("#speed").fill("5")
+        page.wait_for_selector(".ag-row img" if name == "Table" else "#canvas[data-state=sharp]")
+        if name != "Table":
+            page.locator("#canvas").press("n")
+            expect(page.locator(".portrait img")).to_have_js_property("naturalWidth", 96)
+        expect(page.locator("#message, #remarks .alert-danger")).to_be_hidden()
+        look()
