@@ -4,7 +4,18 @@
 // They are bitmaps under the Plotly figure, not image traces in it. A trace decodes its picture twice, on the
 // main thread, which alone takes longer than a frame may.
 (() => {
-  const OVERVIEW_SIDE = 1400, MAX_FRAME_SIDE = 5120, PAUSE_MS = 20, REPLAY_MS = 6000;
+  const OVERVIEW_SIDE = 1400, MAX_FRAME_SIDE = 5120, PAUSE_MS = 20, DRAG_PAUSE_MS = 120, REPLAY_MS = 6000;
+
+  // A frame that is asked for in mid-drag holds up the one for where the drag ends, so a drag must pause for longer.
+  let isDragging = false;
+  const paused = new Set();
+  addEventListener("pointerdown", () => (isDragging = true), true);
+  for (const ending of ["pointerup", "pointercancel"]) {
+    addEventListener(ending, () => {
+      isDragging = false;
+      for (const frames of paused) frames.loadAfter(0);
+    }, true);
+  }
 
   imagescape.CanvasFrames = class {
     constructor(canvas) {
@@ -17,7 +28,7 @@
     }
 
     close() {
-      clearTimeout(this.pause);
+      this.stopWaiting();
       this.sharpening?.abort();
       this.wanted += 1;
     }
@@ -70,10 +81,21 @@
       this.sharpening?.abort();
       this.place(this.overview);
       this.place(this.detail);
-      clearTimeout(this.pause);
+      this.stopWaiting();
       if (this.animated) return;
       this.canvas.host.dataset.state = "loading";
-      this.pause = setTimeout(() => this.load(), PAUSE_MS);
+      this.loadAfter(isDragging ? DRAG_PAUSE_MS : PAUSE_MS);
+    }
+
+    loadAfter(delay) {
+      clearTimeout(this.pause);
+      paused.add(this);
+      this.pause = setTimeout(() => (this.stopWaiting(), this.load()), delay);
+    }
+
+    stopWaiting() {
+      clearTimeout(this.pause);
+      paused.delete(this);
     }
 
     place({ element, region }) {

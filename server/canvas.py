@@ -29,8 +29,11 @@ def frame() -> Response:
     background = BACKGROUNDS.get(request.args.get("theme", ""), BACKGROUNDS["dark"])
     wait = "sharp" in request.args
     drawn = compose(asked_plot(), viewport, background=background, selected=asked_selection(), wait=wait, shown=shown)
-    # At double density, colour at half the resolution cannot be seen and saves half the time.
-    response = Response(encode_jpeg(drawn.pixels, full_colour=viewport.density < 2), mimetype="image/jpeg")
+    # At double density, coarser colour and a lower quality cannot be seen, and save most of the time.
+    jpeg = (
+        encode_jpeg(drawn.pixels, quality=80, full_colour=False) if viewport.density >= 2 else encode_jpeg(drawn.pixels)
+    )
+    response = Response(jpeg, mimetype="image/jpeg")
     response.headers["X-Can-Sharpen"] = str(int(drawn.can_sharpen))
     return response
 

@@ -30,7 +30,8 @@ _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
 }
 _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
 _JPEGS = "jpegs"
-_READ_AHEAD_BYTES = 512 * 2**20
+_SIDES = (*RAW_SIDES, *JPEG_SIDES)
+_READ_AHEAD_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,12 @@ class Thumbnails:
 
     def __init__(self, folder: Path, slots: int) -> None:
         self.count = min(slots, *(_file_size(folder / name) // size for name, size in _SLOT_BYTES.items()))
-        self._jpegs = _map(folder / _JPEGS, np.uint8, (_file_size(folder / _JPEGS),))
+        self._scattered: dict[str, mmap.mmap] = {}
+        self._jpegs = self._map(folder / _JPEGS, np.uint8, (_file_size(folder / _JPEGS),))
         self._slots = {
-            name: _map(folder / name, kind, (self.count, *shape)) for name, (kind, shape) in _SLOT_SHAPES.items()
+            name: self._map(folder / name, kind, (self.count, *shape)) for name, (kind, shape) in _SLOT_SHAPES.items()
         }
+        self._fetched = np.zeros((len(_SIDES), self.count), bool)
         if self.count and self._slots["index"][-1, -1] > len(self._jpegs):
             self.count = int(np.searchsorted(self._slots["index"][:, -1], len(self._jpegs), side="right"))
 
@@ -99,10 +102,48 @@ class Thumbnails:
         width, height = self.raw_sizes[slot, level].tolist()
         return np.array(self._slots[f"{RAW_SIDES[level]}.rgb"][slot, :height, :width])
 
+    @property
+    def is_scattered(self) -> bool:
+        """Whether `prefetch` does anything."""
+        return bool(self._scattered)
+
+    def prefetch(self, slots: np.ndarray, sides: np.ndarray) -> None:
+        """Have the disk read these thumbnails all at once, which is ten times as quick as one page after another."""
+        levels = np.minimum(np.searchsorted(_SIDES, sides), len(_SIDES) - 1)
+        for level in np.unique(levels).tolist():
+            name = f"{_SIDES[level]}.rgb" if level < len(RAW_SIDES) else _JPEGS
+            if name not in self._scattered:
+                continue
+            own = slots[(levels == level) & (slots >= 0)]
+            own = np.unique(own[~self._fetched[level, own]])
+            self._fetched[level, own] = True
+            if name == _JPEGS:
+                edges = self._slots["index"][own, : level - len(RAW_SIDES) + 2]
+                below = np.where(edges < edges[:, -1:], edges, edges[:, :1])  # a small image's upper levels are empty
+                spans = np.column_stack([below.max(axis=1), edges[:, -1]])
+            else:
+                spans = (own[:, None] + [0, 1]) * _SLOT_BYTES[name]
+            for start, stop in spans[spans[:, 0] < spans[:, 1]].tolist():
+                start -= start % mmap.PAGESIZE
+                self._scattered[name].madvise(mmap.MADV_WILLNEED, start, stop - start)
+
     def pyramid(self, slot: int) -> Pyramid:
         edges = self._slots["index"][slot]
         raw = {name: values[slot].tobytes() for name, values in self._slots.items() if name != "index"}
         return Pyramid(raw, [self._jpegs[edges[n] : edges[n + 1]].tobytes() for n in range(len(JPEG_SIDES))])
+
+    def _map(self, path: Path, kind: type, shape: tuple[int, ...]) -> np.ndarray:
+        """Read-only, also when it is empty."""
+        count = math.prod(shape)
+        if not count:
+            return np.frombuffer(b"", kind).reshape(shape)
+        with path.open("rb") as file:
+            mapping = mmap.mmap(file.fileno(), count * np.dtype(kind).itemsize, access=mmap.ACCESS_READ)
+        # A window needs a few scattered pages of a large file. Reading ahead would fetch megabytes for each.
+        if len(mapping) > _READ_AHEAD_BYTES and hasattr(mmap, "MADV_RANDOM"):
+            mapping.madvise(mmap.MADV_RANDOM)
+            self._scattered[path.name] = mapping
+        return np.frombuffer(mapping, kind).reshape(shape)
 
 
 class PackWriter:
@@ -145,16 +186,3 @@ def _file_size(path: Path) -> int:
         return path.stat().st_size
     except FileNotFoundError:
         return 0
-
-
-def _map(path: Path, kind: type, shape: tuple[int, ...]) -> np.ndarray:
-    """Read-only, also when it is empty."""
-    count = math.prod(shape)
-    if not count:
-        return np.frombuffer(b"", kind).reshape(shape)
-    with path.open("rb") as file:
-        mapping = mmap.mmap(file.fileno(), count * np.dtype(kind).itemsize, access=mmap.ACCESS_READ)
-    # A window needs a few scattered pages of a large file. Reading ahead would fetch megabytes for each.
-    if len(mapping) > _READ_AHEAD_BYTES and hasattr(mmap, "MADV_RANDOM"):
-        mapping.madvise(mmap.MADV_RANDOM)
-    return np.frombuffer(mapping, kind).reshape(shape)

@@ -17,7 +17,7 @@ from .network import draw_frames, draw_network, pictured
 from .rules import draw_borders, draw_grid
 from .slice_rows import draw_lattice
 from .small_marks import FADE, draw_small_marks
-from .sources import mark_pixels
+from .sources import mark_pixels, prefetch
 from .window import Colour, Viewport
 
 _THREADS = min(core_count(), 8)
@@ -73,6 +73,7 @@ def _draw_marks(
 ) -> Frame:
     marks, collection = plot.placement, plot.collection
     backdrop, count = np.array(background, np.uint8), round(shown * len(marks))
+    prefetch(plot, viewport)
 
     def draw_band(start: int, stop: int) -> np.ndarray:
         if marks.lattices:

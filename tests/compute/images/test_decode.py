@@ -185,3 +185,9 @@ def test_real_files_agree_with_their_twins(data):
     assert read("heif/L_10__128x128.heif").mean() == pytest.approx(127, abs=5)
     for path in (data / "formats/pngsuite").glob("tb*.png"):
         assert read(path)[0, 0].tolist() == [255, 255, 255], path
+
+
+@pytest.mark.parametrize("shape", [(1201, 1003), (61, 17_000)])
+def test_a_large_picture_keeps_every_pixel(paint, shape):
+    pixels = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
+    assert np.array_equal(read_image(paint("large.png", pixels)).pixels, pixels)

@@ -1,5 +1,7 @@
 import io
+import mmap
 import shutil
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from compute.errors import InputError
 from compute.layouts.montage import MontageView
 from compute.layouts.placement import Bounds
 from compute.layouts.plots import make_plot
+from compute.library import thumbnails
 from compute.render.large_marks import uncovered
 from compute.render.poster import Poster
 from compute.render.viewport import compose
@@ -101,3 +104,27 @@ def test_skipping_what_is_covered_changes_no_pixel():
 
     kept = uncovered(large, viewport)
     assert len(kept) < 150 and np.array_equal(painted(kept[:, 0], kept[:, 6:]), painted(large[:, 0], large[:, 1:5]))
+
+
+@pytest.mark.skipif(not hasattr(mmap, "MADV_RANDOM"), reason="this system takes no advice")
+@pytest.mark.parametrize("scale", [10, 60, 100, 400, 3000])
+def test_the_disk_is_asked_once_for_what_a_window_reads(paint, index, monkeypatch, scale):
+    for number in range(30):
+        paint(f"{number:02}.png", np.random.default_rng(number).integers(0, 256, (150, 150, 3), np.uint8))
+    index()
+    monkeypatch.setattr(thumbnails, "_READ_AHEAD_BYTES", 0)
+    plot, viewport = plot_of(), Viewport(Bounds(0.6, 2.4, -1.4, 0.4), round(1.8 * scale), round(1.8 * scale))
+    packs = plot.collection.thumbnails
+    packs._scattered = advised = {name: Mock(wraps=mapping) for name, mapping in packs._scattered.items()}
+    pictures = [compose(plot, viewport, background=BLACK).pixels for _ in range(2)]
+    ((name, calls),) = ((name, own.madvise.call_args_list) for name, own in advised.items() if own.madvise.called)
+    assert len(calls) == 4
+
+    # With the rest of that file wiped, the window looks the same.
+    with (plot.collection.entry.packs / name).open("r+b") as file:
+        content = np.frombuffer(file.read(), np.uint8)
+        kept = np.zeros_like(content)
+        for _, start, length in (call.args for call in calls):
+            kept[start : start + length] = content[start : start + length]
+        file.seek(0), file.write(kept.tobytes())
+    assert pictures[0].any() and np.array_equal(compose(plot, viewport, background=BLACK).pixels, pictures[0])
