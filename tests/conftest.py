@@ -8,6 +8,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 from filelock import FileLock
+from onnx import TensorProto, helper
 from PIL import Image
 
 from compute.library.catalogue import create_entry, find_entry
@@ -141,3 +142,20 @@ def power_law_noise():
         return np.rint((field - field.min()) / np.ptp(field) * 255).astype(np.uint8)
 
     return make
+
+
+@pytest.fixture
+def mean_colour(tmp_path):
+    """A model whose vector is the picture's mean colour."""
+
+    def save(channels_first=True):
+        shape, axes = ([1, 3, 8, 8], [2, 3]) if channels_first else (["n", "h", "w", 3], [1, 2])
+        ports = (helper.make_tensor_value_info(n, TensorProto.FLOAT, s) for n, s in (("x", shape), ("y", [1, 3])))
+        graph = helper.make_graph(
+            [helper.make_node("ReduceMean", ["x"], ["y"], axes=axes, keepdims=0)], "m", *([p] for p in ports)
+        )
+        model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=8)
+        (tmp_path / "mean.onnx").write_bytes(model.SerializeToString())
+        return tmp_path / "mean.onnx"
+
+    return save

@@ -62,11 +62,6 @@ def list_classes(entry: Entry, task: str) -> list[str]:
     return list(dict.fromkeys(["in", "out", *(name for (name,) in connection().execute(query, [entry.id, task]))]))
 
 
-def list_tasks(entry: Entry) -> list[str]:
-    query = "SELECT DISTINCT task FROM classes WHERE collection = ? ORDER BY task"
-    return list(dict.fromkeys([DEFAULT_TASK, *(task for (task,) in connection().execute(query, [entry.id]))]))
-
-
 def keep_predictions(entry: Entry, task: str, ids: np.ndarray, classes: list[str], confidences: np.ndarray) -> None:
     """They take the place of the task's earlier ones, and become columns of the collection."""
     with transaction() as database:

@@ -4,7 +4,6 @@ import time
 
 import numpy as np
 import pytest
-from onnx import TensorProto, helper
 
 from compute.errors import InputError
 from compute.library.collection import open_collection
@@ -28,23 +27,6 @@ def compute(feature):
     totals = [0]
     compute_features(open_collection("test").entry, [feature], lambda _, __, total: totals.append(total))
     return totals[-1]
-
-
-@pytest.fixture
-def mean_colour(tmp_path):
-    """A model whose vector is the picture's mean colour."""
-
-    def save(channels_first=True):
-        shape, axes = ([1, 3, 8, 8], [2, 3]) if channels_first else (["n", "h", "w", 3], [1, 2])
-        ports = (helper.make_tensor_value_info(n, TensorProto.FLOAT, s) for n, s in (("x", shape), ("y", [1, 3])))
-        graph = helper.make_graph(
-            [helper.make_node("ReduceMean", ["x"], ["y"], axes=axes, keepdims=0)], "m", *([p] for p in ports)
-        )
-        model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=8)
-        (tmp_path / "mean.onnx").write_bytes(model.SerializeToString())
-        return tmp_path / "mean.onnx"
-
-    return save
 
 
 @pytest.fixture

@@ -1,0 +1,153 @@
+"""Every command and piece of code in the README and the manual, run as written, and every link in them."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from benchmarks.dashboard import free_port, kill_all, serving
+from compute import plot
+from compute.layouts import plots
+from compute.library.collection import open_collection
+from compute.library.selections import name_selection, store_selection
+from compute.naturalness.charts import draw_chart
+from tests.forking import Forked
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BIN = Path(sys.executable).parent
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def commands(page):
+    return [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
+
+
+@pytest.fixture
+def reader(tmp_path, mean_colour):
+    """A folder with the files that the examples name."""
+    rng, names = np.random.default_rng(0), [f"{letter}.jpg" for letter in "abcdefghij"]
+    for folder, side in (("paintings", 8), ("classes/coarse", 16), ("classes/fine", 4)):
+        (tmp_path / folder).mkdir(parents=True)
+        for name in names:
+            pixels = rng.integers(0, 256, (96 // side, 96 // side, 3), np.uint8)
+            Image.fromarray(pixels.repeat(side, 0).repeat(side, 1)).save(tmp_path / folder / name)
+    for table in ("paintings/metadata.csv", "survey.csv"):
+        (tmp_path / table).write_text("file,year\n" + "".join(f"{name},{1800 + n}\n" for n, name in enumerate(names)))
+    shutil.copytree(tmp_path / "paintings", tmp_path / "data/images/paintings")
+    (tmp_path / "screenshots").mkdir()
+    for name in ("chart.png", "other.png", "screenshots/one.png"):
+        Image.fromarray(draw_chart("line chart")).save(tmp_path / name)
+    mean_colour().rename(tmp_path / "ours.onnx")
+    return tmp_path
+
+
+@pytest.fixture
+def follow(reader, home, run):
+    """Run a command in the reader's folder, on ports that are free. Servers stay up until the test ends."""
+    ports = {"8786": str(free_port())}
+
+    def run_line(words):
+        words = [re.sub(r"^(~|(?=/data/))", str(reader), word) for word in words]
+        program, *rest = (re.sub("8050|8786", lambda port: ports.get(port[0], port[0]), word) for word in words)
+        if program == "dask":
+            quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            stack.callback(kill_all, subprocess.Popen([BIN / "dask", *rest, *quiet], cwd=reader).pid)
+        elif program == "curl":
+            assert b"slope" in subprocess.check_output([program, "--noproxy", "*", *rest], cwd=reader)
+        elif rest[0] == "serve":
+            flags = [flag for flag in rest[1:] if flag != "--browser"]
+
+            def start(arguments, **options):  # the last --port counts
+                return Forked([arguments[0], *flags, *arguments[1:]], **options)
+
+            ports["8050"] = stack.enter_context(serving(home, (), start)).rpartition(":")[2]
+        else:
+            typed = {"input": "a long password\n"} if rest[0] == "user" and rest[1] in ("add", "password") else {}
+            if "--selection" in rest:
+                paintings = open_collection("paintings")
+                name_selection(paintings.entry, "portraits", store_selection(paintings.ids[:2]))
+            done = run(*rest, **typed)
+            assert program == "imagescape" and done.returncode == 0, (words, done.stderr)
+
+    with ExitStack() as stack:
+        yield run_line
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_the_commands_work_in_order(page, follow, reader, monkeypatch, unavailable):
+    """test_backup.py has the commands for backup, and browser/test_hosted.py the blocks for nginx and systemd."""
+    if not shutil.which("curl"):
+        unavailable("curl is not installed")
+    monkeypatch.setenv("IMAGESCAPE_LOG_LEVEL", "warning")
+    lines = [words for words in commands(page) if words[0] not in ("make", "mkdir", "sqlite3", "tar", "cp")]
+    for words in lines:
+        follow(words)
+    monkeypatch.chdir(reader)
+    for code in blocks(page, "python"):
+        monkeypatch.setattr("plotly.io.show", lambda figure, *_, **__: figure.to_json())
+        exec(code.replace("imagescape.compute", "compute"), {})
+        assert Image.open("hues.png").getpixel((0, 0)) == (255, 255, 255)
+
+
+def test_the_make_targets(home, unavailable):
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    targets = set(re.findall(r"(?:^|`)make (\w+)", text, re.MULTILINE))
+    assert targets == set(re.search(r"\.PHONY: (.*)", (ROOT / "Makefile").read_text())[1].split())
+    if not shutil.which("make") or not (ROOT / ".venv/tools-installed").exists():
+        unavailable("the tests were not started by make")
+
+    def make_run(arguments, **options):
+        options["env"] = options["env"] | {"BROWSER": "true"}
+        return subprocess.Popen(["make", "-C", ROOT, "run", f"ARGS={shlex.join(arguments[1:])}"], **options)
+
+    with serving(home, (), make_run):
+        assert (home / "library.sqlite").exists()
+    bench = ["make", "-sC", ROOT, "bench", "ARGS=--only naive --images 50"]
+    table = subprocess.check_output(bench, text=True, env=os.environ | {"IMAGESCAPE_TEST_DATA": ""})
+    assert re.search(r"\| 50 images \|.*\| A montage.* x \(", table, re.DOTALL)
+
+
+def test_the_example_of_a_view(paint, index, monkeypatch):
+    scope = {"__package__": "compute.layouts", "__name__": "compute.layouts.shelf"}
+    exec(*blocks("docs/architecture.md", "python"), scope)
+    monkeypatch.setitem(plots.DRAWN_VIEWS, "shelf", scope["ShelfView"])
+    paint("blue.png", (0, 0, 255)), paint("red.png", (255, 0, 0))
+    index()
+    picture = np.asarray(plot("shelf", "test").image(200))
+    assert [picture[len(picture) // 2, x].argmax() for x in (50, 150)] == [0, 2]
+
+
+def test_the_example_of_a_plug_in(paint, index, run, tmp_path):
+    ((group, points),) = tomllib.loads(*blocks("docs/features.md", "toml"))["project"]["entry-points"].items()
+    (info := tmp_path / "lab-1.0.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: lab\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text(f"[{group}]\nredness = {points['redness']}\n")
+    (tmp_path / "lab_features.py").write_text(*blocks("docs/features.md", "python"))
+    paint("a.png", (200, 20, 40))
+    index()
+    run("features", "test", "redness", "--out", "r.npz", env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert np.load(tmp_path / "r.npz")["values"].tolist() == [[170]]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if heading:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
