@@ -37,7 +37,7 @@ def main() -> None:
         page.goto("/entourage?groups=20")
         page.get_by_text("20 groups by content").wait_for(timeout=120_000)
         save(page, "entourage")
-        page.get_by_label("Select a group").select_option(index=2)
+        page.get_by_label("Select a group").select_option(label="tissue (60)")
         page.get_by_role("button", name="Selection", exact=True).click()
         save(page, "selection")
 

@@ -50,7 +50,7 @@ def reader(tmp_path, mean_colour):
     shutil.copytree(tmp_path / "paintings", tmp_path / "data/images/paintings")
     (tmp_path / "screenshots").mkdir()
     for name in ("chart.png", "other.png", "screenshots/one.png"):
-        Image.fromarray(draw_chart("line chart")).save(tmp_path / name)
+        Image.fromarray(draw_chart("treemap")).save(tmp_path / name)  # within the examples' --max-distance
     mean_colour().rename(tmp_path / "ours.onnx")
     return tmp_path
 
