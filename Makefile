@@ -7,7 +7,7 @@ run: .venv/runtime-installed
 	$(BIN)/python app.py serve --browser $(ARGS)
 
 test: .venv/tools-installed
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/tools-installed
 	$(BIN)/ruff check .

@@ -29,7 +29,7 @@ from .dashboard import serving
 from .results import Result
 
 KILLS = 20
-_INDEXED, _LABELLED, _UPLOADED = 1000, 300, 5
+_UPLOADED = 5
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Acknowledged:
 
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:
-    rounds = list(survive(work / "crashes", KILLS))
+    rounds = list(survive(work / "crashes", KILLS, 1000))
     faults = [fault for _, _, own in rounds for fault in own]
     marks, uploads, shots = (sum(len(getattr(said, name)) for said, _, _ in rounds) for name in vars(Acknowledged()))
     cuts = sum(was_cut for _, was_cut, _ in rounds)
@@ -50,10 +50,10 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
     yield Result(f"Lost or damaged by {KILLS} kills", len(faults), "", 0, "; ".join([detail, *faults[:1]]))
 
 
-def survive(folder: Path, kills: int) -> Iterator[tuple[Acknowledged, bool, list[str]]]:
+def survive(folder: Path, kills: int, images: int) -> Iterator[tuple[Acknowledged, bool, list[str]]]:
     """For each kill: what had been acknowledged, whether it cut the indexing off, and what was wrong afterwards."""
     shutil.rmtree(folder, ignore_errors=True)
-    for name, size in (("indexed", _INDEXED), ("labelled", _LABELLED)):
+    for name, size in (("indexed", images), ("labelled", images * 3 // 10)):
         (folder / name).mkdir(parents=True)
         for number in range(size):
             (folder / name / f"{number:04}.png").write_bytes(_picture(number))
@@ -73,7 +73,7 @@ def survive(folder: Path, kills: int) -> Iterator[tuple[Acknowledged, bool, list
         was_cut = list_jobs()[indexed].state in ("queued", "running")
         with serving(library_home(), IMAGESCAPE_LOG_LEVEL="error"):
             _wait_for_jobs()
-        yield said, was_cut, list(_faults(said, indexed, load_marks(labelled, task)))
+        yield said, was_cut, list(_faults(said, indexed, images, load_marks(labelled, task)))
         for entry in list_entries():
             if entry.id not in {*others, labelled.id}:
                 remove_collection(entry)
@@ -133,14 +133,14 @@ def _wait_for_jobs() -> None:
         time.sleep(0.1)
 
 
-def _faults(said: Acknowledged, indexed: int, marks: dict[int, str]) -> Iterator[str]:
+def _faults(said: Acknowledged, indexed: int, images: int, marks: dict[int, str]) -> Iterator[str]:
     if connection().execute("PRAGMA quick_check").fetchone()[0] != "ok":
         yield "the catalogue is damaged"
     if not said.marks.items() <= marks.items():
         yield "a mark is lost"
     yield from (f"the upload {name} is lost" for name in said.uploads if not find_entry(name))
     for key, size in [
-        (indexed, _INDEXED),
+        (indexed, images),
         *((entry.id, _UPLOADED) for entry in map(find_entry, said.uploads) if entry),
     ]:
         collection = open_collection(key)

@@ -14,8 +14,9 @@ from compute.library.catalogue import create_entry, get_entry, image_count, list
 from compute.library.collection import open_collection
 from compute.library.samples import offer_samples
 from compute.library.uploads import begin_upload
+from compute.parallel import core_count
 
-COUNT = 1500
+COUNT = 350 * min(core_count(), 8)  # a few seconds of work, so that a run can be cut off
 
 
 def wait_for(condition):
