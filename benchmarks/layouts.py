@@ -70,9 +70,6 @@ def at_size(work: Path, count: int) -> Iterator[Result]:
 
 def _placing(count: int) -> float:
     rng = np.random.default_rng(0)
-    points, numbers, distances = (
-        rng.normal(size=(50, 2)),
-        rng.choice(50, count, p=rng.dirichlet([3] * 50)),
-        rng.random(count),
-    )
+    numbers = np.unique(rng.choice(50, count, p=rng.dirichlet([3] * 50)), return_inverse=True)[1]
+    points, distances = rng.normal(size=(numbers.max() + 1, 2)), rng.random(count)
     return seconds(lambda: arrange(points, numbers, distances, 0), 5)
