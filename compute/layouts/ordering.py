@@ -12,6 +12,7 @@ from ..library.filters import each_tag
 from ..library.records import show_value
 
 MAX_GROUPS = 60
+_BLOCK = 2000  # texts whose pieces fit in the processor's cache
 _DIGITS = re.compile(r"([0-9]+)")
 
 
@@ -26,7 +27,8 @@ def sort_keys(values: pd.Series, *, descending: bool = False) -> np.ndarray:
     codes, distinct = pd.factorize(values, sort=not is_text)
     ranks = np.arange(len(distinct))
     if is_text and len(distinct):
-        keys = _natural_keys(distinct.tolist())
+        texts = distinct.tolist()
+        keys = [key for start in range(0, len(texts), _BLOCK) for key in _natural_keys(texts[start : start + _BLOCK])]
         ranks[sorted(range(len(keys)), key=keys.__getitem__)] = np.arange(len(keys))
     return np.append(-ranks if descending else ranks, len(distinct))[codes]
 

@@ -54,6 +54,9 @@ def test_text_sorts_naturally(table_of):
     names = ["img10", "Zebra", "img2", "élan", "apple"]
     order = reading_order(place(table_of(5, name=names), sort="name"))
     assert [names[row] for row in order] == ["apple", "élan", "img2", "img10", "Zebra"]
+    numbers = np.random.default_rng(0).permutation(5000)
+    order = reading_order(place(table_of(5000, name=[f"img{number}" for number in numbers]), sort="name"))
+    assert numbers[order].tolist() == list(range(5000))
 
 
 def test_cropped_tiles_show_the_middle_square(table_of):
