@@ -79,7 +79,8 @@ def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, downl
 
     press(page, "Export")
     poster = Image.open(download(page.get_by_text("Picture, 4,000 px")))
-    assert max(poster.size) == 4000 and poster.getpixel((0, 0)) > (240, 240, 240)
+    background = {"dark": (20, 20, 20), "light": (255, 255, 255)}[page.locator("html").get_attribute("data-bs-theme")]
+    assert max(poster.size) == 4000 and poster.getpixel((0, 0)) == background
     hue, saturation, _ = np.moveaxis(np.asarray(poster.reduce(4).convert("HSV")), 2, 0)
     assert (hue[saturation > 50] < 50).mean() > 0.6, "old paintings are mostly brown"
 
