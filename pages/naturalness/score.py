@@ -3,9 +3,8 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from components.widgets import Children, address, field, fold
 from compute.library import screenshots
@@ -32,11 +31,12 @@ def layout(**query: Any) -> Component:
         else max((shot.id for shot in members), default=None) or screenshots.example_screenshot(_FIRST_EXAMPLE)
     )
     examples = [html.Button(name, id={"example": name}, className="btn btn-sm btn-quiet") for name in EXAMPLES]
+    member = dbc.Select(_choices(members), _listed(shown, members), id="member", html_size="6")
     controls = [
         frame.set_picker(set_name),
         frame.screenshot_zone(set_name),
         html.Div(
-            field("In this set, with slopes", dbc.Select(_choices(members), str(shown), id="member", html_size="6")),
+            field("In this set, with slopes", member),
             id="members",
             hidden=not members,
         ),
@@ -67,43 +67,57 @@ def _choices(members: list[Screenshot]) -> list[dict[str, str]]:
     return [{"label": f"{signed(shot.score.standard.slope)}  {shot.name}", "value": str(shot.id)} for shot in members]
 
 
-@callback(
-    Output(SHOWN, "data"),
-    Input(frame.DROPPED, "data"),
+def _listed(shown: int, members: list[Screenshot]) -> str:
+    return str(shown) if any(shot.id == shown for shot in members) else ""
+
+
+def _show(chosen: int, set_name: str) -> None:
+    """Each way of choosing has its own callback, as Dash forgets a call that a later one of the same overtakes."""
+    members = screenshots.list_screenshots(set_name)
+    set_props(SHOWN, {"data": {"id": chosen}})
+    set_props("member", {"options": _choices(members), "value": _listed(chosen, members)})
+    set_props("members", {"hidden": not members})
+
+
+@callback(Input(frame.DROPPED, "data"), State(frame.SET, "value"), prevent_initial_call=True)
+def choose_dropped(dropped: dict[str, Any] | None, set_name: str) -> None:
+    if dropped and dropped["done"]:
+        _show(dropped["done"][0], set_name)
+
+
+@callback(Input({"example": ALL}, "n_clicks"), State(frame.SET, "value"), prevent_initial_call=True)
+def choose_example(clicks: list[int | None], set_name: str) -> None:
+    if any(clicks) and isinstance(ctx.triggered_id, dict):
+        _show(screenshots.example_screenshot(ctx.triggered_id["example"]), set_name)
+
+
+clientside_callback(
+    """(member, shown) => {
+        if (member && Number(member) !== shown.id) dash_clientside.set_props("shown", { data: { id: Number(member) } });
+    }""",
     Input("member", "value"),
-    Input({"example": ALL}, "n_clicks"),
-    Input("picture", "selectedData"),
-    Input("whole-picture", "n_clicks"),
     State(SHOWN, "data"),
-    State(frame.SET, "value"),
     prevent_initial_call=True,
 )
-def choose(
-    dropped: Any, member: str, _examples: object, dragged: Any, _whole: object, shown: Any, set_name: str
-) -> Any:
-    """Whatever changes which screenshot is shown, or which part of it."""
-    if not ctx.triggered or not ctx.triggered[0]["value"]:
-        raise PreventUpdate
-    trigger, chosen = ctx.triggered_id, shown["id"]
-    if trigger == "member":
-        return no_update if int(member) == chosen else {"id": int(member)}
-    if trigger == frame.DROPPED:
-        chosen = dropped["done"][0] if dropped["done"] else chosen
-    elif trigger == "picture" and "range" in dragged:
+
+
+@callback(Input("picture", "selectedData"), State(SHOWN, "data"), State(frame.SET, "value"), prevent_initial_call=True)
+def choose_part(dragged: dict[str, Any] | None, shown: dict[str, int], set_name: str) -> None:
+    """Plotly also reports an empty selection when it draws."""
+    if dragged and "range" in dragged:
         set_props("picture", {"selectedData": None})
-        screenshots.choose_region(screenshots.get_screenshot(chosen), dragged["range"]["x"], dragged["range"]["y"])
-    elif trigger == "whole-picture":
-        shot = screenshots.get_screenshot(chosen)
+        screenshots.choose_region(screenshots.get_screenshot(shown["id"]), dragged["range"]["x"], dragged["range"]["y"])
+        _show(shown["id"], set_name)
+
+
+@callback(
+    Input("whole-picture", "n_clicks"), State(SHOWN, "data"), State(frame.SET, "value"), prevent_initial_call=True
+)
+def choose_whole(clicks: int | None, shown: dict[str, int], set_name: str) -> None:
+    if clicks:
+        shot = screenshots.get_screenshot(shown["id"])
         screenshots.choose_region(shot, (0, shot.width), (0, shot.height))
-    elif isinstance(trigger, dict):
-        chosen = screenshots.example_screenshot(trigger["example"])
-    members = screenshots.list_screenshots(set_name)
-    set_props(
-        "member",
-        {"options": _choices(members), "value": str(chosen) if any(shot.id == chosen for shot in members) else ""},
-    )
-    set_props("members", {"hidden": not members})
-    return {"id": chosen}
+        _show(shot.id, set_name)
 
 
 clientside_callback(

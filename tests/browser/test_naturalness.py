@@ -49,6 +49,31 @@ def test_drop_and_paste(page, paint, power_law_noise, kind, name):
     expect(page.locator("#verdict")).to_contain_text(re.compile(f"{name}.*too flat"))
 
 
+def test_a_drop_is_shown_though_the_picture_is_drawn_meanwhile(page, pick, paint, power_law_noise):
+    open_score(page)
+    held = []
+    page.route(
+        "**/_dash-update-component",
+        lambda route: (
+            held.append(route)
+            if "screenshots.data" in route.request.post_data_json["changedPropIds"]
+            else route.continue_()
+        ),
+    )
+    with page.expect_request(lambda request: "screenshots.data" in str(request.post_data_buffer)):
+        pick(paint("noise.png", power_law_noise(0, 128, 128)))
+    with page.expect_response(lambda response: "picture.selectedData" in str(response.request.post_data_buffer)):
+        page.evaluate("dash_clientside.set_props('picture', {selectedData: {points: [], drawn: true}})")
+    while held:
+        held.pop().continue_()
+    expect(page.locator("#verdict")).to_contain_text("noise.png")
+
+    page.get_by_role("button", name="Cat", exact=True).click()
+    expect(page.locator("#verdict")).to_contain_text("Example: Cat")
+    page.locator("#member").get_by_text("noise.png").click()
+    expect(page.locator("#verdict")).to_contain_text("noise.png")
+
+
 def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, power_law_noise):
     grey = power_law_noise(2, 600, 900)
     grey[50:550:24, 500:880] = 0
