@@ -1,6 +1,6 @@
 import io
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from itertools import count, product
 
@@ -14,7 +14,8 @@ from compute.library.database import connection
 from tests.browser.looking import faults_of
 from tests.forking import Forked
 
-expect.set_options(timeout=20_000)
+PATIENCE = 120_000  # many waits are for a job, which gives way to other tests
+expect.set_options(timeout=PATIENCE)
 
 WINDOWS = {
     "small": {"viewport": {"width": 1280, "height": 720}},
@@ -64,6 +65,7 @@ def window_and_theme(request):
 def page(browser, site, window_and_theme):
     """Every test also checks that its pages raise no error and ask no other host for anything."""
     context = browser.new_context(base_url=site, **WINDOWS[window_and_theme[0]])
+    context.set_default_timeout(PATIENCE)
     if window_and_theme[1] == "light":
         context.add_cookies([{"name": "imagescape-theme", "value": "light", "url": site}])
     page, faults = context.new_page(), []
@@ -101,6 +103,21 @@ def pick(page):
         chooser.value.set_files(files)
 
     return choose
+
+
+@pytest.fixture
+def click_figure():
+    """Plotly ignores a click during which it redraws, and does not say when it has finished. So try thrice."""
+
+    def click(target, field, value):
+        for _ in range(3):
+            target.click(delay=200, force=True)
+            with suppress(AssertionError):
+                expect(field).to_have_value(value, timeout=5000)
+                break
+        expect(field).to_have_value(value)
+
+    return click
 
 
 @pytest.fixture

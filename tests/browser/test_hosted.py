@@ -83,7 +83,7 @@ def test_two_users_work_side_by_side(page, browser, site, folder, download, pick
     for name in ("Slices", "Entourage", "Feature space", "Visual words", "Search map"):
         page.get_by_role("link", name=name).click()
         expect(page.locator("header a.active")).to_have_text(name)
-        page.wait_for_selector("#canvas:is([data-state=sharp], [data-state=moving])", timeout=60_000)
+        page.wait_for_selector("#canvas:is([data-state=sharp], [data-state=moving])")
     page.get_by_role("link", name="Table").click()
     expect(page.locator("#table input:checked").first).to_be_visible()
     page.get_by_role("link", name="Naturalness").click()

@@ -74,7 +74,7 @@ def test_a_drop_is_shown_though_the_picture_is_drawn_meanwhile(page, pick, paint
     expect(page.locator("#verdict")).to_contain_text("noise.png")
 
 
-def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, power_law_noise):
+def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, power_law_noise, click_figure):
     grey = power_law_noise(2, 600, 900)
     grey[50:550:24, 500:880] = 0
     open_score(page)
@@ -97,8 +97,7 @@ def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, 
     page.get_by_role("button", name="Score the whole picture").click()
     expect(page.locator("#patterns")).to_contain_text("every 24 px")
 
-    page.locator("#sizes .bars .point").nth(3).click(force=True)
-    expect(page.locator("#overlay")).to_have_value("band/3")
+    click_figure(page.locator("#sizes .bars .point").nth(3), page.locator("#overlay"), "band/3")
 
 
 def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, power_law_noise, download):

@@ -67,7 +67,7 @@ def test_every_page_shows_the_images(no_samples, kind, page, paint, index, folde
     for name in VIEWS:
         go(page, name)
         expect(page.locator("#canvas-status strong")).to_contain_text(f"{len(LIBRARIES[kind])} image")
-        expect(page.locator("#awaited-progress, #awaited-retry")).to_have_count(0, timeout=120_000)
+        expect(page.locator("#awaited-progress, #awaited-retry")).to_have_count(0)
         if name == "Feature space":
             page.locator("#speed").fill("5")
         page.wait_for_selector(".ag-row img" if name == "Table" else "#canvas[data-state=sharp]")

@@ -68,7 +68,7 @@ def test_an_entourage_shows_colours_while_content_is_read(page, layout, screen, 
     page.goto("/entourage?collection=test&groups=2")
     expect(page.locator("#canvas-status")).to_contain_text("2 groups by colours")
     page.get_by_role("button", name="Carry on").click()
-    expect(page.locator("#canvas-status")).to_contain_text("2 groups by content", timeout=60_000)
+    expect(page.locator("#canvas-status")).to_contain_text("2 groups by content")
     expect(page.locator("#remarks")).to_be_empty()
     marks = layout()
     assert marks.groupby("cluster")["file"].agg(lambda files: files.str[0].nunique()).tolist() == [1, 1]

@@ -14,8 +14,6 @@ from compute import score
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 
-LONG = 90_000  # for a job, which gives way to other tests
-
 
 def go(page, name):
     page.get_by_role("navigation", name="Pages").get_by_role("link", name=name).click()
@@ -31,7 +29,7 @@ def add_collection(page, folder):
     page.get_by_role("link", name="Add your images").click()
     page.get_by_label("Folder", exact=True).fill(str(folder))
     press(page, "Add collection")
-    page.get_by_role("link", name="Open", exact=True).click(timeout=LONG)
+    page.get_by_role("link", name="Open", exact=True).click()
 
 
 @pytest.mark.screen("small", "light")
@@ -63,7 +61,7 @@ def test_which_version_of_a_chart_is_most_natural_and_what_spoils_the_worst(page
 @pytest.mark.screen("large", "light")
 def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, download, look):
     add_collection(page, data / "paintings")
-    expect(page.locator("#canvas-status")).to_contain_text("267 images", timeout=LONG)
+    expect(page.locator("#canvas-status")).to_contain_text("267 images")
     go(page, "Slices")
     page.get_by_label("Split by").select_option("category")
     press(page, "64")
@@ -119,7 +117,7 @@ def test_which_feature_best_tells_the_scene_classes_apart(real_library, page, lo
     look()
     press(page, "Judge features")
     rows = page.locator(".retrieval tbody tr")
-    expect(rows.nth(7)).to_contain_text("Chance", timeout=LONG)
+    expect(rows.nth(7)).to_contain_text("Chance")
     found = {row.locator("th").inner_text(): float(row.locator("td").nth(1).inner_text()) for row in rows.all()}
     (best, first), (_, second), *_ = found.items()
     assert best == "Content" and first > 0.6 > 0.4 > second > 2 * found["Chance"]
@@ -167,8 +165,8 @@ def test_sunsets_are_found_among_untagged_scenes_and_sent_as_a_link(page, browse
     page.wait_for_url("**search=sunsets*")
     look()
     status = page.locator("#canvas-status")
-    expect(status).to_contain_text(re.compile(r"\d results.* by prosemantic"), timeout=LONG)
-    expect(page.locator("#remarks")).to_be_empty(timeout=LONG)
+    expect(status).to_contain_text(re.compile(r"\d results.* by prosemantic"))
+    expect(page.locator("#remarks")).to_be_empty()
     wait_until_sharp(page)
     look()
     page.get_by_text("Grid", exact=True).click()

@@ -37,7 +37,7 @@ def nearest_share(marks, part):
     return (names[nearest] == names[:, None]).mean()
 
 
-def test_a_weight_changes_the_structure_and_the_dialogs_offer_weights(page, layout):
+def test_a_weight_changes_the_structure_and_the_dialogs_offer_weights(page, layout, click_figure):
     page.goto("/space?collection=test&weights=hue-histogram&colour=folder&nearest=20")
     settled(page)
     expect(page.locator("#canvas-status")).to_contain_text("2 unconnected parts mean nothing")
@@ -60,8 +60,7 @@ def test_a_weight_changes_the_structure_and_the_dialogs_offer_weights(page, layo
     page.wait_for_url("**gabor%3D0.5*")
     page.get_by_label("Or edges").fill("100")
     expect(page.locator("#canvas-status")).to_contain_text("100 edges up to")
-    page.locator("#distances .nsewdrag").click(delay=200)
-    expect(page.get_by_label("Or edges")).to_have_value("")
+    click_figure(page.locator("#distances .nsewdrag"), page.get_by_label("Or edges"), "")
     page.wait_for_url("**threshold=*")
 
 

@@ -13,7 +13,7 @@ def test_mark_undo_explain_regroup_and_keep(page, paint, index, layout, screen, 
     index()
     page.goto("/words?collection=test&descriptor=dense-sift&words=6")
     expect(page.locator("#canvas-status")).to_contain_text("16 images")
-    expect(page.get_by_text("By colours for now")).to_be_hidden(timeout=60_000)
+    expect(page.get_by_text("By colours for now")).to_be_hidden()
     marks = layout().set_index("file")
 
     def at(file):
