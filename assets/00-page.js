@@ -85,8 +85,11 @@ window.fetch = ((fetch) => async (url, options) => {
     complain("The server cannot be reached.");
     throw error;
   });
-  if (response.status === 401 && isCallback && !imagescape.isClosing) location.reload();
-  else if (response.status >= 400) complain(`The server answered ${response.status} ${response.statusText}.`);
+  if (response.status === 401 && isCallback) {
+    if (!imagescape.isClosing) location.reload();
+    return new Promise(() => {}); // Dash would read this answer twice, and fail
+  }
+  if (response.status >= 400) complain(`The server answered ${response.status} ${response.statusText}.`);
   return response;
 })(window.fetch);
 window.addEventListener("beforeunload", () => {

@@ -97,10 +97,18 @@ def test_two_users_work_side_by_side(page, browser, site, folder, download, pick
         expect(other.locator("#canvas-status strong")).to_have_text("12 images")
         other.get_by_role("link", name="Naturalness").click()
         expect(other.locator("#verdict")).to_contain_text("Example")
+
+        # A page may be asking for something as its session ends, and the browser logs the refusal.
+        errors = []
+        other.on("pageerror", lambda error: errors.append(str(error)))
+        other.on("console", lambda message: message.type == "error" and errors.append(message.text))
         connection().execute("DELETE FROM credentials WHERE user = 'bob'")
+        sign_in(other, "bob")
+        other.get_by_role("button", name="Sign out bob").click()
         expect(other.get_by_label("Password")).to_be_visible()
-    page.get_by_role("button", name="Sign out ann").click()
-    expect(page.get_by_label("Password")).to_be_visible()
+        assert [error for error in errors if "status of 401" not in error] == []
+    page.reload()
+    expect(page.locator("#verdict")).to_contain_text("private.png")
     log = (tmp_path / "log").read_text()
     assert len(set(re.findall(r"\[(\d+)\] server\S*: ann@.*_dash-update", log))) == 2, "both workers served one user"
     assert "Traceback" not in log
