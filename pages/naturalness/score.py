@@ -60,7 +60,8 @@ def layout(**query: Any) -> Component:
     ]
     subject = html.Div([html.Div(id="verdict", role="status"), *explain.picture_layout()], className="subject")
     content = html.Div([subject, html.Div(explain.panels_layout(), className="panels")], className="scored")
-    return frame.page("/naturalness", query, controls, content, dcc.Store(SHOWN, data={"id": shown}))
+    stores = dcc.Store(SHOWN, data={"id": shown}), dcc.Store("remembered")
+    return frame.page("/naturalness", query, controls, content, *stores)
 
 
 def _choices(members: list[Screenshot]) -> list[dict[str, str]]:
@@ -120,11 +121,12 @@ def choose_whole(clicks: int | None, shown: dict[str, int], set_name: str) -> No
         _show(shot.id, set_name)
 
 
+# Dash calls a callback on opening the page only if it has an output.
 clientside_callback(
     "(shown, set) => imagescape.remember({set, id: shown.id})",
+    Output("remembered", "data"),
     Input(SHOWN, "data"),
     State(frame.SET, "value"),
-    prevent_initial_call=True,
 )
 
 

@@ -27,6 +27,7 @@ def shown(value):
 def open_score(page):
     page.goto("/naturalness")
     expect(page.locator("#verdict")).to_contain_text("Example: Treemap")
+    page.wait_for_url("**id=*")
 
 
 def test_a_dropped_chart_gets_both_scores_and_a_bad_file_is_named(page, pick, data, paint):
