@@ -14,7 +14,7 @@ def canvas_pixels(page):
 
 def test_a_new_library_opens_on_pictures(page):
     page.goto("/")
-    expect(page.locator("#canvas-status")).to_contain_text("660 images")  # its job gives way to other tests
+    expect(page.locator("#canvas-status")).to_contain_text("660 images")
     assert canvas_pixels(page).std() > 40
 
 

@@ -59,7 +59,7 @@ def test_which_version_of_a_chart_is_most_natural_and_what_spoils_the_worst(page
 
 
 @pytest.mark.screen("large", "light")
-def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, download, look):
+def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, download, look, window_and_theme):
     add_collection(page, data / "paintings")
     expect(page.locator("#canvas-status")).to_contain_text("267 images")
     go(page, "Slices")
@@ -77,7 +77,7 @@ def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, downl
 
     press(page, "Export")
     poster = Image.open(download(page.get_by_text("Picture, 4,000 px")))
-    background = {"dark": (20, 20, 20), "light": (255, 255, 255)}[page.locator("html").get_attribute("data-bs-theme")]
+    background = {"dark": (20, 20, 20), "light": (255, 255, 255)}[window_and_theme[1]]
     assert max(poster.size) == 4000 and poster.getpixel((0, 0)) == background
     hue, saturation, _ = np.moveaxis(np.asarray(poster.reduce(4).convert("HSV")), 2, 0)
     assert (hue[saturation > 50] < 50).mean() > 0.6, "old paintings are mostly brown"
