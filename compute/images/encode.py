@@ -7,20 +7,36 @@ from collections.abc import Iterable, Iterator
 import cv2
 import numpy as np
 
+_REDUCTIONS = ((4, cv2.IMREAD_REDUCED_GRAYSCALE_4), (2, cv2.IMREAD_REDUCED_GRAYSCALE_2))  # colour is another bit
+_FRAME_HEADER = slice(158, 167)  # where OpenCV puts it, after the two tables of quantisation
 
-def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = True) -> bytes:
+
+def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = True, compact: bool = False) -> bytes:
     """Encode pixels as a JPEG.
 
     `full_colour` keeps colour at full resolution, without which marks of a few pixels smear together.
+    `compact` fits the Huffman tables to the picture, which takes twice as long and saves up to a tenth.
     """
     sampling = cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444 if full_colour else cv2.IMWRITE_JPEG_SAMPLING_FACTOR_420
     options = [cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling]
+    options += [cv2.IMWRITE_JPEG_OPTIMIZE, int(compact)]
     return cv2.imencode(".jpg", cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR), options)[1].tobytes()
 
 
-def decode_own_jpeg(data: np.ndarray) -> np.ndarray | None:
-    """Decode what `encode_jpeg` made, or return None for damaged data. Users' files go through `read_image`."""
-    return cv2.imdecode(data, cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION) if data.size else None
+def decode_own_jpeg(data: np.ndarray, *, at_least: float) -> np.ndarray | None:
+    """Decode what `encode_jpeg` made, or return None for damaged data. Users' files go through `read_image`.
+
+    It is decoded at a half or a quarter of its size if its longer side then still has `at_least` pixels.
+    """
+    side = own_jpeg_side(data)
+    reduction = next((flag for factor, flag in _REDUCTIONS if side >= factor * at_least), 0)
+    return cv2.imdecode(data, cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION | reduction)
+
+
+def own_jpeg_side(data: np.ndarray) -> int:
+    """Return the longer side of what `encode_jpeg` made, or 0 if it is empty or damaged."""
+    header = data[_FRAME_HEADER].tobytes()
+    return max(struct.unpack(">HH", header[5:])) if len(header) == 9 and header.startswith(b"\xff\xc0") else 0
 
 
 def encode_png(pixels: np.ndarray) -> bytes:

@@ -13,7 +13,7 @@ from ..images.limits import ImageError
 from ..images.resize import shrink
 from ..parallel import core_count
 from .collection import Collection
-from .store.thumbnails import JPEG_SIDES, RAW_SIDES
+from .store.pyramids import DETAIL_SIDE, JPEG_SIDES, SMALL_SIDES
 
 LADDER = (1, 2, *(parts * 4**power for power in range(11) for parts in (4, 6, 9, 12)))
 """The numbers of parts that are tried. Each has many divisors, so it cuts any proportions nearly into squares."""
@@ -110,7 +110,9 @@ def _source(collection: Collection) -> Source:
     count, thumbnails = len(collection.table), collection.thumbnails
     allowed = math.isqrt(_SHEET_PIXELS // count)
     side = (
-        allowed if allowed >= 2 * JPEG_SIDES[-1] else max(s for s in (*RAW_SIDES, *JPEG_SIDES) if s <= max(allowed, 2))
+        allowed
+        if allowed >= 2 * JPEG_SIDES[-1]
+        else max(s for s in (*SMALL_SIDES, *JPEG_SIDES) if s <= max(allowed, 2))
     )
     offline = []
 
@@ -123,12 +125,12 @@ def _source(collection: Collection) -> Source:
             except ImageError:
                 offline.append(row)
         slot = int(collection.slots[row])
-        return thumbnails.read(slot, side) if slot >= 0 else np.full((1, 1, 3), 128, np.uint8)
+        return shrink(thumbnails.read(slot, side), side) if slot >= 0 else np.full((1, 1, 3), 128, np.uint8)
 
     def read_many(rows: np.ndarray) -> list[np.ndarray]:
         return [read(row) for row in rows.tolist()]
 
-    with ThreadPoolExecutor(min(core_count(), 8) if side > RAW_SIDES[-1] else 1) as threads:
+    with ThreadPoolExecutor(min(core_count(), 8) if side > DETAIL_SIDE else 1) as threads:
         pictures = [p for batch in threads.map(read_many, np.array_split(np.arange(count), 64)) for p in batch]
     sizes = np.array([(picture.size, picture.shape[1], picture.shape[0]) for picture in pictures], np.int64)
     sizes[:, 0] = np.cumsum(sizes[:, 0]) - sizes[:, 0]

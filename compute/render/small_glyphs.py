@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..compiled import compiled
+from ..compiled import compiled, subroutine
+from ..library.store.pyramids import DETAIL_SIDE, DETAIL_STEPS
 from ..paint.surface import FADE, STRETCH
 from ..paint.viewport import Transform
 
@@ -26,7 +27,7 @@ def draw_small_glyphs(
     """Draw the glyphs that the raw thumbnails can serve. Returns the visible ones that are too large for that.
 
     `band` is the part of the frame that starts at line `band_top`.
-    `slots` and `faded` have an item for each glyph, and `levels` are the raw thumbnails, flattened.
+    `slots` and `faded` have an item for each glyph, and `levels` are the `raw_levels` of the thumbnails, flattened.
     Edges are rounded to whole pixels, so glyphs that touch leave no seam. There are loops in place of slice
     assignments, which would triple the time that a first start spends compiling.
     """
@@ -39,6 +40,9 @@ def draw_small_glyphs(
     target, kept = band.reshape(-1), int(256 * (1 - FADE))
     lefts, weights = np.empty(frame_width, np.uint64), np.empty(frame_width, np.int64)
     line = np.empty(3 * (1 << len(levels)) + 3, np.int32)  # the last neighbour is never set, and has no weight
+    detail, has_detail = levels[-1], len(levels[-1]) < len(levels[-2])  # plain packs have pixels in its place
+    added_line, added = np.zeros(DETAIL_SIDE + 1, np.int32), np.zeros(frame_width, np.int64)
+    added_lefts, added_weights = np.empty(frame_width, np.uint64), np.empty(frame_width, np.int64)
     for glyph in range(len(slots)):
         width, height = widths[glyph] * scale_x, heights[glyph] * abs(scale_y)
         if max(width, height) * gap >= 1:
@@ -71,21 +75,29 @@ def draw_small_glyphs(
             large_count += 1
             continue
 
-        source_width, source_height = int(sizes[slot, level, 0]), int(sizes[slot, level, 1])
-        step_x = (crop_right - crop_left) * source_width / (right - left)
-        step_y = (crop_bottom - crop_top) * source_height / (bottom - top)
         first, count = max(left, 0), min(right, frame_width) - max(left, 0)
-        for column in range(count):
-            u = crop_left * source_width + (first + column - left + 0.5) * step_x - 0.5
-            u = min(max(u, 0.0), source_width - 1.0)
-            lefts[column], weights[column] = 3 * int(u), int((u - int(u)) * 256)
+        adds_detail, detail_height = has_detail and level == len(levels) - 1, 0
+        if adds_detail:
+            detail_width, detail_height = int(sizes[slot, level, 0]), int(sizes[slot, level, 1])
+            _place_columns(
+                added_lefts, added_weights, 1, crop_left, crop_right, detail_width, left, right, first, count
+            )
+            level -= 1
+        source_width, source_height = int(sizes[slot, level, 0]), int(sizes[slot, level, 1])
+        _place_columns(lefts, weights, 3, crop_left, crop_right, source_width, left, right, first, count)
         if level != source_level:  # taking an array from a tuple costs as much as drawing a tiny glyph
             source, source_level = levels[level], level
         stride, is_faded = 3 * (2 << level), faded[glyph]
         # Bilinear, in two steps: blend two source lines, and then neighbours along the result.
         # Indices are unsigned, which spares numba its check for negative ones.
         for row in range(max(top, band_top), min(bottom, band_bottom)):
-            v = min(max(crop_top * source_height + (row - top + 0.5) * step_y - 0.5, 0.0), source_height - 1.0)
+            share = crop_top + (row - top + 0.5) * (crop_bottom - crop_top) / (bottom - top)
+            if adds_detail:
+                _blend_detail(added_line, detail, slot, share, detail_height)
+                for pixel in range(np.uint64(count)):
+                    near, across = added_lefts[pixel], added_weights[pixel]
+                    added[pixel] = added_line[near] * (256 - across) + added_line[near + np.uint64(1)] * across
+            v = min(max(share * source_height - 0.5, 0.0), source_height - 1.0)
             upper = np.uint64((slot * (2 << level) + int(v)) * stride)
             lower = upper + np.uint64(stride if int(v) + 1 < source_height else 0)
             down = int((v - int(v)) * 256)
@@ -94,10 +106,44 @@ def draw_small_glyphs(
             at = np.uint64(3 * ((row - band_top) * frame_width + first))
             for pixel in range(np.uint64(count)):
                 near, across = lefts[pixel], weights[pixel]
+                offset = 32768 + (added[pixel] if adds_detail else 0)
                 for channel in (np.uint64(0), np.uint64(1), np.uint64(2)):
                     far = line[near + channel + np.uint64(3)]
-                    value = (line[near + channel] * (256 - across) + far * across + 32768) >> 16
+                    value = min(max((line[near + channel] * (256 - across) + far * across + offset) >> 16, 0), 255)
                     if is_faded:
                         value = (value * kept + background[channel] * (256 - kept)) >> 8
                     target[at + np.uint64(3) * pixel + channel] = value
     return large[:large_count]
+
+
+@subroutine
+def _place_columns(
+    lefts: np.ndarray,
+    weights: np.ndarray,
+    channels: int,
+    crop_left: float,
+    crop_right: float,
+    source_width: int,
+    left: int,
+    right: int,
+    first: int,
+    count: int,
+) -> None:
+    """Fill in, for `count` columns of the frame from `first`, the sample to their left and its neighbour's weight."""
+    step = (crop_right - crop_left) * source_width / (right - left)
+    for column in range(count):
+        u = min(max(crop_left * source_width + (first + column - left + 0.5) * step - 0.5, 0.0), source_width - 1.0)
+        lefts[column], weights[column] = channels * int(u), int((u - int(u)) * 256)
+
+
+@subroutine
+def _blend_detail(line: np.ndarray, detail: np.ndarray, slot: int, share: float, height: int) -> None:
+    """Fill `line` with 256 times the grey levels that the detail adds, at a `share` of the way down."""
+    v = min(max(share * height - 0.5, 0.0), height - 1.0)
+    stride, down = DETAIL_SIDE // 2, int((v - int(v)) * 256)
+    upper = np.uint64((slot * DETAIL_SIDE + int(v)) * stride)
+    lower = upper + np.uint64(stride if int(v) + 1 < height else 0)
+    for n in range(np.uint64(stride)):
+        above, below, at = detail[upper + n], detail[lower + n], n + n
+        line[at] = DETAIL_STEPS[above & 15] * (256 - down) + DETAIL_STEPS[below & 15] * down
+        line[at + np.uint64(1)] = DETAIL_STEPS[above >> 4] * (256 - down) + DETAIL_STEPS[below >> 4] * down

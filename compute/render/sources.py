@@ -10,7 +10,7 @@ from cachetools import TTLCache
 from ..images.limits import ImageError
 from ..images.resize import shrink
 from ..library.collection import Collection
-from ..library.store.thumbnails import JPEG_SIDES, RAW_SIDES
+from ..library.store.pyramids import DETAIL_SIDE, JPEG_SIDES
 from ..paint.surface import STRETCH
 
 _CACHE_BYTES = 640 * 2**20  # holds one picture of the largest size
@@ -26,7 +26,8 @@ def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> 
     The original is used when it is in memory, or read when `wait` allows. If it is offline the thumbnail serves.
     """
     slot, full_side = int(collection.slots[row]), int(collection.longer_sides[row])
-    if full_side <= RAW_SIDES[-1] or side <= min(full_side, JPEG_SIDES[-1]):
+    # The thumbnail of a tiny image has less colour detail than its file, which shows only when it is much enlarged.
+    if side <= (3 * DETAIL_SIDE if full_side <= DETAIL_SIDE else min(full_side, JPEG_SIDES[-1])):
         return collection.thumbnails.read(slot, side / STRETCH), False
     # Powers of two, so that nearby zooms share one decode.
     side = min(full_side, 2 ** math.ceil(math.log2(side)))

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from ..layouts.plots import Plot
-from ..library.store.thumbnails import RAW_SIDES, Thumbnails
+from ..library.store.pyramids import DETAIL_SIDE
+from ..library.store.thumbnails import Thumbnails
 from ..paint.surface import NO_LARGE_GLYPHS, STRETCH, Surface
 from ..paint.viewport import Viewport
 from .small_glyphs import draw_small_glyphs
@@ -57,17 +58,18 @@ def warm_up() -> None:
 def _prefetch(plot: Plot, viewport: Viewport) -> None:
     """Start to read the thumbnails of the glyphs in a window."""
     placement, region, thumbnails = plot.placement, viewport.region, plot.collection.thumbnails
-    if not thumbnails.is_scattered or not len(placement):
+    if not len(placement):
         return
     reach = max(placement.width.max(), placement.height.max())
-    if reach * viewport.transform[0] <= _TINY:
+    thumbnails.read_ahead(reach * viewport.transform[0] / STRETCH)
+    if not thumbnails.is_scattered or reach * viewport.transform[0] <= _TINY:
         return
     near = np.flatnonzero((placement.x > region.left - reach / 2) & (placement.x < region.right + reach / 2))
     near = near[(placement.y[near] > region.bottom - reach / 2) & (placement.y[near] < region.top + reach / 2)]
     sizes = np.column_stack([placement.width[near], placement.height[near]]) * viewport.transform[0]
     sizes[sizes.max(axis=1) * placement.gap >= 1] *= 1 - placement.gap  # as they are drawn
     sides = (sizes / (placement.crop[near, 2:] - placement.crop[near, :2])).max(axis=1) / STRETCH
-    is_raw = sides <= RAW_SIDES[-1]
+    is_raw = sides <= DETAIL_SIDE
     is_wanted = is_raw | (np.cumsum(~is_raw[::-1])[::-1] <= _MOST_JPEGS)  # of a pile, only the top is drawn
     thumbnails.prefetch(plot.slots[near[is_wanted]], sides[is_wanted])
 

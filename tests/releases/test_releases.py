@@ -1,6 +1,6 @@
 """The two promises: what a release stored opens whole, and a program written against it keeps working.
 
-Each format-3.tar.xz is what the write_library.py beside it made at commit f9b0945.
+Each archive is what the write_library.py beside it made at a release: format 3 at commit f9b0945, and 4 at 0134922.
 """
 
 import json
@@ -9,6 +9,7 @@ import sqlite3
 import tarfile
 from contextlib import closing, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,11 @@ def release(request, tmp_path, home):
     return unpack(request.param, tmp_path, home, "metadata.csv")
 
 
+@pytest.fixture
+def format_3(tmp_path, home):
+    return unpack(Path(__file__).parent / "format-3.tar.xz", tmp_path, home, "metadata.csv")
+
+
 def assert_whole(release):
     """Compare by tag, which is each image's own, so that the files may have moved."""
     collection, then = open_collection("photos"), pd.read_csv(release / "table.csv")
@@ -60,7 +66,8 @@ def assert_whole(release):
     marks = load_marks(collection.entry, "class")
     assert [marks.get(image) for image in collection.ids[order]] == ["in", "out", None, "in", None, None]
     assert sorted(compute.table("photos", selection="chosen")["year"]) == [1901, 1903, 1905]
-    assert saved_views(collection.entry)["Hues"].query == {"sort": "hue", "defaults": "earlier"}
+    earlier = {} if "audit" in json.loads((release / "flags.json").read_text()) else {"defaults": "earlier"}
+    assert saved_views(collection.entry)["Hues"].query == {"sort": "hue"} | earlier
 
 
 def refresh():
@@ -72,7 +79,9 @@ def test_its_library_opens_whole_with_the_originals_offline(release):
     assert_whole(release)
     assert not open_collection("photos").lacks_thumbnails and open_study("Trial").rows["rank"].tolist() == [2]
     now, then = create_server().test_client().get("/board/scores.csv").data, (release / "board.csv").read_bytes()
-    assert all(new.startswith(old + b",") for new, old in zip(now.splitlines(), then.splitlines(), strict=True))
+    assert all(
+        (new + b",").startswith(old + b",") for new, old in zip(now.splitlines(), then.splitlines(), strict=True)
+    )
 
 
 @pytest.mark.parametrize("is_refreshed_first", [True, False])
@@ -86,6 +95,32 @@ def test_its_work_follows_the_files(release, is_refreshed_first):
     report = refresh()
     assert (report.indexed, report.moved, report.missing) == (0, 3 + is_refreshed_first, 0)
     assert_whole(release)
+
+
+def test_its_thumbnails_show_as_they_are_and_a_refresh_packs_them_smaller(release, paint, monkeypatch):
+    def pictures():
+        collection = open_collection("photos")
+        size = sum(path.stat().st_size for path in collection.entry.packs.iterdir())
+        return size, [[collection.thumbnails.read(slot, side) for side in (8, 64, 90)] for slot in collection.slots]
+
+    size, before = pictures()
+    plain = np.fromfile(open_collection("photos").entry.packs / "64.rgb", np.uint8).reshape(-1, 64, 64, 3)
+    assert np.array_equal(before[0][1], plain[open_collection("photos").slots[0], :51])
+    shutil.copy(paint("z.png", (200, 40, 90)), release / "photos/été/z.png")
+    with monkeypatch.context() as full:  # a disk with no room for a second copy
+        full.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=0))
+        refresh()
+    assert open_collection("photos").thumbnails.is_plain and (pictures()[1][-1][1] == (200, 40, 90)).all()
+    refresh()
+    smaller, after = pictures()
+    assert smaller / 7 < size / 6 - 10_000
+    for (tiny, middle, large), now in zip(before, after, strict=False):
+        assert np.array_equal(tiny, now[0]) and np.array_equal(large, now[2])
+        assert np.abs(grey(middle) - grey(now[1])).mean() < 3
+
+
+def grey(pixels):
+    return pixels @ [0.299, 0.587, 0.114]
 
 
 def save_stand_in_graph(path):
@@ -113,22 +148,22 @@ def embeddings():
     return open_vectors(collection, get_feature(entry, "embedding")).take(np.arange(len(collection.table)))
 
 
-def test_it_keeps_its_network_for_new_images_even_when_the_cache_is_cleared(release, home, paint):
+def test_it_keeps_its_network_for_new_images_even_when_the_cache_is_cleared(format_3, home, paint):
     save_stand_in_graph(home / "cache/models/lite0.1.onnx")
     before = embeddings()
-    shutil.rmtree(home / "cache"), shutil.copy(paint("a.png"), release / "photos"), refresh()
+    shutil.rmtree(home / "cache"), shutil.copy(paint("a.png"), format_3 / "photos"), refresh()
     after = embeddings()
     assert after[0] == pytest.approx(1280**-0.5) and (after[1:] == before).all()
 
 
-def test_it_switches_network_only_when_confirmed_and_keeps_its_work(release, home, models, run, paint, monkeypatch):
+def test_it_switches_network_only_when_confirmed_and_keeps_its_work(format_3, home, models, run, paint, monkeypatch):
     shutil.rmtree(home / "cache/models")
     assert "add --yes" in run("models", "switch").stderr
     with monkeypatch.context() as lacking:
-        lacking.setenv("IMAGESCAPE_MODELS", str(release))
+        lacking.setenv("IMAGESCAPE_MODELS", str(format_3))
         assert "needs the model" in run("models", "switch", "--yes").stderr
-    assert_whole(release)
-    shutil.copy(paint("a.png"), release / "photos"), refresh()
+    assert_whole(format_3)
+    shutil.copy(paint("a.png"), format_3 / "photos"), refresh()
     with pytest.raises(InputError, match="whose file is gone"):
         embeddings()
     work = compute.table("photos")[["file", "tagged", "year"]]

@@ -1,6 +1,7 @@
 """Fill a library with one of everything, and pack it with what the commands print for it.
 
 Run it at a release's commit, from the root of that checkout: python PATH/write_library.py format-N.tar.xz
+Bring its lists of commands and views up to that release first.
 It uses only the commands and routes, and SQL for the few things that only a page can store.
 """
 
@@ -17,8 +18,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from PIL import Image
 
-VIEWS = ("montage", "histogram", "scatter", "polar", "slices", "entourage", "space", "anchored", "hexmap")
-COMMANDS = ("serve", "index", "sample", "table", "features", "train", "mark", "score", "user")
+VIEWS = ("montage", "histogram", "scatter", "polar", "slices", "entourage", "space", "anchored", "hexmap", "map")
+COMMANDS = ("serve", "index", "sample", "table", "features", "train", "mark", "score", "user", "audit", "review")
 
 
 def run(*arguments):
@@ -50,7 +51,7 @@ def store_work(top):
         database.execute("INSERT INTO named_selections VALUES (1, 'chosen', ?)", [token])
         database.execute("INSERT INTO saved_views VALUES (1, 'Hues', '/plots', ?)", [json.dumps({"sort": "hue"})])
         database.execute("INSERT INTO tags SELECT id, 'tag ' || id FROM images WHERE problem IS NULL")
-        database.execute("INSERT INTO kept_values SELECT id, 'group', 'g' || id FROM images WHERE problem IS NULL")
+        database.execute("INSERT INTO kept_values SELECT id, 'group', 'g' || id, 0 FROM images WHERE problem IS NULL")
         database.execute("UPDATE collections SET revision = revision + 1")
     (top / "board.csv").write_bytes(client.get("/board/scores.csv").data)
 
@@ -71,6 +72,7 @@ def main(out):
         (top / "index.json").write_text(run(*indexing))
         (top / "score.json").write_text(run("score", photos / "sea/0.png", "--json"))
         helps = [*([command] for command in COMMANDS), *(["plot", view] for view in VIEWS)]
+        helps += [["publish", "montage"], ["publish", "map"], ["models", "switch"]]
         flags = {" ".join(words): sorted(set(re.findall(r"--[a-z][\w-]*\w", run(*words, "--help")))) for words in helps}
         (top / "flags.json").write_text(json.dumps(flags))
         sqlite3.connect(top / "home/library.sqlite").execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...library.collection import Collection, Table
-from ...library.store.thumbnails import JPEG_SIDES
+from ...library.store.pyramids import JPEG_SIDES
 from ...paint.surface import NO_LARGE_GLYPHS, STRETCH, Painter, Surface
 from ..placement import Placement
 from .drawing import draw_lattice

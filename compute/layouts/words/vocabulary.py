@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...images.resize import resize
 from ...library.collection import Collection
-from ...library.store.thumbnails import JPEG_SIDES
+from ...library.store.pyramids import JPEG_SIDES
 from ...library.vectors.registry import descriptors, open_vectors, packing_of
 from ...neighbours import squared_distances
 from ..similarity.clustering import fit_centres

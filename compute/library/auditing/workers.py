@@ -6,12 +6,11 @@ import numpy as np
 
 from ...audits import faults
 from ...audits.matching import is_copy
-from ...images.resize import shrink
 from ..vectors.measuring import Packs
 
 
 def measure_faults(packs: Packs, slots: np.ndarray) -> np.ndarray:
-    return np.array([faults.measure(shrink(packs.read(slot, faults.SIDE), faults.SIDE)) for slot in slots.tolist()])
+    return np.array([faults.measure(packs.read(slot, faults.SIDE)) for slot in slots.tolist()])
 
 
 def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:

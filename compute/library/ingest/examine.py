@@ -18,7 +18,7 @@ from ...images.limits import ImageError
 from ...images.picture import Picture
 from ...images.resize import shrink
 from ..store.digests import file_digest, stamp_of
-from ..store.thumbnails import JPEG_SIDES, Pyramid, make_pyramid
+from ..store.pyramids import JPEG_SIDES, Pyramid, make_pyramid
 from .scan import is_document
 
 # A little under the top level, so that a 4,000 px JPEG can be decoded at an eighth of its size.

@@ -4,6 +4,7 @@ import shutil
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 from ...errors import InputError
 from ...features.basic import MEASURES_VERSION
@@ -195,12 +196,15 @@ def image_row(entry: Entry, path: str, status: FileStatus, **values: object) -> 
 
 
 def _compact(entry: Entry, progress: Progress) -> None:
-    """Copy the live thumbnails to new packs once most slots belong to changed or forgotten files."""
+    """Copy the live thumbnails to new packs once most slots are of changed or forgotten files, or the packs are plain.
+
+    Both stand on the disk for a while, so plain packs stay as they are where there is no room for that.
+    """
+    old = Thumbnails(entry.packs, entry.slots)
     (in_use,) = connection().execute("SELECT count(slot) FROM images WHERE collection = ?", [entry.id]).fetchone()
-    if entry.slots > 2 * in_use:
+    if entry.slots > 2 * in_use or (old.is_plain and _has_room_for_copy(entry.packs)):
         query = "SELECT id, slot FROM images WHERE collection = ? AND slot IS NOT NULL ORDER BY slot"
         live = connection().execute(query, [entry.id]).fetchall()
-        old = Thumbnails(entry.packs, entry.slots)
         entry = replace(entry, generation=entry.generation + 1)
         shutil.rmtree(entry.packs, ignore_errors=True)
         with PackWriter(entry.packs, 0) as packs:
@@ -219,3 +223,7 @@ def _compact(entry: Entry, progress: Progress) -> None:
     for folder in entry.derived.glob("thumbnails-*"):
         if folder != entry.packs:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def _has_room_for_copy(folder: Path) -> bool:
+    return shutil.disk_usage(folder).free > sum(path.stat().st_size for path in folder.iterdir())

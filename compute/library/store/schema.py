@@ -252,4 +252,7 @@ MIGRATIONS = (
         is_left_out INTEGER NOT NULL
     );
     """,
+    """
+    -- From this format on, packs may hold detail, which an earlier release would take for lost thumbnails.
+    """,
 )

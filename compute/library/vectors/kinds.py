@@ -19,7 +19,7 @@ from ..collection import Collection
 from ..jobs.progress import Progress
 from ..store.catalogue import Entry
 from ..store.paths import stored
-from ..store.thumbnails import JPEG_SIDES, RAW_SIDES
+from ..store.pyramids import JPEG_SIDES, RAW_SIDES
 from ..store.vector_files import VectorFile
 from .concepts import classifiers_path, vectors_path
 from .measuring import Measure

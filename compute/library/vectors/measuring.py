@@ -31,7 +31,7 @@ class Packs:
         thumbnails = _opened(self)
         if slot >= thumbnails.count:
             raise InputError(f"A worker cannot read {self.folder}. It must see the library under the same path.")
-        return thumbnails.read(slot, side)
+        return shrink(thumbnails.read(slot, side), side)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class ThumbnailMeasurer:
     measures: tuple[tuple[str, Measure], ...]
 
     def __call__(self, slot: int) -> list[np.ndarray]:
-        pixels = shrink(self.packs.read(slot, self.side), self.side)
+        pixels = self.packs.read(slot, self.side)
         results = {measure: measure(pixels) for measure in {measure for _, measure in self.measures}}
         return [own[name] if isinstance(own := results[measure], dict) else own for name, measure in self.measures]
 

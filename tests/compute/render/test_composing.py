@@ -1,6 +1,7 @@
 import io
 import mmap
 import shutil
+from dataclasses import replace
 from unittest.mock import Mock
 
 import numpy as np
@@ -8,10 +9,13 @@ import pytest
 from PIL import Image
 
 from compute.errors import InputError
+from compute.images.photographs import PHOTOGRAPHS
+from compute.images.resize import resize
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import make_plot
 from compute.library.store import thumbnails
 from compute.paint.bounds import Bounds
+from compute.paint.pictures import draw_part
 from compute.paint.viewport import Viewport
 from compute.render.composing import compose
 from compute.render.large_glyphs import uncovered
@@ -49,6 +53,20 @@ def test_each_pixel_shows_the_right_part_of_the_right_image_at_any_zoom(colours,
                 assert np.abs(pixels[int(y), int(x)].astype(int) - colours[glyph, down, across]).max() < 8
                 checked += 1
     assert checked > 300
+
+
+@pytest.mark.parametrize(("tiles", "size"), [("whole", (64, 43)), ("cropped", (43, 43))])
+def test_the_detail_is_drawn_as_it_is_read(paint, index, tiles, size):
+    paint("a.png", resize(PHOTOGRAPHS["astronaut"].pixels(), (300, 202)))
+    index()
+    plot, (width, height) = plot_of(tiles=tiles), size
+    placement, collection = replace(plot.placement, gap=0.0), plot.collection
+    (x, y), across, down = (placement.x[0], placement.y[0]), placement.width[0] / 2, placement.height[0] / 2
+    window = Viewport(Bounds(x - across, x + across, y - down, y + down), width, height)
+    drawn = compose(replace(plot, placement=placement), window, background=BLACK).pixels
+    expected = draw_part(collection.thumbnails.read(0, 64), placement.crop[0].tolist(), (0, 0, *size), (0, 0, *size))
+    blurred = draw_part(collection.thumbnails.read(0, 32), placement.crop[0].tolist(), (0, 0, *size), (0, 0, *size))
+    assert np.abs(drawn.astype(int) - expected).mean() < 2.5 < np.abs(drawn.astype(int) - blurred).mean() / 2
 
 
 def test_marks_smaller_than_a_pixel_still_show_and_empty_space_is_background(colours):
@@ -112,19 +130,20 @@ def test_the_disk_is_asked_once_for_what_a_window_reads(paint, index, monkeypatc
     for number in range(30):
         paint(f"{number:02}.png", np.random.default_rng(number).integers(0, 256, (150, 150, 3), np.uint8))
     index()
-    monkeypatch.setattr(thumbnails, "_READ_AHEAD_BYTES", 0)
+    monkeypatch.setattr(thumbnails, "_SCATTERED_BYTES", 0)
     plot, viewport = plot_of(), Viewport(Bounds(0.6, 2.4, -1.4, 0.4), round(1.8 * scale), round(1.8 * scale))
     monkeypatch.setattr(thumbnails, "advise_needed", advise := Mock(wraps=thumbnails.advise_needed))
     pictures = [compose(plot, viewport, background=BLACK).pixels for _ in range(2)]
-    ((mapped, spans),) = (call.args for call in advise.call_args_list if len(call.args[1]))
-    (name,) = (name for name, values in plot.collection.thumbnails._scattered.items() if values is mapped)
-    assert len(spans) == 4
+    asked = [call.args for call in advise.call_args_list if len(call.args[1])]
+    assert [len(spans) for _, spans in asked] == [4] * (2 if scale == 60 else 1)  # detail needs the level below
 
-    # With the rest of that file wiped, the window looks the same.
-    with (plot.collection.entry.packs / name).open("r+b") as file:
-        content = np.frombuffer(file.read(), np.uint8)
-        kept = np.zeros_like(content)
-        for start, stop in spans:
-            kept[start:stop] = content[start:stop]
-        file.seek(0), file.write(kept.tobytes())
+    # With the rest of those files wiped, the window looks the same.
+    for mapped, spans in asked:
+        (name,) = (name for name, values in plot.collection.thumbnails._scattered.items() if values is mapped)
+        with (plot.collection.entry.packs / name).open("r+b") as file:
+            content = np.frombuffer(file.read(), np.uint8)
+            kept = np.zeros_like(content)
+            for start, stop in spans:
+                kept[start:stop] = content[start:stop]
+            file.seek(0), file.write(kept.tobytes())
     assert pictures[0].any() and np.array_equal(compose(plot, viewport, background=BLACK).pixels, pictures[0])
