@@ -25,7 +25,7 @@ def scenes(data: Path) -> tuple[np.ndarray, list[str], np.ndarray, np.ndarray]:
     entry = find_entry("scenes") or create_entry("scenes", data / "scenes")
     index_collection(entry, lambda *_: None)
     compute_features(entry, [content_feature()], lambda *_: None)
-    rows = (collection := open_collection("scenes")).table.rows
+    rows = (collection := open_collection("scenes")).table.frame()
     classes, labels = np.unique(rows["folder"].to_numpy(str), return_inverse=True)
     sources = np.array([re.split(r"[^a-z]", file.rpartition("/")[2])[0] for file in rows["file"]])
     return open_vectors(collection, content_feature()).take(np.arange(len(rows))), classes.tolist(), labels, sources

@@ -57,6 +57,6 @@ def run(options: argparse.Namespace) -> int:
     rows = np.flatnonzero(vectors.places >= 0)
     out = options.out or Path(re.sub(r"[^\w-]+", "-", f"{entry.name}-{feature.name}") + ".npz")
     with result_file(out) as file:
-        np.savez(file, files=collection.table.rows["file"].to_numpy(str)[rows], values=vectors.take(rows))
+        np.savez(file, files=collection.table["file"].to_numpy(str)[rows], values=vectors.take(rows))
     print(out)
     return 0

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     collection = open_collection(options.collection)
-    matcher, ids = FileMatcher(collection.table.rows["file"].tolist()), []
+    matcher, ids = FileMatcher(collection.table["file"].tolist()), []
     for file in options.files:
         found = matcher.find(file)[0]
         if len(found) != 1:

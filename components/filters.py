@@ -4,14 +4,17 @@ import json
 from typing import Any
 
 import dash_bootstrap_components as dbc
+import numpy as np
+import pandas as pd
 from dash import ALL, Input, Output, State, callback, ctx, html, no_update, set_props
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.library.collection import Table, open_collection
+from compute.library.collection import open_collection
 from compute.library.table.date_parts import CYCLES
-from compute.library.table.filters import HIDDEN, Clause, each_tag, parse_filter, visible_images, write_filter
+from compute.library.table.filters import HIDDEN, Clause, each_value, parse_filter, visible_images, write_filter
 from compute.library.table.records import offered_columns, show_value
+from compute.library.table.table import Table
 from compute.wording import counted
 
 from .canvas import COLLECTION, CONTROLS
@@ -103,15 +106,16 @@ def show_editor(name: str | None, collection: int) -> None:
         return
     table = open_collection(collection).table
     column, way = table.column(name), _way(table, name)
-    values = each_tag(table.rows[column.name], column)
     for other in ("values", "words", "range"):
         set_props(f"filter-by-{other}", {"hidden": other != way})
     if way == "values":
-        counts = values.value_counts().head(_LISTED_AT_MOST)
+        _, codes, distinct = each_value(table, column)
+        counts = pd.Series(np.bincount(codes, minlength=len(distinct)), distinct)
+        counts = counts.sort_values(ascending=False, kind="stable").head(_LISTED_AT_MOST)
         counts = counts.sort_index() if column.unit in CYCLES else counts
         texts = ((show_value(value, column), count) for value, count in counts.items())
         set_props("filter-values", {"options": [{"label": f"{t} ({n:,})", "value": t} for t, n in texts], "value": []})
-    for end, value in (("low", values.min()), ("high", values.max())) if way == "range" else ():
+    for end, value in (("low", table[column.name].min()), ("high", table[column.name].max())) if way == "range" else ():
         plain = (
             f"{value:.6g}" if column.kind == "number" and column.unit not in CYCLES and abs(value) < 1e6 else str(value)
         )

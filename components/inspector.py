@@ -98,7 +98,7 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
         return False, inspected["title"], None, None
     collection, row = _find(inspected, scene)
     name, values = title(collection.table, row), record(collection.table, row)
-    file, aspect, megapixels = collection.table.rows.iloc[row][["file", "aspect", "megapixels"]]
+    file, aspect, megapixels = (collection.table.cell(column, row) for column in ("file", "aspect", "megapixels"))
     layers: list[Children] = [html.Img(src=_picture(collection, row, _PICTURE_SIDE), alt=name)]
     if crop := inspected.get("crop"):
         edges = dict(zip(("--left", "--top", "--right", "--bottom"), crop, strict=True))

@@ -67,7 +67,7 @@ def layout() -> Response:
 @routes.get("/table.csv")
 def table() -> Response:
     plot = requested_plot()
-    return csv_download(plot.view.collection, plot.collection.table.exported().take(plot.placement.rows))
+    return csv_download(plot.view.collection, plot.collection.table.take(plot.placement.rows).exported())
 
 
 @routes.get("/selection.csv")

@@ -24,7 +24,7 @@ def rows() -> Response:
         (c for c in offered_columns(table) if c.origin in _ORIGINS or c.name in plot.placement.columns),
         key=lambda c: (c.name != "file", c.name != "folder", (*_ORIGINS, "derived").index(c.origin)),
     )
-    ids, values = plot.collection.ids[wanted], table.rows[[column.name for column in columns]].take(wanted)
+    ids, values = plot.collection.ids[wanted], table.take(wanted).frame(column.name for column in columns)
     cells = (
         ["" if pd.isna(value) else show_value(value, column) for value, column in zip(row, columns, strict=True)]
         for row in values.itertuples(index=False)

@@ -27,5 +27,5 @@ def test_a_backup_restores_elsewhere(unavailable, home, paint, collection, power
         subprocess.run(["sh", "-ec", script], check=True)
     monkeypatch.setenv("IMAGESCAPE_HOME", str(restored))
     assert open_collection("test").lacks_thumbnails and run("plot", "montage", "test", "--size", 99).returncode == 0
-    assert open_collection("test").table.rows["tagged"].tolist() == ["kept"]
+    assert open_collection("test").table["tagged"].tolist() == ["kept"]
     assert not open_collection("test").lacks_thumbnails and get_screenshot(shot).pixels().shape == (80, 80, 3)

@@ -23,7 +23,7 @@ def borrow_network_vectors(files):
     """Give the collection "test", which links to these files in order, the real library's vectors of them."""
     test = open_collection("test")
     for source in map(open_collection, ("scenes", "objects")):
-        rows = pd.Index([source.entry.root / file for file in source.table.rows["file"]]).get_indexer(files)
+        rows = pd.Index([source.entry.root / file for file in source.table["file"]]).get_indexer(files)
         for feature in (computed_features(test.entry)[name] for name in ("embedding", "cells")):
             (vectors, places), stored = feature.look_up(source), feature.vector_file(test.entry)
             stored.create()
@@ -33,7 +33,7 @@ def borrow_network_vectors(files):
 def test_neighbours_share_their_scene(real_library):
     scenes = open_collection("scenes")
     vectors = open_vectors(scenes, content_feature()).take(np.arange(len(scenes.table)))
-    classes = scenes.table.rows["folder"].to_numpy(str)
+    classes = scenes.table["folder"].to_numpy(str)
     assert (classes[np.argsort(-vectors @ vectors.T)[:, 1:11]] == classes[:, None]).mean() >= 0.74
 
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..library.collection import Collection, Table
+from ..library.collection import Collection
+from ..library.table.table import Table
 from ..paint.bounds import Bounds, Margins
 from ..paint.surface import Painter, Surface
 from .scales.axes import Axis

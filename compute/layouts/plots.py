@@ -80,7 +80,7 @@ class Plot:
     def layout_table(self) -> pd.DataFrame:
         """Return a row for each glyph."""
         placement, table = self.placement, self.collection.table
-        columns = {"file": table.rows["file"].to_numpy()[placement.rows], "x": placement.x, "y": placement.y}
+        columns = {"file": table["file"].to_numpy()[placement.rows], "x": placement.x, "y": placement.y}
         columns |= {"width": placement.width, "height": placement.height}
         columns |= placement.exported()
         if len(self.collection.sources) > 1:

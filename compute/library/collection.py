@@ -19,55 +19,21 @@ from .annotations.marks import prediction_columns
 from .auditing.decisions import load_decisions
 from .auditing.scans import load_scan
 from .auditing.verdicts import audit_columns, corrected_columns, hidden_copies
-from .ingest.reviewing import review_columns
-from .ingest.scoring import WITH_SCORES
-from .metadata.joining import MatchReport, join_metadata
-from .metadata.store import load_metadata
-from .store.catalogue import IS_SHOWN, Entry, get_entry
+from .ingest.reviewing import REVIEW_COLUMNS, review_columns
+from .metadata.joining import MatchReport
+from .store.catalogue import Entry, get_entry
 from .store.database import transaction
 from .store.home import library_home
-from .store.paths import readable, restored
+from .store.paths import restored
 from .store.thumbnails import Thumbnails
-from .table.columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
-from .table.date_parts import date_parts
-from .table.embedded_columns import embedded_columns
-from .vectors.concepts import concept_columns
+from .table.catalogued import Catalogued, own_columns
+from .table.columns import Column
+from .table.snapshots import open_catalogued
+from .table.table import Table
+from .table.values import ByteStrings, Values
+from .vectors.concepts import concept_columns, concept_scores
 
 _PARALLEL = ("ids", "stamps", "slots", "hidden")
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """A row for each image. It is shared between requests, so nothing may change it."""
-
-    rows: pd.DataFrame
-    columns: dict[str, Column]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def column(self, name: str) -> Column:
-        """Find a column by its name or, failing that, by its name or label in any letter case."""
-        if name in self.columns:
-            return self.columns[name]
-        # The user's own columns come last, and go first: scoring must not change what "Distance" means.
-        for column in reversed(self.columns.values()):
-            if column.is_called(name):
-                return column
-        names = [c.name for c in self.columns.values() if c.origin != "derived" or self.distinct_counts[c.name]]
-        raise InputError(f"There is no column “{name}”. Choose from {', '.join(names)}.")
-
-    def proper_names(self, *names: str | None) -> tuple[str, ...]:
-        """Return the names of the columns that are meant, once each."""
-        return tuple(dict.fromkeys(self.column(name).name for name in names if name))
-
-    def exported(self) -> pd.DataFrame:
-        """Return the columns of the `table` command."""
-        return self.rows[[name for name, column in self.columns.items() if column.origin != "derived"]]
-
-    @cached_property
-    def distinct_counts(self) -> dict[str, int]:
-        return {name: int(self.rows[name].nunique()) for name in self.columns}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,17 +42,18 @@ class Collection:
 
     `ids`, `stamps`, `paths`, `slots` and `hidden` run parallel to the table. A stamp changes when its file's content
     does. A slot of -1 is a thumbnail that was lost. `hidden` marks the copies that a user has hidden from the pages.
+    `catalogued` is the whole collection's, and stays the same object while only users' work and features change.
     """
 
     entry: Entry
     table: Table
     ids: np.ndarray
     stamps: np.ndarray
-    paths: list[bytes]
+    paths: ByteStrings
     slots: np.ndarray
     hidden: np.ndarray
     thumbnails: Thumbnails
-    metadata_report: MatchReport | None
+    catalogued: Catalogued
     parts: tuple["Collection", ...] = ()
 
     @property
@@ -106,10 +73,8 @@ class Collection:
         return np.repeat([source.entry.name for source in self.sources], [len(source.table) for source in self.sources])
 
     def subset(self, rows: np.ndarray) -> "Collection":
-        table = Table(self.table.rows.take(rows).reset_index(drop=True), self.table.columns)
-        paths = [self.paths[row] for row in rows.tolist()]
         arrays = {name: getattr(self, name)[rows] for name in _PARALLEL}
-        return replace(self, table=table, paths=paths, **arrays)
+        return replace(self, table=self.table.take(rows), paths=self.paths.take(rows), **arrays)
 
     def original(self, row: int) -> Path:
         """Return the path of a row's original.
@@ -136,7 +101,11 @@ class Collection:
 
     @cached_property
     def longer_sides(self) -> np.ndarray:
-        return self.table.rows[["width", "height"]].to_numpy(np.int64).max(axis=1)
+        return np.maximum(self.table["width"].to_numpy(), self.table["height"].to_numpy()).astype(np.int32)
+
+    @cached_property
+    def metadata_report(self) -> MatchReport | None:
+        return self.catalogued.metadata_report() if self.catalogued.metadata_report else None
 
     @property
     def lacks_thumbnails(self) -> bool:
@@ -153,14 +122,14 @@ def joined(collections: list[Collection]) -> Collection:
         for other in collections
     )
     rows = pd.concat(
-        [other.table.rows[names] for other, names in zip(collections, alike, strict=True)], ignore_index=True
+        [other.table.frame(names) for other, names in zip(collections, alike, strict=True)], ignore_index=True
     )
     arrays: dict[str, Any] = {name: np.concatenate([getattr(c, name) for c in collections]) for name in _PARALLEL}
-    paths = [path for collection in collections for path in collection.paths]
-    return replace(first, table=Table(rows, columns), paths=paths, parts=tuple(collections), **arrays)
+    paths = ByteStrings.of(path for collection in collections for path in collection.paths)
+    return replace(first, table=Table.of(rows, columns), paths=paths, parts=tuple(collections), **arrays)
 
 
-_opened: LRUCache[tuple[Path, int, int | None], Collection] = sized_cache(512 * MB)
+_opened: LRUCache[tuple[Path, int, int | None], Collection] = sized_cache(128 * MB)
 _recalling, _loading = threading.Lock(), threading.Lock()
 
 
@@ -185,63 +154,25 @@ def open_collection(key: str | int, *, revision: int | None = None) -> Collectio
 
 
 def _load(collection: int) -> Collection:
-    with transaction(write=False) as database:
+    with transaction(write=False):
         entry = get_entry(collection)
-        scores = NATURALNESS if entry.scored else ()
-        names = ["id", "path", "slot", "stamp", "measures_version", *CATALOGUED, *(column.name for column in scores)]
-        cursor = database.cursor()
-        cursor.row_factory = None
-        query = f"SELECT {', '.join(names)} FROM {WITH_SCORES} WHERE collection = ? AND {IS_SHOWN} ORDER BY path"
-        stored = pd.DataFrame(cursor.execute(query, [entry.id]).fetchall(), columns=names)
-        ids, stamps = (stored[name].to_numpy(np.int64) for name in ("id", "stamp"))
-        metadata, results = load_metadata(entry), prediction_columns(entry, ids) | kept_columns(entry, ids)
-        embedded, decisions = embedded_columns(entry, ids), load_decisions(entry)
-    paths = stored["path"].tolist()
-    table = _with_columns(_own_table(stored, BUILT_IN + scores), concept_columns(entry, ids, stamps))
-    if entry.reviewed:
-        table = _with_columns(table, review_columns(entry, ids, stamps))
-    report = None
-    if metadata:
-        rows, columns, report = join_metadata(metadata, table.rows["file"].tolist(), taken=set(table.columns))
-        table = Table(table.rows.join(rows), table.columns | columns)
-    table = _with_columns(table, embedded)
-    known = _with_columns(table, results).rows if decisions else table.rows
-    results |= corrected_columns(known, ids, decisions)
-    for column in [column for column in results if column.name in table.columns]:  # metadata took its name later
+        concepts, reviews = concept_columns(entry), REVIEW_COLUMNS if entry.reviewed else ()
+        catalogued = open_catalogued(entry, {column.name for column in (*concepts, *reviews)})
+        ids, stamps, decisions = catalogued.ids, catalogued.stamps, load_decisions(entry)
+        results: dict[Column, Values | pd.Series] = {}
+        results |= prediction_columns(entry, ids) | kept_columns(entry, ids)
+    known = {column: catalogued.table.values[name] for name, column in catalogued.table.columns.items()}
+    table = Table({}, {}, len(ids)).with_columns({column: known[column] for column in own_columns(entry)})
+    table = table.with_columns(concept_scores(entry, catalogued) if concepts else {})
+    table = table.with_columns(review_columns(entry, ids, stamps) if reviews else {}).with_columns(known)
+    results |= corrected_columns(table.with_columns(results), ids, decisions) if decisions else {}
+    for column in [column for column in results if column.name in table]:  # metadata took its name later
         results[replace(column, name=f"{column.name} (kept)", label=f"{column.label} (kept)")] = results.pop(column)
-    thumbnails = Thumbnails(entry.packs, entry.slots)
-    slots = stored["slot"].astype(float).fillna(-1).to_numpy(np.int64)
-    slots = np.where(slots < thumbnails.count, slots, -1)
-    table = _with_columns(with_date_parts(table), results)
+    table = table.with_columns(results)
     if scan := load_scan(entry, ids, stamps):
-        table = _with_columns(table, audit_columns(ids, scan, decisions))
-    return Collection(entry, table, ids, stamps, paths, slots, hidden_copies(ids, decisions), thumbnails, report)
-
-
-def with_date_parts(table: Table) -> Table:
-    dates = (column for column in table.columns.values() if column.kind == "date")
-    parts = {part: values for c in dates for part, values in date_parts(table.rows[c.name], c).items()}
-    return _with_columns(table, parts)
-
-
-def _with_columns(table: Table, parts: dict[Column, pd.Series]) -> Table:
-    """Add columns to a table, except those whose name it has already."""
-    parts = {part: values for part, values in parts.items() if part.name not in table.columns}
-    rows = table.rows.join(pd.DataFrame({part.name: values for part, values in parts.items()}))
-    return Table(rows, table.columns | {part.name: part for part in parts})
-
-
-def _own_table(stored: pd.DataFrame, columns: tuple[Column, ...]) -> Table:
-    files = [readable(path) for path in stored["path"]]
-    rows = stored.assign(
-        file=files,
-        folder=pd.Series([file.rpartition("/")[0] or None for file in files], dtype="str"),
-        aspect=stored["width"] / stored["height"],
-        megapixels=stored["width"] * stored["height"] / 1e6,
-    )
-    types = {"number": "float64", "date": "datetime64[s]"}
-    typed = rows[[column.name for column in columns]].astype({c.name: types.get(c.kind, "str") for c in columns})
-    # Part of the way through a refresh after an upgrade, the old method's numbers must not stand beside the new.
-    if (is_outdated := stored["measures_version"] < stored["measures_version"].max()).any():
-        typed.loc[is_outdated, [column.name for column in BUILT_IN if column.origin == "measure"]] = np.nan
-    return Table(typed, {column.name: column for column in columns})
+        table = table.with_columns(audit_columns(ids, scan, decisions))
+    thumbnails, slots = Thumbnails(entry.packs, entry.slots), catalogued.slots
+    if slots.max(initial=-1) >= thumbnails.count:
+        slots = np.where(slots < thumbnails.count, slots, -1)
+    hidden = hidden_copies(ids, decisions)
+    return Collection(entry, table, ids, stamps, catalogued.paths, slots, hidden, thumbnails, catalogued)

@@ -32,7 +32,7 @@ def zip_of_originals(collection: Collection) -> Iterator[bytes]:
 
     A refusal comes at once.
     """
-    if (size := collection.table.rows["file_bytes"].sum()) > MAX_ZIP_BYTES:
+    if (size := collection.table["file_bytes"].sum()) > MAX_ZIP_BYTES:
         raise InputError(f"These are {size / 2**30:,.0f} GB, and a zip may have {MAX_ZIP_BYTES >> 30}. Select fewer.")
     if not any(collection.original(row).is_file() for row in range(len(collection.table))):
         raise InputError("The originals are offline. Reconnect their folder, or export the table.")
@@ -42,7 +42,7 @@ def zip_of_originals(collection: Collection) -> Iterator[bytes]:
 def _pieces(collection: Collection) -> Iterator[bytes]:
     pipe, missing = _Pipe(), []
     with zipfile.ZipFile(pipe, "w") as bundle:
-        for row, file in enumerate(collection.table.rows["file"]):
+        for row, file in enumerate(collection.table["file"]):
             path = collection.original(row)
             try:
                 # A backslash would part folders on Windows, where "..\x" leads outside.

@@ -123,7 +123,7 @@ class Site:
 
     def _record(self, number: int) -> dict[str, object]:
         source, row = self._images[number]
-        values = ((column, source.table.rows[column.name].iat[row]) for column in self._columns[source])
+        values = ((column, source.table.cell(column.name, row)) for column in self._columns[source])
         record: dict[str, object] = {"values": [[c.label, show_value(v, c)] for c, v in values if not pd.isna(v)]}
         return record | ({"original": self._original_name(number)} if self._options.originals else {})
 
@@ -133,7 +133,7 @@ class Site:
     def _original(self, number: int) -> Path:
         source, row = self._images[number]
         if not source.original(row).is_file():
-            file = source.table.rows["file"][row]
+            file = source.table.cell("file", row)
             raise InputError(f"The original of {file} is offline. Reconnect it, or leave the originals out.")
         return source.original(row)
 
@@ -143,7 +143,7 @@ class Site:
     def _original_name(self, number: int) -> str:
         """A file that a browser could run, such as an SVG, gets a further ending, so that it is only downloaded."""
         source, row = self._images[number]
-        ending = PurePath(source.table.rows["file"].iat[row]).suffix.lower()
+        ending = PurePath(source.table.cell("file", row)).suffix.lower()
         ending = ending if ending in _PASSIVE else f"{ending if ending[1:].isalnum() and ending.isascii() else ''}.bin"
         return f"originals/{number // _PER_FILE}/{number}{ending}"
 

@@ -27,7 +27,7 @@ def cover(collection: Collection) -> np.ndarray:
     down = int(np.clip(math.isqrt(len(rows) // 2), 1, 4))
     side = _COVER_HEIGHT // down
     chosen = rows[np.linspace(0, len(rows) - 1, 2 * down**2).astype(int)]
-    chosen = chosen[np.argsort(collection.table.rows["brightness"].to_numpy()[chosen])]
+    chosen = chosen[np.argsort(collection.table["brightness"].to_numpy()[chosen])]
     for position, row in enumerate(chosen):
         pixels = collection.thumbnails.read(int(collection.slots[row]), 1.5 * side)
         square = min(pixels.shape[:2])

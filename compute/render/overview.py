@@ -47,5 +47,5 @@ def closest_zoom(plot: Plot) -> float:
         return 1.0
     some = slice(None, None, len(placement) // 1000 + 1)
     whole_widths = placement.width[some] / (placement.crop[some, 2] - placement.crop[some, 0])
-    pixels = plot.collection.table.rows["width"].to_numpy()[placement.rows[some]]
+    pixels = plot.collection.table["width"].to_numpy()[placement.rows[some]]
     return float(np.nanpercentile(np.fmax(_POINTS_PER_PIXEL * pixels, _WINDOW) / whole_widths, 90))

@@ -89,7 +89,7 @@ def _vectors_of(whole: Collection, feature: Feature, examples: Sequence[str]) ->
         if example.startswith(UPLOAD):
             found.append(_example_vector(example.removeprefix(UPLOAD), feature))
             continue
-        rows = np.flatnonzero(whole.table.rows["file"] == example)
+        rows = np.flatnonzero(whole.table["file"] == example)
         if not len(rows) or vectors.places[rows[0]] < 0:
             raise InputError(f"The example {example} is not among the collection's images, or is still being read.")
         found.append(vectors.take(rows[:1])[0])

@@ -9,10 +9,11 @@ from ..caches import MB, memoized
 from ..features.hub_models import MissingModelError
 from ..features.networks.resnet import LIKELIEST, OBJECT_COUNT
 from ..features.vocabulary import Term, object_names, visual_terms
-from ..library.collection import Collection, Table
+from ..library.collection import Collection
 from ..library.store.earlier_network import uses_earlier_network
 from ..library.store.vector_files import VectorFile
 from ..library.table.columns import Column
+from ..library.table.table import Table
 from ..library.vectors.concepts import CONCEPTS, active_classifiers, vectors_path
 from ..library.vectors.meanings import Texts, texts_of
 from ..library.vectors.models import language_image_model, sentence_model
@@ -97,7 +98,7 @@ def _match_values(table: Table, texts: Texts, cosines: np.ndarray) -> Evidence:
 
 @memoized(64 * MB)
 def _factorized(table: Table, column: Column) -> tuple[np.ndarray, pd.Index]:
-    codes, distinct = pd.factorize(table.rows[column.name])
+    codes, distinct = table.factorized(column.name)
     return codes, pd.Index(distinct)
 
 

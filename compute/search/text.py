@@ -4,11 +4,10 @@ import re
 import unicodedata
 
 import numpy as np
-import pandas as pd
 
 from ..caches import MB, memoized
-from ..library.collection import Table
 from ..library.table.records import show_value
+from ..library.table.table import Table
 from .results import Evidence
 
 _UNSPACED = "\u2e80"  # from here on, scripts that have no spaces between words
@@ -46,7 +45,7 @@ def _index(table: Table) -> dict[str, tuple[str, np.ndarray, np.ndarray]]:
     index = {}
     for column in table.columns.values():
         if column.origin == "metadata" or column.kind not in ("number", "date"):
-            codes, distinct = pd.factorize(table.rows[column.name])
+            codes, distinct = table.factorized(column.name)
             texts = (
                 distinct.tolist()
                 if column.kind not in ("number", "date")

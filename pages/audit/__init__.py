@@ -13,10 +13,11 @@ from compute.library.auditing.audit import open_audit
 from compute.library.auditing.findings import MAX_SAMPLE, Question, other_collection
 from compute.library.auditing.running import is_up_to_date, request_audit
 from compute.library.auditing.scans import has_scan
-from compute.library.collection import Collection, Table, open_collection
+from compute.library.collection import Collection, open_collection
 from compute.library.jobs.scheduling import list_jobs
 from compute.library.store.catalogue import list_entries
 from compute.library.table.columns import Column
+from compute.library.table.table import Table
 from compute.library.vectors.extraction import request_features
 from compute.library.vectors.registry import content_feature, open_vectors
 
@@ -77,7 +78,7 @@ def layout(**query: Any) -> Component:
 
 def _has_classes(table: Table, column: Column) -> bool:
     """Say whether a column is worth offering: one of categories, or a user's numbers that take few values."""
-    count = table.distinct_counts[column.name]
+    count = table.distinct_count(column.name)
     is_numbered = column.kind == "number" and column.origin == "metadata" and count <= min(len(table) / 10, 1000)
     return count > 1 and (column.kind == "category" or is_numbered) and column.name != "duplicate"
 

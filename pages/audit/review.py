@@ -133,7 +133,7 @@ def _copy_controls(shown: Shown, finding: Finding, row: int, made: Decision | No
 
 
 def _figure(collection: Collection, row: int, *more: Children) -> Component:
-    file, width, height, size = collection.table.rows[["file", "width", "height", "file_bytes"]].iloc[row]
+    file, width, height, size = (collection.table.cell(n, row) for n in ("file", "width", "height", "file_bytes"))
     facts = f"{width:,.0f} × {height:,.0f}, {show_value(float(size), collection.table.columns['file_bytes'])}"
     caption = html.Figcaption([html.Span(file, title=file), html.Small(facts), *more])
     return html.Figure([html.Div(picture(collection, row, _LARGE)), caption])

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
@@ -70,7 +71,7 @@ def refine(clicks: list[int | None], inspected: Inspected, selection: str, scene
     plot, chosen = plot_of(scene), ctx.triggered_id["refine"]
     is_selection = ctx.triggered_id["by"] == "these"
     ids: Any = load_selection(selection) if is_selection else [inspected["image"]]
-    files = plot.collection.table.rows["file"][plot.chosen_rows(ids)].tolist()
+    files = plot.collection.table.take(np.flatnonzero(plot.chosen_rows(ids)))["file"].tolist()
     examples = {way: [file for file in getattr(plot.view, way) if file not in files] for way in _WAYS}
     examples[chosen] += files
     if len(examples[chosen]) > MOST_EXAMPLES:

@@ -19,7 +19,7 @@ def test_a_folder_is_uploaded_with_its_table_and_its_problems_are_named(page, pi
     pick(folder, "Pick a folder")
     expect(page.locator(".transfer")).to_contain_text("huge.png: Too large")
     expect(page.locator(".collection-card")).to_contain_text("1 row has no image, and 1 image has no row")
-    assert open_collection("images").table.rows["folder"].tolist() == ["cats", "dogs"]
+    assert open_collection("images").table["folder"].tolist() == ["cats", "dogs"]
     page.get_by_role("button", name="1 skipped").click()
     expect(page.get_by_role("dialog")).to_contain_text("broken.jpg")
 
@@ -53,7 +53,7 @@ def test_refresh_metadata_rename_and_remove(page, pick, paint, index, tmp_path):
     page.get_by_label("Date order").select_option("day-first")
     page.get_by_role("button", name="Read the table").click()
     expect(dialog).not_to_contain_text("ambiguous")
-    assert open_collection("test").table.rows["day"][0].month == 4
+    assert open_collection("test").table["day"][0].month == 4
     page.keyboard.press("Escape")
 
     page.get_by_label("Rename").click()

@@ -43,7 +43,7 @@ def test_the_join_column_a_type_and_the_display_rule_are_changed_from_the_card(p
     expect(dialog).to_contain_text("Joined by “<b>shelf</b>”")
     expect(card).to_contain_text("Joined by “<b>shelf</b>”")
     expect(card).not_to_contain_text("laid on dark")
-    rows = open_collection("images").table.rows
+    rows = open_collection("images").table.frame()
     assert rows["year"].tolist() == ["lost", "1902", "1900"] and (rows["brightness"][0], rows["saturation"][2]) == (
         1,
         0,

@@ -72,8 +72,8 @@ def test_the_results_equal_local_ones_though_a_worker_is_killed(dask, paint, fol
     assert image_count(find_entry("far")) < COUNT, "it was killed in mid-run"
     assert indexing.wait() == 0 and run("index", folder, "--name", "near").returncode == 0
     far, near = open_collection("far"), open_collection("near")
-    assert len(far.table) == COUNT and far.table.rows.equals(near.table.rows)
-    assert (far.entry.packs / "64.rgb").read_bytes() == (near.entry.packs / "64.rgb").read_bytes()
+    assert len(far.table) == COUNT and far.table.frame().equals(near.table.frame())
+    assert (far.entry.packs / "64.detail").read_bytes() == (near.entry.packs / "64.detail").read_bytes()
 
     worked = workers[1].cpu_times().user
     for name, flags in (("far", ["--scheduler", address]), ("near", [])):

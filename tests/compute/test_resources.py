@@ -51,7 +51,7 @@ def test_the_estimate_of_a_collections_memory_is_near_what_python_allocated(real
 
 
 def test_imported_vectors_are_in_memory_once(eight, tmp_path):
-    np.savez(tmp_path / "v.npz", files=eight.table.rows["file"].to_numpy(str), values=np.eye(8))
+    np.savez(tmp_path / "v.npz", files=eight.table["file"].to_numpy(str), values=np.eye(8))
     import_vectors(eight, "mine", tmp_path / "v.npz", TableOptions())
     opened = []
     for number in range(8):

@@ -57,7 +57,7 @@ def format_3(tmp_path, home):
 def assert_whole(release):
     """Compare by tag, which is each image's own, so that the files may have moved."""
     collection, then = open_collection("photos"), pd.read_csv(release / "table.csv")
-    order = pd.Index(collection.table.rows["tagged"]).get_indexer(then["tagged"])
+    order = pd.Index(collection.table["tagged"]).get_indexer(then["tagged"])
     kept = then.columns.difference(["file", "folder", "exif_date", "exif_camera"])
     pd.testing.assert_frame_equal(compute.table("photos")[kept].take(order).reset_index(drop=True), then[kept], False)
     for name in FEATURES:
@@ -200,11 +200,11 @@ def test_its_flags_are_still_there(release, capsys, monkeypatch):
 def test_a_refresh_corrects_what_it_misread_and_leaves_the_rest(tmp_path, home):
     unpack(Path(__file__).parent / "misread/format-3.tar.xz", tmp_path, home, "m.csv")
     before = open_collection("photos")
-    marks, then = load_marks(before.entry, "class"), before.table.rows.set_index("file")
+    marks, then = load_marks(before.entry, "class"), before.table.frame().set_index("file")
     assert then.loc["wrong/raw.dng", "width"] == 96 and then["accession"].nunique() == 1 and len(marks) == 2
     assert (refresh().indexed, refresh().indexed) == (5, 0)
     after = open_collection("photos")
-    now = after.table.rows.set_index("file")
+    now = after.table.frame().set_index("file")
     assert load_marks(after.entry, "class") == marks and set(before.ids) < set(after.ids)
     assert now["brightness"].filter(like="right/").equals(then["brightness"].filter(like="right/"))
     assert open_vectors(after, get_feature(after.entry, "gabor")).missing == 5

@@ -32,7 +32,7 @@ def shown(options):
 
 def files(ids):
     collection = opening.open_collection("test")
-    return collection.table.rows["file"][np.isin(collection.ids, list(ids))].tolist()
+    return collection.table["file"][np.isin(collection.ids, list(ids))].tolist()
 
 
 def go_to_another_process():

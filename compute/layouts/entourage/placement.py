@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...library.collection import Table
+from ...library.table.table import Table
 from ...paint.strokes import stroke
 from ...paint.surface import Surface
 from ..placement import Placement

@@ -115,7 +115,7 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
         rows,
         cells[:, 0].astype(np.float64),
         cells[:, 1].astype(np.float64),
-        *fit(collection.table.rows["aspect"].to_numpy()[rows], 1.0, view.tiles),
+        *fit(collection.table["aspect"].to_numpy()[rows], 1.0, view.tiles),
         gap=GAP,
         labels=labels if view.names else (),
         extent=Bounds(left - 1, right + 1, bottom - edge, top + edge),

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ...library.collection import Table
+from ...library.table.table import Table
 from ...options import Option
 from ..placement import Placement
 from .panels import Page
@@ -46,7 +46,7 @@ def tiled(
         rows,
         page.x,
         page.y,
-        *fit(table.rows["aspect"].to_numpy()[rows], cell, tiles),
+        *fit(table["aspect"].to_numpy()[rows], cell, tiles),
         gap=GAP,
         labels=page.labels,
         axes=page.axes,

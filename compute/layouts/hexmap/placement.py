@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...library.collection import Table
+from ...library.table.table import Table
 from ..placement import Placement
 
 

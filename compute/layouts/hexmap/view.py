@@ -239,7 +239,7 @@ def _tiles(
 def _glyphs(collection: Collection, found: Results, ranks: np.ndarray, places: np.ndarray, extent: Bounds) -> Placement:
     """Place results, each cropped to the rectangle that its cell has between its neighbours."""
     rows, size = found.rows[ranks], (_WIDTH, ROW_HEIGHT - (1 - _WIDTH))
-    excess = collection.table.rows["aspect"].to_numpy()[rows] / (size[0] / size[1])
+    excess = collection.table["aspect"].to_numpy()[rows] / (size[0] / size[1])
     kept = np.column_stack([np.minimum(1 / excess, 1), np.minimum(excess, 1)])
     return ResultPlacement(
         rows,

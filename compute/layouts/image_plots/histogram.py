@@ -6,13 +6,14 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from ...library.collection import Collection, Table
+from ...library.collection import Collection
+from ...library.table.table import Table
 from ...options import Option
 from ..grid.panels import Panel, members, set_panels
 from ..grid.tiles import MoreTiles, cell_width, tiled
 from ..placement import Placement
 from ..scales.axes import Axis
-from ..scales.ordering import BANDS, bands, sort_keys
+from ..scales.ordering import BANDS, bands
 from ..scales.rulers import Ruler
 from ..scales.variables import Variable, combine, facets, variable
 from ..view import Split, View
@@ -49,7 +50,7 @@ def histogram(table: Table, view: HistogramView) -> Placement:
     panel_rows, codes, names = facets(table, view.split)
     rows, (in_x, in_panels) = combine(x_rows, panel_rows)
     x, columns = x.take(in_x), [table.columns[name] for name in table.proper_names(view.sort, view.then, view.last)]
-    keys = [sort_keys(table.rows[column.name], descending=view.descending) for column in columns]
+    keys = [table.sort_keys(column.name, descending=view.descending) for column in columns]
     banded = [
         n for n, column in enumerate(columns[:-1]) if column.kind == "number" and (keys[n] != np.floor(keys[n])).any()
     ]
@@ -57,7 +58,7 @@ def histogram(table: Table, view: HistogramView) -> Placement:
         keys.append(keys[n])
         keys[n] = bands(keys[n])
     groups = members(codes[in_panels], len(names), np.lexsort([key[rows] for key in reversed(keys)]))
-    cell = cell_width(table.rows["aspect"].to_numpy(), view.tiles)
+    cell = cell_width(table["aspect"].to_numpy(), view.tiles)
     edges = x.ruler.edges(view.bins or usual_bins(max(map(len, groups))))
     page = set_panels(bars(x, edges, dict(enumerate(groups)), names, cell, "Images"))
     order = ", then ".join(

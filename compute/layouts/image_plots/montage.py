@@ -6,15 +6,15 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...library.collection import Collection, Table
+from ...library.collection import Collection
 from ...library.table.columns import Column
+from ...library.table.table import Table
 from ...options import Option
 from ...paint.bounds import Bounds
 from ..grid.cells import nearest_offsets
 from ..grid.panels import WIDE, members
 from ..grid.tiles import GAP, Tiles, cell_width, fit
 from ..placement import Label, Placement
-from ..scales.ordering import sort_keys
 from ..scales.variables import facets
 from ..view import Proportions, Split, View
 
@@ -49,9 +49,9 @@ class MontageView(View):
 def montage(table: Table, view: MontageView) -> Placement:
     sort = table.column(view.sort)
     rows, codes, names = facets(table, view.split)
-    keys = sort_keys(table.rows[sort.name], descending=view.descending)
+    keys = table.sort_keys(sort.name, descending=view.descending)
     groups = members(codes, len(names), np.argsort(keys[rows], kind="stable"))
-    aspects = table.rows["aspect"].to_numpy()
+    aspects = table["aspect"].to_numpy()
     cell = cell_width(aspects, view.tiles)
 
     counts = list(map(len, groups))
@@ -129,6 +129,6 @@ def _caption(table: Table, sort: Column, view: MontageView) -> str:
         first, last = last, first
     name = sort.label.lower()
     caption = f"By {name}, {first} to {last}" + (" from the centre" if view.shape == "circle" else "")
-    if missing := int(table.rows[sort.name].isna().sum()):
+    if missing := table.missing_count(sort.name):
         caption += f"; {missing:,} with no {name} last"
     return caption

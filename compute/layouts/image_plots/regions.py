@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...library.collection import Table
+from ...library.table.table import Table
 from ...neighbours import squared_distances
 from ...paint.bounds import Bounds
 from ..placement import Label

@@ -6,7 +6,8 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...library.collection import Collection, Table
+from ...library.collection import Collection
+from ...library.table.table import Table
 from ...options import Option
 from ...paint.bounds import Bounds
 from ..grid.cells import snap

@@ -58,7 +58,7 @@ class MapView(SimilarityView):
             rows,
             cells[:, 0].astype(np.float64),
             cells[:, 1].astype(np.float64),
-            *fit(table.rows["aspect"].to_numpy()[rows], 1.0, self.tiles),
+            *fit(table["aspect"].to_numpy()[rows], 1.0, self.tiles),
             gap=GAP,
             labels=labels if self.names else (),
             extent=Bounds(left, right, bottom, top),

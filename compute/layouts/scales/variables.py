@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...library.collection import Table
 from ...library.table.columns import Column
 from ...library.table.date_parts import CYCLES
+from ...library.table.table import Table
 from .ordering import MAX_GROUPS, group_codes
 from .rulers import DAY, Ruler
 
@@ -69,7 +69,7 @@ def numeric(column: Column, values: np.ndarray, *, log: bool = False) -> Variabl
 def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray, Variable]:
     """Return rows of the table, in order, and their values. A row comes once for each of its tags."""
     column = table.column(name)
-    values = table.rows[column.name]
+    values = table[column.name]
     if column.kind == "date":
         seconds = values.to_numpy("datetime64[s]").astype("int64")
         return np.arange(len(table)), numeric(column, np.where(values.isna(), np.nan, seconds), log=log)

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...library.collection import Table
 from ...library.store.earlier_network import uses_earlier_network
 from ...library.table.records import hue_names
+from ...library.table.table import Table
 from ...library.vectors.concepts import PREFIX
 from ..scales.ordering import group_codes
 from .clustering import Grouping
@@ -108,7 +108,7 @@ def _shortened(word: str) -> str:
 
 def _categories(table: Table) -> Iterator[Trait]:
     for column in table.columns.values():
-        if column.kind not in ("category", "tags") or not 0 < table.distinct_counts[column.name] < len(table):
+        if column.kind not in ("category", "tags") or not 0 < table.distinct_count(column.name) < len(table):
             continue
         if column.origin == "result" and column.kind == "category":  # kept groups would name their own successors
             continue
@@ -123,12 +123,12 @@ def _concepts(table: Table) -> Iterator[Trait]:
     weight = 0.0 if uses_earlier_network() else 0.9
     for name, column in table.columns.items():
         if column.origin == "concept":
-            yield Trait(name.removeprefix(PREFIX), np.flatnonzero(table.rows[name] >= _SURE_CONCEPT), "concept", weight)
+            yield Trait(name.removeprefix(PREFIX), np.flatnonzero(table[name] >= _SURE_CONCEPT), "concept", weight)
 
 
 def _measures(table: Table, features: tuple[str, ...]) -> Iterator[Trait]:
     """Yield what is plain to the eye, and the lowest and highest third of each column that the groups are made from."""
-    brightness, saturation, edges = (table.rows[name] for name in ("brightness", "saturation", "edge_density"))
+    brightness, saturation, edges = (table[name] for name in ("brightness", "saturation", "edge_density"))
     holds = {
         "dark": brightness < 0.3,
         "bright": brightness > 0.7,
@@ -140,7 +140,7 @@ def _measures(table: Table, features: tuple[str, ...]) -> Iterator[Trait]:
         yield Trait(word, np.flatnonzero(is_so), "measure", 0.55)
     for column in table.columns.values():
         if column.kind == "number" and column.unit != "hue" and any(map(column.is_called, features)):
-            values, label = table.rows[column.name], column.label.lower()
+            values, label = table[column.name], column.label.lower()
             yield Trait(f"low {label}", np.flatnonzero(values <= values.quantile(1 / 3)), "measure", 0.7)
             yield Trait(f"high {label}", np.flatnonzero(values >= values.quantile(2 / 3)), "measure", 0.7)
 
@@ -148,7 +148,7 @@ def _measures(table: Table, features: tuple[str, ...]) -> Iterator[Trait]:
 def _hues(table: Table) -> Iterator[Trait]:
     """Yield the hues that fill a picture, and grey for one that has none."""
     hue, spread, saturation, brightness = (
-        table.rows[name].to_numpy() for name in ("hue", "hue_spread", "saturation", "brightness")
+        table[name].to_numpy() for name in ("hue", "hue_spread", "saturation", "brightness")
     )
     names = hue_names(hue).astype(object)
     names[np.isin(names, ("orange", "yellow")) & (brightness < 0.55)] = "brown"

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...library.collection import Collection, Table
+from ...library.collection import Collection
 from ...library.store.pyramids import JPEG_SIDES
+from ...library.table.table import Table
 from ...paint.surface import NO_LARGE_GLYPHS, STRETCH, Painter, Surface
 from ..placement import Placement
 from .drawing import draw_lattice

@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from ...features.slices import MEASURES
-from ...library.collection import Collection, Table
+from ...library.collection import Collection
 from ...library.slicing import Slicing, slice_collection
+from ...library.table.table import Table
 from ...options import Names, Option
 from ..grid.panels import Panel, members, set_panels
 from ..grid.tiles import cell_width
 from ..image_plots.histogram import Bins, bars, usual_bins
 from ..placement import Placement, Remarks
-from ..scales.ordering import bands, sort_keys
+from ..scales.ordering import bands
 from ..scales.variables import Variable, combine, facets, numeric, variable
 from ..view import Split, View
 from .lattice import make_lattice
@@ -109,7 +110,7 @@ def slices(collection: Collection, view: SlicesView) -> Placement:
     keys = [
         (-measured[name] if view.descending else measured[name])
         if name in measured
-        else sort_keys(table.rows[name], descending=view.descending)[rows]
+        else table.sort_keys(name, descending=view.descending)[rows]
         for name in sort_names
     ]
     groups = members(np.repeat(codes[in_panels], repeats), len(names), _order(keys))

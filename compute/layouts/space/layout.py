@@ -120,7 +120,7 @@ class ForceLayout:
             labels = [Label(f"No value ({len(lacking):,})", Bounds(left, right, bottom, bottom + SIZE / 6))]
             places = np.vstack([places, [left, bottom] + 1.5 * side * np.column_stack([across + 0.5, -down - 0.5])])
             rows, bottom = np.append(rows, lacking), float(places[-1, 1]) - side
-        width, height, crop = fit(collection.table.rows["aspect"].to_numpy()[rows], 1.0, "whole")
+        width, height, crop = fit(collection.table["aspect"].to_numpy()[rows], 1.0, "whole")
         colours, key = dot_colours(collection, view.colour)
         awaited = with_stand_in(collection, {view.splat_height: 1})[1] if view.splat_height else ()
         heights = splat_heights(collection, None if awaited else view.splat_height, view.dimension)

@@ -16,7 +16,7 @@ def confusion(words: AnchoredMap, column: str) -> tuple[pd.DataFrame, float | No
     table = words.collection.table
     rows, codes, names = facets(table, column)
     found = words.predictions().assign(truth=np.array(names)[codes[np.diff(rows, prepend=-1) > 0][words.bags.rows]])
-    found["is_known"] = table.rows[table.column(column).name].notna().to_numpy()[words.bags.rows]
+    found["is_known"] = table[table.column(column).name].notna().to_numpy()[words.bags.rows]
     marked, rest = found[found["marked"]], found[~found["marked"]]
     used = [words.classes[number] for number in words.classifier.classes]
     counts = pd.crosstab(rest["truth"], rest["predicted"]).reindex(columns=used, fill_value=0)

@@ -111,7 +111,7 @@ class AnchoredMap:
         if not self.can_judge:
             raise InputError("Mark images in two classes first.")
         numbers, confidences = self.classifier.predictions
-        files = self.collection.table.rows["file"].to_numpy()[self.bags.rows]
+        files = self.collection.table["file"].to_numpy()[self.bags.rows]
         columns = {"predicted": np.array(self.classes)[numbers], "confidence": confidences.round(4)}
         return pd.DataFrame({"file": files} | columns | {"marked": self.classifier.marks >= 0})
 
@@ -148,7 +148,7 @@ class AnchoredMap:
             )
             rows, radii = np.append(rows, lacking), np.append(radii, np.full(len(lacking), radius))
             extent = extent._replace(bottom=float(places[-1, 1]) - radius)
-        aspects = table.rows["aspect"].to_numpy()[rows]
+        aspects = table["aspect"].to_numpy()[rows]
         height = 2 * radii / np.hypot(aspects, 1)  # its corners are on its disc
         regions = self._regions() if self.can_judge else None
         details = {"count": np.append(arrangement.counts, np.ones(len(lacking), int))}
@@ -198,7 +198,7 @@ class AnchoredMap:
     def _remarks(self, lacking: np.ndarray) -> tuple[str, ...]:
         notes = list(self._notes)
         if len(lacking):
-            names = ", ".join(self.collection.table.rows["file"].iloc[lacking[:_NAMED_AT_MOST]])
+            names = ", ".join(self.collection.table.take(lacking[:_NAMED_AT_MOST])["file"])
             more = f" and {len(lacking) - _NAMED_AT_MOST:,} more" if len(lacking) > _NAMED_AT_MOST else ""
             notes.append(f"No keypoints, so not mapped or classified: {names}{more}.")
         if len(self.vocabulary) < self.view.words and self.descriptor == self.view.descriptor:

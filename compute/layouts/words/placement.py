@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ...images.resize import shrink
-from ...library.collection import Table
+from ...library.table.table import Table
 from ...paint.bounds import Bounds
 from ...paint.pictures import draw_part
 from ...paint.shapes import Cells, rgba

@@ -9,10 +9,11 @@ from ..store.catalogue import Entry, touch
 from ..store.database import connection, transaction
 from ..store.trash import trash_named
 from ..table.columns import Column
+from ..table.values import Values, placed
 from .marks import checked_name
 
 TAGGED = Column("tagged", "Tagged", "tags", "result", ",")
-_OWN = "image IN (SELECT id FROM images WHERE collection = ?)"
+_OWN = "(SELECT collection FROM images WHERE id = image) = ?"  # costs by the values, and not by the images
 
 
 def set_tag(entry: Entry, tag: str, ids: np.ndarray, *, present: bool = True) -> int:
@@ -64,7 +65,7 @@ def drop_column(entry: Entry, name: str, user: str | None = None) -> None:
     trash_named("column", name, entry, counted(values, "value"), user)
 
 
-def kept_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
+def kept_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:
     """Return the tags and the kept columns, with rows that run parallel to `ids`."""
     found: dict[Column, dict[int, str]] = {}
     for image, tag in connection().execute(f"SELECT image, tag FROM tags WHERE {_OWN} ORDER BY image, tag", [entry.id]):
@@ -75,5 +76,7 @@ def kept_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
         rows = connection().execute(query, [name, entry.id]).fetchall()
         column = Column(name, name, "number" if rows[0]["is_number"] else "category", "result")
         found[column] = {image: value for image, value, _ in rows}
-    texts = {column: pd.Series(map(values.get, ids.tolist()), dtype="str") for column, values in found.items()}
-    return {column: own.astype(float) if column.kind == "number" else own for column, own in texts.items()}
+    return {
+        column: placed(pd.Series(own, dtype="str").astype(float if column.kind == "number" else "str"), ids)
+        for column, own in found.items()
+    }

@@ -11,6 +11,7 @@ from ..store.catalogue import Entry, tidy_name, touch
 from ..store.database import connection, transaction
 from ..store.trash import OF_COLLECTION, trash_named
 from ..table.columns import Column
+from ..table.values import Values, placed
 
 DEFAULT_TASK = "class"
 _LONGEST_NAME = 40
@@ -89,16 +90,15 @@ def keep_predictions(entry: Entry, task: str, ids: np.ndarray, classes: list[str
         touch(entry)
 
 
-def prediction_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
-    query = "SELECT task, image, class, confidence FROM predictions JOIN images ON id = image WHERE collection = ?"
-    kept = pd.DataFrame(
-        map(tuple, connection().execute(query, [entry.id])), columns=["task", "image", "class", "confidence"]
-    )
-    columns: dict[Column, pd.Series] = {}
+def prediction_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:
+    # CROSS JOIN starts from the predictions, which may be far fewer than the images.
+    query = """SELECT task, image, class, confidence FROM predictions CROSS JOIN images ON id = image
+               WHERE collection = ?"""
+    rows = map(tuple, connection().execute(query, [entry.id]))
+    kept = pd.DataFrame(rows, columns=["task", "image", "class", "confidence"]).set_index("image")
+    columns: dict[Column, Values] = {}
     for task, own in kept.groupby("task"):
-        own = own.set_index("image").reindex(ids).reset_index(drop=True)
-        columns[Column(f"{task} (predicted)", f"{task} (predicted)", "category", "result")] = own["class"].astype("str")
-        columns[Column(f"{task} (confidence)", f"{task} (confidence)", "number", "result")] = own["confidence"].astype(
-            float
-        )
+        predicted, confidence = f"{task} (predicted)", f"{task} (confidence)"
+        columns[Column(predicted, predicted, "category", "result")] = placed(own["class"], ids)
+        columns[Column(confidence, confidence, "number", "result")] = placed(own["confidence"], ids)
     return columns

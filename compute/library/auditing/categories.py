@@ -9,7 +9,7 @@ from ...audits.misfits import category_scores
 from ...caches import MB, memoized
 from ...errors import InputError
 from ...wording import counted
-from ..collection import Table
+from ..table.table import Table
 from ..vectors.registry import get_feature, open_vectors
 from ..vectors.similar import cosine_similarities
 from .audit import Audit
@@ -69,7 +69,7 @@ def supporting_rows(audit: Audit, column: str, row: int, label: str | None) -> l
 
 @memoized(64 * MB)
 def _labels(table: Table, name: str) -> pd.Series:
-    return as_labels(table.rows[name])
+    return as_labels(table[name])
 
 
 def _key(audit: Audit, codes: np.ndarray) -> tuple[object, ...]:

@@ -19,7 +19,7 @@ def report(collection: Collection, question: Question) -> pd.DataFrame:
         findings = (found for found in list_findings(collection, checks[kind]) if found.state != "dismissed")
         return {row: finding.evidence for finding in findings for row in finding.rows}
 
-    table = collection.table.rows[["file"]].join(audit.copies)
+    table = collection.table.frame(["file"]).join(audit.copies)
     table = table.assign(hidden=collection.hidden, outlier=audit.scan.outlier)
     table["misfit"] = np.isin(audit.representatives, list(standing("misfits")))
     table = table.join(standing_faults(ids, audit.scan, audit.decisions))
@@ -27,7 +27,7 @@ def report(collection: Collection, question: Question) -> pd.DataFrame:
         table["leak"] = table.index.isin(list(standing("leaks")))
     if "shared" in checks:
         other = open_collection(int(checks["shared"].subject))
-        files = dict(zip(other.ids.tolist(), other.table.rows["file"], strict=True))
+        files = dict(zip(other.ids.tolist(), other.table["file"], strict=True))
         table["copy_in_other"] = pd.Series({row: files[copy] for row, copy in standing("shared").items()}, dtype="str")
     if "labels" in checks:
         column = checks["labels"].subject

@@ -89,7 +89,7 @@ def _scan(collection: Collection, progress: Progress) -> dict[str, np.ndarray]:
     firsts, neighbours = group_copies(files, progress)
     leaders, picture = np.unique(firsts, return_inverse=True)
     rows = np.flatnonzero(files.numbers >= 0)
-    file, table = files.numbers[rows], collection.table.rows.iloc[rows]
+    file, table = files.numbers[rows], collection.table.take(rows)
     width, height = table["width"].to_numpy(), table["height"].to_numpy()
     copies = pd.DataFrame(measures[file], columns=faults.MEASURES).assign(
         group=picture[file],

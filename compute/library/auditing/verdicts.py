@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...audits.faults import FAULTS
 from ..table.columns import Column, join_tags
+from ..table.table import Table
 from .decisions import COPIES, Check, Decisions
 from .scans import Scan
 
@@ -12,7 +13,8 @@ from .scans import Scan
 def hidden_copies(ids: np.ndarray, decisions: Decisions) -> np.ndarray:
     """Say of each image whether it is hidden. It is only for as long as the copy that was kept is there to see."""
     kept = {image: int(made.value) for image, made in decisions.get(COPIES, {}).items() if made.confirmed}
-    shown = {image for image in ids.tolist() if kept.get(image) == image} if kept else set()
+    keepers = np.array([image for image, keeper in kept.items() if keeper == image], np.int64)
+    shown = set(keepers[np.isin(keepers, ids)].tolist())
     return np.isin(ids, [image for image, keeper in kept.items() if keeper != image and keeper in shown])
 
 
@@ -71,13 +73,13 @@ def as_labels(values: pd.Series) -> pd.Series:
     return values.astype("str")
 
 
-def corrected_columns(rows: pd.DataFrame, ids: np.ndarray, decisions: Decisions) -> dict[Column, pd.Series]:
+def corrected_columns(table: Table, ids: np.ndarray, decisions: Decisions) -> dict[Column, pd.Series]:
     """Return each column in which a label was corrected, whole and under another name."""
     columns = {}
     for source in (check.subject for check in decisions if check.kind == "labels"):
         if (labels := corrections(ids, decisions, source)).notna().any():
             name = f"{source} corrected"
             columns[Column(name, name, "category", "result")] = (
-                labels.fillna(as_labels(rows[source])) if source in rows else labels
+                labels.fillna(as_labels(table[source])) if source in table else labels
             )
     return columns

@@ -11,6 +11,7 @@ from ...features.basic import MEASURES_VERSION
 from ...images.decode import DECODER_VERSION
 from ...parallel import core_count, map_parallel
 from ...settings import settings
+from ..collection import open_collection
 from ..jobs.progress import Progress, in_batches
 from ..metadata.store import ParsedTable, refresh_metadata, save_metadata
 from ..store.catalogue import Entry, Skipped, get_entry, image_count, missing_files, skipped_files, touch
@@ -94,6 +95,8 @@ def index_collection(entry: Entry, progress: Progress, table: ParsedTable | None
         score_images(entry, progress)
     if entry.reviewed:
         review_images(entry, progress)
+    progress("Storing the columns", 0, 0)
+    open_collection(entry.id)  # which writes their file, so that no page has to
     return IndexReport(
         indexed=indexed,
         unchanged=image_count(entry) - indexed,

@@ -20,6 +20,8 @@ from ..store.vector_files import VectorFile
 from ..table.columns import Column
 from ..vectors.models import review_model_or_none
 
+REVIEW_COLUMNS = tuple(Column(column_name(name), label) for name, label in NUMBERS.items())
+
 
 def review_images(entry: Entry, progress: Progress) -> None:
     """Review the originals that have no current review, and again those that had to do without the network."""
@@ -41,10 +43,7 @@ def review_images(entry: Entry, progress: Progress) -> None:
 
 def review_columns(entry: Entry, ids: np.ndarray, stamps: np.ndarray) -> dict[Column, pd.Series]:
     numbers = _numbers(entry, ids, stamps)
-    return {
-        Column(column_name(name), label): pd.Series(numbers[:, place])
-        for place, (name, label) in enumerate(NUMBERS.items())
-    }
+    return {column: pd.Series(numbers[:, place]) for place, column in enumerate(REVIEW_COLUMNS)}
 
 
 def _row(outcome: Outcome) -> list[float]:

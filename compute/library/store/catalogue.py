@@ -42,6 +42,7 @@ class Entry:
     reviewed: bool
     confined: bool
     display: Display
+    columns_token: int
 
     @property
     def derived(self) -> Path:

@@ -254,5 +254,20 @@ MIGRATIONS = (
     """,
     """
     -- From this format on, packs may hold detail, which an earlier release would take for lost thumbnails.
-    """,
+    -- The token names the file of a collection's columns. It is random, so that no file is taken for that of a
+    -- catalogue that has since been restored from a backup.
+    ALTER TABLE collections ADD COLUMN columns_token INTEGER NOT NULL DEFAULT 0;
+    UPDATE collections SET columns_token = random();
+    """
+    + "".join(
+        f"""CREATE TRIGGER {table}_{change.lower()} AFTER {change} ON {table}
+            BEGIN UPDATE collections SET columns_token = random() WHERE id = {owner.format(row)}; END;"""
+        for table, owner in (
+            ("images", "{}.collection"),
+            ("sidecars", "{}.collection"),
+            ("metadata", "{}.collection"),
+            ("image_scores", "(SELECT collection FROM images WHERE id = {}.image)"),
+        )
+        for change, row in (("INSERT", "new"), ("UPDATE", "new"), ("DELETE", "old"))
+    ),
 )

@@ -18,7 +18,7 @@ from .home import atomic_write, library_folder, library_home
 
 KEPT_DAYS = 30
 CAN_BE_UNDONE = f"For {KEPT_DAYS} days it can be restored under “Recently removed” on Collections."
-OF_COLLECTION = "image IN (SELECT id FROM images WHERE collection = :collection)"
+OF_COLLECTION = "(SELECT collection FROM images WHERE id = image) = :collection"
 """The SQL condition for a row that belongs to an image of `:collection`."""
 
 Kind = Literal["collection", "screenshots", "task", "column", "selection", "view", "feature", "predictor"]

@@ -48,7 +48,7 @@ class VectorFile:
 
     def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return all the vectors, memory-mapped, and each image's place among them: -1 if it is new or has changed."""
-        if not self._count():
+        if not self.count():
             return np.zeros(0, self._record)["values"], np.full(len(ids), -1, np.int64)
         with self.path.open("rb") as file:  # one file throughout, though a job may replace it
             count = os.fstat(file.fileno()).st_size // self._record.itemsize
@@ -64,15 +64,15 @@ class VectorFile:
         records = np.empty(len(ids), self._record)
         records["values"], records["stamp"], records["image"] = values, stamps, ids
         with self.path.open("r+b") as file:
-            file.seek(self._count() * self._record.itemsize)
+            file.seek(self.count() * self._record.itemsize)
             file.write(records.tobytes())
             file.flush()
             os.fsync(file.fileno())
 
     def keep_only(self, places: np.ndarray) -> None:
         """Drop the other records, once they are the greater part."""
-        if self._count() > 2 * len(places):
-            records = np.memmap(self.path, self._record, "r", shape=self._count())
+        if self.count() > 2 * len(places):
+            records = np.memmap(self.path, self._record, "r", shape=self.count())
             # Windows refuses while a server has the file mapped. It then stays as it is, which costs only space.
             with suppress(PermissionError), atomic_write(self.path) as file:
                 for start in range(0, len(places), 4096):
@@ -91,5 +91,5 @@ class VectorFile:
             keys[:, start : start + step] = part["image"], part["stamp"]
         return keys
 
-    def _count(self) -> int:
+    def count(self) -> int:
         return self.path.stat().st_size // self._record.itemsize if self.path.exists() else 0

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..collection import Table
 from .columns import Column
-from .filters import each_tag
-from .records import hue_names, show_value
+from .filters import each_value
+from .records import HUE_NAMES, hue_numbers, show_value
+from .table import Table
 
 _VALUES_PER_COLUMN = 3
 
@@ -35,34 +35,45 @@ def differences(table: Table, chosen: np.ndarray) -> list[Difference]:
         return []
     found: list[Difference] = []
     for column in table.columns.values():
-        values = table.rows[column.name]
         if column.unit == "hue":  # it is a circle, on which nothing is higher
-            found += _shares(column, pd.Series(hue_names(values.to_numpy())), chosen)
+            found += _shares(column, *_named_hues(table[column.name]), chosen)
         elif column.origin == "derived" or column.name == "file":
             continue
         elif column.kind in ("number", "date"):
-            found += _ranks(column, values, chosen)
-        elif column.kind != "text" or table.distinct_counts[column.name] < 0.9 * values.count():
-            found += _shares(column, each_tag(values, column), chosen)
+            found += _ranks(column, table[column.name], chosen)
+        elif column.kind != "text" or _has_repeats(table, column.name):
+            found += _shares(column, *each_value(table, column), chosen)
     return sorted(found, key=lambda difference: -abs(difference.effect))
+
+
+def _has_repeats(table: Table, name: str) -> bool:
+    return table.distinct_count(name) < 0.9 * (len(table) - table.missing_count(name))
+
+
+def _named_hues(hues: pd.Series) -> tuple[np.ndarray, np.ndarray, pd.Series]:
+    numbers, names = pd.factorize(HUE_NAMES)  # red is at both ends
+    return np.arange(len(hues)), numbers[hue_numbers(hues.to_numpy())], pd.Series(names)
 
 
 def _ranks(column: Column, values: pd.Series, chosen: np.ndarray) -> Iterator[Difference]:
     known = values.notna().to_numpy()
-    inside, outside = (np.sort(values[known & side].to_numpy()) for side in (chosen, ~chosen))
+    inside, outside = (np.sort(values.to_numpy()[known & side]) for side in (chosen, ~chosen))
     if len(inside) and len(outside):
         below, not_above = (np.searchsorted(outside, inside, side).mean() for side in ("left", "right"))
-        medians = (show_value(pd.Series(side).median(), column) for side in (inside, outside))
+        medians = (show_value(_median(side), column) for side in (inside, outside))
         yield Difference(column, None, float(below + not_above) / len(outside) - 1, *medians)
 
 
-def _shares(column: Column, values: pd.Series, chosen: np.ndarray) -> Iterator[Difference]:
-    """Compare the shares of each value inside and outside the selection.
+def _median(ordered: np.ndarray) -> object:
+    return pd.Series(ordered[(len(ordered) - 1) // 2 : len(ordered) // 2 + 1]).median()
 
-    `values` is indexed by row, and may repeat one.
-    """
-    codes, names = pd.factorize(values)
-    inside, outside = (np.bincount(codes, side[values.index], len(names)) / side.sum() for side in (chosen, ~chosen))
-    for code in np.argsort(-np.abs(inside - outside), kind="stable")[:_VALUES_PER_COLUMN]:
+
+def _shares(
+    column: Column, rows: np.ndarray, codes: np.ndarray, names: pd.Series, chosen: np.ndarray
+) -> Iterator[Difference]:
+    """Compare the shares of each value inside and outside the selection. The values are as `each_value` gives them."""
+    inside, outside = (np.bincount(codes, side[rows], len(names)) / side.sum() for side in (chosen, ~chosen))
+    present = np.flatnonzero(inside + outside)
+    for code in present[np.argsort(-np.abs(inside - outside)[present], kind="stable")[:_VALUES_PER_COLUMN]]:
         shares = (f"{side[code]:.0%}" if not 0 < side[code] < 0.005 else "<1%" for side in (inside, outside))
         yield Difference(column, str(names[code]), float(inside[code] - outside[code]), *shares)

@@ -11,10 +11,11 @@ import pandas as pd
 from ...caches import MB, memoized
 from ...errors import InputError
 from ..annotations.selections import load_selection
-from ..collection import Collection, Table
+from ..collection import Collection
 from ..metadata.matching import fold
 from .columns import Column
 from .date_parts import CYCLES
+from .table import Table
 
 SELECTION = "@selection"
 """In place of a column: the values are selections' tokens."""
@@ -72,8 +73,12 @@ def passing_rows(table: Table, clauses: list[Clause]) -> np.ndarray:
     passing = np.ones(len(table), bool)
     for clause in clauses:
         column = table.column(clause.column)
-        meets = _numbers_meet if column.kind in ("number", "date") else _texts_meet
-        passing &= meets(table.rows[column.name], column, clause) != clause.test.startswith("!")
+        if column.kind in ("number", "date"):
+            meets = _numbers_meet(table[column.name], column, clause)
+        else:
+            codes, texts = table.factorized(column.name)
+            meets = _texts_meet(texts.reindex(range(len(texts) + 1)).rename("text"), column, clause)[codes]
+        passing &= meets != clause.test.startswith("!")
     return passing
 
 
@@ -98,7 +103,7 @@ def filtered(collection: Collection, text: str) -> Collection:
     return _subset(collection, text) if parse_filter(text) or collection.hidden.any() else collection
 
 
-@memoized(256 * MB)
+@memoized(96 * MB)
 def _subset(collection: Collection, text: str) -> Collection:
     return collection.subset(np.flatnonzero(visible_images(collection, parse_filter(text))))
 
@@ -109,6 +114,20 @@ def each_tag(values: pd.Series, column: Column) -> pd.Series:
         return values.dropna()
     tags = values.str.split(column.separator, regex=False).explode().str.strip()
     return tags[tags.notna() & (tags != "")].reset_index().drop_duplicates().set_index("index")[values.name]
+
+
+def each_value(table: Table, column: Column) -> tuple[np.ndarray, np.ndarray, pd.Series]:
+    """Return the rows that have a value, once for each of their tags; the number of each value; and the values."""
+    codes, distinct = table.factorized(column.name)
+    rows = np.flatnonzero(codes >= 0)
+    if column.kind != "tags":
+        return rows, codes[rows], distinct
+    tags = each_tag(distinct.rename("tag"), column)
+    numbers, names = pd.factorize(tags)
+    counts = np.bincount(tags.index, minlength=len(distinct))
+    own = counts[codes[rows]]
+    places = np.repeat((np.cumsum(counts) - counts)[codes[rows]] - (np.cumsum(own) - own), own) + np.arange(own.sum())
+    return np.repeat(rows, own), numbers[places], pd.Series(names)
 
 
 def _members(clause: Clause) -> np.ndarray:

@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from ..collection import Table
 from .columns import Column
 from .date_parts import CYCLES
+from .table import Table
 
 _TITLES = ("title", "name", "caption")
-_HUES = np.array(["red", "orange", "yellow", "green", "turquoise", "blue", "purple", "pink", "red", "grey"])
+HUE_NAMES = np.array(["red", "orange", "yellow", "green", "turquoise", "blue", "purple", "pink", "red", "grey"])
 _HUE_ENDS = (0.04, 0.115, 0.19, 0.45, 0.53, 0.71, 0.83, 0.95, 1)
 _ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file", "concept")
 
 
 def offered_columns(table: Table) -> list[Column]:
     """List the columns that hold anything, measures first."""
-    filled = (column for column in table.columns.values() if table.distinct_counts[column.name])
+    filled = (column for column in table.columns.values() if table.has_any(column.name))
     return sorted(filled, key=lambda column: _ORIGIN_ORDER.index(column.origin))
 
 
@@ -38,13 +38,18 @@ def show_value(value: object, column: Column) -> str:
 
 def hue_names(hues: np.ndarray) -> np.ndarray:
     """Name hues that run from 0 to 1. NaN, which sorts last, is grey."""
-    return _HUES[np.searchsorted(_HUE_ENDS, hues)]
+    return HUE_NAMES[hue_numbers(hues)]
+
+
+def hue_numbers(hues: np.ndarray) -> np.ndarray:
+    """Return the place of each hue's name in HUE_NAMES."""
+    return np.searchsorted(_HUE_ENDS, hues)
 
 
 def record(table: Table, row: int) -> dict[Column, str]:
     """Return the values that an image has."""
-    values = table.rows.iloc[row].dropna()
-    return {column: show_value(values[name], column) for name, column in table.columns.items() if name in values}
+    cells = ((column, table.cell(name, row)) for name, column in table.columns.items())
+    return {column: show_value(value, column) for column, value in cells if not pd.isna(value)}
 
 
 def title(table: Table, row: int) -> str:

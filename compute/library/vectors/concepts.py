@@ -3,15 +3,17 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
+from ...caches import MB, memoized
 from ...features.networks.network import DINOV2_SMALL
 from ...features.prosemantic import descriptors
 from ...features.prosemantic.classifiers import SHIPPED, SHIPPED_CONCEPTS, Classifiers, load_classifiers
 from ..store.catalogue import Entry
 from ..store.home import library_home
 from ..store.vector_files import VectorFile, derived_version
+from ..table.catalogued import Catalogued
 from ..table.columns import Column
+from ..table.values import Numbers
 from .models import active_network
 
 CONCEPTS, PREFIX = "concepts", "concept_"
@@ -44,17 +46,29 @@ def vectors_path(entry: Entry, name: str, version: str) -> Path:
     return entry.derived / "vectors" / f"{name}-{version}"
 
 
-def concept_columns(entry: Entry, ids: np.ndarray, stamps: np.ndarray) -> dict[Column, pd.Series]:
-    """Return the concept scores as columns. There are none until the embedding has been computed."""
-    if not any((entry.derived / "vectors").glob(f"{CONCEPTS}-*")):
-        return {}
-    models = active_classifiers(CONCEPTS)
-    file = VectorFile(vectors_path(entry, CONCEPTS, scores_version(CONCEPTS)), len(models.classes))
-    stored, places = file.look_up(ids, stamps)
+def concept_columns(entry: Entry) -> list[Column]:
+    """Return the columns of the concept scores. There are none until the embedding has been computed."""
+    if not any((entry.derived / "vectors").glob(f"{CONCEPTS}-*")) or not _stored_scores(entry).count():
+        return []
+    return [
+        Column(PREFIX + name, f"Concept: {name}", origin="concept") for name in active_classifiers(CONCEPTS).classes
+    ]
+
+
+def concept_scores(entry: Entry, images: Catalogued) -> dict[Column, Numbers]:
+    """Return the values of the `concept_columns`."""
+    file = _stored_scores(entry)
+    return dict(zip(concept_columns(entry), _scores(file, file.count(), images), strict=False))
+
+
+def _stored_scores(entry: Entry) -> VectorFile:
+    classes = active_classifiers(CONCEPTS).classes
+    return VectorFile(vectors_path(entry, CONCEPTS, scores_version(CONCEPTS)), len(classes))
+
+
+@memoized(128 * MB)
+def _scores(file: VectorFile, _records: int, images: Catalogued) -> list[Numbers]:
+    stored, places = file.look_up(images.ids, images.stamps)
     if not len(stored):
-        return {}
-    scores = np.where(places[:, None] >= 0, stored[places].astype(float).round(4), np.nan)
-    return {
-        Column(PREFIX + name, f"Concept: {name}", origin="concept"): pd.Series(own)
-        for name, own in zip(models.classes, scores.T, strict=True)
-    }
+        return []
+    return [Numbers(np.where(places >= 0, own[places].astype(float).round(4), np.nan)) for own in stored.T]

@@ -63,6 +63,7 @@ def compute_features(entry: Entry, features: Sequence[Feature], progress: Progre
             missing = missing or error
         finally:
             touch(entry)
+    open_collection(entry.id)  # the first concepts change the file of columns, which no page should wait for
     if missing:
         raise missing
 

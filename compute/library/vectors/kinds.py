@@ -232,7 +232,7 @@ class ImportedVectors(OwnFeature):
     def look_up(self, collection: Collection) -> tuple[np.ndarray, np.ndarray]:
         path = self.attachment(collection.entry)
         keys, values = _read_imported(path, ids_path(path).exists())
-        images = collection.ids if isinstance(keys, np.ndarray) else collection.paths
+        images = collection.ids if isinstance(keys, np.ndarray) else list(collection.paths)
         return values, pd.Index(keys).get_indexer(pd.Index(images))
 
     def files(self, entry: Entry) -> list[Path]:

@@ -9,9 +9,10 @@ import xxhash
 
 from ...caches import MB, memoized
 from ...features.vocabulary import visual_terms
-from ..collection import Collection, Table, open_collection
+from ..collection import Collection, open_collection
 from ..jobs.progress import Progress, in_batches
 from ..table.columns import Column
+from ..table.table import Table
 from .concepts import CONCEPTS, active_classifiers
 from .kinds import ComputedFeature
 from .models import sentence_model
@@ -65,8 +66,8 @@ def _texts(table: Table, concepts: tuple[str, ...]) -> Texts:
     places, values = dict[str, int](), {}
     wordy = [c for c in table.columns.values() if c.kind in ("category", "tags", "text")]
     wordy = [column for column in wordy if column.origin == "metadata" or column.name == "folder"]
-    for column in sorted(wordy, key=lambda column: table.rows[column.name].nunique()):
-        parts = {value: _phrases(value, column) for value in pd.unique(table.rows[column.name].dropna())}
+    for column in sorted(wordy, key=lambda column: table[column.name].nunique()):
+        parts = {value: _phrases(value, column) for value in pd.unique(table[column.name].dropna())}
         new = dict.fromkeys(phrase for own in parts.values() for phrase in own if phrase not in places)
         if len(places) + len(new) <= MOST_VALUES:
             places |= {phrase: len(terms) + len(places) + number for number, phrase in enumerate(new)}

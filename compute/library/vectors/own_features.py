@@ -49,7 +49,7 @@ def add_model(entry: Entry, name: str, path: Path, scaling: Scaling) -> Feature:
 
 def import_vectors(collection: Collection, name: str, path: Path, options: TableOptions) -> MatchReport:
     """Import vectors from an npz file as the `features` command writes it, or from a table of names and numbers."""
-    files = collection.table.rows["file"].tolist()
+    files = collection.table["file"].tolist()
     try:
         keys, values = _read_vectors(path.expanduser(), files, options)
     except OSError as error:

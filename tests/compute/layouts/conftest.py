@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compute.library.collection import Table, with_date_parts
 from compute.library.table.columns import Column
+from compute.library.table.table import Table
 
 KINDS = {"group": "category", "name": "text", "tags": "tags", "taken": "date"}
 
@@ -19,7 +19,7 @@ def table_of():
             **extra,
         }
         columns = {n: Column(n, n, KINDS.get(n, "number"), "metadata", ";", "hue" if n == "hue" else "") for n in rows}
-        return with_date_parts(Table(pd.DataFrame(rows), columns))
+        return Table.of(pd.DataFrame(rows), columns).with_date_parts()
 
     return make
 

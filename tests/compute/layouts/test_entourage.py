@@ -155,7 +155,7 @@ def test_a_given_name_follows_its_members_until_it_is_taken_away(three_colours):
         layout = plot_of(**options).layout_table()
         return set(layout["name"][layout["file"].str.contains("red")])
 
-    reds = three_colours.ids[three_colours.table.rows["file"].str.contains("red")]
+    reds = three_colours.ids[three_colours.table["file"].str.contains("red")]
     name_group(three_colours.entry, reds, "<b>Poppies")
     assert names_of_the_red(groups=3) == names_of_the_red(groups=3, seed=5) == {"<b>Poppies"}
     assert names_of_the_red(groups=1) == {"Group 1"}
@@ -186,7 +186,7 @@ def test_more_groups_than_there_are_different_images(paint, index, reds, groups,
 
 
 def test_features_weigh_the_same_whatever_their_units(three_colours, tmp_path):
-    files = three_colours.table.rows["file"].to_numpy(str)
+    files = three_colours.table["file"].to_numpy(str)
     np.savez(tmp_path / "v.npz", files=files, values=1e6 * np.char.startswith(files, "late")[:, None])
     import_vectors(three_colours, "time", tmp_path / "v.npz", TableOptions())
     layout = plot_of(features="time,colour", groups=6).layout_table()
@@ -196,7 +196,7 @@ def test_features_weigh_the_same_whatever_their_units(three_colours, tmp_path):
 
 
 def test_images_without_a_vector_are_shown_apart(three_colours, tmp_path):
-    np.savez(tmp_path / "v.npz", files=three_colours.table.rows["file"].to_numpy(str)[:30], values=np.eye(30))
+    np.savez(tmp_path / "v.npz", files=three_colours.table["file"].to_numpy(str)[:30], values=np.eye(30))
     import_vectors(three_colours, "some", tmp_path / "v.npz", TableOptions())
     plot = plot_of(features="some")
     assert (plot.layout_table()["name"] == "No value").sum() == 6 and "6 with no value" in plot.placement.caption

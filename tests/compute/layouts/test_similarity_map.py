@@ -47,7 +47,7 @@ def test_every_image_has_a_cell_of_its_own_also_with_no_value(shape, count, pain
 def test_on_the_scenes_neighbours_share_their_class_and_names_refine(real_library):
     plot = make_plot(MapView(collection="scenes"))
     placement = plot.placement
-    classes = plot.collection.table.rows["folder"].to_numpy(str)[placement.rows]
+    classes = plot.collection.table["folder"].to_numpy(str)[placement.rows]
     near = KDTree(placement.centres).query(placement.centres, 11)[1][:, 1:]
     assert (classes[near] == classes[:, None]).mean() >= 0.68
     far, close = (guides(placement, home_viewport(placement, side, side))[0].texts for side in (1000, 4000))

@@ -56,7 +56,7 @@ def pile(paint, folder, audited):
 
 
 def files(collection, rows):
-    return collection.table.rows["file"][rows].tolist()
+    return collection.table["file"][rows].tolist()
 
 
 def drawn(**options):
@@ -148,7 +148,7 @@ def test_a_dismissed_group_opens_again_for_a_new_copy(pile, folder, collection, 
 
 
 def test_a_correction_becomes_a_column_also_of_numbered_classes(pile):
-    keep_column(pile.entry, "class", pile.ids, (pile.table.rows["folder"] == "train").astype(float).tolist(), [])
+    keep_column(pile.entry, "class", pile.ids, (pile.table["folder"] == "train").astype(float).tolist(), [])
     collection, check = open_collection("test"), Check("labels", "class")
     [finding] = list_findings(collection, check)
     assert finding.evidence == "1"
@@ -206,7 +206,7 @@ def test_planted_copies_of_paintings_and_scenes(data, models, folder, index):
 
 def test_changed_labels_of_objects_are_the_most_doubted(real_library):
     objects, rng = open_collection("objects"), np.random.default_rng(0)
-    labels, names = pd.factorize(objects.table.rows["folder"])
+    labels, names = pd.factorize(objects.table["folder"])
     changed = rng.choice(len(labels), len(labels) // 20, replace=False)
     labels[changed] = (labels[changed] + rng.integers(1, len(names), len(changed))) % len(names)
     keep_column(objects.entry, "noisy", objects.ids, names[labels].tolist(), [])

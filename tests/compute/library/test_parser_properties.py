@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compute.errors import InputError
-from compute.library.collection import Table
 from compute.library.metadata.dates import parse_date
 from compute.library.metadata.matching import FileMatcher
 from compute.library.metadata.numbers import parse_number
 from compute.library.table.columns import Column
 from compute.library.table.filters import Clause, parse_filter, passing_rows, write_filter
+from compute.library.table.table import Table
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 AWKWARD = st.text("ab1 \\;|=<>!~.é", max_size=6).map(str.strip)
@@ -34,7 +34,7 @@ def test_a_filter_reads_back_as_it_was_written(clauses):
 @seeded
 @given(st.lists(st.none() | st.integers(-5, 5), min_size=1), st.integers(-5, 5), st.integers(0, 5))
 def test_a_range_and_its_negation_agree_with_brute_force(values, low, length):
-    table = Table(pd.DataFrame({"n": pd.Series(values, dtype=float)}), {"n": Column("n", "N")})
+    table = Table.of(pd.DataFrame({"n": pd.Series(values, dtype=float)}), {"n": Column("n", "N")})
     inside = np.array([value is not None and low <= value <= low + length for value in values])
     assert passing_rows(table, parse_filter(f"n={low}..{low + length}")).tolist() == inside.tolist()
     assert passing_rows(table, parse_filter(f"n!={low}..{low + length}")).tolist() == (~inside).tolist()

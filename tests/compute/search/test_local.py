@@ -13,7 +13,7 @@ from compute.search.local import search_features, search_words
 
 
 def files(found):
-    return open_collection("test").table.rows["file"][found.rows].tolist()
+    return open_collection("test").table["file"][found.rows].tolist()
 
 
 def test_text_matches_whole_words_in_any_case_accent_or_number(paint, index, tmp_path):

@@ -57,7 +57,7 @@ def searches(service):
 )
 def test_results_come_in_rank_order_with_their_credits_and_can_be_saved(service, source, pages, second):
     plot = fetched(source, "sun & sea")
-    rows = plot.collection.table.rows
+    rows = plot.collection.table.frame()
     assert (
         rows["title"].str.split().str[1].astype(int).tolist() == list(range(45))
         and plot.placement.details["count"].sum() == 45
@@ -69,7 +69,7 @@ def test_results_come_in_rank_order_with_their_credits_and_can_be_saved(service,
     assert index_collection(get_entry(name), lambda *_: None).unchanged == 45 and [e.name for e in list_entries()] == [
         "Sun"
     ]
-    assert open_collection("Sun").table.rows["licence"][1] == second[2]
+    assert open_collection("Sun").table["licence"][1] == second[2]
 
 
 def test_each_service_s_limits_of_size_and_depth_are_kept(service):
@@ -147,7 +147,7 @@ def test_thumbnails_come_only_from_the_service_and_within_limits(service):
         }
         service.interfere = lambda path, _: replies.get(int(path[8:])) if path.startswith("/photos/") else None
         plot = fetched("flickr", results=8)
-        assert plot.collection.table.rows["title"].tolist() == ["Photo 1", "Photo 7"] and other.asked == []
+        assert plot.collection.table["title"].tolist() == ["Photo 1", "Photo 7"] and other.asked == []
     assert "Left out 6" in plot.placement.remarks.notes[0]
     own = ["https://live.staticflickr.com/1/2.jpg", "https://farm4.static.flickr.com/2.jpg"]
     foreign = [
@@ -217,7 +217,7 @@ def test_a_retry_after_a_limit_keeps_what_there_is_and_fetches_only_the_rest(ser
         fetched("openverse")
     assert make_plot(view_of("openverse")).collection.ids.tolist() == first.ids.tolist()
     service.interfere = lambda *_: None
-    rows = fetched("openverse").collection.table.rows
+    rows = fetched("openverse").collection.table.frame()
     assert rows["title"].tolist() == [f"Image {n}" for n in range(45)] and rows["tagged"][0] == "kept"
     assert len(fetched("openverse", "other words").collection.table) == 45 == len(thumbnails(service))
 
@@ -242,7 +242,7 @@ def test_flickr_s_terms_are_kept(service, run):
     assert "0" not in searches(service)[0]["license"].split(",")
     photos = [{"id": n, "license": n, "url_n": f"{service.address}/photos/{n}"} for n in "04"]
     service.interfere = lambda _, query: query and as_json({"stat": "ok", "photos": {"photo": photos}})
-    assert fetched("flickr", "mixed").collection.table.rows["licence"].tolist() == ["CC BY 2.0"]
+    assert fetched("flickr", "mixed").collection.table["licence"].tolist() == ["CC BY 2.0"]
     done = run("plot", "hexmap", "any", "--source", "flickr", "--search", "mixed", "--layout", "map.csv")
     assert "not endorsed or certified by SmugMug" in done.stderr
 
@@ -253,5 +253,5 @@ def test_copies_are_temporary_unless_they_are_saved_or_worked_on(service, home, 
     monkeypatch.setattr(time, "time", lambda: time.time_ns() / 1e9 + 86_401)
     expire_searches()
     assert list_entries(searches=True) == [] == list((home / "cache/web").iterdir()) and not plain.entry.root.exists()
-    assert open_collection(restore(*list_trash())).table.rows["tagged"].tolist() == ["kept"] * 2
+    assert open_collection(restore(*list_trash())).table["tagged"].tolist() == ["kept"] * 2
     assert len(list_entries()) == 2

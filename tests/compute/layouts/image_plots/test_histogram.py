@@ -20,7 +20,7 @@ def test_bars_hold_what_numpy_counts_and_reach_as_high_as_the_axis_says(table_of
     table = table_of(count, depth=np.random.default_rng(1).normal(40, 7, count))
     placement = place(table, x="depth", tiles=tiles)
     across, up = placement.axes
-    counts, bins = np.histogram(table.rows["depth"], across.values)[0], bins_shown(placement)
+    counts, bins = np.histogram(table["depth"], across.values)[0], bins_shown(placement)
     assert sorted(placement.rows) == list(range(count)) and not overlaps(placement)
     assert np.bincount(bins, minlength=len(counts)).tolist() == counts.tolist()
     per_row = up.values[-1] / up.places[-1]
@@ -32,14 +32,14 @@ def test_keys_sort_each_bar_in_turn(table_of):
     rng = np.random.default_rng(2)
     table = table_of(400, group=rng.choice(list("abc"), 400), stars=rng.integers(0, 3, 400) * 1.0, one=np.ones(400))
     placement = place(table, x="one", sort="group", then="stars", last="brightness")
-    expected = table.rows.sort_values(["group", "stars", "brightness"]).index
+    expected = table.frame().sort_values(["group", "stars", "brightness"]).index
     assert placement.rows[np.lexsort((placement.x, placement.y))].tolist() == expected.tolist()
 
 
 def test_a_measure_is_banded_so_that_the_next_key_shows(table_of):
     table = table_of(500, one=np.ones(500))
     placement = place(table, x="one", sort="brightness", then="saturation")
-    bands = table.rows.iloc[placement.rows[np.lexsort((placement.x, placement.y))]]
+    bands = table.frame().iloc[placement.rows[np.lexsort((placement.x, placement.y))]]
     assert (np.diff(bands["saturation"].to_numpy().reshape(5, 100)) > 0).all()
     assert (np.diff(np.sort(bands["brightness"].to_numpy().reshape(5, 100)).ravel()) > 0).all()
 

@@ -22,7 +22,7 @@ def test_every_image_is_placed_once_undistorted_and_uncovered(table_of, shape, s
     table = table_of(count, group=np.random.default_rng(1).choice(["a", "b", "c", None], count, p=[0.7, 0.1, 0.1, 0.1]))
     placement = place(table, shape=shape, split=split)
     assert sorted(placement.rows) == list(range(count))
-    assert placement.width / placement.height == pytest.approx(table.rows["aspect"].to_numpy()[placement.rows])
+    assert placement.width / placement.height == pytest.approx(table["aspect"].to_numpy()[placement.rows])
     boxes = np.array([*map(placement.glyph_bounds, range(count)), *(label.room for label in placement.labels)]).reshape(
         -1, 4
     )
@@ -48,7 +48,7 @@ def test_shapes(table_of):
         assert bounds.width / bounds.height == pytest.approx(proportions, rel=0.06)
     circle = place(table, shape="circle")
     assert (np.diff(np.hypot(circle.x - circle.x[0], circle.y - circle.y[0])) > -1e-9).all()
-    assert (np.diff(table.rows["brightness"].to_numpy()[circle.rows]) >= 0).all()
+    assert (np.diff(table["brightness"].to_numpy()[circle.rows]) >= 0).all()
     assert len(set(place(table, columns=7).x)) == 7
 
 

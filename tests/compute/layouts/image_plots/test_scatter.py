@@ -20,10 +20,10 @@ def test_the_axes_read_back_each_value(table_of, read_off):
     assert read_off(placement, placement.axes[0]) == pytest.approx(
         taken.to_numpy("datetime64[s]").astype(float)[placement.rows]
     )
-    assert 10 ** read_off(placement, placement.axes[1]) == pytest.approx(table.rows["size"][placement.rows].to_numpy())
+    assert 10 ** read_off(placement, placement.axes[1]) == pytest.approx(table["size"][placement.rows].to_numpy())
     placement = place(table, "polar")
     for axis, name in zip(placement.axes, ("hue", "saturation"), strict=True):
-        assert read_off(placement, axis) == pytest.approx(table.rows[name][placement.rows].to_numpy())
+        assert read_off(placement, axis) == pytest.approx(table[name][placement.rows].to_numpy())
 
 
 @pytest.mark.parametrize("snapped", [False, True])

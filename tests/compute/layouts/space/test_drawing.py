@@ -51,9 +51,7 @@ def at_glyphs(plot, size=1500):
 def test_dots_have_their_legends_colours_and_edges_join_them(plot_of):
     plot = plot_of(colour="folder", pictures="none")
     pixels, dots = at_glyphs(plot)
-    assert dots.tolist() == [
-        list(dict(plot.placement.legend[1])[name]) for name in plot.collection.table.rows["folder"]
-    ]
+    assert dots.tolist() == [list(dict(plot.placement.legend[1])[name]) for name in plot.collection.table["folder"]]
     assert (
         pixels.any(axis=2).sum()
         > 1.5 * at_glyphs(plot_of(colour="folder", pictures="none", edges=0))[0].any(axis=2).sum()
@@ -63,7 +61,7 @@ def test_dots_have_their_legends_colours_and_edges_join_them(plot_of):
 def test_a_width_of_zero_gives_points_as_bright_as_their_height(plot_of):
     plot = plot_of(show="field", sigma=0, splat_height="brightness")
     pixels, dots = at_glyphs(plot, 4000)
-    heights = plot.collection.table.rows["brightness"].to_numpy()
+    heights = plot.collection.table["brightness"].to_numpy()
     assert pixels.any(axis=2).sum() <= 9 * 30 and np.corrcoef(dots[:, 0], heights)[0, 1] > 0.9
 
 

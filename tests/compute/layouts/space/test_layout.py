@@ -29,14 +29,14 @@ def vectors(paint, collection, tmp_path):
     for number in range(120):
         paint(f"{number % 4}/{number:03}.png", size=(4, 4))
     opened, rng = collection(), np.random.default_rng(0)
-    classes = opened.table.rows["folder"].astype(int).to_numpy()[:, None]
+    classes = opened.table["folder"].astype(int).to_numpy()[:, None]
     features = {
         "left": 1000 * (classes % 2 + 0.1 * rng.normal(size=(120, 2))),
         "right": classes // 2 + 0.1 * rng.normal(size=(120, 3)),
         "noise": rng.normal(size=(120, 30)),
     }
     for name, values in features.items():
-        np.savez(tmp_path / "v.npz", files=opened.table.rows["file"].to_numpy(str), values=values)
+        np.savez(tmp_path / "v.npz", files=opened.table["file"].to_numpy(str), values=values)
         import_vectors(opened, name, tmp_path / "v.npz", TableOptions())
     return features
 

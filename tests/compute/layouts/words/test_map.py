@@ -33,7 +33,7 @@ def describe(*names):
 
 def mark(among="test", **classes):
     collection = open_collection(among)
-    ids = dict(zip(collection.table.rows["file"], collection.ids.tolist(), strict=True))
+    ids = dict(zip(collection.table["file"], collection.ids.tolist(), strict=True))
     return set_marks(
         collection.entry, "class", {ids[file]: name.rstrip("_") for name, files in classes.items() for file in files}
     )
@@ -136,7 +136,7 @@ def test_the_default_separates_real_objects_and_finds_the_cars(real_library):
         layout = make_plot(AnchoredView(collection="objects", filter=chosen, words=words)).layout_table()
         classes, places = layout["file"].str.partition("/")[0].factorize()[0], layout[["x", "y"]].to_numpy()
         assert (classes[KDTree(places).query(places, 11)[1][:, 1:]] == classes[:, None]).mean() >= target
-    files = open_collection("objects").table.rows["file"]
+    files = open_collection("objects").table["file"]
     cars = files.str.startswith("car_side")
     mark("objects", in_=files[cars].sample(10, random_state=0), out=files[~cars].sample(10, random_state=0))
     assert confusion(AnchoredMap(open_collection("objects"), AnchoredView(collection="objects")), "folder")[1] >= 0.95

@@ -17,12 +17,13 @@ from compute.library.annotations.selections import (
     name_selection,
     store_selection,
 )
-from compute.library.collection import Table, open_collection
+from compute.library.collection import open_collection
 from compute.library.metadata.options import TableOptions
 from compute.library.metadata.store import attach_metadata
 from compute.library.table.columns import Column
 from compute.library.table.differences import differences
 from compute.library.table.filters import filtered
+from compute.library.table.table import Table
 from compute.library.zip_export import zip_of_originals
 
 
@@ -68,7 +69,7 @@ def test_tags_and_kept_groups_are_columns_that_metadata_cannot_hide(four, tmp_pa
         keep_column(four.entry, "cluster", four.ids[:1], ["r"], [])
     (tmp_path / "m.csv").write_text("file,cluster\na/x.png,z\n")
     attach_metadata(four.entry, tmp_path / "m.csv", TableOptions())
-    rows = open_collection("test").table.rows[["tagged", "cluster (kept)"]].fillna("")
+    rows = open_collection("test").table.frame()[["tagged", "cluster (kept)"]].fillna("")
     assert rows.to_numpy().tolist() == [["", "q"], ["a, b", ""], ["b", ""], ["", "p"]]
     assert len(filtered(open_collection("test"), "tagged=b").ids) == 2
     drop_column(four.entry, "cluster")
@@ -90,7 +91,7 @@ def test_a_difference_in_numbers_is_cliffs_delta(seed):
     rng = np.random.default_rng(seed)
     chosen = rng.random(60) < 0.3
     values = pd.Series(rng.integers(0, 6, 60) + chosen * 1.0).mask(rng.random(60) < 0.2)
-    (found,) = differences(Table(values.to_frame("n"), {"n": Column("n", "N")}), chosen)
+    (found,) = differences(Table.of(values.to_frame("n"), {"n": Column("n", "N")}), chosen)
     inside, outside = values[chosen].dropna(), values[~chosen].dropna()
     assert found.effect == pytest.approx(2 * mannwhitneyu(inside, outside).statistic / len(inside) / len(outside) - 1)
     assert float(found.inside) == inside.median()
@@ -100,7 +101,7 @@ def test_hues_tags_and_dates_differ_in_their_own_ways():
     dates = pd.to_datetime(["2020-01-01", "2020-01-03", "2021-01-01", None])
     rows = pd.DataFrame({"hue": [0.99, 0.01, 0.6, np.nan], "t": ["a;b", "a", "b", None], "d": dates})
     columns = [Column("hue", "Hue", unit="hue"), Column("t", "T", "tags", separator=";"), Column("d", "D", "date")]
-    found = differences(Table(rows, {column.name: column for column in columns}), np.arange(4) < 2)
+    found = differences(Table.of(rows, {column.name: column for column in columns}), np.arange(4) < 2)
     assert [(d.value, d.effect, d.inside) for d in found[:3]] == [
         ("red", 1, "100%"),
         ("a", 1, "100%"),

@@ -23,7 +23,7 @@ def expose(folder):
 
 
 def brightness():
-    return open_collection("test").table.rows["brightness"].to_numpy()
+    return open_collection("test").table["brightness"].to_numpy()
 
 
 @pytest.mark.parametrize("surveyed", [1, 300])
@@ -64,7 +64,7 @@ def test_a_sidecar_goes_before_the_file_and_is_followed_without_decoding(folder,
     paint("b.png"), index()
 
     def shown(name):
-        return open_collection("test").table.rows[name].astype(object).fillna(0).tolist()
+        return open_collection("test").table[name].astype(object).fillna(0).tolist()
 
     assert (shown("xmp_keywords"), shown("xmp_date (year)")) == (["inside", 0], [1993, 0])
     (folder / "a.xmp").write_bytes(xmp(["sea", "sky"])), (folder / "b.png.xmp").write_bytes(xmp(Rating=5))

@@ -27,19 +27,19 @@ def noise(seed):
 
 def tag_with_own_names():
     collection = open_collection("test")
-    for image, file in zip(collection.ids, collection.table.rows["file"], strict=True):
+    for image, file in zip(collection.ids, collection.table["file"], strict=True):
         set_tag(collection.entry, file, np.array([image]))
 
 
 def tags():
-    rows = open_collection("test").table.rows
+    rows = open_collection("test").table.frame()
     return dict(zip(rows["file"], rows["tagged"].fillna("") if "tagged" in rows else [""] * len(rows), strict=True))
 
 
 def work():
     """All that is known of each image, by the name that it had at first."""
     collection = open_collection("test")
-    entry, rows = collection.entry, collection.table.rows
+    entry, rows = collection.entry, collection.table.frame()
     marks, chosen = load_marks(entry, "class"), find_selection(entry, "chosen")
     vectors = [open_vectors(collection, get_feature(entry, name)) for name in ("hue-histogram", "own")]
     assert not any(own.missing for own in vectors)

@@ -16,7 +16,7 @@ from compute.library.store.trash import list_trash, purge
 def colours(collection):
     """Each file's colour, as its thumbnails have it."""
     found = {}
-    for file, slot in zip(collection.table.rows["file"], collection.slots, strict=True):
+    for file, slot in zip(collection.table["file"], collection.slots, strict=True):
         found[file] = tuple(collection.thumbnails.raw_levels[0][slot, 0, 0].tolist())
         assert np.abs(collection.thumbnails.read(slot, 512).mean(axis=(0, 1)) - found[file]).max() < 3
     return found
@@ -60,7 +60,7 @@ def test_awkward_names_and_links(paint, folder, collection):
     opened = collection()
     assert colours(opened) == {name: (n, 0, 0) for n, name in enumerate(names)} | {"caf\\xe9.png": (9, 9, 9)}
     assert all(opened.original(row).exists() for row in range(7))
-    assert set(opened.table.rows["folder"].dropna()) == {"a", "b", "Été"}
+    assert set(opened.table["folder"].dropna()) == {"a", "b", "Été"}
     assert [skipped.file for skipped in catalogue.skipped_files(opened.entry)] == ["self"]
 
 

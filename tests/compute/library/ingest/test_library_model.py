@@ -73,7 +73,7 @@ class Library(RuleBasedStateMachine):
             self.files.append(File(picture, self.root / path))
 
     def last_paths(self):
-        return {*missing_files(self.entry).values(), *open_collection(self.entry.id).table.rows["file"]}
+        return {*missing_files(self.entry).values(), *open_collection(self.entry.id).table["file"]}
 
     @rule(number=PICKS, path=PATHS)
     def move(self, number, path):
@@ -120,7 +120,7 @@ class Library(RuleBasedStateMachine):
     def refresh(self):
         report = indexing.index_collection(get_entry(self.entry.id), lambda *_: None)
         collection, marks = open_collection(self.entry.id), load_marks(self.entry, "class")
-        rows, known = collection.table.rows, {file.image for file in self.files}
+        rows, known = collection.table.frame(), {file.image for file in self.files}
         present = {file.place.relative_to(self.root).as_posix(): file for file in self.files if not file.is_hidden}
         assert rows["file"].tolist() == sorted(present)
         assert report.indexed == sum(file.image is None for file in present.values())

@@ -32,14 +32,14 @@ def test_a_zipped_folder_with_its_table(paint):
     image = paint("a.png").read_bytes()
     members = {"trip/day/é.png": image, "trip/list.csv": "file,n\né.png,4", "__MACOSX/trip/._a.png": "x"}
     assert upload({"trip.zip": zipped(members)})[0].skipped == []
-    assert open_collection("dropped").table.rows[["file", "n"]].to_numpy().tolist() == [["day/é.png", 4]]
+    assert open_collection("dropped").table.frame()[["file", "n"]].to_numpy().tolist() == [["day/é.png", 4]]
 
 
 def test_a_zip_cannot_write_outside_its_folder(paint, home):
     image = paint("a.png").read_bytes()
     upload({"x.zip": zipped({"../../up.png": image, "/root.png": image, "C:\\..\\drive.png": image})})
     collection = open_collection("dropped")
-    assert collection.table.rows["file"].tolist() == ["drive.png", "root.png", "up.png"]
+    assert collection.table["file"].tolist() == ["drive.png", "root.png", "up.png"]
     assert {path.parent for path in home.rglob("*.png")} == {collection.entry.root}
 
 

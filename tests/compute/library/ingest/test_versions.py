@@ -32,7 +32,7 @@ def scored(paint, index, power_law_noise):
     for exponent in (1, 2, 3):
         paint(f"{exponent}.png", power_law_noise(exponent, 96, 96))
     index(), enable_scores(get_entry("test")), index()
-    return open_collection("test").table.rows
+    return open_collection("test").table.frame()
 
 
 def test_a_change_of_a_method_comes_with_a_new_version(power_law_noise):
@@ -50,7 +50,7 @@ def test_old_measures_and_scores_are_computed_again_and_never_stand_beside_new_o
         """UPDATE images SET measures_version = 0, contrast = 9; UPDATE collections SET revision = 99;
            UPDATE image_scores SET score_version = 0, naturalness_slope = 9"""
     )
-    assert is_outdated(get_entry("test")) and open_collection("test").table.rows["naturalness_slope"].isna().all()
+    assert is_outdated(get_entry("test")) and open_collection("test").table["naturalness_slope"].isna().all()
 
     def stop_after_one(stage, done, _total):
         if stage == "Reading images" and done:
@@ -59,9 +59,9 @@ def test_old_measures_and_scores_are_computed_again_and_never_stand_beside_new_o
     monkeypatch.setattr(progress, "_SECONDS_PER_BATCH", -1)
     with suppress(progress.CancelledError):
         index(stop_after_one)
-    assert open_collection("test").table.rows["contrast"].dropna().tolist() == [scored["contrast"][0]]
+    assert open_collection("test").table["contrast"].dropna().tolist() == [scored["contrast"][0]]
     assert index().indexed == 2 and not is_outdated(get_entry("test"))
-    assert open_collection("test").table.rows.equals(scored)
+    assert open_collection("test").table.frame().equals(scored)
 
 
 def test_a_screenshot_of_an_old_method_is_scored_again(power_law_noise):
@@ -95,7 +95,7 @@ def test_a_read_error_while_scoring_is_listed_and_retried(paint, index, power_la
         assert ["tries again" in unscored.reason for unscored in index().unscored] == [True, True]
     (blank,) = index().unscored
     assert blank.file == "blank.png" and "tries again" not in blank.reason
-    assert open_collection("test").table.rows["naturalness_slope"].notna().tolist() == [False, True]
+    assert open_collection("test").table["naturalness_slope"].notna().tolist() == [False, True]
 
 
 def test_a_refused_table_does_not_replace_the_good_one_of_its_name(scored, index):
@@ -105,4 +105,4 @@ def test_a_refused_table_does_not_replace_the_good_one_of_its_name(scored, index
         add_table(entry, str(keep_uploaded_table(entry, "list.csv", b"nothing,here\n7,8")), TableOptions())
     index()
     assert (metadata_source(entry).path.read_bytes(), metadata_source(entry).problem) == (good, None)
-    assert open_collection("test").table.rows["year"][0] == 1900
+    assert open_collection("test").table["year"][0] == 1900

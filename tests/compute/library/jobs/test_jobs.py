@@ -82,7 +82,7 @@ def test_cancel_keeps_what_is_done(many):
 def test_a_full_disk_is_reported_and_survived(many, run):
     import resource
 
-    limit = 64 * 64 * 3 * (COUNT - 100) + 77
+    limit = 32 * 32 * 3 * (COUNT - 100) + 77
     full = run(
         "index", many.root, "--name", "test", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit,) * 2)
     )
@@ -95,7 +95,7 @@ def test_a_full_disk_is_reported_and_survived(many, run):
 def test_samples_are_built_once():
     offer_samples()
     wait_for_jobs()
-    details = open_collection("Sample details").table.rows
+    details = open_collection("Sample details").table.frame()
     assert len(details) > 500 and details["folder"].nunique() > 8 and details["credit"].notna().all()
     assert image_count(get_entry("Sample charts")) == 6
     for entry in list_entries():

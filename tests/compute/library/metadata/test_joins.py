@@ -109,17 +109,17 @@ def splits(paint, folder):
 @pytest.mark.parametrize("given", [None, "", "train/metadata.csv"])
 def test_each_split_has_its_own_table(splits, folder, run, collection, given):
     run("index", folder, "--name", "test", *([] if given is None else ["--metadata", folder / given]))
-    rows = open_collection("test").table.rows
+    rows = open_collection("test").table.frame()
     assert cells(rows["label"]) == ["dog", "emu", "cat", "cow"] and cells(rows["score"]) == [5, 6, None, None]
     (folder / "test/metadata.csv").write_text("file_name,label\n0.png,fox")
-    assert cells(collection().table.rows["label"]) == ["fox", None, "cat", "cow"]
+    assert cells(collection().table["label"]) == ["fox", None, "cat", "cow"]
 
 
 def test_a_table_in_a_sub_folder_may_name_images_from_the_top(paint, folder, collection):
     paint("a/1.png"), paint("b/1.png", (0, 0, 9))
     (folder / "a/list.csv").write_text("file,title\na/1.png,first\nb/1.png,second")
     attach_metadata(collection().entry, folder / "a/list.csv", TableOptions())
-    assert cells(collection().table.rows["title"]) == ["first", "second"]
+    assert cells(collection().table["title"]) == ["first", "second"]
 
 
 def test_a_name_that_is_latin_1_on_disk_finds_its_row(paint, folder, collection, unavailable):
@@ -129,7 +129,7 @@ def test_a_name_that_is_latin_1_on_disk_finds_its_row(paint, folder, collection,
         unavailable("this file system takes only Unicode names")
     (folder / "m.csv").write_text("file,title\ncafé.png,Coffee", encoding="utf-8")
     attach_metadata(collection().entry, folder / "m.csv", TableOptions())
-    assert cells(collection().table.rows["title"]) == ["Coffee"]
+    assert cells(collection().table["title"]) == ["Coffee"]
 
 
 def test_a_renamed_image_keeps_its_record_when_the_table_is_read_again(paint, folder, collection):
@@ -137,10 +137,10 @@ def test_a_renamed_image_keeps_its_record_when_the_table_is_read_again(paint, fo
     (table := folder / "m.csv").write_text("id,year\nob1,1900")
     attach_metadata(collection().entry, table, TableOptions())
     (folder / "ob1_1.png").rename(folder / "z.png")
-    assert cells(collection().table.rows["year"]) == [1900, 1900]
+    assert cells(collection().table["year"]) == [1900, 1900]
     attach_metadata(get_entry("test"), table, TableOptions(types={"year": "text"}))
-    assert cells(collection().table.rows["year"]) == ["1900", "1900"]
+    assert cells(collection().table["year"]) == ["1900", "1900"]
     table.write_text("id,year\nob1,1901")
-    assert cells(collection().table.rows["year"]) == ["1901", "1901"]
+    assert cells(collection().table["year"]) == ["1901", "1901"]
     table.write_text("id,year\nob1,1901\nz,2000")
-    assert cells(collection().table.rows["year"]) == ["1901", "2000"]
+    assert cells(collection().table["year"]) == ["1901", "2000"]

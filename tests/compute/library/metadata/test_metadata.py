@@ -183,11 +183,11 @@ def test_metadata_follows_its_file_and_outlives_it(paint, folder, collection):
     table.write_text("file,n\na.png,1\nb.png,2")
     attach_metadata(entry := collection().entry, table, TableOptions())
     paint("b.png")
-    assert collection().table.rows["n"].tolist() == [1, 2]
+    assert collection().table["n"].tolist() == [1, 2]
     for second, (content, problem) in enumerate([("file,n\na.png,3\nb.png,4", False), ("nonsense", True)]):
         table.write_text(content)
         os.utime(table, (second, second))
-        assert collection().table.rows["n"].tolist() == [3, 4]
+        assert collection().table["n"].tolist() == [3, 4]
         assert bool(metadata_source(entry).problem) == problem
 
 

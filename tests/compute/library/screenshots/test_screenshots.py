@@ -69,11 +69,11 @@ def test_long_and_wide_tables_give_the_same_questions(trio):
 def test_a_scored_collection_follows_its_files(paint, collection, power_law_noise):
     paint("a.png", power_law_noise(1)), paint("tiny.png")
     enable_scores(collection().entry)
-    rows = collection().table.rows
+    rows = collection().table.frame()
     assert rows["naturalness_paper_distance"][0] == pytest.approx(score(power_law_noise(1))["paper"]["distance"])
     assert np.isnan(rows["naturalness_slope"][1])
     paint("a.png", power_law_noise(3)), paint("b.png", power_law_noise(2))
-    assert collection().table.rows["naturalness_slope"][:2].tolist() == pytest.approx([-3, -2], abs=0.1)
+    assert collection().table["naturalness_slope"][:2].tolist() == pytest.approx([-3, -2], abs=0.1)
 
 
 @pytest.mark.parametrize("text", ["3\n1.5\n40", "3, 1.5, 40", "3,1.5,40", "3; 1,5; 40", "3\r\n1,5\r\n40\r\n"])

@@ -27,7 +27,7 @@ def test_format_1_opens_whole(home):
     restore(home, 1)
     table = open_collection("photos").table
     expected = {"file": "sea/été.png", "width": 40, "code": "007", "taken": datetime(2020, 3, 25), "depth": 1.5}
-    assert table.rows.iloc[0][list(expected)].to_dict() == expected
+    assert table.frame().iloc[0][list(expected)].to_dict() == expected
     assert table.columns["tags"].kind == "tags" and "naturalness_slope" in table.columns
     (shot,) = list_screenshots("Trial")
     assert (shot.name, shot.region, len(shot.score.paper.log_power)) == ("square.png", (8, 0, 64, 64), 32)
@@ -40,7 +40,7 @@ def test_format_2_opens_with_its_marks_and_predictions(home):
     assert load_marks(photos.entry, "weather") == {photos.ids[0]: "été"} and list_classes(photos.entry, "weather")[
         2:
     ] == ["été"]
-    assert photos.table.rows.iloc[0][["weather (predicted)", "weather (confidence)"]].tolist() == ["été", 0.5]
+    assert photos.table.frame().iloc[0][["weather (predicted)", "weather (confidence)"]].tolist() == ["été", 0.5]
 
 
 def test_format_3_opens_with_its_selections_views_columns_and_users(home):
@@ -48,7 +48,7 @@ def test_format_3_opens_with_its_selections_views_columns_and_users(home):
     photos = open_collection("photos")
     assert find_selection(photos.entry, "été").tolist() == [1, 5] and photos.entry.confined
     assert saved_views(photos.entry) == {"Hues": SavedView("/plots", {"sort": "hue", "defaults": "earlier"})}
-    assert photos.table.rows.iloc[0][["tagged", "cluster"]].tolist() == ["a, b", "sea 2"]
+    assert photos.table.frame().iloc[0][["tagged", "cluster"]].tolist() == ["a, b", "sea 2"]
     assert owner(begin_session("ann", "a long password", "::1"), "session") == owner("secret", "token") == "ann"
 
 

@@ -44,7 +44,7 @@ def test_links_inside_a_folder_cannot_lead_out_now_or_later(root):
         (root / "a" / name).symlink_to(target)
     report = index_collection(adding.add_folder(str(root / "a")), lambda *_: None)
     added = open_collection("a")
-    assert added.table.rows["file"].tolist() == ["1.png", "in/2.png"] and "secret" not in added.table.columns
+    assert added.table["file"].tolist() == ["1.png", "in/2.png"] and "secret" not in added.table.columns
     assert [skipped.file for skipped in report.skipped if "outside" in skipped.reason] == ["3.png", "m.csv", "out"]
     with pytest.raises(InputError, match="outside"):
         adding.add_table(get_entry("a"), str(root / "a/m.csv"), TableOptions())

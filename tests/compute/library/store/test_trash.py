@@ -42,7 +42,7 @@ def everything(name="test"):
     entry = collection.entry
     vectors = "own" in list_features(entry) and open_vectors(collection, get_feature(entry, "own")).stored.tolist()
     stored = (load_marks(entry, "own"), list_classes(entry, "own"), named_selections(entry), saved_views(entry))
-    return collection.table.rows.to_csv(), vectors, stored
+    return collection.table.frame().to_csv(), vectors, stored
 
 
 @pytest.fixture

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 from compute.errors import InputError
-from compute.library.collection import Table, with_date_parts
 from compute.library.table.columns import Column
 from compute.library.table.filters import Clause, parse_filter, passing_rows, write_filter
+from compute.library.table.table import Table
 
-TABLE = with_date_parts(
-    Table(
+TABLE = Table.with_date_parts(
+    Table.of(
         pd.DataFrame(
             {
                 "hue": [0.05, 0.5, 0.95, np.nan],
