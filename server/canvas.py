@@ -18,6 +18,7 @@ from compute.render.composing import compose
 from compute.render.guides import guides
 from compute.render.overview import image_trace
 from compute.render.poster import BACKGROUNDS
+from compute.render.read_ahead import read_ahead
 from compute.render.travelling import can_travel, on_the_way
 
 from .parameters import MAX_COORDINATE, number, posted_polygon, requested_plot, requested_selection, seen_plot
@@ -40,6 +41,8 @@ def frame() -> Response:
     jpeg = (
         encode_jpeg(drawn.pixels, quality=80, full_colour=False) if viewport.density >= 2 else encode_jpeg(drawn.pixels)
     )
+    if not (drawn.can_sharpen or shown_plot is not plot or plot.view.is_live):
+        read_ahead(plot, viewport)
     response = Response(jpeg, mimetype="image/jpeg")
     response.headers["X-Can-Sharpen"] = str(int(drawn.can_sharpen))
     response.headers["X-Layout"] = plot.signature

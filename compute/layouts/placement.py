@@ -116,6 +116,11 @@ class Placement:
         lefts, rights, bottoms, tops = zip(glyphs, *(label.room for label in self.labels), strict=True)
         return Bounds(min(lefts), max(rights), min(bottoms), max(tops))
 
+    @cached_property
+    def reach(self) -> float:
+        """The longest side of any glyph."""
+        return float(max(self.width.max(initial=0), self.height.max(initial=0)))
+
     def glyph_bounds(self, glyph: int) -> Bounds:
         x, y = float(self.x[glyph]), float(self.y[glyph])
         reach_x, reach_y = (float(size[glyph]) / 2 for size in (self.width, self.height))

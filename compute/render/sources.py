@@ -2,6 +2,7 @@
 
 import math
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,12 @@ from ..library.collection import Collection
 from ..library.store.pyramids import DETAIL_SIDE, JPEG_SIDES
 from ..paint.surface import STRETCH
 
-_CACHE_BYTES = 640 * 2**20  # holds one picture of the largest size
-_originals: TTLCache[tuple[Path, bytes, int, int], np.ndarray] = TTLCache(
-    _CACHE_BYTES, ttl=600, getsizeof=lambda pixels: pixels.nbytes
+_CACHE_BYTES = 320 * 2**20
+_Key = tuple[Path, bytes, int, int]
+_originals: TTLCache[_Key, np.ndarray] = TTLCache(
+    _CACHE_BYTES,
+    ttl=600,
+    getsizeof=lambda pixels: min(pixels.nbytes, _CACHE_BYTES // 2),  # two always fit, however large
 )
 _originals_lock = threading.Lock()
 
@@ -31,17 +35,21 @@ def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> 
         return collection.thumbnails.read(slot, side / STRETCH), False
     # Powers of two, so that nearby zooms share one decode.
     side = min(full_side, 2 ** math.ceil(math.log2(side)))
-    key = (collection.entry.packs, collection.paths[row], slot, side)  # a changed file gets a new slot
+    image = (collection.entry.packs, collection.paths[row], slot)  # a changed file gets a new slot
+    key = (*image, side)
     with _originals_lock:
-        pixels = _originals.get(key)
+        pixels, larger = _originals.get(key), _originals.get((*image, min(full_side, 2 * side)))
+    if pixels is None and larger is not None:  # it was read ahead, or before zooming out
+        pixels = _keep(key, shrink(larger, side))
     if pixels is None and wait:
-        try:
-            pixels = shrink(collection.read_original(row, side * 15 // 16), side)
-        except ImageError:
-            pass
-        else:
-            with _originals_lock:
-                _originals[key] = pixels
+        with suppress(ImageError):
+            pixels = _keep(key, shrink(collection.read_original(row, side * 15 // 16), side))
     if pixels is None:
         return collection.thumbnails.read(slot, JPEG_SIDES[-1]), not wait
     return pixels, False
+
+
+def _keep(key: _Key, pixels: np.ndarray) -> np.ndarray:
+    with _originals_lock:
+        _originals[key] = pixels
+    return pixels

@@ -60,7 +60,7 @@ def _prefetch(plot: Plot, viewport: Viewport) -> None:
     placement, region, thumbnails = plot.placement, viewport.region, plot.collection.thumbnails
     if not len(placement):
         return
-    reach = max(placement.width.max(), placement.height.max())
+    reach = placement.reach
     thumbnails.read_ahead(reach * viewport.transform[0] / STRETCH)
     if not thumbnails.is_scattered or reach * viewport.transform[0] <= _TINY:
         return

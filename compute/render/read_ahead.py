@@ -1,0 +1,70 @@
+"""Decode, while a user looks at a window, the originals that their next gesture will need."""
+
+import threading
+from collections import deque
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from ..layouts.plots import Plot
+from ..library.collection import Collection
+from ..library.store.pyramids import JPEG_SIDES
+from ..paint.viewport import Viewport
+from ..waiting import give_way
+from .sources import image_pixels
+
+_ZOOM, _PAN = 1.5, 0.25  # what a gesture is expected to reach: a factor, and a share of the window
+_MOST_PIXELS = 50_000_000
+
+_wanted: deque[tuple[Collection, int, int]] = deque()
+_changed = threading.Condition()
+
+
+def read_ahead(plot: Plot, viewport: Viewport) -> None:
+    """Have the originals for `likely_reads` decoded in the background, in place of any that were waiting."""
+    if reads := likely_reads(plot, viewport):
+        with _changed:
+            _start_reader()
+            _wanted.clear()
+            _wanted.extend((*plot.collection.source(row), side) for row, side in reads)
+            _changed.notify()
+
+
+def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
+    """Return the row and the side of each large original in or near a window, from its middle outwards.
+
+    Those beside the window are wanted at this zoom, and those that a zoom would keep in it at the next.
+    """
+    placement, region, scale = plot.placement, viewport.region, viewport.transform[0]
+    if not len(placement) or placement.reach * scale * _ZOOM <= JPEG_SIDES[-1]:
+        return []
+    margin = placement.reach / 2 + _PAN * region.width
+    near = np.flatnonzero((placement.x > region.left - margin) & (placement.x < region.right + margin))
+    across = np.abs(placement.x[near] - (region.left + region.right) / 2) - placement.width[near] / 2
+    down = np.abs(placement.y[near] - (region.bottom + region.top) / 2) - placement.height[near] / 2
+    distances = np.maximum(across / region.width, down / region.height)
+    order = np.argsort(distances, kind="stable")[: np.count_nonzero(distances < 0.5 + _PAN)]
+    near, distances = near[order], distances[order]
+    sizes = np.column_stack([placement.width[near], placement.height[near]])
+    sides = scale * (1 - placement.gap) * (sizes / (placement.crop[near, 2:] - placement.crop[near, :2])).max(axis=1)
+    sides *= np.where(distances < 0.5, _ZOOM, 1)
+    rows, full = placement.rows[near], plot.collection.longer_sides[placement.rows[near]]
+    is_large = np.minimum(sides, full) > JPEG_SIDES[-1]
+    is_large &= np.cumsum(is_large * np.minimum(2 * sides, full) ** 2) <= _MOST_PIXELS
+    return list(zip(rows[is_large].tolist(), sides[is_large].astype(int).tolist(), strict=True))
+
+
+@cache
+def _start_reader() -> None:
+    threading.Thread(target=_read, daemon=True).start()
+
+
+def _read() -> None:
+    give_way()
+    while True:
+        with _changed:
+            _changed.wait_for(lambda: _wanted)
+            wanted = _wanted.popleft()
+        with suppress(Exception):  # the request that needs this image reports what is wrong
+            image_pixels(*wanted, wait=True)
