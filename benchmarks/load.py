@@ -98,6 +98,7 @@ class User:
             "inputs": [
                 [{"id": control, "property": "value", "value": value} for control, value in controls],
                 {"id": "scene-reload", "property": "data"},
+                {"id": "layout-ask-again", "property": "n_intervals"},
             ],
             "state": [
                 [{"id": control, "property": "id", "value": control} for control, _ in controls],

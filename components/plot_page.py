@@ -8,8 +8,9 @@ from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from compute.errors import InputError
+from compute.layouts.background import plot_or_progress
 from compute.layouts.grid.panels import WIDE
-from compute.layouts.plots import DRAWN_VIEWS, make_plot, parse_view
+from compute.layouts.plots import DRAWN_VIEWS, parse_view
 from compute.layouts.space.runs import new_run
 from compute.layouts.view import View
 from compute.library.annotations.selections import load_selection
@@ -17,6 +18,7 @@ from compute.library.collection import Collection, open_collection
 from compute.library.store.catalogue import get_entry
 from compute.library.table.filters import filtered
 from compute.options import as_text
+from compute.waiting import Wait
 from server.screen import requested_screen
 
 from . import canvas, filters, footer, inspector, remarks, selection, shell
@@ -24,7 +26,7 @@ from .canvas import CONTROLS
 from .controls import segmented
 from .widgets import Children, address, empty_state, fold, in_browser, notice, page_link
 
-_KIND = "plotted-kind"
+_KIND, _SECONDS_TO_ANSWER = "plotted-kind", 1.0
 _GESTURES = (
     "Scroll to zoom and drag to pan. Click an image for its record, and double-click to fill the window with it. "
     "On the keyboard: arrows, + and −, 0 for everything, N and P for next and previous."
@@ -145,27 +147,42 @@ in_browser(
     inputs={
         "options": CONTROLS.inputs,
         "_reload": Input(canvas.RELOAD, "data"),
+        "times_asked": Input(remarks.ASK_AGAIN, "n_intervals"),
         "collection": State(canvas.COLLECTION, "data"),
         "kind": State(_KIND, "data"),
         "selected": State(canvas.SELECTION, "data"),
     },
 )
 def show_plot(
-    options: dict[str, Any], _reload: object, collection: int, kind: dict[str, Any], selected: str | None
+    options: dict[str, Any],
+    _reload: object,
+    times_asked: int | None,
+    collection: int,
+    kind: dict[str, Any],
+    selected: str | None,
 ) -> list[Any]:
-    """Lay out the view that the controls give. Options that cannot be met leave the last picture standing."""
+    """Lay out the view that the controls give. Options that cannot be met leave the last picture standing.
+
+    A long layout goes on in the background for as long as the page keeps asking for it.
+    """
+    is_repeated = list(ctx.triggered_prop_ids) == [f"{remarks.ASK_AGAIN}.n_intervals"]
     try:
         view = parse_view(CONTROLS.read(options) | {"view": kind["view"], "collection": get_entry(collection).name})
         link = view.query() | ({"view": view.kind} if kind["named"] else {})
         view = _fitted(view)
-        if ctx.triggered_id != canvas.RELOAD:
+        if ctx.triggered_id != canvas.RELOAD and not is_repeated:
             view.fetch()
-        plot = make_plot(view, run=kind["run"])
+        plot = plot_or_progress(view, run=kind["run"], seconds=_SECONDS_TO_ANSWER, is_new=not is_repeated)
     except InputError as error:
         return [no_update, no_update, str(error)]
     if ctx.triggered_id == canvas.RELOAD:
         CONTROLS.refresh_choices(view, open_collection(collection))
-    is_moving = view.is_live and ctx.triggered_id is not None  # its trace is fetched when it comes to rest
+    if isinstance(plot, Wait):
+        remarks.show_wait(plot, view.work, times_asked or 0)
+        return [no_update] * 3
+    if times_asked:
+        remarks.end_wait(view.work)
+    is_moving = view.is_live and ctx.triggered_id is not None and not is_repeated  # its trace comes when it is at rest
     figure = canvas.figure(plot, selected or "") if view.kind in DRAWN_VIEWS and not is_moving else None
     return [canvas.show(plot, link, kind["run"]), figure, None]
 

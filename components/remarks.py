@@ -3,13 +3,14 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.library.jobs.scheduling import list_jobs
 from compute.library.store.catalogue import get_entry
 from compute.library.vectors.extraction import request_features
 from compute.library.vectors.registry import computed_features
+from compute.waiting import Wait
 from server.rehearsal import is_rehearsing
 
 from . import jobs
@@ -17,13 +18,28 @@ from .canvas import CONTROLS, SCENE, Scene
 from .widgets import Children, in_browser, notice
 
 _BUSY, FAULT = "laying-out", "layout-fault"
+_WORDS, ASK_AGAIN, _PAUSE_MS = "laying-out-words", "layout-ask-again", 100
 
 
 def layout(work: str) -> Component:
     """`work` says what a wait is for."""
     compiling = " The server is also still compiling, as it has just started." if is_rehearsing() else ""
-    busy = html.Div([dbc.Spinner(size="sm"), f"{work}…{compiling}"], id=_BUSY, className="remark busy")
-    return html.Div([busy, html.Div(id="remarks"), dcc.Store(FAULT)], className="remarks")
+    words = html.Span(f"{work}…{compiling}", id=_WORDS)
+    busy = html.Div([dbc.Spinner(size="sm"), words], id=_BUSY, className="remark busy")
+    asking = dcc.Interval(ASK_AGAIN, _PAUSE_MS, max_intervals=0)
+    return html.Div([busy, html.Div(id="remarks"), dcc.Store(FAULT), asking], className="remarks")
+
+
+def show_wait(wait: Wait, work: str, times_asked: int) -> None:
+    """Say how far a layout is, and have the page ask for it once more."""
+    share = f" {wait.share:.0%}" if wait.stage and wait.share else ""
+    set_props(_WORDS, {"children": f"{wait.stage or work}…{share}"})
+    set_props(_BUSY, {"hidden": False})
+    set_props(ASK_AGAIN, {"max_intervals": times_asked + 1})
+
+
+def end_wait(work: str) -> None:
+    set_props(_WORDS, {"children": f"{work}…"})
 
 
 # Dash's own `running` ends with the first answer, also when a later change has superseded it.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .compiled import compiled
+from .waiting import checkpoint
 
 Block = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Two lists of points, and the squared distances between them."""
@@ -15,10 +16,16 @@ _EXACT_WORK = 2.5e11  # points squared times dimensions: about three seconds
 # The approximate search multiplies whole blocks, where faiss scans for each query. For the ten nearest of 100,000
 # embeddings at a recall of 0.92, it took 36 s on two cores, faiss's HNSW 74 s, and its IVF over 300 s.
 _PROBED = 12
+FINDING = "Finding each image's neighbours"
 
 
 def is_exact(points: np.ndarray) -> bool:
     return len(points) ** 2 * (points.shape[1] + 60) <= _EXACT_WORK
+
+
+def takes_long(points: np.ndarray, *_: object) -> bool:
+    """Say whether finding neighbours among these points takes about half a second or more."""
+    return len(points) ** 2 * (points.shape[1] + 60) > _EXACT_WORK / 6
 
 
 def nearest(points: np.ndarray, count: int) -> np.ndarray:
@@ -98,6 +105,7 @@ def _distance_blocks(points: np.ndarray) -> Iterator[Block]:
     numbers = np.arange(len(points))
     if is_exact(points):
         for start in range(0, len(points), _BLOCK):
+            checkpoint(FINDING, 1 - (1 - start / len(points)) ** 2)
             for other in range(start, len(points), _BLOCK):
                 rows, columns = slice(start, start + _BLOCK), slice(other, other + _BLOCK)
                 yield numbers[rows], numbers[columns], squared_distances(points[rows], points[columns])
@@ -111,6 +119,7 @@ def _distance_blocks(points: np.ndarray) -> Iterator[Block]:
         ]
     )
     for group in range(len(centres)):
+        checkpoint(FINDING, group / len(centres))
         members, queries = np.flatnonzero(probes[:, 0] == group), np.flatnonzero(probes == group) // probed
         if len(members) > 8 * _BLOCK:  # near copies, of which any are as good as the rest
             members = members[:: len(members) // (4 * _BLOCK)]

@@ -12,7 +12,9 @@ from ..features.slices import Sheet, Slices, cut, hue_spread
 from ..images.limits import ImageError
 from ..images.resize import shrink
 from ..parallel import core_count
+from ..waiting import checkpoint
 from .collection import Collection
+from .jobs.long_steps import in_turn
 from .store.pyramids import DETAIL_SIDE, JPEG_SIDES, SMALL_SIDES
 
 LADDER = (1, 2, *(parts * 4**power for power in range(11) for parts in (4, 6, 9, 12)))
@@ -20,6 +22,7 @@ LADDER = (1, 2, *(parts * 4**power for power in range(11) for parts in (4, 6, 9,
 
 _SHEET_PIXELS = 120_000_000
 _SMALLEST_SIDE = 3  # of a slice in the search: single pixels would meet any criterion
+_READING, _MANY_PIXELS = "Reading the images", 50_000_000
 _PARTS_OF_GREY, _SMOOTH_SLICES = 16, 400_000
 
 
@@ -101,7 +104,8 @@ def _even_number(parts: int) -> int:
 
 @memoized(1024 * MB)
 def _cut(sheet: Sheet, parts: int) -> Slices:
-    return cut(sheet, parts)
+    with in_turn("Cutting the slices", is_long=sheet.pixels.size > 3 * _MANY_PIXELS):
+        return cut(sheet, parts)
 
 
 @memoized(680 * MB, key=lambda collection: collection.content)
@@ -130,8 +134,12 @@ def _source(collection: Collection) -> Source:
     def read_many(rows: np.ndarray) -> list[np.ndarray]:
         return [read(row) for row in rows.tolist()]
 
-    with ThreadPoolExecutor(min(core_count(), 8) if side > DETAIL_SIDE else 1) as threads:
-        pictures = [p for batch in threads.map(read_many, np.array_split(np.arange(count), 64)) for p in batch]
+    pictures, workers = list[np.ndarray](), min(core_count(), 8) if side > DETAIL_SIDE else 1
+    is_long = np.square(np.minimum(collection.longer_sides, side), dtype=float).sum() > _MANY_PIXELS
+    with in_turn(_READING, is_long=is_long), ThreadPoolExecutor(workers) as threads:
+        for batch in threads.map(read_many, np.array_split(np.arange(count), 64)):  # leaving it cancels the rest
+            pictures += batch
+            checkpoint(_READING, len(pictures) / count)
     sizes = np.array([(picture.size, picture.shape[1], picture.shape[0]) for picture in pictures], np.int64)
     sizes[:, 0] = np.cumsum(sizes[:, 0]) - sizes[:, 0]
     pixels = np.concatenate(pictures, axis=None) if count > 1 else pictures[0].reshape(-1)

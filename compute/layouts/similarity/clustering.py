@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...library.jobs.long_steps import long_step
 from .weighted_features import WeightedFeatures
 
-_SAMPLE = 10_000
+_SAMPLE, _MUCH_WORK = 10_000, 4e7  # the latter takes about half a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ def k_means(space: WeightedFeatures, count: int, seed: int) -> Grouping:
     return measured(space, space.rows, ranks[found])
 
 
+@long_step("Finding groups", lambda sample, count, _seed: sample.size * count > _MUCH_WORK)
 def fit_centres(sample: np.ndarray, count: int, seed: int) -> np.ndarray:
     """Return the centres of k-means: `count`, or as many as there are different points."""
     from sklearn.cluster import KMeans

@@ -8,14 +8,18 @@ import cv2
 import numpy as np
 
 from ...compiled import compiled, subroutine
-from ...neighbours import nearest
+from ...library.jobs.long_steps import long_step
+from ...neighbours import FINDING, nearest, takes_long
+from ...waiting import checkpoint
 from .projections import pca
 
 _SET, _DECAY, _LAST_ROUNDS = 12, 0.97, 12
 _COMPARED, _SORTED, _MANY_DIMENSIONS = 64, 48, 16
 _NEIGHBOURS, _ONE_SIDED, _DIFFUSIONS = 10, 0.13, 5
+_SORTING, _MANY = "Sorting the images by similarity", 3000
 
 
+@long_step(FINDING, takes_long)
 def sorting_vectors(points: np.ndarray) -> np.ndarray:
     """Reduce (n, d) points about their mean to a few dimensions, and draw each towards its nearest neighbours.
 
@@ -39,6 +43,7 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
     return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-20))
 
 
+@long_step(_SORTING, lambda vectors, _cells: len(vectors) > _MANY)
 def sort_grid(
     vectors: np.ndarray, cells: np.ndarray, *, groups: np.ndarray | None = None, radius: float, seed: int = 0
 ) -> np.ndarray:
@@ -53,7 +58,8 @@ def sort_grid(
     owners = np.zeros(len(places), np.int64) if groups is None else groups.astype(np.int64)
     padded, rng = np.vstack([vectors, np.zeros_like(vectors[:1])]), np.random.default_rng(seed)
     rounds = int(np.log(max(radius, 1)) / -np.log(_DECAY)) + _LAST_ROUNDS
-    for step in np.maximum(radius * _DECAY ** np.arange(rounds), 1).round().astype(int).tolist():
+    for done, step in enumerate(np.maximum(radius * _DECAY ** np.arange(rounds), 1).round().astype(int).tolist()):
+        checkpoint(_SORTING, done / rounds)
         field, weights = (_blurred(own, step) for own in (padded[items], (items >= 0).astype(np.float32)))
         targets = field.reshape(*items.shape, -1) / np.maximum(weights, 1e-9)[..., None]
         _reassign(items, places, vectors, targets, owners, max(step, 2), rng)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from ...library.jobs.long_steps import long_step
 from ...neighbours import squared_distances
+from ...waiting import checkpoint
 
 FITTED = {"mds": 1000, "t-sne": 3500}
 """The most points that each method is fitted to. The rest are placed among those."""
 
-_PCA_SAMPLE, _CHUNK = 10_000, 2048
+_PCA_SAMPLE, _CHUNK, _MANY = 10_000, 2048, 600
 
 
 def pca(points: np.ndarray, dimensions: int = 2) -> np.ndarray:
@@ -32,6 +34,7 @@ def pca(points: np.ndarray, dimensions: int = 2) -> np.ndarray:
     return np.pad(found, ((0, 0), (0, dimensions - found.shape[1])))
 
 
+@long_step("Fitting the projection", lambda points, method, *_: method != "pca" and len(points) > _MANY)
 def project(points: np.ndarray, method: str, seed: int = 0, *, perplexity: float = 30) -> np.ndarray:
     """Project (n, d) points to (n, 2) by "pca", "mds" (metric, by SMACOF) or "t-sne".
 
@@ -65,6 +68,7 @@ def project(points: np.ndarray, method: str, seed: int = 0, *, perplexity: float
     placed[chosen] = fitted
     rest = np.setdiff1d(np.arange(len(points)), chosen)
     for rows in (rest[n : n + _CHUNK] for n in range(0, len(rest), _CHUNK)):
+        checkpoint("Placing the other images", rows[0] / len(points))
         placed[rows] = _place_out_of_sample(
             _distances(points[rows], known), placed[chosen], keep_distances=method == "mds"
         )

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ... import neighbours
+from ...library.jobs.long_steps import long_step
 from ..similarity.projections import pca, project
 
 MOST_EDGES = 2_000_000
@@ -90,12 +91,16 @@ def rms(places: np.ndarray) -> float:
 
 def make_graph(points: np.ndarray, *, nearest: int, edges: int | None = None, threshold: float | None = None) -> Graph:
     """Link pairs nearer than `threshold`; or else the `edges` closest; or else each point to its `nearest`."""
+    pairs = _links(points, nearest, edges, threshold)
+    return Graph(points, pairs.astype(np.int32), neighbours.pair_distances(points, pairs))
+
+
+@long_step(neighbours.FINDING, neighbours.takes_long)
+def _links(points: np.ndarray, nearest: int, edges: int | None, threshold: float | None) -> np.ndarray:
     if threshold is not None or edges is not None:
         most = MOST_EDGES if threshold is not None or edges is None else min(edges, MOST_EDGES)
-        pairs = neighbours.closest_pairs(points, most, math.inf if threshold is None else threshold)
-    else:
-        found = neighbours.nearest(points, max(1, min(nearest, len(points) - 1, MOST_EDGES // len(points))))
-        own = np.broadcast_to(np.arange(len(points))[:, None], found.shape)
-        keys = np.unique((np.minimum(own, found) * len(points) + np.maximum(own, found))[found >= 0])
-        pairs = np.column_stack(np.divmod(keys, len(points)))
-    return Graph(points, pairs.astype(np.int32), neighbours.pair_distances(points, pairs))
+        return neighbours.closest_pairs(points, most, math.inf if threshold is None else threshold)
+    found = neighbours.nearest(points, max(1, min(nearest, len(points) - 1, MOST_EDGES // len(points))))
+    own = np.broadcast_to(np.arange(len(points))[:, None], found.shape)
+    keys = np.unique((np.minimum(own, found) * len(points) + np.maximum(own, found))[found >= 0])
+    return np.column_stack(np.divmod(keys, len(points)))

@@ -7,6 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled
+from ...library.jobs.long_steps import long_step
+from ...waiting import checkpoint
+
+_MERGING, _MANY, _TURNS = "Grouping similar images", 5000, 500
 
 
 class Fork(NamedTuple):
@@ -77,22 +81,40 @@ class Dendrogram:
 
 def build_dendrogram(weights: np.ndarray) -> Dendrogram:
     """Cluster agglomeratively by the weighted Jaccard index (Gao, equation 4.2). No row of `weights` may be all 0."""
-    steps = np.empty((3, len(weights) - 1))
-    _merge(np.ascontiguousarray(weights.T, np.float32), weights.sum(axis=1, dtype=np.float32), steps)
+    steps = _merges(weights)
     return Dendrogram(steps[0].astype(np.int64), steps[1].astype(np.int64), steps[2].clip(0, 1))
 
 
+@long_step(_MERGING, lambda weights: len(weights) > _MANY)
+def _merges(weights: np.ndarray) -> np.ndarray:
+    count, by_word, totals = len(weights), np.ascontiguousarray(weights.T, np.float32), weights.sum(1, np.float32)
+    groups = np.ones(count, np.int64), np.full(count, -1, np.int64), np.full(count, 2, np.float32)
+    steps, step, turn = np.empty((3, count - 1)), 0, 0
+    while step < count - 1:
+        checkpoint(_MERGING, (min(turn, count) + step) / (2 * count))
+        step, turn = _merge(by_word, totals, groups, steps, step, turn), turn + _TURNS
+    return steps
+
+
 @compiled
-def _merge(by_word: np.ndarray, totals: np.ndarray, steps: np.ndarray) -> None:
-    """Record the merges in `steps`, the most similar pair first.
+def _merge(
+    by_word: np.ndarray,
+    totals: np.ndarray,
+    groups: tuple[np.ndarray, np.ndarray, np.ndarray],
+    steps: np.ndarray,
+    step: int,
+    first_turn: int,
+) -> int:
+    """Record further merges in `steps`, the most similar pair first, for _TURNS turns. Returns the next `step`.
 
     Each image remembers its best partner. If that has gone, it looks again when its turn comes.
     """
-    count = len(totals)
-    sizes, partners, bests = np.ones(count, np.int64), np.full(count, -1, np.int64), np.full(count, 2, np.float32)
-    shared, step, unseen = np.empty(count, np.float32), 0, 0
-    while step < count - 1:
-        image, unseen = unseen if unseen < count else int(bests.argmax()), unseen + 1
+    count, (sizes, partners, bests) = len(totals), groups
+    shared = np.empty(count, np.float32)
+    for turn in range(first_turn, first_turn + _TURNS):
+        if step == count - 1:
+            break
+        image = turn if turn < count else int(bests.argmax())
         partner = partners[image]
         if partner >= 0 and sizes[partner]:
             keeps = sizes[image] > sizes[partner] or (sizes[image] == sizes[partner] and image < partner)
@@ -112,3 +134,4 @@ def _merge(by_word: np.ndarray, totals: np.ndarray, steps: np.ndarray) -> None:
         shared[image] = -1
         partners[image] = shared.argmax()
         bests[image] = shared[partners[image]]
+    return step

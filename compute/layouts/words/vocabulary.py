@@ -8,13 +8,16 @@ import numpy as np
 from ...errors import InputError
 from ...images.resize import resize
 from ...library.collection import Collection
+from ...library.jobs.long_steps import in_turn
 from ...library.store.pyramids import JPEG_SIDES
 from ...library.vectors.registry import descriptors, open_vectors, packing_of
 from ...neighbours import squared_distances
+from ...waiting import checkpoint
 from ..similarity.clustering import fit_centres
 
 EXAMPLES, PATCH_SIDE = 12, 64
 _SAMPLED_PATCHES, _SAMPLED_IMAGES, _CHUNK = 30_000, 2000, 256
+_COUNTING, _MANY = "Counting each image's words", 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +46,11 @@ class Vocabulary:
         A row adds up to 1, or to 0 for an image with no patches.
         """
         counts = np.zeros((len(collection.table), len(self)), np.float32)
-        for start in range(0, len(counts), _CHUNK):
-            owners, _, words = self.occurrences(collection, np.arange(start, min(start + _CHUNK, len(counts))))
-            np.add.at(counts, (start + owners, words), 1)
+        with in_turn(_COUNTING, is_long=len(counts) > _MANY):
+            for start in range(0, len(counts), _CHUNK):
+                checkpoint(_COUNTING, start / len(counts))
+                owners, _, words = self.occurrences(collection, np.arange(start, min(start + _CHUNK, len(counts))))
+                np.add.at(counts, (start + owners, words), 1)
         return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
     def patches(self, word: int, count: int = EXAMPLES) -> list[np.ndarray]:
