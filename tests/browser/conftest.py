@@ -1,6 +1,6 @@
 import io
 import re
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
 from itertools import count, product
 
@@ -14,7 +14,7 @@ from compute.library.store.database import connection
 from tests.browser.looking import faults_of
 from tests.forking import Forked
 
-PATIENCE = 120_000  # many waits are for a job, which gives way to other tests
+PATIENCE = 60_000  # many waits are for a job, which gives way to other tests
 expect.set_options(timeout=PATIENCE)
 
 WINDOWS = {
@@ -107,16 +107,14 @@ def pick(page):
 
 
 @pytest.fixture
-def click_figure():
-    """Plotly ignores a click during which it redraws, and does not say when it has finished. So try thrice."""
+def click_figure(page):
+    """Click a figure once. Plotly reports the point that it shows a label for, and a redraw takes that label away."""
 
-    def click(target, field, value):
-        for _ in range(3):
-            target.click(delay=200, force=True)
-            with suppress(AssertionError):
-                expect(field).to_have_value(value, timeout=5000)
-                break
-        expect(field).to_have_value(value)
+    def click(target):
+        expect(page.locator("._dash-loading-callback, .dash-graph--pending")).to_have_count(0)
+        target.hover(force=True)
+        expect(page.locator(".hoverlayer .hovertext")).not_to_have_count(0)
+        page.mouse.down(), page.mouse.up()
 
     return click
 

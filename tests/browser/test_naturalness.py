@@ -98,7 +98,8 @@ def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, 
     page.get_by_role("button", name="Score the whole picture").click()
     expect(page.locator("#patterns")).to_contain_text("every 24 px")
 
-    click_figure(page.locator("#sizes .bars .point").nth(3), page.locator("#overlay"), "band/3")
+    click_figure(page.locator("#sizes .bars .point").nth(3))
+    expect(page.locator("#overlay")).to_have_value("band/3")
 
 
 def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, power_law_noise, download):

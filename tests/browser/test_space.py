@@ -64,7 +64,8 @@ def test_a_weight_changes_the_structure_and_the_dialogs_offer_weights(page, layo
     page.get_by_text("More", exact=True).click()
     page.get_by_label("Or link the closest pairs").fill("100")
     expect(page.locator("#canvas-status")).to_contain_text("100 links up to")
-    click_figure(page.locator("#distances .nsewdrag"), page.get_by_label("Or link the closest pairs"), "")
+    click_figure(page.locator("#distances .nsewdrag"))
+    expect(page.get_by_label("Or link the closest pairs")).to_have_value("")
     page.wait_for_url("**threshold=*")
 
 
