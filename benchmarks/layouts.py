@@ -32,10 +32,6 @@ _PLOTS: dict[str, dict[str, Any]] = {
 }
 
 
-def fixed(work: Path, count: int) -> Iterator[Result]:
-    yield Result("The embedding, once started", prepared.fill_in(prepared.large(work, count), EMBEDDING), "a second")
-
-
 def at_size(work: Path, count: int) -> Iterator[Result]:
     large = prepared.large(work, count, EMBEDDING)
     tenth, growth = large.subset(np.arange(count // 10)), {}

@@ -14,6 +14,7 @@ SUITES = (
     "browser",
     "first_pictures",
     "layouts",
+    "embedding",
     "similarity_map",
     "slices",
     "space",

@@ -1,5 +1,6 @@
 """Run an ONNX model that turns a picture into a vector."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -18,6 +19,8 @@ _SCALINGS: dict[str, tuple[Any, Any]] = {  # what is taken from a value of 0 to 
     "bytes": (0, 1),
 }
 _USUAL_SIDE = 224
+CPU = "CPUExecutionProvider"
+_GPU_PROVIDERS = ("CUDAExecutionProvider", "MIGraphXExecutionProvider", "DmlExecutionProvider")
 _INPUT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(uint8)": np.uint8}
 
 
@@ -27,6 +30,7 @@ class OnnxModel:
 
     path: Path
     scaling: Scaling
+    provider: str = CPU
 
     def embed(self, pixels: np.ndarray) -> np.ndarray:
         """Return a picture's vector. A feature map or a row of tokens is averaged."""
@@ -40,18 +44,23 @@ class OnnxModel:
 
         A feature map comes back with its channels first.
         """
+        return self.run_batch([pixels], *outputs)[0]
+
+    def run_batch(self, pictures: Sequence[np.ndarray], *outputs: str) -> list[list[np.ndarray]]:
+        """Do what `run` does for each of several pictures, in one call of the model."""
         try:
-            session = open_session(self.path)
+            session = open_session(self.path, self.provider)
             (port,) = session.get_inputs()
             channels_first = port.shape[1] == 3 or port.shape[3] != 3
             sides = port.shape[2:] if channels_first else port.shape[1:3]
             height, width = (side if isinstance(side, int) else _USUAL_SIDE for side in sides)
             kind = _INPUT_TYPES[port.type]
             offset, divisor = _SCALINGS["bytes" if kind is np.uint8 else self.scaling]
-            values = ((resize(pixels, (width, height)) - np.float32(offset)) / np.float32(divisor)).astype(kind)
-            batch = (values.transpose(2, 0, 1) if channels_first else values)[None]
+            scaled = np.array([resize(pixels, (width, height)) for pixels in pictures])
+            values = ((scaled - np.float32(offset)) / np.float32(divisor)).astype(kind)
+            batch = values.transpose(0, 3, 1, 2) if channels_first else values
             batches = session.run(outputs or [session.get_outputs()[0].name], {port.name: batch})
-            results = [own[0].astype(np.float32) for own in batches]
+            results = [own.astype(np.float32) for own in batches]
         except Exception as error:  # onnxruntime's errors share no base class
             cause = " ".join(str(getattr(error, "strerror", error)).split())[:200]
             raise InputError(
@@ -62,20 +71,29 @@ class OnnxModel:
             raise InputError(
                 f"The model {self.path.name} gives values that are not numbers. Try another input scaling."
             )
-        return [own.transpose(2, 0, 1) if own.ndim == 3 and not channels_first else own for own in results]
+        results = [own.transpose(0, 3, 1, 2) if own.ndim == 4 and not channels_first else own for own in results]
+        return [[own[number] for own in results] for number in range(len(pictures))]
 
 
-def open_session(path: Path) -> Any:
+def gpu_provider() -> str | None:
+    """Return onnxruntime's provider for a GPU, if the user has installed a build that has one."""
+    import onnxruntime
+
+    return next((name for name in _GPU_PROVIDERS if name in onnxruntime.get_available_providers()), None)
+
+
+def open_session(path: Path, provider: str = CPU) -> Any:
     """Return onnxruntime's session for a file, on one thread. The last few stay open."""
-    return _session(path, path.stat().st_mtime_ns)
+    return _session(path, provider, path.stat().st_mtime_ns)
 
 
 @lru_cache(maxsize=4)
-def _session(path: Path, _modified: int) -> Any:
+def _session(path: Path, provider: str, _modified: int) -> Any:
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()  # for older Windows builds, which ignore ORT_DISABLE_TELEMETRY
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # a job has a process for each core
     options.log_severity_level = 4
-    return onnxruntime.InferenceSession(str(path), options, ["CPUExecutionProvider"])
+    options.enable_mem_pattern = provider == CPU  # DirectML refuses it
+    return onnxruntime.InferenceSession(str(path), options, list(dict.fromkeys([provider, CPU])))

@@ -1,11 +1,12 @@
 """The networks that can give a library its embedding, and all that the rest of Imagescape knows of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from ..onnx_model import OnnxModel, Scaling
+from ..onnx_model import CPU, OnnxModel, Scaling
 from ..patches import Packing, grid_places
 from . import dinov2
 
@@ -41,7 +42,7 @@ EFFICIENTNET_LITE0 = Network("lite0.1", 1280, 7, "signed", 2, 256)
 
 @dataclass(frozen=True)
 class NetworkPass:
-    """One run of a network on a picture. It gives the embedding, and the cells as packed patches of unit length.
+    """One run of a network on pictures. It gives the embedding, and the cells as packed patches of unit length.
 
     A fixed random projection keeps the cells' distances to a few per cent, in far less space.
     """
@@ -49,9 +50,19 @@ class NetworkPass:
     network: Network
     model: OnnxModel
 
+    @property
+    def is_on_gpu(self) -> bool:
+        return self.model.provider != CPU
+
     def __call__(self, pixels: np.ndarray) -> dict[str, np.ndarray]:
+        return self._vectors(*self.model.run(pixels, "embedding", "cells"))
+
+    def together(self, pictures: Sequence[np.ndarray]) -> list[dict[str, np.ndarray]]:
+        """Run a batch, as a GPU needs. In a quantised graph, each picture's vectors would depend on the others."""
+        return [self._vectors(*outputs) for outputs in self.model.run_batch(pictures, "embedding", "cells")]
+
+    def _vectors(self, embedding: np.ndarray, cells: np.ndarray) -> dict[str, np.ndarray]:
         network = self.network
-        embedding, cells = self.model.run(pixels, "embedding", "cells")
         cells = cells.reshape(network.dimensions, -1).T
         cells /= np.maximum(np.linalg.norm(cells, axis=1, keepdims=True), 1e-9)
         packed = network.packing.pack(grid_places(network.grid, network.cell_width), cells @ _projection(network))

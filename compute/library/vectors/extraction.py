@@ -1,7 +1,9 @@
 """Compute the features that are stored. They are made from thumbnails, so the originals may be offline."""
 
+import math
 from collections.abc import Sequence
 from contextlib import closing
+from itertools import chain
 from typing import NoReturn
 
 import numpy as np
@@ -22,6 +24,7 @@ from .measuring import Packs, ThumbnailMeasurer
 from .registry import computed_features
 
 _DERIVED_AT_ONCE = 4096
+_GPU_BATCH, _GPU_WORKERS = 32, 4  # each worker holds a copy of the model on the GPU
 
 
 def request_features(entry: Entry, features: Sequence[Feature], *, insist: bool = False) -> None:
@@ -118,15 +121,17 @@ def _known_stamps(entry: Entry) -> np.ndarray:
 def _measure(collection: Collection, features: list[PixelFeature], rows: list[int], progress: Progress) -> None:
     entry, first = collection.entry, features[0]
     measures = tuple((feature.name, feature.measure(entry, progress)) for feature in features)
+    measurer = ThumbnailMeasurer(Packs(entry.packs, entry.slots), first.side, measures)
+    size, workers = (_GPU_BATCH, min(core_count(), _GPU_WORKERS)) if measurer.is_on_gpu else (1, core_count())
     results = map_parallel(
-        ThumbnailMeasurer(Packs(entry.packs, entry.slots), first.side, measures),
-        collection.slots[rows].tolist(),
+        measurer,
+        (collection.slots[rows[start : start + size]] for start in range(0, len(rows), size)),
         on_crash=_crashed,
-        workers=min(core_count(), len(rows)),
+        workers=min(workers, math.ceil(len(rows) / size)),
         scheduler=settings().scheduler,
     )
     with closing(results):
-        for batch in in_batches(zip(rows, results, strict=True), first.stage, len(rows), progress):
+        for batch in in_batches(zip(rows, chain.from_iterable(results), strict=True), first.stage, len(rows), progress):
             finished = [row for row, _ in batch]
             for number, feature in enumerate(features):
                 values = np.array([vectors[number] for _, vectors in batch])
@@ -143,5 +148,5 @@ def _derive(collection: Collection, feature: DerivedFeature, rows: np.ndarray, p
         progress(feature.stage, start + len(part), len(rows))
 
 
-def _crashed(_slot: int) -> NoReturn:
+def _crashed(_slots: np.ndarray) -> NoReturn:
     raise InputError("Computing a feature crashed or ran out of memory. What is finished is kept.")

@@ -23,7 +23,7 @@ from ..store.pyramids import JPEG_SIDES, RAW_SIDES
 from ..store.vector_files import VectorFile
 from .concepts import classifiers_path, vectors_path
 from .measuring import Measure
-from .models import embedding_model, language_image_dimensions, language_image_model, object_model
+from .models import bulk_embedding_model, language_image_dimensions, language_image_model, object_model
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class NetworkFeature(PixelFeature):
         return "Reading what the images show"
 
     def measure(self, entry: Entry, progress: Progress) -> Measure:
-        return NetworkPass(self.network, embedding_model(progress))
+        return NetworkPass(self.network, bulk_embedding_model(progress))
 
 
 class EmbeddingFeature(NetworkFeature):

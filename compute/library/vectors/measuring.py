@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeGuard
 from uuid import UUID, uuid4
 
 import numpy as np
 
 from ...errors import InputError
+from ...features.networks.network import NetworkPass
 from ...images.resize import shrink
 from ..store.thumbnails import Thumbnails
 
@@ -36,9 +38,9 @@ class Packs:
 
 @dataclass(frozen=True)
 class ThumbnailMeasurer:
-    """A function from a thumbnail's slot to its vectors, for a worker to call.
+    """A function from a batch of thumbnails' slots to the vectors of each, for a worker to call.
 
-    The worker reads the thumbnail itself, so that no pixels pass through the job's own process.
+    The worker reads the thumbnails itself, so that no pixels pass through the job's own process.
     `measures` pairs each feature's name with its function; equal functions run once.
     """
 
@@ -46,10 +48,24 @@ class ThumbnailMeasurer:
     side: int
     measures: tuple[tuple[str, Measure], ...]
 
-    def __call__(self, slot: int) -> list[np.ndarray]:
-        pixels = self.packs.read(slot, self.side)
-        results = {measure: measure(pixels) for measure in {measure for _, measure in self.measures}}
-        return [own[name] if isinstance(own := results[measure], dict) else own for name, measure in self.measures]
+    @property
+    def is_on_gpu(self) -> bool:
+        return any(_is_on_gpu(measure) for _, measure in self.measures)
+
+    def __call__(self, slots: np.ndarray) -> list[list[np.ndarray]]:
+        pictures = [self.packs.read(slot, self.side) for slot in slots.tolist()]
+        results = {
+            measure: measure.together(pictures) if _is_on_gpu(measure) else list(map(measure, pictures))
+            for measure in {measure for _, measure in self.measures}
+        }
+        by_feature = (
+            [own[name] if isinstance(own, dict) else own for own in results[measure]] for name, measure in self.measures
+        )
+        return [list(vectors) for vectors in zip(*by_feature, strict=True)]
+
+
+def _is_on_gpu(measure: Measure) -> TypeGuard[NetworkPass]:
+    return isinstance(measure, NetworkPass) and measure.is_on_gpu
 
 
 @lru_cache(maxsize=2)

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ...features import language_image
-from ...features.hub_models import DINOV2, MINILM, RESNET, HubModel, MissingModelError, fetch_file
+from ...features.hub_models import DINOV2, MINILM, RESNET, HubModel, MissingModelError, copy_model, fetch_file
 from ...features.networks import dinov2, resnet
 from ...features.networks.network import DINOV2_SMALL, EFFICIENTNET_LITE0, Network
-from ...features.onnx_model import OnnxModel
+from ...features.onnx_model import OnnxModel, gpu_provider
 from ...features.sentences import SentenceModel
 from ...reviews.description import NETWORK_SIDE
 from ...settings import settings
@@ -53,6 +53,14 @@ def embedding_model(progress: Progress | None = None) -> OnnxModel:
             "Switch to the new one under Features on a collection's card, or with “imagescape models switch”."
         )
     return OnnxModel(earlier_graph(), network.scaling)
+
+
+def bulk_embedding_model(progress: Progress) -> OnnxModel:
+    """Return the active network for a whole collection: on a GPU if there is one, and then not quantised."""
+    if active_network() is not DINOV2_SMALL or not (provider := gpu_provider()):
+        return embedding_model(progress)
+    build = partial(dinov2.build_graph, is_quantised=False)
+    return OnnxModel(_graph(DINOV2, f"{DINOV2_SMALL.version}-float", build, progress), DINOV2_SMALL.scaling, provider)
 
 
 def review_model(progress: Progress | None = None) -> OnnxModel:
@@ -102,6 +110,9 @@ def language_image_model(progress: Progress | None = None) -> language_image.Lan
     if source := language_image_source():
         config, *_ = (fetch_file(source, name, progress) for name in language_image.FILES)
         folder = config.parent
+        if progress and settings().scheduler:  # a cluster's workers see the library, and not this user's downloads
+            copy_model(source, library_folder("cache", "models"), progress)
+            folder = library_folder("cache", "models") / source.repository
     model = language_image.LanguageImageModel(folder)
     if progress:
         progress("Checking the language-image model", 0, 0)

@@ -8,7 +8,11 @@ from skimage import data as photographs
 
 from compute.features.hub_models import DINOV2, RESNET
 from compute.features.networks import dinov2, resnet
+from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import resize
+from compute.library.collection import open_collection
+from compute.library.vectors.extraction import compute_features
+from compute.library.vectors.registry import get_feature, open_vectors
 
 
 def pattern(side):
@@ -33,6 +37,22 @@ def test_dinov2_gives_the_reference_numbers_and_quantising_keeps_their_direction
     cat = np.float32(resize(photographs.chelsea(), (168, 168)).transpose(2, 0, 1)[None] / 58 - 2)
     one, other = (outputs(graph, cat)["embedding"] for graph in (exact, dinov2.build_graph(weights)))
     assert 0.97 < one @ other / np.linalg.norm(one) / np.linalg.norm(other) < 1
+
+
+def test_with_a_gpu_a_collection_goes_through_the_exact_graph_in_batches(models, paint, index, monkeypatch):
+    """The processor stands in for the GPU: onnxruntime falls back to it from a provider that it cannot start."""
+    for number, photograph in enumerate(list(PHOTOGRAPHS.values())[:3]):
+        paint(f"{number}.png", resize(photograph.pixels(), (200, 150)))
+    index()
+    collection = open_collection("test")
+    feature, found = get_feature(collection.entry, "embedding"), []
+    for provider in (None, "CUDAExecutionProvider"):
+        monkeypatch.setattr("compute.library.vectors.models.gpu_provider", lambda provider=provider: provider)
+        feature.vector_file(collection.entry).path.unlink(missing_ok=True)
+        compute_features(collection.entry, [feature], lambda *_: None)
+        found.append(open_vectors(open_collection("test"), feature).take(np.arange(3)))
+    likeness = found[0] @ found[1].T
+    assert (likeness.diagonal() > 0.97).all() and (likeness.diagonal() < 0.9999).all() and likeness[0, 1] < 0.8
 
 
 def test_resnet_gives_the_reference_numbers(models):
