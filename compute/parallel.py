@@ -11,6 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 from typing import TypeVar
 
@@ -46,7 +47,7 @@ def map_parallel(
     of a Dask `scheduler`, its workers do the work, and not this machine's cores.
     """
     if scheduler:
-        yield from map_on_cluster(function, items, on_crash, scheduler)
+        yield from map_on_cluster(partial(_as_worker, function), items, on_crash, scheduler)
         return
     workers = workers or core_count()
     remaining = iter(items)
@@ -87,6 +88,11 @@ def time_limit(seconds: float) -> Iterator[None]:
             yield
         finally:
             faulthandler.cancel_dump_traceback_later()
+
+
+def _as_worker(function: Callable[[Item], Result], item: Item) -> Result:
+    _in_worker.set()  # a cluster's worker is replaced if it dies, and may start no process of its own
+    return function(item)
 
 
 def _map_until_broken(

@@ -25,20 +25,24 @@ class NoScore:
     is_read_error: bool = True
 
 
-def score_files(paths: Sequence[str], display: Display | None = None) -> Generator[Score | NoScore, None, None]:
+def score_files(
+    paths: Sequence[str], display: Display | None = None, scheduler: str = ""
+) -> Generator[Score | NoScore, None, None]:
     """Yield each file's score, in order, or the reason why it has none."""
-    return for_each_file(partial(try_to_score, display=display), paths)
+    return for_each_file(partial(try_to_score, display=display), paths, scheduler)
 
 
 def for_each_file(
-    function: Callable[[str], Outcome | NoScore], paths: Sequence[str]
+    function: Callable[[str], Outcome | NoScore], paths: Sequence[str], scheduler: str = ""
 ) -> Generator[Outcome | NoScore, None, None]:
-    """Yield each file's outcome, in order, from a pool if there are enough files to be worth one."""
+    """Yield each file's outcome, in order, from a pool or a Dask `scheduler` if there are enough to be worth it."""
     if len(paths) < _WORTH_A_POOL and sum(map(needs_own_process, paths)) < 2:
         yield from map(function, paths)
     else:
         workers = min(core_count(), -(-len(paths) // 4))
-        yield from map_parallel(function, paths, on_crash=lambda _: NoScore(CRASHED), workers=workers)
+        yield from map_parallel(
+            function, paths, on_crash=lambda _: NoScore(CRASHED), workers=workers, scheduler=scheduler
+        )
 
 
 def read_and_score(source: str | bytes, display: Display | None = None) -> tuple[Picture, Score] | NoScore:

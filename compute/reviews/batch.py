@@ -34,9 +34,9 @@ class Reviewer:
         picture, score = scored
         return score, review_pixels(picture.pixels, score, self.network, self.viewing_width)
 
-    def files(self, paths: Sequence[str]) -> Generator[Outcome, None, None]:
+    def files(self, paths: Sequence[str], scheduler: str = "") -> Generator[Outcome, None, None]:
         """Yield each file's outcome, in order."""
-        return for_each_file(self, paths)
+        return for_each_file(self, paths, scheduler)
 
 
 def as_record(file: str, outcome: Outcome) -> dict[str, Any]:

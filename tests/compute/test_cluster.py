@@ -7,11 +7,14 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import psutil
 import pytest
+from PIL import Image
 
+import compute
 from compute import cluster
 from compute.errors import InputError
 from compute.library.collection import open_collection
@@ -80,6 +83,27 @@ def test_the_results_equal_local_ones_though_a_worker_is_killed(dask, paint, fol
         assert run("features", name, "prosemantic", "--out", f"{name}.npz", *flags).returncode == 0
     assert workers[1].cpu_times().user > worked + 0.5
     assert np.array_equal(*(np.load(tmp_path / f"{name}.npz")["values"] for name in ("far", "near")))
+
+
+def test_workers_score_review_embed_and_audit_with_the_librarys_models(dask, models, paint, folder, run, tmp_path):
+    address, start_worker = dask
+    with patch.dict(os.environ, IMAGESCAPE_MODELS=str(tmp_path / "nothing"), HF_HUB_OFFLINE="1"):
+        worker = start_worker()
+    for number in range(12):
+        pixels = np.random.default_rng(number % 11).integers(0, 256, (6, 8, 3), np.uint8).repeat(20, 0).repeat(20, 1)
+        Image.fromarray(pixels).save(folder / f"{number:02}.{'png' if number else 'tif'}")
+
+    def worked():
+        return sum(child.cpu_times().user for child in worker.children(recursive=True))
+
+    assert run("index", folder, "--name", "far", "--scheduler", address).returncode == 0
+    for command in (("index", folder, "--review", "--name", "far"), ("audit", "far", "--out", "far.csv")):
+        before = worked()
+        assert run(*command, "--scheduler", address).returncode == 0 and worked() > before + 0.3
+    table, alone = open_collection("far").table, compute.review(folder / "00.tif")
+    assert table["naturalness_slope"][0] == pytest.approx(alone["standard"]["slope"], abs=1e-3)
+    assert table["predicted_complexity"][0] == pytest.approx(alone["complexity"]["value"], abs=0.1)
+    assert table["duplicate_group"].dropna().index.tolist() == [0, 11]
 
 
 def test_a_deadly_item_is_singled_out_and_a_fault_comes_back(dask):

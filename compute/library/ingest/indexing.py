@@ -91,10 +91,10 @@ def index_collection(entry: Entry, progress: Progress, table: ParsedTable | None
     add_lacking_digests(entry, listing, progress)
     entry = get_entry(entry.id)
     _compact(entry, progress)
-    if entry.scored:
-        score_images(entry, progress)
     if entry.reviewed:
         review_images(entry, progress)
+    if entry.scored:
+        score_images(entry, progress)
     progress("Storing the columns", 0, 0)
     open_collection(entry.id)  # which writes their file, so that no page has to
     return IndexReport(

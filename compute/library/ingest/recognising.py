@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...parallel import core_count, map_parallel
+from ...settings import settings
 from ..jobs.progress import Progress
 from ..store.catalogue import Entry
 from ..store.digests import file_digest
@@ -92,7 +93,8 @@ def _examined(entry: Entry, paths: list[str], progress: Progress) -> Iterator[tu
         return
     originals = (str(entry.root / path) for path in paths)
     read = partial(examine, display=entry.display)
-    with closing(map_parallel(read, originals, on_crash=crashed, workers=min(core_count(), len(paths)))) as results:
+    workers, scheduler = min(core_count(), len(paths)), settings().scheduler
+    with closing(map_parallel(read, originals, on_crash=crashed, workers=workers, scheduler=scheduler)) as results:
         for done, result in enumerate(zip(paths, results, strict=True), start=1):
             progress(STAGE, done, len(paths))
             yield result

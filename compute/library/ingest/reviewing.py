@@ -12,19 +12,24 @@ from ...naturalness.batch import NoScore
 from ...reviews.batch import Outcome, Reviewer
 from ...reviews.predictors import SHIPPED
 from ...reviews.reviewing import NUMBERS, REVIEW_VERSION, column_name
+from ...settings import settings
 from ..jobs.progress import Progress, in_batches
-from ..store.catalogue import IS_SHOWN, Entry, touch
+from ..store.catalogue import IS_SHOWN, Entry
 from ..store.database import connection
 from ..store.paths import restored
 from ..store.vector_files import VectorFile
 from ..table.columns import Column
 from ..vectors.models import review_model_or_none
+from .scoring import save_scores
 
 REVIEW_COLUMNS = tuple(Column(column_name(name), label) for name, label in NUMBERS.items())
 
 
 def review_images(entry: Entry, progress: Progress) -> None:
-    """Review the originals that have no current review, and again those that had to do without the network."""
+    """Review the originals that have no current review, and again those that had to do without the network.
+
+    A review holds the naturalness scores, so those are stored too.
+    """
     rows = connection().execute(f"SELECT id, stamp, path FROM images WHERE collection = ? AND {IS_SHOWN}", [entry.id])
     images = [(image, stamp, str(entry.root / restored(path))) for image, stamp, path in rows]
     ids, stamps = (np.array([image[field] for image in images], np.int64) for field in (0, 1))
@@ -34,11 +39,11 @@ def review_images(entry: Entry, progress: Progress) -> None:
     is_due = np.isnan(had_network) | ((had_network == 0) & (network is not None))
     waiting = [row for row in np.flatnonzero(is_due) if entry.may_read(images[row][2])]
     reviewer = Reviewer(network, display=replace(entry.display, levels=()))
-    with closing(reviewer.files([images[row][2] for row in waiting])) as outcomes:
+    with closing(reviewer.files([images[row][2] for row in waiting], settings().scheduler)) as outcomes:
         for batch in in_batches(zip(waiting, outcomes, strict=True), "Reviewing", len(waiting), progress):
             done = [row for row, _ in batch]
             stored.append(ids[done], stamps[done], np.array([_row(outcome) for _, outcome in batch]))
-            touch(entry)
+            save_scores(entry, [(images[row][:2], own if isinstance(own, NoScore) else own[0]) for row, own in batch])
 
 
 def review_columns(entry: Entry, ids: np.ndarray, stamps: np.ndarray) -> dict[Column, pd.Series]:

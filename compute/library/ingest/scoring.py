@@ -1,10 +1,12 @@
 """Naturalness scores for the images of a collection."""
 
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 
 from ...naturalness.batch import NoScore, score_files
 from ...naturalness.methods import SCORE_VERSION, Score, flat_numbers
+from ...settings import settings
 from ..jobs.progress import Progress, in_batches
 from ..store.catalogue import IS_SHOWN, Entry, Skipped, touch
 from ..store.database import connection, transaction
@@ -29,11 +31,16 @@ def score_images(entry: Entry, progress: Progress) -> None:
     originals = {(image, stamp): str(entry.root / restored(path)) for image, stamp, path in rows}
     waiting = {image: path for image, path in originals.items() if entry.may_read(path)}
     display = replace(entry.display, levels=())  # a dim image keeps its steps, and scores as it does on its own
-    with closing(score_files(list(waiting.values()), display)) as outcomes:
-        for batch in in_batches(map(_row, waiting, outcomes), "Scoring naturalness", len(waiting), progress):
-            with transaction() as database:
-                database.executemany(_SAVE_SCORE, batch)
-                touch(entry)
+    with closing(score_files(list(waiting.values()), display, settings().scheduler)) as outcomes:
+        for batch in in_batches(zip(waiting, outcomes, strict=True), "Scoring naturalness", len(waiting), progress):
+            save_scores(entry, batch)
+
+
+def save_scores(entry: Entry, scores: Iterable[tuple[tuple[int, int], Score | NoScore]]) -> None:
+    """Store scores, each with its image's id and stamp."""
+    with transaction() as database:
+        database.executemany(_SAVE_SCORE, [_row(*score) for score in scores])
+        touch(entry)
 
 
 def unscored_files(entry: Entry) -> list[Skipped]:

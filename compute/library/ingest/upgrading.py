@@ -6,6 +6,7 @@ from functools import partial
 from ...features.basic import MEASURES_VERSION
 from ...images.decode import DECODER_VERSION
 from ...parallel import core_count, map_parallel
+from ...settings import settings
 from ..jobs.progress import Progress, in_batches
 from ..store.catalogue import IS_SHOWN, Entry, touch
 from ..store.database import connection, transaction
@@ -31,7 +32,8 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
         return confirmed
     files = ((str(entry.root / path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
     check, workers = partial(confirm, display=entry.display), min(core_count(), len(rows))
-    with closing(map_parallel(check, files, on_crash=lambda _: None, workers=workers)) as results:
+    results = map_parallel(check, files, on_crash=lambda _: None, workers=workers, scheduler=settings().scheduler)
+    with closing(results):
         for batch in in_batches(zip(rows, results, strict=True), "Checking earlier readings", len(rows), progress):
             with transaction() as database:
                 for path, columns in batch:
