@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 from dash import ALL, Input, Output, State, callback, ctx, html, no_update, set_props
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
 from compute.errors import InputError
 from compute.library.collection import open_collection
+from compute.library.table.columns import Column
 from compute.library.table.date_parts import CYCLES
 from compute.library.table.filters import HIDDEN, Clause, each_value, parse_filter, visible_images, write_filter
 from compute.library.table.records import offered_columns, show_value
@@ -23,6 +25,8 @@ from .widgets import Children, attributes, dialog, field, icon, notice
 
 _TEXT = CONTROLS.identity("filter")
 _LISTED_AT_MOST = 1000
+_WAYS = ("values", "words", "range")
+_EMPTY_FORM = {"values": [], "words": "", "low": "", "high": "", "missing": False, "inverse": False}
 
 
 def layout() -> Component:
@@ -100,36 +104,45 @@ def _way(table: Table, name: str) -> str:
     return "words" if column.kind == "text" else "values"
 
 
-@callback(Input("filter-column", "value"), State(COLLECTION, "data"), prevent_initial_call=True)
-def show_editor(name: str | None, collection: int) -> None:
+# These are outputs, and not `set_props`, so that a slow answer for one column cannot land after that for the next.
+@callback(
+    output={
+        "hidden": {way: Output(f"filter-by-{way}", "hidden") for way in _WAYS},
+        "options": Output("filter-values", "options"),
+        "ends": [Output(f"filter-{end}", "placeholder") for end in ("low", "high")],
+        "cleared": {name: Output(f"filter-{name}", "value") for name in _EMPTY_FORM},
+    },
+    inputs={"name": Input("filter-column", "value"), "collection": State(COLLECTION, "data")},
+    prevent_initial_call=True,
+)
+def show_editor(name: str | None, collection: int) -> dict[str, Any]:
     if not name:
-        return
+        raise PreventUpdate
     table = open_collection(collection).table
     column, way = table.column(name), _way(table, name)
-    for other in ("values", "words", "range"):
-        set_props(f"filter-by-{other}", {"hidden": other != way})
-    if way == "values":
-        _, codes, distinct = each_value(table, column)
-        counts = pd.Series(np.bincount(codes, minlength=len(distinct)), distinct)
-        counts = counts.sort_values(ascending=False, kind="stable").head(_LISTED_AT_MOST)
-        counts = counts.sort_index() if column.unit in CYCLES else counts
-        texts = ((show_value(value, column), count) for value, count in counts.items())
-        set_props("filter-values", {"options": [{"label": f"{t} ({n:,})", "value": t} for t, n in texts], "value": []})
-    for end, value in (("low", table[column.name].min()), ("high", table[column.name].max())) if way == "range" else ():
-        plain = (
-            f"{value:.6g}" if column.kind == "number" and column.unit not in CYCLES and abs(value) < 1e6 else str(value)
-        )
-        set_props(
-            f"filter-{end}",
-            {
-                "placeholder": show_value(value, column) if column.unit in CYCLES or column.kind == "date" else plain,
-                "value": "",
-            },
-        )
-    set_props("filter-words", {"value": ""})
     set_props("filter-problem", {"children": None})
-    for switch in ("missing", "inverse"):
-        set_props(f"filter-{switch}", {"value": False})
+    return {
+        "hidden": {other: other != way for other in _WAYS},
+        "options": _commonest(table, column) if way == "values" else [],
+        "ends": [_end(end, column) for end in table[column.name].agg(["min", "max"])] if way == "range" else ["", ""],
+        "cleared": _EMPTY_FORM,
+    }
+
+
+def _commonest(table: Table, column: Column) -> list[dict[str, str]]:
+    _, codes, distinct = each_value(table, column)
+    counts = pd.Series(np.bincount(codes, minlength=len(distinct)), distinct)
+    counts = counts.sort_values(ascending=False, kind="stable").head(_LISTED_AT_MOST)
+    counts = counts.sort_index() if column.unit in CYCLES else counts
+    texts = ((show_value(value, column), count) for value, count in counts.items())
+    return [{"label": f"{text} ({count:,})", "value": text} for text, count in texts]
+
+
+def _end(value: Any, column: Column) -> str:
+    """Write an end of a column's range as it would be typed."""
+    if column.unit in CYCLES or column.kind == "date":
+        return show_value(value, column)
+    return f"{value:.6g}" if abs(value) < 1e6 else str(value)
 
 
 @callback(
