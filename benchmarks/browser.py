@@ -32,17 +32,17 @@ def at_size(work: Path, count: int) -> Iterator[Result]:
     with serving(library_home()) as site:
         yield Result("First answer after the server's start", time.perf_counter() - start, "s", 3)
         with chromium() as browser:
-            yield _gestures("Sharp after a gesture", browser, f"{site}/plots?collection=large", 20)
-            yield _gestures("The same at double density", browser, f"{site}/plots?collection=large", 20, density=2)
+            yield gestures("Sharp after a gesture", browser, f"{site}/plots?collection=large", 20)
+            yield gestures("The same at double density", browser, f"{site}/plots?collection=large", 20, density=2)
 
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:
     prepared.camera(work)
     with serving(library_home()) as site, chromium() as browser:
-        yield _gestures("Sharp after a gesture, camera JPEGs", browser, f"{site}/plots?collection=camera", 12)
+        yield gestures("Sharp after a gesture, camera JPEGs", browser, f"{site}/plots?collection=camera", 12)
 
 
-def _gestures(name: str, browser: Browser, address: str, notches: int, density: int = 1) -> Result:
+def gestures(name: str, browser: Browser, address: str, notches: int, density: int = 1) -> Result:
     with browser.new_page(viewport={"width": 1600, "height": 960}, device_scale_factor=density) as page:
         page.goto(address)
         waits = _gesture_waits(page, notches)

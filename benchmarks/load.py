@@ -1,11 +1,14 @@
 """Twenty signed-in users at once, each panning, changing the view or scoring a screenshot every second."""
 
+import itertools
+import math
 import random
+import shutil
 import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,7 @@ import requests
 
 from compute.images.encode import encode_png
 from compute.images.resize import resize
+from compute.layouts.space.runs import new_run
 from compute.library.jobs.scheduling import list_jobs, start_job
 from compute.library.store.catalogue import create_entry, find_entry, get_entry
 from compute.library.store.home import library_home
@@ -28,7 +32,7 @@ from .folders import camera_jpegs
 from .prepared import discard
 from .results import Result
 
-USERS, SECONDS = 20, 120
+USERS, SECONDS, _HEAVY_USERS = 20, 120, 3
 _WINDOW = {"width": 1344, "height": 868}  # the canvas of a 1600 x 960 window
 _MEASURES = ("hue", "saturation", "brightness", "contrast", "entropy", "edge_density")
 
@@ -49,7 +53,7 @@ class User:
         self._session.trust_env = False
         self._session.headers["Authorization"] = f"Bearer {new_token(f'user{number}')}"
 
-    def work(self, start: float, seconds: int) -> None:
+    def work(self, start: float, seconds: int, *, only_pans: bool = False) -> None:
         """Make one user's requests for so many seconds.
 
         A request is timed from when it was due, so that a slow server cannot lighten its own load.
@@ -57,6 +61,7 @@ class User:
         offset = self._rng.random()
         for second in range(seconds):
             kind = self._rng.choices(["viewport", "view", "score"], [17, 2, 1])[0] if self._scene else "view"
+            kind = "viewport" if only_pans else kind
             due = start + second + offset
             time.sleep(max(due - time.monotonic(), 0))
             try:
@@ -80,7 +85,6 @@ class User:
         self._ask("GET", "/canvas/frame", params=scene["query"] | {"view": scene["view"]} | region | _WINDOW)
 
     def _change_view(self) -> None:
-        """Call the callback that a page's controls fire."""
         first, second = self._rng.sample(_MEASURES, 2)
         views: dict[str, dict[str, object]] = {
             "montage": {"sort": first},
@@ -91,8 +95,13 @@ class User:
             "slices": {"sort": first},
         }
         kind = self._rng.choice(list(views))
-        controls = [({"control": "plot", "name": name}, value) for name, value in views[kind].items()]
-        call = {
+        self.show(kind, views[kind])
+
+    def show(self, kind: str, options: dict[str, object], patience: float = math.inf) -> bool:
+        """Ask for a view as a page does, until it is there or so many seconds have passed."""
+        controls = [({"control": "plot", "name": name}, value) for name, value in options.items()]
+        run, deadline = new_run() if kind == "space" else None, time.monotonic() + patience
+        call: dict[str, Any] = {
             "output": "..scene.data...scene-figure.data...layout-fault.data..",
             "outputs": [{"id": name, "property": "data"} for name in ("scene", "scene-figure", "layout-fault")],
             "inputs": [
@@ -103,12 +112,20 @@ class User:
             "state": [
                 [{"id": control, "property": "id", "value": control} for control, _ in controls],
                 {"id": "plotted-collection", "property": "data", "value": get_entry("large").id},
-                {"id": "plotted-kind", "property": "data", "value": {"view": kind, "named": True, "run": None}},
+                {"id": "plotted-kind", "property": "data", "value": {"view": kind, "named": True, "run": run}},
                 {"id": "selection", "property": "data"},
             ],
             "changedPropIds": [],
         }
-        self._scene = self._ask("POST", "/_dash-update-component", json=call).json()["response"]["scene"]["data"]
+        while "scene" not in (answer := self._ask("POST", "/_dash-update-component", json=call).json()["response"]):
+            if answer:
+                raise KeyError(answer)
+            if time.monotonic() > deadline:
+                return False
+            call["changedPropIds"] = ["layout-ask-again.n_intervals"]
+            time.sleep(0.1)
+        self._scene = answer["scene"]["data"]
+        return True
 
     def _score(self) -> None:
         query = {"name": "chart.png", "set": "Load"}
@@ -127,6 +144,8 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
         detail = "The peaks of each third: " + ", ".join(f"{peak:,.0f} MB" for peak in thirds)
         yield Result("The server's memory, last third over middle third", 100 * thirds[2] / thirds[1], "%", 110, detail)
 
+        yield _beside_heavy_layouts(site)
+
         heavy = find_entry("heavy") or create_entry("heavy", camera_jpegs(work / "camera-3000", 3000))
         start_job(heavy)
         record = _crowd(site, SECONDS // 4)
@@ -134,6 +153,38 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
             raise RuntimeError(f"The job ended early, or requests failed: {record.errors[:3]}")
         discard(heavy)
         yield _viewports(f"The same for {SECONDS // 4} s while camera JPEGs are indexed", record)
+
+
+def _beside_heavy_layouts(site: str) -> Result:
+    """Twenty users pan, while three more keep asking for heavy layouts that nobody has had, and leave some of them."""
+    record, finished = Record(), list[bool]()
+    users = [User(number, site, [], record) for number in range(USERS + _HEAVY_USERS)]
+    for number, user in enumerate(users[:USERS]):
+        user.show("montage", {"sort": _MEASURES[number % len(_MEASURES)]})
+    shutil.rmtree(library_home() / "cache/layouts", ignore_errors=True)
+    start, seeds = time.monotonic(), itertools.count(100)
+
+    def ask_for_layouts(user: User) -> None:
+        while time.monotonic() < start + SECONDS:
+            seed = next(seeds)
+            kind, options = (
+                ("map", {"seed": seed}),
+                ("space", {"method": "t-sne", "nearest": 2 + seed % 23}),
+                ("entourage", {"seed": seed}),
+                ("slices", {"parts": 4 * (1 + seed % 23)}),
+            )[seed % 4]
+            finished.append(user.show(kind, options, patience=3 if seed % 5 == 0 else SECONDS))
+
+    with ThreadPoolExecutor(len(users)) as threads:
+        working = [threads.submit(user.work, start, SECONDS, only_pans=True) for user in users[:USERS]]
+        for future in [*working, *(threads.submit(ask_for_layouts, user) for user in users[USERS:])]:
+            future.result()
+    if record.errors:
+        raise RuntimeError(f"Requests failed: {record.errors[:3]}")
+    result = _viewports(f"99% of their viewports while {_HEAVY_USERS} others start heavy layouts", record, 99)
+    return replace(
+        result, detail=f"{result.detail}; {sum(finished)} layouts ended, and {finished.count(False)} were left"
+    )
 
 
 def _crowd(site: str, seconds: int) -> Record:
@@ -158,11 +209,11 @@ def _counts(record: Record) -> str:
     return "; ".join([*medians, *record.errors[:1]])
 
 
-def _viewports(name: str, record: Record) -> Result:
+def _viewports(name: str, record: Record, percentile: int = 95) -> Result:
     times = 1000 * np.array(record.seconds["viewport"])
     return Result(
         name,
-        float(np.percentile(times, 95)),
+        float(np.percentile(times, percentile)),
         "ms",
         500,
         f"Median {np.median(times):.0f} ms, slowest {times.max():,.0f} ms",

@@ -26,7 +26,7 @@ _NEEDS = {"browser", "data", "models"}
 
 def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="also run the slow tests, as naming their files does")
-    parser.addoption("--every-screen", action="store_true", help="do the six jobs on both screens in both themes")
+    parser.addoption("--every-screen", action="store_true", help="do the analysts' jobs on both screens in both themes")
     parser.addoption("--screenshots", metavar="FOLDER", help="save the pages that the browser tests look at")
 
 

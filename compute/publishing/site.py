@@ -31,6 +31,7 @@ File = tuple[str, bytes | Path]
 
 _PER_FILE = 500  # records in one file, and pictures in one folder
 _SAMPLED = 12
+_LEFT_OUT = "This leaves out {} that only a cell or a group stands for. To publish all, show a grid or no groups."
 _PASSIVE = (".jpg", ".jpeg", ".png", ".gif", ".webp", ".avif", ".heic", ".tif", ".tiff", ".bmp")
 
 
@@ -71,12 +72,13 @@ class Site:
         megabytes = float(f"{max(size / 2**20, 1):.2g}")
         amount = f"{megabytes:,.0f} MB" if megabytes < 1000 else f"{megabytes / 1024:.1f} GB"
         files = float(f"{sum(tiles.values()) + len(self._images) * (1 + self._options.originals) + 20:.2g}")
+        grouped = {i for tiled in self._plots for i in _grouped_ids(tiled.plot)}.difference(self._ids)
         labels = dict.fromkeys(column.label for columns in self._columns.values() for column in columns)
         return (
             f"About {amount} in {files:,.0f} files: {counted(len(self._images), 'image')}"
             f"{' with their originals' if self._options.originals else ''}, and "
             f"{'these columns: ' + ', '.join(labels) if labels else 'no column'}."
-        )
+        ) + (f" {_LEFT_OUT.format(counted(len(grouped), 'image'))}" if grouped else "")
 
     def files(self, progress: Progress) -> Iterator[File]:
         yield from viewer_files(self._options.title or self._plots[0].plot.view.collection, self._options.theme)
@@ -161,6 +163,10 @@ def _published_columns(sources: list[Collection], names: Sequence[str]) -> dict[
         if source.entry.kind in ("search", "upload") and source.table.columns.keys() >= set(CREDITS):
             chosen[source] += [source.table.columns[name] for name in CREDITS]
     return {source: list(dict.fromkeys(columns)) for source, columns in chosen.items()}
+
+
+def _grouped_ids(plot: Plot) -> list[int]:
+    return plot.collection.ids[plot.placement.groups.rows].tolist() if plot.placement.groups else []
 
 
 def _sample(items: np.ndarray) -> np.ndarray:

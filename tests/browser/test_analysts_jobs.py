@@ -2,14 +2,16 @@
 
 import re
 import shutil
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from benchmarks.faulty_charts import draw
 from compute import score
 
 pytestmark = pytest.mark.usefixtures("no_samples")
@@ -182,3 +184,176 @@ def test_sunsets_are_found_among_untagged_scenes_and_sent_as_a_link(page, browse
         colleague.goto(page.evaluate("navigator.clipboard.readText()"))
         expect(colleague.locator("#canvas-status")).to_have_text(status.text_content())
         expect(colleague.get_by_label("Search for")).to_have_value("sunsets")
+
+
+@pytest.mark.screen("small", "dark")
+def test_tags_and_marks_are_still_there_after_a_colleague_has_reorganised_the_folders(
+    page, data, tmp_path, layout, screen, download, look
+):
+    root = shutil.copytree(data / "paintings", tmp_path / "paintings")
+    periods = sorted(path for path in root.iterdir() if path.is_dir())
+    chosen = {path.name for path in periods[0].iterdir()}
+    card, status, dialog = page.locator(".collection-card"), page.locator("#canvas-status"), page.get_by_role("dialog")
+
+    def refresh(outcome):
+        page.goto("/collections")
+        page.get_by_label("Refresh").click()
+        expect(card.locator(".facts")).to_have_text(outcome)
+
+    def marked_files():
+        press(page, "Results")
+        listed = pd.read_csv(download(page.get_by_text("Predictions (CSV)")))
+        return {file.rpartition("/")[2]: name for file, name in listed[listed["marked"]].to_numpy()[:, :2]}
+
+    page.goto("/collections")
+    page.get_by_label("Folder", exact=True).fill(str(root))
+    press(page, "Add collection")
+    expect(card).to_contain_text("267 images")
+    page.goto(f"/plots?collection=paintings&filter=folder={periods[0].name}")
+    wait_until_sharp(page)
+    press(page, "Selection")
+    press(page, "Select all that are shown")
+    page.get_by_label("Name or tag").fill("keepers")
+    press(page, "Tag")
+    expect(page.locator("#selection-outcome")).to_contain_text(f"{len(chosen)} images got")
+    press(page, "Store")
+    expect(page.locator("#stored-selections")).to_contain_text("keepers")
+
+    page.goto("/words?collection=paintings")
+    expect(status).to_contain_text("24 words")
+    expect(page.locator("#remarks")).to_be_empty()
+    places, marks = layout(), {}
+    for name, period in (("in", periods[0]), ("out", periods[1])):
+        brush = page.locator("#brushes").get_by_role("button", name=f"Mark {name}")
+        brush.click()
+        expect(brush).to_have_attribute("aria-pressed", "true")
+        for _, place in places[places["file"].str.startswith(f"{period.name}/")].head(2).iterrows():
+            page.mouse.click(*screen(place["x"], place["y"]))
+            marks[place["file"].rpartition("/")[2]] = name
+        expect(brush.locator("small")).to_have_text("2")
+
+    # One folder is unmounted for a refresh and comes back renamed. Another is copied elsewhere and deleted.
+    periods[0].rename(tmp_path / "unmounted")
+    refresh(f"{267 - len(chosen)} images{len(chosen)} missing")
+    look()
+    press(page, f"{len(chosen)} missing")
+    expect(dialog).to_contain_text(f"deletes {len(chosen)} tags and 2 marks")
+    look()
+    (tmp_path / "unmounted").rename(root / "renamed")
+    shutil.copytree(periods[1], root / "0 sorted/later", copy_function=shutil.copyfile)
+    shutil.rmtree(periods[1])
+    refresh("267 images")
+    expect(card).to_contain_text("267 matched, with no row or image left over")
+
+    page.get_by_label("Rename").click()
+    expect(dialog.get_by_label("Name", exact=True)).to_have_value("paintings")
+    dialog.get_by_label("Name", exact=True).fill("Old masters")
+    dialog.get_by_role("button", name="Rename").click()
+    expect(card.get_by_role("heading")).to_have_text("Old masters")
+    page.get_by_label("Remove").click()
+    expect(dialog).to_contain_text(f"267 images, {len(chosen)} tags, 4 marks and 1 stored selection")
+    look()
+    dialog.get_by_role("button", name="Remove").click()
+    expect(page.get_by_text("The library is empty")).to_be_visible()
+    look()
+    press(page, "Restore: Old masters")
+    expect(card).to_contain_text("267 images")
+
+    page.goto("/plots?collection=paintings&filter=tagged=keepers")
+    expect(page.locator("#collection")).to_have_value("Old masters")
+    assert set(layout()["file"]) == {f"renamed/{name}" for name in chosen}
+    press(page, "Selection")
+    press(page, "keepers")
+    expect(status).to_contain_text(f"{len(chosen)} selected")
+    assert set(pd.read_csv(download(page.locator("#selection-csv")))["folder"]) == {"renamed"}
+    page.goto("/words?collection=paintings")
+    wait_until_sharp(page)
+    expect(page.locator("#remarks")).to_be_empty()
+    assert marked_files() == marks
+
+    page.keyboard.press("Escape")
+    page.get_by_text("More", exact=True).click()
+    press(page, "Remove this task")
+    expect(dialog).to_contain_text("This removes 4 marks")
+    look()
+    dialog.get_by_role("button", name="Remove").click()
+    expect(page.locator("#brushes small")).to_have_text(["0", "0"])
+
+
+@pytest.mark.screen("large", "light")
+def test_which_dashboard_is_less_cluttered_and_whether_a_colour_blind_reader_can_use_it(page, pick, paint, data, look):
+    def dashboard(charts, across):
+        panels = [np.asarray(ImageOps.pad(chart, (1280 // across, 900 // across), color="white")) for chart in charts]
+        return np.vstack([np.hstack(panels[row : row + across]) for row in range(0, len(panels), across)])
+
+    busy = ("geo_circle", "rect_lasagna", "interactive_crossfilter", "geo_choropleth", "repeat_histogram")
+    busy += ("geo_trellis", "layer_likert", "point_colorramp_size", "interactive_legend")
+    crowded = dashboard([Image.open(data / f"charts/{name}.png").convert("RGB") for name in busy], 3)
+    calm = dashboard([Image.fromarray(draw(3, "colour-vision"))], 1)  # two of its colours merge for some readers
+
+    page.goto("/")
+    go(page, "Naturalness")
+    expect(page.locator("#verdict")).to_contain_text("Example")
+    pick([paint("crowded.png", crowded), paint("calm.png", calm)])
+    expect(page.locator("#set")).to_contain_text("(2)")
+    page.get_by_role("link", name="Compare", exact=True).click()
+    expect(page.locator(".changes")).to_be_visible()
+    page.locator("#pair-A").select_option(label="crowded.png")
+    page.locator("#pair-B").select_option(label="calm.png")
+    expect(page.locator(".changes > div").first).to_contain_text("Predicted to look simpler")
+    page.locator(".changes").scroll_into_view_if_needed(), look()
+
+    page.locator(".ag-row", has_text="calm.png").get_by_role("link").click()
+    expect(page.locator("#verdict")).to_contain_text("calm.png")
+    page.locator("#findings button", has_text="look alike").first.click()
+    expect(page.get_by_label("Show")).to_have_value(re.compile("(protan|deutan)/"))
+    look()
+
+
+@pytest.mark.screen("small", "light")
+def test_musical_instruments_are_found_among_untagged_objects_and_published_without_their_copies(
+    page, browser, data, folder, download, look, tmp_path
+):
+    objects = sorted(data.glob("objects/*/*"))[::6]
+    numbers = np.random.default_rng(0).permutation(len(objects))
+    truth = {f"{number:03}.jpg": objects[n] for number, n in enumerate(numbers)}
+    for name, path in truth.items():
+        shutil.copyfile(path, folder / name)
+    pianos = [name for name, path in truth.items() if path.parent.name == "grand_piano"]
+    for name in pianos[:3]:
+        with Image.open(folder / name) as image:
+            image.resize((image.width * 2 // 3, image.height * 2 // 3)).save(folder / f"1{name}")
+
+    add_collection(page, folder)
+    go(page, "Audit")
+    expect(page.locator("#audit-copies")).to_contain_text("6 images in 3 groups")
+    page.locator("#audit-copies").get_by_role("link", name="Review").click()
+    press(page, "Hide all but the best")
+    expect(page.locator(".audit-review h2")).to_contain_text("all reviewed")
+    go(page, "Search map")
+    page.get_by_label("Search for").fill("musical instruments")
+    page.keyboard.press("Enter")
+    expect(page.locator("#canvas-status")).to_contain_text(re.compile(r"\d results.* by kind of scene"))
+    expect(page.locator("#remarks")).to_be_empty()
+    wait_until_sharp(page)
+    look()
+    page.get_by_text("Grid", exact=True).click()  # a map's cell shows only one of its images
+    expect(page.locator("#canvas-status")).to_contain_text("the best first")
+    press(page, "Export")
+    page.get_by_text("Publish as a site…").click()
+    page.click("#site-columns")
+    page.locator("#site-dialog").get_by_role("option", name="File", exact=True).click()
+    page.get_by_label("Title", exact=True).click(), page.keyboard.press("Control+a")
+    page.keyboard.type("Musical instruments")
+    expect(page.locator("#site-size")).to_contain_text("these columns: file", ignore_case=True)
+    look()
+    press(page, "Publish")
+    zipfile.ZipFile(download(page.get_by_role("link", name="Download the site"))).extractall(tmp_path / "site")
+
+    text = "".join(path.read_text() for path in (tmp_path / "site").rglob("*.js") if "leaflet" not in path.name)
+    published = set(re.findall(r"\b\d{3,4}\.jpg", text))
+    assert published <= set(truth), "no copy is among them"
+    assert len(published & set(pianos)) >= 0.9 * max(len(pianos), len(published))
+    with browser.new_page() as visitor:
+        visitor.goto((tmp_path / "site/index.html").as_uri())
+        expect(visitor.get_by_role("heading", name="Musical instruments")).to_be_visible()
