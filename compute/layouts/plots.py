@@ -138,7 +138,7 @@ def _opened(view: View, revision: int | None) -> tuple[Collection, ...]:
     return open_collection(first, revision=revision), *map(open_collection, others)
 
 
-@memoized(256 * MB)
+@memoized(192 * MB)
 def _plot(view: View, collections: tuple[Collection, ...]) -> Plot:
     return _lay_out(view, collections, view.place)
 

@@ -26,7 +26,7 @@ def draw_small_glyphs(
 ) -> np.ndarray:
     """Draw the glyphs that the raw thumbnails can serve. Returns the visible ones that are too large for that.
 
-    `band` is the part of the frame that starts at line `band_top`.
+    `band` is the part of the frame that starts at line `band_top`. A `crop` of one line holds for all glyphs.
     `slots` and `faded` have an item for each glyph, and `levels` are the `raw_levels` of the thumbnails, flattened.
     Edges are rounded to whole pixels, so glyphs that touch leave no seam. There are loops in place of slice
     assignments, which would triple the time that a first start spends compiling.
@@ -59,12 +59,8 @@ def draw_small_glyphs(
                 for sample in range(3 * max(left, 0), 3 * min(right, frame_width)):
                     target[3 * (row - band_top) * frame_width + sample] = 128
             continue
-        crop_left, crop_top, crop_right, crop_bottom = (
-            crop[glyph, 0],
-            crop[glyph, 1],
-            crop[glyph, 2],
-            crop[glyph, 3],
-        )
+        own = glyph if len(crop) > 1 else 0
+        crop_left, crop_top, crop_right, crop_bottom = crop[own, 0], crop[own, 1], crop[own, 2], crop[own, 3]
         needed = max(width / (crop_right - crop_left), height / (crop_bottom - crop_top))
         level = 0
         while level < len(levels) and (2 << level) * STRETCH < needed:

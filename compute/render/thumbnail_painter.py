@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..layouts.placement import Placement
 from ..layouts.plots import Plot
 from ..library.store.pyramids import DETAIL_SIDE
 from ..library.store.thumbnails import Thumbnails
@@ -19,28 +20,36 @@ class ThumbnailPainter:
 
     def __init__(self, surface: Surface, plot: Plot) -> None:
         self._surface, self._plot = surface, plot
-        _prefetch(plot, surface.viewport)
+        placement, thumbnails, scale = plot.placement, plot.collection.thumbnails, surface.viewport.transform[0]
+        count = round(surface.share * len(placement))
+        self._glyphs: np.ndarray | slice = slice(count)
+        thumbnails.read_ahead(placement.reach * scale / STRETCH)
+        if thumbnails.is_scattered and placement.reach * scale > _TINY:
+            near = _near(placement, surface.viewport)
+            self._glyphs = near[near < count]
+            _prefetch(plot, self._glyphs, scale)
 
     def draw_band(self, top: int, bottom: int) -> np.ndarray:
+        glyphs = self._glyphs
         surface, placement, thumbnails = self._surface, self._plot.placement, self._plot.collection.thumbnails
-        return draw_small_glyphs(
+        x, y, width, height = (own[glyphs] for own in (placement.x, placement.y, placement.width, placement.height))
+        has_one_crop = placement.crop.strides[0] == 0
+        large = draw_small_glyphs(
             surface.pixels[top:bottom],
             top,
             surface.viewport.transform,
-            (
-                _read_only(placement.x),
-                _read_only(placement.y),
-                _read_only(placement.width),
-                _read_only(placement.height),
-            ),
-            _read_only(placement.crop),
+            (_read_only(x), _read_only(y), _read_only(width), _read_only(height)),
+            _read_only(placement.crop[slice(1) if has_one_crop else glyphs]),
             placement.gap,
-            _read_only(self._plot.slots[: round(surface.share * len(placement))]),
-            surface.faded[placement.rows],
+            _read_only(self._plot.slots[glyphs]),
+            surface.faded[placement.rows[glyphs]],
             _flat_levels(thumbnails),
             thumbnails.raw_sizes,
             np.array(surface.background, np.uint8),
         )
+        if isinstance(glyphs, np.ndarray):
+            large[:, 0] = glyphs[large[:, 0]]
+        return large
 
     def blurred(self) -> np.ndarray:
         return NO_LARGE_GLYPHS
@@ -55,18 +64,17 @@ def warm_up() -> None:
     draw_small_glyphs(frame, 0, (1.0, 0.0, 1.0, 0.0), *glyphs, levels, thumbnails.raw_sizes, frame[0, 0])
 
 
-def _prefetch(plot: Plot, viewport: Viewport) -> None:
-    """Start to read the thumbnails of the glyphs in a window."""
-    placement, region, thumbnails = plot.placement, viewport.region, plot.collection.thumbnails
-    if not len(placement):
-        return
-    reach = placement.reach
-    thumbnails.read_ahead(reach * viewport.transform[0] / STRETCH)
-    if not thumbnails.is_scattered or reach * viewport.transform[0] <= _TINY:
-        return
-    near = np.flatnonzero((placement.x > region.left - reach / 2) & (placement.x < region.right + reach / 2))
-    near = near[(placement.y[near] > region.bottom - reach / 2) & (placement.y[near] < region.top + reach / 2)]
-    sizes = np.column_stack([placement.width[near], placement.height[near]]) * viewport.transform[0]
+def _near(placement: Placement, viewport: Viewport) -> np.ndarray:
+    """Return the glyphs that may show in a window."""
+    region, margin = viewport.region, placement.reach / 2 + 1 / viewport.transform[0]
+    near = np.flatnonzero((placement.x > region.left - margin) & (placement.x < region.right + margin))
+    return near[(placement.y[near] > region.bottom - margin) & (placement.y[near] < region.top + margin)]
+
+
+def _prefetch(plot: Plot, near: np.ndarray, scale: float) -> None:
+    """Start to read the thumbnails of these glyphs."""
+    placement, thumbnails = plot.placement, plot.collection.thumbnails
+    sizes = np.column_stack([placement.width[near], placement.height[near]]) * scale
     sizes[sizes.max(axis=1) * placement.gap >= 1] *= 1 - placement.gap  # as they are drawn
     sides = (sizes / (placement.crop[near, 2:] - placement.crop[near, :2])).max(axis=1) / STRETCH
     is_raw = sides <= DETAIL_SIDE

@@ -32,7 +32,7 @@ def fit(aspects: np.ndarray, cell: float, tiles: str) -> tuple[np.ndarray, np.nd
     """Return width, height and crop of each image in its cell."""
     width, height = np.minimum(aspects, cell), np.minimum(cell / aspects, 1.0)
     if tiles == "whole":
-        return width, height, np.tile([0.0, 0.0, 1.0, 1.0], (len(aspects), 1))
+        return width, height, np.broadcast_to([0.0, 0.0, 1.0, 1.0], (len(aspects), 4))
     crop = np.column_stack([1 - height, 1 - width, 1 + height, 1 + width]) / 2
     return np.ones(len(aspects)), np.ones(len(aspects)), crop
 

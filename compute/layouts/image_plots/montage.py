@@ -15,6 +15,7 @@ from ..grid.cells import nearest_offsets
 from ..grid.panels import WIDE, members
 from ..grid.tiles import GAP, Tiles, cell_width, fit
 from ..placement import Label, Placement
+from ..scales.ordering import stable_order
 from ..scales.variables import facets
 from ..view import Proportions, Split, View
 
@@ -50,7 +51,7 @@ def montage(table: Table, view: MontageView) -> Placement:
     sort = table.column(view.sort)
     rows, codes, names = facets(table, view.split)
     keys = table.sort_keys(sort.name, descending=view.descending)
-    groups = members(codes, len(names), np.argsort(keys[rows], kind="stable"))
+    groups = members(codes, len(names), stable_order(keys[rows]))
     aspects = table["aspect"].to_numpy()
     cell = cell_width(aspects, view.tiles)
 

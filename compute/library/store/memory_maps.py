@@ -15,6 +15,7 @@ import numpy as np
 
 CAN_ADVISE = hasattr(mmap, "MADV_RANDOM")
 _MAP_FAILED = ctypes.c_void_p(-1).value
+_scattered: weakref.WeakValueDictionary[int, np.ndarray] = weakref.WeakValueDictionary()
 
 
 class Mapping:
@@ -43,6 +44,7 @@ def map_array(file: BinaryIO, dtype: np.dtype | type, count: int) -> np.ndarray:
 def advise_scattered(array: np.ndarray) -> None:
     """Tell the system not to read ahead in an array from `map_array`. It needs CAN_ADVISE."""
     _c_library().madvise(array.ctypes.data, array.nbytes, mmap.MADV_RANDOM)
+    _scattered[array.ctypes.data] = array
 
 
 def advise_needed(array: np.ndarray, spans: np.ndarray) -> None:
@@ -53,10 +55,26 @@ def advise_needed(array: np.ndarray, spans: np.ndarray) -> None:
         advise(address + start, stop - start, mmap.MADV_WILLNEED)
 
 
+def are_in_memory(array: np.ndarray, places: np.ndarray) -> bool:
+    """Say whether the system holds all these bytes of an array from `map_array`. It needs CAN_ADVISE."""
+    state, pages = ctypes.c_ubyte(), array.ctypes.data + places - places % mmap.PAGESIZE
+    return all(not _c_library().mincore(page, 1, ctypes.byref(state)) and state.value & 1 for page in pages.tolist())
+
+
+def release_scattered() -> None:
+    """Unmap the pages of the arrays that were advised as scattered. They stay in the system's file cache.
+
+    Linux maps many pages for each that is read, so gigabytes of that cache would come to count as a server's memory.
+    """
+    for array in list(_scattered.values()):
+        _c_library().madvise(array.ctypes.data, array.nbytes, mmap.MADV_DONTNEED)
+
+
 @cache
 def _c_library() -> ctypes.CDLL:
     library, pointer, size, number = ctypes.CDLL(None, use_errno=True), ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int
     library.mmap.argtypes, library.mmap.restype = (pointer, size, number, number, number, ctypes.c_long), pointer
     library.munmap.argtypes = (pointer, size)
     library.madvise.argtypes = (pointer, size, number)
+    library.mincore.argtypes = (pointer, size, pointer)
     return library

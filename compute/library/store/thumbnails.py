@@ -17,7 +17,7 @@ from typing import Self
 import numpy as np
 
 from ...images.encode import decode_own_jpeg, own_jpeg_side
-from .memory_maps import CAN_ADVISE, advise_needed, advise_scattered, map_array
+from .memory_maps import CAN_ADVISE, advise_needed, advise_scattered, are_in_memory, map_array
 from .pyramids import (
     DETAIL,
     DETAIL_SIDE,
@@ -41,6 +41,7 @@ _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
 _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
 _SIDES = (*SMALL_SIDES, *JPEG_SIDES)
 _SCATTERED_BYTES, _READ_WHOLE_BYTES, _PIECE_BYTES = 128 * 2**20, 512 * 2**20, 2**17
+_SAMPLED = 200
 
 
 class Thumbnails:
@@ -110,7 +111,10 @@ class Thumbnails:
                     spans = self._jpeg_spans(own, level - len(SMALL_SIDES))
                 else:
                     spans = (own[:, None] + [0, 1]) * _SLOT_BYTES[file]
-                advise_needed(self._scattered[file], spans)
+                # Asking for thousands takes longer than drawing them, so a sample shows whether there is any need.
+                stride = len(spans) // _SAMPLED
+                if stride < 2 or not are_in_memory(self._scattered[file], spans[::stride, 0]):
+                    advise_needed(self._scattered[file], spans)
 
     def read_ahead(self, side: float) -> None:
         """Have the disk read, in the background, the small levels that a zoom from `side` pixels comes to next.

@@ -76,8 +76,7 @@ def passing_rows(table: Table, clauses: list[Clause]) -> np.ndarray:
         if column.kind in ("number", "date"):
             meets = _numbers_meet(table[column.name], column, clause)
         else:
-            codes, texts = table.factorized(column.name)
-            meets = _texts_meet(texts.reindex(range(len(texts) + 1)).rename("text"), column, clause)[codes]
+            meets = _text_column_meets(table, column, clause)
         passing &= meets != clause.test.startswith("!")
     return passing
 
@@ -103,7 +102,7 @@ def filtered(collection: Collection, text: str) -> Collection:
     return _subset(collection, text) if parse_filter(text) or collection.hidden.any() else collection
 
 
-@memoized(96 * MB)
+@memoized(64 * MB)
 def _subset(collection: Collection, text: str) -> Collection:
     return collection.subset(np.flatnonzero(visible_images(collection, parse_filter(text))))
 
@@ -141,6 +140,15 @@ def _hidden_states(clause: Clause) -> list[bool]:
     if clause.test != "=" or not {"yes", "no"}.issuperset(clause.values):
         raise InputError(f"The filter “{clause}” is not understood. Write {HIDDEN}=yes, or {HIDDEN}=yes|no for all.")
     return [value == "yes" for value in set(clause.values)]
+
+
+def _text_column_meets(table: Table, column: Column, clause: Clause) -> np.ndarray:
+    """Compare only the different texts, and of those only the ones that a search of the bytes leaves in doubt."""
+    meets, is_settled = table.search_ascii(column.name, [fold(value) for value in clause.values if value])
+    is_settled &= (column.kind != "tags") & (clause.test.endswith("~") | ~meets)
+    codes, texts = table.take(rows := np.flatnonzero(~is_settled)).factorized(column.name)
+    meets[rows] = _texts_meet(texts.reindex(range(len(texts) + 1)).rename("text"), column, clause)[codes]
+    return meets
 
 
 def _texts_meet(values: pd.Series, column: Column, clause: Clause) -> np.ndarray:

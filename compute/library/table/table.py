@@ -107,6 +107,19 @@ class Table:
         codes, distinct = pd.factorize(self[name])
         return codes, pd.Series(distinct)
 
+    def search_ascii(self, name: str, words: Iterable[str]) -> tuple[np.ndarray, np.ndarray]:
+        """Say of each row of a text column whether it holds any of the words in any case, and whether that is certain.
+
+        It is for text that is all ASCII, and not empty. Nothing is decoded, which makes it quick.
+        """
+        values = self.values[name]
+        assert isinstance(values, Texts)
+        texts, codes = values.dictionary, values.codes[self._rows]
+        found = np.zeros(len(texts) + 1, bool)
+        for word in filter(str.isascii, words):
+            found[:-1] |= texts.containing(word.encode())
+        return found[codes], np.append(~texts.beyond_ascii() & (np.diff(texts.edges) > 0), False)[codes]
+
     def sort_keys(self, name: str, *, descending: bool = False) -> np.ndarray:
         """Return what `values.sort_keys` does for a column, without reading its text."""
         return self.values[name].sort_keys(self._rows, descending)

@@ -54,6 +54,23 @@ class ByteStrings:
         for first in range(0, len(self), _BLOCK):
             yield from [bytes(content[start:stop]) for start, stop in self.spans[first : first + _BLOCK].tolist()]
 
+    def containing(self, wanted: bytes) -> np.ndarray:
+        """Say of each whether it holds these bytes, in any case of the ASCII letters."""
+        content, found = np.frombuffer(self.content.tobytes().lower(), np.uint8), np.zeros(len(self), bool)
+        is_start = np.ones(max(len(content) - len(wanted) + 1, 0), bool)
+        for offset, byte in enumerate(wanted.lower()):
+            is_start &= content[offset : offset + len(is_start)] == byte
+        owners = self._owners(starts := np.flatnonzero(is_start))
+        found[owners[starts + len(wanted) <= self.spans[owners, 1]]] = True
+        return found
+
+    def beyond_ascii(self) -> np.ndarray:
+        """Say of each whether it holds anything but ASCII."""
+        return np.bincount(self._owners(np.flatnonzero(self.content > 127)), minlength=len(self)) > 0
+
+    def _owners(self, places: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.edges, places, "right") - 1
+
     def take(self, rows: np.ndarray) -> "ByteStrings":
         return ByteStrings(self.content, self.spans[rows])
 

@@ -129,8 +129,8 @@ def test_skipping_what_is_covered_changes_no_pixel():
 def test_the_disk_is_asked_once_for_what_a_window_reads(paint, index, monkeypatch, scale):
     for number in range(30):
         paint(f"{number:02}.png", np.random.default_rng(number).integers(0, 256, (150, 150, 3), np.uint8))
-    index()
     monkeypatch.setattr(thumbnails, "_SCATTERED_BYTES", 0)
+    index()
     plot, viewport = plot_of(), Viewport(Bounds(0.6, 2.4, -1.4, 0.4), round(1.8 * scale), round(1.8 * scale))
     monkeypatch.setattr(thumbnails, "advise_needed", advise := Mock(wraps=thumbnails.advise_needed))
     pictures = [compose(plot, viewport, background=BLACK).pixels for _ in range(2)]

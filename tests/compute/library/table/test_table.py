@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from compute.layouts.scales.ordering import stable_order
 from compute.library.annotations.kept_columns import set_tag
 from compute.library.collection import _load, open_collection
 from compute.library.store.database import connection
 from compute.library.table import snapshots
 from compute.library.table.columns import Column
-from compute.library.table.filters import each_tag, each_value
+from compute.library.table.filters import Clause, _texts_meet, each_tag, each_value, passing_rows
 from compute.library.table.table import Table
 
 COLUMNS = [Column("n", "N"), Column("d", "D", "date"), Column("t", "T", "tags", separator=";")]
@@ -109,3 +110,23 @@ def test_a_full_disk_costs_only_the_file(collection, monkeypatch):
     monkeypatch.setattr(snapshots, "atomic_write", Mock(side_effect=OSError(28, "No space left on device")))
     connection().execute("UPDATE images SET brightness = 0.25")
     assert loaded_anew(collection).table["brightness"].tolist() == [0.25] * 3
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_searching_the_bytes_filters_as_reading_every_text_does(seed):
+    rng, column = np.random.default_rng(seed), Column("t", "T", "text")
+
+    def text(longest):
+        return "".join(rng.choice(list("aAbsSß éK\u212a"), rng.integers(longest + 1)))
+
+    values = pd.Series([text(4) if rng.random() < 0.9 else None for _ in range(200)], dtype="str", name="t")
+    table = Table.of(values.to_frame(), {"t": column})
+    for test in ["=", "~"] * 15:
+        clause = Clause("t", test, (text(2), text(3)))
+        assert np.array_equal(passing_rows(table, [clause]), _texts_meet(values, column, clause)), clause
+
+
+@pytest.mark.parametrize("count", [0, 1, 5000])
+def test_the_quick_sort_is_stable(count):
+    keys = np.random.default_rng(0).choice([np.inf, -1.5, 0.0, -0.0, 3], count)
+    assert np.array_equal(stable_order(keys), np.argsort(keys, kind="stable"))
