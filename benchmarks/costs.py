@@ -1,26 +1,22 @@
-"""What one image costs on a local Dask cluster, for the workers and for the job's own process; and in a server."""
+"""What one image costs on a local Dask cluster, for the workers and for the job's own process."""
 
 import os
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
+from compute.library.ingest.reviewing import review_images
+from compute.library.ingest.scoring import score_images
 from compute.library.store.catalogue import get_entry
 from compute.library.vectors.extraction import compute_features
 from compute.library.vectors.registry import EMBEDDING, get_feature
 
 from . import prepared
-from .dashboard import COMMAND
 from .folders import camera_jpegs, small_jpegs
 from .prepared import index_anew, thumbnail_bytes
 from .results import Result
-
-_OPEN = """import psutil, time; from compute.library.collection import open_collection
-open_collection("camera"); before, start = psutil.Process().memory_info().rss, time.perf_counter()
-open_collection("large"); print(time.perf_counter() - start, psutil.Process().memory_info().rss - before)"""
 
 
 def fixed(work: Path, count: int) -> Iterator[Result]:
@@ -55,8 +51,7 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
             yield Result(f"Thumbnails of one of {name}", thumbnail_bytes(get_entry("far")) / images / 1000, "KB")
         yield cost("An embedding and its concepts on Dask", 2000, embed)
 
-    opened = subprocess.check_output([sys.executable, "-c", _OPEN], cwd=Path(COMMAND[1]).parent)
-    seconds, memory = map(float, opened.split())
-    yield Result(
-        "An image's row in a server", memory / count / 1000, "KB", detail=f"{1e6 * seconds / count:.0f} µs to load"
-    )
+        with patch.dict(os.environ, IMAGESCAPE_SCHEDULER=""):
+            index_anew("far", small_jpegs(work / "small-200", 200))
+        for name, step in (("A naturalness score", score_images), ("A review", review_images)):
+            yield cost(f"{name} of 320 x 240 on Dask", 200, partial(step, get_entry("far"), lambda *_: None))

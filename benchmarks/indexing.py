@@ -1,7 +1,9 @@
 """Indexing: against a bare decode, and at full scale."""
 
 import subprocess
+import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from compute.library.store.catalogue import get_entry
@@ -37,3 +39,10 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
         times = index_anew("paintings", paintings)
         rate = (len(times) - 1) / (times[-1] - times[0])
         yield Result("Index the paintings, once started", rate, "a second", 50, at_least=True)
+        plot = [*COMMAND, "plot", "histogram", "paintings", "--out", str(work / "histogram.png")]
+        whole, imports = (
+            seconds(partial(subprocess.run, command, check=True, capture_output=True), 7)
+            for command in (plot, [sys.executable, "-c", "import cv2, pandas, PIL.Image, pydantic.main"])
+        )
+        detail = f"The whole command; Python with pandas, OpenCV, Pillow and pydantic alone takes {imports:.2f} s"
+        yield Result("A histogram of the 267 paintings", whole, "s", 1.2, detail)

@@ -12,13 +12,14 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Page, expect
 
+from compute.library.collection import open_collection
 from compute.library.store.catalogue import find_entry
 from compute.library.store.database import connection
 
 from .browser import gestures
 from .dashboard import COMMAND, chromium, serving, wait_until_sharp
 from .folders import small_jpegs
-from .results import Result, time_and_memory
+from .results import Result, seconds, time_and_memory
 
 _IMAGES = 10**6
 _SORTS = {"hue": "By hue", "file": "By file", "contrast": "By contrast", "folder": "By folder"}
@@ -37,6 +38,7 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
     ):
         whole, peak = time_and_memory([*COMMAND, *arguments])
         yield Result(name, whole, "s", detail=f"The whole command, in {peak:,.0f} MB")
+    yield Result("Open them, in a new process", seconds(lambda: open_collection("million")) * 1000, "ms")
     yield Result("Their library", sum(path.stat().st_size for path in home.rglob("*")) / 2**30, "GB", 7.75)
     yield from in_the_browser(home)
 
@@ -110,10 +112,8 @@ def _until_shown(page: Page, act: Callable[[], object], status: str) -> float:
     return time.perf_counter() - start
 
 
-def _slowest(name: str, seconds: list[float], limit: float) -> Result:
-    return Result(
-        name, max(seconds), "s", limit, f"Slowest of {len(seconds)}; median {statistics.median(seconds):.2f} s"
-    )
+def _slowest(name: str, times: list[float], limit: float) -> Result:
+    return Result(name, max(times), "s", limit, f"Slowest of {len(times)}; median {statistics.median(times):.2f} s")
 
 
 def _watched_memory(process: psutil.Process) -> list[tuple[int, int]]:

@@ -25,7 +25,7 @@ _SHOWS = """([words]) => document.getElementById("canvas").dataset.state === "sh
 
 
 def at_size(work: Path, count: int) -> Iterator[Result]:
-    entry = prepared.large(work, count, EMBEDDING, "prosemantic", OBJECTS.name).entry
+    entry = prepared.large(work, count, EMBEDDING, "cells", "prosemantic", OBJECTS.name).entry
     compute_features(entry, search_features(entry), lambda *_: None)
     with serving(library_home()) as address, chromium() as browser:
         page = browser.new_page(base_url=address, viewport={"width": 1600, "height": 960})

@@ -3,6 +3,7 @@
 import os
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -36,7 +37,8 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
     prepared.large(work, count)
     camera = make_plot(MontageView(collection=prepared.camera(work).entry.name))
     yield slowest("Slowest zoom of camera JPEGs / encoding", visit(camera, np.geomspace(100, 4000, 25))[0])
-    yield slowest("The same, from originals not read before", visit(camera, np.geomspace(400, 4000, 6), wait=True)[0])
+    unread = slowest("", visit(camera, np.geomspace(400, 4000, 6), wait=True)[0])
+    yield replace(unread, name="The same after a jump, with no original read ahead")
 
 
 def _drop_from_file_cache() -> None:
