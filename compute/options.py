@@ -48,7 +48,7 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 
 
 class Options(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid")
 
     @classmethod
     def options(cls) -> dict[str, Option]:

@@ -69,7 +69,7 @@ def pick() -> Response:
     glyph, image = request.args.get("glyph", type=int), request.args.get("image", type=int)
     plot = seen_plot() if image is None else requested_plot()
     placement, scale = plot.placement, number("scale", 1e-6, 1e6, default=1)
-    lit = plot.chosen_rows(requested_selection())[placement.rows]
+    lit = plot.lit_glyphs(requested_selection())
     found: int | Landmark | None = glyph
     if image is not None:
         found = next(iter(np.flatnonzero((plot.collection.ids == image)[placement.rows])[:1].tolist()), None)

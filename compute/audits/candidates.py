@@ -2,7 +2,6 @@
 
 import cv2
 import numpy as np
-from scipy.fft import dctn
 
 from ..neighbours import pair_distances
 
@@ -14,6 +13,8 @@ def outlines(pictures: list[np.ndarray]) -> np.ndarray:
 
     That is the size of each low cosine frequency, taken together with that of its transpose.
     """
+    from scipy.fft import dctn
+
     small = np.array([cv2.resize(pixels, (_GRID, _GRID), interpolation=cv2.INTER_AREA) for pixels in pictures])
     grey = small.reshape(-1, _GRID, _GRID, 3) @ np.array([0.299, 0.587, 0.114], np.float32)
     sizes = np.abs(dctn(grey, axes=(1, 2), norm="ortho")[:, :_FREQUENCIES, :_FREQUENCIES])

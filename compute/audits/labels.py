@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 LEAST_PICTURES = 3
 """With fewer different pictures than this, too little is left of a class to judge one of them."""
@@ -83,6 +82,8 @@ def _calibrated_sharpness(scores: np.ndarray, labels: np.ndarray) -> float:
 
 
 def _log_chances(scores: np.ndarray, labels: np.ndarray, sharpness: float) -> np.ndarray:
+    from scipy.special import logsumexp
+
     leads = scores - scores[np.arange(len(labels)), labels, None]
     parts = np.array_split(leads, leads.size // 2**22 + 1)
     return -np.concatenate([logsumexp(sharpness * part.astype(float), axis=1) for part in parts])

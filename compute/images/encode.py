@@ -3,6 +3,8 @@
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, pairwise
 
 import cv2
 import numpy as np
@@ -56,13 +58,18 @@ def stream_png(
     if dots_per_inch:
         yield _chunk(b"pHYs", struct.pack(">IIB", *[round(dots_per_inch / 0.0254)] * 2, 1))
     compressor = zlib.compressobj(level=2, strategy=zlib.Z_RLE)
-    for band in bands:
+
+    def compressed(band: np.ndarray) -> bytes:
         rows = band.reshape(len(band), -1)
         filtered = np.empty((len(rows), 1 + rows.shape[1]), np.uint8)
         filtered[:, 0] = 1  # the "Sub" filter: each pixel minus its left neighbour
         filtered[:, 1:4] = rows[:, :3]
         np.subtract(rows[:, 3:], rows[:, :-3], out=filtered[:, 4:])
-        yield _chunk(b"IDAT", compressor.compress(filtered.data))
+        return _chunk(b"IDAT", compressor.compress(filtered.data))
+
+    with ThreadPoolExecutor(1) as thread:  # one band is compressed while the next is drawn
+        started = chain((thread.submit(compressed, band) for band in bands), [None])
+        yield from (chunk.result() for chunk, _ in pairwise(started) if chunk)
     yield _chunk(b"IDAT", compressor.flush()) + _chunk(b"IEND", b"")
 
 

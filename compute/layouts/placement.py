@@ -128,7 +128,9 @@ class Placement:
 
     def glyph_at(self, x: float, y: float) -> int | None:
         """Return the topmost glyph whose rectangle holds a point."""
-        hits = np.flatnonzero((np.abs(self.x - x) <= self.width / 2) & (np.abs(self.y - y) <= self.height / 2))
+        near = np.flatnonzero((self.x >= x - self.reach) & (self.x <= x + self.reach))
+        is_across, is_up = abs(self.x[near] - x) <= self.width[near] / 2, abs(self.y[near] - y) <= self.height[near] / 2
+        hits = near[is_across & is_up]
         return int(hits[-1]) if len(hits) else None
 
     def glyphs_within(self, polygon: np.ndarray) -> np.ndarray:

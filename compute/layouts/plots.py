@@ -92,6 +92,10 @@ class Plot:
         placement, table = self.placement, self.collection.table
         return summary_lines(table, int(placement.rows[glyph]), placement.columns) + placement.tooltip(glyph, table)
 
+    def lit_glyphs(self, ids: np.ndarray) -> np.ndarray:
+        """Say of each glyph whether its image is among `ids`."""
+        return self.chosen_rows(ids)[self.placement.rows] if len(ids) else np.zeros(len(self.placement), bool)
+
     def chosen_rows(self, ids: np.ndarray) -> np.ndarray:
         """Return, for each row of the table, whether its image is among `ids`."""
         return np.isin(self.collection.ids, ids)

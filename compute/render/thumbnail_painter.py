@@ -1,5 +1,7 @@
 """Draw glyphs from the collection's thumbnails, as every view but the slices does."""
 
+import sys
+from inspect import unwrap
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from ..paint.surface import NO_LARGE_GLYPHS, STRETCH, Surface
 from ..paint.viewport import Viewport
 from .small_glyphs import draw_small_glyphs
 
-_TINY, _MOST_JPEGS = 9, 4000
+_TINY, _MOST_JPEGS, _FEW = 9, 4000, 2000
 
 
 class ThumbnailPainter:
@@ -28,13 +30,16 @@ class ThumbnailPainter:
             near = _near(placement, surface.viewport)
             self._glyphs = near[near < count]
             _prefetch(plot, self._glyphs, scale)
+        # Where the loop would only cull a few glyphs, plain Python is done long before numba has been loaded.
+        only_culls = len(placement) <= _FEW and _are_all_large(placement, scale) and "numba" not in sys.modules
+        self._draw = unwrap(draw_small_glyphs) if only_culls else draw_small_glyphs
 
     def draw_band(self, top: int, bottom: int) -> np.ndarray:
         glyphs = self._glyphs
         surface, placement, thumbnails = self._surface, self._plot.placement, self._plot.collection.thumbnails
         x, y, width, height = (own[glyphs] for own in (placement.x, placement.y, placement.width, placement.height))
         has_one_crop = placement.crop.strides[0] == 0
-        large = draw_small_glyphs(
+        large = self._draw(
             surface.pixels[top:bottom],
             top,
             surface.viewport.transform,
@@ -42,7 +47,7 @@ class ThumbnailPainter:
             _read_only(placement.crop[slice(1) if has_one_crop else glyphs]),
             placement.gap,
             _read_only(self._plot.slots[glyphs]),
-            surface.faded[placement.rows[glyphs]],
+            surface.faded[placement.rows[glyphs]] if surface.faded.any() else np.zeros(len(x), bool),
             _flat_levels(thumbnails),
             thumbnails.raw_sizes,
             np.array(surface.background, np.uint8),
@@ -62,6 +67,11 @@ def warm_up() -> None:
     glyphs = ((none, none, none, none), crop, 0.0, no_slots, np.zeros(0, bool))
     levels = _flat_levels(thumbnails)
     draw_small_glyphs(frame, 0, (1.0, 0.0, 1.0, 0.0), *glyphs, levels, thumbnails.raw_sizes, frame[0, 0])
+
+
+def _are_all_large(placement: Placement, scale: float) -> bool:
+    sides = np.maximum(placement.width, placement.height) * scale * (1 - placement.gap)
+    return bool((sides > DETAIL_SIDE * STRETCH + 1).all())
 
 
 def _near(placement: Placement, viewport: Viewport) -> np.ndarray:

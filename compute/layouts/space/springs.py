@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import fft
 
 from ...compiled import compiled
 from .graph import SIZE, Graph, rms
@@ -147,6 +146,8 @@ def _move(
 
 def _repel(places: np.ndarray, charge: float, forces: np.ndarray) -> None:
     """Add a force of charge / distance between all pairs, by convolving their density on a mesh."""
+    from scipy import fft
+
     reach = 2.5 * SIZE
     cell, density = 2 * reach / (_MESH - 1), np.zeros((_MESH, _MESH), np.float32)
     _through_mesh(places, reach, cell, density, np.zeros((0, 0, 2), np.float32), forces)
@@ -157,6 +158,8 @@ def _repel(places: np.ndarray, charge: float, forces: np.ndarray) -> None:
 
 @cache
 def _kernel() -> np.ndarray:
+    from scipy import fft
+
     steps = np.fft.fftfreq(2 * _MESH, 1 / (2 * _MESH))
     offsets = np.array(np.meshgrid(steps, steps, indexing="ij"))
     return fft.rfft2((offsets / np.maximum((offsets**2).sum(axis=0), 1)).astype(np.float32))

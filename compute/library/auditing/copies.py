@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NoReturn
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 import pandas as pd
-from scipy.cluster.hierarchy import DisjointSet
 
 from ...audits.candidates import likely_pairs, outlines
 from ...audits.misfits import NEIGHBOURS
@@ -82,6 +81,8 @@ def group_copies(files: Files, progress: Progress) -> tuple[np.ndarray, np.ndarr
 
     Many copies of one picture fill each other's lists of neighbours. So each such group is then searched for again.
     """
+    from scipy.cluster.hierarchy import DisjointSet
+
     progress("Finding similar images", 0, 0)
     everyone, count = np.arange(len(files.rows)), _candidate_count(files)
     groups, neighbours = DisjointSet(everyone.tolist()), nearest(files.vectors, _MOST_CANDIDATES)
@@ -154,7 +155,7 @@ def _verified(
         yield from copies[:, 2:].tolist()
 
 
-def _firsts(groups: DisjointSet, count: int) -> np.ndarray:
+def _firsts(groups: Any, count: int) -> np.ndarray:
     _, firsts, group = np.unique([groups[file] for file in range(count)], return_index=True, return_inverse=True)
     return np.asarray(firsts[group])
 
