@@ -57,8 +57,10 @@ class OnnxModel:
             kind = _INPUT_TYPES[port.type]
             offset, divisor = _SCALINGS["bytes" if kind is np.uint8 else self.scaling]
             scaled = np.array([resize(pixels, (width, height)) for pixels in pictures])
-            values = ((scaled - np.float32(offset)) / np.float32(divisor)).astype(kind)
-            batch = values.transpose(0, 3, 1, 2) if channels_first else values
+            planes = np.ascontiguousarray(scaled.transpose(0, 3, 1, 2), np.float32)
+            planes -= np.float32(offset).reshape(-1, 1, 1)
+            planes /= np.float32(divisor).reshape(-1, 1, 1)
+            batch = (planes if channels_first else planes.transpose(0, 2, 3, 1)).astype(kind, copy=False)
             batches = session.run(outputs or [session.get_outputs()[0].name], {port.name: batch})
             results = [own.astype(np.float32) for own in batches]
         except Exception as error:  # onnxruntime's errors share no base class

@@ -14,8 +14,8 @@ from ..paint.viewport import Viewport
 from ..waiting import give_way
 from .sources import image_pixels
 
-_ZOOM, _PAN = 1.5, 0.25  # what a gesture is expected to reach: a factor, and a share of the window
-_MOST_PIXELS = 50_000_000
+_ZOOM, _PAN = 1.7, 0.2  # what a gesture is expected to reach: a factor, and a share of the window
+_MOST_PIXELS = 100_000_000  # as squares; photographs then fill two thirds of the cache
 
 _wanted: deque[tuple[Collection, int, int]] = deque()
 _changed = threading.Condition()
@@ -32,10 +32,7 @@ def read_ahead(plot: Plot, viewport: Viewport) -> None:
 
 
 def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
-    """Return the row and the side of each large original in or near a window, from its middle outwards.
-
-    Those beside the window are wanted at this zoom, and those that a zoom would keep in it at the next.
-    """
+    """Return the row of each large original in or near a window, from its middle outwards, and its side when zoomed."""
     placement, region, scale = plot.placement, viewport.region, viewport.transform[0]
     if not len(placement) or placement.reach * scale * _ZOOM <= JPEG_SIDES[-1]:
         return []
@@ -44,14 +41,13 @@ def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
     across = np.abs(placement.x[near] - (region.left + region.right) / 2) - placement.width[near] / 2
     down = np.abs(placement.y[near] - (region.bottom + region.top) / 2) - placement.height[near] / 2
     distances = np.maximum(across / region.width, down / region.height)
-    order = np.argsort(distances, kind="stable")[: np.count_nonzero(distances < 0.5 + _PAN)]
-    near, distances = near[order], distances[order]
+    near = near[np.argsort(distances, kind="stable")[: np.count_nonzero(distances < 0.5 + _PAN)]]
     sizes = np.column_stack([placement.width[near], placement.height[near]])
     sides = scale * (1 - placement.gap) * (sizes / (placement.crop[near, 2:] - placement.crop[near, :2])).max(axis=1)
-    sides *= np.where(distances < 0.5, _ZOOM, 1)
+    sides *= _ZOOM
     rows, full = placement.rows[near], plot.collection.longer_sides[placement.rows[near]]
     is_large = np.minimum(sides, full) > JPEG_SIDES[-1]
-    is_large &= np.cumsum(is_large * np.minimum(2 * sides, full) ** 2) <= _MOST_PIXELS
+    is_large &= np.cumsum(is_large * np.minimum(2 ** np.ceil(np.log2(sides + 1)), full) ** 2) <= _MOST_PIXELS
     return list(zip(rows[is_large].tolist(), sides[is_large].astype(int).tolist(), strict=True))
 
 

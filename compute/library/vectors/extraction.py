@@ -24,6 +24,7 @@ from .measuring import Packs, ThumbnailMeasurer
 from .registry import computed_features
 
 _DERIVED_AT_ONCE = 4096
+_BATCH, _FEWEST_BATCHES = 8, 200  # a message to a worker costs about a millisecond
 _GPU_BATCH, _GPU_WORKERS = 32, 4  # each worker holds a copy of the model on the GPU
 
 
@@ -122,7 +123,9 @@ def _measure(collection: Collection, features: list[PixelFeature], rows: list[in
     entry, first = collection.entry, features[0]
     measures = tuple((feature.name, feature.measure(entry, progress)) for feature in features)
     measurer = ThumbnailMeasurer(Packs(entry.packs, entry.slots), first.side, measures)
-    size, workers = (_GPU_BATCH, min(core_count(), _GPU_WORKERS)) if measurer.is_on_gpu else (1, core_count())
+    size, workers = min(len(rows) // _FEWEST_BATCHES + 1, _BATCH), core_count()
+    if measurer.is_on_gpu:
+        size, workers = _GPU_BATCH, min(workers, _GPU_WORKERS)
     results = map_parallel(
         measurer,
         (collection.slots[rows[start : start + size]] for start in range(0, len(rows), size)),
