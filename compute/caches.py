@@ -3,12 +3,14 @@
 import sys
 import threading
 import weakref
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from itertools import accumulate, takewhile
 from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache, cached
+from cachetools import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,16 +19,41 @@ _MOST_ENTRIES = 64
 _SAMPLE = 50
 
 
-def sized_cache(most_bytes: int) -> LRUCache[Any, Any]:
-    """Return a least-recently-used cache of at most 64 values that hold at most `most_bytes` together.
+class SizedCache(OrderedDict[Any, Any]):
+    """A least-recently-used cache of at most 64 values that hold at most `most_bytes` together.
 
-    The two latest values always fit, however large, so that a page and its neighbour never evict each other.
+    What several values share counts once. The two latest always fit, however large, so that a page and its neighbour
+    never evict each other.
     """
-    return LRUCache(most_bytes, lambda value: min(max(held_bytes(value), most_bytes // _MOST_ENTRIES), most_bytes // 2))
+
+    def __init__(self, most_bytes: int) -> None:
+        super().__init__()
+        self._most_bytes = most_bytes
+
+    def __getitem__(self, key: Any) -> Any:
+        self.move_to_end(key)
+        return super().__getitem__(key)
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(key, value)
+        self.move_to_end(key)
+        seen: set[int] = set()
+        totals = accumulate(held_bytes(own, seen) for own in reversed(list(self.values())))
+        fitting = sum(1 for _ in takewhile(lambda total: total <= self._most_bytes, totals)) if len(self) > 2 else 2
+        while len(self) > min(max(fitting, 2), _MOST_ENTRIES):
+            del self[next(iter(self))]
+
+    def setdefault(self, key: Any, default: Any = None) -> Any:
+        if key not in self:
+            self[key] = default
+        return self[key]
 
 
 def memoized(most_bytes: int, key: Callable[..., tuple[Any, ...]] | None = None) -> Callable[[Function], Function]:
-    """Cache a function's results in a `sized_cache`. Callers with the same arguments wait for one computation.
+    """Cache a function's results in a `SizedCache`. Callers with the same arguments wait for one computation.
 
     `key` picks what the result depends on, and is all the arguments unless given. Objects that compare by identity,
     such as a collection, are referred to weakly, so that a small result does not keep a large argument in memory.
@@ -37,7 +64,7 @@ def memoized(most_bytes: int, key: Callable[..., tuple[Any, ...]] | None = None)
         return tuple(map(_weakly, parts))
 
     def decorate(function: Function) -> Function:
-        return cast(Function, cached(sized_cache(most_bytes), weak_key, condition=threading.Condition())(function))
+        return cast(Function, cached(SizedCache(most_bytes), weak_key, condition=threading.Condition())(function))
 
     return decorate
 

@@ -117,7 +117,9 @@ def make_plot(view: View, *, revision: int | None = None, run: str | None = None
     collections = _opened(view, revision)
     if run and view.is_live:
         return _lay_out(view, collections, lambda shown: view.place_run(shown, run))
-    return _plot(view, collections) if view.is_cached else _lay_out(view, collections, view.place)
+    if not view.is_cached:
+        return _lay_out(view, collections, view.place)
+    return (_sliced_plot if isinstance(view, SlicesView) else _plot)(view, collections)
 
 
 def plot_as_seen(view: View, *, revision: int | None, run: str | None, signature: str | None) -> Plot:
@@ -142,9 +144,12 @@ def _opened(view: View, revision: int | None) -> tuple[Collection, ...]:
     return open_collection(first, revision=revision), *map(open_collection, others)
 
 
-@memoized(192 * MB)
-def _plot(view: View, collections: tuple[Collection, ...]) -> Plot:
+def _placed(view: View, collections: tuple[Collection, ...]) -> Plot:
     return _lay_out(view, collections, view.place)
+
+
+# A plot of slices holds their pixels, and would push all the others out.
+_plot, _sliced_plot = memoized(256 * MB)(_placed), memoized(768 * MB)(_placed)
 
 
 def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[Collection], Placement]) -> Plot:

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache
 
-from ..caches import MB, sized_cache
+from ..caches import MB, SizedCache
 from ..errors import InputError
 from ..images.decode import read_image
 from .annotations.kept_columns import kept_columns
@@ -129,7 +128,7 @@ def joined(collections: list[Collection]) -> Collection:
     return replace(first, table=Table.of(rows, columns), paths=paths, parts=tuple(collections), **arrays)
 
 
-_opened: LRUCache[tuple[Path, int, int | None], Collection] = sized_cache(128 * MB)
+_opened: dict[tuple[Path, int, int | None], Collection] = SizedCache(128 * MB)
 _recalling, _loading = threading.Lock(), threading.Lock()
 
 
