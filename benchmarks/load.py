@@ -144,8 +144,6 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
         detail = "The peaks of each third: " + ", ".join(f"{peak:,.0f} MB" for peak in thirds)
         yield Result("The server's memory, last third over middle third", 100 * thirds[2] / thirds[1], "%", 110, detail)
 
-        yield _beside_heavy_layouts(site)
-
         heavy = find_entry("heavy") or create_entry("heavy", camera_jpegs(work / "camera-3000", 3000))
         start_job(heavy)
         record = _crowd(site, SECONDS // 4)
@@ -153,6 +151,7 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
             raise RuntimeError(f"The job ended early, or requests failed: {record.errors[:3]}")
         discard(heavy)
         yield _viewports(f"The same for {SECONDS // 4} s while camera JPEGs are indexed", record)
+        yield _beside_heavy_layouts(site)
 
 
 def _beside_heavy_layouts(site: str) -> Result:
