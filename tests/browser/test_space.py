@@ -1,11 +1,15 @@
 import re
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from compute.library.jobs.long_steps import AT_ONCE
 from compute.library.store.catalogue import get_entry
+from compute.library.store.home import library_folder
 from compute.library.vectors.extraction import compute_features
 from compute.library.vectors.kinds import FunctionFeature
 from compute.library.vectors.registry import list_features
@@ -102,3 +106,17 @@ def test_drag_pin_pause_step_and_the_linked_field(page, layout, screen, ranges):
         "w => { const [a, b] = document.querySelector('#canvas .plot').layout.xaxis.range; return b - a < w }",
         arg=0.6 * width,
     )
+
+
+def test_a_long_layout_says_what_it_waits_for_and_then_shows(page, paint, index):
+    for number, colour in enumerate(np.random.default_rng(0).integers(0, 256, (600, 3)).tolist()):
+        paint(f"more/{number}.png", tuple(colour), (8, 8))
+    index()
+    with ExitStack() as others:
+        for number in range(AT_ONCE):
+            others.enter_context(FileLock(library_folder("locks") / f"layout-{number}"))
+        page.goto("/space?collection=test&weights=colour-layout&method=t-sne")
+        expect(page.locator("#laying-out")).to_contain_text("Waiting for other layouts to finish")
+    expect(page.locator("#canvas-status")).to_contain_text("In t-SNE")
+    expect(page.locator("#laying-out")).to_be_hidden()
+    wait_until_sharp(page)

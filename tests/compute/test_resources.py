@@ -15,8 +15,11 @@ from compute.layouts.plots import make_plot
 from compute.library.annotations.kept_columns import set_tag
 from compute.library.collection import open_collection
 from compute.library.metadata.options import TableOptions
+from compute.library.store.catalogue import get_entry
 from compute.library.store.memory_maps import map_array
 from compute.library.table.filters import filtered
+from compute.library.table.snapshots import open_catalogued
+from compute.library.vectors import concepts
 from compute.library.vectors.own_features import import_vectors
 from compute.library.vectors.registry import get_feature, open_vectors
 
@@ -42,8 +45,10 @@ def test_a_cache_keeps_to_its_bytes_and_lets_its_arguments_go():
 
 def test_the_estimate_of_a_collections_memory_is_near_what_python_allocated(real_library):
     open_collection("objects")
+    set_tag(entry := get_entry("scenes"), "new", np.arange(0))
+    concepts._scores.cache_clear(), open_catalogued.cache_clear()  # as in a process that has not built the library
     tracemalloc.start()
-    scenes = open_collection("scenes")
+    scenes = open_collection(entry.id)
     gc.collect()
     allocated = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
