@@ -61,6 +61,7 @@ def in_the_browser(home: Path) -> Iterator[Result]:
         yield _slowest("A new sort of the million", list(_sorts(page)), 1.5)
         yield _slowest("A new filter", list(_filters(page)), 1.5)
         yield _slowest("A tag on about 10,000 of them", list(_tags(page)), 0.5)
+        yield Result("From a click to an image's record and similar images", _inspect(page), "s")
         page.close()
         yield gestures("Sharp after a gesture on the million", browser, f"{site}/plots?collection=million", 26)
         own, resident = (max(samples) / 2**20 for samples in zip(*memory, strict=True))
@@ -96,6 +97,14 @@ def _tags(page: Page) -> Iterator[float]:
         page.get_by_role("button", name="Tag", exact=True).click()
         page.wait_for_function(_HOLDS, arg=["#selection-outcome", f"got “{tag}”"])
         yield time.perf_counter() - start
+
+
+def _inspect(page: Page) -> float:
+    page.locator("[data-tool=pan]").click()
+    start = time.perf_counter()
+    page.mouse.click(600, 300)
+    page.wait_for_function("document.querySelector('#similar img')")
+    return time.perf_counter() - start
 
 
 _HOLDS = "([selector, text]) => document.querySelector(selector).textContent.includes(text)"

@@ -15,7 +15,7 @@ from compute.library.table.filters import Clause
 from compute.library.table.records import record, title
 from compute.library.vectors.extraction import request_features
 from compute.library.vectors.registry import EMBEDDING, get_feature
-from compute.library.vectors.similar import best_vectors, most_similar
+from compute.library.vectors.similar import similar_images
 
 from . import browsing, jobs
 from .canvas import INSPECTED, SCENE, Scene
@@ -136,20 +136,20 @@ def show_similar(inspected: Inspected | None, scene: Scene, _collections: object
     if inspected is None or "image" not in inspected:
         return None
     collection, row = _find(inspected, scene)
-    vectors = best_vectors(collection)
+    others, feature = similar_images(collection, row, _SIMILAR)
     buttons = [
         html.Button(
             html.Img(src=_picture(collection, other, _SMALL_SIDE), alt=title(collection.table, other)),
             id={"similar": int(collection.ids[other])},
             title=title(collection.table, other),
         )
-        for other in most_similar(vectors, row, _SIMILAR, collection.hidden).tolist()
+        for other in others.tolist()
     ]
     if not buttons:
         return None
-    heading = html.H3(["Similar images", html.Small(f"by {vectors.feature.label.lower()}")])
+    heading = html.H3(["Similar images", html.Small(f"by {feature.label.lower()}")])
     offer = html.Button("Compare by content instead", id="want-content", className="link-button aside-link")
-    return [heading, html.Div(buttons, className="similar"), None if vectors.feature.name == EMBEDDING else offer]
+    return [heading, html.Div(buttons, className="similar"), None if feature.name == EMBEDDING else offer]
 
 
 @callback(Input({"similar": ALL}, "n_clicks"), State(INSPECTED, "data", allow_optional=True), prevent_initial_call=True)

@@ -16,7 +16,8 @@ def colour_histograms(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -
     """Compute soft RGB histograms: (n, 125) float32 square roots of shares, so that distances are Hellinger's."""
     counts = np.zeros((len(slots), _NODES**3), np.float32)
     _count_colours(level, np.ascontiguousarray(sizes), slots, counts)
-    return np.sqrt(counts / counts.sum(axis=1, keepdims=True))
+    counts /= counts.sum(axis=1, keepdims=True)
+    return np.sqrt(counts, out=counts)
 
 
 @compiled

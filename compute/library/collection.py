@@ -106,6 +106,14 @@ class Collection:
     def metadata_report(self) -> MatchReport | None:
         return self.catalogued.metadata_report() if self.catalogued.metadata_report else None
 
+    def mean_colours(self) -> np.ndarray:
+        """Return (images, 3) float32 RGB, which is grey for a lost thumbnail."""
+        colours, shown = np.full((len(self.ids), 3), 128, np.float32), self.slots >= 0
+        slots, level, sizes = self.slots[shown], self.thumbnails.raw_levels[0], self.thumbnails.raw_sizes[:, 0]
+        sums = np.einsum("iyxc->ic", level[slots], dtype=np.float32)
+        colours[shown] = sums / (sizes[slots, 0] * sizes[slots, 1])[:, None]
+        return colours
+
     @property
     def lacks_thumbnails(self) -> bool:
         return bool((self.slots < 0).any())

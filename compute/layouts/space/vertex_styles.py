@@ -25,10 +25,7 @@ _RAMP = np.array([(72, 60, 160), (50, 110, 190), (30, 165, 160), (120, 200, 80),
 def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, Key]:
     """Colour the dots by a column, or else by each image's mean colour. Returns (images, 3) uint8 and the legend."""
     if not name:
-        colours, shown = np.full((len(collection.table), 3), 128, np.uint8), collection.slots >= 0
-        sizes = collection.thumbnails.raw_sizes[collection.slots[shown], 0].prod(axis=1, dtype=int)
-        colours[shown] = collection.thumbnails.raw_levels[0][collection.slots[shown]].sum(axis=(1, 2)) / sizes[:, None]
-        return colours, ()
+        return collection.mean_colours().astype(np.uint8), ()
     column = collection.table.column(name)
     if column.kind in ("number", "date"):
         found = variable(collection.table, name)[1]

@@ -4,13 +4,34 @@ import numpy as np
 
 from ...caches import MB, memoized
 from ..collection import Collection
+from .kinds import Feature
 from .registry import COLOUR, EMBEDDING, Vectors, get_feature, open_vectors
+
+_MOST_HISTOGRAMS, _SHORTLIST = 200_000, 20_000
 
 
 def best_vectors(collection: Collection) -> Vectors:
     """Return the embedding once it has been computed, and the colour histograms until then."""
     vectors = open_vectors(collection, get_feature(collection.entry, EMBEDDING))
     return vectors if vectors.is_ready else open_vectors(collection, get_feature(collection.entry, COLOUR))
+
+
+def similar_images(collection: Collection, row: int, count: int) -> tuple[np.ndarray, Feature]:
+    """Return the rows that are most like one, without hidden copies, and the feature by which they are.
+
+    The colour histograms of a million images take 500 MB, so only those of the nearest in mean colour are compared.
+    """
+    has_content = open_vectors(collection, get_feature(collection.entry, EMBEDDING)).is_ready
+    rows = np.arange(len(collection.table))
+    if len(rows) > _MOST_HISTOGRAMS and not has_content:
+        colours = collection.mean_colours()
+        colours -= colours[row].copy()
+        distances = np.einsum("ij,ij->i", colours, colours)
+        distances[row] = -1
+        rows = np.sort(np.argpartition(distances, _SHORTLIST)[:_SHORTLIST])
+        collection, row = collection.subset(rows), int(np.searchsorted(rows, row))
+    vectors = best_vectors(collection)
+    return rows[most_similar(vectors, row, count, collection.hidden)], vectors.feature
 
 
 def most_similar(vectors: Vectors, row: int, count: int, without: np.ndarray) -> np.ndarray:

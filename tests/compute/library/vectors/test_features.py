@@ -12,6 +12,7 @@ from compute.library.jobs.scheduling import list_jobs
 from compute.library.metadata.options import TableOptions
 from compute.library.store.trash import list_trash, purge
 from compute.library.store.vector_files import VectorFile
+from compute.library.vectors import similar
 from compute.library.vectors.extraction import compute_features, request_features
 from compute.library.vectors.own_features import add_model, import_vectors, remove_feature
 from compute.library.vectors.registry import get_feature, list_features, open_vectors
@@ -134,6 +135,16 @@ def test_similar_images_are_those_of_brute_force(paint, collection):
         most_similar(vectors, 4, 6, np.zeros(len(values), bool)).tolist()
         == np.argsort(np.linalg.norm(values - values[4], axis=1))[1:7].tolist()
     )
+
+
+def test_a_shortlist_by_mean_colour_finds_what_all_the_histograms_do(paint, collection, monkeypatch):
+    rng = np.random.default_rng(0)
+    for number, colour in enumerate(rng.integers(30, 226, (120, 3))):
+        paint(f"{number:03}.png", (colour + rng.integers(-30, 30, (9, rng.choice([3, 9]), 3))).astype(np.uint8))
+    opened = collection()
+    exact = [similar.similar_images(opened, row, 3)[0].tolist() for row in range(0, 120, 7)]
+    monkeypatch.setattr(similar, "_MOST_HISTOGRAMS", 100), monkeypatch.setattr(similar, "_SHORTLIST", 20)
+    assert [similar.similar_images(opened, row, 3)[0].tolist() for row in range(0, 120, 7)] == exact
 
 
 def test_the_colour_layout_tells_apart_what_the_histogram_cannot(paint, index):
