@@ -166,13 +166,13 @@ def _beside_heavy_layouts(site: str) -> Result:
     def ask_for_layouts(user: User) -> None:
         while time.monotonic() < start + SECONDS:
             seed = next(seeds)
-            kind, options = (
+            layouts: tuple[tuple[str, dict[str, object]], ...] = (
                 ("map", {"seed": seed}),
                 ("space", {"method": "t-sne", "nearest": 2 + seed % 23}),
                 ("entourage", {"seed": seed}),
                 ("slices", {"parts": 4 * (1 + seed % 23)}),
-            )[seed % 4]
-            finished.append(user.show(kind, options, patience=3 if seed % 5 == 0 else SECONDS))
+            )
+            finished.append(user.show(*layouts[seed % 4], patience=3 if seed % 5 == 0 else SECONDS))
 
     with ThreadPoolExecutor(len(users)) as threads:
         working = [threads.submit(user.work, start, SECONDS, only_pans=True) for user in users[:USERS]]

@@ -88,7 +88,10 @@ def _filters(page: Page) -> Iterator[float]:
 def _tags(page: Page) -> Iterator[float]:
     """Time from the click until the page says that the tag is stored."""
     page.locator("[data-tool=select]").click()
-    page.mouse.move(700, 400), page.mouse.down(), page.mouse.move(830, 480, steps=3), page.mouse.up()
+    page.mouse.move(700, 400)
+    page.mouse.down()
+    page.mouse.move(830, 480, steps=3)
+    page.mouse.up()
     page.get_by_role("button", name="Selection", exact=True).click()
     for tag in ("first", "second", "third"):
         page.get_by_label("Name or tag").fill(tag)

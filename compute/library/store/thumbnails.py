@@ -8,6 +8,7 @@ place of the detail, and every JPEG level.
 import math
 import os
 import threading
+import time
 from bisect import bisect_left
 from contextlib import ExitStack
 from itertools import pairwise
@@ -40,7 +41,11 @@ _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
 }
 _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
 _SIDES = (*SMALL_SIDES, *JPEG_SIDES)
-_SCATTERED_BYTES, _READ_WHOLE_BYTES, _PIECE_BYTES = 128 * 2**20, 512 * 2**20, 2**17
+_SCATTERED_BYTES, _PIECE_BYTES = 128 * 2**20, 2**17
+_SHARE_OF_MEMORY, _SECONDS_KEPT = (
+    1 / 16,
+    60,
+)  # the most that is read whole, and how long the system is trusted to keep it
 _SAMPLED = 200
 
 
@@ -63,7 +68,7 @@ class Thumbnails:
         }
         self._level_files = [*(f"{side}.rgb" for side in RAW_SIDES), _PLAIN if self.is_plain else DETAIL]
         self._fetched = np.zeros((len(_SIDES), self.count), bool)
-        self._read_whole: set[str] = set()
+        self._read_whole_until: dict[str, float] = {}
         if self.count and self._slots["index"][-1, -1] > len(self._jpegs):
             self.count = int(np.searchsorted(self._slots["index"][:, -1], len(self._jpegs), side="right"))
 
@@ -121,10 +126,14 @@ class Thumbnails:
 
         A window needs thousands of those, from all over their file. Reading it whole is quicker, unless it is huge.
         """
-        for name in self._level_files[: bisect_left(SMALL_SIDES, side) + 3]:
-            values = self._slots[name]
-            if CAN_ADVISE and name not in self._read_whole and _PIECE_BYTES < values.nbytes <= _READ_WHOLE_BYTES:
-                self._read_whole.add(name)
+        level, now = bisect_left(SMALL_SIDES, side), time.monotonic()
+        for name in self._level_files[level : level + 3] if CAN_ADVISE else ():
+            values, most = (
+                self._slots[name],
+                _SHARE_OF_MEMORY * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+            )
+            if now >= self._read_whole_until.get(name, now) and _PIECE_BYTES < values.nbytes <= most:
+                self._read_whole_until[name] = now + _SECONDS_KEPT
                 starts = np.arange(0, values.nbytes, _PIECE_BYTES)  # the system heeds advice for small pieces only
                 spans = np.column_stack([starts, np.minimum(starts + _PIECE_BYTES, values.nbytes)])
                 threading.Thread(target=advise_needed, args=(values, spans), daemon=True).start()
