@@ -125,3 +125,12 @@ def test_a_feature_space_opens_settled_the_second_time_and_the_papers_is_a_click
     assert canvas.locator("#canvas").get_attribute("data-steps") == "1"
     canvas.get_by_role("link", name="As in the paper").click()
     expect(canvas.get_by_label("The paper's springs alone")).to_be_checked()
+
+
+def test_a_callback_that_gets_no_answer_says_so(no_samples, browser, site):
+    with browser.new_page(base_url=site) as page:
+        page.goto("/collections")
+        page.get_by_role("heading", name="Add from this computer").wait_for()
+        page.route("**/_dash-update-component", lambda route: route.abort())
+        page.get_by_role("button", name="Add collection").click()
+        expect(page.locator("#message")).to_contain_text("The server cannot be reached.")

@@ -64,9 +64,13 @@ export function startDash() {
  */
 function reportFailure(callback, { error }) {
   if (!error || isLeaving || callback.clientside_function) return;
-  if (!(error instanceof Response)) say("The server cannot be reached.");
-  else if (error.status === 401) signInAgain();
-  else say(`The server answered ${error.status} ${error.statusText}.`);
+  if (error instanceof Response) {
+    if (error.status === 401) signInAgain();
+    else say(`The server answered ${error.status} ${error.statusText}.`);
+  } else if (String(error).includes("the server did not respond")) {
+    // Dash's other errors are its own, as for a callback of a page that has just been left.
+    say("The server cannot be reached.");
+  }
 }
 
 /** A reload leads to the sign-in page, and back here. The callback that was refused waits for ever. */
