@@ -64,14 +64,15 @@ def test_commands_and_the_server_write_no_device_id_and_contact_nobody(
     assert set((tmp_path / "contacted").read_text().split()) == {"127.0.0.1"}
 
 
-def test_a_dask_worker_writes_no_device_id(new_user, paint, index, run, tmp_path):
+def test_a_dask_worker_writes_no_device_id(new_user, paint, index, command_line, tmp_path):
     paint("a.png"), index()
     dask, port = Path(sys.executable).with_name("dask"), free_port()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     roles = (["scheduler", "--port", str(port)], ["worker", f"tcp://127.0.0.1:{port}", "--no-nanny"])
     cluster = [subprocess.Popen([dask, *role, *local], cwd=tmp_path) for role in roles]
     try:
-        assert run("features", "test", "embedding", "--scheduler", f"tcp://127.0.0.1:{port}").returncode == 0
+        command = ["features", "test", "embedding", "--scheduler", f"tcp://127.0.0.1:{port}"]
+        subprocess.run([*command_line, *command], check=True, cwd=tmp_path)
     finally:
         for process in cluster:
             kill_all(process.pid)

@@ -108,12 +108,12 @@ def pick(page):
 
 @pytest.fixture
 def click_figure(page):
-    """Click a figure once. Plotly reports the point that it shows a label for, and a redraw takes that label away."""
+    """Click a figure once. Plotly reports the point that it knows to be hovered, and a redraw makes it forget that."""
 
     def click(target):
         expect(page.locator("._dash-loading-callback, .dash-graph--pending")).to_have_count(0)
         target.hover(force=True)
-        expect(page.locator(".hoverlayer .hovertext")).not_to_have_count(0)
+        page.wait_for_function("[...document.querySelectorAll('.js-plotly-plot')].some((plot) => plot._hoverdata)")
         page.mouse.down(), page.mouse.up()
 
     return click

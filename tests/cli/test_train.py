@@ -61,7 +61,7 @@ def test_a_lab_trains_its_own_classes_and_goes_back(models, run, paint, index, f
 def test_trained_on_part_of_the_scenes_the_scores_beat_their_descriptors_on_the_rest(real_library, data):
     scenes = open_collection("scenes")
     embeddings, places = content_feature().look_up(scenes)
-    half = scenes.table[::2]
+    half = scenes.table.frame()[::2]
     paths = [str(data / "scenes" / file) for file in half["file"]]
     described = map_parallel(partial(describe_file, None), paths, on_crash=pytest.fail)
     pictures = [own | {"embedding": embeddings[place]} for own, place in zip(described, places[::2], strict=True)]

@@ -95,7 +95,7 @@ def index_collection(entry: Entry, progress: Progress, table: ParsedTable | None
         review_images(entry, progress)
     if entry.scored:
         score_images(entry, progress)
-    progress("Storing the columns", 0, 0)
+    progress("Storing the columns", indexed, indexed)
     open_collection(entry.id)  # which writes their file, so that no page has to
     return IndexReport(
         indexed=indexed,
