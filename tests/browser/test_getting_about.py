@@ -131,6 +131,6 @@ def test_a_callback_that_gets_no_answer_says_so(no_samples, browser, site):
     with browser.new_page(base_url=site) as page:
         page.goto("/collections")
         page.get_by_role("heading", name="Add from this computer").wait_for()
-        page.route("**/_dash-update-component", lambda route: route.abort())
+        page.route("**/_dash-update-component*", lambda route: route.abort())
         page.get_by_role("button", name="Add collection").click()
         expect(page.locator("#message")).to_contain_text("The server cannot be reached.")
