@@ -1,7 +1,6 @@
 """What happens once in a server process, under waitress or any other WSGI server."""
 
 import logging
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -24,8 +23,6 @@ from .rehearsal import rehearse
 logger = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_TIDYING = 5, 600
-# A frame takes the interpreter back after each of hundreds of thumbnails, and must not wait 5 ms each time.
-_SWITCH_SECONDS = 0.0005
 
 
 def check_settings() -> None:
@@ -49,7 +46,6 @@ def check_settings() -> None:
 
 def start_work() -> None:
     share_heaps()
-    sys.setswitchinterval(_SWITCH_SECONDS)
     offer_samples()
     _repeat(return_freed_memory, _SECONDS_BETWEEN_LOOKS)
     _repeat(resume_jobs, _SECONDS_BETWEEN_LOOKS)  # a killed job starts again also when nobody has a page open
