@@ -2,8 +2,6 @@
 
 import math
 import threading
-from bisect import bisect_left
-from collections import OrderedDict
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,7 +12,6 @@ from ..images.limits import ImageError
 from ..images.resize import shrink
 from ..library.collection import Collection
 from ..library.store.pyramids import DETAIL_SIDE, JPEG_SIDES
-from ..library.store.thumbnails import Thumbnails
 from ..paint.surface import STRETCH
 
 _CACHE_BYTES = 320 * 2**20
@@ -25,31 +22,6 @@ _originals: TTLCache[_Key, np.ndarray] = TTLCache(
     getsizeof=lambda pixels: min(pixels.nbytes, _CACHE_BYTES // 2),  # two always fit, however large
 )
 _originals_lock = threading.Lock()
-_SIDES = sorted({*JPEG_SIDES, *range(DETAIL_SIDE, JPEG_SIDES[-1], 16)})  # so that nearby zooms share one decode
-
-
-class _DecodedThumbnails:
-    """The latest decoded thumbnails, up to so many bytes. A window adds hundreds, for which cachetools is too slow."""
-
-    def __init__(self, most_bytes: int) -> None:
-        self._free, self._lock = most_bytes, threading.Lock()
-        self._pixels: OrderedDict[tuple[object, int, int], np.ndarray] = OrderedDict()
-
-    def __call__(self, thumbnails: Thumbnails, slot: int, side: float) -> np.ndarray:
-        if side <= DETAIL_SIDE:
-            return thumbnails.read(slot, side)
-        key = thumbnails.identity, slot, _SIDES[min(bisect_left(_SIDES, side), len(_SIDES) - 1)]
-        if (pixels := self._pixels.get(key)) is None:
-            pixels = thumbnails.read(slot, key[2])
-            with self._lock:
-                if self._pixels.setdefault(key, pixels) is pixels:
-                    self._free -= pixels.nbytes
-                while self._free < 0:
-                    self._free += self._pixels.popitem(last=False)[1].nbytes
-        return pixels
-
-
-_thumbnail = _DecodedThumbnails(96 * 2**20)
 
 
 def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> tuple[np.ndarray, bool]:
@@ -60,7 +32,7 @@ def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> 
     slot, full_side = int(collection.slots[row]), int(collection.longer_sides[row])
     # The thumbnail of a tiny image has less colour detail than its file, which shows only when it is much enlarged.
     if side <= (3 * DETAIL_SIDE if full_side <= DETAIL_SIDE else min(full_side, JPEG_SIDES[-1])):
-        return _thumbnail(collection.thumbnails, slot, side / STRETCH), False
+        return collection.thumbnails.read(slot, side / STRETCH), False
     # Powers of two, so that nearby zooms share one decode.
     side = min(full_side, 2 ** math.ceil(math.log2(side)))
     image = (collection.entry.packs, collection.paths[row], slot)  # a changed file gets a new slot
@@ -73,7 +45,7 @@ def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> 
         with suppress(ImageError):
             pixels = _keep(key, shrink(collection.read_original(row, side * 15 // 16), side))
     if pixels is None:
-        return _thumbnail(collection.thumbnails, slot, JPEG_SIDES[-1]), not wait
+        return collection.thumbnails.read(slot, JPEG_SIDES[-1]), not wait
     return pixels, False
 
 

@@ -57,7 +57,6 @@ class Thumbnails:
 
     def __init__(self, folder: Path, slots: int, *, in_passing: bool = False) -> None:
         self._unmapped, names = folder if in_passing else None, _slot_files(folder)
-        self.identity = object()  # for keys that must not keep the files mapped
         self.is_plain = _PLAIN in names
         self.count = min(slots, *(_file_size(folder / name) // _SLOT_BYTES[name] for name in names))
         self._scattered: dict[str, np.ndarray] = {}
