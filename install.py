@@ -22,7 +22,7 @@ def main(arguments: list[str]) -> str | None:
     python = ROOT / ".venv" / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     if not python.exists() and not _succeeds(sys.executable, "-m", "venv", str(ROOT / ".venv")):
         return "Python could not make .venv. On Debian and Ubuntu, install python3-venv first."
-    # Python compiles a module when it is first imported. Compiling them all would add a quarter to the size.
+    # Python compiles a module when it is first imported. Compiling them all would add time and size.
     install = (str(python), "-m", "pip", "install", "--only-binary", ":all:", "--no-compile")
     if not _succeeds(*install, "-r", str(ROOT / "requirements.txt")):
         print("The pinned versions could not be installed here. Trying the ranges of pyproject.toml.", file=sys.stderr)
