@@ -1,5 +1,6 @@
 import io
 import json
+import shutil
 import zipfile
 
 import numpy as np
@@ -10,6 +11,8 @@ from compute.errors import InputError
 from compute.library.annotations.kept_columns import keep_column
 from compute.library.jobs.progress import CancelledError
 from compute.library.store.database import connection
+from compute.library.vectors.extraction import compute_features
+from compute.library.vectors.registry import get_feature
 from compute.publishing import orders, tiles
 from compute.publishing.choices import NamedView, SiteOptions
 from compute.publishing.writing import write_folder
@@ -63,6 +66,18 @@ def test_only_what_is_shown_and_chosen_leaves_the_library(images, folder, home):
     )
     with pytest.raises(InputError, match="no column “tittle”"):
         files_of(named(), columns=["tittle"])
+
+
+def test_the_statement_counts_the_images_that_a_map_of_cells_leaves_out(images, folder, collection):
+    for number in range(3):
+        shutil.copy(folder / "private 0.jpg", folder / f"copy {number}.jpg")  # these share a cell
+    entry = collection().entry
+    compute_features(entry, [get_feature(entry, "prosemantic")], quiet)
+    site = orders.plan_site(named("hexmap", cell="200"), SiteOptions())
+    published = sum("/pictures/" in name for name, _ in site.files(quiet))
+    assert published <= 12 and f"This leaves out {15 - published} images" in site.statement()
+    whole = orders.plan_site(named("hexmap", show="grid"), SiteOptions(columns=["title"])).statement()
+    assert whole.lower().endswith("15 images, and these columns: title.")
 
 
 def test_pictures_from_the_web_carry_their_credits(images):
