@@ -6,16 +6,12 @@ for its turn, then "queued" while its process starts, and then "running".
 """
 
 import logging
-import os
 import sqlite3
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 from filelock import FileLock, Timeout
@@ -25,6 +21,7 @@ from ...settings import settings
 from ..store.catalogue import Entry, get_entry, list_entries
 from ..store.database import connection, transaction
 from ..store.home import library_folder, library_home
+from .launching import launch
 from .progress import CancelledError, Progress
 
 _SECONDS_TO_START = 20
@@ -102,7 +99,7 @@ def resume_jobs() -> None:
         for collection, restarts in due:
             _put(collection, "queued", restarts=restarts)
     for collection, _ in due:
-        _launch(collection)
+        threading.Thread(target=launch("worker", str(collection)).wait, daemon=True).start()
 
 
 def cancel_job(entry: Entry) -> None:
@@ -225,13 +222,3 @@ def _finish(collection: int, state: str, message: str) -> None:
         )
     except sqlite3.OperationalError as error:  # a full disk: the job then counts as killed, and is resumed
         logger.info("The job's outcome could not be stored: %s", error)
-
-
-def _launch(collection: int) -> None:
-    # This package is "compute" in a checkout and "imagescape.compute" in a notebook.
-    import_root = Path(__file__).parents[__name__.count(".")]
-    search_path = os.pathsep.join(filter(None, [str(import_root), os.environ.get("PYTHONPATH")]))
-    environment = os.environ | {"PYTHONPATH": search_path, "IMAGESCAPE_HOME": str(library_home())}
-    command = [sys.executable, "-P", "-m", f"{__name__.partition('.library.')[0]}.worker", str(collection)]
-    process = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
-    threading.Thread(target=process.wait, daemon=True).start()
