@@ -11,6 +11,9 @@ from contextvars import ContextVar
 SECONDS_UNASKED = 5.0
 """Work whose page has not asked for it this long is given up."""
 
+LOW_PRIORITY = 10
+"""The niceness of work that must not hold up requests. It equals that of a job's workers, so neither starves."""
+
 
 class AbandonedError(Exception):
     """Nobody waits for this work any more."""
@@ -56,8 +59,11 @@ def checkpoint(stage: str, share: float = 0.0) -> None:
         wait.stage, wait.share = stage, share
 
 
-def give_way() -> None:
-    """Lower this thread's priority for good, and that of threads it starts. Only Linux has one for each thread."""
+def give_way(thread: threading.Thread | None = None) -> None:
+    """Lower a thread's priority for good, by default this one's, and that of threads it starts.
+
+    Only Linux has a priority for each thread.
+    """
     if sys.platform == "linux":
-        with suppress(PermissionError):  # it is lower already
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+        with suppress(PermissionError, ProcessLookupError):  # it is lower already, or has ended
+            os.setpriority(os.PRIO_PROCESS, (thread or threading.current_thread()).native_id or 0, LOW_PRIORITY)

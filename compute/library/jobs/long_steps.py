@@ -17,6 +17,7 @@ from ...caches import MB
 from ...parallel import core_count
 from ...waiting import SECONDS_UNASKED, checkpoint, current_wait, give_way
 from ..store.home import atomic_write, library_folder, trim_folder
+from .step_process import run_apart
 
 Arguments = ParamSpec("Arguments")
 
@@ -50,6 +51,7 @@ def long_step(
     """Have a pure function of arrays and plain values run `in_turn`, and keep its result, where `is_long` says so.
 
     `is_long` gets the positional arguments. A result is known by the content of all arguments, so it is never stale.
+    If a page waits for it, it runs in another process.
     """
 
     def decorate(function: Callable[Arguments, np.ndarray]) -> Callable[Arguments, np.ndarray]:
@@ -64,12 +66,19 @@ def long_step(
             with _alone(path):
                 if (result := _stored(path)) is None:
                     with in_turn(stage):
-                        _store(path, result := function(*arguments, **named))
+                        step = functools.partial(_undecorated, call, *arguments, **named)
+                        _store(path, result := run_apart(stage, step) if current_wait() else step())
             return result
 
         return call
 
     return decorate
+
+
+def _undecorated(step: Callable[..., np.ndarray], /, *arguments: object, **named: object) -> np.ndarray:
+    """Call a long step as it was written. Pickle finds only the decorated function by its name."""
+    _has_turn.set(True)
+    return np.asarray(inspect.unwrap(step)(*arguments, **named))
 
 
 @contextmanager

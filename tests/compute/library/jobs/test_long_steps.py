@@ -1,13 +1,14 @@
 """Long layouts are bounded in number, shared, and given up when nobody waits."""
 
 import os
+import subprocess
 import sys
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import ClassVar
 
 import numpy as np
+import psutil
 import pytest
 
 from compute import waiting
@@ -15,50 +16,42 @@ from compute.errors import InputError
 from compute.layouts.background import plot_or_progress
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import Plot
-from compute.library.jobs import long_steps
+from compute.library.jobs import long_steps, step_process
 from compute.library.jobs.long_steps import in_turn, long_step
-from compute.waiting import Wait, checkpoint
+from compute.waiting import Wait
+from tests.gated_step import CRASHING, FAULTY, gated
 
 
 class Gate:
-    """A step that works until it is let through, and keeps a record."""
+    def __init__(self, folder):
+        self.folder = folder
+        (folder / "started").touch()
 
-    def __init__(self):
-        self.opened, self.started, self.ended, self.niceness = threading.Event(), [], [], None
+    def open(self):
+        (self.folder / "opened").touch()
 
-    def work(self, number):
-        self.started.append(number)
-        self.niceness = os.getpriority(os.PRIO_PROCESS, 0) if sys.platform == "linux" else 10
-        try:
-            while not self.opened.wait(0.01):
-                checkpoint("Working", 0.25)
-        finally:
-            self.ended.append(number)
-        if number == 13:
-            raise InputError("Unlucky.")
-        return np.arange(number)
+    def _record(self, column):
+        return [int(line.split()[column]) for line in (self.folder / "started").read_text().splitlines()]
 
-
-@long_step("Starting", lambda _: True)
-def gated(number):
-    return GatedView.gate.work(number)
+    started = property(lambda self: self._record(0))
+    processes = property(lambda self: self._record(1))
 
 
 class GatedView(MontageView):
     gate: ClassVar[Gate]
 
     def place(self, collection):
-        gated(self.columns)
+        assert gated(str(self.gate.folder), self.columns).tolist() == list(range(self.columns))
         return super().place(collection)
 
 
 @pytest.fixture
-def gate(paint, index, monkeypatch):
+def gate(paint, index, monkeypatch, tmp_path):
     paint("a.png"), index()
     monkeypatch.setattr(long_steps, "AT_ONCE", 2)
-    GatedView.gate = gate = Gate()
+    GatedView.gate = gate = Gate(tmp_path)
     yield gate
-    gate.opened.set()
+    gate.open()
 
 
 def ask(columns, *, is_new=False, **options):
@@ -78,8 +71,9 @@ def until(condition):
 def test_a_third_layout_waits_for_its_turn_and_each_says_how_far_it_is(gate):
     until(lambda: [ask(n).stage for n in (1, 2)] == ["Working"] * 2)
     until(lambda: [ask(n).stage for n in (1, 2, 3)][2] == "Waiting for other layouts to finish")
-    assert sorted(gate.started) == [1, 2] and ask(1).share == 0.25 and gate.niceness >= 10
-    gate.opened.set()
+    assert sorted(gate.started) == [1, 2] and ask(1).share == 0.25
+    assert sys.platform == "win32" or all(psutil.Process(own).nice() >= 10 for own in gate.processes)
+    gate.open()
     until(lambda: isinstance(ask(3), Plot))
     assert sorted(gate.started) == [1, 2, 3]
 
@@ -88,8 +82,8 @@ def test_a_layout_stops_when_nobody_asks_and_starts_again_when_someone_does(gate
     until(lambda: ask(1).stage == "Working")
     with monkeypatch.context() as hasty:
         hasty.setattr(waiting, "SECONDS_UNASKED", 0)
-        until(lambda: gate.ended)
-    gate.opened.set()
+        until(lambda: not psutil.pid_exists(gate.processes[0]))
+    gate.open()
     until(lambda: isinstance(ask(1), Plot))
     assert gate.started == [1, 1]
 
@@ -99,17 +93,65 @@ def test_a_layout_that_its_page_has_left_goes_on_for_another_who_needs_the_same_
     until(lambda: "same layout" in ask(1, sort="hue").stage and left.is_wanted_elsewhere())
     left._asked, left.stage = -1e9, ""
     until(lambda: isinstance(ask(1, sort="hue"), Wait) and left.stage == "Working")
-    gate.opened.set()
+    gate.open()
     until(lambda: isinstance(ask(1, sort="hue"), Plot))
     assert gate.started == [1]
 
 
-def test_a_fault_reaches_the_page_that_asks_later(gate):
-    until(lambda: ask(13).stage == "Working")
-    gate.opened.set()
-    with pytest.raises(InputError, match="Unlucky"):
-        until(lambda: not ask(13))
-    assert gate.started == [13]
+@pytest.mark.parametrize(("number", "message"), [(FAULTY, "Unlucky"), (CRASHING, "“Starting” was stopped by")])
+def test_a_fault_reaches_the_page_that_asks_later_and_the_next_layout_works(gate, number, message):
+    until(lambda: ask(number).stage == "Working")
+    gate.open()
+    with pytest.raises(InputError, match=message):
+        until(lambda: not ask(number))
+    until(lambda: isinstance(ask(1), Plot))
+    assert gate.started == [number, 1]
+
+
+def test_a_process_serves_the_next_step_too_unless_it_has_died_and_ends_when_it_is_idle(gate, monkeypatch):
+    gate.open()
+    for number in (1, 2):
+        until(lambda number=number: isinstance(ask(number), Plot))
+    first = psutil.Process(gate.processes[0])
+    first.kill()
+    until(lambda: has_ended(first) and (sys.platform != "linux" or first.num_threads() == 1))
+    monkeypatch.setattr(step_process, "SECONDS_IDLE", 0)
+    until(lambda: isinstance(ask(3), Plot))
+    assert gate.processes[0] == gate.processes[1] != gate.processes[2]
+    until(lambda: not psutil.pid_exists(gate.processes[2]))
+
+
+def test_a_step_ends_with_a_server_that_is_killed(gate, pytestconfig):
+    script = f"""
+from compute.waiting import Wait, working_for
+from tests.gated_step import gated
+wait = Wait()
+wait.is_wanted_elsewhere = lambda: True
+with working_for(wait):
+    gated({str(gate.folder)!r}, 1)"""
+    with subprocess.Popen([sys.executable, "-c", script], cwd=pytestconfig.rootpath) as server:
+        step = psutil.Process(until(lambda: gate.processes)[0])
+        server.kill()
+    until(lambda: has_ended(step))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
+def test_a_slow_layout_gives_way_though_it_has_no_long_step_and_its_request_does_not(gate):
+    class SlowView(MontageView):
+        def place(self, collection):
+            until(lambda: os.nice(0) >= 10)
+            return super().place(collection)
+
+    before, view = os.nice(0), SlowView(collection="test")
+    until(lambda: isinstance(plot_or_progress(view, run=None, seconds=0.02, is_new=False), Plot))
+    assert os.nice(0) == before
 
 
 @long_step("Drawing lots", lambda values: len(values) > 2)
