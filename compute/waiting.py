@@ -1,4 +1,4 @@
-"""Let long work that a page waits for say how far it is, and stop once nobody waits."""
+"""Let long work that a page waits for say how far it is, give way to urgent work, and stop once nobody waits."""
 
 import os
 import sys
@@ -13,6 +13,8 @@ SECONDS_UNASKED = 5.0
 
 LOW_PRIORITY = 10
 """The niceness of work that must not hold up requests. It equals that of a job's workers, so neither starves."""
+
+_QUICK_SECONDS = 0.2
 
 
 class AbandonedError(Exception):
@@ -36,6 +38,8 @@ class Wait:
 
 
 _wait: ContextVar[Wait | None] = ContextVar("wait", default=None)
+_working_since: dict[int, float] = {}
+_urgent: set[int] = set()
 
 
 def current_wait() -> Wait | None:
@@ -44,10 +48,12 @@ def current_wait() -> Wait | None:
 
 @contextmanager
 def working_for(wait: Wait) -> Iterator[None]:
-    token = _wait.set(wait)
+    token, thread = _wait.set(wait), threading.get_native_id()
+    _working_since[thread] = time.monotonic()
     try:
         yield
     finally:
+        del _working_since[thread]
         _wait.reset(token)
 
 
@@ -59,11 +65,24 @@ def checkpoint(stage: str, share: float = 0.0) -> None:
         wait.stage, wait.share = stage, share
 
 
-def give_way(thread: threading.Thread | None = None) -> None:
-    """Lower a thread's priority for good, by default this one's, and that of threads it starts.
+@contextmanager
+def urgent() -> Iterator[None]:
+    """Mark work that must be quick, such as a frame. Once two such overlap, the slow work of `working_for` gives way.
 
-    Only Linux has a priority for each thread.
+    It does not before that, because a lone user would then wait up to three times as long for a layout.
     """
+    _urgent.add(thread := threading.get_native_id())
+    try:
+        for worker, since in _working_since.copy().items() if len(_urgent) > 1 else ():
+            if time.monotonic() - since > _QUICK_SECONDS:
+                give_way(worker)
+        yield
+    finally:
+        _urgent.discard(thread)
+
+
+def give_way(thread: int | None = None) -> None:
+    """Lower a thread's priority for good, by default this one's. Only Linux has one for each thread."""
     if sys.platform == "linux":
         with suppress(PermissionError, ProcessLookupError):  # it is lower already, or has ended
-            os.setpriority(os.PRIO_PROCESS, (thread or threading.current_thread()).native_id or 0, LOW_PRIORITY)
+            os.setpriority(os.PRIO_PROCESS, thread or threading.get_native_id(), LOW_PRIORITY)

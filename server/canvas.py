@@ -20,6 +20,7 @@ from compute.render.overview import image_trace
 from compute.render.poster import BACKGROUNDS
 from compute.render.read_ahead import read_ahead
 from compute.render.travelling import can_travel, on_the_way
+from compute.waiting import urgent
 
 from .parameters import MAX_COORDINATE, number, posted_polygon, requested_plot, requested_selection, seen_plot
 
@@ -30,6 +31,7 @@ _MIN_EXTENT = 1e-5
 
 
 @routes.get("/frame")
+@urgent()
 def frame() -> Response:
     viewport, shown = _viewport(), number("shown", 0, 1, default=1)
     plot, wait = requested_plot(), "sharp" in request.args

@@ -6,18 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..library.store.home import library_home
-from ..waiting import AbandonedError, Wait, give_way, working_for
+from ..waiting import AbandonedError, Wait, working_for
 from .plots import Plot, make_plot
 from .view import View
-
-_QUICK_SECONDS = 0.2  # a layout that takes longer gives way to other requests
 
 
 @dataclass
 class _Task:
     wait: Wait = field(default_factory=Wait)
     result: Future[Plot] | None = None
-    thread: threading.Thread | None = None
 
 
 _tasks: dict[tuple[Path, View, str | None], _Task] = {}
@@ -38,12 +35,9 @@ def plot_or_progress(view: View, *, run: str | None, seconds: float, is_new: boo
         task.wait.ask()
         if is_new or task.result is None:
             task.result = Future()
-            task.thread = threading.Thread(target=_lay_out, args=(view, run, task.wait, task.result), daemon=True)
-            task.thread.start()
-        result, thread = task.result, task.thread
-    if not wait([result], min(seconds, _QUICK_SECONDS)).done:
-        give_way(thread)
-        wait([result], max(seconds - _QUICK_SECONDS, 0))
+            threading.Thread(target=_lay_out, args=(view, run, task.wait, task.result), daemon=True).start()
+        result = task.result
+    wait([result], seconds)
     task.wait.ask()
     if not result.done():
         return task.wait

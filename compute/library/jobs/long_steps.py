@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 
 from ...caches import MB
 from ...parallel import core_count
-from ...waiting import SECONDS_UNASKED, checkpoint, current_wait, give_way
+from ...waiting import SECONDS_UNASKED, checkpoint, current_wait
 from ..store.home import atomic_write, library_folder, trim_folder
 from .step_process import run_apart
 
@@ -28,15 +28,13 @@ _has_turn = ContextVar("has_turn", default=False)
 
 @contextmanager
 def in_turn(stage: str, *, is_long: bool = True) -> Iterator[None]:
-    """Run a long block as one of AT_ONCE in this library. If a page waits for it, it gives way to other requests."""
+    """Run a long block as one of AT_ONCE in this library."""
     if _has_turn.get() or not is_long:
         yield
         return
     places = [library_folder("locks") / f"layout-{number}" for number in range(AT_ONCE)]
     with _holding_any(places, lambda: checkpoint("Waiting for other layouts to finish")):
         checkpoint(stage)
-        if current_wait():
-            give_way()
         token = _has_turn.set(True)
         try:
             yield

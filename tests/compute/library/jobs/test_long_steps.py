@@ -18,7 +18,7 @@ from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import Plot
 from compute.library.jobs import long_steps, step_process
 from compute.library.jobs.long_steps import in_turn, long_step
-from compute.waiting import Wait
+from compute.waiting import Wait, urgent
 from tests.gated_step import CRASHING, FAULTY, gated
 
 
@@ -143,15 +143,15 @@ def has_ended(process):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
-def test_a_slow_layout_gives_way_though_it_has_no_long_step_and_its_request_does_not(gate):
-    class SlowView(MontageView):
-        def place(self, collection):
-            until(lambda: os.nice(0) >= 10)
-            return super().place(collection)
-
-    before, view = os.nice(0), SlowView(collection="test")
-    until(lambda: isinstance(plot_or_progress(view, run=None, seconds=0.02, is_new=False), Plot))
-    assert os.nice(0) == before
+def test_a_slow_layout_gives_way_once_two_frames_overlap_and_not_to_one(gate, monkeypatch):
+    monkeypatch.setattr(waiting, "_QUICK_SECONDS", 0)
+    until(lambda: ask(1).stage == "Working")
+    layouts, usual = list(waiting._working_since), os.nice(0)
+    with urgent():
+        assert os.getpriority(os.PRIO_PROCESS, layouts[-1]) == usual
+        with ThreadPoolExecutor(1) as other:
+            assert other.submit(urgent()(lambda: os.nice(0))).result() == usual
+    assert os.getpriority(os.PRIO_PROCESS, layouts[-1]) == max(usual, 10)
 
 
 @long_step("Drawing lots", lambda values: len(values) > 2)
