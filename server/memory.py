@@ -3,15 +3,20 @@
 import ctypes
 import platform
 
+from compute.caches import MB
 from compute.library.store.memory_maps import release_scattered
 
-_M_ARENA_MAX, _ARENAS = -8, 2
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
-def share_heaps() -> None:
-    """Call it before threads start. Each would get a heap of its own, which stays as large as it has ever been."""
+def tune_heaps() -> None:
+    """Call it before threads start. Each would get a heap of its own, which stays as large as it has ever been.
+
+    A frame's buffers also stay in the heap for the next. Getting them anew from the system costs a quarter of its time.
+    """
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, _ARENAS)
+        for option, value in {_M_ARENA_MAX: 2, _M_MMAP_THRESHOLD: 24 * MB, _M_TRIM_THRESHOLD: 64 * MB}.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def return_freed_memory() -> None:

@@ -17,7 +17,7 @@ from compute.search.fetching import expire_searches
 from compute.settings import settings
 
 from .accounts import list_users
-from .memory import return_freed_memory, share_heaps
+from .memory import return_freed_memory, tune_heaps
 from .rehearsal import rehearse
 
 logger = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ def check_settings() -> None:
 
 
 def start_work() -> None:
-    share_heaps()
+    tune_heaps()
     offer_samples()
     _repeat(return_freed_memory, _SECONDS_BETWEEN_LOOKS)
     _repeat(resume_jobs, _SECONDS_BETWEEN_LOOKS)  # a killed job starts again also when nobody has a page open
