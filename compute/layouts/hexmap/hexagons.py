@@ -48,9 +48,9 @@ def fitted_plane(values: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     None if all values are the same.
     """
     centred = values - values[0]
-    if np.abs(centred).max() < _SAME:
+    if max(centred.max(), -centred.min()) < _SAME:
         return None
-    centred = centred - centred.mean(axis=0)
+    centred -= centred.mean(axis=0)
     plane = np.linalg.eigh((centred.T @ centred).astype(np.float64))[1][:, ::-1][:, :2]
     plane = plane * np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
     places = values @ plane
