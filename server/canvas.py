@@ -8,7 +8,7 @@ from flask import Blueprint, Response, jsonify, request
 from werkzeug.datastructures import MultiDict
 
 from compute.errors import InputError
-from compute.images.encode import encode_jpeg
+from compute.images.encode import encode_frame
 from compute.layouts.placement import Landmark
 from compute.layouts.plots import Plot, make_plot, parse_view
 from compute.library.annotations.selections import store_selection
@@ -40,9 +40,8 @@ def frame() -> Response:
         shown_plot, viewport, background=_background(), selected=requested_selection(), wait=wait, shown=shown
     )
     # At double density, coarser colour and a lower quality cannot be seen, and save most of the time.
-    jpeg = (
-        encode_jpeg(drawn.pixels, quality=80, full_colour=False) if viewport.density >= 2 else encode_jpeg(drawn.pixels)
-    )
+    is_dense = viewport.density >= 2
+    jpeg = encode_frame(drawn.pixels, quality=80 if is_dense else 90, full_colour=not is_dense)
     if not (drawn.can_sharpen or shown_plot is not plot or plot.view.is_live):
         read_ahead(plot, viewport)
     response = Response(jpeg, mimetype="image/jpeg")
