@@ -56,6 +56,8 @@ def _card(entry: Entry, job: Job | None) -> Component:
     buttons = [
         page_link("Open", href=link, className="btn btn-sm btn-primary"),
         html.Button("Metadata", id=action("metadata", entry.id), className="btn btn-sm btn-quiet"),
+    ]
+    tools = [
         icon_button("arrow-clockwise", "Refresh", id=action("refresh", entry.id)),
         html.A(
             icon("download"),
@@ -74,9 +76,11 @@ def _card(entry: Entry, job: Job | None) -> Component:
         html.H2(entry.name),
         html.P(source, className="source", title=source),
         html.Div(state, className="state"),
+        html.Div(buttons, className="actions"),
+        html.Div(tools, className="card-tools"),
     ]
     return html.Article(
-        [page_link(cover, href=link), html.Div([*body, html.Div(buttons, className="actions")])],
+        [page_link(cover, href=link), html.Div(body)],
         className="collection-card",
         key=str(entry.id),
     )
