@@ -134,17 +134,29 @@ def _source(collection: Collection) -> Source:
     def read_many(rows: np.ndarray) -> list[np.ndarray]:
         return [read(row) for row in rows.tolist()]
 
-    pictures, workers = list[np.ndarray](), min(core_count(), 8) if side > DETAIL_SIDE else 1
+    if count == 1:
+        picture = read(0)
+        return Source(_sheet(picture.reshape(-1), [picture.shape]), len(offline))
+    # Each batch is copied as it comes, so that the pictures are never all in memory twice.
+    pixels, shapes, end = np.empty(count * side * side * 3, np.uint8), [], 0
+    workers = min(core_count(), 8) if side > DETAIL_SIDE else 1
     is_long = np.square(np.minimum(collection.longer_sides, side), dtype=float).sum() > _MANY_PIXELS
     with (
         in_turn(_READING, is_long=is_long),
         ThreadPoolExecutor(workers, initializer=give_way if is_long else None) as threads,
     ):
         for batch in threads.map(read_many, np.array_split(np.arange(count), 64)):  # leaving it cancels the rest
-            pictures += batch
-            checkpoint(_READING, len(pictures) / count)
-    sizes = np.array([(picture.size, picture.shape[1], picture.shape[0]) for picture in pictures], np.int64)
+            for picture in batch:
+                pixels[end : end + picture.size] = picture.reshape(-1)
+                end += picture.size
+                shapes.append(picture.shape)
+            checkpoint(_READING, len(shapes) / count)
+    pixels.resize(end, refcheck=False)
+    return Source(_sheet(pixels, shapes), len(offline))
+
+
+def _sheet(pixels: np.ndarray, shapes: list[tuple[int, ...]]) -> Sheet:
+    sizes = np.array([(height * width * 3, width, height) for height, width, _ in shapes], np.int64)
     sizes[:, 0] = np.cumsum(sizes[:, 0]) - sizes[:, 0]
-    pixels = np.concatenate(pictures, axis=None) if count > 1 else pictures[0].reshape(-1)
     pixels.flags.writeable = False
-    return Source(Sheet(pixels, sizes), len(offline))
+    return Sheet(pixels, sizes)
