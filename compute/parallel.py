@@ -32,6 +32,10 @@ def core_count() -> int:
     return min(os.cpu_count() or 1, 61)  # Windows cannot wait on more processes than this
 
 
+THREADS = min(core_count(), 8)
+"""How many threads share the work on one picture or one request."""
+
+
 def map_parallel(
     function: Callable[[Item], Result],
     items: Iterable[Item],

@@ -11,12 +11,11 @@ from itertools import chain, pairwise
 import cv2
 import numpy as np
 
-from ..parallel import core_count
+from ..parallel import THREADS
 
 _REDUCTIONS = ((4, cv2.IMREAD_REDUCED_GRAYSCALE_4), (2, cv2.IMREAD_REDUCED_GRAYSCALE_2))  # colour is another bit
 _FRAME_HEADER = slice(158, 167)  # where OpenCV puts it, after the two tables of quantisation
 _HEIGHT, _SCAN_HEADER_BYTES, _LONGEST_RESTART_INTERVAL = slice(163, 165), 14, 65535
-_THREADS = min(core_count(), 8)
 
 
 def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = True, compact: bool = False) -> bytes:
@@ -38,9 +37,9 @@ def encode_frame(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = T
     """
     (height, width), block = pixels.shape[:2], 8 if full_colour else 16
     across, down = math.ceil(width / block), math.ceil(height / block)
-    rows = min(math.ceil(down / _THREADS), _LONGEST_RESTART_INTERVAL // across)
+    rows = min(math.ceil(down / THREADS), _LONGEST_RESTART_INTERVAL // across)
     bands = (pixels[top : top + rows * block] for top in range(0, height, rows * block))
-    with ThreadPoolExecutor(_THREADS) as threads:
+    with ThreadPoolExecutor(THREADS) as threads:
         first, *others = threads.map(partial(encode_jpeg, quality=quality, full_colour=full_colour), bands)
     scan = first.index(b"\xff\xda", _FRAME_HEADER.stop)
     parts = [first[: _HEIGHT.start], struct.pack(">H", height), first[_HEIGHT.stop : scan]]

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..features.slices import Sheet, Slices, cut, hue_spread
 from ..images.limits import ImageError
 from ..images.resize import shrink
-from ..parallel import core_count
+from ..parallel import THREADS
 from ..waiting import checkpoint, give_way
 from .collection import Collection
 from .jobs.long_steps import in_turn
@@ -139,7 +139,7 @@ def _source(collection: Collection) -> Source:
         return Source(_sheet(picture.reshape(-1), [picture.shape]), len(offline))
     # Each batch is copied as it comes, so that the pictures are never all in memory twice.
     pixels, shapes, end = np.empty(count * side * side * 3, np.uint8), [], 0
-    workers = min(core_count(), 8) if side > DETAIL_SIDE else 1
+    workers = THREADS if side > DETAIL_SIDE else 1
     is_long = np.square(np.minimum(collection.longer_sides, side), dtype=float).sum() > _MANY_PIXELS
     with (
         in_turn(_READING, is_long=is_long),

@@ -14,13 +14,11 @@ from ..paint.pictures import draw_part
 from ..paint.shapes import Shape
 from ..paint.surface import FADE, Surface
 from ..paint.viewport import Colour, Viewport
-from ..parallel import core_count
+from ..parallel import THREADS
 from .grid_lines import draw_grid
 from .large_glyphs import uncovered
 from .sources import image_pixels
 from .thumbnail_painter import ThumbnailPainter
-
-_THREADS = min(core_count(), 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,14 +114,14 @@ def _faded_rows(plot: Plot, selected: np.ndarray | None) -> np.ndarray:
 def _draw_glyphs(surface: Surface, plot: Plot, wait: bool) -> bool:
     """Draw the small glyphs in bands, and then the large ones. Returns whether originals would add detail."""
     painter = plot.placement.painter(surface, plot.collection) or ThumbnailPainter(surface, plot)
-    edges = np.unique(np.linspace(0, surface.viewport.height, _THREADS + 1).astype(int)).tolist()
+    edges = np.unique(np.linspace(0, surface.viewport.height, THREADS + 1).astype(int)).tolist()
     blurred = painter.blurred()
     can_sharpen = bool(len(blurred)) and not wait
     # Both steps release the GIL. Large glyphs are pasted here, in order, as they may overlap.
-    with ThreadPoolExecutor(_THREADS) as threads:
+    with ThreadPoolExecutor(THREADS) as threads:
         left_out = np.unique(np.vstack(list(threads.map(painter.draw_band, edges, edges[1:]))), axis=0)
         large = uncovered(np.vstack([left_out, blurred]) if wait else left_out, surface.viewport).tolist()
-        size = 1 + len(large) // (8 * _THREADS)
+        size = 1 + len(large) // (8 * THREADS)
         batches = (large[start : start + size] for start in range(0, len(large), size))
         for patches in threads.map(partial(_scale_large_glyphs, surface, plot, wait), batches):
             for place, pixels, has_more_detail in patches:
