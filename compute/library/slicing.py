@@ -12,7 +12,7 @@ from ..features.slices import Sheet, Slices, cut, hue_spread
 from ..images.limits import ImageError
 from ..images.resize import shrink
 from ..parallel import THREADS
-from ..waiting import checkpoint, give_way
+from ..waiting import checkpoint, current_wait, give_way
 from .collection import Collection
 from .jobs.long_steps import in_turn
 from .store.pyramids import DETAIL_SIDE, JPEG_SIDES, SMALL_SIDES
@@ -143,7 +143,7 @@ def _source(collection: Collection) -> Source:
     is_long = np.square(np.minimum(collection.longer_sides, side), dtype=float).sum() > _MANY_PIXELS
     with (
         in_turn(_READING, is_long=is_long),
-        ThreadPoolExecutor(workers, initializer=give_way if is_long else None) as threads,
+        ThreadPoolExecutor(workers, initializer=give_way if is_long and current_wait() else None) as threads,
     ):
         for batch in threads.map(read_many, np.array_split(np.arange(count), 64)):  # leaving it cancels the rest
             for picture in batch:
