@@ -42,10 +42,8 @@ _SLOT_SHAPES: dict[str, tuple[type, tuple[int, ...]]] = {
 _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind, shape) in _SLOT_SHAPES.items()}
 _SIDES = (*SMALL_SIDES, *JPEG_SIDES)
 _SCATTERED_BYTES, _PIECE_BYTES = 128 * 2**20, 2**17
-_SHARE_OF_MEMORY, _SECONDS_KEPT = (
-    1 / 16,
-    60,
-)  # the most that is read whole, and how long the system is trusted to keep it
+_READ_WHOLE_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 16 if CAN_ADVISE else 0
+_SECONDS_KEPT = 60  # how long the system is trusted to keep what was read whole
 _SAMPLED = 200
 
 
@@ -127,12 +125,9 @@ class Thumbnails:
         A window needs thousands of those, from all over their file. Reading it whole is quicker, unless it is huge.
         """
         level, now = bisect_left(SMALL_SIDES, side), time.monotonic()
-        for name in self._level_files[level : level + 3] if CAN_ADVISE else ():
-            values, most = (
-                self._slots[name],
-                _SHARE_OF_MEMORY * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
-            )
-            if now >= self._read_whole_until.get(name, now) and _PIECE_BYTES < values.nbytes <= most:
+        for name in self._level_files[level : level + 3]:
+            values = self._slots[name]
+            if now >= self._read_whole_until.get(name, now) and _PIECE_BYTES < values.nbytes <= _READ_WHOLE_BYTES:
                 self._read_whole_until[name] = now + _SECONDS_KEPT
                 starts = np.arange(0, values.nbytes, _PIECE_BYTES)  # the system heeds advice for small pieces only
                 spans = np.column_stack([starts, np.minimum(starts + _PIECE_BYTES, values.nbytes)])
