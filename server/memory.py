@@ -12,7 +12,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 def tune_heaps() -> None:
     """Call it before threads start. Each would get a heap of its own, which stays as large as it has ever been.
 
-    A frame's buffers also stay in the heap for the next. Getting them anew from the system costs a quarter of its time.
+    A frame's buffers also stay in the heap for the next, which saves about a sixth of its time.
     """
     if platform.libc_ver()[0] == "glibc":
         for option, value in {_M_ARENA_MAX: 2, _M_MMAP_THRESHOLD: 24 * MB, _M_TRIM_THRESHOLD: 64 * MB}.items():
