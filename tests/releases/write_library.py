@@ -52,6 +52,7 @@ def store_work(top):
         database.execute("INSERT INTO saved_views VALUES (1, 'Hues', '/plots', ?)", [json.dumps({"sort": "hue"})])
         database.execute("INSERT INTO tags SELECT id, 'tag ' || id FROM images WHERE problem IS NULL")
         database.execute("INSERT INTO kept_values SELECT id, 'group', 'g' || id, 0 FROM images WHERE problem IS NULL")
+        database.execute("INSERT INTO predictions SELECT 'class', id, 'in', 0.5 FROM images WHERE problem IS NULL")
         database.execute("UPDATE collections SET revision = revision + 1")
     (top / "board.csv").write_bytes(client.get("/board/scores.csv").data)
 
@@ -61,12 +62,13 @@ def main(out):
         top, photos = Path(folder), Path(folder, "photos")
         os.environ["IMAGESCAPE_HOME"] = str(top / "home")
         write_originals(photos)
-        indexing = ("index", photos, "--metadata", photos / "metadata.csv", "--naturalness", "--json")
+        indexing = ("index", photos, "--metadata", photos / "metadata.csv", "--review", "--json")
         run(*indexing)
         run("features", "photos", "own", "--vectors", photos / "metadata.csv")
         for kind in ("own", "embedding", "concepts", "prosemantic", "gabor"):
             run("features", "photos", kind, "--out", top / f"{kind}.npz")
         run("mark", "photos", "in", "0.png", "1.png"), run("mark", "photos", "out", "2.png")
+        run("audit", "photos", "--out", top / "audit.csv")
         store_work(top)
         run("table", "photos", "--out", top / "table.csv")
         (top / "index.json").write_text(run(*indexing))
