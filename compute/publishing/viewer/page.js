@@ -3,6 +3,8 @@ import { byId, FOLDER, load, make, pictureOf, recordOf } from "./data.js";
 import { Plot } from "./plot.js";
 import { search } from "./search.js";
 
+const REMEMBER_EVERY_MS = 400;
+
 /** @type {Site} */
 let site;
 /** @type {Plot} */
@@ -12,6 +14,9 @@ let pointed;
 let [pointings, stepped] = [0, -1];
 /** @type {number | null} The image whose record is open. */
 let opened = null;
+/** The timer that will write the address, or 0. */
+let remembering = 0;
+let lastPointer = "";
 
 async function start() {
   site = await load("site");
@@ -24,7 +29,7 @@ async function start() {
   byId("record").onclick = (/** @type {Event} */ { target }) => target === byId("record") && byId("record").close();
   byId("record").onclose = () => {
     opened = null;
-    remember();
+    rememberSoon();
   };
   addEventListener("hashchange", followLink);
   followLink();
@@ -38,7 +43,14 @@ function followLink() {
   if (Number.isInteger(image) && image >= 0 && image < site.images) openRecord(image);
 }
 
+/** Safari allows 100 changes of the address in 10 seconds, and a key that is held down moves the plot more often. */
+function rememberSoon() {
+  remembering ||= setTimeout(remember, REMEMBER_EVERY_MS);
+}
+
 function remember() {
+  clearTimeout(remembering);
+  remembering = 0;
   const image = opened === null ? "" : `&image=${opened}`;
   history.replaceState(null, "", `#view=${byId("views").value}&at=${plot.place}${image}`);
 }
@@ -63,11 +75,15 @@ function showView(place) {
   stepped = -1;
   byId("caption").textContent = plot.view.caption;
   byId("credit").textContent = [site.credit, plot.view.notice].filter(Boolean).join(" · ");
-  plot.map.on("moveend", remember);
+  plot.map.on("moveend", rememberSoon);
   plot.map.on("movestart mouseout", () => point());
-  plot.map.on("mousemove", (/** @type {any} */ event) => point(plot.boxAt(event.latlng)));
+  plot.map.on("mousemove", (/** @type {any} */ { containerPoint, latlng }) => {
+    // A browser also reports a move when the plot shifts under a pointer at rest, which must not undo a key's step.
+    if (String(containerPoint) !== lastPointer) point(plot.boxAt(latlng));
+    lastPointer = String(containerPoint);
+  });
   plot.map.on("click", async (/** @type {any} */ event) => openRecord((await plot.boxAt(event.latlng))?.[4]));
-  if (!place) remember();
+  if (!place) rememberSoon();
   search(site, plot, choose);
 }
 
@@ -126,7 +142,7 @@ async function openRecord(image) {
   Object.assign(byId("original"), { hidden: !original, href: `${FOLDER}/${original}` });
   if (!byId("record").open) byId("record").showModal();
   opened = image;
-  remember();
+  rememberSoon();
 }
 
 addEventListener("unhandledrejection", ({ reason }) => (byId("caption").textContent = reason.message));
