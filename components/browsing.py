@@ -1,11 +1,12 @@
 """In the inspector: step through the selection, tag the image, and see it at the size of the window."""
 
+import json
 from typing import Any
 
 import dash_bootstrap_components as dbc
 import numpy as np
 import pandas as pd
-from dash import ALL, Input, Output, State, callback, ctx, html
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -20,6 +21,10 @@ from .canvas import INSPECTED, SCENE, SELECTION, Scene
 from .widgets import Children, attributes, icon, icon_button, in_browser, notice
 
 PICTURE, TITLE = "full-picture", "full-title"
+PORTRAYED = "portrayed"
+"""A store of the image whose picture the inspector shows. On a slow connection it lags behind INSPECTED."""
+
+_TAG_CHANGE = "tag-change"
 
 
 def layout() -> Component:
@@ -42,7 +47,22 @@ def layout() -> Component:
         class_name="full-window",
     )
     line = html.Div([previous, html.Label([html.Span("Its tag", className="visually-hidden"), tag]), following])
-    return html.Div([line, html.Div(id="image-tags"), window], id="browsing", className="browsing")
+    stores = dcc.Store(PORTRAYED), dcc.Store(_TAG_CHANGE)
+    return html.Div([line, html.Div(id="image-tags"), window, *stores], id="browsing", className="browsing")
+
+
+def tag_list(collection: int, image: int) -> Component:
+    """Build an image's tags, each a button that removes it."""
+    return html.Div(_chips(collection, image), id={"tags-of": image})
+
+
+def _chips(collection: int, image: int) -> list[Children]:
+    def chip(tag: str) -> Component:
+        removal = json.dumps([_TAG_CHANGE, {"collection": collection, "image": image, "tag": tag, "present": False}])
+        label = f"Remove the tag {tag}"
+        return html.Button([tag, icon("x")], className="tag", **attributes(aria_label=label, data_send=removal))
+
+    return list(map(chip, tags_of(image)))
 
 
 in_browser("returnTrue", Output("full-window", "is_open"), Input("portrait", "n_clicks"), prevent_initial_call=True)
@@ -62,7 +82,7 @@ def step(_clicks: object, inspected: dict[str, Any] | None, selection: str | Non
         raise PreventUpdate
     view = parse_view(scene["query"] | {"view": scene["view"]})
     plot = make_plot(view, revision=scene["revision"], run=scene["query"].get("run"))
-    rows, by = pd.unique(plot.placement.rows), ctx.triggered_id["step"]
+    rows, by = pd.unique(plot.placement.rows[plot.placement.reading_order]), ctx.triggered_id["step"]
     here = next(iter(np.flatnonzero(plot.collection.ids[rows] == inspected.get("image"))), -1)
     ahead = np.roll(rows, -here - 1) if by > 0 else np.roll(rows, -max(here, 0))[::-1]
     is_selected = plot.chosen_rows(load_selection(selection or ""))[ahead]
@@ -70,44 +90,23 @@ def step(_clicks: object, inspected: dict[str, Any] | None, selection: str | Non
     return {"collection": source.entry.id, "image": int(source.ids[row])}
 
 
-@callback(
-    Output("image-tags", "children"),
-    Output("image-tag", "value"),
-    Input(INSPECTED, "data"),
+in_browser(
+    "submitTag",
     Input("image-tag", "n_submit"),
-    Input({"untag": ALL}, "n_clicks"),
     State("image-tag", "value"),
+    State(PORTRAYED, "data"),
     prevent_initial_call=True,
 )
-def change_tags(
-    inspected: dict[str, Any] | None, _submits: int, _clicks: object, typed: str | None
-) -> tuple[Children, str]:
-    if not inspected or "image" not in inspected:
-        return None, ""
-    entry, ids, is_adding = (
-        get_entry(inspected["collection"]),
-        np.array([inspected["image"]]),
-        ctx.triggered_id == "image-tag",
-    )
-    problem = None
-    if is_adding or (isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]):
-        try:
-            set_tag(
-                entry,
-                (typed or "") if is_adding else bytes.fromhex(ctx.triggered_id["untag"]).decode(),
-                ids,
-                present=is_adding,
-            )
-            jobs.wake()
-        except InputError as error:
-            problem = notice(str(error), "danger")
-    chips = [
-        html.Button(
-            [tag, icon("x")],
-            id={"untag": tag.encode().hex()},
-            className="tag",
-            **attributes(aria_label=f"Remove the tag {tag}"),
-        )
-        for tag in tags_of(inspected["image"])
-    ]
-    return [*chips, problem], (typed or "") if problem else ""
+
+
+@callback(Input(_TAG_CHANGE, "data"), prevent_initial_call=True)
+def change_tag(change: dict[str, Any]) -> None:
+    """Add or remove one tag of the image that was on screen. Nothing is upstream, so no change is held back."""
+    collection, image, problem = change["collection"], change["image"], None
+    try:
+        set_tag(get_entry(collection), change["tag"], np.array([image]), present=change["present"])
+        jobs.wake()
+    except InputError as error:
+        problem = notice(str(error), "danger")
+        set_props("image-tag", {"value": change["tag"]})
+    set_props({"tags-of": image}, {"children": [*_chips(collection, image), problem]})

@@ -2,13 +2,13 @@
 
 from typing import Any, TypedDict
 
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
 from compute.layouts.plots import Plot, parse_view, plot_as_seen
 from compute.library.annotations.selections import load_selection
 from compute.library.jobs.scheduling import list_jobs, start_job
-from compute.library.store.catalogue import get_entry, image_count
+from compute.library.store.catalogue import get_entry
 from compute.library.vectors.extraction import request_features
 from compute.library.vectors.registry import computed_features
 from compute.render.composing import compose
@@ -24,8 +24,10 @@ from .widgets import Children, address, attributes, empty_state, in_browser, pag
 
 SCENE, SELECTION, INSPECTED, RELOAD = "scene", "selection", "inspected", "scene-reload"
 FIGURE = "scene-figure"
+PLOT_STATE = "plot-state"
+"""A store that says whether the plot on screen is the one that the controls describe. See page/redrawing.js."""
+
 COLLECTION, CONTROLS = "plotted-collection", Controls("plot")
-_GROWTH_WORTH_SHOWING = 1.15
 _KEYS = (
     "Image canvas. Arrow keys pan, plus and minus zoom, 0 shows everything, "
     "N and P inspect the next and previous image, and Escape clears the selection."
@@ -33,7 +35,10 @@ _KEYS = (
 
 
 class Scene(TypedDict):
-    """What the browser needs to know of a plot. It fetches the pixels itself. `link` is for the address bar."""
+    """What the browser needs to know of a plot. It fetches the pixels itself.
+
+    `link` is for the address bar. `arriving` is true while the results of a web search are still coming in.
+    """
 
     view: str
     query: dict[str, str]
@@ -51,6 +56,7 @@ class Scene(TypedDict):
     stand_in: str
     summary: dict[str, Any]
     live: bool
+    arriving: bool
     travels: bool
     closest: float
 
@@ -69,6 +75,7 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         view=plot.view.kind,
         query=query | {"run": run} if run else query,
         live=bool(run),
+        arriving=entry.kind == "search" and (job := list_jobs().get(entry.id)) is not None and job.active,
         link=link,
         travels=can_travel(plot),
         closest=closest_zoom(plot),
@@ -115,7 +122,20 @@ def surface() -> Component:
 
 
 def stores(selection: str) -> list[Children]:
-    return [*map(dcc.Store, (SCENE, FIGURE, INSPECTED, RELOAD)), dcc.Store(SELECTION, data=selection)]
+    return [
+        *map(dcc.Store, (SCENE, FIGURE, INSPECTED, RELOAD)),
+        dcc.Store(SELECTION, data=selection),
+        dcc.Store(PLOT_STATE, data={"isAsked": True, "isCurrent": False}),
+    ]
+
+
+def needs_plot(*controls: str) -> None:
+    """Disable these controls whenever the plot is missing, or is not yet the one that the page's options describe.
+
+    Call it once, on import, for every control whose callback acts on the scene.
+    """
+    for control in controls:
+        in_browser("isPlotOutdated", Output(control, "disabled"), Input(PLOT_STATE, "data"))
 
 
 in_browser(
@@ -146,20 +166,3 @@ def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
     reason = (job and job.message) or "None of its files could be read as an image."
     link = page_link("Go to Collections", href=address("/collections"), className="btn btn-primary")
     return empty_state("images", "This collection has no images", html.P(reason), link)
-
-
-@callback(
-    Output(RELOAD, "data"),
-    Input(jobs.COLLECTIONS, "data"),
-    Input(jobs.PROGRESS, "data"),
-    State(SCENE, "data", allow_optional=True),
-    prevent_initial_call=True,
-)
-def follow_collection(_collections: object, progress: list[list[Any]], scene: Scene | None) -> Any:
-    """Redraw when the collection changes; while it is being indexed, only when it has grown noticeably."""
-    if not scene or (entry := get_entry(scene["collection"])).revision == scene["revision"]:
-        return no_update
-    is_indexing = any(collection == entry.id for collection, *_ in progress)
-    if is_indexing and image_count(entry) < (scene["images"] + scene["hidden"]) * _GROWTH_WORTH_SHOWING:
-        return no_update
-    return entry.revision

@@ -64,21 +64,28 @@ def show_chips(text: str, collection: int) -> Children:
         with_copies = json.dumps([_TEXT, write_filter([*clauses, Clause(HIDDEN, "=", ("yes", "no"))])])
         offer = f"Show {counted(int(opened.hidden.sum()), 'hidden copy')}"
         chips.append(html.Button(offer, className="link-button", **attributes(data_preset=with_copies)))
-    for number, clause in enumerate(clauses):
+    for clause in dict.fromkeys(clauses):
         words = clause.describe(opened.table)
         label = attributes(aria_label=f"Remove the filter {words}")
         chips.append(
             html.Button(
-                [html.Span(words), icon("x")], id={"filter": number}, className="filter-chip", title=words, **label
+                [html.Span(words), icon("x")], id=_chip_id(clause), className="filter-chip", title=words, **label
             )
         )
     return chips
 
 
-@callback(Input({"filter": ALL}, "n_clicks"), State(_TEXT, "value"), prevent_initial_call=True)
-def remove_filter(clicks: list[int | None], text: str) -> None:
-    if any(clicks):
-        kept = [clause for clause, clicked in zip(parse_filter(text), clicks, strict=True) if not clicked]
+def _chip_id(clause: Clause) -> dict[str, str]:
+    return {"filter": str(clause).encode().hex()}
+
+
+@callback(
+    Input({"filter": ALL}, "n_clicks"), State({"filter": ALL}, "id"), State(_TEXT, "value"), prevent_initial_call=True
+)
+def remove_filter(clicks: list[int | None], chips: list[dict[str, str]], text: str) -> None:
+    """Remove the filters whose chips were clicked. The chips may be older than the text, so each names its clause."""
+    if clicked := [chip for chip, count in zip(chips, clicks, strict=True) if count]:
+        kept = [clause for clause in parse_filter(text) if _chip_id(clause) not in clicked]
         set_props(_TEXT, {"value": write_filter(kept)})
 
 

@@ -1,13 +1,12 @@
 """The line under a plot: what it shows, the tools, and the ways out of it."""
 
-from urllib.parse import urlencode
-
 import dash_bootstrap_components as dbc
 import numpy as np
-from dash import Input, Output, State, callback, html
+from dash import ALL, Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
-from compute.layouts.plots import DRAWN_VIEWS, parse_view
+from compute.layouts.plots import parse_view
 from compute.layouts.reproducing import call_for, command_for
 from compute.library.annotations.selections import load_selection
 from compute.library.collection import open_collection
@@ -15,8 +14,8 @@ from compute.render.poster import MAX_SIDE
 from compute.wording import counted
 
 from . import figure_export, publishing, saved_views
-from .canvas import SCENE, SELECTION, Scene
-from .widgets import Children, address, attributes, dialog, icon, icon_button, in_browser
+from .canvas import SCENE, SELECTION, Scene, needs_plot
+from .widgets import Children, attributes, dialog, icon, icon_button, in_browser
 
 _POSTER_SIDES = (2000, 4000, 8000, MAX_SIDE)
 _TOOLS = (
@@ -50,15 +49,23 @@ def layout(*, has_canvas: bool) -> Component:
         dbc.DropdownMenuItem("Publish as a site…", id=publishing.OPEN),
         dbc.DropdownMenuItem(divider=True),
     ]
-    menu = [*(items if has_canvas else []), html.Div(id="exports")]
+    pictures = [
+        dbc.DropdownMenuItem("Figure as PDF, SVG or PNG…", class_name="export-view"),
+        _export("Figure for a paper (PNG)", "picture.png", "paper=1"),
+        *(_export(f"Picture, {side:,} px (PNG)", "picture.png", f"size={side}") for side in _POSTER_SIDES),
+        _export("Layout (CSV)", "layout.csv"),
+    ]
+    menu = [*items, *pictures] if has_canvas else [_export("These rows (CSV)", "table.csv")]
     return html.Footer(
         [
             html.Div(id="canvas-status", className="status", role="status"),
             tools if has_canvas else None,
             html.Div(selection, className="joined"),
-            dbc.DropdownMenu(menu, label="Export", direction="up", align_end=True, size="sm", color="secondary"),
+            dbc.DropdownMenu(
+                menu, id="exports", label="Export", direction="up", align_end=True, size="sm", color="secondary"
+            ),
             icon_button("bookmark", "Saved views", id="open-views"),
-            icon_button("link-45deg", "Copy the link to this view", **attributes(data_copy="link")),
+            icon_button("link-45deg", "Copy the link to this view", id="copy-link", **attributes(data_copy="link")),
             saved_views.layout(),
             *([figure_export.layout(), publishing.layout()] if has_canvas else []),
             dialog("command", "Make this figure again", html.Div(id="recipes", className="stack"), size="lg"),
@@ -66,6 +73,20 @@ def layout(*, has_canvas: bool) -> Component:
     )
 
 
+def _export(text: str, file: str, query: str = "") -> Component:
+    """Build a menu item that downloads a route under /canvas. The browser adds the view that is on screen."""
+    return dbc.DropdownMenuItem(text, id={"export": file, "query": query}, external_link=True)
+
+
+needs_plot("exports", "copy-link")
+in_browser(
+    "linkExports",
+    Output({"export": ALL, "query": ALL}, "href"),
+    Input(SCENE, "data"),
+    Input(SELECTION, "data"),
+    State({"export": ALL, "query": ALL}, "id"),
+    prevent_initial_call=True,
+)
 in_browser(
     "returnEmptyText", Output(SELECTION, "data"), Input("clear-selection", "n_clicks"), prevent_initial_call=True
 )
@@ -74,32 +95,20 @@ in_browser(
 @callback(
     Output("canvas-status", "children"),
     Output("clear-selection", "hidden"),
-    Output("exports", "children"),
     Input(SCENE, "data"),
     Input(SELECTION, "data"),
     prevent_initial_call=True,
 )
-def describe_scene(scene: Scene, selection: str) -> tuple[Children, bool, Children]:
+def describe_scene(scene: Scene | None, selection: str) -> tuple[Children, bool]:
+    if not scene:
+        raise PreventUpdate
     selected = _count_present(scene, selection) if selection else 0
     count = counted(scene["images"] + scene["hidden"], "image") + (f", {selected:,} selected" if selected else "")
     if scene["hidden"]:
         count = f"{scene['images']:,} of {count}"
-
-    def export(text: str, file: str, **query: object) -> Component:
-        link = address(f"/canvas/{file}", view=scene["view"], **scene["query"], selection=selection, **query)
-        return dbc.DropdownMenuItem(text, href=link, external_link=True)
-
-    query = urlencode({"view": scene["view"], **scene["query"], "selection": selection or ""})
-    pictures = [
-        html.Div(
-            dbc.DropdownMenuItem("Figure as PDF, SVG or PNG…"), className="export-view", **attributes(data_query=query)
-        ),
-        export("Figure for a paper (PNG)", "picture.png", paper=1),
-        *(export(f"Picture, {side:,} px (PNG)", "picture.png", size=side) for side in _POSTER_SIDES),
-        export("Groups and layout (CSV)" if "clusters" in scene["summary"] else "Layout (CSV)", "layout.csv"),
-    ]
-    exports = pictures if scene["view"] in DRAWN_VIEWS else export("These rows (CSV)", "table.csv")
-    return [html.Strong(count), html.Span(scene["caption"], title=scene["caption"])], not selection, exports
+    if "clusters" in scene["summary"]:
+        set_props({"export": "layout.csv", "query": ""}, {"children": "Groups and layout (CSV)"})
+    return [html.Strong(count), html.Span(scene["caption"], title=scene["caption"])], not selection
 
 
 @callback(

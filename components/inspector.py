@@ -85,17 +85,23 @@ def _picture(collection: Collection, row: int, size: int | None = None) -> str:
     Output("inspector-title", "children"),
     Output("inspector-picture", "children"),
     Output("inspector-record", "children"),
+    Output("portrait-image", "children"),
+    Output("portrait-frame", "style"),
+    Output("image-tags", "children"),
+    Output(browsing.PORTRAYED, "data"),
     Input(INSPECTED, "data"),
     State(SCENE, "data"),
     prevent_initial_call=True,
 )
-def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Children, Children]:
+def inspect(inspected: Inspected | None, scene: Scene) -> tuple[Any, ...]:
+    """Show an image or a word. Its picture, its tags and PORTRAYED are outputs, so that they change together."""
+    nothing = (None,) * 6
     if inspected is None:
-        return True, "", None, None
+        return True, "", *nothing
     for part in ("portrait", "browsing"):
         set_props(part, {"hidden": "image" not in inspected})
     if "image" not in inspected:
-        return False, inspected["title"], None, None
+        return False, inspected["title"], *nothing
     collection, row = _find(inspected, scene)
     name, values = title(collection.table, row), record(collection.table, row)
     file, aspect, megapixels = (collection.table.cell(column, row) for column in ("file", "aspect", "megapixels"))
@@ -107,8 +113,6 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
         )
     set_props(browsing.PICTURE, {"src": _picture(collection, row), "alt": name})
     set_props(browsing.TITLE, {"children": name})
-    set_props("portrait-frame", {"style": {"--aspect": aspect}})
-    set_props("portrait-image", {"children": layers})
     offline = None if collection.original(row).exists() else notice("The original is offline. This is its thumbnail.")
     alone = address(
         "/slices", collection=collection.entry.name, filter=Clause("file", "=", (file,)), parts=fine_parts(megapixels)
@@ -122,7 +126,9 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[bool, str, Child
     }
     onward = [html.A(text, href=link, className="aside-link") for text, link in links.items()]
     note = html.P(inspected.get("note"), className="outcome")
-    return False, name, [offline, note, *([] if collection.entry.kind == "search" else onward)], sections
+    remarks = [offline, note, *([] if collection.entry.kind == "search" else onward)]
+    tags = browsing.tag_list(inspected["collection"], inspected["image"])
+    return False, name, remarks, sections, layers, {"--aspect": aspect}, tags, inspected
 
 
 @callback(

@@ -1,35 +1,38 @@
-"""Watch the library from the browser, and show the jobs that are running."""
+"""Show the jobs that are running, and tell a page when the library changes.
+
+assets/js/page/watching.js polls the server and writes to these stores. The poll must not be a Dash callback: Dash holds
+back every callback that is downstream of a pending one, so on a slow connection the plots would wait for ever.
+"""
 
 import time
-from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html, no_update, set_props
+from dash import ALL, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
-from compute.library.jobs.scheduling import Job, list_jobs, resume_jobs
-from compute.library.store.catalogue import list_entries
+from compute.library.jobs.scheduling import Job
+from server.watching import library_state
 
-from .widgets import Children, address, page_link
+from .widgets import address, attributes, in_browser, page_link
 
 COLLECTIONS = "library-collections"
 """A store that changes when a collection does, except for the steps of a running job."""
 
 PROGRESS = "library-progress"
-"""A store that changes with every step of a running job."""
+"""A store that changes with every step of a running job. Only callbacks that run in the browser may listen to it."""
 
 _WAKE = "library-wake"
-_BUSY_MS, _IDLE_MS = 700, 4000
 
 
 def indicator() -> Component:
-    collections, progress, label = _observe()
+    """Build the header's note on running jobs, and the stores that the poll writes to."""
+    state = library_state()
+    parts = [dbc.Spinner(size="sm"), html.Span(id="jobs-words"), html.Small(id="jobs-percent")]
     return html.Div(
         [
-            html.Div(label, id="jobs"),
-            dcc.Interval("library-clock", interval=_BUSY_MS if progress else _IDLE_MS),
-            dcc.Store(COLLECTIONS, data=collections),
-            dcc.Store(PROGRESS, data=progress),
+            html.Div(page_link(parts, href=address("/collections")), id="jobs", hidden=True),
+            dcc.Store(COLLECTIONS, data=state["collections"]),
+            dcc.Store(PROGRESS, data=state["jobs"]),
             dcc.Store(_WAKE),
         ],
         className="jobs",
@@ -41,57 +44,32 @@ def wake() -> None:
     set_props(_WAKE, {"data": time.time()})
 
 
-def describe(job: Job) -> str:
-    if job.cancel:
-        return "Cancelling…"
-    if not job.total:
-        return f"{job.message}…"
-    text = f"{job.message}: {job.done:,} of {job.total:,}"
-    if job.seconds_left is None:
-        return text
-    seconds = max(1, round(job.seconds_left))
-    left = (
-        f"{seconds} s" if seconds < 90 else f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
-    )
-    return f"{text}, {left} left"
+def progress_text(collection: int, job: Job | None, place: str) -> Component:
+    """Build a line that follows the progress of a collection's job. `place` tells apart several on one page."""
+    return html.Span(job.description if job and job.active else "", id={"job-text": collection, "in": place})
 
 
-def _observe() -> tuple[list[list[Any]], list[list[Any]], Children]:
-    entries, latest = list_entries(), list_jobs()
-    running = {entry: latest[entry.id] for entry in entries if entry.id in latest and latest[entry.id].active}
-    collections = [
-        [
-            entry.id,
-            entry.name,
-            None if entry in running else [entry.revision, getattr(latest.get(entry.id), "updated", 0)],
-        ]
-        for entry in entries
-    ]
-    progress = [[entry.id, entry.revision, describe(job)] for entry, job in running.items()]
-    if not running:
-        return collections, progress, None
-    entry, job = next(iter(running.items()))
-    others = f" (and {len(running) - 1} more)" if len(running) > 1 else ""
-    words = f"{entry.name}{others}. {describe(job)}"
-    parts = [dbc.Spinner(size="sm"), html.Span(words), html.Small(f"{job.done / job.total:.0%}" if job.total else "")]
-    return collections, progress, page_link(parts, href=address("/collections"), title=words)
+def progress_bar(job: Job, place: str) -> Component:
+    """Build a bar that follows the progress of a job."""
+    is_unknown, identity = job.percent is None, {"job-bar": job.collection, "in": place}
+    bar = dbc.Progress(id=identity, value=100 if is_unknown else job.percent, animated=is_unknown)
+    return html.Div(bar, **attributes(aria_hidden="true"))
 
 
-@callback(
-    Output(COLLECTIONS, "data"),
-    Output(PROGRESS, "data"),
-    Output("jobs", "children"),
-    Output("library-clock", "interval"),
-    Input("library-clock", "n_intervals"),
-    Input(_WAKE, "data"),
-    State(COLLECTIONS, "data"),
-    State(PROGRESS, "data"),
+in_browser("pollNow", Input(_WAKE, "data"), prevent_initial_call=True)
+in_browser(
+    "summariseJobs",
+    Output("jobs", "hidden"),
+    Output("jobs", "title"),
+    Output("jobs-words", "children"),
+    Output("jobs-percent", "children"),
+    Input(PROGRESS, "data"),
+)
+in_browser(
+    "showProgress",
+    Input(PROGRESS, "data"),
+    State({"job-text": ALL, "in": ALL}, "id"),
+    State({"job-bar": ALL, "in": ALL}, "id"),
+    State({"job-cover": ALL}, "id"),
     prevent_initial_call=True,
 )
-def watch_library(_tick: int, _wake: object, known_collections: object, known_progress: object) -> tuple[Any, ...]:
-    resume_jobs()
-    collections, progress, label = _observe()
-    changed = no_update if collections == known_collections else collections
-    if progress == known_progress:
-        return changed, no_update, no_update, no_update
-    return changed, progress, label, _BUSY_MS if progress else _IDLE_MS

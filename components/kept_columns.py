@@ -12,7 +12,7 @@ from compute.library.store.catalogue import get_entry
 from server.sign_in import current_user
 
 from . import jobs
-from .canvas import SCENE, Scene, plot_of
+from .canvas import SCENE, Scene, needs_plot, plot_of
 from .widgets import dialog, field, icon, icon_button, notice
 
 
@@ -30,6 +30,9 @@ def layout(title: str, name: str, explanation: str) -> Component:
     ]
     button = html.Button([icon("table"), "Keep as a column"], id="open-kept", className="btn btn-sm btn-quiet w-100")
     return html.Div([button, dialog("kept", title, html.Div(body, className="stack"))])
+
+
+needs_plot("open-kept")
 
 
 @callback(

@@ -19,6 +19,7 @@ from compute.library.store.catalogue import get_entry
 from compute.library.table.filters import filtered
 from compute.options import as_text
 from compute.waiting import Wait
+from server.failures import message_for
 from server.screen import requested_screen
 
 from . import canvas, filters, footer, inspector, remarks, selection, shell
@@ -173,9 +174,9 @@ def show_plot(
         if ctx.triggered_id != canvas.RELOAD and not is_repeated:
             view.fetch()
         plot = plot_or_progress(view, run=kind["run"], seconds=_SECONDS_TO_ANSWER, is_new=not is_repeated)
-    except InputError as error:
-        return [no_update, no_update, str(error)]
-    if ctx.triggered_id == canvas.RELOAD:
+    except Exception as error:  # the page waits for an answer, and shows this one in the plot's place
+        return [no_update, no_update, message_for(error)]
+    if canvas.RELOAD in ctx.triggered_prop_ids.values():
         CONTROLS.refresh_choices(view, open_collection(collection))
     if isinstance(plot, Wait):
         remarks.show_wait(plot, view.work, times_asked or 0)

@@ -21,7 +21,9 @@ from .controls import as_choices, several
 from .widgets import Children, address, dialog, field, notice
 
 OPEN = "open-publishing"
-_ORDER = "site-order"
+_ORDERS = "site-orders"
+"""A store of the token of this tab's latest site of each collection, by the collection's id."""
+
 _CONTENT = ("columns", "saved", "picture_size", "originals")
 _SOURCES = {
     "scene": State(SCENE, "data"),
@@ -55,7 +57,7 @@ def layout() -> Component:
         html.Button("Publish", id="site-start", className="btn btn-primary"),
     ]
     content = dialog("site", "Publish as a site", html.Div(body, className="stack"), buttons)
-    return html.Div([content, dcc.Store(_ORDER, storage_type="session")], hidden=True)
+    return html.Div([content, dcc.Store(_ORDERS, storage_type="session")], hidden=True)
 
 
 @callback(Output("site-dialog", "is_open"), Input(OPEN, "n_clicks"), prevent_initial_call=True)
@@ -104,48 +106,48 @@ def state_size(is_open: bool, form: dict[str, Any], **sources: Any) -> Any:
 
 
 @callback(
-    output=Output(_ORDER, "data"),
+    output=Output(_ORDERS, "data"),
     inputs={
         "_clicks": [Input("site-start", "n_clicks"), Input("site-cancel", "n_clicks")],
         "form": {name: State(f"site-{name}", "value") for name in ("credit", *_CONTENT)}
         | {"title": State("site-heading", "value")},
-        "order": State(_ORDER, "data"),
+        "orders": State(_ORDERS, "data"),
         **_SOURCES,
     },
     prevent_initial_call=True,
 )
-def start_or_cancel(_clicks: object, form: dict[str, Any], order: dict[str, Any] | None, **sources: Any) -> Any:
+def start_or_cancel(_clicks: object, form: dict[str, Any], orders: dict[str, str] | None, **sources: Any) -> Any:
     if not ctx.triggered[0]["value"]:
         return no_update
-    if order:
-        cancel_order(order["token"])
-    if ctx.triggered_id == "site-cancel":
-        return None
-    token = order_site(get_entry(sources["collection"]), *_chosen(form, **sources))
-    jobs.wake()
-    return {"token": token, "collection": sources["collection"]}
+    orders, key = dict(orders or {}), str(sources["collection"])
+    if earlier := orders.pop(key, None):
+        cancel_order(earlier)
+    if ctx.triggered_id == "site-start":
+        orders[key] = order_site(get_entry(sources["collection"]), *_chosen(form, **sources))
+        jobs.wake()
+    return orders
 
 
 @callback(
     Output("site-progress", "children"),
     Output("site-cancel", "hidden"),
     Output("site-start", "hidden"),
-    Input(_ORDER, "data"),
+    Input(_ORDERS, "data"),
     Input("site-dialog", "is_open"),
-    Input(jobs.PROGRESS, "data"),
     Input(jobs.COLLECTIONS, "data"),
+    State(COLLECTION, "data"),
     prevent_initial_call=True,
 )
 def show_progress(
-    order: dict[str, Any] | None, is_open: bool, _progress: object, _collections: object
+    orders: dict[str, str] | None, is_open: bool, _collections: object, collection: int
 ) -> tuple[Children, bool, bool]:
-    if not (order and is_open and (job := list_jobs().get(order["collection"]))):
+    token = (orders or {}).get(str(collection))
+    if not (token and is_open and (job := list_jobs().get(collection))):
         return None, True, False
-    token = order["token"]
     if is_waiting(token) and job.state not in ("failed", "cancelled"):
         if not job.active:  # the order came just as the job ended
             start_job(get_entry(job.collection))
-        return [jobs.describe(job), dbc.Progress(value=100 * job.done / max(job.total, 1))], False, True
+        return [jobs.progress_text(collection, job, "site"), jobs.progress_bar(job, "site")], False, True
     if path := finished_zip(token):
         words = f"Download the site that you last published ({max(path.stat().st_size / 2**20, 1):,.0f} MB)"
         return html.A(words, href=address(f"/canvas/sites/{token}.zip"), className="btn btn-quiet"), True, False

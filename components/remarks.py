@@ -1,7 +1,5 @@
 """What is said over the canvas: that a layout is under way, has failed, or is a stand-in."""
 
-from typing import Any
-
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
@@ -44,11 +42,11 @@ def end_wait(work: str) -> None:
 
 # Dash's own `running` ends with the first answer, also when a later change has superseded it.
 in_browser(
-    "showLayingOut",
+    "beginLayout",
     CONTROLS.inputs["values"],
     prevent_initial_call=True,
 )
-in_browser("returnTrue", Output(_BUSY, "hidden"), Input(FAULT, "data"), prevent_initial_call=True)
+in_browser("endLayout", Input(FAULT, "data"), prevent_initial_call=True)
 
 
 @callback(
@@ -68,17 +66,12 @@ def _stand_in(scene: Scene) -> Component:
     job = list_jobs().get(scene["collection"])
     words: list[Children] = [html.Strong(scene["stand_in"])]
     if job is None or job.active or job.state == "done":
-        words.append(html.Span(id="awaited-progress"))
+        words.append(html.Span(jobs.progress_text(scene["collection"], job, "remarks"), id="awaited-progress"))
     else:
         label = "Try again" if job.state == "failed" else "Carry on"
         again = html.Button(label, id="awaited-retry", className="btn btn-sm btn-primary")
         words += ["The work was cancelled." if job.state == "cancelled" else job.message, again]
     return html.Div(words, className="remark")
-
-
-@callback(Output("awaited-progress", "children"), Input(jobs.PROGRESS, "data"), State(SCENE, "data"))
-def show_progress(progress: list[list[Any]], scene: Scene) -> str:
-    return next((text for collection, _, text in progress if collection == scene["collection"]), "")
 
 
 @callback(Input("awaited-retry", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)

@@ -65,13 +65,15 @@ in_browser(
     State(COLLECTION, "data"),
     prevent_initial_call=True,
 )
-def change_views(_open: object, asked: dict[str, str], _deletions: object, collection: int) -> Any:
+def change_views(_open: object, asked: dict[str, Any], _deletions: object, collection: int) -> Any:
     if not ctx.triggered or not ctx.triggered[0]["value"]:
         return no_update
     entry = get_entry(collection)
     if ctx.triggered_id == "view-to-save":
         page = "/" + (dash.strip_relative_path(asked["path"]) or "plots")
         try:
+            if not asked["is_current"]:
+                raise InputError("The plot does not show these options yet. Save the view when it does.")
             if all(page != known["path"] for known in dash.page_registry.values()):
                 raise InputError("This is no page of the dashboard.")
             save_view(entry, asked["name"], page, dict(parse_qsl(asked["query"])))

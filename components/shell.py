@@ -153,5 +153,6 @@ def list_collections(_collections: object) -> list[dict[str, str]]:
     return _choices()
 
 
+in_browser("noteMessage", Input("message", "is_open"), Input("message", "children"), prevent_initial_call=True)
 in_browser("openCollection", Input("collection", "value"), prevent_initial_call=True)
 in_browser("followLink", Input(_DESTINATION, "data"), prevent_initial_call=True)

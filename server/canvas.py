@@ -66,7 +66,10 @@ def axes_and_labels() -> Response:
 
 @routes.get("/pick")
 def pick() -> Response:
-    """Return the glyph at `at_x` and `at_y`, the one numbered `glyph`, or one that shows `image`."""
+    """Return the glyph at `at_x` and `at_y`, the one numbered `glyph`, or one that shows `image`.
+
+    With `step`, it is the glyph that many places after `glyph` in the reading order, or with no `glyph` the first.
+    """
     glyph, image = request.args.get("glyph", type=int), request.args.get("image", type=int)
     plot = seen_plot() if image is None else requested_plot()
     placement, scale = plot.placement, number("scale", 1e-6, 1e6, default=1)
@@ -74,6 +77,10 @@ def pick() -> Response:
     found: int | Landmark | None = glyph
     if image is not None:
         found = next(iter(np.flatnonzero((plot.collection.ids == image)[placement.rows])[:1].tolist()), None)
+    elif (step := request.args.get("step", type=int)) is not None:
+        order = placement.reading_order
+        place = next((here + step for here in np.flatnonzero(order == glyph).tolist()), 0)
+        found = int(order[place]) if 0 <= place < len(order) else None
     elif glyph is None:
         x, y = (number(axis, -MAX_COORDINATE, MAX_COORDINATE) for axis in ("at_x", "at_y"))
         found = placement.pick(x, y, scale, lit)
@@ -94,6 +101,24 @@ def pick() -> Response:
         lines=plot.describe(found),
         **placement.inspected(found),
     )
+
+
+@routes.get("/anchor")
+def anchor() -> Response:
+    """Return the place of `image`, or else of the image nearest the region's centre; and whether the region shows any.
+
+    An image that is drawn in several places, as slices are, cannot serve as an anchor.
+    """
+    plot, region = requested_plot(), _region(request.args)
+    placement, ids = plot.placement, plot.collection.ids
+    near = placement.glyphs_near(region)
+    if (image := request.args.get("image", type=int)) is None and len(near):
+        right = placement.x[near] - (region.left + region.right) / 2
+        up = placement.y[near] - (region.bottom + region.top) / 2
+        image = int(ids[placement.rows[near[np.hypot(right, up).argmin()]]])
+    glyphs = np.flatnonzero((ids == image)[placement.rows])
+    spot = {"image": image, "x": placement.x[glyphs[0]], "y": placement.y[glyphs[0]]} if len(glyphs) == 1 else None
+    return jsonify(anchor=spot, shown=bool(len(near)))
 
 
 @routes.post("/select")

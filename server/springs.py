@@ -1,5 +1,7 @@
 """The steps of a feature space that someone is watching, and its small fields for the weight matrix."""
 
+import time
+
 from flask import Blueprint, Response, jsonify, request
 
 from compute.errors import InputError
@@ -27,7 +29,7 @@ def _view() -> SpaceView:
 
 @routes.post("/step")
 def step() -> Response:
-    view, arguments = _view(), request.args
+    view, arguments, began = _view(), request.args, time.monotonic()
     layout = ForceLayout(shown_images(view, revision=arguments.get("revision", type=int)), view)
     to = (
         (number("at_x", -MAX_COORDINATE, MAX_COORDINATE), number("at_y", -MAX_COORDINATE, MAX_COORDINATE))
@@ -44,6 +46,7 @@ def step() -> Response:
         bounds=layout.placement(motion).bounds._asdict(),
         pinned=int(motion.pinned.sum()),
         quality=str(quality(layout.graph, motion.places)) if is_settled or "measure" in arguments else None,
+        seconds=time.monotonic() - began,
     )
 
 

@@ -65,7 +65,7 @@ def feature() -> Response:
     with TemporaryDirectory(dir=library_folder("cache")) as folder:
         path = Path(folder, bare_name(request.args["name"]))
         path.write_bytes(request.get_data())
-        return jsonify(add_feature_file(open_collection(request.args["collection"]), path, scaling))
+        return jsonify(add_feature_file(open_collection(_collection()), path, scaling))
 
 
 @routes.post("/examples")
@@ -88,3 +88,8 @@ def study() -> Response:
 @routes.post("/values")
 def values() -> Response:
     return jsonify(number_columns(request.get_data()))
+
+
+def _collection() -> str | int:
+    """Return the collection that the request names, by its `id` or else by its name."""
+    return request.args.get("id", type=int) or request.args["collection"]

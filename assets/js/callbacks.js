@@ -1,8 +1,14 @@
 // The callbacks that run in the browser. Python connects each by its name, with `in_browser`.
 import { go, remember, visit } from "./page/address.js";
+import { chooseBrush } from "./page/brushes.js";
 import { clearOption, propsOf, setData, setOption } from "./page/dash.js";
+import { route, sceneRoute, withQuery } from "./page/server.js";
 
-export { showScene } from "./scene.js";
+export { noteMessage } from "./page/messages.js";
+export { showProgress, summariseJobs } from "./page/progress.js";
+export { beginLayout, endLayout, isPlotOutdated } from "./page/redrawing.js";
+export { pollNow } from "./page/watching.js";
+export { describeViewToSave, showScene } from "./scene.js";
 
 const HISTOGRAM_DELAY_MS = 350;
 const WAYS_TO_LINK = ["nearest", "edges", "threshold"];
@@ -20,13 +26,49 @@ export const followLink = ([link]) => visit(link);
 /** @param {string} view */
 export const openView = (view) => go({ view, split: new URLSearchParams(location.search).get("split") });
 
-export function showLayingOut() {
-  if (propsOf("laying-out")) dash_clientside.set_props("laying-out", { hidden: false });
+/**
+ * Return the address of each download in the Export menu, for the plot and the selection that are on screen.
+ * @type {(scene: Scene | null, selection: string | null, items: { export: string, query: string }[]) => string[]}
+ */
+export function linkExports(scene, selection, items) {
+  return items.map((item) => {
+    const query = { revision: undefined, selection: selection || undefined };
+    const options = Object.fromEntries(new URLSearchParams(item.query));
+    return scene ? withQuery(sceneRoute(scene, item.export, query), options).href : "";
+  });
 }
 
-/** @type {(clicks: number, submits: number, name: string | null) => object} */
-export function describeViewToSave(_clicks, _submits, name) {
-  return { name: name ?? "", path: location.pathname, query: location.search.slice(1) };
+/** @type {(collection: number, scaling: string) => string} */
+export const addressFeatureUploads = (id, scaling) => route("uploads/features", { id, scaling }).href;
+
+/**
+ * Send a tag for the image whose picture is on screen, and empty the box for the next one.
+ * @type {(submits: number, tag: string | null, portrayed: Inspected) => void}
+ */
+export function submitTag(_submits, tag, portrayed) {
+  if (!portrayed?.image) return;
+  setData("tag-change", { collection: portrayed.collection, image: portrayed.image, tag: tag ?? "", present: true });
+  dash_clientside.set_props("image-tag", { value: "" });
+}
+
+/**
+ * Make a new class the brush at once, and have the server store it. Its name is tidied as the server tidies it.
+ * @type {(submits: number, typed: string | null) => void}
+ */
+export function submitClass(_submits, typed) {
+  const name = (typed ?? "").trim().split(/\s+/).join(" ").normalize("NFC");
+  if (!name) return;
+  chooseBrush(`=${name}`);
+  setData("class-change", { task: propsOf({ control: "plot", name: "task" })?.value, name, present: true });
+  dash_clientside.set_props("new-class", { value: "" });
+}
+
+/**
+ * Return whether the box for a group's name is hidden, and the name that the chosen group has.
+ * @type {(group: string | null, scene: { summary: { clusters: [string, number][] } }) => [boolean, string]}
+ */
+export function offerGroupName(group, scene) {
+  return /^\d+$/.test(group ?? "") ? [false, scene.summary.clusters[Number(group)][0]] : [true, ""];
 }
 
 /**

@@ -1,11 +1,14 @@
 // Joins a page's view, selection and inspected image to its canvas or table, and to the address.
 import { Canvas } from "./canvas/canvas.js";
-import { go, remember } from "./page/address.js";
-import { hideMessage, say, setData } from "./page/dash.js";
+import { go, isLeavingPage, remember } from "./page/address.js";
+import { chooseBrush, chosenClass } from "./page/brushes.js";
+import { hideMessage, propsOf, say, setData } from "./page/dash.js";
 import { closest, find } from "./page/dom.js";
 import { hasPlotly, plotlyLoaded, showPreview } from "./page/plotly.js";
+import { isLayingOut, redraw } from "./page/redrawing.js";
 import { proportions, SHAPE_CHANGED, THEME_CHANGED } from "./page/screen.js";
 import { post, route } from "./page/server.js";
+import { keepPace, RECONNECTED } from "./page/watching.js";
 import { Table } from "./table.js";
 
 const PAUSE_MS = 250;
@@ -23,6 +26,7 @@ let pause = 0;
 export function showScene(scene, token, inspected, figure) {
   const host = find("#canvas, #table");
   if (!scene || !host) return;
+  keepPace();
   if (host.id === "canvas" && !hasPlotly()) {
     showPreview(host, figure).catch(say);
     plotlyLoaded.then(() => host.isConnected && showScene(scene, token, inspected, figure), say);
@@ -47,13 +51,32 @@ export function listenToScene() {
   document.addEventListener(THEME_CHANGED, () => shownCanvas()?.frames.renew());
   document.addEventListener(SHAPE_CHANGED, refit);
   document.addEventListener("click", useButton, true);
+  document.addEventListener(RECONNECTED, catchUp);
+}
+
+/** Ask again for the plot and the frame that were lost while the server could not be reached. */
+function catchUp() {
+  if (isLayingOut()) redraw();
+  else if (shownCanvas()?.host.dataset.state === "failed") shownCanvas()?.frames.renew();
+}
+
+/**
+ * Describe the view for the dialog that saves it.
+ * @type {(clicks: number, submits: number, name: string | null) => Promise<object>}
+ */
+export async function describeViewToSave(_clicks, _submits, name) {
+  const isCurrent = propsOf("plot-state")?.data.isCurrent;
+  await shownCanvas()?.anchor.update();
+  record();
+  const run = shownCanvas()?.scene.query.run;
+  return { name: name ?? "", path: location.pathname, query: location.search.slice(1), run, is_current: isCurrent };
 }
 
 /** Lay a whole plot out again if it was fitted to a window of quite another shape. */
 function refit() {
   const canvas = shownCanvas();
   const fitted = canvas?.atHome && !canvas.scene.link.proportions && Number(canvas.scene.query.proportions);
-  if (fitted && Math.abs(Math.log(fitted / Number(proportions()))) > 0.1) setData("scene-reload", Date.now());
+  if (fitted && Math.abs(Math.log(fitted / Number(proportions()))) > 0.1) redraw();
 }
 
 function shownCanvas() {
@@ -68,7 +91,10 @@ function shownCanvas() {
 function followAddress(surface, { collection }) {
   const asked = new URLSearchParams(location.search);
   const [place, image] = [asked.get("at"), asked.get("inspect") ?? ""];
-  if (place && surface instanceof Canvas) surface.place = place;
+  if (place && surface instanceof Canvas) {
+    surface.place = place;
+    surface.anchor.restore(asked.get("near") ?? "");
+  }
   if (/^\d{1,15}$/.test(image)) setData("inspected", { collection, image: Number(image) });
 }
 
@@ -78,12 +104,20 @@ function record(isStep = false) {
   const { scene, selection, inspected } = shown;
   const inspect = inspected?.collection === scene.collection ? inspected.image : "";
   const at = shownCanvas()?.place;
-  remember({ filter: "", proportions: at && scene.query.proportions, ...scene.link, selection, at, inspect }, isStep);
+  const zoom = { at, near: at && shownCanvas()?.anchor.text };
+  remember(
+    { filter: "", proportions: at && scene.query.proportions, ...scene.link, selection, ...zoom, inspect },
+    isStep,
+  );
 }
 
 function recordSoon() {
   clearTimeout(pause);
-  pause = setTimeout(() => record(), PAUSE_MS);
+  pause = setTimeout(async () => {
+    record();
+    await shownCanvas()?.anchor.update();
+    record();
+  }, PAUSE_MS);
 }
 
 /**
@@ -94,7 +128,7 @@ function markByKey(event) {
   const isTyping = closest(event, "input:not([type=range], [type=radio], [type=checkbox]), select, textarea, .modal");
   const isShortcut = event.altKey || ((event.ctrlKey || event.metaKey) && event.key !== "z");
   const canvas = shownCanvas();
-  if (isTyping || isShortcut || canvas?.scene.view !== "anchored") return;
+  if (isTyping || isShortcut || isLeavingPage() || canvas?.scene.view !== "anchored") return;
   if (canvas.marks.useKey(event.key.toLowerCase())) event.preventDefault();
 }
 
@@ -104,6 +138,7 @@ function useButton(event) {
   const marking = closest(event, "[data-brush], [data-give], [data-undo]");
   if (tool) shownCanvas()?.tools.use(tool);
   if (marking) shownCanvas()?.marks.useButton(marking);
+  if (closest(event, "[data-drops]")?.dataset.drops === chosenClass()) chooseBrush("inspect");
   if (closest(event, ".score-view")) scoreView().catch(say);
   if (closest(event, "[data-copy=link]")) record();
 }

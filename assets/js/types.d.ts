@@ -17,12 +17,21 @@ type Scene = {
   revision: number;
   layout: string;
   images: number;
+  hidden: number;
   bounds: Bounds;
   margins: Bounds;
   live: boolean;
+  arriving: boolean;
   travels: boolean;
   closest: number;
 };
+
+/** `PLOT_STATE` in components/canvas.py: whether a layout has been asked for, and whether it shows the controls. */
+type PlotState = { isAsked: boolean; isCurrent: boolean };
+
+/** The answer of server/watching.py. */
+type LibraryState = { collections: unknown[]; jobs: RunningJob[]; redraw: string | null };
+type RunningJob = { collection: number; name: string; text: string; percent: number | null; cover: string };
 
 /** `figure` in components/canvas.py. */
 type Figure = { data: [ImageTrace]; layout: { meta: Drawn } };

@@ -13,7 +13,7 @@ from compute.library.table.filters import SELECTION as BY_SELECTION
 from compute.library.table.filters import Clause, parse_filter, write_filter
 from compute.wording import counted
 
-from ..canvas import CONTROLS, INSPECTED, SCENE, SELECTION, Scene, plot_of
+from ..canvas import CONTROLS, INSPECTED, SCENE, SELECTION, Scene, needs_plot, plot_of
 from ..widgets import Children, address, attributes, icon_button, in_browser
 from . import differences, keeping
 
@@ -97,6 +97,9 @@ def describe_selection(is_hidden: bool, selection: str, scene: Scene | None) -> 
 def show_only_selected(_clicks: int, selection: str, text: str | None) -> None:
     others = [clause for clause in parse_filter(text or "") if clause.column != BY_SELECTION]
     set_props(_FILTER, {"value": write_filter([*others, Clause(BY_SELECTION, "=", (selection,))])})
+
+
+needs_plot("invert-selection", "select-shown")
 
 
 @callback(

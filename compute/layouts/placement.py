@@ -73,6 +73,7 @@ class Placement:
         columns: The columns behind it, which tooltips show.
         details: Further values of each glyph, for the exported layout.
         extent: The whole plot, where that is more than its glyphs and labels.
+        step_keys: Sort keys with a value for each glyph, the main one last, that give the `reading_order`.
     """
 
     rows: np.ndarray
@@ -91,6 +92,7 @@ class Placement:
     groups: Groups | None = None
     legend: Legend | None = None
     remarks: Remarks = field(default_factory=Remarks)
+    step_keys: tuple[np.ndarray, ...] = ()
 
     @staticmethod
     def empty() -> "Placement":
@@ -117,6 +119,11 @@ class Placement:
         return Bounds(min(lefts), max(rights), min(bottoms), max(tops))
 
     @cached_property
+    def reading_order(self) -> np.ndarray:
+        """The glyphs in the order in which Next and Previous visit them. With no `step_keys`, that is their own."""
+        return np.lexsort(self.step_keys) if self.step_keys else np.arange(len(self))
+
+    @cached_property
     def reach(self) -> float:
         """The longest side of any glyph."""
         return float(max(self.width.max(initial=0), self.height.max(initial=0)))
@@ -132,6 +139,12 @@ class Placement:
         is_across, is_up = abs(self.x[near] - x) <= self.width[near] / 2, abs(self.y[near] - y) <= self.height[near] / 2
         hits = near[is_across & is_up]
         return int(hits[-1]) if len(hits) else None
+
+    def glyphs_near(self, region: Bounds) -> np.ndarray:
+        """Return the glyphs that may reach into a region."""
+        margin = self.reach / 2
+        is_across = (self.x >= region.left - margin) & (self.x <= region.right + margin)
+        return np.flatnonzero(is_across & (self.y >= region.bottom - margin) & (self.y <= region.top + margin))
 
     def glyphs_within(self, polygon: np.ndarray) -> np.ndarray:
         """Return the glyphs whose centres lie inside an (m, 2) polygon."""

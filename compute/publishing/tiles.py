@@ -82,7 +82,8 @@ class TiledPlot:
     def places(self, numbers: np.ndarray) -> list[list[int]]:
         """Return the box of each image's first glyph and then its number. `numbers` has one for each row."""
         placement = self.plot.placement
-        first = np.sort(np.unique(placement.rows, return_index=True)[1])
+        order = placement.reading_order
+        first = order[np.sort(np.unique(placement.rows[order], return_index=True)[1])]
         return list(np.column_stack([self._boxes(placement, self.depth), numbers[placement.rows]])[first].tolist())
 
     def cells(self, numbers: np.ndarray) -> Iterator[tuple[str, list[list[int]]]]:

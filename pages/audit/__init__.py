@@ -141,17 +141,14 @@ def _waiting(collection: Collection, other: Collection | None) -> list[Children]
         request_audit(collection.entry, other.entry if other else None)
     if is_asked:
         jobs.wake()
-    return [html.Span("Starting…", id="audit-progress")]
+    latest = list_jobs()
+    # The other collection's features come first.
+    watched = other.entry.id if other and (job := latest.get(other.entry.id)) and job.active else collection.entry.id
+    return [jobs.progress_text(watched, latest.get(watched), "audit")]
 
 
 def _retry(other: Collection | None) -> Component:
     return sending("Try again", ANSWER, {"action": "retry", "other": other and other.entry.id})
-
-
-@callback(Output("audit-progress", "children"), Input(jobs.PROGRESS, "data"), State(COLLECTION, "data"))
-def show_progress(progress: list[list[Any]], key: int) -> str:
-    stages = {collection: text for collection, _, text in progress}
-    return str(stages.get(key) or next(iter(stages.values()), "Starting…"))
 
 
 in_browser("rememberQuery", Input("audit-address", "data"), prevent_initial_call=True)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, callback, ctx, html
 from dash.development.base_component import Component
 
@@ -17,6 +16,7 @@ from compute.library.metadata.store import metadata_source
 from compute.library.store.catalogue import Entry, enable_reviews, enable_scores, get_entry, image_count, list_entries
 from compute.library.store.paths import readable, stored
 from compute.wording import counted
+from server.watching import cover_version
 
 _SOURCES = {"upload": "Uploaded", "sample": "Built-in sample"}
 
@@ -44,10 +44,11 @@ def _card(entry: Entry, job: Job | None) -> Component:
         address("/plots", collection=entry.name),
         _SOURCES.get(entry.kind, readable(stored(entry.root))),
     )
-    cover = html.Img(src=_cover(entry), alt=f"Open {entry.name}", id=action("cover", entry.id))
+    picture = address(f"/pictures/{entry.id}/cover", version=cover_version(entry, job))
+    cover = html.Img(src=picture, alt=f"Open {entry.name}", id={"job-cover": entry.id})
     if job and job.active:
         state = [
-            html.Div(_progress(job), id=action("progress", entry.id)),
+            html.Div([jobs.progress_bar(job, "card"), html.P(jobs.progress_text(entry.id, job, "card"))]),
             html.Button("Cancel", id=action("cancel", entry.id), className="btn btn-sm btn-quiet"),
         ]
     else:
@@ -84,19 +85,6 @@ def _card(entry: Entry, job: Job | None) -> Component:
         className="collection-card",
         key=str(entry.id),
     )
-
-
-def _cover(entry: Entry) -> str:
-    # While a job runs, the cover is that of a few early revisions, so that it is not drawn every second.
-    job = list_jobs().get(entry.id)
-    stage = f"indexing-{image_count(entry).bit_length() // 3}" if job and job.active else entry.revision
-    return address(f"/pictures/{entry.id}/cover", version=stage)
-
-
-def _progress(job: Job) -> list[Children]:
-    share = 100 * job.done / job.total if job.total else 100
-    bar = dbc.Progress(value=share, striped=not job.total, animated=not job.total)
-    return [html.Div(bar, **attributes(aria_hidden="true")), html.P(jobs.describe(job))]
 
 
 def _outcome(entry: Entry, job: Job | None) -> list[Children]:
@@ -143,22 +131,6 @@ def _import_lines(entry: Entry) -> list[Children]:
 @callback(Output("cards", "children"), Input(jobs.COLLECTIONS, "data"), prevent_initial_call=True)
 def redraw_cards(_collections: object) -> Component:
     return all_cards()
-
-
-@callback(
-    Output(action("progress"), "children"),
-    Output(action("cover"), "src"),
-    Input(jobs.PROGRESS, "data"),
-    prevent_initial_call=True,
-)
-def show_progress(_progress_of_jobs: object) -> tuple[list[Children], list[str]]:
-    """Update only the bars and covers, so that buttons keep their focus and no click is lost."""
-    bars, covers = ([output["id"]["collection"] for output in group] for group in ctx.outputs_list)
-    latest, entries = list_jobs(), {entry.id: entry for entry in list_entries()}
-    return (
-        [_progress(latest[number]) if number in latest and latest[number].active else None for number in bars],
-        [_cover(entries[number]) if number in entries else "" for number in covers],
-    )
 
 
 @callback(

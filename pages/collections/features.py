@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from components import jobs
 from components.drop_zone import drop_zone
-from components.widgets import Children, address, field, notice
+from components.widgets import Children, field, in_browser, notice
 from compute.errors import InputError
 from compute.features.onnx_model import Scaling
 from compute.library.collection import open_collection
@@ -58,27 +58,39 @@ def _row(entry: Entry, feature: Feature) -> Component:
     return html.Tr([html.Td(cell) for cell in cells])
 
 
-@callback(Output("feature-outcome", "children"), Input(action("features"), "n_clicks"), prevent_initial_call=True)
-def show_features(_clicks: object) -> None:
-    open_dialog("features", "Features of “{}”")
+def _listing(entry: Entry) -> Component:
+    rows = [_row(entry, feature) for feature in list_features(entry).values()]
+    return html.Table(html.Tbody(rows), className="table table-sm align-middle")
 
 
 @callback(
     Output("feature-list", "children"),
+    Output("feature-outcome", "children"),
+    Input(action("features"), "n_clicks"),
+    prevent_initial_call=True,
+)
+def show_features(_clicks: object) -> tuple[Children, None]:
+    return _listing(open_dialog("features", "Features of “{}”")), None
+
+
+in_browser(
+    "addressFeatureUploads",
     Output("dropped-feature-zone", "data-url"),
     Input("features-collection", "data"),
     Input("feature-scaling", "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("feature-list", "children", allow_duplicate=True),
     Input(jobs.COLLECTIONS, "data"),
+    State("features-collection", "data"),
     State("features-dialog", "is_open"),
     prevent_initial_call=True,
 )
-def list_them(collection: int | None, scaling: str, _collections: object, is_open: bool) -> tuple[Children, Any]:
-    if collection is None or not is_open:
-        return no_update, no_update
-    entry = get_entry(collection)
-    rows = [_row(entry, feature) for feature in list_features(entry).values()]
-    table = html.Table(html.Tbody(rows), className="table table-sm align-middle")
-    return table, address("/uploads/features", collection=entry.name, scaling=scaling)
+def update_list(_collections: object, collection: int | None, is_open: bool) -> Children:
+    return _listing(get_entry(collection)) if collection and is_open else no_update
 
 
 @callback(

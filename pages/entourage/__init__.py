@@ -6,7 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, html, no_update
 
 from components import kept_columns
-from components.canvas import CONTROLS, SCENE, SELECTION, Scene, plot_of
+from components.canvas import CONTROLS, SCENE, SELECTION, Scene, needs_plot, plot_of
 from components.plot_page import PlotPage
 from components.widgets import attributes, field, icon
 from compute.layouts.entourage.placement import ClusterPlacement
@@ -65,6 +65,9 @@ def list_groups(scene: Scene, selection: str, listed: list[Any] | None) -> tuple
     ]
     choices = [{"label": _NONE, "value": "none"}, *groups]
     return choices, no_update if selection and choices == listed else "", "group_by" in scene["query"]
+
+
+needs_plot("chosen-group")
 
 
 @callback(

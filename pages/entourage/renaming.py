@@ -5,8 +5,8 @@ from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components import jobs
-from components.canvas import SCENE, Scene, plot_of
-from components.widgets import field
+from components.canvas import SCENE, Scene, needs_plot, plot_of
+from components.widgets import field, in_browser
 from compute.errors import InputError
 from compute.layouts.entourage.placement import ClusterPlacement
 from compute.library.annotations.group_names import name_group
@@ -18,17 +18,15 @@ def layout() -> Component:
     return html.Div(html.Div([name, button], className="presets"), id="renaming-group", hidden=True)
 
 
-@callback(
+needs_plot("group-name", "rename-group")
+in_browser(
+    "offerGroupName",
     Output("renaming-group", "hidden"),
     Output("group-name", "value"),
     Input("chosen-group", "value"),
     State(SCENE, "data"),
     prevent_initial_call=True,
 )
-def offer_name(group: str | None, scene: Scene) -> tuple[bool, str]:
-    if not group or not group.isdigit():
-        return True, ""
-    return False, scene["summary"]["clusters"][int(group)][0]
 
 
 @callback(

@@ -3,13 +3,13 @@
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, Patch, State, callback, dcc, html
+from dash import Input, Output, Patch, State, callback, dcc, html, no_update
 
 from components import figures
 from components.figures import Figure
 from components.widgets import Children, address, attributes, field
 from compute.library.screenshots.model_download import served_review_model
-from compute.library.screenshots.reviews import screenshot_regions, stored_reviews
+from compute.library.screenshots.reviews import screenshot_regions, stored_reviews, viewing_width
 from compute.library.screenshots.sets import Screenshot, get_screenshot
 from compute.naturalness.framing import Box
 from compute.naturalness.patterns import find_patterns, pattern_energy, pattern_place
@@ -22,6 +22,9 @@ from . import spectra
 
 SHOWN = "shown"
 """A store of {"id": ...}, written again whenever the screenshot's region changes."""
+
+PICTURED = "pictured"
+"""A store of the id of the screenshot whose picture is on screen. On a slow connection it lags behind SHOWN."""
 
 LIT = "lit-finding"
 """A store of {"finding": its number or None}, written again whenever the review changes."""
@@ -56,6 +59,7 @@ def layout() -> list[Children]:
             className="picture-controls",
         ),
         dcc.Store(LIT),
+        dcc.Store(PICTURED),
     ]
 
 
@@ -77,14 +81,17 @@ def overlays(shot: Screenshot, patterns: list[str]) -> list[dict[str, str]]:
     Output("picture", "figure"),
     Output("picture-sheet", "style"),
     Output("spectrum", "figure", allow_duplicate=True),
+    Output(PICTURED, "data"),
+    Output("viewing-width", "value"),
     Input("overlay", "value"),
     Input(LIT, "data"),
     State(SHOWN, "data"),
+    State(PICTURED, "data"),
     prevent_initial_call=True,
 )
 def show_picture(
-    overlay: str, lit: dict[str, int | None] | None, shown: dict[str, int]
-) -> tuple[Figure, dict[str, str], Patch]:
+    overlay: str, lit: dict[str, int | None] | None, shown: dict[str, int], pictured: int | None
+) -> tuple[Figure, dict[str, str], Patch, int, Any]:
     shot, (kind, number), spectrum = get_screenshot(shown["id"]), overlay.split("/"), Patch()
     bands = [spectra.band_shape(size_bands(shot.score.standard)[int(number)])] if kind == "band" else []
     spectrum["layout"]["shapes"] = bands
@@ -113,7 +120,7 @@ def show_picture(
         selectdirection="d",
         margin={"l": 4, "r": 4, "t": 4, "b": 4},
     )
-    return picture, _sheet_style(aspect), spectrum
+    return picture, _sheet_style(aspect), spectrum, shot.id, no_update if shot.id == pictured else viewing_width(shot)
 
 
 def _finding_marks(shot: Screenshot, lit: int | None) -> _Marks:

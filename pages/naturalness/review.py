@@ -1,6 +1,7 @@
 """The Score tab's review: what people are predicted to see, and what to change."""
 
 import re
+import time
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
@@ -19,8 +20,9 @@ from compute.reviews.predictors import Prediction, shipped_predictors
 from compute.reviews.reviewing import Review
 
 from .frame import hint, number_table, panel
-from .picture import CLUTTER, LIT, PLAIN, SHOWN
+from .picture import CLUTTER, LIT, PICTURED, PLAIN, SHOWN
 
+_WIDTH_STORED = "viewing-width-stored"
 _NOTHING = "No fault was found in its colours, contrast, text size or patterns."
 _HEX_CODE = re.compile(r"(#[0-9a-f]{6})")
 
@@ -30,7 +32,8 @@ def predictions_layout() -> Component:
     return panel(
         ["People would rate it", clutter],
         html.Div(id="predictions"),
-        dcc.Interval("model-wait", interval=1500, max_intervals=0),
+        dcc.Interval("model-wait", interval=1500, max_intervals=0),  # each answer allows one more tick
+        dcc.Store(_WIDTH_STORED),
     )
 
 
@@ -46,18 +49,15 @@ def measures_layout() -> Component:
     Output("predictions", "children"),
     Output("findings", "children"),
     Output("plain-measures", "children"),
-    Output("viewing-width", "value"),
     Output("model-wait", "max_intervals"),
     Input("sizes-text", "children"),  # after the spectrum, which shows first
-    Input("viewing-width", "value"),
+    Input(_WIDTH_STORED, "data"),
     Input("model-wait", "n_intervals"),
     State(SHOWN, "data"),
     prevent_initial_call=True,
 )
-def show_review(_after: object, width: int | None, waits: int | None, shown: dict[str, int]) -> tuple[Any, ...]:
-    if list(ctx.triggered_prop_ids) == ["viewing-width.value"]:
-        reviews.set_viewing_width(get_screenshot(shown["id"]), width)
-    review = reviews.review_screenshot(shot := get_screenshot(shown["id"]))
+def show_review(_after: object, _stored: object, waits: int | None, shown: dict[str, int]) -> tuple[Any, ...]:
+    review = reviews.review_screenshot(get_screenshot(shown["id"]))
     set_props(LIT, {"data": {"finding": None}})  # as an output, it would hold the picture back until now
     findings = [_finding(number, finding) for number, finding in enumerate(review.findings)]
     measures = [[label, f"{review.description.measures[name]:.3g}"] for name, label in LABELS.items()]
@@ -65,9 +65,22 @@ def show_review(_after: object, width: int | None, waits: int | None, shown: dic
         _predictions(review),
         findings or html.P(_NOTHING),
         number_table(["Measure", "Value"], measures),
-        reviews.viewing_width(shot),
         (waits or 0) + (review.description.embedding is None and is_downloading()),
     )
+
+
+@callback(
+    Input("viewing-width", "n_submit"),
+    Input("viewing-width", "n_blur"),
+    State("viewing-width", "value"),
+    State(PICTURED, "data"),
+    prevent_initial_call=True,
+)
+def store_viewing_width(_submits: int, _blurs: int, width: int | None, pictured: int | None) -> None:
+    if pictured and width != reviews.viewing_width(shot := get_screenshot(pictured)):
+        reviews.set_viewing_width(shot, width)
+        set_props("viewing-width", {"value": reviews.viewing_width(get_screenshot(pictured))})
+        set_props(_WIDTH_STORED, {"data": time.time()})
 
 
 def _predictions(review: Review) -> list[Children]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.library.screenshots.model_download import is_downloading, served_review_model, why_plain
@@ -24,7 +24,6 @@ def layout() -> Component:
 
 @callback(
     Output("review-progress", "children"),
-    Output(WAITING, "data"),
     Output("review-step", "max_intervals"),
     Input("review-step", "n_intervals"),
     Input(frame.DROPPED, "data", allow_optional=True),
@@ -33,9 +32,12 @@ def layout() -> Component:
     prevent_initial_call=True,
 )
 def review_further(step: int | None, _dropped: object, all_sets: bool | None, set_name: str) -> tuple[Any, ...]:
-    if not (shots := list_screenshots(None if all_sets else set_name)):
-        return None, 0, step or 0
-    waiting = review_some(shots, _SECONDS_PER_STEP)
+    """Take one step. Each answer allows the next tick, so steps never pile up on a slow connection."""
+    shots = list_screenshots(None if all_sets else set_name)
+    waiting = review_some(shots, _SECONDS_PER_STEP) if shots else 0
+    set_props(WAITING, {"data": waiting})  # as an output, it would hold up the page's controls during every step
+    if not shots:
+        return None, step or 0
     notes = [f"Reviewing: {len(shots) - waiting:,} of {len(shots):,}."] if waiting else []
     notes += [] if served_review_model() else [why_plain()]
-    return " ".join(notes), waiting, (step or 0) + (waiting > 0 or is_downloading())
+    return " ".join(notes), (step or 0) + (waiting > 0 or is_downloading())

@@ -17,7 +17,7 @@ from compute.naturalness.verdict import judge, nearer_than
 
 from . import explain, frame, picture, review
 from .frame import signed
-from .picture import SHOWN
+from .picture import PICTURED, SHOWN
 
 _FIRST_EXAMPLE = "Treemap"
 _SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 500px, 380px)"
@@ -109,21 +109,23 @@ in_browser(
 )
 
 
-@callback(Input("picture", "selectedData"), State(SHOWN, "data"), State(frame.SET, "value"), prevent_initial_call=True)
-def choose_part(dragged: dict[str, Any] | None, shown: dict[str, int], set_name: str) -> None:
+@callback(
+    Input("picture", "selectedData"), State(PICTURED, "data"), State(frame.SET, "value"), prevent_initial_call=True
+)
+def choose_part(dragged: dict[str, Any] | None, pictured: int, set_name: str) -> None:
     """Score the part that was dragged over. Plotly also reports an empty selection when it draws."""
     if dragged and "range" in dragged:
         set_props("picture", {"selectedData": None})
-        sets.choose_region(sets.get_screenshot(shown["id"]), dragged["range"]["x"], dragged["range"]["y"])
-        _show(shown["id"], set_name)
+        sets.choose_region(sets.get_screenshot(pictured), dragged["range"]["x"], dragged["range"]["y"])
+        _show(pictured, set_name)
 
 
 @callback(
-    Input("whole-picture", "n_clicks"), State(SHOWN, "data"), State(frame.SET, "value"), prevent_initial_call=True
+    Input("whole-picture", "n_clicks"), State(PICTURED, "data"), State(frame.SET, "value"), prevent_initial_call=True
 )
-def choose_whole(clicks: int | None, shown: dict[str, int], set_name: str) -> None:
-    if clicks:
-        shot = sets.get_screenshot(shown["id"])
+def choose_whole(clicks: int | None, pictured: int | None, set_name: str) -> None:
+    if clicks and pictured:
+        shot = sets.get_screenshot(pictured)
         sets.choose_region(shot, (0, shot.width), (0, shot.height))
         _show(shot.id, set_name)
 

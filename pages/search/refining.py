@@ -6,7 +6,8 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
-from components.canvas import CONTROLS, INSPECTED, SCENE, SELECTION, Scene, plot_of
+from components.browsing import PORTRAYED
+from components.canvas import CONTROLS, SCENE, SELECTION, Scene, plot_of
 from components.inspector import Inspected
 from components.widgets import Children, attributes, icon
 from compute.errors import InputError
@@ -60,7 +61,7 @@ def show_refinements(scene: Scene | None, selection: str) -> tuple[bool, Childre
 
 @callback(
     Input({"refine": ALL, "by": ALL}, "n_clicks"),
-    State(INSPECTED, "data", allow_optional=True),
+    State(PORTRAYED, "data", allow_optional=True),
     State(SELECTION, "data", allow_optional=True),
     State(SCENE, "data", allow_optional=True),
     prevent_initial_call=True,

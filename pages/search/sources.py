@@ -7,11 +7,10 @@ from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
 from components import shell
-from components.canvas import CONTROLS, RELOAD, SCENE, Scene
+from components.canvas import CONTROLS, SCENE, Scene, needs_plot
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, attributes, icon
 from compute.layouts.hexmap.view import HexmapView
-from compute.library.jobs.scheduling import list_jobs
 from compute.library.store.catalogue import get_entry
 from compute.search.examples import UPLOAD
 from compute.search.fetching import cancel_search, save_search
@@ -29,7 +28,6 @@ def layout() -> Component:
             ),
             html.Button("Save as a collection", id="save-search", className="btn btn-sm btn-quiet", hidden=True),
             drop_zone("dropped-example", "uploads/examples", "table", "Or drop an example"),  # beside this page
-            dcc.Interval("search-clock", interval=150, disabled=True),
             dcc.Store("searched"),
         ],
         className="stack",
@@ -37,7 +35,6 @@ def layout() -> Component:
 
 
 @callback(
-    Output("search-clock", "disabled"),
     Output("search-state", "children"),
     Output("save-search", "hidden"),
     Output("drop-example", "children"),
@@ -52,8 +49,7 @@ def show_state(scene: Scene, searched: int | None) -> tuple[Any, ...]:
     if searched not in (None, scene["collection"]):
         cancel_search(searched)
     entry, example = get_entry(scene["collection"]), scene["query"].get("example", "")
-    job = list_jobs().get(entry.id) if entry.kind == "search" else None
-    is_arriving = bool(job and (job.active or entry.revision != scene["revision"]))
+    is_arriving = scene["arriving"]
     state: Children = (
         html.Div([dbc.Spinner(size="sm"), f"{scene['images']:,} so far"], className="remark") if is_arriving else None
     )
@@ -61,7 +57,7 @@ def show_state(scene: Scene, searched: int | None) -> tuple[Any, ...]:
         html.Span("Like your picture" if example.startswith(UPLOAD) else f"Like {example.rpartition('/')[2]}"),
         icon("x"),
     ]
-    return not is_arriving, state, not job or is_arriving or not scene["images"], chip, not example, entry.id
+    return state, entry.kind != "search" or is_arriving or not scene["images"], chip, not example, entry.id
 
 
 @callback(
@@ -75,15 +71,6 @@ def show_notice(scene: Scene) -> tuple[str, bool]:
     return notice, not notice
 
 
-@callback(Input("search-clock", "n_intervals"), State(SCENE, "data"), State(RELOAD, "data"), prevent_initial_call=True)
-def follow_search(_ticks: int, scene: Scene, asked: object) -> None:
-    """Redraw as results arrive, one redraw at a time, since asking again would throw away the one under way."""
-    entry, job = get_entry(scene["collection"]), list_jobs().get(scene["collection"])
-    wanted = [scene["collection"], scene["revision"], bool(job and job.active)]
-    if wanted != asked and (entry.revision != scene["revision"] or not wanted[2]):
-        set_props(RELOAD, {"data": wanted})
-
-
 @callback(Input("dropped-example", "data"), prevent_initial_call=True)
 def use_example(dropped: dict[str, Any]) -> None:
     if dropped["done"]:
@@ -94,6 +81,9 @@ def use_example(dropped: dict[str, Any]) -> None:
 @callback(Input("drop-example", "n_clicks"), prevent_initial_call=True)
 def drop_example(_clicks: int) -> None:
     set_props(_EXAMPLE, {"value": ""})
+
+
+needs_plot("save-search")
 
 
 @callback(Input("save-search", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)

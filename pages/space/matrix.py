@@ -6,7 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from flask import request
 
-from components.canvas import SCENE, Scene
+from components.canvas import SCENE, Scene, needs_plot
 from components.controls import feature_choices
 from components.widgets import Children, address, dialog, field, notice
 from compute.layouts.similarity.weighted_features import label_of, with_stand_in
@@ -31,6 +31,9 @@ def layout() -> list[Children]:
     return [
         html.Div([button, dialog("matrix", "Click a field to adopt its weights", html.Div(body, className="stack"))])
     ]
+
+
+needs_plot("open-matrix")
 
 
 @callback(

@@ -7,7 +7,7 @@ from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
 from components import jobs
-from components.canvas import SCENE, Scene
+from components.canvas import SCENE, Scene, needs_plot
 from components.controls import as_choices
 from components.widgets import Children, dialog, field, notice
 from compute.errors import InputError
@@ -27,6 +27,9 @@ def layout() -> list[Children]:
     button = html.Button("Judge features", id="open-retrieval", className="btn btn-sm btn-quiet")
     question = dialog("retrieval", "Which features find the same category?", html.Div(body, className="stack"), adopt)
     return [html.Div([button, question, dcc.Store("suggested")])]
+
+
+needs_plot("open-retrieval")
 
 
 @callback(

@@ -1,20 +1,25 @@
 """The classes to mark with, what is still missing, and the images that are worth marking next."""
 
+import json
+import time
+from itertools import starmap
 from typing import Any
 
 import dash_bootstrap_components as dbc
 import numpy as np
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
-from components.canvas import SCENE, Scene
-from components.widgets import Children, attributes, icon, icon_button
+from components.canvas import COLLECTION, SCENE, Scene
+from components.widgets import Children, attributes, icon, icon_button, in_browser
 from compute.layouts.words.layout import AnchoredMap
-from compute.library.annotations.marks import checked_name
+from compute.library.annotations.marks import DEFAULT_TASK, add_class, checked_name, load_marks, remove_unused_class
+from compute.library.store.catalogue import get_entry
 from compute.library.table.records import title
 
 from .scene import MARKS_CHANGED, css_colour, map_of, thumbnail
 
+_CLASS_CHANGE = "class-change"
 _SUGGESTED = 4
 _KEYS = {0: "I", 1: "O"}
 
@@ -31,50 +36,58 @@ def layout() -> Component:
             html.Div(id="brushes", className="brushes"),
             html.Div(tools, className="brush-tools"),
             html.Div(id="marking-advice"),
-            dcc.Store("brush", data="inspect"),
+            dcc.Store(_CLASS_CHANGE),
             dcc.Store(MARKS_CHANGED),
         ],
         className="marking",
     )
 
 
-@callback(
-    Output("brush", "data"),
-    Output("new-class", "value"),
+in_browser(
+    "submitClass",
     Input("new-class", "n_submit"),
     State("new-class", "value"),
     prevent_initial_call=True,
 )
-def add_class(_submits: int, name: str | None) -> tuple[str, str]:
-    """Make a new class the brush. It is stored with its first mark."""
-    return f"={checked_name(name or '', 'class')}", ""
+
+
+@callback(Input(_CLASS_CHANGE, "data"), State(COLLECTION, "data"), prevent_initial_call=True)
+def change_classes(change: dict[str, Any], collection: int) -> None:
+    """Store a new class, or remove an unused one. The browser has made a new one the brush already."""
+    act = add_class if change["present"] else remove_unused_class
+    act(get_entry(collection), checked_name(change["task"] or DEFAULT_TASK, "task"), change["name"])
+    set_props(MARKS_CHANGED, {"data": time.time()})
 
 
 @callback(
     Output("brushes", "children"),
     Output("marking-advice", "children"),
     Input(SCENE, "data"),
-    Input("brush", "data"),
     Input(MARKS_CHANGED, "data"),
     prevent_initial_call=True,
 )
-def show_marking(scene: Scene | None, brush: str, _changed: object) -> tuple[Any, Any]:
+def show_marking(scene: Scene | None, _changed: object) -> tuple[Any, Any]:
+    """List the classes. assets/js/page/brushes.js knows which one is chosen, and presses its button."""
     if not scene or not scene["images"]:
         return no_update, None
     words = map_of(scene)
-    names = list(dict.fromkeys([*words.classes, *([brush[1:]] if brush.startswith("=") and brush != "=" else [])]))
-    counts = np.bincount(words.classifier.marks + 1, minlength=len(names) + 1)[1:]
+    counts = np.bincount(words.classifier.marks + 1, minlength=len(words.classes) + 1)[1:]
+    in_use = set(load_marks(words.collection.entry, words.view.task).values())
 
     def button(value: str, *children: Children, keys: str = "") -> Component:
-        pressed = attributes(data_brush=value, data_keys=keys.lower(), aria_pressed=str(value == brush).lower())
-        return html.Button([*children, html.Kbd(keys[0]) if keys else None], **pressed)
+        data = attributes(data_brush=value, data_keys=keys.lower())
+        return html.Button([*children, html.Kbd(keys[0]) if keys else None], **data)
 
-    classes = [
-        button(f"={name}", _swatch(number), html.Span(f"Mark {name}"), html.Small(f"{count:,}"), keys=_keys(number))
-        for number, (name, count) in enumerate(zip(names, counts.tolist(), strict=True))
-    ]
+    def row(number: int, name: str) -> Component:
+        parts = _swatch(number), html.Span(f"Mark {name}"), html.Small(f"{counts[number]:,}")
+        removal = json.dumps([_CLASS_CHANGE, {"task": words.view.task, "name": name, "present": False}])
+        remove = icon_button("x", f"Remove the unused class {name}", **attributes(data_send=removal, data_drops=name))
+        is_removable = number not in _KEYS and name not in in_use
+        return html.Div([button(f"={name}", *parts, keys=_keys(number)), remove if is_removable else None])
+
     inspect = button("inspect", icon("search"), html.Span("Inspect or split"))
-    return [inspect, *classes, button("=", icon("eraser"), html.Span("Unmark"), keys="U")], _advice(words)
+    unmark = button("=", icon("eraser"), html.Span("Unmark"), keys="U")
+    return [inspect, *starmap(row, enumerate(words.classes)), unmark], _advice(words)
 
 
 def _keys(number: int) -> str:

@@ -8,7 +8,7 @@ from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components import jobs
-from components.canvas import SCENE, Scene
+from components.canvas import SCENE, Scene, needs_plot
 from components.controls import as_choices
 from components.widgets import Children, dialog, field, notice
 from compute.layouts.scales.ordering import forms_groups
@@ -34,6 +34,9 @@ def layout() -> Component:
     return html.Div(
         [button, dialog("report", "How good is the classifier?", html.Div(body, className="stack"), buttons, "lg")]
     )
+
+
+needs_plot("open-report")
 
 
 @callback(

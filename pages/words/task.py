@@ -7,7 +7,7 @@ from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
 from components import jobs
-from components.canvas import SCENE, Scene
+from components.canvas import SCENE, Scene, needs_plot
 from components.widgets import dialog
 from compute.errors import InputError
 from compute.layouts.words.view import AnchoredView
@@ -23,6 +23,9 @@ def layout() -> Component:
     confirm = dbc.Button("Remove", id="remove-task", color="danger")
     ask = html.Button("Remove this task", id="ask-remove-task", className="btn btn-sm btn-quiet")
     return html.Div([ask, dialog("task", None, html.P(id="task-text"), confirm)])
+
+
+needs_plot("ask-remove-task")
 
 
 @callback(

@@ -6,7 +6,7 @@ from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
 from components import figures
-from components.canvas import CONTROLS, SCENE, Scene
+from components.canvas import CONTROLS, SCENE, Scene, needs_plot
 from components.widgets import dialog, in_browser
 
 from .scene import map_of, thumbnail
@@ -19,6 +19,9 @@ def layout() -> Component:
     body = [figures.graph(id="dendrogram", height=420), html.P(hint, className="outcome")]
     button = html.Button("Dendrogram", id="open-tree", className="btn btn-sm btn-quiet")
     return html.Div([button, dialog("tree", "How the images merge", body, size="xl")])
+
+
+needs_plot("open-tree")
 
 
 @callback(

@@ -7,7 +7,7 @@ from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
 from components import shell
-from components.canvas import CONTROLS, SCENE, SELECTION, Scene
+from components.canvas import CONTROLS, SCENE, SELECTION, Scene, needs_plot
 from components.widgets import address, field
 from compute.library.store.catalogue import list_entries
 
@@ -42,6 +42,9 @@ def learn(_clicks: int, selection: str) -> None:
     set_props(CONTROLS.identity("learn_from"), {"value": ""})
     set_props(_LEARNT, {"value": selection})
     set_props(SELECTION, {"data": ""})
+
+
+needs_plot("words-elsewhere")
 
 
 @callback(Input("words-elsewhere", "value"), State(SCENE, "data"), prevent_initial_call=True)

@@ -1,6 +1,7 @@
 // The canvas: a camera on a plot. A Plotly figure holds the whole of it and handles drags, under the frames and guides.
 import { element } from "../page/dom.js";
 import { sceneRoute } from "../page/server.js";
+import { Anchor } from "./anchor.js";
 import { Frames } from "./frames.js";
 import { Guides } from "./guides.js";
 import { Marks } from "./marks.js";
@@ -41,6 +42,7 @@ export class Canvas {
     this.camera = this.cameraFor(scene.bounds);
     /** @type {Springs} */
     this.springs = springsOf(this);
+    this.anchor = new Anchor(this);
     this.marks = new Marks(this);
     this.frames = new Frames(this);
     this.guides = new Guides(this);
@@ -102,6 +104,8 @@ export class Canvas {
     if (this.leader) this.moveTo(this.leader.camera, this.leader.atHome);
     else if (losesPlace || this.atHome) this.reset();
     else this.moveTo(this.camera);
+    if (isNewView) this.anchor.forget();
+    else if (this.layout !== layoutBefore && !this.leader) this.anchor.follow();
     this.frames.renew();
     if (isNewPlot && figure && !this.twin && !carriesOn) this.overview.show(figure.data[0], figure.layout.meta);
     else if (isNewPlot) this.overview.outdate(true);
@@ -264,7 +268,8 @@ export class Canvas {
    */
   aim(camera, isHome = false) {
     for (const canvas of this.all.filter(({ isShowing }) => isShowing)) {
-      canvas.camera = camera;
+      // The anchor knows a gesture by a new camera, so a redraw or a resize keeps the old one.
+      if (JSON.stringify(camera) !== JSON.stringify(canvas.camera)) canvas.camera = camera;
       canvas.atHome = isHome;
       canvas.frames.follow();
       canvas.guides.place();

@@ -1,9 +1,13 @@
 // Marks and groups on an anchored map. The server stores each mark at once, and this tab keeps what undoes its own.
-import { say, setData, setOption } from "../page/dash.js";
+//
+// A gesture reads its class and its task from the screen when it is made, however long the server then takes.
+import { chooseBrush, chosenClass, watchBrushes } from "../page/brushes.js";
+import { propsOf, say, setData, setOption } from "../page/dash.js";
 import { find } from "../page/dom.js";
 import { json, post } from "../page/server.js";
 
 /** @import { Canvas } from "./canvas.js" */
+/** @typedef {{ image?: number | string, selection?: string }} Target */
 
 export class Marks {
   /** @type {[URL, object][]} The requests that undo this tab's marks, the latest last. */
@@ -13,25 +17,23 @@ export class Marks {
   /** @param {Canvas} canvas */
   constructor(canvas) {
     this.canvas = canvas;
-  }
-
-  /** The class that a click gives: "" takes a mark away, and null is for inspecting. */
-  get brush() {
-    const value = find("[data-brush][aria-pressed=true]")?.dataset.brush;
-    return value?.startsWith("=") ? value.slice(1) : null;
+    watchBrushes();
   }
 
   /**
    * Give a class to an image or a selection; or, with neither, to the images inside a polygon.
    * @param {string} name
-   * @param {{ image?: number | string, selection?: string }} target
+   * @param {Target | Promise<Target | null>} target It may still be on its way, and may turn out to be nothing.
    * @param {number[][]} polygon
    */
   give(name, target, polygon = []) {
-    const url = this.canvas.placeRoute("mark", { ...target, class: name });
-    const undoing = this.canvas.route("undo", { class: name });
+    const query = { class: name, task: propsOf({ control: "plot", name: "task" })?.value ?? "" };
+    const [marking, undoing] = [this.canvas.placeRoute("mark", query), this.canvas.route("undo", query)];
     this.enqueue(async () => {
-      const before = await post(url, polygon);
+      const found = await target;
+      if (!found) return;
+      for (const [key, value] of Object.entries(found)) marking.searchParams.set(key, String(value));
+      const before = await post(marking, polygon);
       if (Object.keys(before).length) this.history.push([undoing, before]);
     });
   }
@@ -45,20 +47,22 @@ export class Marks {
   }
 
   /**
-   * Mark what was clicked, or split or merge its group.
-   * @param {Picked} picked
+   * Mark what a click finds, or split or merge its group.
+   * @param {Promise<Picked | null>} picking
    * @param {PointerEvent} event
-   * @returns {boolean} Whether the click is used up, and so does not also inspect.
+   * @returns {Promise<boolean>} Whether the click is used up, and so does not also inspect.
    */
-  useClick({ image, count = 1 }, { shiftKey }) {
+  async useClick(picking, { shiftKey }) {
+    const name = chosenClass();
+    if (name !== null) this.give(name, picking.then(imageOf));
+    const { image, count = 1 } = (await picking) ?? {};
     if (image === undefined) return false;
-    if (this.brush !== null) this.give(this.brush, { image });
-    else if (shiftKey || count > 1) this.regroup(image, !shiftKey).catch(say);
-    return this.brush !== null || shiftKey;
+    if (name === null && (shiftKey || count > 1)) this.regroup(image, !shiftKey).catch(say);
+    return name !== null || shiftKey;
   }
 
   /**
-   * With a class's key, mark the hovered image, or else the selection, or else the inspected image.
+   * With a class's key, mark the image under the pointer, or else the selection, or else the inspected image.
    * @param {string} key
    * @returns {boolean} Whether the key has a meaning here.
    */
@@ -70,9 +74,10 @@ export class Marks {
     const name = find(`[data-keys~="${CSS.escape(key)}"]`)?.dataset.brush?.slice(1);
     if (name === undefined) return false;
     const { pointer, selection } = this.canvas;
-    if (pointer.hovered?.image !== undefined) this.give(name, { image: pointer.hovered.image });
-    else if (selection) this.give(name, { selection });
-    else if (pointer.inspected?.image !== undefined) this.give(name, { image: pointer.inspected.image });
+    const otherwise = selection ? { selection } : imageOf(pointer.inspected);
+    const target = pointer.pointedAt().then((picked) => imageOf(picked) ?? otherwise);
+    target.catch(() => {}); // it is reported when its turn comes
+    this.give(name, target);
     return true;
   }
 
@@ -80,7 +85,7 @@ export class Marks {
   useButton({ dataset }) {
     if (dataset.undo) this.undo();
     else if (dataset.give) this.give(dataset.give, { image: dataset.image });
-    else setData("brush", dataset.brush);
+    else chooseBrush(dataset.brush ?? "");
   }
 
   /**
@@ -102,3 +107,6 @@ export class Marks {
     }, say);
   }
 }
+
+/** @type {(picked: Picked | null) => Target | null} */
+const imageOf = (picked) => (picked?.image === undefined ? null : { image: picked.image });

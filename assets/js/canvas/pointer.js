@@ -1,5 +1,6 @@
 // Hover, click, box, lasso and wheel on the canvas. The server resolves each against the Placement.
 import { go } from "../page/address.js";
+import { chosenClass } from "../page/brushes.js";
 import { say, setData } from "../page/dash.js";
 import { closest, element } from "../page/dom.js";
 import { json, post } from "../page/server.js";
@@ -20,6 +21,8 @@ export class Pointer {
   /** @type {{ event: PointerEvent, picked: Promise<Picked | null> } | null} */
   lastClick = null;
   isAsking = false;
+  /** Counts the requests to inspect, so that a late answer does not replace a newer one. */
+  inspections = 0;
   /** Whether a box or lasso adds to the selection. */
   isAdding = false;
 
@@ -83,6 +86,15 @@ export class Pointer {
   pick(query) {
     const { canvas } = this;
     return json(canvas.placeRoute("pick", { ...query, scale: canvas.camera.scale, selection: canvas.selection }));
+  }
+
+  /**
+   * Find what is under the pointer now. Its outline may not have arrived yet.
+   * @returns {Promise<Picked | null>}
+   */
+  async pointedAt() {
+    const { hovered, position } = this;
+    return hovered ?? (position && this.pick({ at_x: position.x, at_y: position.y }));
   }
 
   /**
@@ -152,7 +164,7 @@ export class Pointer {
   async click({ x, y }, event) {
     const last = this.lastClick;
     const isSecond = last && areNear(event, last.event) && event.timeStamp - last.event.timeStamp < DOUBLE_CLICK_MS;
-    const isMarking = this.canvas.marks.brush !== null || event.shiftKey;
+    const isMarking = chosenClass() !== null || event.shiftKey;
     if (!isSecond || isMarking) this.lastClick = { event, picked: this.inspect({ at_x: x, at_y: y }, event) };
     else if (await last.picked) this.canvas.tools.use("inspected");
   }
@@ -181,9 +193,11 @@ export class Pointer {
    * @returns {Promise<Picked | null>} What is now inspected.
    */
   async inspect(query, click) {
-    const picked = await this.pick(query).catch(say);
-    if (!picked) return null;
-    if (click && this.canvas.scene.view === "anchored" && this.canvas.marks.useClick(picked, click)) return null;
+    const turn = ++this.inspections;
+    const picking = this.pick(query).catch((error) => say(error) ?? null);
+    const isUsed = click && this.canvas.scene.view === "anchored" && this.canvas.marks.useClick(picking, click);
+    const picked = await picking;
+    if (!picked || (await isUsed) || turn !== this.inspections) return null;
     if (click && !click.shiftKey && this.openCell(picked)) return null;
     this.inspected = picked;
     this.placeOutlines();
@@ -209,8 +223,7 @@ export class Pointer {
    * @param {number} by
    */
   async step(by) {
-    const glyph = this.inspected?.glyph;
-    const picked = await this.inspect({ glyph: glyph === undefined ? 0 : glyph + by });
+    const picked = await this.inspect({ glyph: this.inspected?.glyph, step: by });
     if (!picked || this.canvas.atHome) return;
     const { x, y } = this.canvas.cameraFor(picked.bounds);
     this.canvas.moveTo({ ...this.canvas.camera, x, y });
@@ -227,7 +240,8 @@ export class Pointer {
     if (!points) return;
     const { canvas } = this;
     const polygon = points.x.map((x, n) => [x, points.y[n]]);
-    if (canvas.marks.brush !== null) canvas.marks.give(canvas.marks.brush, {}, polygon);
+    const name = chosenClass();
+    if (name !== null) canvas.marks.give(name, {}, polygon);
     else {
       const url = canvas.placeRoute("select", { selection: this.isAdding ? canvas.selection : "" });
       await post(url, polygon).then((token) => setData("selection", token), say);

@@ -7,12 +7,18 @@ import { json } from "../page/server.js";
 /** @import { Canvas } from "./canvas.js" */
 
 const FRAME_MS = 30;
+const TOLERATED_FRAMES = 5;
+const MOST_STEPS = 100; // as in server/springs.py
 const MEASURE_EVERY_MS = 600;
 
 export class Springs {
   isPlaying = true;
   isSettled = false;
   isRunning = false;
+  /** Whether the user has changed the arrangement. */
+  wasSteered = false;
+  /** How much of the last step's time was spent on the network. */
+  latencyMs = 0;
   /** When the layout's quality was last asked for. */
   measuredAt = 0;
   /** @type {Query[]} What the user has done, to go with the next steps. */
@@ -93,6 +99,17 @@ export class Springs {
       canvas.syncPlot();
       canvas.pointer.relocate();
     }
+    if (this.canvas.host.isConnected) this.followAnchor();
+  }
+
+  /** Keep a link's zoom on its pictures. Once the user has dragged or zoomed, the camera is theirs. */
+  followAnchor() {
+    const { anchor, camera, onMove } = this.canvas;
+    if (anchor.camera === camera && !this.wasSteered) anchor.follow();
+    else {
+      anchor.forget();
+      onMove();
+    }
   }
 
   async step() {
@@ -103,7 +120,10 @@ export class Springs {
       frames.isAnimated = true;
       host.dataset.state = "moving";
     }
-    const { settled, bounds, quality, pinned } = await json(canvas.route("step", this.nextStep()), { method: "POST" });
+    this.wasSteered ||= this.gestures.length > 0;
+    const answer = await json(canvas.route("step", this.nextStep()), { method: "POST" });
+    const { settled, bounds, quality, pinned } = answer;
+    this.latencyMs = performance.now() - began - 1000 * answer.seconds;
     if (!canvas.host.isConnected || scene !== canvas.scene) return;
     this.isSettled = settled;
     this.showState();
@@ -129,7 +149,9 @@ export class Springs {
     const speed = 2 ** (slider instanceof HTMLInputElement ? Number(slider.value) : 2);
     const isDue = performance.now() - this.measuredAt > MEASURE_EVERY_MS || !this.isPlaying;
     if (isDue) this.measuredAt = performance.now();
-    return { steps: this.isPlaying ? speed : 0, ...this.gestures.shift(), measure: isDue ? 1 : undefined };
+    // A slow connection gets fewer frames with more steps in each, or the layout would take minutes to settle.
+    const steps = Math.min(speed * Math.max(this.latencyMs / FRAME_MS - TOLERATED_FRAMES, 1), MOST_STEPS);
+    return { steps: this.isPlaying ? steps : 0, ...this.gestures.shift(), measure: isDue ? 1 : undefined };
   }
 
   showState() {

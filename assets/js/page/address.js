@@ -1,6 +1,7 @@
 // The address bar holds the whole view, so that reload, Back and a link all restore it.
 import { setData } from "./dash.js";
 import { closest, find } from "./dom.js";
+import { RECONNECTED } from "./watching.js";
 
 const CARRIED = ["collection", "filter", "selection"]; // from page to page, as in components/shell.py
 const SAME_STEP_MS = 400; // changes as close as a slider's are one step for Back
@@ -16,7 +17,7 @@ let steppedAt = -Infinity;
  */
 export function remember(query, isStep = false) {
   const url = addressOf(location.pathname, query);
-  if ((leftPage && leftPage === find(".page")) || url.href === location.href) return;
+  if (isLeavingPage() || url.href === location.href) return;
   if (isStep && performance.now() - steppedAt > SAME_STEP_MS) history.pushState(null, "", url);
   else history.replaceState(null, "", url);
   if (isStep) steppedAt = performance.now();
@@ -41,6 +42,7 @@ export function visit(url) {
 
 export function listenToLinks() {
   addEventListener("popstate", leavePage);
+  document.addEventListener(RECONNECTED, () => isLeavingPage() && setData("visit", Date.now()));
   document.addEventListener("click", (event) => {
     const link = closest(event, "a.carrying, a.inward");
     const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
@@ -66,10 +68,17 @@ function addressOf(path, query) {
   return url;
 }
 
+/** Whether another page has been asked for and has not arrived yet. */
+export function isLeavingPage() {
+  return leftPage !== null && leftPage === find(".page");
+}
+
 /** Dash draws a page only for an address other than the last that it saw, and it does not see `remember`. */
 function leavePage() {
   const seen = dash_component_api.getLayout("seen-address")?.props;
   leftPage = find(".page");
+  // The header already names the next collection or page, so nothing may be done on this one any more.
+  leftPage?.querySelector(".page-body")?.setAttribute("inert", "");
   steppedAt = -Infinity;
   if (seen?.pathname === location.pathname && seen.search === location.search) setData("visit", Date.now());
 }

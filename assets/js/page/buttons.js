@@ -1,4 +1,5 @@
 // The buttons that work without the server: presets, messages to a store, copying, and keys that press a button.
+import { isLeavingPage } from "./address.js";
 import { say, setData } from "./dash.js";
 import { closest, find } from "./dom.js";
 
@@ -16,6 +17,7 @@ export function listenToButtons() {
     }
   });
   document.addEventListener("keydown", (event) => {
+    if (isLeavingPage()) return;
     const { key } = event;
     const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || closest(event, "input, select, textarea"));
     const shortcut = isPlain ? find(`[aria-keyshortcuts="${CSS.escape(key)}" i]`) : null;

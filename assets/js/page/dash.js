@@ -1,6 +1,10 @@
 // All that touches Dash itself: starting it, writing to its components, and its failed requests.
 import { describeScreen } from "./screen.js";
 
+export const UNREACHABLE = "The server cannot be reached.";
+/** An event on the document: a request got no answer, or only a proxy's. */
+export const FAILED = "imagescape-failed";
+
 const DOWNLOAD_MS = 2000;
 let isLeaving = false;
 
@@ -32,11 +36,15 @@ export function clearOption(name, empty) {
 }
 
 /**
- * Return a component's properties, or undefined if it is not on this page. Dash gives its whole tree for such an id.
+ * Return a component's properties, or undefined if it is not on this page.
  * @param {ComponentId} id
  */
 export function propsOf(id) {
-  return dash_component_api.getLayout(id)?.props;
+  try {
+    return dash_component_api.getLayout(id)?.props;
+  } catch {
+    return undefined; // Dash throws for an id that it does not know
+  }
 }
 
 /** @param {unknown} message A text or an error, to show in the page's corner. */
@@ -67,14 +75,20 @@ function reportFailure(callback, { error }) {
   if (error instanceof Response) {
     if (error.status === 401) signInAgain();
     else say(`The server answered ${error.status} ${error.statusText}.`);
+    document.dispatchEvent(new Event(FAILED));
   } else if (String(error).includes("the server did not respond")) {
     // Dash's other errors are its own, as for a callback of a page that has just been left.
-    say("The server cannot be reached.");
+    reportUnreachable();
   }
 }
 
+export function reportUnreachable() {
+  if (!isLeaving) say(UNREACHABLE);
+  document.dispatchEvent(new Event(FAILED));
+}
+
 /** A reload leads to the sign-in page, and back here. The callback that was refused waits for ever. */
-function signInAgain() {
+export function signInAgain() {
   if (!isLeaving) location.reload();
   return new Promise(() => {});
 }

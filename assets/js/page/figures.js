@@ -1,4 +1,5 @@
 // Export a figure: open the dialog of components/figure_export.py, send its form, and save the answer.
+import { propsOf } from "./dash.js";
 import { closest } from "./dom.js";
 
 /** What the open dialog exports: the query of a view, or else a chart as JSON. */
@@ -10,7 +11,7 @@ export function listenToFigures() {
     const graph = closest(event, ".exportable > button")?.parentElement?.querySelector(".js-plotly-plot");
     if (!view && !graph) return;
     const { data, layout, clientHeight: height } = /** @type {any} */ (graph ?? {});
-    subject = { query: view?.dataset.query ?? "", chart: graph ? JSON.stringify({ data, layout, height }) : "" };
+    subject = { query: view ? shownView() : "", chart: graph ? JSON.stringify({ data, layout, height }) : "" };
     dash_clientside.set_props("figure-dialog", { is_open: true });
   });
   document.addEventListener("submit", (event) => {
@@ -18,6 +19,12 @@ export function listenToFigures() {
     event.preventDefault();
     download(event.target);
   });
+}
+
+/** Return the query of the plot and the selection that are on screen. */
+function shownView() {
+  const { view, query } = propsOf("scene")?.data ?? {};
+  return String(new URLSearchParams({ view, ...query, selection: propsOf("selection")?.data ?? "" }));
 }
 
 /** @param {HTMLFormElement} form */

@@ -1,5 +1,6 @@
 // Requests to the server's own routes.
-import { setData } from "./dash.js";
+import { FAILED, UNREACHABLE } from "./dash.js";
+import { redraw } from "./redrawing.js";
 
 const ROOT = new URL("../../../", import.meta.url); // above assets/js/page, whatever the prefix
 const STALE = 409;
@@ -45,10 +46,12 @@ export function isAbort(error) {
  */
 export async function request(url, options) {
   const response = await fetch(url, options).catch((error) => {
-    throw isAbort(error) ? error : new Error("The server cannot be reached.");
+    if (isAbort(error)) throw error;
+    document.dispatchEvent(new Event(FAILED));
+    throw new Error(UNREACHABLE);
   });
   if (response.ok) return response;
-  if (response.status === STALE) setData("scene-reload", Date.now());
+  if (response.status === STALE) redraw();
   const answer = await response.json().catch(() => ({}));
   throw new Error(answer.error ?? `The server answered ${response.status} ${response.statusText}.`);
 }

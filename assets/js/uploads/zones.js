@@ -1,7 +1,10 @@
 // Drop zones: collect the files that are dropped, pasted or picked.
+import { isLeavingPage } from "../page/address.js";
 import { say } from "../page/dash.js";
 import { closest, element, find } from "../page/dom.js";
 import { isUploading, send } from "./sending.js";
+
+const STILL_LOADING = "Nothing was added, because the page is still loading. Try again in a moment.";
 
 export function listenToDrops() {
   document.addEventListener("dragover", (event) => {
@@ -24,6 +27,7 @@ function drop(event) {
   event.preventDefault();
   light(null);
   const zone = zoneFor(event);
+  if (isLeavingPage()) return say(STILL_LOADING);
   if (!zone) return say("Drop images on Collections to add them, or on Naturalness to score them.");
   const entries = [...event.dataTransfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
   send(zone, entries.length ? walkAll(entries) : withPaths(event.dataTransfer.files));
@@ -35,6 +39,7 @@ function paste(event) {
   const files = withPaths(event.clipboardData?.files);
   if (!zone || !files.length) return;
   event.preventDefault();
+  if (isLeavingPage()) return say(STILL_LOADING);
   // Browsers call every pasted screenshot image.png.
   const dated = `Pasted ${new Date().toLocaleString("sv").replaceAll(":", ".")}.png`;
   send(

@@ -124,6 +124,7 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
         clusters=numbers,
         names=names,
         borders=lines,
+        step_keys=(ranks, numbers),
         remarks=Remarks(groups.notes, awaited),
     )
 

@@ -1,6 +1,7 @@
 """Scatter plots of images: Cartesian and polar."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -101,7 +102,14 @@ def scatter(table: Table, view: ScatterView) -> Placement:
     is_exact = ~np.isnan(shares) & [not x.ruler.names, not y.ruler.names]
     moved = _how_far(is_exact * (points - exact) / lengths, "an axis") if view.snap else ""
     caption = f"{y.column.label} against {x.column.label.lower()}{_account(x, y)}{moved}"
-    return tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.x, view.y, view.split)
+    placement = tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.x, view.y, view.split)
+    return _read_along(placement, groups, across, up)
+
+
+def _read_along(placement: Placement, groups: list[np.ndarray], first: np.ndarray, second: np.ndarray) -> Placement:
+    """Have Next go through one panel after another, in the order of two values that each item has."""
+    items, panels = np.concatenate(groups), np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    return replace(placement, step_keys=(second[items], first[items], panels))
 
 
 def _widen(widths: list[np.ndarray], shares: np.ndarray, bands: np.ndarray, snapped_names: list[bool]) -> None:
@@ -168,7 +176,8 @@ def polar(table: Table, view: PolarView) -> Placement:
         axes = (around(angle.ruler, side / 2, reach), spoke)
         panels.append(Panel(name, items, points[items, 0], points[items, 1], width, side, axes, tuple(labels)))
     caption = f"{angle.column.label} around, {radius.column.label.lower()} outwards{_account(angle, radius)}{moved}"
-    return tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.angle, view.radius, view.split)
+    placement = tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.angle, view.radius, view.split)
+    return _read_along(placement, groups, turns, lengths)
 
 
 def _glyphs(

@@ -42,7 +42,7 @@ class MapView(SimilarityView):
     def place(self, collection: Collection) -> Placement:
         weights, awaited = with_stand_in(collection, dict.fromkeys(self.features, 1.0))
         table, features = collection.table, tuple(weights)
-        rows, cells, labels = _arranged(collection, features, self.shape, self.proportions or WIDE, self.seed)
+        rows, cells, islands, labels = _arranged(collection, features, self.shape, self.proportions or WIDE, self.seed)
         caption = f"Neighbours are alike in {' and '.join(label_of(collection, name).lower() for name in features)}"
         if len(lacking := np.setdiff1d(np.arange(len(table)), rows)):
             (left, bottom), across = cells.min(axis=0), int(np.ptp(cells[:, 0])) + 1
@@ -51,6 +51,7 @@ class MapView(SimilarityView):
                 np.append(rows, lacking),
                 np.vstack([cells, np.column_stack([left + along, bottom - 2 - down])]),
             )
+            islands = np.append(islands, np.full(len(lacking), islands.max() + 1))
             caption += f"; {len(lacking):,} with no value below"
         (left, bottom), (right, top) = (cells.min(axis=0) - 0.5).tolist(), (cells.max(axis=0) + 0.5).tolist()
         bottom, top = min([bottom, *(own.room.bottom for own in labels)]), max([top, *(own.room.top for own in labels)])
@@ -64,18 +65,19 @@ class MapView(SimilarityView):
             extent=Bounds(left, right, bottom, top),
             caption=caption,
             remarks=Remarks(awaited=awaited),
+            step_keys=(cells[:, 0], -cells[:, 1], islands),
         )
 
 
 @memoized(64 * MB)
 def _arranged(
     collection: Collection, features: tuple[str, ...], shape: str, proportions: float, seed: int
-) -> tuple[np.ndarray, np.ndarray, tuple[Label, ...]]:
-    """Return the rows that have the features, their cells, and the regions' names."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, tuple[Label, ...]]:
+    """Return the rows that have the features, their cells, the number of each one's island, and the regions' names."""
     space = WeightedFeatures(collection, dict.fromkeys(features, 1.0), normalised=len(features) > 1)
     vectors, coarsest = sorting_vectors(space.take(space.rows)), tuple[Label, ...]()
     if shape == "grid":
-        cells = filled_grid(vectors, proportions, seed)
+        cells, numbers = filled_grid(vectors, proportions, seed), np.zeros(len(vectors), np.int64)
     else:
         grouping = k_means(space, min(usual_count(len(vectors)), _MOST_ISLANDS), seed)
         numbers, sizes = grouping.numbers, np.bincount(grouping.numbers)
@@ -84,7 +86,7 @@ def _arranged(
         cells = sort_grid(vectors, cells, groups=numbers, radius=math.sqrt(sizes.max()) / 2, seed=seed)
         names = shared_traits(collection.table, space.rows, numbers, features)
         coarsest = names_at_sea(names, cells, numbers, name_height(sizes, proportions))
-    return space.rows, cells, region_labels(collection.table, space.rows, cells, vectors, features, coarsest)
+    return space.rows, cells, numbers, region_labels(collection.table, space.rows, cells, vectors, features, coarsest)
 
 
 def filled_grid(vectors: np.ndarray, proportions: float, seed: int) -> np.ndarray:

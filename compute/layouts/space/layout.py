@@ -137,6 +137,7 @@ class ForceLayout:
             extent=Bounds(left, right, bottom, top),
             caption=self._caption(stride),
             columns=collection.table.proper_names(view.colour),
+            step_keys=(places[:, 0], np.round(-places[:, 1] / side)),
             edges=self.graph.edges,
             stride=stride,
             colours=colours[rows],

@@ -169,6 +169,7 @@ class AnchoredMap:
             extent=extent,
             caption=self._caption(),
             details=details,
+            step_keys=(places[:, 0], np.round(-places[:, 1] / (2 * np.median(radii)))),
             anchors=anchors,
             anchor_side=side,
             word_pictures=self.vocabulary.pictures,

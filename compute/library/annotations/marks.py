@@ -62,8 +62,22 @@ def undo_marks(entry: Entry, task: str, before: Mapping[int, str | None], given:
         return set_marks(entry, task, {image: name for image, name in before.items() if now.get(image) == given})
 
 
+def add_class(entry: Entry, task: str, name: str) -> None:
+    """Add a class to a task before any image has it."""
+    statement = "INSERT OR IGNORE INTO classes (collection, task, name) VALUES (?, ?, ?)"
+    connection().execute(statement, [entry.id, checked_name(task, "task"), checked_name(name, "class")])
+
+
+def remove_unused_class(entry: Entry, task: str, name: str) -> None:
+    """Remove a class that no image has, such as one whose name was mistyped."""
+    with transaction() as database:
+        if name in load_marks(entry, task).values():
+            raise InputError(f"Some images are marked “{name}”, perhaps outside the filter. Unmark them first.")
+        database.execute("DELETE FROM classes WHERE collection = ? AND task = ? AND name = ?", [entry.id, task, name])
+
+
 def list_classes(entry: Entry, task: str) -> list[str]:
-    """List a task's classes in the order of their first use, which gives each its colour and key for good."""
+    """List a task's classes in the order in which they were added, which gives each its colour and key."""
     query = "SELECT name FROM classes WHERE collection = ? AND task = ? ORDER BY id"
     return list(dict.fromkeys(["in", "out", *(name for (name,) in connection().execute(query, [entry.id, task]))]))
 

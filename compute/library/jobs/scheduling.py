@@ -50,6 +50,25 @@ class Job:
     def active(self) -> bool:
         return self.state in ("waiting", "queued", "running")
 
+    @property
+    def percent(self) -> float | None:
+        return 100 * self.done / self.total if self.total else None
+
+    @property
+    def description(self) -> str:
+        """The stage of an active job in words, with its count and the time left where those are known."""
+        if self.cancel:
+            return "Cancelling…"
+        if not self.total:
+            return f"{self.message}…"
+        text = f"{self.message}: {self.done:,} of {self.total:,}"
+        if self.seconds_left is None:
+            return text
+        seconds = max(1, round(self.seconds_left))
+        if seconds < 90:
+            return f"{text}, {seconds} s left"
+        return f"{text}, {seconds / 60:.0f} min left" if seconds < 5400 else f"{text}, {seconds / 3600:.1f} h left"
+
 
 def list_jobs() -> dict[int, Job]:
     return {row["collection"]: Job(**row) for row in connection().execute("SELECT * FROM jobs")}

@@ -1,0 +1,88 @@
+"""The state of the library, which every open page polls. assets/js/page/watching.js asks for it."""
+
+from typing import Any, TypedDict
+
+from flask import Blueprint, Response, jsonify, request
+
+from compute.errors import InputError
+from compute.library.jobs.scheduling import Job, list_jobs, resume_jobs
+from compute.library.store.catalogue import Entry, get_entry, image_count, list_entries
+
+routes = Blueprint("watching", __name__)
+
+_GROWTH_WORTH_SHOWING = 1.15
+
+
+class RunningJob(TypedDict):
+    """The progress of a collection's job. `percent` is None while the amount of work is not known."""
+
+    collection: int
+    name: str
+    text: str
+    percent: float | None
+    cover: str
+
+
+class LibraryState(TypedDict):
+    """`collections` changes whenever a collection does, except for the steps of a running job."""
+
+    collections: list[list[Any]]
+    jobs: list[RunningJob]
+
+
+def library_state() -> LibraryState:
+    entries, latest = list_entries(), list_jobs()
+    running = {entry: job for entry in entries if (job := latest.get(entry.id)) and job.active}
+
+    def version(entry: Entry) -> list[object] | None:
+        job = latest.get(entry.id)
+        return None if entry in running else [entry.revision, job and job.state, job and job.updated]
+
+    return LibraryState(
+        collections=[[entry.id, entry.name, version(entry)] for entry in entries],
+        jobs=[
+            RunningJob(
+                collection=entry.id,
+                name=entry.name,
+                text=job.description,
+                percent=job.percent,
+                cover=cover_version(entry, job),
+            )
+            for entry, job in running.items()
+        ],
+    )
+
+
+def cover_version(entry: Entry, job: Job | None) -> str:
+    """Name the version of a collection's cover. It changes only a few times during a job, and not every second."""
+    return f"indexing-{entry.slots.bit_length() // 3}" if job and job.active else str(entry.revision)
+
+
+@routes.get("/library/state")
+def state() -> Response:
+    """Answer with the library's state. For a page that shows a plot, `redraw` is set if that plot is out of date."""
+    resume_jobs()
+    response = jsonify(**library_state(), redraw=_newer_version() if "collection" in request.args else None)
+    response.cache_control.no_store = True
+    return response
+
+
+def _newer_version() -> str | None:
+    """Name the version of the plotted collection, if the page should draw it.
+
+    The results of a web search are drawn as they arrive, and a collection with a job only when it has grown noticeably.
+    """
+    collection, revision, images = (
+        request.args.get(name, 0, type=int) for name in ("collection", "revision", "images")
+    )
+    try:
+        entry = get_entry(collection)
+    except InputError:
+        return "removed"
+    is_busy = (job := list_jobs().get(entry.id)) is not None and job.active
+    is_due = entry.revision != revision
+    if entry.kind == "search":
+        is_due = is_due or is_busy != ("arriving" in request.args)
+    elif is_due and is_busy:
+        is_due = image_count(entry) >= images * _GROWTH_WORTH_SHOWING
+    return f"{entry.id} {entry.revision} {is_busy}" if is_due else None
