@@ -57,5 +57,5 @@ def stated_colours(file: tifffile.TiffFile) -> list[Colour]:
     if tables := (file.imagej_metadata or {}).get("LUTs"):
         return [(int(table[0, -1]), int(table[1, -1]), int(table[2, -1])) for table in tables if np.ndim(table) == 2]
     first_image = (file.ome_metadata or "").partition("</Pixels>")[0]
-    numbers = map(int, re.findall(r'<(?:\w+:)?Channel\s[^>]*\bColor="(-?\d+)"', first_image))
+    numbers = map(int, re.findall(r'<(?:\w+:)?Channel\s[^<>]*\bColor="(-?\d+)"', first_image))
     return [(rgba >> 24 & 255, rgba >> 16 & 255, rgba >> 8 & 255) for rgba in numbers]

@@ -7,6 +7,7 @@ import shutil
 import stat
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, count
@@ -66,12 +67,14 @@ def unpack(archive: Path, folder: Path, progress: Progress) -> Unpacked:
         # A zipped folder is the collection itself, and not a category in it.
         is_wrapped = len({parts[0] for parts in members.values()}) == 1 and min(map(len, members.values())) > 1
         written, failures = {_identity(archive)}, []
+        numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
         # The deepest go first, so that a file cannot take the name that a folder needs.
         for done, member in enumerate(sorted(members, key=lambda member: -len(members[member]))):
             progress("Unpacking", done, len(members))
             name, parts = "/".join(members[member]), members[member][is_wrapped:]
             try:
-                path = _extract(bundle, member, folder.joinpath(*map(writable_name, parts)), written)
+                wanted = folder.joinpath(*map(writable_name, parts))
+                path = _extract(bundle, member, wanted, numbers[str(wanted).casefold()], written)
             except _LeftOutError as error:
                 failures.append(Note(name, str(error), True))
                 continue
@@ -105,8 +108,13 @@ def _list_members(bundle: zipfile.ZipFile) -> tuple[dict[zipfile.ZipInfo, tuple[
     return members, notes
 
 
-def _extract(bundle: zipfile.ZipFile, member: zipfile.ZipInfo, wanted: Path, written: set[object]) -> Path:
-    """Write a member to `wanted`, or to "wanted (2)" and so on if that holds something else. Returns the path."""
+def _extract(
+    bundle: zipfile.ZipFile, member: zipfile.ZipInfo, wanted: Path, numbers: Iterator[int], written: set[object]
+) -> Path:
+    """Write a member to `wanted`, or to "wanted (2)" and so on if that holds something else. Returns the path.
+
+    `numbers` carries on from the last member of that name, so that many namesakes do not take quadratic time.
+    """
     if member.flag_bits & _ENCRYPTED_FLAG:
         raise _LeftOutError("It is protected by a password.")
     if member.compress_type not in _METHODS:
@@ -114,7 +122,7 @@ def _extract(bundle: zipfile.ZipFile, member: zipfile.ZipInfo, wanted: Path, wri
         raise _LeftOutError(f"Its compression method ({method}) is not supported. Zip it again with Deflate.")
     try:
         wanted.parent.mkdir(parents=True, exist_ok=True)
-        for path in chain([wanted], (wanted.with_stem(f"{wanted.stem} ({number})") for number in count(2))):
+        for path in chain([wanted], (wanted.with_stem(f"{wanted.stem} ({number})") for number in numbers)):
             if not path.exists():
                 with atomic_write(path) as file:
                     file.writelines(_pieces(bundle, member))

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from dateutil import parser
 
+from .numbers import LONGEST_NUMBER
 from .options import DateOrder
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
@@ -40,6 +41,8 @@ _PARSER = parser.parser(_Words())
 
 def parse_date(text: str, order: DateOrder) -> datetime | None:
     """Parse a date that has at least a year and a month, or return None. `order` matters only for 03/04/2020."""
+    if len(text) > LONGEST_NUMBER:
+        return None
     try:
         if parts := _YEAR_FIRST.fullmatch(text):
             return _at_time(datetime(int(parts[1]), int(parts[2]), int(parts[3])), parts[4])

@@ -67,7 +67,7 @@ def day_counts(name: str, numbers: Iterable[float]) -> list[str]:
 
 
 def spelling_key(text: str) -> str:
-    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", text.casefold().rstrip(" .,;:"))
+    return re.sub(r"(?<=\w)[\s_-]{1,9}(?=\w)", " ", text.casefold().rstrip(" .,;:"))
 
 
 def near_duplicates(name: str, values: Iterable[str]) -> list[str]:

@@ -37,18 +37,26 @@ def decode_text(data: bytes, encoding: str | None, matches: Callable[[str], int]
         if declared:
             raise InputError(f"It is not valid {declared} text. Save it again as CSV UTF-8.") from None
     patched = data.decode(errors="replace")
-    if 2 * patched.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", patched)) - 1:
+    if 2 * patched.count("\ufffd") < len(patched) - len(patched.encode("ascii", "ignore")) - 1:
         line = patched.count("\n", 0, patched.index("\ufffd")) + 1
         return patched, [f"The file is UTF-8 apart from a few bytes, first on line {line}. They are shown as \ufffd."]
     readings = {name: text for name in _CODE_PAGES if (text := _decoded(data, name)) is not None}
     scores = {name: matches(text) for name, text in readings.items()}
     best = [name for name in readings if scores[name] == max(scores.values())]
     name = _most_plausible(data, best, readings)
-    example = next(iter(re.findall(r"\w*[^\x00-\x7f]\w*", readings[name][:1_000_000])), "")[:30]
+    example = _first_foreign_word(readings[name])
     return readings[name], [
         f"The file does not state its encoding and was read as {name}, giving “{example}”. "
         "If that is wrong, set the encoding (--encoding) or save it as CSV UTF-8."
     ]
+
+
+def _first_foreign_word(text: str) -> str:
+    """Return up to 30 characters of the word that holds the first character beyond ASCII."""
+    first = re.search(r"[^\x00-\x7f]", text)
+    start = max(first.start() - 20, 0) if first else 0
+    word = re.search(r"\w*[^\x00-\x7f]\w*", text[start : start + 60])
+    return word[0][:30] if word else ""
 
 
 def _decoded(data: bytes, name: str) -> str | None:
@@ -67,7 +75,7 @@ def _most_plausible(data: bytes, names: list[str], readings: dict[str, str]) -> 
     import charset_normalizer
 
     # Only the words in question: file names and numbers would drown them out.
-    words = b" ".join(re.findall(rb"[^,;\t\r\n\"]*[\x80-\xff][^,;\t\r\n\"]*", data[:1_000_000]))
+    words = b" ".join(cell for cell in re.split(rb"[,;\t\r\n\"]", data[:1_000_000]) if not cell.isascii())
     guess = charset_normalizer.from_bytes(words, cp_isolation=names).best()
     found = codecs.lookup(guess.encoding).name if guess else None
     return next((name for name in names if codecs.lookup(name).name == found), names[0])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from . import headings
-from .grids import Grid, cell_at, cell_text
+from .grids import MAX_CELL_LENGTH, Grid, cell_at, cell_text
 from .loose_matching import LooseMatcher
 from .matching import IMAGE_NAME, fold
 
@@ -77,7 +77,8 @@ def _texts(grid: Grid, position: int, most_rows: int | None) -> dict[int, str]:
     """Return a column's cells by row: those at the top, and an even sample of the rest."""
     total = len(grid.rows)
     rows = (*range(min(_TOP_ROWS, total)), *range(0, total, -(-total // (most_rows or total))))
-    return {row: cell_text(cell_at(grid.rows[row], position)) for row in rows if row or not grid.has_header}
+    rows = tuple(row for row in rows if row or not grid.has_header)
+    return {row: cell_text(cell_at(grid.rows[row], position))[:MAX_CELL_LENGTH] for row in rows}
 
 
 def _may_be_keys(grid: Grid, position: int, wanted: str | None) -> bool:

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from ...errors import InputError
+
 Cell = str | float | datetime
 """Numbers and dates keep their type where the format has types. An empty cell is ""."""
 
 TABLE_FORMATS = "CSV, TSV, xlsx, JSON or Parquet"
+MAX_TABLE_BYTES = 500 * 2**20
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS, MAX_CELL_LENGTH = 10_000_000, 20_000, 100_000_000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,16 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     has_header: bool = False
     sheet: str = ""
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table that is beyond the limits. Readers call it as they go, before the table can fill the memory."""
+    if rows > MAX_ROWS + 1:  # with its header
+        raise InputError(f"It has over {MAX_ROWS:,} rows, which is the limit. Leave out those that name no image.")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"It has over {MAX_COLUMNS:,} columns, which is the limit. Leave out those not needed.")
+    if rows * columns > MAX_CELLS:
+        raise InputError(f"It has over {MAX_CELLS:,} cells, which is the limit. Leave out some columns or rows.")
 
 
 def cell_at(row: list[Cell], position: int) -> Cell:

@@ -7,8 +7,8 @@ import warnings
 from contextlib import suppress
 
 _BRACKETED = re.compile(r"\[(.*)\]|\{(.*)\}|c?\((.*)\)", re.DOTALL)
-_QUOTED = re.compile(r"""(?:np\.str_\(|u)?("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')\)?""", re.DOTALL)
-_NOTHING_ELSE = re.compile(r"(?:[\s,]|null|None|nan|NA)*")
+_QUOTED = re.compile(r"""(?:np\.str_\(|u)?("(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')\)?""", re.DOTALL)
+_ALL_QUOTED = re.compile(rf"(?>(?:[\s,]|{_QUOTED.pattern}|null|None|nan|NA)*)", re.DOTALL)
 
 
 def parse_list(text: str, *, allow_bare: bool = False) -> list[str] | None:
@@ -21,7 +21,7 @@ def parse_list(text: str, *, allow_bare: bool = False) -> list[str] | None:
     if not (match := _BRACKETED.fullmatch(text)):
         return None
     inside = match[match.lastindex or 0]
-    if _NOTHING_ELSE.fullmatch(_QUOTED.sub("", inside)):
+    if _ALL_QUOTED.fullmatch(inside):
         items = list(map(_unquoted, _QUOTED.findall(inside)))
     elif allow_bare and not re.search(r"[\[{:]", inside):
         items = [item.strip(" \"'") for item in re.split(r",|(?<=\d)\s+(?=\d)", inside)]

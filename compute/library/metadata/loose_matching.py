@@ -9,7 +9,7 @@ from .lists import parse_list
 from .matching import IMAGE_NAME, FileMatcher, as_latin, fold
 
 _MAY_BE_LIST = re.compile(r"[|;,\n\[]|\shttp")
-_SEPARATORS = (r"\s*[|;\n]\s*", r"\s*,\s*", r"\s+(?=https?://)")
+_SEPARATORS = (r"[|;\n]", r",", r"\s(?=https?://)")
 _LEADING_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 _PADDED_END = re.compile(r"_(0\d{7,})$")  # as in COCO_val2014_000000000139
 _VIEW_OF_RECORD = re.compile(
@@ -30,7 +30,7 @@ class LooseMatcher(FileMatcher):
         if items := parse_list(cell):
             return items
         for separator in _SEPARATORS:
-            parts = [part for part in re.split(separator, cell) if part]
+            parts = list(filter(None, map(str.strip, re.split(separator, cell))))
             are_files = all(IMAGE_NAME.search(part.partition("?")[0]) for part in parts)
             if parts and (are_files or (separator == _SEPARATORS[0] and self.find(parts[0])[0])) and parts != [cell]:
                 return parts

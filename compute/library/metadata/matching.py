@@ -13,6 +13,8 @@ IMAGE_NAME = re.compile(rf"\.({'|'.join(EXTENSIONS)})\"?$", re.IGNORECASE)
 STRAY_BYTE = re.compile(r"\\x([89a-f][0-9a-f])")
 """A byte of a file's name that is not UTF-8, as `readable` shows it."""
 
+_DEEPEST = 100  # folders; trying every tail of a longer path would take quadratic time
+
 
 def fold(text: str) -> str:
     """Normalise a name for comparison.
@@ -51,7 +53,7 @@ class FileMatcher:
         if key in self._exact:
             return [self._exact[key]], False
         parts = [part for part in key.split("/") if part not in ("", ".")]
-        for start in range(len(parts)):
+        for start in range(max(len(parts) - _DEEPEST, 0), len(parts)):
             tail = "/".join(parts[start:])
             found = self._whole.get(fold(tail)) or self._endings.get(fold(tail))
             if found:

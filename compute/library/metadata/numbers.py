@@ -5,6 +5,9 @@ import re
 
 from .options import DecimalMark
 
+LONGEST_NUMBER = 120
+"""No longer text is taken for a number or a date. The patterns that read those take quadratic time on long ones."""
+
 _SPACES = " '’\u00a0\u202f\u2009"
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _PATTERNS = {
@@ -23,6 +26,8 @@ _MAX_EXACT_DIGITS = 15
 
 def parse_number(text: str, mark: DecimalMark) -> float | None:
     """Parse a number. Anything else gives None, and so does what a number would spoil: 007, or an id of 16 digits."""
+    if len(text) > LONGEST_NUMBER:
+        return None
     if not text.isascii():
         text = text.translate(_PLAIN_CHARACTERS)
     if text.endswith("-"):

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...wording import listed
 from .assigning import assign_rows
 from .file_column import FileColumn, choose_file_column
-from .grids import Cell, cell_at, cell_text
+from .grids import MAX_CELL_LENGTH, Cell, Grid, cell_at, cell_text, check_size
 from .kinds import TypedColumn, type_columns
 from .loose_matching import LooseMatcher
 from .matching import IMAGE_NAME
@@ -73,9 +73,12 @@ def extract_table(
 ) -> UntypedTable:
     """Find a table's header and file column. `files` are relative to `folder`, which is then put before each name."""
     matcher = LooseMatcher(files)
-    grids = [grid for grid in read_grids(data, options.encoding, matcher.names_in) if any(grid.rows)]
-    if not grids:
-        raise InputError("It is empty. Give a table with a header and a row for each image.")
+    readings = read_grids(data, options.encoding, matcher.names_in)
+    if not (grids := [grid for grid in readings if any(grid.rows)]):
+        causes = (note for grid in readings for note in grid.notes if "the limit" in note)
+        raise InputError(next(causes, "It is empty. Give a table with a header and a row for each image."))
+    for grid in grids:
+        check_size(len(grid.rows), max(map(len, grid.rows)))
     choice, rival = choose_file_column(grids, matcher, options.file_column)
     table = _below_header(choice)
     if rival:
@@ -108,8 +111,18 @@ def _within(folder: str, name: str) -> str:
     return name if is_complete else f"{folder}/{name}"
 
 
+def _check_cell_lengths(grid: Grid) -> None:
+    for row, line in zip(grid.rows, grid.lines, strict=True):
+        if any(isinstance(cell, str) and len(cell) > MAX_CELL_LENGTH for cell in row):
+            raise InputError(
+                f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters, which is the limit. "
+                "Shorten it, or leave its column out."
+            )
+
+
 def _below_header(choice: FileColumn) -> UntypedTable:
     grid, notes = choice.grid, list(choice.grid.notes)
+    _check_cell_lengths(grid)
     start = 0 if choice.header is None else choice.header + 1
     heading = grid.rows[start - 1] if start else []
     body = [n for n in range(start, len(grid.rows)) if grid.rows[n] != heading]

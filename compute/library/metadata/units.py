@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .grids import Cell
+from .numbers import LONGEST_NUMBER
 
 _CONVERTIBLE: tuple[dict[str, float], ...] = (
     {"nm": 1e-9, "µm": 1e-6, "μm": 1e-6, "um": 1e-6, "mm": 1e-3, "cm": 0.01, "m": 1, "km": 1e3},
@@ -41,7 +42,7 @@ def find_quantities(cells: Sequence[Cell]) -> Quantities | None:
 
 
 def _split(cell: Cell) -> tuple[str, str] | None:
-    if not isinstance(cell, str) or not (match := _WITH_UNIT.fullmatch(cell)):
+    if not isinstance(cell, str) or len(cell) > LONGEST_NUMBER or not (match := _WITH_UNIT.fullmatch(cell)):
         return None
     number, space, unit = match.groups()
     if unit == "s" and not space and re.fullmatch(r"\d?\d?\d0", number):  # a decade

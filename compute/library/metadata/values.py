@@ -1,6 +1,7 @@
 """Lists of numbers, typed in or taken from a table that names no images."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -39,10 +40,11 @@ def number_columns(content: bytes) -> dict[str, list[float]]:
         start = next((n for n, row in enumerate(rows) if any(map(_is_number, row))), len(rows))
         header = max(rows[:start], key=lambda row: sum(cell != "" for cell in row), default=[""] * width)
         names = list(map(cell_text, header))
+        uses = Counter(names)
         if rows and any(_TOTAL.fullmatch(cell_text(cell)) for cell in rows[-1]):
             rows.pop()
         columns = {
-            name if name and names.count(name) == 1 else f"{name or 'column'} {n + 1}": [row[n] for row in rows[start:]]
+            name if name and uses[name] == 1 else f"{name or 'column'} {n + 1}": [row[n] for row in rows[start:]]
             for n, name in enumerate(names)
         }
         typed, found_notes = type_columns(columns, grid.lines[start:], grid.delimiter, TableOptions())

@@ -18,7 +18,7 @@ from .kinds import ComputedFeature
 from .models import sentence_model
 
 MOST_VALUES = 20_000
-_HAS_WORD, _IS_CODE = re.compile(r"[^\W\d_]{3}"), re.compile(r"\S*[\d/.]\S*")
+_HAS_WORD, _IS_CODE = re.compile(r"[^\W\d_]{3}"), re.compile(r"[^\s\d/.]*[\d/.]\S*")
 
 
 @dataclass(frozen=True, eq=False)

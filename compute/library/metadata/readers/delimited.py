@@ -7,9 +7,10 @@ from collections import Counter
 from itertools import islice
 
 from ....errors import InputError
-from ..grids import Cell, Grid
+from ..grids import Cell, Grid, check_size
 
 _DELIMITERS = "\t;,|"
+_ROWS_BETWEEN_CHECKS = 1000
 
 
 def read_delimited(text: str, notes: list[str]) -> Grid:
@@ -36,9 +37,11 @@ class _QuoteError(Exception):
 def _split(text: str, delimiter: str, *, strict: bool) -> tuple[list[list[Cell]], list[int]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
     rows: list[list[Cell]] = []
-    lines, line = [], 1
+    lines, line, width = [], 1, 0
     try:
         for row in reader:
+            if len(row) > width or not len(rows) % _ROWS_BETWEEN_CHECKS:
+                check_size(len(rows) + 1, width := max(width, len(row)))
             cells: list[Cell] = [_plain(cell) for cell in row]
             if any(cells):
                 rows.append(cells)

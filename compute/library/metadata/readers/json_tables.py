@@ -29,9 +29,11 @@ def read_json(text: str, notes: list[str]) -> list[Grid]:
         grids = list(_readings(values[0], 0)) if len(values) == 1 else [_list_grid(values, lines)]
     except json.JSONDecodeError as error:
         raise InputError(f"It is not valid JSON: on line {error.lineno}, {error.msg.lower()}. Correct it.") from None
+    except InputError:
+        raise
     except (RecursionError, ValueError):
         raise InputError("It is nested too deeply, or holds a number of thousands of digits.") from None
-    return [replace(grid, notes=notes + _convert_timestamps(grid)) for grid in grids]
+    return [replace(grid, notes=notes + grid.notes + _convert_timestamps(grid)) for grid in grids]
 
 
 def _values(text: str) -> tuple[list[Any], list[int]]:

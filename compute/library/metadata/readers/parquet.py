@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from ....errors import InputError
-from ..grids import Grid
+from ..grids import Grid, check_size
 from .records import grid_of
 
-_MOST_CELLS, _MOST_BYTES = 100_000_000, 2 * 2**30
+_MOST_BYTES = 2 * 2**30
 
 
 def read_parquet(data: bytes) -> Grid:
@@ -20,17 +20,19 @@ def read_parquet(data: bytes) -> Grid:
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         raise InputError(f"It is not a readable Parquet file ({error}). Write it again.") from error
-    return replace(grid, notes=[f"The column “{name}” is of a type that is not read." for name in sorted(unread)])
+    notes = [f"The column “{name}” is of a type that is not read." for name in sorted(unread)]
+    return replace(grid, notes=grid.notes + notes)
 
 
 def _records(data: bytes, unread: set[str]) -> Iterator[dict[str, Any]]:
     from arro3.io import read_parquet as read_batches
 
-    cells = size = 0
+    rows = size = 0
     for batch in read_batches(io.BytesIO(data)):
-        cells, size = cells + batch.num_rows * batch.num_columns, size + batch.nbytes
-        if cells > _MOST_CELLS or size > _MOST_BYTES:
-            raise InputError("It unpacks to over 100 million cells or 2 GB. Leave out the columns that are not needed.")
+        rows, size = rows + batch.num_rows, size + batch.nbytes
+        check_size(rows, batch.num_columns)
+        if size > _MOST_BYTES:
+            raise InputError("It unpacks to over 2 GB. Leave out the columns that are not needed.")
         columns = {}
         for name, column in zip(batch.column_names, batch.columns, strict=True):
             try:

@@ -8,9 +8,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from ..grids import Cell, Grid, cell_at
+from ..grids import Cell, Grid, cell_at, check_size
 
 MOST_COLUMNS = 5000
+"""For JSON and Parquet. One way to read a file takes its keys for columns, and must give up soon on file names."""
+
 _LARGEST_EXACT = 10**15
 
 
@@ -24,7 +26,8 @@ def grid_of(records: Iterable[Mapping[Any, Any]], lines: Iterable[int] | None = 
     for record in records:
         cells = {positions.setdefault(name, len(positions)): to_cell(value) for name, value in _flat(record).items()}
         if len(positions) > MOST_COLUMNS:
-            return Grid([], [])
+            return Grid([], [], notes=[f"It has over {MOST_COLUMNS:,} fields, which is the limit. Leave some out."])
+        check_size(len(rows) + 2, len(positions))
         rows.append([cells.get(position, "") for position in range(len(positions))])
     filled = [position for position in positions.values() if any(cell_at(row, position) != "" for row in rows)]
     rows.insert(0, list(positions))

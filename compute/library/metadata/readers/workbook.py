@@ -10,12 +10,12 @@ from typing import Any
 
 from ....errors import InputError
 from ....wording import counted
-from ..grids import Cell, Grid, cell_at
+from ..grids import Cell, Grid, cell_at, check_size
 
 _MOST_UNPACKED_BYTES = 2 * 2**30
 # openpyxl tells of merged cells and formulas only if it loads the whole workbook, twice. These read a sheet's XML.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
-_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^>]*)>\s*<f\b[^>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*)</v>)?')
+_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)>\s*<f\b[^<>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*)</v>)?')
 
 
 def read_workbook(data: bytes) -> list[Grid]:
@@ -28,14 +28,22 @@ def read_workbook(data: bytes) -> list[Grid]:
                 raise ValueError("it unpacks to over 2 GB")
             sheets: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
             return [_grid(sheet, archive.read(sheet._worksheet_path), is_alone=len(sheets) == 1) for sheet in sheets]
+    except InputError:
+        raise
     except Exception as error:  # zip, XML and workbook errors share no base class
         raise InputError(f"It is not a readable xlsx workbook ({error}). Save it as xlsx or CSV.") from error
 
 
 def _grid(sheet: Any, xml: bytes, *, is_alone: bool) -> Grid:
     sheet.reset_dimensions()  # many writers state them wrongly
-    rows = ([_workbook_cell(cell) for cell in row] for row in sheet.iter_rows())
-    filled = {line: row for line, row in enumerate(rows, 1) if any(cell != "" for cell in row)}
+    filled, width = {}, 0
+    for line, cells in enumerate(sheet.iter_rows(), 1):
+        row = list(map(_workbook_cell, cells))
+        while row and row[-1] == "":  # cells that are only formatted
+            row.pop()
+        if row:
+            filled[line], width = row, max(width, len(row))
+            check_size(len(filled), width)
     notes = _fill_merged(filled, xml) + _uncalculated(xml)
     return Grid(list(filled.values()), list(filled), notes=notes, sheet="" if is_alone else sheet.title)
 
@@ -44,12 +52,13 @@ def _fill_merged(rows: dict[int, list[Cell]], xml: bytes) -> list[str]:
     """Copy each merged cell down its rows. It is not copied across, where it is mostly a title."""
     from openpyxl.utils import column_index_from_string
 
-    lines, count = list(rows), 0
+    lines, count, copied = list(rows), 0, 0
     for letters, top, bottom in _MERGED.findall(xml) if b"mergeCell " in xml else ():
         column = column_index_from_string(letters.decode()) - 1
         value = cell_at(rows.get(int(top), []), column)
         below = lines[bisect_left(lines, int(top) + 1) : bisect_right(lines, int(bottom))] if value != "" else []
-        count += bool(below)
+        count, copied = count + bool(below), copied + len(below)
+        check_size(copied // (column + 1), column + 1)  # ranges that overlap could fill the same cells without end
         for line in below:
             rows[line] += [""] * (column + 1 - len(rows[line]))
             rows[line][column] = value
