@@ -79,7 +79,10 @@ def _read_stream(stream: BinaryIO, size: int, reading: Reading) -> Picture:
     stream.seek(0)
     read: Callable[[BinaryIO, Reading], Picture] | None = None
     if name in _READERS:
-        read = import_module(f"{__package__}.readers.{_READERS[name]}").read
+        try:
+            read = import_module(f"{__package__}.readers.{_READERS[name]}").read
+        except ModuleNotFoundError as error:  # a lab may leave out a decoder for its licence
+            raise UnreachableError(f"{name} files need the module {error.name}, which is not installed.") from error
     try:
         return read(stream, reading) if read else finish(Image.open(stream, formats=[name]), reading)
     except ImageError:

@@ -1,8 +1,11 @@
 """Decode a file that has not been seen before, so that a decoder's crash or hang costs that file alone."""
 
+import io
 import os
 from contextlib import AbstractContextManager
 from functools import partial
+
+from PIL import Image
 
 from ..parallel import is_worker, map_parallel, time_limit
 from .decode import read_image
@@ -14,6 +17,7 @@ from .picture import Picture
 CRASHED = "The decoder crashed, hung or ran out of memory on this file."
 
 _RARER_FORMATS = ("TIFF", "JPEG2000", "JXL", "PSD", "raw")
+_HUGE_PIXELS = 50_000_000
 _SECONDS, _SECONDS_PER_MB = 90, 1
 
 
@@ -23,6 +27,17 @@ def decoding_time_limit(file_bytes: int) -> AbstractContextManager[None]:
 
 def needs_own_process(source: str | bytes) -> bool:
     return not is_worker() and format_of(source) in _RARER_FORMATS
+
+
+def is_huge(source: str | bytes) -> bool:
+    """Say from its header whether a picture is so large that working on it might use up the memory."""
+    if format_of(source) in (None, "PDF", "SVG"):
+        return False
+    try:
+        with Image.open(io.BytesIO(source) if isinstance(source, bytes) else source) as image:
+            return image.width * image.height > _HUGE_PIXELS
+    except Exception:  # reading it will say what is wrong
+        return False
 
 
 def read_guarded(source: str | bytes, display: Display | None = None) -> Picture:

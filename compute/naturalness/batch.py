@@ -1,18 +1,22 @@
 """Score files, one result each, whatever is wrong with some of them."""
 
+import logging
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from ..errors import InputError
 from ..images.display import Display
-from ..images.guarded import CRASHED, needs_own_process, read_guarded
+from ..images.guarded import CRASHED, is_huge, needs_own_process, read_guarded
 from ..images.limits import ImageError
 from ..images.picture import Picture
-from ..parallel import core_count, map_parallel
+from ..parallel import core_count, is_worker, map_parallel
 from .methods import Score, score_picture
 
 Outcome = TypeVar("Outcome")
+
+logger = logging.getLogger(__name__)
 
 _WORTH_A_POOL = 12  # files; starting the workers costs as much as scoring about this many
 
@@ -55,8 +59,32 @@ def read_and_score(source: str | bytes, display: Display | None = None) -> tuple
 
 
 def try_to_score(source: str | bytes, display: Display | None = None) -> Score | NoScore:
+    return on_its_own(partial(_score, display=display), source)
+
+
+def _score(source: str | bytes, display: Display | None) -> Score | NoScore:
     outcome = read_and_score(source, display)
     return outcome if isinstance(outcome, NoScore) else outcome[1]
+
+
+def on_its_own(function: Callable[[str | bytes], Outcome | NoScore], source: str | bytes) -> Outcome | NoScore:
+    """Work on one file, so that whatever goes wrong costs only that file's result.
+
+    A huge picture gets a process of its own, which the system may kill for want of memory without harm to the rest.
+    """
+    if not is_worker() and is_huge(source):
+        work = partial(on_its_own, function)
+        (outcome,) = map_parallel(work, [source], on_crash=lambda _: NoScore(CRASHED), workers=1)
+        return outcome
+    try:
+        return function(source)
+    except MemoryError:
+        return NoScore("There is not enough free memory to score it. Free some, or make the picture smaller.")
+    except InputError:  # it is not about this file, as when a model cannot run
+        raise
+    except Exception as error:  # OpenCV and ONNX Runtime have errors of their own for lack of memory
+        logger.debug("A file could not be scored", exc_info=error)
+        return NoScore(f"It could not be scored ({' '.join(str(error).split())[:200] or type(error).__name__}).")
 
 
 def as_record(file: str, outcome: Score | NoScore) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 NATURAL_SLOPE = -2.0
+_STRIP_PIXELS = 2**22
 _ROWS_AT_ONCE = 512
 
 
@@ -61,9 +62,16 @@ class Spectrum:
 def to_grey(pixels: np.ndarray) -> np.ndarray:
     """Return Rec. 601 luma of (h, w, 3) pixels as float32, on the pixels' own scale."""
     grey = pixels[..., 0] * np.float32(0.299)
-    grey += pixels[..., 1] * np.float32(0.587)
-    grey += pixels[..., 2] * np.float32(0.114)
+    for rows in _strips(*grey.shape):
+        grey[rows] += pixels[rows, :, 1] * np.float32(0.587)
+        grey[rows] += pixels[rows, :, 2] * np.float32(0.114)
     return grey
+
+
+def _strips(count: int, length: int) -> list[slice]:
+    """Divide `count` lines of this length into strips, so that the copies made of a huge picture stay small."""
+    step = max(_STRIP_PIXELS // max(length, 1), 1)
+    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 def power_plane(grey: np.ndarray, highest: int) -> np.ndarray:
@@ -75,7 +83,9 @@ def power_plane(grey: np.ndarray, highest: int) -> np.ndarray:
     The windows wrap round, as the transform of a square does, so that every line has the same weight.
     """
     length, side = grey.shape
-    lines = np.fft.rfft(grey - grey.mean(), axis=1, norm="forward")[:, : highest + 1]
+    mean, lines = grey.mean(), np.empty((length, min(highest, side // 2) + 1), np.result_type(grey, np.complex64))
+    for rows in _strips(length, side):
+        lines[rows] = np.fft.rfft(grey[rows] - mean, axis=1, norm="forward")[:, : highest + 1]
     if length == side:
         return _power(lines, highest)
     taper = (np.sqrt(2) * np.sin(np.pi * (np.arange(side) + 0.5) / side)).astype(grey.dtype)
@@ -89,10 +99,13 @@ def power_plane(grey: np.ndarray, highest: int) -> np.ndarray:
 
 
 def _power(lines: np.ndarray, highest: int) -> np.ndarray:
-    plane = np.fft.fft(lines, axis=0, norm="forward")
-    if len(plane) > 2 * highest + 1:
-        plane = np.concatenate([plane[: highest + 1], plane[-highest:]])
-    return plane.real**2 + plane.imag**2
+    power = np.empty((min(len(lines), 2 * highest + 1), lines.shape[1]), lines.real.dtype)
+    for columns in _strips(lines.shape[1], len(lines)):
+        plane = np.fft.fft(lines[:, columns], axis=0, norm="forward")
+        if len(plane) > 2 * highest + 1:
+            plane = np.concatenate([plane[: highest + 1], plane[-highest:]])
+        power[:, columns] = plane.real**2 + plane.imag**2
+    return power
 
 
 def plane_frequencies(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..features.onnx_model import OnnxModel
 from ..images.display import Display
-from ..naturalness.batch import NoScore, for_each_file, read_and_score
+from ..naturalness.batch import NoScore, for_each_file, on_its_own, read_and_score
 from ..naturalness.batch import as_record as score_record
 from ..naturalness.methods import Score
 from .reviewing import Review, review_pixels
@@ -29,6 +29,9 @@ class Reviewer:
         check_viewing_width(self.viewing_width)
 
     def __call__(self, source: str | bytes) -> Outcome:
+        return on_its_own(self._review, source)
+
+    def _review(self, source: str | bytes) -> Outcome:
         if isinstance(scored := read_and_score(source, self.display), NoScore):
             return scored
         picture, score = scored
