@@ -53,7 +53,7 @@ def run(options: argparse.Namespace) -> int:
         site = Site(chapters, chosen)
         print(site.statement(), file=sys.stdout if options.dry_run else sys.stderr)
         if not options.dry_run:
-            write_folder(site.files(display), options.out)
+            write_folder(site.files(display), options.out, display)
     if not options.dry_run:
         print(options.out / "index.html")
     return 0

@@ -4,12 +4,15 @@ import secrets
 import shutil
 import time
 import zipfile
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from ..errors import InputError
+from ..library.jobs.progress import Progress
 from ..library.store.home import atomic_write
 from .site import File
 from .viewer_files import FOLDER
@@ -20,19 +23,60 @@ _MARK_TEXT = b"Imagescape made this folder and the index.html beside it. Publish
 
 def check_target(folder: Path) -> None:
     """Refuse a folder that has content and is no site of ours."""
-    if folder.exists() and not (folder / _MARK).is_file():
+    if folder.exists() and not _holds_site(folder):
         if not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a new or empty folder.")
         if any(not path.name.startswith(_UNFINISHED) for path in folder.iterdir()):
             raise InputError(f"{folder} holds files that Imagescape did not publish. Name a new or empty folder.")
 
 
-def write_folder(files: Iterable[File], folder: Path) -> None:
-    """An earlier site stays until the new one is complete, and so does whatever lies beside it."""
+def _holds_site(folder: Path) -> bool:
+    """Recognise a site, also one that was cut off as it was being replaced or that lacks its first files."""
+    if (folder / _MARK).is_file() or any(folder.glob(f"{_UNFINISHED}-*/earlier")):
+        return True
+    is_bare = folder.is_dir() and {path.name for path in folder.glob("[!.]*")} <= {FOLDER, "index.html"}
+    return is_bare and (folder / FOLDER / "pictures" / "0").is_dir()
+
+
+def write_folder(files: Iterable[File], folder: Path, progress: Progress = lambda *_: None) -> None:
+    """Write a site. An earlier one stays until the new one is complete, and so does whatever lies beside it.
+
+    Publishes into one folder take turns, also from different libraries, and the last one stands.
+    """
     check_target(folder)
-    is_new, unfinished = not folder.exists(), folder / f"{_UNFINISHED}-{secrets.token_hex(4)}"
+    is_new = not folder.exists()
+    try:
+        with _turn(folder, progress):
+            _replace_site(files, folder)
+    finally:
+        if is_new:
+            with suppress(OSError):  # it holds the site
+                folder.rmdir()
+
+
+@contextmanager
+def _turn(folder: Path, progress: Progress) -> Iterator[None]:
+    """Hold the folder's lock, whose file is gone again afterwards so that it is not uploaded with the site."""
+    lock = FileLock(path := folder / f"{_UNFINISHED}.lock")
+    while not lock.is_locked:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=0.5)
+        except (Timeout, FileNotFoundError):
+            progress(f"Waiting for another publish into {folder}", 0, 0)
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows deletes it on release instead
+            path.unlink()
+        lock.release()
+
+
+def _replace_site(files: Iterable[File], folder: Path) -> None:
+    check_target(folder)
     for abandoned in folder.glob(f"{_UNFINISHED}-*"):
-        shutil.rmtree(abandoned, ignore_errors=True)
+        _clear_away(abandoned)
+    unfinished = folder / f"{_UNFINISHED}-{secrets.token_hex(4)}"
     try:
         for name, content in chain([(_MARK, _MARK_TEXT)], files):
             (path := unfinished / name).parent.mkdir(parents=True, exist_ok=True)
@@ -43,10 +87,14 @@ def write_folder(files: Iterable[File], folder: Path) -> None:
         for name in (FOLDER, "index.html"):
             (unfinished / name).replace(folder / name)
     finally:
-        shutil.rmtree(unfinished, ignore_errors=True)
-        if is_new:
-            with suppress(OSError):  # it holds the site
-                folder.rmdir()
+        _clear_away(unfinished)
+
+
+def _clear_away(unfinished: Path) -> None:
+    """Delete a publish's working folder. If it took the earlier site away and put none back, that returns."""
+    if (unfinished / "earlier").is_dir() and not (unfinished.parent / FOLDER).exists():
+        (unfinished / "earlier").rename(unfinished.parent / FOLDER)
+    shutil.rmtree(unfinished, ignore_errors=True)
 
 
 def write_zip(files: Iterable[File], path: Path) -> None:
