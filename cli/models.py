@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 from compute.errors import InputError
+from compute.features.downloads import forget_silence
 from compute.features.hub_models import MODELS, HubModel, copy_model, fetch_file, local_file
 from compute.library.store.database import connection
 from compute.library.store.earlier_network import uses_earlier_network
@@ -41,6 +42,7 @@ def _list(models: list[HubModel]) -> None:
 
 
 def _fetch(models: list[HubModel], folder: Path | None) -> None:
+    forget_silence()
     with progress_display() as display:
         for model in models:
             for name, _ in model.files:

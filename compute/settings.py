@@ -13,6 +13,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import platformdirs
+
 from .errors import InputError
 
 # Every command reads these. Importing pydantic-settings to parse them made `score` take 0.52 s against 0.30.
@@ -71,6 +73,7 @@ _URL = _text(r"https?://\S+", "an http or https address")
 class Settings:
     home: Path | None = field(default=None, metadata={"parse": _path})
     models: Path | None = field(default=None, metadata={"parse": _path})
+    journal: str = _setting("", _text("wal|rollback", "wal or rollback"))
     language_image_model: str = _setting("", _text(r".+", "a folder, or a repository such as owner/name"))
     host: str = _setting("127.0.0.1", _text(r"\S+", "an address"))
     port: int = _setting(8050, _whole(0, 65535))
@@ -93,6 +96,11 @@ class Settings:
     openverse_url: str = _setting("https://api.openverse.org", _URL)
     openverse_client_id: str = _setting("", _text(r"\S+", "an id in quotation marks"))
     openverse_client_secret: str = _setting("", _text(r"\S+", "a secret in quotation marks"))
+
+    @property
+    def library(self) -> Path:
+        """The library's folder: `home`, or else the platform's folder for user data."""
+        return self.home or Path(platformdirs.user_data_dir("imagescape", appauthor=False))
 
     @property
     def is_hosted(self) -> bool:

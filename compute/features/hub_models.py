@@ -1,16 +1,14 @@
 """The pretrained models: what they are, and how their files get from their makers' pages to this machine."""
 
 import hashlib
-import io
-import logging
 import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
 from ..settings import settings
+from .downloads import DownloadError, download, hub_client
 
 Progress = Callable[[str, int, int], None]
 
@@ -69,7 +67,7 @@ def local_file(model: HubModel, name: str) -> Path | None:
     """Find a model's file without the network: in the folder of the setting `models`, or else in the hub's cache."""
     if folder := settings().models:
         return path if (path := folder / model.repository / name).is_file() else None
-    cached = _hub().try_to_load_from_cache(model.repository, name, revision=model.revision)
+    cached = hub_client().try_to_load_from_cache(model.repository, name, revision=model.revision)
     return Path(cached) if isinstance(cached, str) else None
 
 
@@ -104,42 +102,17 @@ def _has_digest(path: Path, digest: str | None) -> bool:
 
 
 def _download(model: HubModel, name: str, progress: Progress, *, is_again: bool) -> Path:
-    from tqdm import tqdm
-
-    hub, stage = _hub(), f"Downloading {model.repository}, in MB"
-    if hub.constants.is_offline_mode():
+    if hub_client().constants.is_offline_mode():
         raise _missing(model, "cannot be downloaded while HF_HUB_OFFLINE is set")
 
-    class Reporter(tqdm):
-        def __init__(self, *, total: int | None = None, initial: int = 0, **_: object) -> None:
-            super().__init__(total=total, initial=initial, file=io.StringIO())
+    def report(received: int, total: int) -> None:
+        progress(f"Downloading {model.repository}, in MB", round(received / 1e6), round(total / 1e6) or model.megabytes)
 
-        def update(self, n: float | None = 1) -> None:
-            self.n += n or 0
-            progress(stage, round(self.n / 1e6), round((self.total or 0) / 1e6))
-
-    progress(stage, 0, model.megabytes)
+    report(0, 0)
     try:
-        return Path(
-            hub.hf_hub_download(
-                model.repository, name, revision=model.revision, force_download=is_again, tqdm_class=Reporter
-            )
-        )
-    except InputError:  # it was cancelled
-        raise
-    except Exception as error:  # the client's errors share no base class
-        cause = " ".join(str(error.__cause__ or error).split())[:80].rstrip(".")
-        raise _missing(model, f"could not be downloaded ({cause})") from error
-
-
-def _hub() -> Any:
-    import huggingface_hub
-    import huggingface_hub.constants
-
-    huggingface_hub.constants.HF_HUB_DISABLE_TELEMETRY = True
-    huggingface_hub.constants.HF_HUB_DISABLE_XET = True  # plain HTTPS passes proxies, and can be cancelled
-    logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
-    return huggingface_hub
+        return download(model.repository, model.revision, name, report, is_again=is_again)
+    except DownloadError as error:
+        raise _missing(model, f"could not be downloaded ({error})") from error
 
 
 def _missing(model: HubModel, cause: str) -> MissingModelError:

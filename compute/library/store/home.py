@@ -8,13 +8,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-import platformdirs
-
 from ...settings import settings
 
 
 def library_home() -> Path:
-    return settings().home or Path(platformdirs.user_data_dir("imagescape", appauthor=False))
+    return settings().library
 
 
 def library_folder(*parts: str) -> Path:
