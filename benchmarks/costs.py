@@ -8,6 +8,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from compute.library.ingest.reviewing import review_images
+from compute.library.ingest.scan import Listing
 from compute.library.ingest.scoring import score_images
 from compute.library.store.catalogue import get_entry
 from compute.library.vectors.extraction import compute_features
@@ -54,4 +55,4 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
         with patch.dict(os.environ, IMAGESCAPE_SCHEDULER=""):
             index_anew("far", small_jpegs(work / "small-200", 200))
         for name, step in (("A naturalness score", score_images), ("A review", review_images)):
-            yield cost(f"{name} of 320 x 240 on Dask", 200, partial(step, get_entry("far"), lambda *_: None))
+            yield cost(f"{name} of 320 x 240 on Dask", 200, partial(step, get_entry("far"), Listing(), lambda *_: None))

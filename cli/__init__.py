@@ -31,6 +31,7 @@ COMMANDS = {
     "publish": "write a view as a static site",
     "score": "score how natural the spectrum of screenshots is",
     "review": "predict how people will see screenshots, and find what to change",
+    "trash": "list what was removed or replaced in the last 30 days, or restore it",
     "user": "manage the users of a hosted dashboard, and their tokens",
 }
 
@@ -83,6 +84,9 @@ def run(arguments: list[str], create_app: Callable[[], Any]) -> int:
         return 1
     except (InputError, OSError, sqlite3.OperationalError) as error:
         print("imagescape:", *str(error).splitlines(), file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("imagescape: There is not enough free memory. Free some, and try again.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("imagescape: stopped.", file=sys.stderr)

@@ -9,33 +9,22 @@ from compute.library.import_report import import_report
 from compute.library.ingest.indexing import IndexReport
 from compute.library.ingest.sidecars import unreadable_sidecars
 from compute.library.ingest.treatments import treated_files
-from compute.library.metadata.splits import likely_table
-from compute.library.metadata.store import metadata_source
+from compute.library.metadata.attached import metadata_sources
+from compute.library.metadata.store import unused_tables
 from compute.library.store.catalogue import Entry
+from compute.library.store.paths import readable, stored
+from compute.wording import listed
 
+UNDO = "“imagescape trash” can restore it."
 _NAMED_AT_MOST = 20
 
 
 def print_result(entry: Entry, outcome: IndexReport, *, as_json: bool) -> None:
     result, report = asdict(outcome), import_report(entry)
-    source, files = metadata_source(entry), treated_files(entry) + unreadable_sidecars(entry)
-    if source and source.problem:
-        _say(source.problem)
-    if not source and outcome.indexed and (table := likely_table(entry.root)):
-        _say(f"The table {table.name} was not read. To use it, add --metadata with its path.")
-    if source and (matches := open_collection(entry.id).metadata_report):
-        result["metadata"] = {
-            "matched": matches.matched,
-            "unmatched_rows": [vars(row) for row in matches.unmatched_rows],
-            "unmatched_images": matches.unmatched_images,
-            "notes": matches.notes,
-        }
-        _say(f"Metadata: {matches.summary}")
-        _name_some([f"Line {row.line}, “{row.key}”: {row.reason}" for row in matches.unmatched_rows])
-        _name_some([f"No row for {file}" for file in matches.unmatched_images])
-        _name_some(matches.notes)
-        if report.columns:
-            _say("  Types: " + ", ".join(f"{column.name} ({column.type})" for column in report.columns))
+    files = treated_files(entry) + unreadable_sidecars(entry)
+    for sentence in result.pop("replaced"):
+        _say(f"--metadata replaces the collection's table: {sentence} {UNDO} To keep both, use --add-metadata.")
+    result |= _report_tables(entry, has_read_files=outcome.indexed > 0)
     if summary := report.image_summary():
         _say(" ".join(["Images:", summary, *report.level_lines()]))
     _name_some([f"{file.file}: {file.reason}" for file in files])
@@ -46,6 +35,28 @@ def print_result(entry: Entry, outcome: IndexReport, *, as_json: bool) -> None:
         print(json.dumps(result | {"report": details}))
     else:
         _print_counts(entry, outcome)
+
+
+def _report_tables(entry: Entry, *, has_read_files: bool) -> dict[str, object]:
+    """Say how each table fits the images, and return the JSON of that. Its key "metadata" is for the first table."""
+    sources, reports = metadata_sources(entry), open_collection(entry.id).metadata_reports
+    for problem in filter(None, (source.problem for source in sources)):
+        _say(problem)
+    if (has_read_files or any(source.problem for source in sources)) and (unused := unused_tables(entry)):
+        names, flag = listed([readable(stored(path)) for path in unused]), "--add-metadata" if sources else "--metadata"
+        subject = f"The table {names} was" if len(unused) == 1 else f"The tables {names} were"
+        _say(f"{subject} not read. To use {'it' if len(unused) == 1 else 'one'}, add {flag} with its path.")
+    described = []
+    for report in reports:
+        _say(f"{report.table if len(reports) > 1 else 'Metadata'}: {report.summary}")
+        _name_some([f"Line {row.line}, “{row.key}”: {row.reason}" for row in report.unmatched_rows])
+        _name_some([f"No row for {file}" for file in report.unmatched_images])
+        _name_some(report.notes)
+        if report.columns:
+            _say("  Types: " + ", ".join(f"{column.name} ({column.type})" for column in report.columns))
+        described.append({name: value for name, value in asdict(report).items() if name != "source"})
+    keys = ("matched", "unmatched_rows", "unmatched_images", "notes")
+    return {"metadata": {key: described[0][key] for key in keys}, "tables": described} if described else {}
 
 
 def _print_counts(entry: Entry, outcome: IndexReport) -> None:

@@ -1,10 +1,13 @@
 import argparse
 from pathlib import Path
 
+from compute.errors import InputError
 from compute.library.collection import open_collection
+from compute.library.store.catalogue import get_entry
 from compute.library.table.spreadsheet import to_csv
+from compute.preparing import complete_columns
 
-from .output import write_result
+from .output import progress_display, write_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,5 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    write_result(options.out, [to_csv(open_collection(options.collection).table.exported()).encode()])
+    """Write the table. If some of its columns cannot be computed, the rest are written, and the exit code is 1."""
+    entry = get_entry(options.collection)
+    with progress_display() as display:
+        problem = complete_columns(entry, display)
+    write_result(options.out, [to_csv(open_collection(entry.id).table.exported()).encode()])
+    if problem:
+        raise InputError(problem)
     return 0

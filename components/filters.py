@@ -1,6 +1,7 @@
 """The filters of a plot: a chip for each, and a dialog that adds one."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -13,6 +14,7 @@ from dash.exceptions import PreventUpdate
 from compute.errors import InputError
 from compute.library.collection import open_collection
 from compute.library.table.columns import Column
+from compute.library.table.comparisons import is_comparable
 from compute.library.table.date_parts import CYCLES
 from compute.library.table.filters import HIDDEN, Clause, each_value, parse_filter, visible_images, write_filter
 from compute.library.table.records import offered_columns, show_value
@@ -26,7 +28,7 @@ from .widgets import Children, attributes, dialog, field, icon, notice
 _TEXT = CONTROLS.identity("filter")
 _LISTED_AT_MOST = 1000
 _WAYS = ("values", "words", "range")
-_EMPTY_FORM = {"values": [], "words": "", "low": "", "high": "", "missing": False, "inverse": False}
+_EMPTY_FORM = {"values": [], "words": "", "low": "", "high": "", "other": "", "missing": False, "inverse": False}
 
 
 def layout() -> Component:
@@ -41,6 +43,7 @@ def layout() -> Component:
             ),
             id="filter-by-range",
         ),
+        field("Or equals another column", dbc.Select(id="filter-other"), "Hide these to see where the two differ"),
         dbc.Switch(id="filter-missing", label="Or has no value", value=False),
         dbc.Switch(id="filter-inverse", label="Hide these images, and show the rest", value=False),
         html.Div(id="filter-problem"),
@@ -116,6 +119,7 @@ def _way(table: Table, name: str) -> str:
     output={
         "hidden": {way: Output(f"filter-by-{way}", "hidden") for way in _WAYS},
         "options": Output("filter-values", "options"),
+        "others": Output("filter-other", "options"),
         "ends": [Output(f"filter-{end}", "placeholder") for end in ("low", "high")],
         "cleared": {name: Output(f"filter-{name}", "value") for name in _EMPTY_FORM},
     },
@@ -131,9 +135,14 @@ def show_editor(name: str | None, collection: int) -> dict[str, Any]:
     return {
         "hidden": {other: other != way for other in _WAYS},
         "options": _commonest(table, column) if way == "values" else [],
+        "others": [{"label": "None", "value": ""}, *as_choices(_comparable(table, column))],
         "ends": [_end(end, column) for end in table[column.name].agg(["min", "max"])] if way == "range" else ["", ""],
         "cleared": _EMPTY_FORM,
     }
+
+
+def _comparable(table: Table, column: Column) -> list[Column]:
+    return [other for other in offered_columns(table) if other != column and is_comparable(column, other)]
 
 
 def _commonest(table: Table, column: Column) -> list[dict[str, str]]:
@@ -160,7 +169,8 @@ def _end(value: Any, column: Column) -> str:
             *(Input(f"filter-{n}", "n_submit") for n in ("words", "low", "high")),
         ],
         "form": {
-            n: State(f"filter-{n}", "value") for n in ("column", "values", "words", "low", "high", "missing", "inverse")
+            n: State(f"filter-{n}", "value")
+            for n in ("column", "values", "words", "low", "high", "other", "missing", "inverse")
         },
         "text": State(_TEXT, "value"),
         "collection": State(COLLECTION, "data"),
@@ -179,8 +189,12 @@ def add_filter(_asked: object, form: dict[str, Any], text: str | None, collectio
     }[way]
     test = ("!" if form["inverse"] else "") + ("~" if way == "words" and words else "=")
     clause = Clause(form["column"], test, (*values, *([""] if form["missing"] else [])))
-    clauses = [*parse_filter(text or ""), clause]
     try:
+        if form["other"] and clause.values:
+            raise InputError("Choose either values or another column, and not both.")
+        if form["other"]:
+            clause = replace(clause, values=(f"[{form['other']}]",))
+        clauses = [*parse_filter(text or ""), clause]
         if not clause.values:
             raise InputError("Say which values to show.")
         if not visible_images(open_collection(collection), clauses).any():

@@ -121,11 +121,10 @@ def describe_scene(scene: Scene | None, selection: str) -> tuple[Children, bool]
 )
 def show_command(clicks: int | None, scene: Scene, selection: str) -> tuple[bool, Children]:
     view = parse_view(scene["query"] | {"view": scene["view"]})
-    caveat = (
-        " It lets the springs settle afresh, so it does not repeat drags, pins or earlier weights."
-        if view.is_live
-        else ""
-    )
+    caveat = ""
+    if view.is_live:
+        start = "shows the saved arrangement" if "arrangement" in scene["query"] else "lets the springs settle afresh"
+        caveat = f" It {start}, so it does not repeat drags, pins or changes of weight that have not been saved."
     return bool(clicks), [
         _recipe("In a shell", command_for(view, selection)),
         _recipe("In Python", call_for(view, selection)),

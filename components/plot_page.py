@@ -7,7 +7,7 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from compute.errors import InputError
+from compute.errors import BusyError, InputError
 from compute.layouts.background import plot_or_progress
 from compute.layouts.grid.panels import WIDE
 from compute.layouts.plots import DRAWN_VIEWS, parse_view
@@ -15,6 +15,7 @@ from compute.layouts.space.runs import new_run
 from compute.layouts.view import View
 from compute.library.annotations.selections import load_selection
 from compute.library.collection import Collection, open_collection
+from compute.library.lacking import require_all_columns
 from compute.library.store.catalogue import get_entry
 from compute.library.table.filters import filtered
 from compute.options import as_text
@@ -116,6 +117,10 @@ def _followed(model: type[View], query: dict[str, Any], collection: Collection) 
         _check(view, collection)
     except InputError as error:
         fault = f"The link could not be followed, so this is the default view. {error}"
+        try:
+            require_all_columns(collection)
+        except BusyError as waiting:  # the link may name one of those columns
+            fault = f"The link could not be followed yet, so this is the default view. {waiting}"
         return model(collection=collection.entry.name), fault
     return view, ""
 

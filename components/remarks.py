@@ -4,6 +4,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
+from compute.features.downloads import forget_silence
 from compute.library.jobs.scheduling import list_jobs
 from compute.library.store.catalogue import get_entry
 from compute.library.vectors.extraction import request_features
@@ -78,5 +79,6 @@ def _stand_in(scene: Scene) -> Component:
 def carry_on(clicks: int | None, scene: Scene) -> None:
     if clicks:
         entry = get_entry(scene["collection"])
+        forget_silence()
         request_features(entry, [computed_features(entry)[name] for name in scene["awaited"]], insist=True)
         jobs.wake()

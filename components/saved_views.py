@@ -9,8 +9,10 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from compute.errors import InputError
+from compute.layouts.space.runs import keep_run
 from compute.library.annotations.saved_views import delete_view, save_view, saved_views
 from compute.library.store.catalogue import Entry, get_entry
+from compute.library.store.database import transaction
 from server.sign_in import current_user
 
 from .canvas import COLLECTION
@@ -76,7 +78,9 @@ def change_views(_open: object, asked: dict[str, Any], _deletions: object, colle
                 raise InputError("The plot does not show these options yet. Save the view when it does.")
             if all(page != known["path"] for known in dash.page_registry.values()):
                 raise InputError("This is no page of the dashboard.")
-            save_view(entry, asked["name"], page, dict(parse_qsl(asked["query"])))
+            with transaction():
+                arrangement = {"arrangement": keep_run(asked["run"])} if asked.get("run") else {}
+                save_view(entry, asked["name"], page, dict(parse_qsl(asked["query"])) | arrangement)
         except InputError as error:
             return True, listing(entry), notice(str(error), "danger"), no_update
     elif isinstance(ctx.triggered_id, dict):

@@ -21,12 +21,13 @@ from .library.auditing.findings import Question
 from .library.auditing.report import report
 from .library.collection import open_collection
 from .library.jobs.progress import Progress
+from .library.store.catalogue import get_entry
 from .library.store.home import atomic_write
-from .library.table.filters import parse_filter, passing_images
+from .library.table.filters import filter_warnings, parse_filter, passing_images
 from .library.vectors.models import review_model_or_none
 from .naturalness.methods import score_grey
 from .naturalness.sources import Figure, Source, grey_of, pixels_of
-from .preparing import ReadyPlot, ready_audit, ready_plot
+from .preparing import ReadyPlot, complete_columns, ready_audit, ready_plot
 from .render.overview import image_trace
 from .render.paper import Paper, format_of
 from .reviews.batch import check_viewing_width
@@ -111,8 +112,11 @@ def draw(kind: str, collection: str, selection: str, options: Mapping[str, objec
 
 
 def rows(name: str, filter_text: str, selection: str) -> pd.DataFrame:
-    collection = open_collection(name)
-    kept = passing_images(collection, parse_filter(filter_text))
+    problem = complete_columns(get_entry(name), None)
+    collection, clauses = open_collection(name), parse_filter(filter_text)
+    kept = passing_images(collection, clauses)
+    for warning in filter(None, [problem, *filter_warnings(collection, clauses)]):
+        warnings.warn(warning, stacklevel=3)
     if selection:
         kept &= np.isin(collection.ids, find_selection(collection.entry, selection))
     return collection.table.exported().loc[kept].reset_index(drop=True)

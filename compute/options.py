@@ -33,14 +33,14 @@ class Option:
         return self.source in ("any", "groups")
 
 
+def listed_names(text: str) -> tuple[str, ...]:
+    """Read names from a line of CSV, each once."""
+    rows = csv.reader(io.StringIO(text), skipinitialspace=True)
+    return tuple(dict.fromkeys(name.strip() for row in rows for name in row if name))
+
+
 def _listed(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    return tuple(
-        dict.fromkeys(
-            name.strip() for row in csv.reader(io.StringIO(value), skipinitialspace=True) for name in row if name
-        )
-    )
+    return listed_names(value) if isinstance(value, str) else value
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]

@@ -15,9 +15,11 @@ from .library.annotations.selections import find_selection
 from .library.auditing.findings import Question
 from .library.auditing.running import is_up_to_date, request_audit, run_audit
 from .library.collection import Collection, open_collection
-from .library.ingest.indexing import index_collection
+from .library.ingest.indexing import OfflineError, index_collection
+from .library.ingest.reviewing import REVIEW_COLUMNS
 from .library.jobs.progress import Progress
-from .library.jobs.scheduling import list_jobs, resume_jobs, running_job
+from .library.jobs.scheduling import list_jobs, resume_jobs, running_job, start_job
+from .library.lacking import AUDIT, CONCEPT, REVIEW, lacking_columns
 from .library.store.catalogue import Entry, enable_scores, get_entry
 from .library.table.columns import NATURALNESS
 from .library.vectors.concepts import CONCEPTS, PREFIX
@@ -26,6 +28,7 @@ from .library.vectors.kinds import ComputedFeature, Feature
 from .library.vectors.registry import content_feature, get_feature, open_vectors
 from .render.paper import Paper
 from .render.poster import Poster
+from .wording import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,8 @@ def ready_plot(view: View, selection: str, *, progress: Progress | None, will_dr
         if any(name.startswith(PREFIX) for name in named):
             features.append(get_feature(collection.entry, CONCEPTS))
         unknown = [name for name in named if not any(c.is_called(name) for c in collection.table.columns.values())]
+        if unknown or any(column.is_called(name) for name in named for column in REVIEW_COLUMNS):
+            lack = complete_columns(collection.entry, progress) or lack
         scores = any(column.is_called(name) for name in unknown for column in NATURALNESS)
         try:
             prepare(collection.entry, features, progress, thumbnails=will_draw or view.reads_pixels, scores=scores)
@@ -92,6 +97,36 @@ def ready_audit(name: str, question: Question, *, progress: Progress | None) -> 
         if not is_ready():
             raise InputError(list_jobs()[entry.id].message or "The images changed during the audit. Try again.")
     return open_collection(entry.id)
+
+
+def complete_columns(entry: Entry, progress: Progress | None) -> str:
+    """Compute the review, concept and audit columns that a collection had and lacks. `progress` is as for `prepare`.
+
+    Returns a sentence on those that could not be computed, which is empty if all is well.
+    """
+    if not (lacking := lacking_columns(collection := open_collection(entry.id))):
+        return ""
+    if progress is None:
+        _wait_for_job(entry)
+        start_job(entry)
+        _wait_for_job(entry)
+    else:
+        with suppress(OfflineError, MissingModelError), running_job(entry, progress) as report:
+            if REVIEW in lacking or collection.lacks_thumbnails:
+                index_collection(get_entry(entry.id), report)
+            missing_model = None
+            try:
+                compute_features(entry, [get_feature(entry, CONCEPTS)] if CONCEPT in lacking else [], report)
+            except MissingModelError as error:  # an audit can do without
+                missing_model = error
+            if AUDIT in lacking:
+                run_audit(entry, None, report)
+            if missing_model:
+                raise missing_model
+    if not (lacking := lacking_columns(open_collection(entry.id))):
+        return ""
+    cause = list_jobs()[entry.id].message
+    return f"The {listed(lacking)} columns could not be computed, and are blank or left out. {cause}".strip()
 
 
 def open_with_images(name: str) -> Collection:

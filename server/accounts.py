@@ -47,7 +47,8 @@ def set_password(name: str, password: str) -> None:
         raise InputError(f"A password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD:,} characters.")
     row = {"name": user_name(name), "hashed": generate_password_hash(password, "scrypt")}
     with transaction() as database:
-        database.execute("INSERT INTO users VALUES (:name, :hashed) ON CONFLICT DO UPDATE SET password = :hashed", row)
+        database.execute("INSERT OR IGNORE INTO users VALUES (:name, NULL)", row)
+        database.execute("UPDATE users SET password = :hashed WHERE name = :name", row)
         database.execute("DELETE FROM credentials WHERE user = :name AND kind = 'session'", row)
         database.execute("DELETE FROM failed_sign_ins WHERE name = :name", row)
 

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, jsonify, request, send_file
 
 from compute.errors import InputError
 from compute.library.collection import Collection, open_collection
+from compute.library.lacking import require_all_columns
 from compute.library.screenshots.sets import add_screenshot, default_set_of
 from compute.library.zip_export import zip_of_originals
 from compute.publishing.orders import finished_zip
@@ -67,6 +68,7 @@ def layout() -> Response:
 @routes.get("/table.csv")
 def table() -> Response:
     plot = requested_plot()
+    require_all_columns(plot.collection)
     return csv_download(plot.view.collection, plot.collection.table.take(plot.placement.rows).exported())
 
 
@@ -107,6 +109,7 @@ def _poster(side: int) -> tuple[str, Poster]:
 def _selected_images() -> Collection:
     """Return the selected images of the collection, also those that a filter hides."""
     collection = open_collection(request.args["collection"])
+    require_all_columns(collection)
     if not len(rows := np.flatnonzero(np.isin(collection.ids, requested_selection()))):
         raise InputError("No image of this collection is selected.")
     return collection.subset(rows)

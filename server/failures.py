@@ -12,22 +12,27 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from compute.errors import BusyError, InputError, StaleError
 from compute.images.limits import MAX_UPLOAD_BYTES
+from compute.library.store.disks import is_disk_full
 
 from .proxies import client_address
 
 logger = logging.getLogger("server.requests")
 
+DISK_FULL = "The server's disk is full, so nothing can be stored. Ask whoever runs the server to free some space."
 _SLOW_SECONDS = 3
 _CHATTER = ("/_dash-update-component", "/canvas/step", "/canvas/select")
 
 
 def message_for(error: Exception) -> str:
     """Say what went wrong. An unexpected failure is logged, under a reference that the message gives."""
+    if is_disk_full(error):
+        logger.error("The library's disk is full: %s failed", _request_line())
+        return DISK_FULL
     if isinstance(error, InputError):
         return str(error)
     reference = secrets.token_hex(3)
     logger.error("Reference %s: %s failed", reference, _request_line(), exc_info=error)
-    what = "Something went wrong"
+    what = "The server ran out of memory" if isinstance(error, MemoryError) else "Something went wrong"
     if isinstance(error, OSError | sqlite3.OperationalError):
         what = f"The server could not store or read it: {getattr(error, 'strerror', error)}"
     return f"{what}. The server's log has the details under reference {reference}."
@@ -40,6 +45,8 @@ def explain(error: Exception) -> ResponseReturnValue:
     elif isinstance(error, HTTPException):
         status, message = error.code or 500, error.description or error.name
         headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    elif is_disk_full(error):
+        status, message = 507, message_for(error)
     elif isinstance(error, BusyError):
         status, message, headers = 429, str(error), {"Retry-After": "5"}
     elif isinstance(error, StaleError):

@@ -6,6 +6,7 @@ from flask import Blueprint, Response, request
 from compute.library.collection import open_collection
 from compute.library.ingest.problems import file_problems
 from compute.library.ingest.treatments import treated_files
+from compute.library.lacking import require_all_columns
 
 from .responses import csv_download
 
@@ -15,6 +16,7 @@ routes = Blueprint("reports", __name__, url_prefix="/reports")
 @routes.get("/table.csv")
 def table() -> Response:
     collection = open_collection(request.args["collection"])
+    require_all_columns(collection)
     return csv_download(collection.entry.name, collection.table.exported())
 
 
@@ -24,7 +26,8 @@ def problems() -> Response:
     collection = open_collection(request.args["collection"])
     rows = [(problem.file, problem.reason) for own in file_problems(collection.entry).values() for problem in own]
     rows += [(treated.file, treated.reason) for treated in treated_files(collection.entry)]
-    if report := collection.metadata_report:
-        rows += [(row.key, f"Metadata line {row.line}: {row.reason}.") for row in report.unmatched_rows]
-        rows += [(file, "No metadata row.") for file in report.unmatched_images]
+    for report in collection.metadata_reports:
+        table = report.table if len(collection.metadata_reports) > 1 else ""
+        rows += [(row.key, f"{table or 'Metadata'} line {row.line}: {row.reason}.") for row in report.unmatched_rows]
+        rows += [(file, f"No row in {table}." if table else "No metadata row.") for file in report.unmatched_images]
     return csv_download(f"{collection.entry.name} problems", pd.DataFrame(rows, columns=["file", "problem"]))

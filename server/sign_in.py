@@ -2,14 +2,18 @@
 
 import logging
 import re
+import sqlite3
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Unauthorized
 
+from compute.errors import InputError
+from compute.library.store.disks import is_disk_full
 from compute.settings import settings
 
 from . import accounts
+from .failures import message_for
 from .proxies import client_address, is_from_proxy, is_secure
 
 routes = Blueprint("sign_in", __name__)
@@ -59,6 +63,10 @@ def sign_in() -> ResponseReturnValue:
         secret = accounts.begin_session(name, request.form.get("password", ""), address)
     except accounts.ThrottledError as error:
         return form(str(error)), 429, {"Retry-After": str(error.seconds)}
+    except (sqlite3.OperationalError, InputError) as error:
+        if not is_disk_full(error):
+            raise
+        return form(f"You cannot be signed in just now. {message_for(error)}"), 507
     if secret is None:
         # An unknown name may be a password in the wrong box.
         logger.warning("Failed sign-in from %s as %s", address, name if name in accounts.list_users() else "?")

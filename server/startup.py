@@ -9,7 +9,8 @@ from compute.cluster import require_dask
 from compute.errors import InputError
 from compute.library.ingest.samples import offer_samples
 from compute.library.jobs.scheduling import resume_jobs
-from compute.library.store.database import connection
+from compute.library.store.database import connection, journal_mode
+from compute.library.store.disks import network_file_system
 from compute.library.store.trash import purge_expired
 from compute.logs import start_logging
 from compute.render.thumbnail_painter import warm_up
@@ -40,6 +41,12 @@ def check_settings() -> None:
         raise InputError(f"The root {root} is not a folder. Mount it, or take it out of “roots”.")
     if config.scheduler:
         require_dask()
+    if (kind := network_file_system(config.library)) and journal_mode(config.library) != "wal":
+        logger.warning(
+            "The library is on a network file system (%s), so it uses SQLite's rollback journal, which is slower. "
+            "Use it from one machine at a time, or set IMAGESCAPE_HOME to a folder on a local disk",
+            kind,
+        )
     if config.open:
         logger.warning("There is no sign-in: anyone who reaches it can see and change the library")
 

@@ -10,6 +10,7 @@ from compute.errors import InputError
 from compute.features.onnx_model import Scaling
 from compute.library.collection import open_collection
 from compute.library.ingest import uploads
+from compute.library.ingest.zip_names import writable_name
 from compute.library.jobs.scheduling import resume_jobs
 from compute.library.metadata.store import keep_uploaded_table
 from compute.library.metadata.values import number_columns
@@ -22,6 +23,7 @@ from compute.library.vectors.own_features import add_feature_file
 from compute.search.examples import keep_example
 
 from .concurrency import SCORES
+from .sign_in import current_user
 
 routes = Blueprint("uploads", __name__, url_prefix="/uploads")
 
@@ -54,7 +56,8 @@ def discard(token: str) -> Response:
 @routes.post("/tables")
 def table() -> Response:
     entry = get_entry(request.args["collection"])
-    return jsonify(str(keep_uploaded_table(entry, request.args["name"], request.get_data())))
+    path = keep_uploaded_table(entry, request.args["name"], request.get_data())
+    return jsonify(collection=entry.id, path=str(path))
 
 
 @routes.post("/features")
@@ -63,7 +66,7 @@ def feature() -> Response:
     if scaling not in get_args(Scaling):
         raise InputError(f"The scaling must be one of {', '.join(get_args(Scaling))}.")
     with TemporaryDirectory(dir=library_folder("cache")) as folder:
-        path = Path(folder, bare_name(request.args["name"]))
+        path = Path(folder, writable_name(bare_name(request.args["name"])))
         path.write_bytes(request.get_data())
         return jsonify(add_feature_file(open_collection(_collection()), path, scaling))
 
@@ -81,7 +84,7 @@ def screenshot() -> Response:
 
 @routes.post("/studies")
 def study() -> Response:
-    attach_study(request.args["set"], request.args["name"], request.get_data())
+    attach_study(request.args["set"], request.args["name"], request.get_data(), current_user())
     return jsonify(True)
 
 

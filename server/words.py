@@ -8,7 +8,7 @@ from flask import Blueprint, Response, jsonify, request
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg
 from compute.layouts.plots import parse_view, shown_images
-from compute.layouts.words.layout import AnchoredMap
+from compute.layouts.words.layout import STAND_IN, AnchoredMap
 from compute.layouts.words.view import AnchoredView
 from compute.library.annotations.marks import set_marks, undo_marks
 from compute.library.annotations.selections import load_selection
@@ -79,5 +79,6 @@ def patches() -> Response:
 
 @routes.get("/predictions.csv")
 def predictions() -> Response:
-    words = _map()
+    if (words := _map()).is_stand_in:
+        raise InputError(STAND_IN)
     return csv_download(f"{words.view.collection} {words.view.task}", words.predictions())

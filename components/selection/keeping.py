@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
 from compute.errors import InputError
-from compute.library.annotations.kept_columns import TAGGED, set_tag
+from compute.library.annotations.kept_columns import set_tag
 from compute.library.annotations.selections import (
     combine,
     forget_name,
@@ -18,6 +18,7 @@ from compute.library.annotations.selections import (
 )
 from compute.library.collection import open_collection
 from compute.library.store.catalogue import Entry, get_entry
+from compute.library.table.columns import TAGGED
 from compute.wording import counted
 from server.sign_in import current_user
 

@@ -1,7 +1,7 @@
 """Every kind of view, and the plot that a view makes of its collection."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,8 @@ import xxhash
 
 from ..caches import MB, memoized
 from ..errors import InputError, StaleError
-from ..library.collection import Collection, joined, open_collection
-from ..library.table.filters import filtered
+from ..library.collection import Collection, in_first_order, joined, open_collection
+from ..library.table.filters import filter_warnings, filtered, parse_filter
 from ..library.table.records import summary_lines
 from .entourage.view import EntourageView
 from .hexmap.view import HexmapView
@@ -75,7 +75,8 @@ class Plot:
         if not self.hidden and not len(self.collection.table):
             raise InputError(f"There is no image in “{self.view.collection}”, or none was found.")
         filtered_out = f"None of the {self.hidden:,} images passes the filter. Loosen it."
-        raise InputError(" ".join(self.placement.remarks.notes) or filtered_out)
+        notes = self.placement.remarks.notes
+        raise InputError(" ".join(notes if notes and len(self.collection.table) else [filtered_out, *notes]))
 
     def layout_table(self) -> pd.DataFrame:
         """Return a row for each glyph."""
@@ -136,7 +137,12 @@ def plot_as_seen(view: View, *, revision: int | None, run: str | None, signature
 
 
 def shown_images(view: View, *, revision: int | None = None) -> Collection:
-    return joined([filtered(collection, view.filter) for collection in _opened(view, revision)])
+    return _shown(view, _opened(view, revision))
+
+
+def _shown(view: View, collections: tuple[Collection, ...]) -> Collection:
+    parts = [filtered(collection, view.filter) for collection in collections]
+    return joined(list(map(in_first_order, parts)) if view.is_seeded else parts)
 
 
 def _opened(view: View, revision: int | None) -> tuple[Collection, ...]:
@@ -153,6 +159,10 @@ _plot, _sliced_plot = memoized(256 * MB)(_placed), memoized(768 * MB)(_placed)
 
 
 def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[Collection], Placement]) -> Plot:
-    shown = joined([filtered(collection, view.filter) for collection in collections])
+    shown, clauses = _shown(view, collections), parse_filter(view.filter)
     hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
-    return Plot(view, shown, place(shown) if len(shown.table) else Placement.empty(), hidden)
+    placement = place(shown) if len(shown.table) else Placement.empty()
+    first, *others = (filter_warnings(collection, clauses) for collection in collections)
+    if warnings := [warning for warning in first if all(warning in own for own in others)]:
+        placement = replace(placement, remarks=replace(placement.remarks, notes=(*warnings, *placement.remarks.notes)))
+    return Plot(view, shown, placement, hidden)

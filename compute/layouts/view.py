@@ -38,6 +38,9 @@ class View(Options):
     travels: ClassVar[bool] = False
     """Whether its images can be shown on their way from another such view."""
 
+    is_seeded: ClassVar[bool] = True
+    """Whether chance has a part in its layout. It then gets the images in an order that outlasts renaming them."""
+
     work: ClassVar[str] = "Placing the images"
     """What a page says while it waits for the layout."""
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..caches import MB, SizedCache
+from ..caches import MB, SizedCache, memoized
 from ..errors import InputError
 from ..images.decode import read_image
 from .annotations.kept_columns import kept_columns
@@ -22,14 +22,15 @@ from .ingest.reviewing import REVIEW_COLUMNS, review_columns
 from .metadata.joining import MatchReport
 from .store.catalogue import Entry, get_entry
 from .store.database import transaction
+from .store.former_paths import first_paths
 from .store.home import library_home
 from .store.paths import restored
 from .store.thumbnails import Thumbnails
 from .table.catalogued import Catalogued, own_columns
-from .table.columns import Column
+from .table.columns import TAGGED, Column
 from .table.snapshots import open_catalogued
 from .table.table import Table
-from .table.values import ByteStrings, Values
+from .table.values import ByteStrings, Values, placed
 from .vectors.concepts import concept_columns, concept_scores
 
 _PARALLEL = ("ids", "stamps", "slots", "hidden")
@@ -103,8 +104,9 @@ class Collection:
         return np.maximum(self.table["width"].to_numpy(), self.table["height"].to_numpy()).astype(np.int32)
 
     @cached_property
-    def metadata_report(self) -> MatchReport | None:
-        return self.catalogued.metadata_report() if self.catalogued.metadata_report else None
+    def metadata_reports(self) -> list[MatchReport]:
+        """How each of the attached tables that could be read fits the images."""
+        return self.catalogued.metadata_reports()
 
     def mean_colours(self) -> np.ndarray:
         """Return (images, 3) float32 RGB, which is grey for a lost thumbnail."""
@@ -117,6 +119,32 @@ class Collection:
     @property
     def lacks_thumbnails(self) -> bool:
         return bool((self.slots < 0).any())
+
+
+def in_first_order(collection: Collection) -> Collection:
+    """Return images in the order of the paths at which they were first indexed. A table is in that of today's paths.
+
+    A seeded layout depends on the order, and so stays as it is when a folder is renamed.
+    """
+    return collection if _first_ranks(collection) is None else _reordered(collection)
+
+
+@memoized(64 * MB)
+def _reordered(collection: Collection) -> Collection:
+    ranks = _first_ranks(collection)
+    assert ranks is not None
+    rows = pd.Index(collection.catalogued.ids).get_indexer(pd.Index(collection.ids))
+    return collection.subset(np.argsort(ranks[rows]))
+
+
+@memoized(64 * MB, key=lambda collection: (collection.catalogued,))
+def _first_ranks(collection: Collection) -> np.ndarray | None:
+    """Return the rank of each of the whole collection's images by its first path, or None if none has moved."""
+    if not (moved := first_paths(collection.entry)):
+        return None
+    ids, paths = collection.catalogued.ids.tolist(), collection.catalogued.paths
+    keys = [(moved.get(image, path), image) for image, path in zip(ids, paths, strict=True)]
+    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
 
 
 def joined(collections: list[Collection]) -> Collection:
@@ -176,6 +204,8 @@ def _load(collection: int) -> Collection:
     for column in [column for column in results if column.name in table]:  # metadata took its name later
         results[replace(column, name=f"{column.name} (kept)", label=f"{column.label} (kept)")] = results.pop(column)
     table = table.with_columns(results)
+    if not any(column.is_called(TAGGED.name) for column in table.columns.values()):
+        table = table.with_columns({TAGGED: placed(pd.Series(dtype="str"), ids)})  # a filter may still name it
     if scan := load_scan(entry, ids, stamps):
         table = table.with_columns(audit_columns(ids, scan, decisions))
     thumbnails, slots = Thumbnails(entry.packs, entry.slots), catalogued.slots

@@ -1,4 +1,4 @@
-"""All that the product chose or guessed in reading a collection's images and table."""
+"""All that the product chose or guessed in reading a collection's images and tables."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,8 @@ from ..images.display import TREATMENTS, Display
 from ..wording import counted, listed
 from .collection import open_collection
 from .ingest.treatments import treatment_counts
+from .metadata.attached import metadata_sources
 from .metadata.joining import ColumnReport
-from .metadata.store import metadata_source
 from .store.catalogue import Entry, get_entry
 
 _USUAL = ("laid_on_white",)
@@ -15,7 +15,10 @@ _USUAL = ("laid_on_white",)
 
 @dataclass(frozen=True)
 class ImportReport:
-    """`file_column` joined the table, if there is one. `images` counts the images with each of TREATMENTS."""
+    """`file_column` and `columns` are the first table's, and `notes` are those of all tables.
+
+    `images` counts the images with each of TREATMENTS.
+    """
 
     file_column: str | None
     columns: list[ColumnReport]
@@ -39,11 +42,11 @@ class ImportReport:
 
 
 def import_report(entry: Entry) -> ImportReport:
-    table = open_collection(entry.id).metadata_report if metadata_source(entry) else None
+    tables = open_collection(entry.id).metadata_reports if metadata_sources(entry) else []
     return ImportReport(
-        file_column=table.file_column if table else None,
-        columns=table.columns if table else [],
-        notes=table.notes if table else [],
+        file_column=tables[0].file_column if tables else None,
+        columns=tables[0].columns if tables else [],
+        notes=[f"{table.table}: {note}" if len(tables) > 1 else note for table in tables for note in table.notes],
         images=treatment_counts(entry),
         display=get_entry(entry.id).display,
     )

@@ -13,6 +13,7 @@ from ..images.decode import read_image
 from ..images.encode import encode_png
 from ..images.resize import resize, shrink
 from ..library.collection import Collection
+from ..library.store.former_paths import moved_file
 from ..library.store.home import atomic_write, library_folder
 from ..library.vectors.kinds import Feature
 from ..library.vectors.models import embedding_model
@@ -89,7 +90,9 @@ def _vectors_of(whole: Collection, feature: Feature, examples: Sequence[str]) ->
         if example.startswith(UPLOAD):
             found.append(_example_vector(example.removeprefix(UPLOAD), feature))
             continue
-        rows = np.flatnonzero(whole.table["file"] == example)
+        files = whole.table["file"]
+        if not len(rows := np.flatnonzero(files == example)):
+            rows = np.flatnonzero(files == moved_file(whole.entry, example))
         if not len(rows) or vectors.places[rows[0]] < 0:
             raise InputError(f"The example {example} is not among the collection's images, or is still being read.")
         found.append(vectors.take(rows[:1])[0])

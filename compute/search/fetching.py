@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +24,10 @@ from ..library.ingest.indexing import image_row, save_images
 from ..library.ingest.scan import FileStatus
 from ..library.jobs.progress import CancelledError, Progress
 from ..library.jobs.scheduling import cancel_job, list_jobs, running_job
+from ..library.metadata.attached import load_metadata, save_source
 from ..library.metadata.kinds import TypedColumn
-from ..library.metadata.options import TableOptions
 from ..library.metadata.parsing import Metadata
-from ..library.metadata.store import MetadataSource, load_metadata, save_metadata
+from ..library.metadata.store import source_for
 from ..library.removal import describe_collection, work_in
 from ..library.store.catalogue import (
     Entry,
@@ -61,6 +61,7 @@ CREDITS = ("title", "author", "licence", "link")
 _AT_ONCE, _SECONDS_PER_BATCH = 12, 0.2
 _MAX_PIXELS = 4_000_000
 _KEPT_SEARCHES, _SEARCHES_AT_ONCE = 20, 10
+_CREDITS_FILE = "metadata.csv"
 
 logger = logging.getLogger(__name__)
 
@@ -257,12 +258,13 @@ def _credits(hit: Hit) -> tuple[str | None, ...]:
 
 
 def _stored_credits(entry: Entry) -> list[tuple[object, ...]]:
-    metadata = load_metadata(entry)
+    metadata = load_metadata(source_for(entry, entry.root / _CREDITS_FILE))
     return list(zip(*(column.values for column in metadata.columns), strict=True)) if metadata else []
 
 
 def _add_credits(entry: Entry, batch: list[_Arrival]) -> None:
-    known = load_metadata(entry) or Metadata(
+    source = source_for(entry, entry.root / _CREDITS_FILE)
+    known = load_metadata(source) or Metadata(
         [], [], [TypedColumn(n, "category" if n == "licence" else "text", []) for n in CREDITS], []
     )
     for arrival in batch:
@@ -270,11 +272,10 @@ def _add_credits(entry: Entry, batch: list[_Arrival]) -> None:
         known.lines.append(len(known.keys) + 1)
         for column, text in zip(known.columns, _credits(arrival.hit), strict=True):
             column.values.append(text)
-    path = entry.root / "metadata.csv"
-    with atomic_write(path, durable=False) as file:
+    with atomic_write(source.path, durable=False) as file:
         file.write(
             to_csv(
                 pd.DataFrame({"file": known.keys} | {c.name: pd.Series(c.values, dtype="str") for c in known.columns})
             ).encode()
         )
-    save_metadata(entry, MetadataSource(path, TableOptions(), path.stat().st_mtime_ns), known)
+    save_source(entry, replace(source, modified_ns=source.path.stat().st_mtime_ns), known)

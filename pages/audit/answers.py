@@ -8,6 +8,7 @@ from dash import Input, State, callback, set_props
 from components import jobs, shell
 from components.widgets import address
 from compute.errors import InputError, StaleError
+from compute.features.downloads import forget_silence
 from compute.library.annotations.selections import store_selection
 from compute.library.auditing.deciding import confirm, dismiss
 from compute.library.auditing.decisions import Check, undo_step
@@ -27,6 +28,7 @@ def carry_out(answer: dict[str, Any], key: int) -> None:
     if answer["action"] == "select":
         _select(collection, answer)
     elif answer["action"] == "retry":
+        forget_silence()
         request_audit(collection.entry, open_collection(answer["other"]).entry if answer["other"] else None)
         jobs.wake()
     elif answer["action"] == "undo":

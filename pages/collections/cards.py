@@ -1,5 +1,6 @@
 """A card for each collection, with its job's progress."""
 
+import os
 from typing import Any
 
 from dash import ALL, Input, Output, callback, ctx, html
@@ -12,7 +13,8 @@ from compute.library.import_report import import_report
 from compute.library.ingest.problems import file_problems
 from compute.library.ingest.reconciling import is_outdated
 from compute.library.jobs.scheduling import Job, cancel_job, list_jobs, start_job
-from compute.library.metadata.store import metadata_source
+from compute.library.metadata.attached import metadata_sources
+from compute.library.metadata.store import unused_tables
 from compute.library.store.catalogue import Entry, enable_reviews, enable_scores, get_entry, image_count, list_entries
 from compute.library.store.paths import readable, stored
 from compute.wording import counted
@@ -70,6 +72,9 @@ def _card(entry: Entry, job: Job | None) -> Component:
         None if entry.scored else icon_button("soundwave", "Score naturalness", id=action("score", entry.id)),
         None if entry.reviewed else icon_button("eye", "Review as screenshots", id=action("review", entry.id)),
         icon_button("diagram-3", "Features", id=action("features", entry.id)),
+        icon_button("folder-symlink", "Change the folder's path", id=action("move", entry.id))
+        if entry.kind == "folder"
+        else None,
         icon_button("pencil", "Rename", id=action("rename", entry.id)),
         icon_button("trash", "Remove", id=action("remove", entry.id)),
     ]
@@ -105,20 +110,29 @@ def _outcome(entry: Entry, job: Job | None) -> list[Children]:
     if is_outdated(entry):
         lines.append(notice("Some images were read by an earlier version or display rule. Refresh to update them."))
     lines += _import_lines(entry)
-    if job and job.message:
+    is_offline = entry.kind == "folder" and not os.path.isdir(entry.root)
+    if is_offline:
+        lines.append(notice("The folder is offline, or it has been moved or renamed. Thumbnails still show."))
+    elif job and job.message:
         lines.append(notice(job.message, "danger" if job.state == "failed" else "warning"))
-    elif entry.kind == "folder" and not entry.root.is_dir():
-        lines.append(notice("The folder is offline. Thumbnails still show."))
+    if is_offline or (entry.kind == "folder" and job and job.state == "failed"):
+        lines.append(
+            html.Button("Give the folder's new path…", id=action("relocate", entry.id), className="link-button")
+        )
     return lines
 
 
 def _import_lines(entry: Entry) -> list[Children]:
     """Sum up the import report, with a link to the whole."""
-    source, report = metadata_source(entry), import_report(entry)
-    matches = open_collection(entry.id).metadata_report if source else None
-    lines: list[Children] = [html.P(f"Metadata: {matches.summary}") if matches else None]
-    if source and source.problem:
-        lines.append(notice(source.problem))
+    sources, report = metadata_sources(entry), import_report(entry)
+    matches = open_collection(entry.id).metadata_reports if sources else []
+    lines: list[Children] = [
+        html.P(f"{table.table if len(matches) > 1 else 'Metadata'}: {table.summary}") for table in matches
+    ]
+    lines += [notice(source.problem) for source in sources if source.problem]
+    if unused := unused_tables(entry):
+        text = f"{counted(len(unused), 'table')} in the folder {'is' if len(unused) == 1 else 'are'} not used"
+        lines.append(html.P(html.Button(text, id=action("unused", entry.id), className="link-button")))
     if summary := report.image_summary(is_complete=False):
         lines.append(html.P(summary))
     if matches or any(report.images.values()):

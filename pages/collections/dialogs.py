@@ -1,4 +1,4 @@
-"""Rename a collection, remove it, forget its missing images, and list its files' problems."""
+"""Rename, move or remove a collection, forget its missing images, and list its files' problems."""
 
 from typing import Any
 
@@ -10,9 +10,11 @@ from dash.exceptions import PreventUpdate
 from components import jobs
 from components.widgets import Children, address, dialog, field, notice
 from compute.errors import InputError
+from compute.library.ingest.adding import find_folder
 from compute.library.ingest.problems import file_problems
 from compute.library.removal import describe_collection, remove_collection, work_on
 from compute.library.store.catalogue import Entry, forget_missing, get_entry, missing_files, rename_entry
+from compute.library.store.paths import readable, stored
 from compute.library.store.trash import CAN_BE_UNDONE
 from compute.wording import counted, tally
 from server.sign_in import current_user
@@ -34,7 +36,13 @@ _ORIGINALS = {
 
 def layout() -> list[Children]:
     name = [field("Name", dbc.Input(id="rename-name", autofocus=True)), html.Div(id="rename-problem")]
+    place = [
+        html.P("If the folder was moved or renamed, give its new path. Tags, marks and tables stay with the images."),
+        field("The folder's path on the server", dbc.Input(id="move-path", autofocus=True)),
+        html.Div(id="move-problem"),
+    ]
     return [
+        collection_dialog("move", place, dbc.Button("Use this folder", id="move-confirm", color="primary")),
         collection_dialog("rename", name, dbc.Button("Rename", id="rename-confirm", color="primary")),
         collection_dialog(
             "remove", html.P(id="remove-text"), dbc.Button("Remove", id="remove-confirm", color="danger")
@@ -97,6 +105,36 @@ def rename(_click: object, _submit: object, name: str | None, collection: int) -
     except InputError as error:
         return notice(str(error), "danger")
     _close("rename")
+    return no_update
+
+
+@callback(
+    Output("move-path", "value"),
+    *(Input(action(name), "n_clicks") for name in ("move", "relocate")),
+    prevent_initial_call=True,
+)
+def ask_for_folder(*_clicks: object) -> str:
+    entry = open_dialog("move", "Where is the folder of “{}”?")
+    set_props("move-problem", {"children": None})
+    return readable(stored(entry.root))
+
+
+@callback(
+    Output("move-problem", "children"),
+    Input("move-confirm", "n_clicks"),
+    Input("move-path", "n_submit"),
+    State("move-path", "value"),
+    State("move-collection", "data"),
+    prevent_initial_call=True,
+)
+def move(_click: object, _submit: object, typed: str | None, collection: int) -> Any:
+    try:
+        if not (path := (typed or "").strip().strip('"')):
+            raise InputError("Type the path of a folder on the server.")
+        find_folder(get_entry(collection), path)
+    except InputError as error:
+        return notice(str(error), "danger")
+    _close("move")
     return no_update
 
 

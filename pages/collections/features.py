@@ -10,6 +10,7 @@ from components import jobs
 from components.drop_zone import drop_zone
 from components.widgets import Children, field, in_browser, notice
 from compute.errors import InputError
+from compute.features.downloads import forget_silence
 from compute.features.onnx_model import Scaling
 from compute.library.collection import open_collection
 from compute.library.store.catalogue import Entry, get_entry
@@ -105,6 +106,7 @@ def compute_or_remove(clicks: list[int | None], collection: int) -> None:
         if ctx.triggered_id["verb"] == "Remove":
             remove_feature(entry, feature, current_user())
         else:
+            forget_silence()
             request_features(entry, [feature], insist=True)
         jobs.wake()
 

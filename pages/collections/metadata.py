@@ -1,23 +1,29 @@
-"""Attach a table to a collection, and see how it was read."""
+"""Attach tables to a collection, see how each was read, and remove them."""
 
-from pathlib import Path
+import json
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, ctx, html, no_update, set_props
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from components import jobs
 from components.controls import decimal_mark, table_option
 from components.drop_zone import drop_zone
-from components.widgets import Children, address, field, notice
+from components.widgets import Children, address, attributes, field, fold, notice
 from compute.errors import InputError
 from compute.library.collection import open_collection
 from compute.library.ingest.adding import add_table
+from compute.library.metadata.attached import MetadataSource, metadata_sources, remove_table
 from compute.library.metadata.grids import TABLE_FORMATS
+from compute.library.metadata.joining import MatchReport
 from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import metadata_source
+from compute.library.metadata.store import unused_tables
 from compute.library.store.catalogue import Entry, get_entry
+from compute.library.store.paths import readable, stored
+from compute.library.store.trash import CAN_BE_UNDONE
+from compute.wording import counted
+from server.sign_in import current_user
 
 from .cards import action
 from .dialogs import collection_dialog, open_dialog, problem_list
@@ -28,6 +34,10 @@ _OPTIONS = {
     "encoding": "metadata-encoding",
     "file_column": "metadata-file-column",
 }
+_REQUEST = "metadata-request"
+"""A store that the buttons beside each table write to."""
+
+_LISTED_COLUMNS = 60
 
 
 def layout() -> Component:
@@ -37,52 +47,77 @@ def layout() -> Component:
         field("Encoding", dbc.Input(id="metadata-encoding", placeholder="From the file")),
         field("File column", dbc.Input(id="metadata-file-column", placeholder="From the file")),
     ]
+    hint = "Its columns join those of the other tables. A table of the same name is replaced."
     body = [
-        drop_zone("dropped-table", "", "table", f"Drop a {TABLE_FORMATS} table"),
+        drop_zone("dropped-table", "", "table", f"Drop a {TABLE_FORMATS} table", hint),
         field("Or a file on the server", dbc.Input(id="metadata-path")),
         html.Div(options, className="field-row"),
         html.Div(id="metadata-problem"),
-        html.Div(id="metadata-report"),
+        html.Div(id="metadata-report", className="stack"),
+        dcc.Store(_REQUEST),
     ]
     button = dbc.Button("Read the table", id="metadata-apply", color="primary")
     return collection_dialog("metadata", html.Div(body, className="stack"), button, size="lg")
 
 
-def _report(entry: Entry) -> Children:
-    collection = open_collection(entry.id)
-    report = collection.metadata_report
-    if report is None:
-        return html.P("This collection has no metadata yet. The table needs a column of file names.")
-    columns = [column for column in collection.table.columns.values() if column.origin == "metadata"]
-    problems = [(row.key, f"Line {row.line}: {row.reason}") for row in report.unmatched_rows]
-    problems += [(file, "No row in the table") for file in report.unmatched_images]
-    return [
-        html.P(html.Strong(report.summary)),
-        html.P([html.Span([column.name, html.Small(column.kind)], className="tag") for column in columns]),
-        *map(notice, report.notes),
-        problem_list(entry, problems) if problems else None,
+def _listing(entry: Entry) -> list[Children]:
+    """List the attached tables, and then those in the collection's folder that could be attached."""
+    reports = {report.source: report for report in open_collection(entry.id).metadata_reports}
+    parts: list[Children] = [_table(entry, source, reports.get(source.id)) for source in metadata_sources(entry)]
+    parts = parts or [html.P("This collection has no metadata yet. A table needs a column of file names.")]
+    offers = [
+        html.Li([html.Span(name), _button("Use", name, entry, do="use", path=name)])
+        for name in (readable(stored(path)) for path in unused_tables(entry))
     ]
+    if offers:
+        parts.append(html.Section([html.H3("In the folder, and not used"), html.Ul(offers, className="named")]))
+    return parts
+
+
+def _table(entry: Entry, source: MetadataSource, report: MatchReport | None) -> Component:
+    heading = [
+        html.H3(source.name, title=readable(stored(source.path))),
+        None if source.is_copy else _button("Change options", source.name, entry, do="edit", source=source.id),
+        _button("Remove", source.name, entry, do="remove", source=source.id),
+    ]
+    parts: list[Children] = [html.Div(heading), notice(source.problem, "danger") if source.problem else None]
+    if report:
+        columns = [html.Span([c.name, html.Small(c.type)], className="tag") for c in report.columns[:_LISTED_COLUMNS]]
+        more = len(report.columns) - len(columns)
+        problems = [(row.key, f"Line {row.line}: {row.reason}") for row in report.unmatched_rows]
+        problems += [(file, "No row in the table") for file in report.unmatched_images]
+        parts += [
+            html.P(report.summary),
+            html.P([*columns, f"and {counted(more, 'more column')}" if more else None]),
+            *map(notice, report.notes),
+            fold("What did not match", problem_list(entry, problems)) if problems else None,
+        ]
+    return html.Section(parts, className="attached-table")
+
+
+def _button(text: str, table: str, entry: Entry, **request: object) -> Component:
+    message = json.dumps([_REQUEST, {"collection": entry.id, **request}])
+    data = attributes(data_send=message, aria_label=f"{text}: {table}")
+    return html.Button(text, className="btn btn-sm btn-quiet", **data)
+
+
+def _fill_form(source: MetadataSource | None) -> None:
+    set_props("metadata-path", {"value": str(source.path) if source else ""})
+    for name, control in _OPTIONS.items():
+        set_props(control, {"value": (source and getattr(source.options, name)) or ""})
 
 
 @callback(
     Output("metadata-report", "children"),
     Output("metadata-problem", "children"),
     Output("dropped-table-zone", "data-url"),
-    Output("metadata-path", "value"),
-    *(Output(name, "value") for name in _OPTIONS.values()),
-    Input(action("metadata"), "n_clicks"),
+    *(Input(action(name), "n_clicks") for name in ("metadata", "unused")),
     prevent_initial_call=True,
 )
-def show_metadata(_clicks: object) -> tuple[Any, ...]:
+def show_metadata(*_clicks: object) -> tuple[Children, None, str]:
     entry = open_dialog("metadata", "Metadata of “{}”")
-    source = metadata_source(entry)
-    return (
-        _report(entry),
-        notice(source.problem, "danger") if source and source.problem else None,
-        address("/uploads/tables", collection=entry.name),
-        str(source.path) if source else "",
-        *((source and getattr(source.options, name)) or "" for name in _OPTIONS),
-    )
+    _fill_form(None)
+    return _listing(entry), None, address("/uploads/tables", collection=entry.name)
 
 
 @callback(
@@ -90,29 +125,48 @@ def show_metadata(_clicks: object) -> tuple[Any, ...]:
     Output("metadata-problem", "children", allow_duplicate=True),
     Input("metadata-apply", "n_clicks"),
     Input("dropped-table", "data"),
+    Input(_REQUEST, "data"),
     State("metadata-collection", "data"),
     State("metadata-path", "value"),
     *(State(name, "value") for name in _OPTIONS.values()),
     prevent_initial_call=True,
 )
-def read_table(_click: object, dropped: Any, collection: int, path: str | None, *options: Any) -> tuple[Any, Any]:
+def change_tables(
+    _click: object, dropped: Any, request: Any, collection: int, typed: str | None, *chosen: Any
+) -> tuple[Any, Children]:
+    """Carry out a drop or a button. Each names its collection, as the dialog may have been opened on another since."""
     if ctx.triggered_id == "dropped-table":
         if not dropped or not dropped["done"]:
             return no_update, no_update
-        path = dropped["done"][0]
-        set_props("metadata-path", {"value": path})
+        request = {"do": "read", **dropped["done"][0]}
+    elif ctx.triggered_id == "metadata-apply":
+        request = {"do": "read", "collection": collection, "path": (typed or "").strip().strip('"')}
+    entry, is_shown = get_entry(request["collection"]), request["collection"] == collection
+    options: dict[str, Any] = {name: value or None for name, value in zip(_OPTIONS, chosen, strict=True)}
     try:
-        if not path or not path.strip():
-            raise InputError("Drop a table, or type the path of one on the server.")
-        entry = get_entry(collection)
-        path, source = path.strip().strip('"'), metadata_source(entry)
-        types = source.options.types if source and source.path.name == Path(path).name else {}
-        add_table(
-            entry,
-            path,
-            TableOptions(**{name: own or None for name, own in zip(_OPTIONS, options, strict=True)}, types=types),
-        )
+        outcome = _carry_out(entry, request, TableOptions(**options) if is_shown and request["do"] == "read" else None)
     except InputError as error:
         return no_update, notice(str(error), "danger")
+    finally:
+        if is_shown and "path" in request:  # so that its options can be changed next
+            set_props("metadata-path", {"value": request["path"]})
     jobs.wake()
-    return _report(entry), None
+    return _listing(entry) if is_shown else no_update, notice(outcome, "success")
+
+
+def _carry_out(entry: Entry, request: dict[str, Any], options: TableOptions | None) -> str:
+    """Read, edit or remove a table, and return what to tell the user."""
+    if "path" in request:
+        if not request["path"]:
+            raise InputError("Drop a table, or type the path of one on the server.")
+        if request["do"] == "use":
+            _fill_form(None)
+        return add_table(entry, request["path"], options or TableOptions(), current_user())
+    source = next((source for source in metadata_sources(entry) if source.id == request["source"]), None)
+    if source is None:
+        raise InputError("This table has been removed meanwhile.")
+    if request["do"] == "edit":
+        _fill_form(source)
+        return f"Change the options of {source.name} above, and then choose “Read the table”."
+    _fill_form(None)
+    return f"{remove_table(entry, source, current_user())} {CAN_BE_UNDONE}"

@@ -1,6 +1,7 @@
 """A collection's import report: what was chosen or guessed, and the controls to choose otherwise."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any, get_args
 
 import dash_bootstrap_components as dbc
@@ -15,8 +16,9 @@ from compute.library.collection import open_collection
 from compute.library.import_report import ImportReport, import_report
 from compute.library.ingest.adding import change_display
 from compute.library.ingest.treatments import treated_files
-from compute.library.metadata.joining import ColumnReport
-from compute.library.metadata.store import attach_metadata, metadata_source
+from compute.library.metadata.attached import MetadataSource, metadata_sources
+from compute.library.metadata.joining import ColumnReport, MatchReport
+from compute.library.metadata.store import attach_metadata
 from compute.library.store.catalogue import Entry, get_entry
 from compute.library.table.columns import ColumnKind
 from compute.wording import counted
@@ -42,33 +44,34 @@ def _body(entry: Entry) -> list[Children]:
     everything = html.A(
         "Download all notes on files and rows", href=address("/reports/problems.csv", collection=entry.name)
     )
-    return [*_table_part(entry, report), *_image_part(entry, report), everything]
+    matches = {table.source: table for table in open_collection(entry.id).metadata_reports}
+    tables = [_table_part(source, matches[source.id]) for source in metadata_sources(entry) if source.id in matches]
+    return [*chain(*tables), *_image_part(entry, report), everything]
 
 
-def _table_part(entry: Entry, report: ImportReport) -> list[Children]:
-    source = metadata_source(entry)
-    if source is None or (matches := open_collection(entry.id).metadata_report) is None:
-        return []
+def _table_part(source: MetadataSource, report: MatchReport) -> list[Children]:
+    if source.is_copy:  # it has no file to read again
+        return [html.H3(f"Table: {source.name}"), html.P(report.summary), *map(notice, report.notes)]
     chosen = source.options.file_column
     names = dict.fromkeys(filter(None, [chosen, *(column.name for column in report.columns[:_LISTED_COLUMNS])]))
     automatic = "Automatic" if chosen or not report.file_column else f"{report.file_column} (automatic)"
     choices = [{"label": automatic, "value": ""}, *({"label": name, "value": name} for name in names)]
     heading = html.Thead(html.Tr([html.Th(text) for text in ("Column", "Type", "Set aside")]))
-    rows = html.Tbody([_column_row(column) for column in report.columns[:_LISTED_COLUMNS]])
+    rows = html.Tbody([_column_row(source, column) for column in report.columns[:_LISTED_COLUMNS]])
     return [
-        html.H3(f"Table: {source.path.name}"),
-        html.P(matches.summary),
+        html.H3(f"Table: {source.name}"),
+        html.P(report.summary),
         *map(notice, report.notes),
-        field("Join by the column", dbc.Select(choices, chosen or "", id={"report": "join"}, placeholder=automatic)),
+        field("Join by the column", dbc.Select(choices, chosen or "", id={"join": source.id}, placeholder=automatic)),
         html.Table([heading, rows], className="table table-sm") if report.columns else None,
     ]
 
 
-def _column_row(column: ColumnReport) -> Component:
+def _column_row(source: MetadataSource, column: ColumnReport) -> Component:
     automatic = "automatic" if column.chosen else f"{column.type} (automatic)"
     choices = {"automatic": automatic} | {kind: kind for kind in get_args(ColumnKind)}
     value = column.type if column.chosen else "automatic"
-    select = dbc.Select(choices, value, id={"type-of": column.name}, size="sm")
+    select = dbc.Select(choices, value, id={"type-of": column.name, "table": source.id}, size="sm")
     cells = ", ".join(f"“{cell.text[:30]}” (line {cell.line})" for cell in column.set_aside[:_LISTED_CELLS])
     more = f" and {len(column.set_aside) - _LISTED_CELLS:,} more" if len(column.set_aside) > _LISTED_CELLS else ""
     return html.Tr(
@@ -121,24 +124,27 @@ def show_report(_clicks: object) -> tuple[Children, None]:
     Output("report-outcome", "children", allow_duplicate=True),
     Input("report-apply", "n_clicks"),
     State("report-collection", "data"),
-    State({"report": ALL}, "value"),
-    State({"type-of": ALL}, "id"),
-    State({"type-of": ALL}, "value"),
+    State({"join": ALL}, "id"),
+    State({"join": ALL}, "value"),
+    State({"type-of": ALL, "table": ALL}, "id"),
+    State({"type-of": ALL, "table": ALL}, "value"),
     State({"rule": ALL}, "id"),
     State({"rule": ALL}, "value"),
     prevent_initial_call=True,
 )
 def apply_choices(
-    _click: object, collection: int, join: list[str], columns: Any, kinds: Any, parts: Any, values: Any
+    _click: object, collection: int, tables: Any, joins: list[str], columns: Any, kinds: Any, parts: Any, values: Any
 ) -> tuple[Any, Children]:
-    types = {column["type-of"]: kind for column, kind in zip(columns, kinds, strict=True)}
+    file_columns = {table["join"]: join for table, join in zip(tables, joins, strict=True)}
+    chosen = list(zip(columns, kinds, strict=True))
     rule = {part["rule"]: value for part, value in zip(parts, values, strict=True)}
     try:
         entry = get_entry(collection)
         if rule:
             rule["channels"] = parse_channels(rule["channels"] or "")
-        if join:
-            _change_table(entry, join[0], types)
+        for source in (source for source in metadata_sources(entry) if source.id in file_columns):
+            types = {column["type-of"]: kind for column, kind in chosen if column["table"] == source.id}
+            _change_table(entry, source, file_columns[source.id], types)
         is_reading = change_display(entry, **rule)
     except InputError as error:
         return no_update, notice(str(error), "danger")
@@ -146,9 +152,8 @@ def apply_choices(
     return _body(entry), "Stored. The images concerned are being read again." if is_reading else "Stored."
 
 
-def _change_table(entry: Entry, file_column: str, types: dict[str, Any]) -> None:
-    if source := metadata_source(entry):
-        types = {name: kind for name, kind in types.items() if kind in get_args(ColumnKind) and name != file_column}
-        options = replace(source.options, file_column=file_column or None, types=types)
-        if options != source.options:
-            attach_metadata(entry, source.path, options)
+def _change_table(entry: Entry, source: MetadataSource, file_column: str, types: dict[str, Any]) -> None:
+    types = {name: kind for name, kind in types.items() if kind in get_args(ColumnKind) and name != file_column}
+    options = replace(source.options, file_column=file_column or None, types=types)
+    if options != source.options:
+        attach_metadata(entry, source.path, options)

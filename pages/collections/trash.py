@@ -11,19 +11,9 @@ from components import jobs
 from components.widgets import Children, attributes, dialog, notice
 from compute.errors import InputError
 from compute.library.store.catalogue import list_entries
-from compute.library.store.trash import Removal, list_trash, purge, restore
+from compute.library.store.trash import KIND_NAMES, Removal, describe_restored, list_trash, purge, restore
 from compute.wording import counted
-
-_KINDS = {
-    "collection": "Collection",
-    "screenshots": "Screenshot set",
-    "task": "Task",
-    "column": "Kept column",
-    "selection": "Stored selection",
-    "view": "Saved view",
-    "feature": "Feature",
-    "predictor": "Predictor",
-}
+from server.sign_in import current_user
 
 
 def layout() -> Component:
@@ -49,7 +39,7 @@ def _row(removal: Removal, collection: str | None) -> Component:
         label = attributes(aria_label=f"{text}: {removal.name}")
         return html.Button(text, id={"removal": removal.id, "do": verb}, className="btn btn-sm btn-quiet", **label)
 
-    what = _KINDS[removal.kind] + (f" in {collection}" if collection else "")
+    what = KIND_NAMES[removal.kind] + (f" in {collection}" if collection else "")
     when = time.strftime("%Y-%m-%d %H:%M", time.localtime(removal.removed))
     who = f" by {removal.user}" if removal.user else ""
     facts = f"{what}: {removal.summary}. Removed {when}{who}; {counted(removal.days_left, 'day')} left."
@@ -79,9 +69,8 @@ def restore_or_ask(_clicks: object) -> None:
         set_props("purge-removal", {"data": removal.id})
         set_props("purge-dialog", {"is_open": True})
         return
-    name = restore(removal)
-    renamed = "" if name == removal.name else f" as “{name}”, because its name was taken"
-    set_props("trash-outcome", {"children": notice(f"“{removal.name}” is restored{renamed}.", "success")})
+    name = restore(removal, current_user())
+    set_props("trash-outcome", {"children": notice(describe_restored(removal, name), "success")})
     set_props("trash", {"children": _listing()})
     jobs.wake()
 

@@ -11,10 +11,13 @@ from components import jobs
 from components.canvas import SCENE, Scene, needs_plot
 from components.controls import as_choices
 from components.widgets import Children, dialog, field, notice
+from compute.errors import InputError
 from compute.layouts.scales.ordering import forms_groups
 from compute.layouts.words.confusion import confusion
-from compute.library.annotations.marks import keep_predictions
+from compute.layouts.words.layout import STAND_IN
 from compute.library.table.records import offered_columns
+from compute.wording import counted
+from server.sign_in import current_user
 
 from .scene import canvas_address, map_of
 
@@ -54,6 +57,8 @@ needs_plot("open-report")
 )
 def open_report(_clicks: int, scene: Scene, truth: str | None) -> tuple[Any, ...]:
     words = map_of(scene)
+    if scene["awaited"]:
+        return True, notice(STAND_IN), [], "", None, True, None
     if not words.can_judge:
         return True, notice("Mark images in two classes first."), [], "", None, True, None
     table, accuracy = words.collection.table, words.classifier.cross_validated_accuracy()
@@ -99,10 +104,14 @@ def _cell(row: pd.Series, count: int) -> Component:
     prevent_initial_call=True,
 )
 def keep(_clicks: int, scene: Scene) -> str:
+    if scene["awaited"]:  # the words may be ready by now, but these are not the predictions that the user saw
+        raise InputError(STAND_IN)
     words = map_of(scene)
-    found = words.predictions()
-    keep_predictions(
-        words.collection.entry, words.view.task, words.ids, found["predicted"].tolist(), found["confidence"].to_numpy()
-    )
+    replaced = words.keep_predictions(current_user())
     jobs.wake()
-    return f"Every page now has “{words.view.task} (predicted)”."
+    sentences = [f"Every page now has “{words.view.task} (predicted)” for {counted(len(words.ids), 'image')}."]
+    if scene["hidden"]:
+        sentences.append("Images outside the filter keep what they had.")
+    if replaced:
+        sentences.append(f"{counted(replaced, 'earlier prediction')} went to “Recently removed” on Collections.")
+    return " ".join(sentences)

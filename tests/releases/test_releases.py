@@ -1,6 +1,7 @@
 """The two promises: what a release stored opens whole, and a program written against it keeps working.
 
-Each archive is what the write_library.py beside it made at a release: format 3 at commit f9b0945, and 4 at 0134922.
+Each archive is what the write_library.py beside it made at a release: format 3 at commit f9b0945, format 4 at
+0134922 and format 5 at 0809f40.
 """
 
 import json
@@ -31,6 +32,7 @@ from compute.library.vectors.registry import get_feature, open_vectors
 from server import create_server
 
 FEATURES = ("own", "embedding", "concepts", "prosemantic", "gabor")
+RELEASES = sorted(Path(__file__).parent.glob("*.tar.xz"))
 
 
 def unpack(path, tmp_path, home, table):
@@ -44,7 +46,7 @@ def unpack(path, tmp_path, home, table):
     return tmp_path
 
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("*.tar.xz")), ids=lambda path: path.name.partition(".")[0])
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name.partition(".")[0])
 def release(request, tmp_path, home):
     return unpack(request.param, tmp_path, home, "metadata.csv")
 
@@ -97,6 +99,7 @@ def test_its_work_follows_the_files(release, is_refreshed_first):
     assert_whole(release)
 
 
+@pytest.mark.parametrize("release", RELEASES[:2], indirect=True, ids=["format-3", "format-4"])
 def test_its_thumbnails_show_as_they_are_and_a_refresh_packs_them_smaller(release, paint, monkeypatch):
     def pictures():
         collection = open_collection("photos")

@@ -37,6 +37,7 @@ class HexmapView(View):
     """The results of a query on a hexagonal map, similar ones together and none covering another."""
 
     kind: ClassVar[str] = "hexmap"
+    is_seeded: ClassVar[bool] = False
     work: ClassVar[str] = "Searching"
     reads_pixels: ClassVar[bool] = True
 

@@ -29,6 +29,7 @@ class HistogramView(View):
     """A histogram whose bars are the images themselves."""
 
     kind: ClassVar[str] = "histogram"
+    is_seeded: ClassVar[bool] = False
     travels: ClassVar[bool] = True
 
     x: Annotated[str, Option("Across", "The measure or column that chooses an image's bar", "any")] = "brightness"

@@ -26,6 +26,7 @@ class MontageView(View):
     """Every image in a cell of its own, in sorted order."""
 
     kind: ClassVar[str] = "montage"
+    is_seeded: ClassVar[bool] = False
     travels: ClassVar[bool] = True
 
     sort: Annotated[str, Option("Sort by", "The measure or column that orders the images", "any")] = "brightness"

@@ -12,6 +12,7 @@ from .montage import MontageView, montage
 
 class TableView(View):
     kind: ClassVar[str] = "table"
+    is_seeded: ClassVar[bool] = False
 
     sort: Annotated[str, Option("Sort by", "A click on a heading does the same", "any")] = "file"
     descending: Annotated[bool, Option("Reverse the order", "Put the highest values first")] = False

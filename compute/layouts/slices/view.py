@@ -29,6 +29,7 @@ class SlicesView(View):
     """Equal parts of the images, plotted by their own colours."""
 
     kind: ClassVar[str] = "slices"
+    is_seeded: ClassVar[bool] = False
     work: ClassVar[str] = "Cutting the images into slices"
     reads_pixels: ClassVar[bool] = True
 

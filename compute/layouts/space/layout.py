@@ -9,6 +9,7 @@ import numpy as np
 
 from ...caches import MB, memoized
 from ...errors import InputError
+from ...library.annotations.arrangements import has_arrangement
 from ...library.collection import Collection
 from ...neighbours import is_exact
 from ...paint.bounds import Bounds
@@ -72,8 +73,8 @@ class ForceLayout:
     def _homes(self) -> np.ndarray:
         return self._springs.homes if self.view.method == "springs" else self.graph.projection(self.view.method)
 
-    def load(self, run: str) -> Motion:
-        return load_run(run, self._key, self._ids, self._homes)
+    def load(self, run: str | None) -> Motion:
+        return load_run(run, self._key, self._ids, self._homes, self.view.arrangement)
 
     def step(self, run: str, gesture: Gesture) -> Motion:
         motion = self.load(run)
@@ -94,14 +95,14 @@ class ForceLayout:
         return motion
 
     def settled(self) -> GraphPlacement:
-        motion = Motion.at(self._homes)
+        motion = self.load(None)
         self._advance(motion, LIFETIME)
         return self.placement(motion)
 
     def _advance(self, motion: Motion, steps: float) -> None:
         if self.view.method == "springs":
             advance(self._springs, motion, steps)
-        else:
+        elif motion.age < LIFETIME:
             glide(motion, steps)
 
     def placement(self, motion: Motion) -> GraphPlacement:
@@ -168,7 +169,9 @@ class ForceLayout:
     def _notes(self) -> tuple[str, ...]:
         fitted = FITTED.get(self.view.method, len(self.graph))
         sampled = f"This projection is fitted to {fitted:,} images, and the rest are placed among them."
-        return self._built.notes + ((sampled,) if len(self.graph) > fitted else ())
+        notes = self._built.notes + ((sampled,) if len(self.graph) > fitted else ())
+        is_lost = self.view.arrangement and not has_arrangement(self.view.arrangement)
+        return (*notes, "The link's arrangement is not in this library, so this is a new one.") if is_lost else notes
 
 
 _make_springs = memoized(256 * MB)(make_springs)

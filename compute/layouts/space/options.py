@@ -79,6 +79,9 @@ class SpaceOptions(View):
         bool, Option("The paper's springs alone", "Springs let go beyond R, and nothing keeps parts apart", more=True)
     ] = False
     raw: Annotated[bool, Option("Raw scales", "Do not give equal weights equal influence", more=True)] = False
+    arrangement: Annotated[
+        str, Option("Arrangement", "The places and pins of a saved view, as its link names them", "page")
+    ] = ""
 
     @property
     def weighting(self) -> dict[str, float]:

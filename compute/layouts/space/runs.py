@@ -1,5 +1,6 @@
 """The state of a layout that someone is watching. It is a file, so that any server process can take the next step."""
 
+import io
 import re
 import secrets
 import zipfile
@@ -9,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...library.annotations.arrangements import load_arrangement, store_arrangement
 from ...library.store.home import atomic_write, library_folder, trim_folder
 from ..similarity.projections import procrustes_align
-from .springs import Motion
+from .springs import LIFETIME, Motion
 
 _MOST_BYTES, _MOST_SECONDS = 500 * 2**20, 7 * 86_400
 
@@ -27,20 +29,24 @@ def settled_run(key: str) -> str:
     return key[:24]
 
 
-def load_run(run: str, key: str, ids: np.ndarray, homes: np.ndarray) -> Motion:
+def load_run(run: str | None, key: str, ids: np.ndarray, homes: np.ndarray, arrangement: str = "") -> Motion:
     """Return the run's motion.
 
-    If it was saved under another `key`, it is heated and carries on from the same places. A new run of a layout that
-    has been seen before starts at rest.
+    A new run starts at rest from the stored `arrangement`, or else from where its layout last came to rest. If what
+    it starts from was saved under another `key`, it is heated and carries on from the same places.
     """
-    try:
-        with np.load(_path(run if _path(run).exists() else settled_run(key))) as saved:
-            if str(saved["key"]) == key:
-                return Motion(saved["places"], saved["speeds"], saved["homes"], saved["pinned"], float(saved["age"]))
-            before = pd.Index(saved["ids"]).get_indexer(pd.Index(ids))
-            places, pinned = saved["places"][before[before >= 0]], saved["pinned"][before[before >= 0]]
-    except (OSError, EOFError, zipfile.BadZipFile):
+    saved = _read(_path(run)) if run else None
+    if arrangement and (saved is None or str(saved["key"]) != key):
+        kept = _read(io.BytesIO(load_arrangement(arrangement) or b""))
+        # A run that began on a stand-in goes back to the arrangement once the real features are there.
+        if kept and (saved is None or (str(kept["key"]) == key and _pins(kept) == _pins(saved))):
+            saved = kept
+    if (saved := saved or (_read(_path(settled_run(key))) if run else None)) is None:
         return Motion.at(homes)
+    if str(saved["key"]) == key:
+        return Motion(saved["places"], saved["speeds"], saved["homes"], saved["pinned"], float(saved["age"]))
+    before = pd.Index(saved["ids"]).get_indexer(pd.Index(ids))
+    places, pinned = saved["places"][before[before >= 0]], saved["pinned"][before[before >= 0]]
     known = before >= 0
     motion = Motion.at(procrustes_align(homes, known, places) if known.any() else homes)
     motion.places[known] += places - motion.homes[known]
@@ -51,6 +57,27 @@ def load_run(run: str, key: str, ids: np.ndarray, homes: np.ndarray) -> Motion:
 def save_run(run: str, key: str, ids: np.ndarray, motion: Motion) -> None:
     with atomic_write(_path(run), durable=False) as file:
         np.savez(file, key=key, ids=ids, **vars(motion))
+
+
+def keep_run(run: str) -> str:
+    """Store a run's places and pins in the catalogue, at rest, and return the token of that arrangement."""
+    if (saved := _read(_path(run))) is None:
+        raise InputError("The server no longer has this arrangement. Move an image or re-heat it, and save again.")
+    saved |= {"speeds": np.zeros_like(saved["speeds"]), "age": np.array(LIFETIME)}
+    np.savez_compressed(file := io.BytesIO(), allow_pickle=False, **saved)
+    return store_arrangement(file.getvalue())
+
+
+def _read(source: Path | io.BytesIO) -> dict[str, np.ndarray] | None:
+    try:
+        with np.load(source) as saved:
+            return dict(saved)
+    except (OSError, EOFError, ValueError, zipfile.BadZipFile):
+        return None
+
+
+def _pins(saved: dict[str, np.ndarray]) -> dict[int, list[float]]:
+    return dict(zip(saved["ids"][saved["pinned"]].tolist(), saved["places"][saved["pinned"]].tolist(), strict=True))
 
 
 def _folder() -> Path:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...library.annotations.marks import list_classes, load_marks
+from ...library.annotations.marks import keep_predictions, list_classes, load_marks
 from ...library.annotations.selections import load_selection
 from ...library.collection import Collection, open_collection
 from ...library.table.filters import filtered
@@ -20,6 +20,10 @@ from .classifier import Classifier
 from .options import AnchoredOptions
 from .placement import RADIUS, AnchoredPlacement, Regions
 
+STAND_IN = (
+    "These predictions are made from colours alone, because the visual words are not computed yet. "
+    "They can be kept or downloaded once the words are ready."
+)
 _LARGEST_ANCHOR, _NAMED_AT_MOST = 19.0, 3
 
 
@@ -88,6 +92,19 @@ class AnchoredMap:
     @property
     def can_judge(self) -> bool:
         return len(self.classifier.classes) > 1
+
+    @property
+    def is_stand_in(self) -> bool:
+        """Whether the words are made from colours, because the view's own descriptors are not computed yet."""
+        return self.descriptor != self.view.descriptor
+
+    def keep_predictions(self, user: str | None) -> int:
+        """Store the predictions of the images that are shown. Returns how many earlier ones went to the trash."""
+        if self.is_stand_in:
+            raise InputError(STAND_IN)
+        found, entry = self.predictions(), self.collection.entry
+        classes, confidences = found["predicted"].tolist(), found["confidence"].to_numpy()
+        return keep_predictions(entry, self.view.task, self.ids, classes, confidences, user)
 
     def image_of(self, image_id: int) -> int | None:
         return next(iter(np.flatnonzero(self.ids == image_id).tolist()), None)
@@ -179,9 +196,7 @@ class AnchoredMap:
             regions=regions,
             groups=Groups(self.bags.rows, arrangement.glyphs),
             legend=Legend(self.view.task, key) if key else None,
-            remarks=Remarks(
-                self._remarks(lacking), (self.view.descriptor,) if self.descriptor != self.view.descriptor else ()
-            ),
+            remarks=Remarks(self._remarks(lacking), (self.view.descriptor,) if self.is_stand_in else ()),
         )
 
     def _caption(self) -> str:
@@ -202,6 +217,6 @@ class AnchoredMap:
             names = ", ".join(self.collection.table.take(lacking[:_NAMED_AT_MOST])["file"])
             more = f" and {len(lacking) - _NAMED_AT_MOST:,} more" if len(lacking) > _NAMED_AT_MOST else ""
             notes.append(f"No keypoints, so not mapped or classified: {names}{more}.")
-        if len(self.vocabulary) < self.view.words and self.descriptor == self.view.descriptor:
+        if len(self.vocabulary) < self.view.words and not self.is_stand_in:
             notes.append(f"These images allow only {len(self.vocabulary)} different words.")
         return tuple(notes)

@@ -8,11 +8,10 @@ from ...wording import counted
 from ..store.catalogue import Entry, touch
 from ..store.database import connection, transaction
 from ..store.trash import trash_named
-from ..table.columns import Column
+from ..table.columns import TAGGED, Column
 from ..table.values import Values, placed
 from .marks import checked_name
 
-TAGGED = Column("tagged", "Tagged", "tags", "result", ",")
 _OWN = "(SELECT collection FROM images WHERE id = image) = ?"  # costs by the values, and not by the images
 
 

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...wording import tally
 from ..store.catalogue import Entry, tidy_name, touch
 from ..store.database import connection, transaction
-from ..store.trash import OF_COLLECTION, trash_named
+from ..store.trash import OF_COLLECTION, replace_rows, trash_named
 from ..table.columns import Column
 from ..table.values import Values, placed
 
@@ -94,14 +94,20 @@ def remove_task(entry: Entry, task: str, user: str | None = None) -> None:
     trash_named("task", task, entry, describe_task(entry, task) or "its classes", user)
 
 
-def keep_predictions(entry: Entry, task: str, ids: np.ndarray, classes: list[str], confidences: np.ndarray) -> None:
-    """Store a task's predictions as columns of the collection, in place of its earlier ones."""
-    with transaction() as database:
-        mine = "image IN (SELECT id FROM images WHERE collection = ?)"
-        database.execute(f"DELETE FROM predictions WHERE task = ? AND {mine}", [task, entry.id])
-        rows = [(task, *row) for row in zip(classes, confidences.tolist(), ids.tolist(), strict=True)]
-        database.executemany("INSERT INTO predictions SELECT ?, id, ?, ? FROM images WHERE id = ?", rows)
+def keep_predictions(
+    entry: Entry, task: str, ids: np.ndarray, classes: list[str], confidences: np.ndarray, user: str | None = None
+) -> int:
+    """Store a task's predictions for these images as columns of the collection. Other images keep theirs.
+
+    Earlier predictions that this changes go to the trash, and their number is returned.
+    """
+    rows = [
+        {"task": task, "image": image, "class": name, "confidence": confidence}
+        for image, name, confidence in zip(ids.tolist(), classes, confidences.tolist(), strict=True)
+    ]
+    with transaction():
         touch(entry)
+        return replace_rows("predictions", task, entry, rows, user)
 
 
 def prediction_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:

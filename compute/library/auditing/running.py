@@ -11,25 +11,28 @@ from ...audits.ranking import rank_copies
 from ..collection import Collection, open_collection
 from ..jobs.progress import Progress, in_batches
 from ..jobs.scheduling import start_job
+from ..store.analyses import AUDIT, record_analyses, recorded_analyses
 from ..store.catalogue import Entry
 from ..store.vector_files import VectorFile
 from ..vectors.registry import COLOUR, EMBEDDING, content_feature
 from ..vectors.similar import best_vectors
 from .copies import BATCH, Files, copies_between, different_files, group_copies, in_workers, stored_field
-from .scans import AUDIT_VERSION, NEIGHBOURS_KEPT, audit_folder, load_arrays, store_arrays
+from .scans import AUDIT_VERSION, NEIGHBOURS_KEPT, audit_folder, has_scan, load_arrays, store_arrays
 from .workers import measure_faults
 
 
 def request_audit(entry: Entry, other: Entry | None = None) -> None:
     """Have the collection's job audit it by its content, and look for its images in another collection."""
-    content_feature().vector_file(entry).create()
-    audit_folder(entry).mkdir(exist_ok=True)
+    record_analyses(entry, [EMBEDDING])
+    audit_folder(entry).mkdir(parents=True, exist_ok=True)
     (audit_folder(entry) / f"wanted-{(other or entry).id}").touch()
     start_job(entry)
 
 
 def run_wanted_audits(entry: Entry, progress: Progress) -> None:
-    """Run the audits that have been requested, also meanwhile. The caller holds the job lock."""
+    """Run the audits that have been requested, also meanwhile, or were lost. The caller holds the job lock."""
+    if is_audit_lost(collection := open_collection(entry.id)) and not collection.lacks_thumbnails:
+        run_audit(entry, None, progress)
     while wanted := next(audit_folder(entry).glob("wanted-*"), None):
         try:
             other = int(wanted.name.removeprefix("wanted-"))
@@ -43,6 +46,7 @@ def run_audit(entry: Entry, other: Collection | None, progress: Progress) -> Non
     collection = open_collection(entry.id)
     if not is_audited(collection):
         store_arrays(entry, "scan", _scan(collection, progress) | {"source": _source(collection)})
+    record_analyses(entry, [AUDIT], has_results=True)
     if other and not is_audited(collection, other):
         basis = _basis(collection, other)
         own, theirs = different_files(collection, basis), different_files(other, basis)
@@ -50,6 +54,11 @@ def run_audit(entry: Entry, other: Collection | None, progress: Progress) -> Non
         copy_of = pd.Series(other.ids[theirs.rows[pairs[:, 1]]], pairs[:, 0]).reindex(own.numbers, fill_value=-1)
         found = np.column_stack([collection.ids, copy_of])[copy_of.to_numpy() >= 0]
         store_arrays(entry, _name(other), {"pairs": found, "source": _source(collection, other)})
+
+
+def is_audit_lost(collection: Collection) -> bool:
+    """Say whether a collection has been audited and the results are gone, as they are after a restore."""
+    return len(collection.ids) > 0 and AUDIT in recorded_analyses(collection.entry) and not has_scan(collection.entry)
 
 
 def is_audited(collection: Collection, other: Collection | None = None) -> bool:

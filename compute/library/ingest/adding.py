@@ -1,17 +1,20 @@
 """Take a folder, a table or a display rule from the browser, and leave the reading of images to a job."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from ...errors import InputError
 from ...settings import settings
 from ..jobs.scheduling import list_jobs, queue_job, resume_jobs
+from ..metadata.attached import MetadataSource, metadata_sources, relocated, save_source
 from ..metadata.options import TableOptions
-from ..metadata.store import MetadataSource, attach_metadata, metadata_source, propose_metadata, set_metadata_source
-from ..store.catalogue import Entry, create_entry, existing_folder, unused_name
+from ..metadata.store import propose_metadata, read_for_collection, save_metadata, source_for
+from ..store.catalogue import Entry, create_entry, existing_folder, move_entry, unused_name
 from ..store.database import transaction
 from ..store.roots import typed_path
 from .display_rule import set_display
+from .recognising import holds_images_of
 
 
 def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
@@ -27,7 +30,7 @@ def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
     with transaction():
         entry = create_entry(name or unused_name(root.name), root, confined=settings().is_hosted)
         if source:
-            set_metadata_source(entry, MetadataSource(source, TableOptions()))
+            save_source(entry, MetadataSource(source.absolute()))
         else:
             propose_metadata(entry)
         queue_job(entry)
@@ -35,14 +38,52 @@ def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
     return entry
 
 
-def add_table(entry: Entry, table: str, options: TableOptions) -> None:
-    """Make a table the collection's metadata.
+def add_table(entry: Entry, table: str, options: TableOptions, user: str | None = None) -> str:
+    """Attach a table beside the collection's others, or read one of those again. Returns a sentence on what was done.
 
-    `table` is as typed. It may also be one that was dropped, or the one that the collection has.
+    `table` is as typed, and a relative path starts at the collection's folder. It may also be a file that was dropped.
+    A table whose file has the same name is replaced if the new one was dropped, or if its own file is gone.
     """
-    source = metadata_source(entry)
-    has_it = source is not None and str(source.path) == table and entry.may_read(table)
-    attach_metadata(entry, Path(table) if has_it else typed_path(table, entry.attachments.resolve()), options)
+    attached = [source for source in metadata_sources(entry) if not source.is_copy]
+    source = next((source for source in attached if str(source.path) == table), None)
+    if source is None:
+        path = typed_path(str(entry.root / os.path.expanduser(table)), entry.attachments.resolve(), entry.root)
+        source = source_for(entry, path)
+        source = source if source.id else replace(source, confined=settings().is_hosted)
+    is_dropped = source.path.is_relative_to(entry.attachments)
+    namesakes = (other for other in attached if other.path.name == source.path.name)
+    old = None if source.id else next((other for other in namesakes if is_dropped or not other.path.exists()), None)
+    options = replace(options, types=options.types or (old or source).options.types)
+    parsed = read_for_collection(entry, replace(source, options=options))
+    gone = save_metadata(entry, replace(parsed, replaces=old), user)
+    if old:
+        return f"{source.name} has replaced the earlier table of that name. The earlier {gone}"
+    return f"{source.name} was read again." if source.id else f"{source.name} was added."
+
+
+def move_collection(entry: Entry, root: Path) -> None:
+    """Point a collection at the folder that its originals have moved to, and its tables at their files there."""
+    with transaction():
+        move_entry(entry, root)
+        for source in metadata_sources(entry, with_trash=True):
+            if (moved := relocated(source, entry.root, existing_folder(root))) != source:
+                save_source(entry, moved)
+
+
+def find_folder(entry: Entry, folder: str) -> None:
+    """Point a collection at a folder whose path was typed in the browser, and start its job."""
+    root = existing_folder(typed_path(folder))
+    if not holds_images_of(entry, root):
+        raise InputError(f"None of the images of “{entry.name}” is in {root}. Check the path.")
+    with transaction() as database:
+        if (job := list_jobs().get(entry.id)) and job.active:  # it would go on in the old folder
+            raise InputError("This collection is being read. Wait for that, or cancel it, and then try again.")
+        move_collection(entry, root)
+        database.execute(
+            "UPDATE collections SET confined = confined OR ? WHERE id = ?", [settings().is_hosted, entry.id]
+        )
+        queue_job(entry)
+    resume_jobs()
 
 
 def change_display(entry: Entry, **changes: object) -> bool:

@@ -1,6 +1,7 @@
 """Bring a collection's catalogue and thumbnails up to date with its folder."""
 
 import shutil
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,6 +30,7 @@ from .scoring import score_images, unscored_files
 from .sidecars import refresh_sidecars
 from .upgrading import confirm_readings
 
+_MOST_ROUNDS = 3  # of listing and reading, while files keep changing under the job
 _FILE_FIELDS = (*FileStatus._fields, "problem", "slot", "decoder_version", "measures_version")
 _PICTURE_FIELDS = (
     "digest",
@@ -58,6 +60,7 @@ class IndexReport:
 
     `removed` counts the images that went missing in this run, and `missing` all that are missing now.
     `moved` and `returned` images count as `unchanged` too, unless they had to be read again.
+    `replaced` has a sentence on each table that gave way to another.
     """
 
     indexed: int
@@ -68,44 +71,51 @@ class IndexReport:
     returned: int
     missing: int
     unscored: list[Skipped]
+    replaced: list[str]
 
 
-def index_collection(entry: Entry, progress: Progress, table: ParsedTable | None = None) -> IndexReport:
+def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTable] = ()) -> IndexReport:
     """Read new and changed files, follow moved ones and hide missing ones. The caller holds the job lock.
 
-    A `table` becomes the metadata. Results are committed every second, thumbnails before catalogue, so a run that
+    The `tables` are stored as metadata. Results are committed every second, thumbnails before catalogue, so a run that
     is cut off in any way leaves a valid collection, and the next run carries on from it.
     """
     try:
         listing = _list_files(entry, progress)
         entry = _forget_lost_thumbnails(entry)
         bind_vectors_to_ids(entry)
-        changes = reconcile(entry, listing, progress)
-    finally:
-        if table:  # after the moves, as it names the files as they are now
-            save_metadata(entry, *table)
+        rounds = [reconcile(entry, listing, progress)]
+    finally:  # after the moves, as the tables name the files as they are now
+        replaced = [sentence for table in tables if (sentence := save_metadata(entry, table))]
     _list_unreadable(entry, listing)
     refresh_metadata(entry, listing)
-    indexed = len(_read_until_settled(entry, changes.unread, listing, progress))
+    read = _read_until_settled(entry, rounds[-1].unread, listing, progress)
+    while None in read.values() and len(rounds) < _MOST_ROUNDS:
+        listing = _list_files(entry, progress)
+        rounds.append(reconcile(entry := get_entry(entry.id), listing, progress))
+        read = {path: slot for path, slot in read.items() if slot is not None}
+        read |= _read_until_settled(entry, rounds[-1].unread, listing, progress)
+    indexed = sum(slot is not None for slot in read.values())
     refresh_sidecars(entry, listing)
     add_lacking_digests(entry, listing, progress)
     entry = get_entry(entry.id)
     _compact(entry, progress)
     if entry.reviewed:
-        review_images(entry, progress)
+        review_images(entry, listing, progress)
     if entry.scored:
-        score_images(entry, progress)
+        score_images(entry, listing, progress)
     progress("Storing the columns", indexed, indexed)
     open_collection(entry.id)  # which writes their file, so that no page has to
     return IndexReport(
         indexed=indexed,
         unchanged=image_count(entry) - indexed,
-        removed=changes.removed,
+        removed=sum(changes.removed for changes in rounds),
         skipped=skipped_files(entry),
-        moved=changes.moved,
-        returned=changes.returned,
+        moved=sum(changes.moved for changes in rounds),
+        returned=sum(changes.returned for changes in rounds),
         missing=len(missing_files(entry)),
         unscored=unscored_files(entry),
+        replaced=replaced,
     )
 
 
@@ -115,7 +125,7 @@ def _list_files(entry: Entry, progress: Progress) -> Listing:
     if not listing.files and (image_count(entry) or "./" in listing.unreadable):
         raise OfflineError(
             f"The folder {entry.root} is missing, unreadable or empty, so nothing was changed. "
-            "Reconnect it and refresh, or remove the collection."
+            "Reconnect it and refresh. If it has moved, give its new path on its card or with “index --moved”."
         )
     return listing
 
@@ -145,8 +155,8 @@ def _list_unreadable(entry: Entry, listing: Listing) -> None:
             touch(entry)
 
 
-def _read_until_settled(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> set[str]:
-    """Read the files that need it, and the deep ones again if their shared range moves. Returns the images read."""
+def _read_until_settled(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> dict[str, int | None]:
+    """Read the files that need it, and the deep ones again if their shared range moves. Returns as `_read_files`."""
     confirmed = confirm_readings(entry, listing, progress) if paths else set()
     paths = [path for path in paths if path not in confirmed]
     survey_levels(get_entry(entry.id), paths, progress)
@@ -157,8 +167,13 @@ def _read_until_settled(entry: Entry, paths: list[str], listing: Listing, progre
     return read
 
 
-def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> set[str]:
-    read: set[str] = set()
+def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> dict[str, int | None]:
+    """Read files into the catalogue, and return the slot of each image by its path.
+
+    The slot is None if a known image's file was replaced after the folder was listed. Nothing is stored for it: it may
+    be another picture, which would get this one's tags. The next reconciling tells which it is.
+    """
+    read: dict[str, int | None] = {}
     if not paths:
         return read
     results = map_parallel(
@@ -169,18 +184,32 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
         scheduler=settings().scheduler,
     )
 
-    def store(path: str, found: Findings) -> dict[str, object]:
+    def store(path: str, found: Findings) -> dict[str, object] | None:
+        if found.pyramid and _is_replaced(entry, path, listing, found):
+            read[path] = None
+            return None
         status = listing.files[path]._replace(modified_ns=READ_AGAIN) if found.may_pass else listing.files[path]
-        slot = None
         if found.pyramid:
-            slot = packs.append(found.pyramid)
-            read.add(path)
-        return image_row(entry, path, status, problem=found.problem, slot=slot, **found.columns)
+            read[path] = packs.append(found.pyramid)
+        return image_row(entry, path, status, problem=found.problem, slot=read.get(path), **found.columns)
 
     with PackWriter(entry.packs, entry.slots) as packs, closing(results):
         for rows in in_batches(map(store, paths, results), "Reading images", len(paths), progress):
-            save_images(entry, packs, rows)
+            save_images(entry, packs, list(filter(None, rows)))
     return read
+
+
+def _is_replaced(entry: Entry, path: str, listing: Listing, found: Findings) -> bool:
+    """Say whether the file that was read for a known image is not the one that the listing and the catalogue expect."""
+    query = """SELECT id, digest, file_bytes, modified_ns, changed_ns FROM images
+               WHERE collection = ? AND path = ? AND missing_since IS NULL AND width IS NOT NULL"""
+    row = connection().execute(query, [entry.id, stored(path)]).fetchone()
+    if row is None or (row["digest"] and row["digest"] == found.columns["digest"]):
+        return False
+    seemed_unchanged = bool(row["digest"]) and tuple(row)[2:] == listing.files[path][:3]
+    if seemed_unchanged:  # so that the next reconciling looks at its content, whatever its size and dates say
+        connection().execute("UPDATE images SET changed_ns = ? WHERE id = ?", [READ_AGAIN, row["id"]])
+    return seemed_unchanged or listing.has_changed(entry.root, path)
 
 
 def save_images(entry: Entry, packs: PackWriter, rows: list[dict[str, object]]) -> None:

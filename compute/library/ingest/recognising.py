@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,16 @@ from ...parallel import core_count, map_parallel
 from ...settings import settings
 from ..jobs.progress import Progress
 from ..store.catalogue import Entry
+from ..store.database import connection
 from ..store.digests import file_digest
 from ..store.paths import restored
 from ..store.thumbnails import Thumbnails
 from .examine import TELLING_MEASURES, Findings, crashed, examine
 from .pairing import Sighting, pair_up
-from .scan import FileStatus
+from .scan import FileStatus, scan_folder
 
 STAGE = "Recognising files"
-_READERS, _FILES_AT_ONCE = 4, 256
+_READERS, _FILES_AT_ONCE, _SAMPLED = 4, 256, 500
 _COMPARED_SIDE, _LEAST_CORRELATION = 8, 0.8
 
 Files = Mapping[str, FileStatus]
@@ -53,13 +55,39 @@ def edited_while_away(entry: Entry, images: Mapping[str, sqlite3.Row], progress:
     """Return the paths of the missing images that are back with other bytes, but still look the same.
 
     A file that was retouched on an unmounted share gets its tags back. Another picture under a reused name does not.
+    If the image's thumbnails have been lost, the file must give the very same measures.
     """
     thumbnails, found = Thumbnails(entry.packs, entry.slots), {}
     for path, findings in _examined(entry, list(images), progress):
-        slot = images[path]["slot"]
-        if findings.pyramid and (slot is None or _look_alike(thumbnails, slot, findings)):
-            found[images[path]["id"]] = path
+        image = images[path]
+        if findings.pyramid and _look_alike(thumbnails, image, findings):
+            found[image["id"]] = path
     return found
+
+
+def holds_images_of(entry: Entry, folder: Path) -> bool:
+    """Say whether a folder holds any file of a collection, under any name. It is true of a collection with none."""
+    query = "SELECT path, file_bytes, digest FROM images WHERE collection = ? AND width IS NOT NULL"
+    sample = connection().execute(f"{query} ORDER BY random() LIMIT ?", [entry.id, _SAMPLED]).fetchall()
+    digests = {(size, digest) for _, size, digest in sample}
+    sizes = {size for size, _ in digests}
+
+    def is_known(path: Path) -> bool:
+        try:
+            status = path.stat()
+        except OSError:
+            return False
+        size = status.st_size
+        # Images from format 3 may have no digest yet.
+        return size in sizes and (
+            (size, None) in digests or (size, file_digest(path, size, status.st_mtime_ns)) in digests
+        )
+
+    if not sample or any(is_known(folder / restored(path)) for path, *_ in sample):
+        return True
+    return any(
+        is_known(folder / path) for path, status in scan_folder(folder).files.items() if status.file_bytes in sizes
+    )
 
 
 def digests_of(entry: Entry, files: Files, progress: Progress) -> Iterator[tuple[str, bytes | None]]:
@@ -104,10 +132,15 @@ def _measures(size: int, columns: Any) -> tuple[float, ...]:
     return size, *(round(columns[name], 4) for name in TELLING_MEASURES)
 
 
-def _look_alike(thumbnails: Thumbnails, slot: int, findings: Findings) -> bool:
-    """Compare the two at 8 pixels, by a correlation that ignores a change of brightness or contrast."""
+def _look_alike(thumbnails: Thumbnails, image: sqlite3.Row, findings: Findings) -> bool:
+    """Compare an image with a file at 8 pixels, by a correlation that ignores a change of brightness or contrast."""
     assert findings.pyramid
-    before = thumbnails.read(slot, _COMPARED_SIDE).astype(float)
+    if image["slot"] is None:
+        # A missing value, such as a grey image's hue, becomes NaN.
+        names = (*TELLING_MEASURES, "hue")
+        then, now = np.array([(image[name], findings.columns[name]) for name in names], float).T
+        return bool(np.allclose(then, now, rtol=0, atol=1e-4, equal_nan=True))
+    before = thumbnails.read(image["slot"], _COMPARED_SIDE).astype(float)
     square = np.frombuffer(findings.pyramid.raw[f"{_COMPARED_SIDE}.rgb"], np.uint8).reshape(_COMPARED_SIDE, -1, 3)
     after = square[: before.shape[0], : before.shape[1]].astype(float)
     if not (before.std() and after.std()):

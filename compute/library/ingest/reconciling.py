@@ -10,11 +10,13 @@ from dataclasses import dataclass, field
 from ...features.basic import MEASURES_VERSION
 from ...images.decode import DECODER_VERSION
 from ...naturalness.methods import SCORE_VERSION
+from ..annotations.following import update_saved_views
 from ..jobs.progress import Progress, in_batches
 from ..metadata.store import follow_moves
 from ..store.catalogue import IS_SHOWN, WAS_AN_IMAGE, Entry, touch
 from ..store.database import connection, transaction
-from ..store.paths import restored, stored
+from ..store.former_paths import record_former_paths
+from ..store.paths import readable, restored, stored
 from .recognising import STAGE, digests_of, edited_while_away, recognise
 from .scan import FileStatus, Listing
 
@@ -75,6 +77,8 @@ def reconcile(entry: Entry, listing: Listing, progress: Progress) -> Changes:
         for image, path in same.items():
             _attach(rows[image], path, files[path])
         database.executemany("UPDATE images SET missing_since = NULL WHERE id = ?", [[image] for image in edited])
+        record_former_paths(entry, {image: rows[image]["path"] for image in moves})
+        update_saved_views(entry, {readable(rows[image]["path"]): readable(stored(to)) for image, to in moves.items()})
         if moves or gone or returned or any(rows[image]["problem"] is not None for image in same):
             touch(entry)
     doubtful = {path for image, path in same.items() if not _is_proven(rows[image], files[path])}

@@ -20,30 +20,39 @@ from ..store.paths import restored
 from ..store.vector_files import VectorFile
 from ..table.columns import Column
 from ..vectors.models import review_model_or_none
-from .scoring import save_scores
+from .scan import Listing
+from .scoring import save_scores, unless_changed
 
 REVIEW_COLUMNS = tuple(Column(column_name(name), label) for name, label in NUMBERS.items())
 
 
-def review_images(entry: Entry, progress: Progress) -> None:
+def review_images(entry: Entry, listing: Listing, progress: Progress) -> None:
     """Review the originals that have no current review, and again those that had to do without the network.
 
     A review holds the naturalness scores, so those are stored too.
     """
     rows = connection().execute(f"SELECT id, stamp, path FROM images WHERE collection = ? AND {IS_SHOWN}", [entry.id])
-    images = [(image, stamp, str(entry.root / restored(path))) for image, stamp, path in rows]
+    images = [(image, stamp, restored(path)) for image, stamp, path in rows]
     ids, stamps = (np.array([image[field] for image in images], np.int64) for field in (0, 1))
     stored, network = _stored(entry), review_model_or_none(progress)
     stored.create()
     had_network = _numbers(entry, ids, stamps)[:, -1]
     is_due = np.isnan(had_network) | ((had_network == 0) & (network is not None))
-    waiting = [row for row in np.flatnonzero(is_due) if entry.may_read(images[row][2])]
-    reviewer = Reviewer(network, display=replace(entry.display, levels=()))
-    with closing(reviewer.files([images[row][2] for row in waiting], settings().scheduler)) as outcomes:
-        for batch in in_batches(zip(waiting, outcomes, strict=True), "Reviewing", len(waiting), progress):
+    waiting = [row for row in np.flatnonzero(is_due) if entry.may_read(entry.root / images[row][2])]
+    if len(forbidden := np.setdiff1d(np.flatnonzero(stored.look_up(ids, stamps)[1] < 0), waiting)):
+        stored.append(ids[forbidden], stamps[forbidden], np.full((len(forbidden), len(NUMBERS) + 1), np.nan))
+    reviewer, paths = Reviewer(network, display=replace(entry.display, levels=())), [images[row][2] for row in waiting]
+    with closing(reviewer.files([str(entry.root / path) for path in paths], settings().scheduler)) as outcomes:
+        checked = unless_changed(outcomes, paths, entry, listing)
+        for batch in in_batches(zip(waiting, checked, strict=True), "Reviewing", len(waiting), progress):
             done = [row for row, _ in batch]
             stored.append(ids[done], stamps[done], np.array([_row(outcome) for _, outcome in batch]))
             save_scores(entry, [(images[row][:2], own if isinstance(own, NoScore) else own[0]) for row, own in batch])
+
+
+def lacks_reviews(entry: Entry, ids: np.ndarray, stamps: np.ndarray) -> bool:
+    """Say whether reviewing has not yet been tried on some of these images, or its results have been lost."""
+    return bool((_stored(entry).look_up(ids, stamps)[1] < 0).any())
 
 
 def review_columns(entry: Entry, ids: np.ndarray, stamps: np.ndarray) -> dict[Column, pd.Series]:

@@ -1,10 +1,10 @@
 """Naturalness scores for the images of a collection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 
-from ...naturalness.batch import NoScore, score_files
+from ...naturalness.batch import NoScore, Outcome, score_files
 from ...naturalness.methods import SCORE_VERSION, Score, flat_numbers
 from ...settings import settings
 from ..jobs.progress import Progress, in_batches
@@ -12,6 +12,7 @@ from ..store.catalogue import IS_SHOWN, Entry, Skipped, touch
 from ..store.database import connection, transaction
 from ..store.paths import readable, restored
 from ..table.columns import NATURALNESS
+from .scan import Listing
 
 WITH_SCORES = (
     f"images LEFT JOIN image_scores ON image = id AND scored_stamp = stamp AND score_version = {SCORE_VERSION}"
@@ -22,18 +23,27 @@ _FIELDS = ("image", "scored_stamp", "score_version", "score_problem", "retry", *
 _SAVE_SCORE = f"REPLACE INTO image_scores ({', '.join(_FIELDS)}) VALUES ({', '.join('?' * len(_FIELDS))})"
 
 
-def score_images(entry: Entry, progress: Progress) -> None:
+def score_images(entry: Entry, listing: Listing, progress: Progress) -> None:
     """Score the originals that have no current score, and again those that could not be read the last time."""
     query = (
         f"SELECT id, stamp, path FROM {WITH_SCORES} WHERE collection = ? AND {IS_SHOWN} AND (image IS NULL OR retry)"
     )
-    rows = connection().execute(query, [entry.id])
-    originals = {(image, stamp): str(entry.root / restored(path)) for image, stamp, path in rows}
-    waiting = {image: path for image, path in originals.items() if entry.may_read(path)}
+    originals = {(image, stamp): restored(path) for image, stamp, path in connection().execute(query, [entry.id])}
+    waiting = {image: path for image, path in originals.items() if entry.may_read(entry.root / path)}
     display = replace(entry.display, levels=())  # a dim image keeps its steps, and scores as it does on its own
-    with closing(score_files(list(waiting.values()), display, settings().scheduler)) as outcomes:
-        for batch in in_batches(zip(waiting, outcomes, strict=True), "Scoring naturalness", len(waiting), progress):
+    files = [str(entry.root / path) for path in waiting.values()]
+    with closing(score_files(files, display, settings().scheduler)) as outcomes:
+        checked = unless_changed(outcomes, waiting.values(), entry, listing)
+        for batch in in_batches(zip(waiting, checked, strict=True), "Scoring naturalness", len(waiting), progress):
             save_scores(entry, batch)
+
+
+def unless_changed(
+    outcomes: Iterable[Outcome], paths: Iterable[str], entry: Entry, listing: Listing
+) -> Iterator[Outcome | NoScore]:
+    """Pass on each file's outcome, unless the file has changed since it was indexed and so may be another picture."""
+    for path, outcome in zip(paths, outcomes, strict=True):
+        yield NoScore("The file changed while it was being read.") if listing.has_changed(entry.root, path) else outcome
 
 
 def save_scores(entry: Entry, scores: Iterable[tuple[tuple[int, int], Score | NoScore]]) -> None:

@@ -46,7 +46,8 @@ def unreadable_sidecars(entry: Entry) -> list[Skipped]:
 
 
 def _content(entry: Entry, sidecar: str, size: int) -> str | None:
+    is_readable = size <= _MOST_BYTES and entry.may_read(entry.root / sidecar)  # it may have become a link since
     try:
-        return json.dumps(parse_xmp((entry.root / sidecar).read_bytes())) if size <= _MOST_BYTES else None
+        return json.dumps(parse_xmp((entry.root / sidecar).read_bytes())) if is_readable else None
     except (OSError, ValueError, SyntaxError, LookupError):
         return None

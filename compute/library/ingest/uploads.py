@@ -13,15 +13,17 @@ from ...images.limits import MAX_UPLOAD_BYTES, check_bytes
 from ...settings import settings
 from ..jobs.progress import Progress
 from ..jobs.scheduling import check_queue, queue_job
-from ..metadata.store import metadata_source, propose_metadata
+from ..metadata.store import propose_metadata
 from ..store.catalogue import Entry, create_entry, list_entries, unused_name
 from ..store.database import transaction
 from ..store.deletion import holds_originals
 from ..store.home import library_folder
 from .archives import unpack
+from .zip_names import writable_name
 
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 _SPARE_BYTES = 100 * 2**20  # what the catalogue needs to carry on
+_MAX_PATH_BYTES = 1000  # macOS allows 1,024
 _UNIT = 2**14  # an upload's marker grows by a byte for each, and so counts for all server processes
 
 
@@ -59,6 +61,8 @@ def write_piece(token: str, path: str, offset: int, length: int, stream: IO[byte
     _check_room(_pending_marker(folder).stat().st_size * _UNIT + growth, growth)
     with _pending_marker(folder).open("ab") as marker:
         marker.write(bytes(-(-growth // _UNIT)))
+    if target.is_dir() or any(parent.is_file() for parent in target.parents):
+        raise InputError("A file and a folder of this upload have the same name. Rename one of them.")
     target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("r+b" if offset else "wb") as file:
         file.seek(offset)
@@ -105,8 +109,7 @@ def unpack_upload(entry: Entry, progress: Progress) -> list[str]:
             problems.append(f"{archive.name} {unpacked.problem}")
         else:
             archive.unlink()
-    if metadata_source(entry) is None:
-        propose_metadata(entry)
+    propose_metadata(entry)
     return problems
 
 
@@ -122,9 +125,17 @@ def _entry_of(token: str) -> Entry | None:
 
 
 def _inside(folder: Path, path: str) -> Path:
-    target = folder.joinpath(*PurePosixPath(path).parts)
-    if "\0" in path or target == _pending_marker(folder) or folder.resolve() not in target.resolve().parents:
-        raise InputError(f"“{path}” is not a name inside the upload.")
+    """Return where an uploaded file goes. A name that this system does not allow is changed as little as possible."""
+    refusal = InputError(f"“{path[:200]}” is not a name inside the upload.")
+    if "\0" in path:
+        raise refusal
+    target = folder.joinpath(
+        *(part if part in ("/", "..") else writable_name(part) for part in PurePosixPath(path).parts)
+    )
+    if len(os.fsencode(target)) > _MAX_PATH_BYTES:
+        raise InputError("Its folders are nested too deeply, or their names are too long. Shorten them.")
+    if target == _pending_marker(folder) or folder.resolve() not in target.resolve().parents:
+        raise refusal
     return target
 
 

@@ -11,7 +11,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from filelock import FileLock, Timeout
@@ -20,6 +20,7 @@ from ...errors import BusyError, InputError
 from ...settings import settings
 from ..store.catalogue import Entry, get_entry, list_entries
 from ..store.database import connection, transaction
+from ..store.disks import is_disk_full
 from ..store.home import library_folder, library_home
 from .launching import launch
 from .progress import CancelledError, Progress
@@ -70,8 +71,21 @@ class Job:
         return f"{text}, {seconds / 60:.0f} min left" if seconds < 5400 else f"{text}, {seconds / 3600:.1f} h left"
 
 
+_stranded: dict[Job, str] = {}
+"""The jobs that are not running and cannot be started, or even marked as failed, because the catalogue cannot be
+written; each with the reason. Every process finds them for itself, in `resume_jobs`."""
+
+
 def list_jobs() -> dict[int, Job]:
-    return {row["collection"]: Job(**row) for row in connection().execute("SELECT * FROM jobs")}
+    """Return the latest job of each collection, by the collection's id."""
+    return {
+        job.collection: replace(job, state="failed", message=why) if (why := _stranded.get(job)) else job
+        for job in _stored_jobs()
+    }
+
+
+def _stored_jobs() -> list[Job]:
+    return [Job(**row) for row in connection().execute("SELECT * FROM jobs")]
 
 
 def start_job(entry: Entry) -> None:
@@ -98,11 +112,23 @@ def check_queue() -> None:
 
 def resume_jobs() -> None:
     """Start the jobs whose turn has come, and again those whose process was killed."""
-    if not any(job.active and (job.state == "waiting" or not _is_alive(job)) for job in list_jobs().values()):
+    idle = [job for job in _stored_jobs() if job.active and (job.state == "waiting" or not _is_alive(job))]
+    try:
+        due = _take_turns() if idle else []
+    except sqlite3.OperationalError as error:
+        if not is_disk_full(error):
+            raise
+        _stranded.update(dict.fromkeys(idle, _cannot_write(error)))
         return
+    for collection in due:
+        threading.Thread(target=launch("worker", str(collection)).wait, daemon=True).start()
+
+
+def _take_turns() -> list[int]:
+    """End the jobs that were cancelled or keep being killed, and queue those that may start. Returns the latter."""
     with transaction():
         searches, due, room = {entry.id for entry in list_entries(searches=True)}, [], settings().max_jobs
-        for job in sorted((job for job in list_jobs().values() if job.active), key=lambda job: job.updated):
+        for job in sorted((job for job in _stored_jobs() if job.active), key=lambda job: job.updated):
             is_killed = not _is_alive(job)
             if job.state != "waiting" and not is_killed:
                 room -= job.collection not in searches
@@ -117,8 +143,7 @@ def resume_jobs() -> None:
         due = due[: max(room, 0)]
         for collection, restarts in due:
             _put(collection, "queued", restarts=restarts)
-    for collection, _ in due:
-        threading.Thread(target=launch("worker", str(collection)).wait, daemon=True).start()
+    return [collection for collection, _ in due]
 
 
 def cancel_job(entry: Entry) -> None:
@@ -173,16 +198,20 @@ def _recorded_outcome(entry: Entry) -> Iterator[None]:
         _finish(entry.id, "failed", str(error))
         raise
     except (OSError, sqlite3.OperationalError) as error:
-        message = (
-            f"The library in {library_home()} cannot be written ({getattr(error, 'strerror', None) or error}). "
-            "Free some space there and index again; what is finished is kept."
-        )
+        message = _cannot_write(error)
         _finish(entry.id, "failed", message)
         raise InputError(message) from error
     except Exception as error:
         _finish(entry.id, "failed", f"Indexing failed unexpectedly ({error!r}). See the server's log.")
         raise
     _finish(entry.id, "done", "")
+
+
+def _cannot_write(error: Exception) -> str:
+    return (
+        f"The library in {library_home()} cannot be written ({getattr(error, 'strerror', None) or error}). "
+        "Free some space there and index again; what is finished is kept."
+    )
 
 
 class _Reporter:

@@ -1,6 +1,7 @@
 """Line a user's table up with the images, and account for what did not match."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -38,12 +39,16 @@ class ColumnReport:
 
 @dataclass(frozen=True)
 class MatchReport:
+    """How a table fits the images. `source` is the id of an attached table, and `table` its name."""
+
     matched: int
     unmatched_rows: list[UnmatchedRow]
     unmatched_images: list[str]
     notes: list[str]
     file_column: str = ""
     columns: list[ColumnReport] = field(default_factory=list)
+    source: int | None = None
+    table: str = ""
 
     @property
     def summary(self) -> str:
@@ -59,17 +64,22 @@ class MatchReport:
 
 
 def join_metadata(
-    metadata: Metadata, files: list[str], *, taken: set[str]
+    metadata: Metadata, files: list[str], *, taken: set[str], earlier: Collection[str] = (), suffix: str = ""
 ) -> tuple[pd.DataFrame, dict[str, Column], MatchReport]:
-    """Return a row for each file, empty where the table has none. A name in `taken` gets " (metadata)" added."""
+    """Return a row for each file, empty where the table has none.
+
+    A name in `taken` gets " (metadata)" added, and one that an `earlier` table has gets the `suffix` in brackets.
+    """
     assignment = assign_rows(metadata.keys, metadata.lines, metadata.known_as(files))
     merged, notes = _merge_rows(metadata.columns, assignment)
     values, columns = {}, {}
     extras: dict[Column, pd.Series] = {}
     for typed in merged:
         name = typed.name
-        while name in taken or name in columns:
-            name += " (metadata)"
+        while name in taken or name in earlier or name in columns:
+            name += f" ({suffix})" if name in earlier else " (metadata)"
+        if typed.name in earlier:
+            notes.append(f"An earlier table also has a column “{typed.name}”, so this one is called “{name}”.")
         values[name] = _series(typed.values, typed.kind, assignment.rows)
         columns[name] = Column(
             name, f"{name} ({typed.unit})" if typed.unit else name, typed.kind, "metadata", typed.separator
@@ -143,9 +153,10 @@ def _extra_columns(name: str, typed: TypedColumn, series: pd.Series, rows: np.nd
     """Return a column of the cells that were set aside, and one of years for loose dates, where there are any."""
     extras, loose = {}, series if typed.kind in ("text", "category") else None
     if typed.set_aside:
-        cells: list[str | None] = [None] * len(typed.values)
+        texts = defaultdict(list)
         for row, text in typed.set_aside:
-            cells[row] = f"{cells[row]}; {text}" if cells[row] else text
+            texts[row].append(text)
+        cells = ["; ".join(texts[row]) if row in texts else None for row in range(len(typed.values))]
         if (aside := _series(cells, "text", rows)).notna().any():
             extras[Column(f"{name} (set aside)", f"{name} (set aside)", "text", "metadata")] = aside
             loose = aside if loose is None and typed.kind != "tags" else loose

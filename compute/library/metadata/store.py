@@ -1,73 +1,88 @@
-"""Keep a collection's metadata in the catalogue, and in step with the file that it came from."""
+"""Read a collection's tables into the catalogue, and keep each in step with the file that it came from."""
 
-import json
+import os
 import secrets
 import shutil
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import InputError
-from ..ingest.scan import Listing, is_document
-from ..store.catalogue import IS_SHOWN, Entry, known_paths, touch
+from ..ingest.scan import TABLE_SUFFIXES, Listing, is_document
+from ..ingest.zip_names import writable_name
+from ..store.catalogue import IS_SHOWN, Entry, known_paths
 from ..store.database import connection, transaction
-from ..store.digests import bytes_digest
-from ..store.home import atomic_write, library_home
+from ..store.digests import bytes_digest, file_digest
+from ..store.home import atomic_write
 from ..store.paths import bare_name, readable, restored, stored
+from ..store.roots import is_permitted
 from .assigning import assign_rows
-from .grids import TABLE_FORMATS
-from .kinds import TypedColumn
+from .attached import MetadataSource, load_metadata, metadata_sources, remove_table, save_source
+from .grids import MAX_TABLE_BYTES, TABLE_FORMATS
 from .options import TableOptions
 from .parsing import READING_VERSION, Metadata
 from .splits import SPLIT_TABLES, likely_table, parse_tables, table_files
 
-_MAX_TABLE_BYTES = 500 * 2**20
 _UNUSED_TABLE_SECONDS = 30 * 86_400
 _IN_A_SPLIT = tuple(f"/{name}" for name in SPLIT_TABLES)
+_MOST_OFFERED, _MOST_JSON_OFFERED = 20, 5
 
 
 @dataclass(frozen=True)
-class MetadataSource:
-    """The file that a collection's metadata comes from.
+class ParsedTable:
+    """A table that has been read and not yet stored.
 
-    `problem` says why the file could not be read the last time. What was read before is kept.
+    `dropped` has the columns that its file held before and no longer does. `replaces` is a table that gives way to it.
     """
 
-    path: Path
-    options: TableOptions
-    modified_ns: int | None = None
-    problem: str | None = None
+    source: MetadataSource
+    metadata: Metadata
+    dropped: Metadata | None = None
+    replaces: MetadataSource | None = None
 
 
-ParsedTable = tuple[MetadataSource, Metadata]
+def source_for(entry: Entry | None, path: Path) -> MetadataSource:
+    """Return the collection's table that is read from this file, or else a new source for it."""
+    attached = metadata_sources(entry) if entry else []
+    return next((source for source in attached if source.follows(path)), MetadataSource(path.expanduser().absolute()))
 
 
-def read_metadata(
-    path: Path, root: Path, files: Iterable[str], options: TableOptions, entry: Entry | None
-) -> ParsedTable:
+def read_metadata(source: MetadataSource, root: Path, files: Iterable[str], entry: Entry | None) -> ParsedTable:
     """Parse a table against the paths of the files below `root`, storing nothing.
 
     If they are already the collection `entry`, its images that have moved keep their rows.
     """
-    path = path.expanduser().absolute()
+    path = source.path
     try:
         tables = table_files(path, root)
         if not tables:
             raise InputError(f"It is a folder with no {', '.join(SPLIT_TABLES)}. Give a {TABLE_FORMATS} file.")
-        if entry and not all(map(entry.may_read, tables)):
-            raise InputError("It leads outside the roots, so it was not read.")
-        source = MetadataSource(path, options, _modified_ns(tables))
-        if not all(map(Path.is_file, tables)) or sum(own.stat().st_size for own in tables) > _MAX_TABLE_BYTES:
-            raise InputError(f"It must be a {TABLE_FORMATS} file of up to {_MAX_TABLE_BYTES // 2**20} MB.")
+        targets = [_permitted_target(table, source, entry) for table in tables]
+        modified_ns = _modified_ns(targets)
+        if not all(map(Path.is_file, targets)) or sum(target.stat().st_size for target in targets) > MAX_TABLE_BYTES:
+            raise InputError(f"It must be a {TABLE_FORMATS} file of up to {MAX_TABLE_BYTES // 2**20} MB.")
         images = [readable(stored(file)) for file in files if not is_document(file)]
-        contents = {own: own.read_bytes() for own in tables}
-        return source, _parse_again(contents, root, images, options, load_metadata(entry) if entry else None)
+        contents = {table: target.read_bytes() for table, target in zip(tables, targets, strict=True)}
+        old = load_metadata(source)
+        new = _parse_again(contents, root, images, source.options, old)
     except OSError as error:
         raise InputError(f"The metadata file {path} cannot be opened: {error.strerror}. Check the path.") from error
+    except MemoryError:
+        raise InputError(f"There is not enough free memory to read {path.name}. Leave out some columns.") from None
     except InputError as error:
         raise InputError(f"The metadata file {path.name} cannot be used. {error}") from error
+    return ParsedTable(replace(source, modified_ns=modified_ns, problem=None), new, _dropped_columns(old, new))
+
+
+def _permitted_target(table: Path, source: MetadataSource, entry: Entry | None) -> Path:
+    """Follow any links to a table's file, and refuse one that a hosted dashboard's users may not read."""
+    target = Path(os.path.realpath(table))
+    own_folders = [entry.root, entry.attachments.resolve()] if entry else []
+    if (source.confined or (entry and entry.confined)) and not is_permitted(target, *own_folders):
+        raise InputError("It leads outside the roots, so it was not read.")
+    return target
 
 
 def _modified_ns(tables: list[Path]) -> int:
@@ -93,33 +108,53 @@ def _parse_again(
     return replace(new, digest=digest, former_paths=former)
 
 
-def save_metadata(entry: Entry, source: MetadataSource, metadata: Metadata) -> None:
-    content = json.dumps(vars(metadata) | {"columns": [vars(column) for column in metadata.columns]})
-    with transaction() as database:
-        set_metadata_source(entry, source)
-        database.execute("REPLACE INTO metadata VALUES (?, ?, ?)", [entry.id, content, metadata.version])
-        touch(entry)
+def _dropped_columns(old: Metadata | None, new: Metadata) -> Metadata | None:
+    """Return the columns that a file no longer has since it was edited or written over."""
+    if not old or old.digest == new.digest:
+        return None
+    names = {column.name for column in new.columns}
+    lost = [column for column in old.columns if column.name not in names]
+    return replace(old, columns=lost, notes=[]) if lost else None
+
+
+def save_metadata(entry: Entry, table: ParsedTable, user: str | None = None) -> str:
+    """Store a table that has been read. Returns a sentence on the table that it replaced, if it replaced one."""
+    with transaction():
+        metadata = table.metadata
+        if table.dropped:
+            copy = save_source(entry, replace(table.source, id=None, is_copy=True), table.dropped)
+            note = f"The file has lost columns since it was last read. {remove_table(entry, copy, user)}"
+            metadata = replace(metadata, notes=[note, *metadata.notes])
+        source = save_source(entry, table.source, metadata)
+        return remove_table(entry, table.replaces, user, successor=source) if table.replaces else ""
+
+
+def read_for_collection(entry: Entry, source: MetadataSource) -> ParsedTable:
+    """Parse a table against the images that a collection has now, storing nothing."""
+    rows = connection().execute(f"SELECT path FROM images WHERE collection = ? AND {IS_SHOWN}", [entry.id])
+    return read_metadata(source, entry.root, [restored(path) for (path,) in rows], entry)
 
 
 def attach_metadata(entry: Entry, path: Path, options: TableOptions) -> None:
-    """Replace an indexed collection's metadata. If the file cannot be used, the old metadata stays."""
-    rows = connection().execute(f"SELECT path FROM images WHERE collection = ? AND {IS_SHOWN}", [entry.id])
-    save_metadata(entry, *read_metadata(path, entry.root, [restored(path) for (path,) in rows], options, entry))
+    """Add a table to an indexed collection, or read one of its tables again. If that fails, nothing changes."""
+    save_metadata(entry, read_for_collection(entry, replace(source_for(entry, path), options=options)))
 
 
 def follow_moves(entry: Entry, moves: Mapping[int, str]) -> None:
-    """Record where the table knows moving images, so that each keeps its row. Call it before paths change."""
-    if not moves or not (metadata := load_metadata(entry)) or not (source := metadata_source(entry)):
-        return
-    paths = {image: readable(path) for image, path in known_paths(entry).items()}
-    known_as = metadata.known_as(list(paths.values()))
-    rows = assign_rows(metadata.keys, metadata.lines, known_as).rows
+    """Record where the tables know moving images, so that each keeps its rows. Call it before paths change."""
+    sources = metadata_sources(entry, with_trash=True) if moves else []
+    paths = {image: readable(path) for image, path in known_paths(entry).items()} if sources else {}
     left = {path for image, path in paths.items() if image in moves}
-    former = {now: then for now, then in metadata.former_paths.items() if now not in left}
-    for image, then, row in zip(paths, known_as, rows.tolist(), strict=True):
-        if image in moves and row >= 0 and (now := readable(stored(moves[image]))) != then:
-            former[now] = then
-    save_metadata(entry, source, replace(metadata, former_paths=former))
+    for source in sources:
+        if not (metadata := load_metadata(source)):
+            continue
+        known_as = metadata.known_as(list(paths.values()))
+        rows = assign_rows(metadata.keys, metadata.lines, known_as).rows
+        former = {now: then for now, then in metadata.former_paths.items() if now not in left}
+        for image, then, row in zip(paths, known_as, rows.tolist(), strict=True):
+            if image in moves and row >= 0 and (now := readable(stored(moves[image]))) != then:
+                former[now] = then
+        save_source(entry, source, replace(metadata, former_paths=former))
 
 
 def keep_uploaded_table(entry: Entry, name: str, data: bytes) -> Path:
@@ -127,76 +162,91 @@ def keep_uploaded_table(entry: Entry, name: str, data: bytes) -> Path:
 
     Each gets a folder of its own, so that one that is then refused has not replaced a good one of the same name.
     """
-    in_use = metadata_source(entry)
+    query = "SELECT path FROM metadata_tables WHERE collection = ? AND content IS NOT NULL"
+    in_use = {Path(restored(path)).parent.name for (path,) in connection().execute(query, [entry.id])}
     for folder in entry.attachments.glob("table-*/"):
-        is_old = time.time() - folder.stat().st_mtime > _UNUSED_TABLE_SECONDS
-        if is_old and not (in_use and in_use.path.parent.name == folder.name):
+        if time.time() - folder.stat().st_mtime > _UNUSED_TABLE_SECONDS and folder.name not in in_use:
             shutil.rmtree(folder, ignore_errors=True)
-    path = entry.attachments / f"table-{secrets.token_hex(4)}" / bare_name(name)
+    path = entry.attachments / f"table-{secrets.token_hex(4)}" / writable_name(bare_name(name))
     path.parent.mkdir(parents=True)
     with atomic_write(path) as file:
         file.write(data)
     return path
 
 
-def load_metadata(entry: Entry) -> Metadata | None:
-    row = connection().execute("SELECT content FROM metadata WHERE collection = ?", [entry.id]).fetchone()
-    if row is None:
-        return None
-    content = {"version": 1} | json.loads(row[0])
-    return Metadata(**content | {"columns": [TypedColumn(**column) for column in content["columns"]]})
-
-
-def metadata_source(entry: Entry) -> MetadataSource | None:
-    row = connection().execute("SELECT * FROM metadata_sources WHERE collection = ?", [entry.id]).fetchone()
-    if row is None:
-        return None
-    options = TableOptions(**json.loads(row["options"]))
-    return MetadataSource(library_home() / restored(row["path"]), options, row["modified_ns"], row["problem"])
-
-
-def set_metadata_source(entry: Entry, source: MetadataSource) -> None:
-    path = source.path.relative_to(library_home()) if source.path.is_relative_to(library_home()) else source.path
-    connection().execute(
-        "REPLACE INTO metadata_sources VALUES (?, ?, ?, ?, ?)",
-        [
-            entry.id,
-            stored(path.as_posix()),
-            json.dumps(asdict(source.options)),
-            source.modified_ns,
-            source.problem,
-        ],
-    )
-
-
 def propose_metadata(entry: Entry) -> None:
-    """Have the next indexing run read the table that lies among the images, if there is one."""
-    if table := likely_table(entry.root):
-        set_metadata_source(entry, MetadataSource(table, TableOptions()))
+    """Have the next indexing run read the table that lies among the images, if the collection has never had one."""
+    if not metadata_sources(entry, with_trash=True) and (table := likely_table(entry.root)):
+        save_source(entry, MetadataSource(table))
+
+
+def unused_tables(entry: Entry) -> list[str]:
+    """Return the relative paths of some files among the images that may be tables, and are not attached.
+
+    Many JSON files are not tables but descriptions of single pictures, and are left out.
+    """
+
+    def ending_in(suffixes: Iterable[str], most: int) -> list[str]:
+        condition = " OR ".join(f"CAST(path AS TEXT) LIKE '%{suffix}'" for suffix in suffixes)
+        query = f"""SELECT path FROM images WHERE collection = ? AND missing_since IS NULL AND problem = ''
+                    AND ({condition}) LIMIT ?"""
+        return [restored(path) for (path,) in connection().execute(query, [entry.id, most])]
+
+    json_files = ending_in([".json"], _MOST_JSON_OFFERED + 1)
+    found = ending_in(TABLE_SUFFIXES, 50 * _MOST_OFFERED) + (
+        json_files if len(json_files) <= _MOST_JSON_OFFERED else []
+    )
+    sources = metadata_sources(entry) if found else []
+    used = {os.path.realpath(file) for source in sources for file in table_files(source.path, entry.root)}
+    return sorted(path for path in found if os.path.realpath(entry.root / path) not in used)[:_MOST_OFFERED]
 
 
 def refresh_metadata(entry: Entry, listing: Listing) -> None:
-    """Read the source if it is new, has changed or was read by an earlier version. A fault does not stop indexing."""
-    source = metadata_source(entry)
-    if source is None:
-        if any(path.endswith(_IN_A_SPLIT) for path in listing.files):
-            with suppress(InputError):  # nobody asked for them, and they may be about something else
-                save_metadata(entry, *read_metadata(entry.root, entry.root, listing.files, TableOptions(), entry))
-    elif _needs_reading(entry, source):
+    """Read each table that is new, has changed or was read by an earlier version. A fault does not stop indexing."""
+    if not metadata_sources(entry, with_trash=True) and (path := _evident_table(entry, listing)):
+        with suppress(InputError):  # nobody asked for it, and it may be about something else
+            save_metadata(entry, read_metadata(MetadataSource(path), entry.root, listing.files, entry))
+        return
+    for source in metadata_sources(entry):
+        if source.is_copy:
+            continue
         try:
-            save_metadata(entry, *read_metadata(source.path, entry.root, listing.files, source.options, entry))
+            if (current := _found_again(entry, source, listing)) != source or _needs_reading(entry, source):
+                save_metadata(entry, read_metadata(current, entry.root, listing.files, entry))
         except InputError as error:
-            set_metadata_source(entry, MetadataSource(source.path, source.options, problem=str(error)))
-            touch(entry)
+            if str(error) != source.problem:
+                save_source(entry, replace(source, problem=str(error)))
+
+
+def _evident_table(entry: Entry, listing: Listing) -> Path | None:
+    """Return the root if its splits have tables, or else the only table that was dropped along with the images."""
+    if any(path.endswith(_IN_A_SPLIT) for path in listing.files):
+        return entry.root
+    dropped = listing.files if entry.kind == "upload" else {}
+    tables = [path for path in dropped if os.path.splitext(path)[1].lower() in TABLE_SUFFIXES]
+    return entry.root / tables[0] if len(tables) == 1 else None
+
+
+def _found_again(entry: Entry, source: MetadataSource, listing: Listing) -> MetadataSource:
+    """Follow a table that has moved within the collection's folder. Raise InputError if one that was read is gone."""
+    if os.path.exists(source.path) or not (metadata := load_metadata(source)):
+        return source
+    for path, status in listing.files.items():
+        if is_document(path) and path.lower().endswith(source.path.suffix.lower()):
+            digest = file_digest(entry.root / path, status.file_bytes, status.modified_ns)
+            if digest and digest.hex() == metadata.digest:
+                return replace(source, path=entry.root / path)
+    raise InputError(
+        f"The metadata file {readable(stored(source.path))} is gone, so the library's copy of it is used. "
+        "If it has moved, give its new path, or changes to it will not be read."
+    )
 
 
 def _needs_reading(entry: Entry, source: MetadataSource) -> bool:
-    if source.modified_ns is None:
+    if source.modified_ns is None or source.problem:
         return True
     tables = table_files(source.path, entry.root)
     if not tables or not all(map(Path.is_file, tables)):
         return False
-    query = "SELECT reading_version FROM metadata WHERE collection = ?"
-    (version,) = connection().execute(query, [entry.id]).fetchone() or (None,)
-    is_outdated = version != READING_VERSION and entry.kind != "search"  # a web search writes its own
+    is_outdated = source.reading_version != READING_VERSION and entry.kind != "search"  # a web search writes its own
     return is_outdated or _modified_ns(tables) != source.modified_ns

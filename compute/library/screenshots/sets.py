@@ -81,9 +81,10 @@ def add_screenshot(data: bytes, name: str, set_name: str = DEFAULT_SET) -> int:
         if not (path := _file(str(row["digest"]))).exists():
             with atomic_write(path) as file:
                 file.write(data)
-        statement = f"""INSERT INTO screenshots ({", ".join(row)}) VALUES ({", ".join("?" * len(row))})
-                        ON CONFLICT DO UPDATE SET name = name RETURNING id"""
-        return int(database.execute(statement, list(row.values())).fetchall()[0][0])
+        statement = f"INSERT OR IGNORE INTO screenshots ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
+        database.execute(statement, list(row.values()))
+        query = "SELECT id FROM screenshots WHERE set_name = :set_name AND name = :name AND digest = :digest"
+        return int(database.execute(query, row).fetchone()[0])
 
 
 def default_set_of(user: str | None) -> str:

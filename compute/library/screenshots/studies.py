@@ -12,6 +12,7 @@ from ..metadata.matching import FileMatcher
 from ..metadata.options import DecimalMark, TableOptions
 from ..metadata.parsing import Metadata, parse_metadata
 from ..store.database import connection
+from ..store.trash import replace_rows
 from .sets import Screenshot, list_screenshots
 
 MAX_LEVELS = 12
@@ -80,11 +81,11 @@ class Study:
         }
 
 
-def attach_study(set_name: str, name: str, content: bytes) -> None:
-    """Keep a table for a set, in place of its old one. One that cannot be used changes nothing."""
+def attach_study(set_name: str, name: str, content: bytes, user: str | None = None) -> None:
+    """Keep a table for a set, and move its old one to the trash. One that cannot be used changes nothing."""
     if not _join(name, content, list_screenshots(set_name), None).outcomes:
         raise InputError("It has no column of ranks, ratings or times. Check that its numbers are plain numbers.")
-    connection().execute("REPLACE INTO study_tables VALUES (?, ?, ?)", [set_name, name, content])
+    replace_rows("study", set_name, None, [{"set_name": set_name, "name": name, "content": content}], user)
 
 
 def open_study(set_name: str, decimal: DecimalMark | None = None) -> Study | None:

@@ -270,4 +270,51 @@ MIGRATIONS = (
         )
         for change, row in (("INSERT", "new"), ("UPDATE", "new"), ("DELETE", "old"))
     ),
+    """
+    CREATE TABLE metadata_tables (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        position INTEGER NOT NULL,  -- with the id, their order; a table that replaces another takes its position
+        path BLOB NOT NULL,
+        options TEXT NOT NULL,  -- JSON
+        modified_ns INTEGER,  -- NULL until the file has been read
+        problem TEXT,
+        confined INTEGER NOT NULL DEFAULT 0,  -- whether it was attached through a hosted dashboard
+        is_copy INTEGER NOT NULL DEFAULT 0,  -- whether it holds earlier values, and no longer follows its file
+        in_trash INTEGER NOT NULL DEFAULT 0,
+        reading_version INTEGER,
+        content TEXT  -- JSON: the typed table, column by column; last, so that the rest is read without it
+    );
+    INSERT INTO metadata_tables (collection, position, path, options, modified_ns, problem, reading_version, content)
+        SELECT collection, 0, path, options, modified_ns, problem, reading_version, content
+        FROM metadata_sources LEFT JOIN metadata USING (collection);
+    DROP TABLE metadata;
+    DROP TABLE metadata_sources;
+    CREATE TRIGGER metadata_insert AFTER INSERT ON metadata_tables
+        BEGIN UPDATE collections SET columns_token = random() WHERE id = new.collection; END;
+    CREATE TRIGGER metadata_update AFTER UPDATE OF position, path, is_copy, in_trash, content ON metadata_tables
+        BEGIN UPDATE collections SET columns_token = random() WHERE id = new.collection; END;
+    CREATE TRIGGER metadata_delete AFTER DELETE ON metadata_tables
+        BEGIN UPDATE collections SET columns_token = random() WHERE id = old.collection; END;
+
+    CREATE TABLE analyses (  -- what users have asked for, so that it is computed again if derived/ is lost
+        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
+        name TEXT NOT NULL,  -- of a feature, or '.audit'
+        has_results INTEGER NOT NULL,  -- whether it has ever been computed
+        PRIMARY KEY (collection, name)
+    );
+    INSERT INTO analyses SELECT DISTINCT collection, '.audit', 1 FROM audit_steps;
+    CREATE TABLE former_paths (  -- a row for each move of a file, in order
+        id INTEGER PRIMARY KEY,
+        collection INTEGER NOT NULL,
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        path BLOB NOT NULL
+    );
+    CREATE INDEX former_paths_by_collection ON former_paths (collection, path);
+    CREATE INDEX former_paths_by_image ON former_paths (image);
+    CREATE TABLE arrangements (  -- where the images of a saved feature space stood
+        token TEXT PRIMARY KEY,
+        content BLOB NOT NULL  -- an npz file, as in cache/runs
+    );
+    """,
 )

@@ -1,4 +1,4 @@
-"""The trash: whatever a user removes waits here for 30 days, and can be restored."""
+"""The trash: whatever a user removes or replaces waits here for 30 days, and can be restored."""
 
 import base64
 import json
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ...errors import InputError
+from ...wording import counted
 from .catalogue import Entry, delete_entry, get_entry, touch, unused_name
 from .database import connection, transaction
 from .deletion import delete_queued, queue_deletion
@@ -21,7 +22,32 @@ CAN_BE_UNDONE = f"For {KEPT_DAYS} days it can be restored under “Recently remo
 OF_COLLECTION = "(SELECT collection FROM images WHERE id = image) = :collection"
 """The SQL condition for a row that belongs to an image of `:collection`."""
 
-Kind = Literal["collection", "screenshots", "task", "column", "selection", "view", "feature", "predictor"]
+Kind = Literal[
+    "collection",
+    "screenshots",
+    "study",
+    "table",
+    "task",
+    "predictions",
+    "column",
+    "selection",
+    "view",
+    "feature",
+    "predictor",
+]
+KIND_NAMES: dict[Kind, str] = {
+    "collection": "Collection",
+    "screenshots": "Screenshot set",
+    "study": "Study table",
+    "table": "Metadata table",
+    "task": "Task",
+    "predictions": "Replaced predictions",
+    "column": "Kept column",
+    "selection": "Stored selection",
+    "view": "Saved view",
+    "feature": "Feature",
+    "predictor": "Predictor",
+}
 Rows = dict[str, list[dict[str, Any]]]
 """Rows of the catalogue, by the name of their table."""
 
@@ -34,6 +60,11 @@ _TABLES: dict[Kind, dict[str, tuple[str, str]]] = {
     "selection": {"named_selections": ("name", _OWN)},
     "view": {"saved_views": ("name", _OWN)},
     "predictor": {"predictors": ("name", "true")},
+}
+# The kinds whose rows are written over, and not removed: their table, its key, and what one row is called.
+_REPLACEABLE: dict[Kind, tuple[str, tuple[str, ...], str]] = {
+    "predictions": ("predictions", ("image", "task"), "kept prediction"),
+    "study": ("study_tables", ("set_name",), "study table"),
 }
 _LONGEST_NAME = 40
 
@@ -86,6 +117,24 @@ def trash_named(kind: Kind, name: str, entry: Entry, summary: str, user: str | N
             touch(entry)
 
 
+def replace_rows(kind: Kind, name: str, entry: Entry | None, rows: list[dict[str, Any]], user: str | None) -> int:
+    """Write rows over those with the same keys. The old ones that differ go to the trash, and their number is returned.
+
+    Restoring them puts them back in the same way, so that what had replaced them goes to the trash in turn.
+    """
+    table, key, noun = _REPLACEABLE[kind]
+    query = f"SELECT * FROM {table} WHERE {' AND '.join(f'{column} = :{column}' for column in key)}"
+    replaced = []
+    with transaction() as database:
+        for row in rows:
+            if (old := database.execute(query, row).fetchone()) and dict(old) != row:
+                replaced.append(dict(old))
+            _insert_row("REPLACE", table, row)
+        if replaced:
+            add_to_trash(kind, name, entry, counted(len(replaced), noun), user, rows={table: replaced})
+    return len(replaced)
+
+
 def take_rows(table: str, condition: str, parameters: Mapping[str, object]) -> list[dict[str, Any]]:
     """Delete rows, and return them for `add_to_trash`."""
     rows = connection().execute(f"SELECT * FROM {table} WHERE {condition} ORDER BY rowid", parameters).fetchall()
@@ -104,7 +153,10 @@ def add_to_trash(
     files: Sequence[Path] = (),
     description: tuple[Path, str] | None = None,
 ) -> None:
-    """Record a removal. Restoring puts `rows` back and writes the `description` file. Purging deletes `files`."""
+    """Record a removal. Restoring puts `rows` back and writes the `description` file. Purging deletes `files`.
+
+    A metadata table stays in the catalogue, where it follows files that move, and its row here holds only its id.
+    """
     content = {
         "rows": rows or {},
         "files": [_in_library(path) for path in files],
@@ -117,7 +169,7 @@ def add_to_trash(
     )
 
 
-def restore(removal: Removal) -> str:
+def restore(removal: Removal, user: str | None = None) -> str:
     """Put something back, and return its name. That is another if its own has been given to something else."""
     with transaction() as database:
         content = _content(removal)
@@ -126,6 +178,11 @@ def restore(removal: Removal) -> str:
         name = removal.name
         if removal.kind == "collection":
             name = _restore_collection(removal)
+        elif removal.kind == "table":
+            _restore_table(content["rows"]["metadata_tables"][0])
+        elif removal.kind in _REPLACEABLE:
+            entry = get_entry(removal.collection) if removal.collection else None
+            replace_rows(removal.kind, name, entry, content["rows"][_REPLACEABLE[removal.kind][0]], user)
         elif content["description"]:
             _restore_description(removal, *content["description"])
         else:
@@ -135,6 +192,15 @@ def restore(removal: Removal) -> str:
     return name
 
 
+def describe_restored(removal: Removal, name: str) -> str:
+    """Say what `restore` did, given the name that it returned."""
+    if name != removal.name:
+        return f"“{removal.name}” is restored as “{name}”, because its name was taken."
+    if removal.kind in _REPLACEABLE:
+        return f"“{name}” has its {removal.summary} back. Anything that this replaced is in the trash now."
+    return f"“{name}” is restored{', beside any other tables' if removal.kind == 'table' else ''}."
+
+
 def purge(removal: Removal) -> None:
     """Delete something in the trash for good."""
     with transaction() as database:
@@ -142,6 +208,10 @@ def purge(removal: Removal) -> None:
             return
         database.execute("DELETE FROM trash WHERE id = ?", [removal.id])
         queue_deletion(library_home() / path for path in content["files"])
+        if removal.kind == "table":  # its row stays, so that its file is not taken up again unasked
+            database.execute(
+                "UPDATE metadata_tables SET content = NULL WHERE id = :id", content["rows"]["metadata_tables"][0]
+            )
         if removal.kind == "collection" and removal.collection:
             delete_entry(get_entry(removal.collection, in_trash=True))
     delete_queued()
@@ -183,6 +253,17 @@ def _restore_collection(removal: Removal) -> str:
     return name
 
 
+def _restore_table(row: dict[str, Any]) -> None:
+    """Attach a table again, beside the others. If one of those follows the same file now, this one becomes a copy."""
+    connection().execute(
+        """UPDATE metadata_tables AS restored SET in_trash = 0, is_copy = is_copy OR EXISTS (
+               SELECT 1 FROM metadata_tables WHERE collection = restored.collection AND path = restored.path
+               AND NOT in_trash AND NOT is_copy
+           ) WHERE id = :id""",
+        row,
+    )
+
+
 def _restore_description(removal: Removal, path: str, text: str) -> None:
     if (library_home() / path).exists():
         raise InputError(f"There is another {removal.kind} “{removal.name}” now. Remove that one first.")
@@ -207,10 +288,15 @@ def _restore_rows(removal: Removal, rows: Rows) -> str:
             row[name_column] = name
             if table == "classes":
                 del row["id"]  # it only gives their order, and may have been used again
-            has_image = "EXISTS (SELECT 1 FROM images WHERE id = :image)" if "image" in row else "true"
-            values = ", ".join(f":{column}" for column in row)
-            database.execute(f"INSERT OR IGNORE INTO {table} ({', '.join(row)}) SELECT {values} WHERE {has_image}", row)
+            _insert_row("INSERT OR IGNORE", table, row)
     return name
+
+
+def _insert_row(verb: str, table: str, row: dict[str, Any]) -> None:
+    """Insert a row, unless it is about an image that has been forgotten."""
+    has_image = "EXISTS (SELECT 1 FROM images WHERE id = :image)" if "image" in row else "true"
+    values = ", ".join(f":{column}" for column in row)
+    connection().execute(f"{verb} INTO {table} ({', '.join(row)}) SELECT {values} WHERE {has_image}", row)
 
 
 def _delete_unused_screenshot_files() -> None:

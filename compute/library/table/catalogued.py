@@ -2,15 +2,16 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..ingest.scoring import WITH_SCORES
+from ..metadata.attached import load_metadata, metadata_sources
 from ..metadata.joining import MatchReport, join_metadata
-from ..metadata.store import load_metadata
 from ..store.catalogue import IS_SHOWN, Entry
 from ..store.database import connection
 from ..store.paths import readable
@@ -28,7 +29,7 @@ _KEYS = {"id": "int64", "stamp": "int64", "slot": "float64", "measures_version":
 class Catalogued:
     """A collection's own measures, scores, metadata and keywords.
 
-    The other fields are as in a `Collection`. The report can be long, so it is fetched by a call.
+    The other fields are as in a `Collection`. The tables' reports can be long, so they are fetched by a call.
     """
 
     table: Table
@@ -36,7 +37,7 @@ class Catalogued:
     stamps: np.ndarray
     slots: np.ndarray
     paths: ByteStrings
-    metadata_report: Callable[[], MatchReport] | None
+    metadata_reports: Callable[[], list[MatchReport]]
 
 
 def own_columns(entry: Entry) -> tuple[Column, ...]:
@@ -47,13 +48,19 @@ def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
     """Read a collection within the caller's transaction. Metadata gets other names than those that are `taken`."""
     stored = _stored_rows(entry)
     ids, paths = stored["id"].to_numpy(), ByteStrings.of(stored["path"])
-    table, report = _own_table(stored, own_columns(entry)), None
-    if metadata := load_metadata(entry):
-        rows, columns, report = join_metadata(metadata, table["file"].tolist(), taken=taken | set(table.columns))
-        table = table.with_columns({column: rows[name] for name, column in columns.items()})
+    table, reports, earlier = _own_table(stored, own_columns(entry)), [], set[str]()
+    taken = taken | set(table.columns)
+    for source in metadata_sources(entry):
+        if metadata := load_metadata(source):
+            suffix = "earlier" if source.is_copy else PurePath(source.name).stem
+            files = table["file"].tolist()
+            rows, columns, report = join_metadata(metadata, files, taken=taken, earlier=earlier, suffix=suffix)
+            table = table.with_columns({column: rows[name] for name, column in columns.items()})
+            reports.append(replace(report, source=source.id, table=source.name))
+            earlier |= set(columns)
     table = table.with_columns(embedded_columns(entry, ids)).with_date_parts()
     slots = stored["slot"].fillna(-1).to_numpy(np.int64)
-    return Catalogued(table, ids, stored["stamp"].to_numpy(), slots, paths, (lambda: report) if report else None)
+    return Catalogued(table, ids, stored["stamp"].to_numpy(), slots, paths, lambda: reports)
 
 
 def _stored_rows(entry: Entry) -> pd.DataFrame:

@@ -70,3 +70,6 @@ NATURALNESS = (
     Column("naturalness_paper_deviation", "Deviation (paper)"),
 )
 """The further columns of a collection that has been scored."""
+
+TAGGED = Column("tagged", "Tagged", "tags", "result", ",")
+"""The tags that users have given. A collection with none has the column too, but does not export it."""

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,14 @@ import pandas as pd
 
 from ...caches import MB, memoized
 from ...errors import InputError
+from ...wording import counted
 from ..annotations.selections import load_selection
 from ..collection import Collection
 from ..metadata.matching import fold
+from ..store.catalogue import Entry
+from ..store.former_paths import moved_file, renamed_folder
 from .columns import Column
+from .comparisons import compare_columns, named_column
 from .date_parts import CYCLES
 from .table import Table
 
@@ -24,6 +28,7 @@ HIDDEN = "@hidden"
 """In place of a column: yes for the copies that were hidden in an audit, and no for the rest, which is the default."""
 
 _CLAUSE = re.compile(r"((?:\\.|[^\\=<>!~])+)(<=|>=|![=~]|==?|[<>~])(.*)", re.DOTALL)
+_NAMED_AT_MOST = 3
 _COMPARISONS = {"<": (operator.lt, 0), ">=": (operator.ge, 0), "<=": (operator.le, 1), ">": (operator.gt, 1)}
 
 
@@ -45,12 +50,26 @@ class Clause:
         if self.column == HIDDEN:
             wanted = _hidden_states(self)
             return "Hidden copies too" if len(wanted) > 1 else f"{'Only' if any(wanted) else 'No'} hidden copies"
-        column = table.column(self.column)
-        values = (value if column.kind not in ("number", "date") else _range_in_words(value) for value in self.values)
+        try:
+            column, other = table.column(self.column), _judge(table, self, None).compared
+        except InputError:  # its chip must still show, so that it can be removed
+            return str(self)
+        values = [value if column.kind not in ("number", "date") else _range_in_words(value) for value in self.values]
+        values = [f"the column {other.label}"] if other else values
         test = {"=": ":", "!=": " is not", "~": " contains", "!~": " lacks", "<=": " ≤", ">=": " ≥"}.get(
             self.test, f" {self.test}"
         )
+        test = " equals" if other and self.test == "=" else test
         return f"{column.label}{test} {' or '.join(value or 'missing' for value in values)}"
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    """The rows that pass a clause, what the user should know of it, and the column that it compares with, if any."""
+
+    passing: np.ndarray
+    warnings: tuple[str, ...] = ()
+    compared: Column | None = None
 
 
 def parse_filter(text: str) -> list[Clause]:
@@ -68,22 +87,23 @@ def write_filter(clauses: list[Clause]) -> str:
     return ";".join(map(str, clauses))
 
 
-def passing_rows(table: Table, clauses: list[Clause]) -> np.ndarray:
-    """Say of each row whether it meets every clause."""
+def passing_rows(table: Table, clauses: list[Clause], entry: Entry | None = None) -> np.ndarray:
+    """Say of each row whether it meets every clause. Given its `entry`, files and folders keep their former names."""
     passing = np.ones(len(table), bool)
     for clause in clauses:
-        column = table.column(clause.column)
-        if column.kind in ("number", "date"):
-            meets = _numbers_meet(table[column.name], column, clause)
-        else:
-            meets = _text_column_meets(table, column, clause)
-        passing &= meets != clause.test.startswith("!")
+        passing &= _judge(table, clause, entry).passing
     return passing
+
+
+def filter_warnings(collection: Collection, clauses: list[Clause]) -> list[str]:
+    """Say where a filter may not mean what its author meant, as when a value occurs nowhere in its column."""
+    outcomes = (_judge(collection.table, clause, collection.entry) for clause in _on_columns(clauses))
+    return [warning for outcome in outcomes for warning in outcome.warnings]
 
 
 def passing_images(collection: Collection, clauses: list[Clause]) -> np.ndarray:
     """Say of each image whether it meets every clause, those on selections and on hidden copies included."""
-    passing = passing_rows(collection.table, [clause for clause in clauses if clause.column not in (SELECTION, HIDDEN)])
+    passing = passing_rows(collection.table, _on_columns(clauses), collection.entry)
     for clause in (clause for clause in clauses if clause.column == HIDDEN):
         passing &= np.isin(collection.hidden, _hidden_states(clause))
     for clause in (clause for clause in clauses if clause.column == SELECTION):
@@ -127,6 +147,69 @@ def each_value(table: Table, column: Column) -> tuple[np.ndarray, np.ndarray, pd
     own = counts[codes[rows]]
     places = np.repeat((np.cumsum(counts) - counts)[codes[rows]] - (np.cumsum(own) - own), own) + np.arange(own.sum())
     return np.repeat(rows, own), numbers[places], pd.Series(names)
+
+
+def _on_columns(clauses: list[Clause]) -> list[Clause]:
+    return [clause for clause in clauses if clause.column not in (SELECTION, HIDDEN)]
+
+
+@memoized(32 * MB)
+def _judge(table: Table, clause: Clause, entry: Entry | None) -> _Outcome:
+    """Apply a clause. A value that occurs in the column is always meant literally, even if it names a column too."""
+    column, is_inverse = table.column(clause.column), clause.test.startswith("!")
+    other = named_column(table, column, clause.values[0]) if len(clause.values) == 1 else None
+    if column.kind in ("number", "date") or clause.test in _COMPARISONS:
+        if other and not (column.kind in ("number", "date") and _is_literal(clause.values[0], column)):
+            return _comparison(table, column, clause, other)
+        if column.kind in ("number", "date"):
+            return _Outcome(_numbers_meet(table[column.name], column, clause) != is_inverse)
+    meets = _text_column_meets(table, column, clause)
+    absent, warnings = _absent_values(table, column, clause, meets), []
+    if other and absent:
+        return _comparison(table, column, clause, other)
+    if other:
+        explicit = replace(clause, values=(f"[{other.name}]",))
+        warnings.append(
+            f"The filter “{clause}” looks for that word, which occurs in “{column.label}”. "
+            f"To compare with the column of that name, write {explicit}."
+        )
+    find = {"file": moved_file, "folder": renamed_folder}.get(column.name) if clause.test.endswith("=") else None
+    renamed = {old: new for old in absent if entry and find and (new := find(entry, old)) is not None}
+    if renamed:
+        meets = meets | _text_column_meets(table, column, replace(clause, values=tuple(renamed.values())))
+        old, new = next(iter(renamed.items()))
+        warnings.append(f"The {column.name} “{old}” is now “{new}”, and the filter follows it.")
+    if absent := [f"“{value}”" for value in absent if value not in renamed]:
+        names = " or ".join(absent[:_NAMED_AT_MOST]) + (" or some other values" if absent[_NAMED_AT_MOST:] else "")
+        effect = ", so this filter hides nothing" if is_inverse and not meets.any() else ""
+        warnings.append(f"No image has {names} in “{column.label}”{effect}.")
+    return _Outcome(meets != is_inverse, tuple(warnings))
+
+
+def _comparison(table: Table, column: Column, clause: Clause, other: Column) -> _Outcome:
+    passing, warnings = compare_columns(table, column, clause.test, other), []
+    lacking = np.count_nonzero((table.factorized(column.name)[0] < 0) | (table.factorized(other.name)[0] < 0))
+    if lacking:
+        images = counted(int(lacking), "image")
+        warnings.append(f"Comparing “{column.label}” with “{other.label}” leaves out {images} with no value in one.")
+    return _Outcome(passing, tuple(warnings), other)
+
+
+def _is_literal(text: str, column: Column) -> bool:
+    """Say whether a text is a value of a column of numbers or dates, such as "2020" or "May"."""
+    try:
+        return bool(_ends(text, column))
+    except InputError:
+        return False
+
+
+def _absent_values(table: Table, column: Column, clause: Clause, meets: np.ndarray) -> list[str]:
+    """Return the values of a clause that no row has. `meets` are the rows that have any of them."""
+    values = [value for value in dict.fromkeys(clause.values) if value]
+    if not meets.any() or len(clause.values) == 1 or clause.test.endswith("~"):
+        return [] if meets.any() else values
+    present = set(map(fold, each_value(table.take(np.flatnonzero(meets)), column)[2]))
+    return [value for value in values if fold(value) not in present]
 
 
 def _members(clause: Clause) -> np.ndarray:

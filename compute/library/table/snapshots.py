@@ -30,7 +30,7 @@ from .columns import Column
 from .table import Table
 from .values import ByteStrings, Numbers, Texts, Values
 
-COLUMNS_VERSION = 1
+COLUMNS_VERSION = 2
 _KINDS = {"F64": np.float64, "I64": np.int64, "I32": np.int32, "U8": np.uint8}
 _PARALLEL = ("ids", "stamps", "slots")
 
@@ -66,8 +66,7 @@ def _write(path: Path, catalogued: Catalogued) -> None:
             arrays[f"{number}"] = values.array.view(np.int64) if column.kind == "date" else values.array
         kind = "text" if isinstance(values, Texts) else values.array.dtype.name
         described.append([asdict(column), kind, values.distinct_count])
-    if catalogued.metadata_report:
-        arrays["report"] = np.frombuffer(json.dumps(catalogued.metadata_report(), default=vars).encode(), np.uint8)
+    arrays["reports"] = np.frombuffer(json.dumps(catalogued.metadata_reports(), default=vars).encode(), np.uint8)
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(path) as file:
         file.write(save({n: np.ascontiguousarray(a) for n, a in arrays.items()}, {"columns": json.dumps(described)}))
@@ -91,9 +90,9 @@ def _mapped(path: Path) -> Catalogued | None:
             column["name"]: _values(arrays, f"{number}", kind, distinct, count)
             for number, (column, kind, distinct) in enumerate(described)
         }
-        report = partial(_parsed_report, arrays["report"]) if "report" in arrays else None
+        reports = partial(_parsed_reports, arrays["reports"])
         ids, stamps, slots = (arrays[name] for name in _PARALLEL)
-        return Catalogued(Table(columns, values, count), ids, stamps, slots, _strings(arrays, "paths"), report)
+        return Catalogued(Table(columns, values, count), ids, stamps, slots, _strings(arrays, "paths"), reports)
     except (OSError, ValueError, KeyError):
         return None
 
@@ -122,5 +121,5 @@ def _strings(arrays: dict[str, np.ndarray], name: str) -> ByteStrings:
     return ByteStrings.from_edges(arrays[f"{name}.content"], arrays[f"{name}.edges"])
 
 
-def _parsed_report(content: np.ndarray) -> MatchReport:
-    return TypeAdapter(MatchReport).validate_python(json.loads(content.tobytes()))
+def _parsed_reports(content: np.ndarray) -> list[MatchReport]:
+    return TypeAdapter(list[MatchReport]).validate_python(json.loads(content.tobytes()))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from .columns import Column
+from .columns import TAGGED, Column
 from .date_parts import date_parts
 from .values import ALL, Rows, Texts, Values, values_of
 
@@ -81,7 +81,8 @@ class Table:
 
     def exported(self) -> pd.DataFrame:
         """Return the columns of the `table` command."""
-        return self.frame(name for name, column in self.columns.items() if column.origin != "derived")
+        left_out = TAGGED if TAGGED.name in self and not self.values[TAGGED.name].distinct_count else None
+        return self.frame(name for name, c in self.columns.items() if c.origin != "derived" and c != left_out)
 
     def distinct_count(self, name: str) -> int:
         if self.picked is None:

@@ -15,6 +15,7 @@ from ...settings import settings
 from ..collection import Collection, open_collection
 from ..jobs.progress import Progress, in_batches
 from ..jobs.scheduling import list_jobs, start_job
+from ..store.analyses import record_analyses, recorded_analyses
 from ..store.catalogue import Entry, touch
 from ..store.database import connection
 from ..store.earlier_network import uses_earlier_network
@@ -30,11 +31,9 @@ _GPU_BATCH, _GPU_WORKERS = 32, 4  # each worker holds a copy of the model on the
 
 def request_features(entry: Entry, features: Sequence[Feature], *, insist: bool = False) -> None:
     """Have the collection's job compute features. A job that was cancelled or failed restarts only on `insist`."""
-    files = [feature.vector_file(entry) for feature in features if isinstance(feature, ComputedFeature)]
+    is_new = record_analyses(entry, (feature.name for feature in features if isinstance(feature, ComputedFeature)))
     job = list_jobs().get(entry.id)
-    if insist or not all(file.path.exists() for file in files) or job is None or job.state == "done":
-        for file in files:
-            file.create()
+    if insist or is_new or job is None or job.state == "done":
         start_job(entry)
 
 
@@ -42,9 +41,14 @@ def compute_wanted_features(entry: Entry, progress: Progress) -> None:
     """Compute all the features that have been requested, also meanwhile. The caller holds the job lock."""
     done: list[Feature] = []
     missing = None
-    while wanted := [
-        f for f in computed_features(entry).values() if f not in done and f.vector_file(entry).path.exists()
-    ]:
+
+    def lacking() -> list[ComputedFeature]:
+        recorded = recorded_analyses(entry)
+        return [
+            feature for name, feature in computed_features(entry).items() if name in recorded and feature not in done
+        ]
+
+    while wanted := lacking():
         try:
             compute_features(entry, wanted, progress)
         except MissingModelError as error:
@@ -61,8 +65,11 @@ def compute_features(entry: Entry, features: Sequence[Feature], progress: Progre
     """
     collection, known, missing = open_collection(entry.id), _known_stamps(entry), None
     for together in _passes(entry, features):
+        names = [feature.name for feature in together]
+        record_analyses(entry, names)
         try:
             _complete(collection, together, known, progress)
+            record_analyses(entry, names, has_results=True)
         except MissingModelError as error:
             missing = missing or error
         finally:

@@ -76,7 +76,7 @@ class ComputedFeature(Feature):
         return "Computing features"
 
     def vector_file(self, entry: Entry) -> VectorFile:
-        """Return the file of what its job has given so far. That it exists says that the feature is wanted."""
+        """Return the file of what its job has given so far."""
         return VectorFile(vectors_path(entry, self.name, self.version), self.dimensions)
 
     def look_up(self, collection: Collection) -> tuple[np.ndarray, np.ndarray]:

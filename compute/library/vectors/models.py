@@ -1,14 +1,17 @@
 """The library's models, ready to run. Each is made from its maker's files when it is first needed, and then cached."""
 
 import hashlib
+import json
 import re
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from ...features import language_image
+from ...features.downloads import forget_silence
 from ...features.hub_models import DINOV2, MINILM, RESNET, HubModel, MissingModelError, copy_model, fetch_file
 from ...features.networks import dinov2, resnet
 from ...features.networks.network import DINOV2_SMALL, EFFICIENTNET_LITE0, Network
@@ -18,6 +21,7 @@ from ...reviews.description import NETWORK_SIDE
 from ...settings import settings
 from ..jobs.progress import Progress
 from ..store.catalogue import list_entries, touch
+from ..store.digests import bytes_digest, file_digest
 from ..store.earlier_network import drop_earlier_network, earlier_graph, uses_earlier_network
 from ..store.home import atomic_write, library_folder, library_home
 
@@ -36,6 +40,7 @@ def active_network() -> Network:
 
 def switch_network(progress: Progress) -> None:
     """Move the library to today's network, as SWITCH_EFFECTS says. If that cannot be had, nothing changes."""
+    forget_silence()
     _graph(DINOV2, DINOV2_SMALL.version, dinov2.build_graph, progress)
     drop_earlier_network()
     for entry in list_entries() + list_entries(searches=True):
@@ -146,13 +151,53 @@ def _graph(
 def _cached(
     name: str, model: HubModel, source: str, convert: Callable[[Path], bytes], progress: Progress | None
 ) -> Path:
-    """Return a file in the library's cache, where a cluster's workers see it too."""
+    """Return a file in the library's cache, where a cluster's workers see it too. A damaged one is made again."""
     path = library_folder("cache", "models") / name
-    if not path.exists():
-        original = fetch_file(model, source, progress)
-        if progress:
-            progress(f"Preparing {model.repository}", 0, 0)
-        content = convert(original)
-        with atomic_write(path) as file:
-            file.write(content)
+    if _is_whole(path):
+        return path
+    original = fetch_file(model, source, progress)
+    if progress:
+        progress(f"Preparing {model.repository}", 0, 0)
+    content = convert(original)
+    with atomic_write(path) as file:
+        file.write(content)
+    _record_checksum(path, bytes_digest(content))
     return path
+
+
+def _is_whole(path: Path) -> bool:
+    """Check a cached model against the checksum beside it. One that has none yet is parsed, and then gets one."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return False
+    digest = _digest_of(path, status.st_size, status.st_mtime_ns)
+    with suppress(FileNotFoundError):
+        if recorded := _checksum_path(path).read_bytes():
+            return recorded == digest
+    if digest is None or not _can_be_parsed(path):
+        return False
+    _record_checksum(path, digest)
+    return True
+
+
+_digest_of = lru_cache(maxsize=16)(file_digest)
+
+
+def _can_be_parsed(path: Path) -> bool:
+    import onnx
+
+    try:
+        # The operator sets come after the graph, so a file that was cut off between two fields lacks them.
+        return bool(json.loads(path.read_bytes()) if path.suffix == ".json" else onnx.load(path).opset_import)
+    except Exception:  # the parsers' errors share no base class
+        return False
+
+
+def _record_checksum(path: Path, digest: bytes) -> None:
+    with suppress(OSError), atomic_write(_checksum_path(path)) as file:  # on a full disk, it is parsed next time
+        file.write(digest)
+
+
+def _checksum_path(path: Path) -> Path:
+    return path.with_name(f"{path.name}.checksum")

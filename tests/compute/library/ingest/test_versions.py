@@ -17,8 +17,9 @@ from compute.library.collection import open_collection
 from compute.library.ingest.adding import add_table
 from compute.library.ingest.reconciling import is_outdated
 from compute.library.jobs import progress
+from compute.library.metadata.attached import metadata_sources
 from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import keep_uploaded_table, metadata_source
+from compute.library.metadata.store import keep_uploaded_table
 from compute.library.screenshots import sets
 from compute.library.store.catalogue import enable_scores, get_entry
 from compute.library.store.database import connection
@@ -104,5 +105,5 @@ def test_a_refused_table_does_not_replace_the_good_one_of_its_name(scored, index
     with pytest.raises(InputError, match="cannot be used"):
         add_table(entry, str(keep_uploaded_table(entry, "list.csv", b"nothing,here\n7,8")), TableOptions())
     index()
-    assert (metadata_source(entry).path.read_bytes(), metadata_source(entry).problem) == (good, None)
+    assert [(source.path.read_bytes(), source.problem) for source in metadata_sources(entry)] == [(good, None)]
     assert open_collection("test").table["year"][0] == 1900

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from compute.errors import InputError
+from compute.library.metadata.attached import metadata_sources
 from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import attach_metadata, metadata_source
+from compute.library.metadata.store import attach_metadata
 from compute.library.table.spreadsheet import to_csv
 from tests.compute.library.metadata.tables import FILES, column, read
 
@@ -188,7 +189,7 @@ def test_metadata_follows_its_file_and_outlives_it(paint, folder, collection):
         table.write_text(content)
         os.utime(table, (second, second))
         assert collection().table["n"].tolist() == [3, 4]
-        assert bool(metadata_source(entry).problem) == problem
+        assert bool(metadata_sources(entry)[0].problem) == problem
 
 
 def test_exported_text_is_not_a_formula():

@@ -66,8 +66,8 @@ def test_indexing_leaves_a_file_from_which_the_catalogue_is_not_read_even_after_
     mapped = loaded_anew(collection)
     assert mapped.table["tagged"].fillna("").tolist() == ["", "seen", ""]
     pd.testing.assert_frame_equal(mapped.table.frame(direct.table.columns), direct.table.frame())
-    assert list(mapped.paths) == list(direct.paths) and mapped.metadata_report == direct.metadata_report()
-    assert len(mapped.metadata_report.unmatched_rows) == 1
+    assert list(mapped.paths) == list(direct.paths) and mapped.metadata_reports == direct.metadata_reports()
+    assert len(mapped.metadata_reports[0].unmatched_rows) == 1
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_indexing_leaves_a_file_from_which_the_catalogue_is_not_read_even_after_
     [
         "UPDATE images SET brightness = 0.125",
         "DELETE FROM images WHERE id = (SELECT min(id) FROM images WHERE width)",
-        "DELETE FROM metadata",
+        "DELETE FROM metadata_tables",
         """INSERT INTO sidecars SELECT id, collection, 'x', 0, 0, '{"rating": 3}' FROM images""",
         "INSERT INTO image_scores (image, naturalness_slope, scored_stamp) SELECT id, -2, stamp FROM images",
     ],

@@ -1,0 +1,42 @@
+"""What the library needs to know about the disk that it is on."""
+
+import errno
+import os
+import sqlite3
+from functools import cache
+from pathlib import Path
+
+_NETWORK_TYPES = (
+    *("nfs", "cifs", "smb", "afp", "afs", "webdav", "davfs", "sshfs", "9p", "rclone", "vboxsf"),
+    *("lustre", "gpfs", "beegfs", "ceph", "glusterfs", "panfs", "wekafs"),
+)
+_FULL_CODES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMSIZE, sqlite3.SQLITE_IOERR_WRITE)
+
+
+@cache
+def network_file_system(folder: Path) -> str | None:
+    """Return the type of the network file system that a folder is on, such as "nfs4", or None for a local disk."""
+    import psutil
+
+    real = Path(os.path.realpath(folder))
+    if real.drive.startswith("\\\\"):
+        return "smb"
+    mounts = [mount for mount in psutil.disk_partitions(all=True) if real.is_relative_to(mount.mountpoint)]
+    # The deepest mount counts, and of two in one place the later, as an automounter's real one is.
+    mount = max(reversed(mounts), key=lambda mount: len(mount.mountpoint), default=None)
+    if mount and (mount.fstype.lower().removeprefix("fuse.").startswith(_NETWORK_TYPES) or _is_remote(mount.opts)):
+        return mount.fstype or "network"
+    return None
+
+
+def _is_remote(options: str) -> bool:
+    """Recognise a network drive on Windows, whose type is that of the server's disk."""
+    return "remote" in options.split(",")
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Say whether an error, or the one that caused it, is that of a full disk or an exhausted quota."""
+    if error is None:
+        return False
+    is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+    return is_full or getattr(error, "sqlite_errorcode", None) in _FULL_CODES or is_disk_full(error.__cause__)
