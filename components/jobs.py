@@ -27,7 +27,8 @@ _WAKE = "library-wake"
 def indicator() -> Component:
     """Build the header's note on running jobs, and the stores that the poll writes to."""
     state = library_state()
-    parts = [dbc.Spinner(size="sm"), html.Span(id="jobs-words"), html.Small(id="jobs-percent")]
+    name = html.Span("Running jobs:", className="visually-hidden")  # a narrow header leaves the words out
+    parts = [dbc.Spinner(size="sm"), name, html.Span(id="jobs-words"), html.Small(id="jobs-percent")]
     return html.Div(
         [
             html.Div(page_link(parts, href=address("/collections")), id="jobs", hidden=True),

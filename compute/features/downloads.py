@@ -91,6 +91,8 @@ class _Transfer:
         hub, transfer = hub_client(), self
 
         class Counter(tqdm):
+            monitor_interval = 0  # or each class would start a thread
+
             def __init__(self, *, total: int | None = None, initial: int = 0, **_: object) -> None:
                 super().__init__(total=total, initial=initial, file=io.StringIO())
                 transfer.received, transfer.total = initial, total or 0

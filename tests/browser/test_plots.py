@@ -5,9 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from compute.library.store.analyses import record_analyses
 from compute.library.store.catalogue import get_entry
 from compute.library.store.database import connection
-from compute.library.vectors.registry import get_feature
 
 QUARTERS = np.array([[(230, 30, 30), (30, 210, 30)], [(30, 30, 230), (220, 220, 30)]])
 
@@ -63,7 +63,7 @@ def test_a_slice_is_outlined_in_its_image_and_the_curve_sets_the_parts(page, lay
 
 def test_an_entourage_shows_colours_while_content_is_read(page, layout, screen, colour_at):
     entry = get_entry("test")
-    get_feature(entry, "embedding").vector_file(entry).create()
+    record_analyses(entry, ["embedding"])
     connection().execute("INSERT INTO jobs (collection, state, updated) VALUES (?, 'cancelled', 0)", [entry.id])
     page.goto("/entourage?collection=test&groups=2")
     expect(page.locator("#canvas-status")).to_contain_text("2 groups by colours")

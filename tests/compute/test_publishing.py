@@ -1,7 +1,9 @@
 import io
 import json
 import shutil
+import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -150,3 +152,37 @@ def test_an_order_gives_a_zip_and_a_cancelled_one_nothing(images, monkeypatch, h
     assert "index.html" in zipfile.ZipFile(orders.finished_zip(kept)).namelist()
     with pytest.raises(InputError):
         orders.finished_zip("../library")
+
+
+def numbered_site(number, before_the_last_file=lambda: None):
+    yield "index.html", f"site {number}".encode()
+    yield f"imagescape-site/{number}-a.js", b""
+    before_the_last_file()
+    yield f"imagescape-site/{number}-b.js", b""
+
+
+def assert_is_site(out, number):
+    files = sorted(path.name for path in out.rglob("*") if path.is_file())
+    assert files == [f"{number}-a.js", f"{number}-b.js", "index.html", "made-by-imagescape.txt"]
+    assert (out / "index.html").read_text() == f"site {number}"
+
+
+def test_two_publishes_into_one_folder_take_turns(tmp_path):
+    out, is_waiting, others = tmp_path / "site", threading.Event(), []
+
+    def start_another():
+        others.append(pool.submit(write_folder, numbered_site(2), out, lambda *_: is_waiting.set()))
+        assert is_waiting.wait(60)
+
+    with ThreadPoolExecutor() as pool:
+        write_folder(numbered_site(1, start_another), out)
+        others[0].result()
+    assert_is_site(out, 2)
+
+
+def test_a_site_that_was_cut_off_while_it_was_being_replaced_can_be_replaced(tmp_path):
+    write_folder(numbered_site(1), out := tmp_path / "site")
+    (out / ".imagescape-site-unfinished-0").mkdir()
+    (out / "imagescape-site").rename(out / ".imagescape-site-unfinished-0/earlier")
+    write_folder(numbered_site(2), out)
+    assert_is_site(out, 2)

@@ -25,6 +25,7 @@ from compute.library.annotations.marks import load_marks
 from compute.library.annotations.saved_views import saved_views
 from compute.library.collection import open_collection
 from compute.library.ingest.indexing import index_collection
+from compute.library.lacking import lacking_columns
 from compute.library.screenshots.sets import list_screenshots
 from compute.library.screenshots.studies import open_study
 from compute.library.vectors.extraction import compute_features
@@ -189,6 +190,13 @@ def test_its_commands_give_what_they_gave(release, run):
     run("table", "photos", "--out", "now.csv")
     then = pd.read_csv(release / "table.csv")
     pd.testing.assert_frame_equal(pd.read_csv(release / "now.csv")[then.columns], then)
+
+
+def test_what_format_5_had_computed_is_known_after_its_derived_files_are_lost(tmp_path, home):
+    unpack(Path(__file__).parent / "format-5.tar.xz", tmp_path, home, "metadata.csv")
+    assert lacking_columns(open_collection("photos")) == []
+    shutil.rmtree(home / "derived")
+    assert lacking_columns(open_collection("photos")) == ["review", "concept", "audit"]
 
 
 def test_its_flags_are_still_there(release, capsys, monkeypatch):

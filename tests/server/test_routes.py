@@ -87,3 +87,43 @@ def test_exports_of_the_board_keep_names_as_text(client, paint, power_law_noise)
     assert report.count("data:image/jpeg") == 2
     table = pd.read_csv(io.BytesIO(client.get("/board/scores.csv", query_string={"set": '="a "'}).data))
     assert table["set"][0] == '\'="a "' and table["file"][1] == "./=1+1" and table["standard_distance"][0] < 0.1
+
+
+def test_next_follows_the_order_of_the_layout(client, paint, index):
+    def walk(**options):
+        query, names = VIEW | options | {"step": 1}, []
+        while found := client.get("/canvas/pick", query_string=query).json:
+            names, query["glyph"] = [*names, found["lines"][0]], found["glyph"]
+        return names
+
+    assert walk() == ["=a.png", "b.png"] and walk(descending="true") == ["b.png", "=a.png"]
+    paint("c.png", (0, 250, 0)), index()
+    assert walk(view="scatter", x="hue", y="brightness") == ["=a.png", "c.png", "b.png"]
+
+
+def test_an_anchor_is_the_image_at_the_centre_and_is_found_where_it_has_gone(client, paint, index):
+    spot = client.get("/canvas/anchor", query_string=VIEW | WINDOW | {"top": -0.5}).json["anchor"]
+    paint("0.png"), index()
+    moved = client.get("/canvas/anchor", query_string=VIEW | WINDOW | {"image": spot["image"]}).json["anchor"]
+    assert (spot["y"], moved["y"], moved["image"]) == (-1, -2, spot["image"])
+
+
+def test_the_poll_says_when_a_plot_is_out_of_date(client, paint, collection):
+    entry = collection().entry
+    shown = {"collection": entry.id, "revision": entry.revision, "images": 2}
+    assert client.get("/library/state", query_string=shown).json["redraw"] is None
+    paint("0.png"), collection()
+    assert client.get("/library/state", query_string=shown).json["redraw"]
+
+
+def test_an_uploaded_name_of_any_length_is_shortened(client, paint, power_law_noise):
+    name, picture = "é" * 300, paint("c.png", power_law_noise(2, 64, 64)).read_bytes()
+    token = client.post("/uploads/collections").json
+    np.savez(vectors := io.BytesIO(), files=["b.png"], values=[[1.0]])
+    answers = [
+        client.put(f"/uploads/collections/{token}", query_string={"name": f"{name}/{name}.png"}, data=b"x"),
+        client.post(f"/uploads/tables?collection=test&name={name}.csv", data="file,n\nb.png,1"),
+        client.post(f"/uploads/features?collection=test&scaling=unit&name={name}.npz", data=vectors.getvalue()),
+        client.post(f"/uploads/screenshots?set=long&name={name}.png", data=picture),
+    ]
+    assert [answer.text for answer in answers if answer.status_code != 200] == []

@@ -131,8 +131,8 @@ def each_tag(values: pd.Series, column: Column) -> pd.Series:
     """Return the values that are there, with a row repeated for each of its tags."""
     if column.kind != "tags":
         return values.dropna()
-    tags = values.str.split(column.separator, regex=False).explode().str.strip()
-    return tags[tags.notna() & (tags != "")].reset_index().drop_duplicates().set_index("index")[values.name]
+    tags = values.str.split(column.separator, regex=False).explode().dropna().astype("str").str.strip()
+    return tags[tags != ""].reset_index().drop_duplicates().set_index("index")[values.name]
 
 
 def each_value(table: Table, column: Column) -> tuple[np.ndarray, np.ndarray, pd.Series]:

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from huggingface_hub import constants
 
+from compute.features import downloads
 from compute.features.hub_models import HubModel, MissingModelError, copy_model, fetch_file, local_file
 from compute.library.jobs.progress import CancelledError
+from compute.library.vectors.models import review_model
 
 WEIGHTS = np.random.default_rng(0).bytes(25_000_000)
 DIGEST = hashlib.sha256(WEIGHTS).hexdigest()
@@ -19,6 +21,11 @@ MODEL = HubModel("lab/tiny", "a" * 40, (("weights.bin", DIGEST),), 25, "MIT", "T
 class Hub(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.server.asked.append((self.path, self.headers["User-Agent"]))
+        self.server.tokens.append(self.headers["Authorization"])
+        self.server.is_answering.wait()
+        if self.headers["Authorization"] != self.server.expected_token:
+            self.send_error(401)
+            return len(WEIGHTS)
         start = int(self.headers.get("Range", "bytes=0-")[6:].partition("-")[0])
         self.send_response(206 if start else 200)
         for name, value in {"ETag": DIGEST, "X-Repo-Commit": "a" * 40, "Content-Length": len(WEIGHTS) - start}.items():
@@ -28,7 +35,8 @@ class Hub(BaseHTTPRequestHandler):
 
     def do_GET(self):
         start, stop = self.do_HEAD(), self.server.cuts.pop() if self.server.cuts else None
-        self.wfile.write(self.server.content[start:stop])
+        body = self.server.content[start:stop]
+        self.wfile.write(body[:2_000_000]), self.server.is_sending.wait(), self.wfile.write(body[2_000_000:])
 
     def log_message(self, *_):
         pass
@@ -38,6 +46,9 @@ class Hub(BaseHTTPRequestHandler):
 def hub(home, monkeypatch, tmp_path):
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
         server.asked, server.cuts, server.content = [], [], WEIGHTS
+        server.tokens, server.expected_token = [], None
+        server.is_answering, server.is_sending = threading.Event(), threading.Event()
+        server.is_answering.set(), server.is_sending.set()
         server.handle_error = lambda *_: None  # a cancelled download hangs up
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         address = f"http://127.0.0.1:{server.server_port}"
@@ -49,7 +60,7 @@ def hub(home, monkeypatch, tmp_path):
         monkeypatch.setattr(constants, "HF_HUB_OFFLINE", False)
         monkeypatch.delenv("IMAGESCAPE_MODELS")
         yield server
-        server.shutdown()
+        server.is_answering.set(), server.is_sending.set(), server.shutdown()
 
 
 def fetch(progress=lambda *_: None):
@@ -72,10 +83,11 @@ def test_a_download_survives_a_cancel_and_a_broken_connection(hub):
         if done:
             raise CancelledError
 
+    hub.is_sending.clear()
     with pytest.raises(CancelledError):
         fetch(cancel)
     assert local_file(MODEL, "weights.bin") is None
-    hub.cuts.append(22_000_000)
+    hub.cuts.append(22_000_000), hub.is_sending.set()
     assert fetch() == WEIGHTS and not hub.cuts
 
 
@@ -85,6 +97,35 @@ def test_other_bytes_are_refused_and_fetched_again(hub):
         fetch()
     hub.content = WEIGHTS
     assert fetch() == WEIGHTS
+
+
+@pytest.mark.parametrize("is_private", [False, True])
+def test_the_users_token_is_sent_only_after_a_refusal(hub, monkeypatch, is_private):
+    monkeypatch.setenv("HF_TOKEN", "hf_mine")
+    hub.expected_token = "Bearer hf_mine" if is_private else None
+    assert fetch() == WEIGHTS and hub.tokens[0] is None and set(hub.tokens) == {None, hub.expected_token}
+
+
+def test_a_silent_hub_is_given_up_on_and_left_alone_for_a_while(hub, monkeypatch):
+    assert downloads.SECONDS_TO_ANSWER < 15
+    with monkeypatch.context() as impatient:
+        impatient.setattr(downloads, "SECONDS_TO_ANSWER", 0.5)
+        hub.is_answering.clear()
+        with pytest.raises(MissingModelError, match=r"\(the hub does not answer\)"):
+            fetch()
+    with pytest.raises(MissingModelError, match="is asked again only after 10 minutes"):
+        fetch()
+    hub.is_answering.set(), downloads.forget_silence()
+    assert fetch() == WEIGHTS
+
+
+@pytest.mark.parametrize("has_checksum", [True, False])
+def test_a_truncated_model_in_the_cache_is_built_again(models, has_checksum):
+    whole = (graph := review_model().path).read_bytes()
+    graph.unlink(), graph.write_bytes(whole[: len(whole) // 2])  # it was a link to the file that all tests share
+    if not has_checksum:
+        graph.with_suffix(".onnx.checksum").unlink()
+    assert hashlib.sha256(review_model().path.read_bytes()).digest() == hashlib.sha256(whole).digest()
 
 
 def test_offline_or_with_a_folder_the_hub_is_not_asked(hub, monkeypatch, tmp_path):

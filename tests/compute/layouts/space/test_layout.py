@@ -1,13 +1,15 @@
+import shutil
+
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from compute.errors import InputError
-from compute.layouts.plots import make_plot
+from compute.layouts.plots import make_plot, shown_images
 from compute.layouts.space.layout import ForceLayout, Gesture
 from compute.layouts.space.retrieval import retrieval
-from compute.layouts.space.runs import new_run
+from compute.layouts.space.runs import keep_run, new_run
 from compute.layouts.space.view import SpaceView
 from compute.library.collection import open_collection
 from compute.library.metadata.options import TableOptions
@@ -122,3 +124,18 @@ def test_on_the_scenes_springs_keep_classes_together_better_than_pca_and_mds(rea
         return (classes[KDTree(places).query(places, 11)[1][:, 1:]] == classes[:, None]).mean()
 
     assert precision("springs") > max(precision("pca"), precision("mds")) + 0.1
+
+
+@pytest.mark.parametrize("projection", ["springs", "pca"])
+def test_a_kept_arrangement_opens_at_rest_with_its_pins_without_the_cache(vectors, home, folder, index, projection):
+    run, options = new_run(), {"weights": "left,right", "layout": projection}
+    layout = layout_of(**options)
+    pinned, target = int(layout.collection.ids[0]), tuple(2 * layout.step(run, Gesture(600)).places[0])
+    before = layout.step(run, Gesture(600, pinned, target))
+    options["arrangement"] = keep_run(run)
+    shutil.rmtree(home / "cache"), (folder / "0").rename(folder / "9"), index()
+    reopened = ForceLayout(shown_images(view_of(**options)), view_of(**options))
+    after = reopened.step(new_run(), Gesture(50))
+    assert after.places == pytest.approx(before.places) and reopened.collection.ids[after.pinned].tolist() == [pinned]
+    assert reopened.settled().centres == pytest.approx(before.places), "exports show it too"
+    assert "not in this library" in make_plot(view_of(**options | {"arrangement": "0" * 24})).placement.remarks.notes[0]

@@ -13,6 +13,7 @@ from compute.library.annotations.selections import store_selection
 from compute.library.collection import open_collection
 from compute.library.ingest.indexing import index_collection
 from compute.library.store.catalogue import create_entry, get_entry
+from compute.library.store.trash import list_trash, restore
 from compute.library.vectors.extraction import compute_features
 from compute.library.vectors.registry import descriptors
 from compute.paint.viewport import Viewport
@@ -140,3 +141,27 @@ def test_the_default_separates_real_objects_and_finds_the_cars(real_library):
     cars = files.str.startswith("car_side")
     mark("objects", in_=files[cars].sample(10, random_state=0), out=files[~cars].sample(10, random_state=0))
     assert confusion(AnchoredMap(open_collection("objects"), AnchoredView(collection="objects")), "folder")[1] >= 0.95
+
+
+def test_keeping_predictions_under_a_filter_changes_only_its_images_and_can_be_undone(textures):
+    def kept():
+        return open_collection("test").table.frame().set_index("file")["class (predicted)"].dropna()
+
+    mark(in_=["stripes/0.png", "stripes/1.png"], out=["blotches/0.png", "blotches/1.png"])
+    assert map_of().keep_predictions(None) == 0
+    before, some = kept(), "file~0.png|1.png|2.png"
+    mark(out=["stripes/0.png", "stripes/1.png"], in_=["blotches/0.png", "blotches/1.png"])
+    assert map_of(filter=some).keep_predictions(None) == 6
+    after = kept()
+    assert len(after) == len(before) == 20 and sorted(after.index[after != before].str[-5]) == list("001122")
+    restore(*list_trash())
+    assert kept().equals(before)
+    restore(*list_trash())
+    assert kept().equals(after)
+
+
+def test_predictions_by_colours_that_stand_in_are_not_kept(textures):
+    mark(in_=["stripes/0.png"], out=["blotches/0.png"])
+    with pytest.raises(InputError, match="from colours alone"):
+        map_of(descriptor="sift").keep_predictions(None)
+    assert "class (predicted)" not in open_collection("test").table

@@ -4,7 +4,7 @@ import io
 import struct
 import zipfile
 import zlib
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import inflate64
 import numpy as np
@@ -124,3 +124,15 @@ def test_no_name_leads_outside_or_is_one_that_windows_refuses(pieces):
     for part in (writable_name(part, on_windows=True) for part in relative_parts("".join(pieces))):
         assert PureWindowsPath("top", part).parts == ("top", part) and not PureWindowsPath(part).is_reserved()
         assert not set(part) & set('<>:"|?*\0') and part[-1] not in ". " and len(part.encode()) < 250
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate name")
+def test_members_of_one_name_are_numbered_without_trying_every_earlier_number(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "same.zip", "w") as bundle:
+        for number in range(200):
+            bundle.writestr("a.png", str(number))
+    looks, exists = [], Path.exists
+    monkeypatch.setattr(Path, "exists", lambda path, **options: looks.append(path) or exists(path, **options))
+    unpack(tmp_path / "same.zip", tmp_path / "out", lambda *_: None)
+    assert sorted(int(path.read_text()) for path in (tmp_path / "out").iterdir()) == list(range(200))
+    assert len(looks) < 5 * 200

@@ -4,6 +4,7 @@ from compute.errors import InputError
 from compute.library.collection import open_collection
 from compute.library.ingest import adding
 from compute.library.ingest.indexing import index_collection
+from compute.library.metadata.attached import metadata_sources
 from compute.library.metadata.options import TableOptions
 from compute.library.store.catalogue import get_entry
 
@@ -59,3 +60,21 @@ def test_no_root_offers_nothing_and_no_root_offers_the_library(root, home, monke
     monkeypatch.delenv("IMAGESCAPE_ROOTS")
     with pytest.raises(InputError, match="No folder"):
         adding.add_folder(str(root))
+
+
+@pytest.mark.parametrize("is_linked_later", [False, True])
+def test_a_folder_of_tables_cannot_lead_out(root, is_linked_later):
+    def link():
+        table.unlink(missing_ok=True), table.symlink_to(root.parent / "offered-not/m.csv")
+
+    entry, table = adding.add_folder(str(root / "a")), root / "b/train/metadata.csv"
+    index_collection(entry, lambda *_: None), table.parent.mkdir()
+    if is_linked_later:
+        table.write_text("file,open\n1.png,x\n"), adding.add_table(entry, str(root / "b"), TableOptions())
+        link(), index_collection(entry, lambda *_: None)
+        assert "outside the roots" in metadata_sources(entry)[0].problem
+    else:
+        link()
+        with pytest.raises(InputError, match="outside the roots"):
+            adding.add_table(entry, str(root / "b"), TableOptions())
+    assert "secret" not in open_collection("a").table

@@ -1,0 +1,124 @@
+"""Several tables for one collection, and tables that are replaced, moved or left lying in the folder."""
+
+import json
+import zipfile
+
+import pytest
+
+import compute
+from compute.errors import InputError
+from compute.library.ingest import adding, uploads
+from compute.library.ingest.indexing import index_collection
+from compute.library.metadata.options import TableOptions
+from compute.library.metadata.store import unused_tables
+from compute.library.store.catalogue import get_entry
+from compute.library.store.trash import list_trash, restore
+
+
+@pytest.fixture
+def tables(paint, tmp_path):
+    paint("a.png", (1, 0, 0)), paint("b.png", (2, 0, 0))
+    (tmp_path / "truth.csv").write_text("file,label\na.png,cat\nb.png,dog\n")
+    (tmp_path / "guesses.csv").write_text("file,pred\nb.png,cat\na.png,cat\n")
+    (tmp_path / "second.csv").write_text("file,label\na.png,fox\n")
+
+
+def own_columns(name="images"):
+    rows = compute.table(name).set_index("file").filter(regex="label|pred")
+    return rows.astype(object).where(rows.notna(), None).to_dict("list")
+
+
+def refresh(name):
+    return index_collection(get_entry(name), lambda *_: None)
+
+
+def test_a_second_table_says_what_it_replaces_and_that_can_be_undone(tables, run, folder):
+    run("index", folder, "--metadata", "truth.csv")
+    said = run("index", folder, "--metadata", "guesses.csv").stderr
+    assert "truth.csv went to the trash, with the column “label”" in said and "--add-metadata" in said
+    assert own_columns() == {"pred": ["cat", "cat"]}
+    number, _, line = run("trash").stdout.partition(":")
+    assert "Metadata table “truth.csv” in images" in line
+    assert run("trash", "--restore", number).returncode == 0 and "is empty" in run("trash").stdout
+    assert own_columns() == {"label": ["cat", "dog"], "pred": ["cat", "cat"]}
+    assert "no item 99" in run("trash", "--restore", 99).stderr
+
+
+def test_added_tables_join_and_the_earlier_keeps_a_shared_name(tables, run, folder, tmp_path):
+    flags = ["--metadata", "truth.csv", "--add-metadata", "guesses.csv", "--add-metadata", "second.csv"]
+    result = json.loads(run("index", folder, *flags, "--json").stdout)
+    assert [(table["table"], table["matched"]) for table in result["tables"]] == [
+        ("truth.csv", 2),
+        ("guesses.csv", 2),
+        ("second.csv", 1),
+    ]
+    assert own_columns() == {"label": ["cat", "dog"], "pred": ["cat", "cat"], "label (second)": ["fox", None]}
+
+    (folder / "a.png").rename(folder / "z.png")
+    (tmp_path / "guesses.csv").write_text("file,pred\nb.png,owl\nz.png,elk\n")
+    run("index", folder, "--remove-metadata", "second.csv")
+    assert own_columns() == {"label": ["dog", "cat"], "pred": ["owl", "elk"]}
+    restore(*list_trash())
+    assert own_columns()["label (second)"] == [None, "fox"], "a table follows moved files while it is in the trash"
+    assert "names none of the attached tables" in run("index", folder, "--remove-metadata", "other.csv").stderr
+
+
+def test_columns_that_a_file_loses_by_being_written_over_can_be_restored(tables, run, folder, tmp_path):
+    run("index", folder, "--metadata", "truth.csv")
+    (tmp_path / "guesses.csv").replace(tmp_path / "truth.csv")
+    assert "has lost columns" in run("index", folder).stderr
+    restore(*list_trash()), refresh("images")
+    assert own_columns() == {"pred": ["cat", "cat"], "label": ["cat", "dog"]}
+
+
+@pytest.mark.parametrize("table", ["project/photos/lists/truth.csv", "project/truth.csv"])
+def test_a_table_is_still_read_after_its_folder_has_moved(tables, run, folder, tmp_path, table):
+    (tmp_path / "project").mkdir(), folder.rename(tmp_path / "project/photos")
+    (tmp_path / table).parent.mkdir(exist_ok=True), (tmp_path / "truth.csv").rename(tmp_path / table)
+    run("index", "project/photos", "--metadata", table)
+    (tmp_path / "project").rename(tmp_path / "renamed")
+    (tmp_path / table.replace("project", "renamed")).write_text("file,label\na.png,elk\nb.png,owl\n")
+    assert run("index", "renamed/photos", "--moved").returncode == 0
+    assert own_columns("photos") == {"label": ["elk", "owl"]}
+
+
+def test_a_table_that_is_gone_is_reported_and_its_values_stay(tables, run, folder, tmp_path):
+    run("index", folder, "--metadata", "truth.csv")
+    (tmp_path / "truth.csv").unlink()
+    assert "truth.csv is gone" in run("index", folder).stderr
+    assert own_columns() == {"label": ["cat", "dog"]}
+
+
+def test_a_new_path_must_hold_the_collection(tables, index, folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(adding, "resume_jobs", lambda: None)
+    index()
+    (tmp_path / "other").mkdir(), (tmp_path / "other/a.png").write_bytes(b"something else")
+    moved = folder.rename(tmp_path / "moved")
+    with pytest.raises(InputError, match="none of"):
+        adding.find_folder(get_entry("test"), str(tmp_path / "other"))
+    adding.find_folder(get_entry("test"), str(moved))
+    assert get_entry("test").root == moved and refresh("test").unchanged == 2
+
+
+@pytest.mark.parametrize(
+    ("members", "used", "offered"),
+    [
+        (["lists/truth.csv"], ["label"], []),
+        (["truth.csv", "guesses.csv"], [], ["guesses.csv", "truth.csv"]),
+        (["one/truth.csv", "two/guesses.csv"], [], ["one/truth.csv", "two/guesses.csv"]),
+    ],
+)
+def test_a_table_in_a_dropped_zip_is_used_or_offered(tables, folder, tmp_path, members, used, offered):
+    with zipfile.ZipFile(archive := tmp_path / "drop.zip", "w") as bundle:
+        for name in ("a.png", "b.png"):
+            bundle.write(folder / name, f"pictures/{name}")
+        for name in members:
+            bundle.write(tmp_path / name.rpartition("/")[2], name)
+    with archive.open("rb") as stream:
+        uploads.write_piece(token := uploads.begin_upload(), "drop.zip", 0, archive.stat().st_size, stream)
+    entry = uploads.finish_upload(token, "drop")
+    uploads.unpack_upload(entry, lambda *_: None), refresh("drop")
+    assert list(own_columns("drop")) == used and sorted(unused_tables(entry)) == sorted(offered)
+    for name in offered:
+        adding.add_table(entry, name, TableOptions())
+    assert "label" in own_columns("drop") and not unused_tables(entry)
