@@ -13,6 +13,8 @@ SUITES = (
     "viewports",
     "browser",
     "first_pictures",
+    "latency",
+    "limits",
     "layouts",
     "embedding",
     "similarity_map",

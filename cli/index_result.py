@@ -2,7 +2,7 @@
 
 import json
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from compute.library.collection import open_collection
 from compute.library.import_report import import_report
@@ -10,6 +10,7 @@ from compute.library.ingest.indexing import IndexReport
 from compute.library.ingest.sidecars import unreadable_sidecars
 from compute.library.ingest.treatments import treated_files
 from compute.library.metadata.attached import metadata_sources
+from compute.library.metadata.joining import MatchReport
 from compute.library.metadata.store import unused_tables
 from compute.library.store.catalogue import Entry
 from compute.library.store.paths import readable, stored
@@ -24,7 +25,7 @@ def print_result(entry: Entry, outcome: IndexReport, *, as_json: bool) -> None:
     files = treated_files(entry) + unreadable_sidecars(entry)
     for sentence in result.pop("replaced"):
         _say(f"--metadata replaces the collection's table: {sentence} {UNDO} To keep both, use --add-metadata.")
-    result |= _report_tables(entry, has_read_files=outcome.indexed > 0)
+    tables = _report_tables(entry, has_read_files=outcome.indexed > 0)
     if summary := report.image_summary():
         _say(" ".join(["Images:", summary, *report.level_lines()]))
     _name_some([f"{file.file}: {file.reason}" for file in files])
@@ -32,13 +33,13 @@ def print_result(entry: Entry, outcome: IndexReport, *, as_json: bool) -> None:
         details = asdict(report)
         details["files"] = [{"file": file.file, "note": file.reason} for file in files]
         details["display"]["levels"] = [levels._asdict() for levels in report.display.levels]
-        print(json.dumps(result | {"report": details}))
+        print(json.dumps(result | _tables_as_json(tables) | {"report": details}))
     else:
         _print_counts(entry, outcome)
 
 
-def _report_tables(entry: Entry, *, has_read_files: bool) -> dict[str, object]:
-    """Say how each table fits the images, and return the JSON of that. Its key "metadata" is for the first table."""
+def _report_tables(entry: Entry, *, has_read_files: bool) -> list[MatchReport]:
+    """Say how each table fits the images, and return their reports."""
     sources, reports = metadata_sources(entry), open_collection(entry.id).metadata_reports
     for problem in filter(None, (source.problem for source in sources)):
         _say(problem)
@@ -46,15 +47,24 @@ def _report_tables(entry: Entry, *, has_read_files: bool) -> dict[str, object]:
         names, flag = listed([readable(stored(path)) for path in unused]), "--add-metadata" if sources else "--metadata"
         subject = f"The table {names} was" if len(unused) == 1 else f"The tables {names} were"
         _say(f"{subject} not read. To use {'it' if len(unused) == 1 else 'one'}, add {flag} with its path.")
-    described = []
     for report in reports:
         _say(f"{report.table if len(reports) > 1 else 'Metadata'}: {report.summary}")
-        _name_some([f"Line {row.line}, “{row.key}”: {row.reason}" for row in report.unmatched_rows])
+        rows = report.unmatched_rows
+        _name_some([f"Line {row.line}, “{row.key}”: {row.reason}" for row in rows[:_NAMED_AT_MOST]], len(rows))
         _name_some([f"No row for {file}" for file in report.unmatched_images])
         _name_some(report.notes)
         if report.columns:
             _say("  Types: " + ", ".join(f"{column.name} ({column.type})" for column in report.columns))
-        described.append({name: value for name, value in asdict(report).items() if name != "source"})
+    return reports
+
+
+def _tables_as_json(reports: list[MatchReport]) -> dict[str, object]:
+    """Describe each table under "tables", and the first also under "metadata"."""
+    described = [
+        {name: value for name, value in asdict(replace(report, unmatched_rows=[])).items() if name != "source"}
+        | {"unmatched_rows": [vars(row) for row in report.unmatched_rows]}
+        for report in reports
+    ]
     keys = ("matched", "unmatched_rows", "unmatched_images", "notes")
     return {"metadata": {key: described[0][key] for key in keys}, "tables": described} if described else {}
 
@@ -75,11 +85,12 @@ def _print_counts(entry: Entry, outcome: IndexReport) -> None:
         )
 
 
-def _name_some(lines: list[str]) -> None:
+def _name_some(lines: list[str], count: int | None = None) -> None:
+    """Print the first lines. `count` is how many there are in all, if `lines` has only the first."""
     for line in lines[:_NAMED_AT_MOST]:
         _say(f"  {line}")
-    if len(lines) > _NAMED_AT_MOST:
-        _say(f"  and {len(lines) - _NAMED_AT_MOST:,} more, which --json lists")
+    if (more := (count or len(lines)) - _NAMED_AT_MOST) > 0:
+        _say(f"  and {more:,} more, which --json lists")
 
 
 def _say(line: str) -> None:

@@ -1,5 +1,7 @@
 """Rename, move or remove a collection, forget its missing images, and list its files' problems."""
 
+from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -73,9 +75,9 @@ def open_dialog(name: str, title: str) -> Entry:
     return entry
 
 
-def problem_list(entry: Entry, problems: list[tuple[str, str]]) -> Component:
-    rows = [html.Tr([html.Td(name), html.Td(reason)]) for name, reason in problems[:_LISTED_AT_MOST]]
-    shown = f"The first {_LISTED_AT_MOST} of {len(problems):,}. " if len(problems) > _LISTED_AT_MOST else ""
+def problem_list(entry: Entry, problems: Iterable[tuple[str, str]], count: int) -> Component:
+    rows = [html.Tr([html.Td(name), html.Td(reason)]) for name, reason in islice(problems, _LISTED_AT_MOST)]
+    shown = f"The first {_LISTED_AT_MOST} of {count:,}. " if count > _LISTED_AT_MOST else ""
     link = html.A("Download the whole list", href=address("/reports/problems.csv", collection=entry.name))
     return html.Div([html.Table(html.Tbody(rows), className="table table-sm problems"), html.P([shown, link])])
 
@@ -158,7 +160,8 @@ def remove(_click: object, collection: int) -> None:
 def list_problems(*_clicks: object) -> Component:
     kind = ctx.triggered_id["action"] if ctx.triggered_id else "skipped"
     entry = open_dialog("skipped", _PROBLEM_TITLES[kind])
-    return problem_list(entry, [(problem.file, problem.reason) for problem in file_problems(entry)[kind]])
+    problems = file_problems(entry)[kind]
+    return problem_list(entry, [(problem.file, problem.reason) for problem in problems], len(problems))
 
 
 @callback(
@@ -176,7 +179,7 @@ def list_missing(_clicks: object) -> tuple[Children, list[int]]:
         "everything back when a refresh finds it again, under any name in this collection's folder."
     )
     cost = f"Forgetting them deletes {work}, and cannot be undone." if work else "They have no tags or marks."
-    files = problem_list(entry, [(file, "Missing") for file in missing.values()])
+    files = problem_list(entry, [(file, "Missing") for file in missing.values()], len(missing))
     return [html.P(advice), html.P(html.Strong(cost)), files], list(missing)
 
 

@@ -1,6 +1,7 @@
 """Attach tables to a collection, see how each was read, and remove them."""
 
 import json
+from itertools import chain
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -84,13 +85,16 @@ def _table(entry: Entry, source: MetadataSource, report: MatchReport | None) -> 
     if report:
         columns = [html.Span([c.name, html.Small(c.type)], className="tag") for c in report.columns[:_LISTED_COLUMNS]]
         more = len(report.columns) - len(columns)
-        problems = [(row.key, f"Line {row.line}: {row.reason}") for row in report.unmatched_rows]
-        problems += [(file, "No row in the table") for file in report.unmatched_images]
+        problems = chain(
+            ((row.key, f"Line {row.line}: {row.reason}") for row in report.unmatched_rows),
+            ((file, "No row in the table") for file in report.unmatched_images),
+        )
+        count = len(report.unmatched_rows) + len(report.unmatched_images)
         parts += [
             html.P(report.summary),
             html.P([*columns, f"and {counted(more, 'more column')}" if more else None]),
             *map(notice, report.notes),
-            fold("What did not match", problem_list(entry, problems)) if problems else None,
+            fold("What did not match", problem_list(entry, problems, count)) if count else None,
         ]
     return html.Section(parts, className="attached-table")
 

@@ -92,7 +92,7 @@ def test_two_users_work_side_by_side(page, browser, site, folder, download, pick
 
     with browser.new_context(base_url=site) as context:
         other = context.new_page()
-        other.goto("plots")
+        other.goto("plots?filter=file!=" + "|".join(f"picture {number}.png" for number in range(600)))  # over 10 kB
         sign_in(other, "bob")
         expect(other.locator("#canvas-status strong")).to_have_text("12 images")
         other.get_by_role("link", name="Naturalness").click()

@@ -42,7 +42,7 @@ class MatchReport:
     """How a table fits the images. `source` is the id of an attached table, and `table` its name."""
 
     matched: int
-    unmatched_rows: list[UnmatchedRow]
+    unmatched_rows: Sequence[UnmatchedRow]
     unmatched_images: list[str]
     notes: list[str]
     file_column: str = ""

@@ -13,6 +13,7 @@ IMAGE_NAME = re.compile(rf"\.({'|'.join(EXTENSIONS)})\"?$", re.IGNORECASE)
 STRAY_BYTE = re.compile(r"\\x([89a-f][0-9a-f])")
 """A byte of a file's name that is not UTF-8, as `readable` shows it."""
 
+_MAY_BE_PATH = re.compile(r'[/\\"]')
 _DEEPEST = 100  # folders; trying every tail of a longer path would take quadratic time
 
 
@@ -45,8 +46,8 @@ class FileMatcher:
         """Return the files that `key` may mean, and whether it had to be stripped of folders that disagree."""
         if key in self._exact:
             return [self._exact[key]], False
-        if key.isalnum() and not (fold(key) in self._whole or fold(key) in self._endings):
-            return [], False  # as most of a large catalogue's ids do
+        if not _MAY_BE_PATH.search(key) and not (fold(key) in self._whole or fold(key) in self._endings):
+            return [], False  # as most of a large catalogue's ids and names do
         key = key.strip('"').replace("\\", "/")
         if re.match(r"(file|https?)://", key):
             key = unquote(key.partition("?")[0])

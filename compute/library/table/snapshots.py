@@ -6,8 +6,9 @@ The file is in the safetensors format: a JSON header, and then plain arrays. It 
 
 import json
 import os
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from safetensors.numpy import save
 
 from ...caches import MB, memoized
 from ...version import VERSION
+from ..metadata.assigning import UnmatchedRow
 from ..metadata.joining import MatchReport
 from ..store.catalogue import Entry
 from ..store.home import atomic_write, library_folder
@@ -66,7 +68,12 @@ def _write(path: Path, catalogued: Catalogued) -> None:
             arrays[f"{number}"] = values.array.view(np.int64) if column.kind == "date" else values.array
         kind = "text" if isinstance(values, Texts) else values.array.dtype.name
         described.append([asdict(column), kind, values.distinct_count])
-    arrays["reports"] = np.frombuffer(json.dumps(catalogued.metadata_reports(), default=vars).encode(), np.uint8)
+    reports = catalogued.metadata_reports()
+    for number, report in enumerate(reports):
+        rows = [json.dumps([row.line, row.key, row.reason]).encode() for row in report.unmatched_rows]
+        arrays |= _string_arrays(f"unmatched {number}", ByteStrings.of(rows))
+    text = json.dumps([replace(report, unmatched_rows=[]) for report in reports], default=vars)
+    arrays["reports"] = np.frombuffer(text.encode(), np.uint8)
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(path) as file:
         file.write(save({n: np.ascontiguousarray(a) for n, a in arrays.items()}, {"columns": json.dumps(described)}))
@@ -90,7 +97,7 @@ def _mapped(path: Path) -> Catalogued | None:
             column["name"]: _values(arrays, f"{number}", kind, distinct, count)
             for number, (column, kind, distinct) in enumerate(described)
         }
-        reports = partial(_parsed_reports, arrays["reports"])
+        reports = partial(_parsed_reports, arrays)
         ids, stamps, slots = (arrays[name] for name in _PARALLEL)
         return Catalogued(Table(columns, values, count), ids, stamps, slots, _strings(arrays, "paths"), reports)
     except (OSError, ValueError, KeyError):
@@ -121,5 +128,23 @@ def _strings(arrays: dict[str, np.ndarray], name: str) -> ByteStrings:
     return ByteStrings.from_edges(arrays[f"{name}.content"], arrays[f"{name}.edges"])
 
 
-def _parsed_reports(content: np.ndarray) -> list[MatchReport]:
-    return TypeAdapter(list[MatchReport]).validate_python(json.loads(content.tobytes()))
+def _parsed_reports(arrays: dict[str, np.ndarray]) -> list[MatchReport]:
+    reports = TypeAdapter(list[MatchReport]).validate_python(json.loads(arrays["reports"].tobytes()))
+    return [
+        replace(report, unmatched_rows=_StoredRows(_strings(arrays, f"unmatched {number}")))
+        for number, report in enumerate(reports)
+    ]
+
+
+class _StoredRows(Sequence[UnmatchedRow]):
+    """The rows that name no image, parsed only as they are asked for. A museum's catalogue has a million of them."""
+
+    def __init__(self, rows: ByteStrings) -> None:
+        self._rows = rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, position: Any) -> Any:
+        found = range(len(self))[position]
+        return [self[n] for n in found] if isinstance(found, range) else UnmatchedRow(*json.loads(self._rows[found]))

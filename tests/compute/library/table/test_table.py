@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from unittest.mock import Mock
 
 import numpy as np
@@ -66,7 +67,8 @@ def test_indexing_leaves_a_file_from_which_the_catalogue_is_not_read_even_after_
     mapped = loaded_anew(collection)
     assert mapped.table["tagged"].fillna("").tolist() == ["", "seen", ""]
     pd.testing.assert_frame_equal(mapped.table.frame(direct.table.columns), direct.table.frame())
-    assert list(mapped.paths) == list(direct.paths) and mapped.metadata_reports == direct.metadata_reports()
+    reports = [replace(report, unmatched_rows=list(report.unmatched_rows)) for report in mapped.metadata_reports]
+    assert list(mapped.paths) == list(direct.paths) and reports == direct.metadata_reports()
     assert len(mapped.metadata_reports[0].unmatched_rows) == 1
 
 
