@@ -75,11 +75,3 @@ def chromium() -> Iterator[Browser]:
 
 def wait_until_sharp(page: Page) -> None:
     page.wait_for_selector("#canvas[data-state=sharp]")
-
-
-def add_latency(page: Page, seconds: float) -> None:
-    """Delay the reply to each of the page's requests, as a distant or busy server would."""
-    session = page.context.new_cdp_session(page)
-    session.send("Network.enable")
-    conditions = {"offline": False, "latency": 1000 * seconds, "downloadThroughput": -1, "uploadThroughput": -1}
-    session.send("Network.emulateNetworkConditions", conditions)

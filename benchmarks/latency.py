@@ -9,18 +9,23 @@ from playwright.sync_api import Page, expect
 
 from compute.library.ingest.adding import add_folder
 from compute.library.jobs.scheduling import list_jobs
+from compute.library.store.catalogue import get_entry
 from compute.library.store.home import library_home
+from compute.library.vectors.extraction import compute_features
+from compute.library.vectors.registry import descriptors
 
 from . import prepared
-from .dashboard import add_latency, chromium, serving, wait_until_sharp
+from .dashboard import chromium, serving, wait_until_sharp
 from .folders import small_jpegs
 from .results import Result
+from .slow_line import slow_line
 
 _IMAGES, _OTHER_IMAGES = 1000, 100_000
 _CONTROLS = {
     "plots?": ("Sort by", ["hue", "saturation", "contrast", "file"]),
     "slices?": ("Parts per image", ["16", "36", "64", "100"]),
     "entourage?features=colour&": ("Groups", ["3", "4", "5", "6"]),
+    "words?descriptor=dense-sift&": ("Detail", ["0.8", "0.6", "0.4", "0.2"]),
 }
 _AWAIT_PICTURE = """() => {
     const canvas = document.getElementById("canvas");
@@ -36,23 +41,25 @@ _AWAIT_PICTURE = """() => {
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:
     prepared.index_anew("watched", small_jpegs(work / f"small-{_IMAGES}", _IMAGES))
+    compute_features(get_entry("watched"), [descriptors()["dense-sift"]], lambda *_: None)
     prepared.forget("other")
     folder = small_jpegs(work / f"small-{_OTHER_IMAGES}", _OTHER_IMAGES)
-    with serving(library_home()) as site, chromium() as browser:
+    with serving(library_home()) as site, slow_line(site) as line, chromium() as browser:
         other, waits = add_folder(str(folder), "other"), []
         try:
             for address, (label, values) in _CONTROLS.items():
                 with browser.new_page(viewport={"width": 1600, "height": 960}) as page:
-                    page.goto(f"{site}/{address}collection=watched")
+                    line.latency = 0
+                    page.goto(f"{line.address}/{address}collection=watched")
                     expect(page.locator("#jobs")).to_be_visible(timeout=60_000)
                     wait_until_sharp(page)
-                    add_latency(page, 1)
+                    line.latency = 1
                     waits += [_seconds_to_redraw(page, label, value) for value in values]
             if not list_jobs()[other.id].active:
                 raise RuntimeError("The other collection's job ended too soon.")
         finally:
             prepared.discard(other)
-    detail = f"Slowest of {len(waits)} on three pages of {_IMAGES:,} images; median {statistics.median(waits):.1f} s"
+    detail = f"Slowest of {len(waits)} on four pages of {_IMAGES:,} images; median {statistics.median(waits):.1f} s"
     yield Result("Redraw after a control, with 1 s of latency and a job", max(waits), "s", 4, detail)
 
 

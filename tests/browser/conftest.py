@@ -1,6 +1,5 @@
 import io
 import re
-import threading
 from contextlib import ExitStack
 from functools import partial
 from itertools import count, product
@@ -10,10 +9,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import Error, expect
 
-from benchmarks.dashboard import add_latency, chromium, serving, wait_until_sharp
-from compute.library.ingest.indexing import index_collection
-from compute.library.jobs.scheduling import running_job
-from compute.library.store.catalogue import create_entry
+from benchmarks.dashboard import chromium, serving, wait_until_sharp
 from compute.library.store.database import connection
 from tests.browser.looking import faults_of
 from tests.forking import Forked
@@ -81,38 +77,6 @@ def page(browser, site, window_and_theme):
     yield page
     context.close()
     assert faults == []
-
-
-@pytest.fixture
-def other_job(tmp_path_factory):
-    """A colleague's collection has a job that reports progress for as long as the test lasts."""
-    Image.new("RGB", (8, 8)).save((root := tmp_path_factory.mktemp("colleague")) / "a.png")
-    index_collection(entry := create_entry("Zoe's", root), lambda *_: None)
-    is_running, is_over = threading.Event(), threading.Event()
-
-    def work():
-        with running_job(entry) as progress:
-            for done in count():
-                progress("Reading images", done, 100_000), is_running.set()
-                if is_over.wait(0.2):
-                    return
-
-    (thread := threading.Thread(target=work)).start()
-    is_running.wait()
-    yield
-    is_over.set(), thread.join()
-
-
-@pytest.fixture
-def slowly(page, other_job):
-    """Open a page while another collection's job runs. From then on, every reply takes a second longer."""
-
-    def visit(address):
-        page.goto(address)
-        expect(page.locator("#jobs")).to_be_visible()
-        add_latency(page, 1)
-
-    return visit
 
 
 @pytest.fixture

@@ -4,21 +4,70 @@ The tests do not wait for the page where a user would not, and then check that w
 """
 
 import re
+import threading
 import zipfile
+from itertools import count
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from benchmarks.slow_line import slow_line
 from compute.library.annotations.marks import list_classes, load_marks
 from compute.library.collection import open_collection
-from compute.library.store.catalogue import get_entry
+from compute.library.ingest.indexing import index_collection
+from compute.library.jobs.scheduling import running_job
+from compute.library.store.catalogue import create_entry, get_entry
 from compute.library.vectors.extraction import compute_features
 from compute.library.vectors.registry import computed_features
 
 pytestmark = pytest.mark.usefixtures("no_samples")
+
+
+@pytest.fixture
+def other_job(tmp_path_factory):
+    """A colleague's collection has a job that reports progress for as long as the test lasts."""
+    Image.new("RGB", (8, 8)).save((root := tmp_path_factory.mktemp("colleague")) / "a.png")
+    index_collection(entry := create_entry("Zoe's", root), lambda *_: None)
+    is_running, is_over = threading.Event(), threading.Event()
+
+    def work():
+        with running_job(entry) as progress:
+            for done in count():
+                progress("Reading images", done, 100_000), is_running.set()
+                if is_over.wait(0.2):
+                    return
+
+    (thread := threading.Thread(target=work)).start()
+    is_running.wait()
+    yield
+    is_over.set(), thread.join()
+
+
+@pytest.fixture
+def line(serve):
+    with serve() as address, slow_line(address) as line:
+        yield line
+
+
+@pytest.fixture
+def site(line):
+    return line.address
+
+
+@pytest.fixture
+def slowly(page, line, other_job):
+    """Open a page while another collection's job runs. From then on, every reply comes a second late."""
+
+    def visit(address):
+        page.goto(address)
+        expect(page.locator("#jobs")).to_be_visible()
+        line.latency = 1
+
+    return visit
 
 
 @pytest.fixture
@@ -153,7 +202,7 @@ def test_a_renamed_folder_gets_its_new_path_and_a_second_table(textures, page, s
 def test_from_a_folder_of_paintings_to_a_published_site(page, slowly, data, layout, download, look, tmp_path):
     status, known = page.locator("#canvas-status"), pd.read_csv(data / "paintings/metadata.csv")
     period = known["category"].mode()[0]
-    count = (known["category"] == period).sum()
+    number = (known["category"] == period).sum()
     slowly("/collections")
     page.get_by_label("Folder", exact=True).fill(str(data / "paintings"))
     press(page, "Add collection")
@@ -167,18 +216,18 @@ def test_from_a_folder_of_paintings_to_a_published_site(page, slowly, data, layo
     page.click("#filter-values"), page.get_by_role("option", name=re.compile(f"^{period}")).click()
     page.get_by_role("dialog").locator(".modal-title").click()
     press(page, "Add")
-    expect(status).to_contain_text(f"{count} of 267 images")
+    expect(status).to_contain_text(f"{number} of 267 images")
     press(page, "Selection"), press(page, "Select all that are shown")
-    expect(status).to_contain_text(f"{count} selected")
+    expect(status).to_contain_text(f"{number} selected")
     page.get_by_label("Name or tag").fill("chosen"), press(page, "Tag")
-    expect(page.locator("#selection-outcome")).to_contain_text(f"{count} images got")
+    expect(page.locator("#selection-outcome")).to_contain_text(f"{number} images got")
     page.keyboard.press("Escape"), wait_until_sharp(page), look()
 
     press(page, "Export"), page.get_by_text("Publish as a site…").click()
-    expect(page.locator("#site-size")).to_contain_text(f"{count} images")
+    expect(page.locator("#site-size")).to_contain_text(f"{number} images")
     press(page, "Publish")
     site = zipfile.ZipFile(download(page.get_by_role("link", name="Download the site")))
-    assert sum("/pictures/" in name for name in site.namelist()) == count
+    assert sum("/pictures/" in name for name in site.namelist()) == number
     table = open_collection("paintings").table.frame()
     assert table["tagged"].eq("chosen").tolist() == table["category"].eq(period).tolist()
     expect(page.locator("#jobs")).to_contain_text("Zoe's")

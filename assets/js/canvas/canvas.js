@@ -2,7 +2,7 @@
 import { element } from "../page/dom.js";
 import { sceneRoute } from "../page/server.js";
 import { Anchor } from "./anchor.js";
-import { Frames } from "./frames.js";
+import { canTravel, Frames } from "./frames.js";
 import { Guides } from "./guides.js";
 import { Marks } from "./marks.js";
 import { Overview } from "./overview.js";
@@ -98,7 +98,7 @@ export class Canvas {
       this.layout = scene.layout;
     }
     const isMoved = this.layout !== layoutBefore && origin?.collection === scene.collection;
-    const travels = isMoved && scene.travels && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const travels = isMoved && scene.travels && canTravel();
     if (losesPlace || travels) this.frames.forget();
     if (!this.leader) this.showTwin(scene.query.show === "both");
     if (this.leader) this.moveTo(this.leader.camera, this.leader.atHome);
@@ -110,6 +110,7 @@ export class Canvas {
     if (isNewPlot && figure && !this.twin && !carriesOn) this.overview.show(figure.data[0], figure.layout.meta);
     else if (isNewPlot) this.overview.outdate(true);
     if (travels && origin) this.frames.travel(origin);
+    else if (layoutBefore && !scene.live) this.frames.loadNow();
     if (isNewPlot && scene.live && !this.leader) this.springs.restart();
   }
 

@@ -3,6 +3,7 @@
 import { say } from "../page/dash.js";
 import { element, theme } from "../page/dom.js";
 import { isAbort, json, request } from "../page/server.js";
+import { roundTrip } from "../page/watching.js";
 
 /** @import { Canvas } from "./canvas.js" */
 
@@ -11,6 +12,9 @@ const PAUSE_MS = 20;
 const DRAG_PAUSE_MS = 120; // a frame that is asked for in mid-drag holds up the one for where the drag ends
 const REPLAY_MS = 6000;
 const TRAVEL_MS = 550;
+
+/** Say whether images should glide to their new places. On a slow connection that would only hold up the new plot. */
+export const canTravel = () => roundTrip() < TRAVEL_MS / 2 && !matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 export class Frames {
   /** Counts the changes to what the window should show. */
@@ -121,6 +125,13 @@ export class Frames {
     if (this.isAnimated) return;
     this.canvas.host.dataset.state = "loading";
     this.loadAfter(this.isDragging ? DRAG_PAUSE_MS : PAUSE_MS);
+  }
+
+  /** Send a load that is waiting. A browser has six connections, and the page's callbacks are about to take them. */
+  loadNow() {
+    if (!this.pause) return;
+    this.stopWaiting();
+    this.load();
   }
 
   endDrag() {

@@ -16,6 +16,7 @@ let timer = 0;
 let dueAt = Infinity;
 let isPolling = false;
 let hasFailed = false;
+let lastRoundTrip = 0;
 /** The version of the plotted collection for which a redraw was last asked. One that fails is not asked for again. */
 let redrawn = "";
 
@@ -23,6 +24,9 @@ export function watchLibrary() {
   document.addEventListener(FAILED, () => (hasFailed = true));
   pollWithin(IDLE_MS);
 }
+
+/** How many milliseconds the last poll took, which is mostly the latency of the connection. */
+export const roundTrip = () => lastRoundTrip;
 
 export const pollNow = () => pollWithin(0);
 
@@ -48,7 +52,9 @@ async function poll() {
   dueAt = Infinity;
   /** @type {Scene | undefined} */
   const scene = propsOf("scene")?.data;
+  const sentAt = performance.now();
   const state = await fetchState(scene);
+  lastRoundTrip = performance.now() - sentAt;
   isPolling = false;
   pollWithin(IDLE_MS);
   if (!state) return;
