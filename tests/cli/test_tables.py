@@ -94,7 +94,7 @@ def test_a_new_path_must_hold_the_collection(tables, index, folder, tmp_path, mo
     index()
     (tmp_path / "other").mkdir(), (tmp_path / "other/a.png").write_bytes(b"something else")
     moved = folder.rename(tmp_path / "moved")
-    with pytest.raises(InputError, match="none of"):
+    with pytest.raises(InputError, match="None of the images"):
         adding.find_folder(get_entry("test"), str(tmp_path / "other"))
     adding.find_folder(get_entry("test"), str(moved))
     assert get_entry("test").root == moved and refresh("test").unchanged == 2
