@@ -40,9 +40,9 @@ def tables_to_remove(options: argparse.Namespace, known: Entry | None) -> list[M
     attached, found = metadata_sources(known) if known else [], []
     for path in options.remove_metadata:
         fitting = [source for source in attached if source.follows(path)]
-        fitting = fitting or [source for source in attached if source.name == str(path)]
+        fitting = fitting or [source for source in attached if str(path) in (source.name, source.path.name)]
         if len(fitting) != 1:
-            names = ", ".join(source.name if source.is_copy else str(source.path) for source in attached)
+            names = ", ".join(source.name if source.is_copy else str(source.path) for source in fitting or attached)
             advice = f"Choose from {names}." if attached else "The collection has no table."
             raise InputError(f"{path} names {'several' if fitting else 'none'} of the attached tables. {advice}")
         found += fitting

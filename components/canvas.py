@@ -27,6 +27,11 @@ FIGURE = "scene-figure"
 PLOT_STATE = "plot-state"
 """A store that says whether the plot on screen is the one that the controls describe. See page/redrawing.js."""
 
+SELECTING = "selecting"
+"""A store that is true while a new selection is on its way. Callbacks that select pass `running=WHILE_SELECTING`."""
+
+WHILE_SELECTING = [(Output(SELECTING, "data"), True, False)]
+
 COLLECTION, CONTROLS = "plotted-collection", Controls("plot")
 _KEYS = (
     "Image canvas. Arrow keys pan, plus and minus zoom, 0 shows everything, "
@@ -123,7 +128,7 @@ def surface() -> Component:
 
 def stores(selection: str) -> list[Children]:
     return [
-        *map(dcc.Store, (SCENE, FIGURE, INSPECTED, RELOAD)),
+        *map(dcc.Store, (SCENE, FIGURE, INSPECTED, RELOAD, SELECTING)),
         dcc.Store(SELECTION, data=selection),
         dcc.Store(PLOT_STATE, data={"isAsked": True, "isCurrent": False}),
     ]

@@ -15,6 +15,7 @@ const WAYS_TO_LINK = ["nearest", "edges", "threshold"];
 
 export const returnEmptyText = () => "";
 export const returnNull = () => null;
+export const isSet = Boolean;
 export const returnTrue = () => true;
 
 /** @param {string} collection */

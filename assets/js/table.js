@@ -1,5 +1,6 @@
 // The table of a collection. The server sorts and filters, and the grid asks for the rows that are in sight.
 import { say, setData, setOption } from "./page/dash.js";
+import { select } from "./page/selecting.js";
 import { json, post, route, sceneRoute } from "./page/server.js";
 
 /** @typedef {{ image: number, ticked: boolean, cells: string[], layout: string }} Row */
@@ -103,12 +104,13 @@ export class Table {
     const through = event.shiftKey ? this.lastTicked : undefined;
     const query = { image: data.image, through, layout: data.layout, off: data.ticked ? 1 : undefined };
     this.lastTicked = data.image;
-    this.ticking = this.ticking
-      .then(async () => {
-        this.pending = await post(this.route("tick", { ...query, selection: this.pending ?? this.selection }));
-        setData("selection", this.pending);
-      })
-      .catch(say);
+    this.ticking = select(
+      this.ticking.then(async () => {
+        const token = await post(this.route("tick", { ...query, selection: this.pending ?? this.selection }));
+        this.pending = token;
+        return token;
+      }),
+    );
   }
 }
 

@@ -13,7 +13,7 @@ from compute.library.table.filters import SELECTION as BY_SELECTION
 from compute.library.table.filters import Clause, parse_filter, write_filter
 from compute.wording import counted
 
-from ..canvas import CONTROLS, INSPECTED, SCENE, SELECTION, Scene, needs_plot, plot_of
+from ..canvas import CONTROLS, INSPECTED, SCENE, SELECTING, SELECTION, WHILE_SELECTING, Scene, needs_plot, plot_of
 from ..widgets import Children, address, attributes, icon_button, in_browser
 from . import differences, keeping
 
@@ -100,6 +100,8 @@ def show_only_selected(_clicks: int, selection: str, text: str | None) -> None:
 
 
 needs_plot("invert-selection", "select-shown")
+for _button in ("only-selected", "store-selection", "tag-selection", "untag-selection"):
+    in_browser("isSet", Output(_button, "disabled"), Input(SELECTING, "data"))
 
 
 @callback(
@@ -107,6 +109,7 @@ needs_plot("invert-selection", "select-shown")
     Input("select-shown", "n_clicks"),
     State(SELECTION, "data"),
     State(SCENE, "data"),
+    running=WHILE_SELECTING,
     prevent_initial_call=True,
 )
 def invert(_invert: int, _all: int, selection: str, scene: Scene) -> None:

@@ -23,7 +23,7 @@ from compute.wording import counted
 from server.sign_in import current_user
 
 from .. import jobs
-from ..canvas import SCENE, SELECTION, Scene
+from ..canvas import SCENE, SELECTING, SELECTION, WHILE_SELECTING, Scene
 from ..widgets import Children, field, icon_button, notice
 
 STORED = "stored-selections"
@@ -78,10 +78,13 @@ def listing(entry: Entry) -> Children:
     State("selection-name", "value"),
     State(SELECTION, "data"),
     State(SCENE, "data"),
+    State(SELECTING, "data"),
     prevent_initial_call=True,
 )
 def keep(*given: Any) -> Children:
-    name, selection, scene = given[-3:]
+    name, selection, scene, is_selecting = given[-4:]
+    if is_selecting:  # the buttons are disabled then, but Enter is not
+        return notice("Nothing was stored, as the selection was still changing. Try again.")
     entry, is_tag = get_entry(scene["collection"]), ctx.triggered_id == "tag-selection"
     try:
         if not is_tag and ctx.triggered_id != "untag-selection":
@@ -101,6 +104,7 @@ def keep(*given: Any) -> Children:
     Input({"stored": ALL, "do": ALL}, "n_clicks"),
     State(SELECTION, "data", allow_optional=True),
     State(SCENE, "data", allow_optional=True),
+    running=WHILE_SELECTING,
     prevent_initial_call=True,
 )
 def use_stored(clicks: list[int | None], selection: str, scene: Scene) -> None:

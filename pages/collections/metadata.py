@@ -77,11 +77,13 @@ def _listing(entry: Entry) -> list[Children]:
 
 def _table(entry: Entry, source: MetadataSource, report: MatchReport | None) -> Component:
     heading = [
-        html.H3(source.name, title=readable(stored(source.path))),
+        html.H3(source.name),
         None if source.is_copy else _button("Change options", source.name, entry, do="edit", source=source.id),
         _button("Remove", source.name, entry, do="remove", source=source.id),
     ]
-    parts: list[Children] = [html.Div(heading), notice(source.problem, "danger") if source.problem else None]
+    is_dropped = source.path.is_relative_to(entry.attachments)
+    place = html.P("Uploaded" if is_dropped else readable(stored(source.path)), className="outcome")
+    parts: list[Children] = [html.Div(heading), place, notice(source.problem, "danger") if source.problem else None]
     if report:
         columns = [html.Span([c.name, html.Small(c.type)], className="tag") for c in report.columns[:_LISTED_COLUMNS]]
         more = len(report.columns) - len(columns)
@@ -150,7 +152,7 @@ def change_tables(
     try:
         outcome = _carry_out(entry, request, TableOptions(**options) if is_shown and request["do"] == "read" else None)
     except InputError as error:
-        return no_update, notice(str(error), "danger")
+        return _listing(entry) if is_shown else no_update, notice(str(error), "danger")
     finally:
         if is_shown and "path" in request:  # so that its options can be changed next
             set_props("metadata-path", {"value": request["path"]})
@@ -168,7 +170,7 @@ def _carry_out(entry: Entry, request: dict[str, Any], options: TableOptions | No
         return add_table(entry, request["path"], options or TableOptions(), current_user())
     source = next((source for source in metadata_sources(entry) if source.id == request["source"]), None)
     if source is None:
-        raise InputError("This table has been removed meanwhile.")
+        raise InputError(f"This table is in the trash already. {CAN_BE_UNDONE}")
     if request["do"] == "edit":
         _fill_form(source)
         return f"Change the options of {source.name} above, and then choose “Read the table”."

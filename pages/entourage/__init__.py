@@ -6,7 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, html, no_update
 
 from components import kept_columns
-from components.canvas import CONTROLS, SCENE, SELECTION, Scene, needs_plot, plot_of
+from components.canvas import CONTROLS, SCENE, SELECTION, WHILE_SELECTING, Scene, needs_plot, plot_of
 from components.plot_page import PlotPage
 from components.widgets import attributes, field, icon
 from compute.layouts.entourage.placement import ClusterPlacement
@@ -74,6 +74,7 @@ needs_plot("chosen-group")
     Output(SELECTION, "data", allow_duplicate=True),
     Input("chosen-group", "value"),
     State(SCENE, "data"),
+    running=WHILE_SELECTING,
     prevent_initial_call=True,
 )
 def select_group(group: str | None, scene: Scene) -> Any:

@@ -1,10 +1,11 @@
 """How good the classifier is, and its predictions as a file or as columns."""
 
+import time
 from typing import Any
 
 import dash_bootstrap_components as dbc
 import pandas as pd
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from components import jobs
@@ -14,12 +15,16 @@ from components.widgets import Children, dialog, field, notice
 from compute.errors import InputError
 from compute.layouts.scales.ordering import forms_groups
 from compute.layouts.words.confusion import confusion
-from compute.layouts.words.layout import STAND_IN
+from compute.layouts.words.layout import STAND_IN, AnchoredMap
+from compute.library.store.digests import bytes_digest
 from compute.library.table.records import offered_columns
 from compute.wording import counted
 from server.sign_in import current_user
 
 from .scene import canvas_address, map_of
+
+_SHOWN, _OUTDATED = "reported-predictions", "report-outdated"
+_CHANGED = "Nothing was kept, because the marks or the images have changed. These are the new results."
 
 
 def layout() -> Component:
@@ -27,10 +32,11 @@ def layout() -> Component:
         html.Div(id="report-summary"),
         field("Compare with", dbc.Select(id="truth", placeholder="Nothing")),
         html.Div(id="confusion"),
+        *map(dcc.Store, (_SHOWN, _OUTDATED)),
     ]
     buttons = [
         html.Div(id="report-kept", className="outcome me-auto", role="status"),
-        html.A("Predictions (CSV)", id="predictions", className="btn btn-quiet"),
+        html.A("Predictions (CSV)", id="predictions-csv", className="btn btn-quiet"),
         dbc.Button("Keep as columns", id="keep-predictions", color="primary"),
     ]
     button = html.Button("Results", id="open-report", className="btn btn-sm btn-quiet")
@@ -47,20 +53,22 @@ needs_plot("open-report")
     Output("report-summary", "children"),
     Output("truth", "options"),
     Output("truth", "value"),
-    Output("predictions", "href"),
+    Output("predictions-csv", "href"),
     Output("keep-predictions", "disabled"),
     Output("report-kept", "children"),
+    Output(_SHOWN, "data"),
     Input("open-report", "n_clicks"),
+    Input(_OUTDATED, "data"),
     State(SCENE, "data"),
     State("truth", "value"),
     prevent_initial_call=True,
 )
-def open_report(_clicks: int, scene: Scene, truth: str | None) -> tuple[Any, ...]:
+def open_report(_clicks: int, _outdated: object, scene: Scene, truth: str | None) -> tuple[Any, ...]:
     words = map_of(scene)
     if scene["awaited"]:
-        return True, notice(STAND_IN), [], "", None, True, None
+        return True, notice(STAND_IN), [], "", None, True, None, None
     if not words.can_judge:
-        return True, notice("Mark images in two classes first."), [], "", None, True, None
+        return True, notice("Mark images in two classes first."), [], "", None, True, None, None
     table, accuracy = words.collection.table, words.classifier.cross_validated_accuracy()
     columns = [column for column in offered_columns(table) if forms_groups(table, column) and column.origin != "result"]
     counts = ", ".join(f"{count:,} “{name}”" for name, count in words.predictions()["predicted"].value_counts().items())
@@ -73,7 +81,12 @@ def open_report(_clicks: int, scene: Scene, truth: str | None) -> tuple[Any, ...
     names = [column.name for column in columns]
     truth = next((name for name in (truth, "folder") if name in names), "")
     link = canvas_address(scene, "predictions.csv")
-    return True, [html.P(html.Strong(counts)), html.P(check)], as_choices(columns), truth, link, False, None
+    summary, outcome = [html.P(html.Strong(counts)), html.P(check)], _CHANGED if ctx.triggered_id == _OUTDATED else None
+    return True, summary, as_choices(columns), truth, link, False, outcome, _signature(words)
+
+
+def _signature(words: AnchoredMap) -> str:
+    return bytes_digest(words.predictions().to_csv().encode(errors="replace")).hex()
 
 
 @callback(Output("confusion", "children"), Input("truth", "value"), State(SCENE, "data"), prevent_initial_call=True)
@@ -101,17 +114,24 @@ def _cell(row: pd.Series, count: int) -> Component:
     Output("report-kept", "children", allow_duplicate=True),
     Input("keep-predictions", "n_clicks"),
     State(SCENE, "data"),
+    State(_SHOWN, "data"),
     prevent_initial_call=True,
 )
-def keep(_clicks: int, scene: Scene) -> str:
+def keep(_clicks: int, scene: Scene, shown: str) -> Any:
+    """Keep the predictions that the dialog shows. If they have changed since, it shows the new ones instead."""
     if scene["awaited"]:  # the words may be ready by now, but these are not the predictions that the user saw
         raise InputError(STAND_IN)
     words = map_of(scene)
+    if _signature(words) != shown:
+        set_props(_OUTDATED, {"data": time.time()})
+        return no_update
     replaced = words.keep_predictions(current_user())
     jobs.wake()
     sentences = [f"Every page now has “{words.view.task} (predicted)” for {counted(len(words.ids), 'image')}."]
     if scene["hidden"]:
         sentences.append("Images outside the filter keep what they had.")
     if replaced:
-        sentences.append(f"{counted(replaced, 'earlier prediction')} went to “Recently removed” on Collections.")
+        sentences.append(
+            f"This changed {replaced:,} of them, whose earlier values are under “Recently removed” on Collections."
+        )
     return " ".join(sentences)

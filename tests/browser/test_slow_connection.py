@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
 from benchmarks.slow_line import slow_line
-from compute.library.annotations.marks import list_classes, load_marks
+from compute.library.annotations.marks import list_classes, load_marks, set_marks
 from compute.library.collection import open_collection
 from compute.library.ingest.indexing import index_collection
 from compute.library.jobs.scheduling import running_job
@@ -124,8 +124,30 @@ def test_each_click_is_stored_with_the_class_that_was_pressed(textures, page, sl
 
     page.reload()
     press(page, "Results")  # as soon as it can be pressed
+    expect(page.locator("#report-summary")).to_contain_text("“in”")
+    set_marks(collection.entry, "class", dict.fromkeys(collection.ids[:4].tolist(), "first"))  # by a colleague
+    press(page, "Keep as columns")
+    expect(page.locator("#report-kept")).to_contain_text("Nothing was kept")
+    expect(page.locator("#report-summary")).to_contain_text("“first”")
+    assert "class (predicted)" not in open_collection("test").table
     press(page, "Keep as columns")
     expect(page.locator("#report-kept")).to_contain_text("17 images")
+
+
+def test_a_tag_goes_to_the_selection_that_was_made_last(textures, page, slowly, layout, screen):
+    def tag(name, images):
+        page.get_by_label("Name or tag").fill(name), press(page, "Tag")
+        expect(page.locator("#selection-outcome")).to_contain_text(f"{images} images got “{name}”")
+
+    slowly("/plots?collection=test&columns=6")
+    press(page, "Selection"), press(page, "Select all that are shown")
+    expect(page.locator("#selection-title")).to_have_text("17 images selected")
+    row = layout().nlargest(6, "y")
+    page.locator("[data-tool=select]").click()
+    page.mouse.move(*screen(row["x"].min() - 0.3, row["y"].max() + 0.3)), page.mouse.down()
+    page.mouse.move(*screen(row["x"].max() + 0.3, row["y"].max() - 0.3), steps=4), page.mouse.up()
+    tag("boxed", 6)
+    press(page, "Invert"), tag("others", 11)
 
 
 def test_slices_and_then_groups_and_the_table(textures, page, slowly, download):

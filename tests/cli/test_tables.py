@@ -10,7 +10,7 @@ from compute.errors import InputError
 from compute.library.ingest import adding, uploads
 from compute.library.ingest.indexing import index_collection
 from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import unused_tables
+from compute.library.metadata.store import keep_uploaded_table, unused_tables
 from compute.library.store.catalogue import get_entry
 from compute.library.store.trash import list_trash, restore
 
@@ -122,3 +122,47 @@ def test_a_table_in_a_dropped_zip_is_used_or_offered(tables, folder, tmp_path, m
     for name in offered:
         adding.add_table(entry, name, TableOptions())
     assert "label" in own_columns("drop") and not unused_tables(entry)
+
+
+@pytest.mark.parametrize("renames", [["b c", "a b"], ["a x", "b a", "x b"]], ids=["shifted", "swapped"])
+@pytest.mark.parametrize("is_brought_up_to_date", [False, True])
+def test_an_edit_after_files_took_each_others_names_leaves_labels_with_their_pictures(
+    tables, run, folder, tmp_path, renames, is_brought_up_to_date
+):
+    (tmp_path / "truth.csv").write_text("file,label,note\na.png,cat,typo\nb.png,dog,fine\n")
+    run("index", folder, "--metadata", "truth.csv")
+    for old, new in map(str.split, renames):
+        (folder / f"{old}.png").rename(folder / f"{new}.png")
+    run("index", folder)
+    files = compute.table("images").set_index("label")["file"]
+    cat, dog = (files["cat"], files["dog"]) if is_brought_up_to_date else ("a.png", "b.png")
+    (tmp_path / "truth.csv").write_text(f"file,label,note\n{cat},cat,mended\n{dog},dog,fine\n")
+    said, now = run("index", folder).stderr, compute.table("images").set_index("label")
+    assert now["file"].equals(files) and now["note"]["cat"] == "mended"
+    assert ("use the present names" if is_brought_up_to_date else "use the former names") in said
+
+
+def test_rows_that_a_file_loses_can_be_restored(tables, run, folder, tmp_path):
+    run("index", folder, "--metadata", "truth.csv")
+    (tmp_path / "truth.csv").write_text("file,label\na.png,cat\n")
+    assert "has lost 1 row" in run("index", folder).stderr
+    restore(*list_trash())
+    assert own_columns() == {"label": ["cat", None], "label (earlier)": ["cat", "dog"]}
+
+
+def test_tables_of_one_name_are_told_apart_and_no_column_changes_its_name(tables, run, folder, tmp_path):
+    for name in ("run1", "run2"):
+        (tmp_path / name).mkdir(), (tmp_path / name / "model.csv").write_text(f"file,label\na.png,{name}\n")
+    run("index", folder, "--metadata", "truth.csv", "--add-metadata", "run1/model.csv")
+    run("index", folder, "--add-metadata", "run2/model.csv")
+    models = {"label (model)": ["run1", None], "label (run2)": ["run2", None]}
+    assert own_columns() == {"label": ["cat", "dog"]} | models
+    assert "names several" in run("index", folder, "--remove-metadata", "model.csv").stderr
+    run("index", folder, "--remove-metadata", "truth.csv")
+    assert own_columns() == models
+
+    dropped = keep_uploaded_table(entry := get_entry("images"), "model.csv", b"file,label\na.png,run3")
+    assert adding.add_table(entry, str(dropped), TableOptions()) == "model.csv (2) was added."
+    added = own_columns()
+    restore(*list_trash())
+    assert own_columns() == {"label": ["cat", "dog"]} | added and added["label (model 2)"] == ["run3", None]

@@ -4,6 +4,7 @@
 import { chooseBrush, chosenClass, watchBrushes } from "../page/brushes.js";
 import { propsOf, say, setData, setOption } from "../page/dash.js";
 import { find } from "../page/dom.js";
+import { isSelecting } from "../page/selecting.js";
 import { json, post } from "../page/server.js";
 
 /** @import { Canvas } from "./canvas.js" */
@@ -75,7 +76,11 @@ export class Marks {
     if (name === undefined) return false;
     const { pointer, selection } = this.canvas;
     const otherwise = selection ? { selection } : imageOf(pointer.inspected);
-    const target = pointer.pointedAt().then((picked) => imageOf(picked) ?? otherwise);
+    const isOutdated = isSelecting();
+    const target = pointer.pointedAt().then((picked) => {
+      if (!imageOf(picked) && isOutdated) throw new Error("Nothing was marked, as the selection was still changing.");
+      return imageOf(picked) ?? otherwise;
+    });
     target.catch(() => {}); // it is reported when its turn comes
     this.give(name, target);
     return true;

@@ -3,6 +3,7 @@ import { go } from "../page/address.js";
 import { chosenClass } from "../page/brushes.js";
 import { say, setData } from "../page/dash.js";
 import { closest, element } from "../page/dom.js";
+import { select } from "../page/selecting.js";
 import { json, post } from "../page/server.js";
 
 /** @import { Canvas } from "./canvas.js" */
@@ -244,7 +245,7 @@ export class Pointer {
     if (name !== null) canvas.marks.give(name, {}, polygon);
     else {
       const url = canvas.placeRoute("select", { selection: this.isAdding ? canvas.selection : "" });
-      await post(url, polygon).then((token) => setData("selection", token), say);
+      await select(post(url, polygon));
     }
     Plotly.update(canvas.plot, { selectedpoints: null }, { selections: [] });
   }

@@ -42,7 +42,8 @@ def add_table(entry: Entry, table: str, options: TableOptions, user: str | None 
     """Attach a table beside the collection's others, or read one of those again. Returns a sentence on what was done.
 
     `table` is as typed, and a relative path starts at the collection's folder. It may also be a file that was dropped.
-    A table whose file has the same name is replaced if the new one was dropped, or if its own file is gone.
+    A table whose file has the same name is replaced if the new one was dropped, or if its own file is gone. If
+    several have that name, none is.
     """
     attached = [source for source in metadata_sources(entry) if not source.is_copy]
     source = next((source for source in attached if str(source.path) == table), None)
@@ -51,14 +52,14 @@ def add_table(entry: Entry, table: str, options: TableOptions, user: str | None 
         source = source_for(entry, path)
         source = source if source.id else replace(source, confined=settings().is_hosted)
     is_dropped = source.path.is_relative_to(entry.attachments)
-    namesakes = (other for other in attached if other.path.name == source.path.name)
-    old = None if source.id else next((other for other in namesakes if is_dropped or not other.path.exists()), None)
+    namesakes = [o for o in attached if o.path.name == source.path.name and (is_dropped or not o.path.exists())]
+    old = namesakes[0] if len(namesakes) == 1 and not source.id else None
     options = replace(options, types=options.types or (old or source).options.types)
     parsed = read_for_collection(entry, replace(source, options=options))
     gone = save_metadata(entry, replace(parsed, replaces=old), user)
     if old:
         return f"{source.name} has replaced the earlier table of that name. The earlier {gone}"
-    return f"{source.name} was read again." if source.id else f"{source.name} was added."
+    return f"{source.name} was read again." if source.id else f"{metadata_sources(entry)[-1].name} was added."
 
 
 def move_collection(entry: Entry, root: Path) -> None:

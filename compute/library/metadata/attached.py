@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import asdict, dataclass, field, replace
+from itertools import chain, count, dropwhile
 from pathlib import Path
 
 from ...wording import counted, listed
@@ -26,6 +27,8 @@ class MetadataSource:
         problem: Why the file could not be read the last time. What was read before is kept.
         confined: Whether it was attached through a hosted dashboard, and so may not lead outside the roots.
         is_copy: Whether it holds earlier values from the trash, which a refresh leaves alone.
+        qualifier: What tells it from a table whose file has the same name.
+        shadowed: Headings that a removed table had too. Their columns keep the longer names that this gave them.
         id: Its row in the catalogue, or None until it is stored.
     """
 
@@ -37,10 +40,27 @@ class MetadataSource:
     is_copy: bool = False
     reading_version: int | None = None
     id: int | None = None
+    qualifier: str = ""
+    shadowed: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
-        return readable(stored(self.path.name)) + (" (earlier values)" if self.is_copy else "")
+        qualifiers = filter(None, (self.qualifier, "earlier values" if self.is_copy else ""))
+        return readable(stored(self.path.name)) + "".join(f" ({text})" for text in qualifiers)
+
+    @property
+    def suffix(self) -> str:
+        """What is added, in brackets, to the name of a column that an earlier table has too."""
+        stem = readable(stored(self.path.stem))
+        if self.is_copy:
+            return "earlier"
+        return f"{stem} {self.qualifier}" if self.qualifier.isdigit() else self.qualifier or stem
+
+    def told_apart_from(self, others: "list[MetadataSource]") -> "MetadataSource":
+        """Qualify a new table's name by its folder, or else by a number, if one of the others has that name."""
+        folder = [] if self.path.is_relative_to(library_home()) else [readable(stored(self.path.parent.name))]
+        named = (replace(self, qualifier=text) for text in chain([self.qualifier], folder, map(str, count(2))))
+        return next(source for source in named if all(source.name != other.name for other in others))
 
     def follows(self, path: Path) -> bool:
         """Say whether this table is read from that file."""
@@ -49,11 +69,14 @@ class MetadataSource:
 
 def metadata_sources(entry: Entry, *, with_trash: bool = False) -> list[MetadataSource]:
     """List a collection's tables. Where two have a column of one name, the earlier one keeps the name."""
-    query = """SELECT path, options, modified_ns, problem, confined, is_copy, reading_version, id FROM metadata_tables
-               WHERE collection = ? AND (? OR NOT in_trash) ORDER BY position, id"""
+    query = """SELECT path, options, modified_ns, problem, confined, is_copy, reading_version, id, qualifier, shadowed
+               FROM metadata_tables WHERE collection = ? AND (? OR NOT in_trash) ORDER BY position, id"""
     return [
-        MetadataSource(library_home() / restored(path), TableOptions(**json.loads(options)), *rest)
-        for path, options, *rest in connection().execute(query, [entry.id, with_trash])
+        replace(
+            MetadataSource(library_home() / restored(path), TableOptions(**json.loads(options)), *rest),
+            shadowed=tuple(json.loads(shadowed)),
+        )
+        for path, options, *rest, shadowed in connection().execute(query, [entry.id, with_trash])
     ]
 
 
@@ -69,7 +92,8 @@ def load_metadata(source: MetadataSource) -> Metadata | None:
 def save_source(entry: Entry, source: MetadataSource, metadata: Metadata | None = None) -> MetadataSource:
     """Store where a table comes from and, if it is given, what it holds. A new table goes after the others."""
     path = source.path.relative_to(library_home()) if source.path.is_relative_to(library_home()) else source.path
-    values = {name: getattr(source, name) for name in ("modified_ns", "problem", "confined", "is_copy")}
+    values = {name: getattr(source, name) for name in ("modified_ns", "problem", "confined", "is_copy", "qualifier")}
+    values["shadowed"] = json.dumps(source.shadowed)
     values |= {"path": stored(path.as_posix()), "options": json.dumps(asdict(source.options))}
     if metadata:
         content = json.dumps(vars(metadata) | {"columns": [vars(column) for column in metadata.columns]})
@@ -97,6 +121,8 @@ def remove_table(
         names[_NAMED_COLUMNS:] = [f"{len(names) - _NAMED_COLUMNS:,} more"]
     summary = f"the column{'s' if len(names) > 1 else ''} {listed(names)}" if names else counted(0, "column")
     with transaction() as database:
+        if metadata:
+            _keep_later_names(entry, source, metadata, successor)
         if database.execute(
             "UPDATE metadata_tables SET in_trash = 1 WHERE id = ? AND NOT in_trash", [source.id]
         ).rowcount:
@@ -107,6 +133,17 @@ def remove_table(
             database.execute(statement, [source.id, successor.id])
         touch(entry)
     return f"{source.name} went to the trash, with {summary}."
+
+
+def _keep_later_names(
+    entry: Entry, going: MetadataSource, metadata: Metadata, successor: MetadataSource | None
+) -> None:
+    """Keep the tables after one that goes from taking its columns' names, which would change what filters mean."""
+    headings = {column.name for column in metadata.columns}
+    for later in list(dropwhile(lambda source: source.id != going.id, metadata_sources(entry)))[1:]:
+        own = None if successor and later.id == successor.id else load_metadata(later)
+        if own and (shared := headings & {column.name for column in own.columns}):
+            save_source(entry, replace(later, shadowed=tuple(sorted({*later.shadowed, *shared}))))
 
 
 def relocated(source: MetadataSource, old_root: Path, new_root: Path) -> MetadataSource:

@@ -79,7 +79,7 @@ def join_metadata(
         while name in taken or name in earlier or name in columns:
             name += f" ({suffix})" if name in earlier else " (metadata)"
         if typed.name in earlier:
-            notes.append(f"An earlier table also has a column “{typed.name}”, so this one is called “{name}”.")
+            notes.append(f"An earlier table has, or had, a column “{typed.name}”, so this one is called “{name}”.")
         values[name] = _series(typed.values, typed.kind, assignment.rows)
         columns[name] = Column(
             name, f"{name} ({typed.unit})" if typed.unit else name, typed.kind, "metadata", typed.separator

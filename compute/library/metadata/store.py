@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import InputError
+from ...wording import counted
 from ..ingest.scan import TABLE_SUFFIXES, Listing, is_document
 from ..ingest.zip_names import writable_name
 from ..store.catalogue import IS_SHOWN, Entry, known_paths
@@ -20,6 +21,7 @@ from ..store.paths import bare_name, readable, restored, stored
 from ..store.roots import is_permitted
 from .assigning import assign_rows
 from .attached import MetadataSource, load_metadata, metadata_sources, remove_table, save_source
+from .former_names import with_former_paths
 from .grids import MAX_TABLE_BYTES, TABLE_FORMATS
 from .options import TableOptions
 from .parsing import READING_VERSION, Metadata
@@ -34,7 +36,7 @@ _MOST_OFFERED, _MOST_JSON_OFFERED = 20, 5
 class ParsedTable:
     """A table that has been read and not yet stored.
 
-    `dropped` has the columns that its file held before and no longer does. `replaces` is a table that gives way to it.
+    `dropped` has what its file held before, if that has lost columns or rows. `replaces` is the table that gives way.
     """
 
     source: MetadataSource
@@ -73,7 +75,7 @@ def read_metadata(source: MetadataSource, root: Path, files: Iterable[str], entr
         raise InputError(f"There is not enough free memory to read {path.name}. Leave out some columns.") from None
     except InputError as error:
         raise InputError(f"The metadata file {path.name} cannot be used. {error}") from error
-    return ParsedTable(replace(source, modified_ns=modified_ns, problem=None), new, _dropped_columns(old, new))
+    return ParsedTable(replace(source, modified_ns=modified_ns, problem=None), new, _lost_values(old, new))
 
 
 def _permitted_target(table: Path, source: MetadataSource, entry: Entry | None) -> Path:
@@ -103,30 +105,38 @@ def _parse_again(
         )
     vacated = sorted(set(old.former_paths.values()) - set(files))
     new = parse_tables(tables, root, files + vacated, options)
-    has_row = dict(zip(files, assign_rows(new.keys, new.lines, files).rows >= 0, strict=True))
-    former = {now: then for now, then in old.former_paths.items() if not has_row.get(now) and not has_row.get(then)}
-    return replace(new, digest=digest, former_paths=former)
+    return replace(with_former_paths(new, old, files), digest=digest)
 
 
-def _dropped_columns(old: Metadata | None, new: Metadata) -> Metadata | None:
-    """Return the columns that a file no longer has since it was edited or written over."""
+def _lost_values(old: Metadata | None, new: Metadata) -> Metadata | None:
+    """Return the whole earlier table if its file has lost rows, and otherwise any columns that it has lost."""
     if not old or old.digest == new.digest:
         return None
     names = {column.name for column in new.columns}
-    lost = [column for column in old.columns if column.name not in names]
+    lost = [column for column in old.columns if column.name not in names or len(new.keys) < len(old.keys)]
     return replace(old, columns=lost, notes=[]) if lost else None
 
 
 def save_metadata(entry: Entry, table: ParsedTable, user: str | None = None) -> str:
     """Store a table that has been read. Returns a sentence on the table that it replaced, if it replaced one."""
     with transaction():
-        metadata = table.metadata
+        source, metadata, replaced = table.source, table.metadata, table.replaces
         if table.dropped:
-            copy = save_source(entry, replace(table.source, id=None, is_copy=True), table.dropped)
-            note = f"The file has lost columns since it was last read. {remove_table(entry, copy, user)}"
+            copy = save_source(entry, replace(source, id=None, is_copy=True), table.dropped)
+            fewer = len(table.dropped.keys) - len(metadata.keys)
+            loss = counted(fewer, "row") if fewer > 0 else "columns"
+            note = f"The file has lost {loss} since it was last read. {remove_table(entry, copy, user)}"
             metadata = replace(metadata, notes=[note, *metadata.notes])
-        source = save_source(entry, table.source, metadata)
-        return remove_table(entry, table.replaces, user, successor=source) if table.replaces else ""
+        if source.id is None:
+            if replaced and replaced.path.name == source.path.name:
+                source = replace(source, qualifier=replaced.qualifier, shadowed=replaced.shadowed)
+            others = [other for other in metadata_sources(entry) if not replaced or other.id != replaced.id]
+            source = source.told_apart_from(others)
+        else:  # another table may have been removed since this one was read
+            stored_now = next((other for other in metadata_sources(entry) if other.id == source.id), source)
+            source = replace(source, shadowed=stored_now.shadowed)
+        source = save_source(entry, source, metadata)
+        return remove_table(entry, replaced, user, successor=source) if replaced else ""
 
 
 def read_for_collection(entry: Entry, source: MetadataSource) -> ParsedTable:

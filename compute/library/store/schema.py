@@ -281,6 +281,8 @@ MIGRATIONS = (
         problem TEXT,
         confined INTEGER NOT NULL DEFAULT 0,  -- whether it was attached through a hosted dashboard
         is_copy INTEGER NOT NULL DEFAULT 0,  -- whether it holds earlier values, and no longer follows its file
+        qualifier TEXT NOT NULL DEFAULT '',  -- tells it from a table whose file has the same name
+        shadowed TEXT NOT NULL DEFAULT '[]',  -- JSON: its headings that an earlier table had, until that was removed
         in_trash INTEGER NOT NULL DEFAULT 0,
         reading_version INTEGER,
         content TEXT  -- JSON: the typed table, column by column; last, so that the rest is read without it

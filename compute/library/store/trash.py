@@ -2,6 +2,7 @@
 
 import base64
 import json
+import os
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -262,6 +263,13 @@ def _restore_table(row: dict[str, Any]) -> None:
            ) WHERE id = :id""",
         row,
     )
+    query = """SELECT id, path, qualifier, is_copy FROM metadata_tables
+               WHERE NOT in_trash AND collection = (SELECT collection FROM metadata_tables WHERE id = :id)"""
+    names = {table: (os.path.basename(path), *rest) for table, path, *rest in connection().execute(query, row)}
+    if list(names.values()).count(names[row["id"]]) > 1:
+        connection().execute(
+            "UPDATE metadata_tables SET qualifier = trim(qualifier || ' restored') WHERE id = :id", row
+        )
 
 
 def _restore_description(removal: Removal, path: str, text: str) -> None:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -52,9 +51,9 @@ def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
     taken = taken | set(table.columns)
     for source in metadata_sources(entry):
         if metadata := load_metadata(source):
-            suffix = "earlier" if source.is_copy else PurePath(source.name).stem
             files = table["file"].tolist()
-            rows, columns, report = join_metadata(metadata, files, taken=taken, earlier=earlier, suffix=suffix)
+            shared = earlier | {f"{name} (metadata)" if name in taken else name for name in source.shadowed}
+            rows, columns, report = join_metadata(metadata, files, taken=taken, earlier=shared, suffix=source.suffix)
             table = table.with_columns({column: rows[name] for name, column in columns.items()})
             reports.append(replace(report, source=source.id, table=source.name))
             earlier |= set(columns)
