@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from compute.library.auditing.scans import audit_folder
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import find_entry, get_entry
-from compute.library.vectors.registry import EMBEDDING, content_feature, open_vectors
+from compute.analyses.audit import audit_folder
+from compute.analyses.registry import EMBEDDING, content_feature, open_vectors
+from compute.collection import open_collection
+from compute.store.catalogue import find_entry, get_entry
 
 from . import prepared
 from .dashboard import COMMAND

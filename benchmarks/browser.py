@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
-from compute.library.store.home import library_home
+from compute.store.home import library_home
 
 from . import prepared
 from .dashboard import chromium, serving, wait_until_sharp

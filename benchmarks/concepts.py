@@ -11,13 +11,13 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedKFold
 
+from compute.analyses.registry import content_feature, open_vectors
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
 from compute.features.prosemantic.classifiers import FORMAT, SHIPPED_CONCEPTS, Classifiers
 from compute.features.prosemantic.training import concept_arrays, plane_arrays
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry, find_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import content_feature, open_vectors
+from compute.indexing.indexing import index_collection
+from compute.store.catalogue import create_entry, find_entry
 
 
 def scenes(data: Path) -> tuple[np.ndarray, list[str], np.ndarray, np.ndarray]:

@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from compute.library.ingest.reviewing import review_images
-from compute.library.ingest.scan import Listing
-from compute.library.ingest.scoring import score_images
-from compute.library.store.catalogue import get_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import EMBEDDING, get_feature
+from compute.analyses.naturalness import score_images
+from compute.analyses.registry import EMBEDDING, get_feature
+from compute.analyses.review import review_images
+from compute.analyses.runner import compute_features
+from compute.store.catalogue import get_entry
+from compute.store.listing import Listing
 
 from . import prepared
 from .folders import camera_jpegs, small_jpegs

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 import requests
 
+from compute.annotations.marks import load_marks
+from compute.collection import open_collection
 from compute.images.encode import encode_png
-from compute.library.annotations.marks import load_marks
-from compute.library.collection import open_collection
-from compute.library.ingest.adding import add_folder
-from compute.library.jobs.scheduling import list_jobs, queue_job
-from compute.library.screenshots.sets import get_screenshot
-from compute.library.store.catalogue import create_entry, find_entry, list_entries
-from compute.library.store.database import connection, transaction
-from compute.library.store.home import library_home
+from compute.indexing.adding import add_folder
+from compute.screenshots.sets import get_screenshot
+from compute.store.catalogue import create_entry, find_entry, list_entries
+from compute.store.database import connection, transaction
+from compute.store.home import library_home
+from compute.tasks.jobs import list_jobs, queue_job
 
 from .dashboard import serving
 from .prepared import discard

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from compute.analyses.models import embedding_model
+from compute.analyses.registry import EMBEDDING
 from compute.features.networks.dinov2 import SIDE
 from compute.features.onnx_model import open_session
-from compute.library.vectors.models import embedding_model
-from compute.library.vectors.registry import EMBEDDING
 from compute.parallel import core_count, map_parallel
 
 from . import prepared

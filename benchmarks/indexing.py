@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from compute.library.store.catalogue import get_entry
 from compute.parallel import map_parallel
+from compute.store.catalogue import get_entry
 
 from . import folders
 from .baselines import draft_decode

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from playwright.sync_api import Page, expect
 
-from compute.library.ingest.adding import add_folder
-from compute.library.jobs.scheduling import list_jobs
-from compute.library.store.catalogue import get_entry
-from compute.library.store.home import library_home
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import descriptors
+from compute.analyses.registry import descriptors
+from compute.analyses.runner import compute_features
+from compute.indexing.adding import add_folder
+from compute.store.catalogue import get_entry
+from compute.store.home import library_home
+from compute.tasks.jobs import list_jobs
 
 from . import prepared
 from .dashboard import chromium, serving, wait_until_sharp

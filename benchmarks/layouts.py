@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from compute.analyses.registry import EMBEDDING
 from compute.layouts.entourage.growth import leader_cells
 from compute.layouts.entourage.view import EntourageView, arrange
 from compute.layouts.grid.panels import WIDE
 from compute.layouts.plots import make_plot, parse_view
-from compute.library.vectors.registry import EMBEDDING
 
 from . import prepared
 from .results import Result, seconds

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from compute.library.metadata.options import TableOptions
-from compute.library.metadata.parsing import parse_metadata
-from compute.library.store.catalogue import get_entry
+from compute.store.catalogue import get_entry
+from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.parsing import parse_metadata
 
 from . import prepared
 from .awkward_cells import AWKWARD_CELLS, table_with

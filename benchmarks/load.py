@@ -16,14 +16,14 @@ import numpy as np
 import psutil
 import requests
 
+from compute.analyses.registry import EMBEDDING
 from compute.images.encode import encode_png
 from compute.images.resize import resize
 from compute.layouts.space.runs import new_run
-from compute.library.jobs.scheduling import list_jobs, start_job
-from compute.library.store.catalogue import create_entry, find_entry, get_entry
-from compute.library.store.home import library_home
-from compute.library.vectors.registry import EMBEDDING
 from compute.naturalness.charts import CHARTS, draw_chart
+from compute.store.catalogue import create_entry, find_entry, get_entry
+from compute.store.home import library_home
+from compute.tasks.jobs import list_jobs, start_job
 from server.accounts import new_token
 
 from . import prepared

@@ -12,9 +12,9 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Page, expect
 
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import find_entry
-from compute.library.store.database import connection
+from compute.collection import open_collection
+from compute.store.catalogue import find_entry
+from compute.store.database import connection
 
 from .browser import gestures
 from .dashboard import COMMAND, chromium, serving, wait_until_sharp

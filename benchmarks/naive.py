@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from compute.collection import Collection
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import make_plot
-from compute.library.collection import Collection
 from compute.render.poster import Poster
 
 from . import prepared

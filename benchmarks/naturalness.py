@@ -10,10 +10,10 @@ from PIL import Image
 
 from compute import review, score
 from compute.images.photographs import PHOTOGRAPHS
-from compute.library.store.home import library_home
 from compute.naturalness.batch import score_files
 from compute.naturalness.charts import CHARTS, draw_chart
 from compute.parallel import core_count
+from compute.store.home import library_home
 
 from .dashboard import chromium, serving
 from .results import Result, ratio, seconds

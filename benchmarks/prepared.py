@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.library.collection import Collection, open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.jobs.scheduling import stopped_job
-from compute.library.store.catalogue import Entry, create_entry, delete_entry, find_entry, touch
-from compute.library.vectors.extraction import extract_rows
-from compute.library.vectors.kinds import ObjectFeature, PatchFeature
-from compute.library.vectors.registry import computed_features
+from compute.analyses.kinds import ObjectFeature, PatchFeature
+from compute.analyses.registry import computed_features
+from compute.analyses.runner import extract_rows
+from compute.collection import Collection, open_collection
+from compute.indexing.indexing import index_collection
+from compute.store.catalogue import Entry, create_entry, delete_entry, find_entry, touch
+from compute.tasks.jobs import stopped_job
 
 from .folders import DISTINCT_SMALL, camera_jpegs, small_jpegs
 

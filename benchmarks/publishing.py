@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from compute.library.store.catalogue import find_entry
+from compute.store.catalogue import find_entry
 
 from . import prepared
 from .dashboard import COMMAND, chromium

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.library.collection import Collection, open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry, find_entry
-from compute.library.vectors.extraction import compute_features
+from compute.analyses.runner import compute_features
+from compute.collection import Collection, open_collection
+from compute.indexing.indexing import index_collection
 from compute.search.local import search_features, search_words
+from compute.store.catalogue import create_entry, find_entry
 
 TUNING = {
     "bonsai": ("miniature tree", "potted plant"),

@@ -14,9 +14,9 @@ import pandas as pd
 from PIL import Image
 from sklearn.model_selection import KFold
 
+from compute.analyses.models import review_model
 from compute.features.onnx_model import OnnxModel
 from compute.images.decode import read_image
-from compute.library.vectors.models import review_model
 from compute.naturalness.correlation import correlate
 from compute.reviews.description import Description, describe
 from compute.reviews.evidence import EVIDENCE

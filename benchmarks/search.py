@@ -8,12 +8,12 @@ from pathlib import Path
 from playwright.sync_api import Page
 from threadpoolctl import threadpool_limits
 
+from compute.analyses.registry import EMBEDDING, OBJECTS
+from compute.analyses.runner import compute_features
 from compute.features.prosemantic.classifiers import SHIPPED, prosemantic
 from compute.images.decode import read_image
-from compute.library.store.home import library_home
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import EMBEDDING, OBJECTS
 from compute.search.local import search_features
+from compute.store.home import library_home
 
 from . import prepared
 from .dashboard import chromium, serving, wait_until_sharp

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from compute.library.vectors.registry import EMBEDDING
+from compute.analyses.registry import EMBEDDING
 
 from . import prepared
 from .dashboard import COMMAND

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page
 
+from compute.analyses.registry import EMBEDDING
 from compute.features.functions import FUNCTIONS
 from compute.layouts.similarity.weighted_features import WeightedFeatures
 from compute.layouts.space.graph import make_graph
 from compute.layouts.space.quality import recall
 from compute.layouts.space.springs import Motion, advance, make_springs
-from compute.library.store.home import library_home
-from compute.library.vectors.registry import EMBEDDING
+from compute.store.home import library_home
 
 from . import prepared
 from .dashboard import COMMAND, chromium, serving

@@ -12,11 +12,11 @@ import numpy as np
 from compute.images.encode import encode_frame, encode_jpeg
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import Plot, make_plot
-from compute.library.store.catalogue import find_entry, get_entry
 from compute.paint.bounds import Bounds
 from compute.paint.viewport import Viewport
 from compute.render.composing import compose
 from compute.render.thumbnail_painter import warm_up
+from compute.store.catalogue import find_entry, get_entry
 
 from . import prepared
 from .results import Result, ratio, seconds

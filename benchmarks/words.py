@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from compute.annotations.marks import load_marks, set_marks
 from compute.layouts.words.anchor_order import best_order, order_cost
 from compute.layouts.words.layout import AnchoredMap
 from compute.layouts.words.view import AnchoredView
-from compute.library.annotations.marks import load_marks, set_marks
-from compute.library.store.home import library_home
+from compute.store.home import library_home
 
 from . import prepared
 from .climbing import hill_climb

@@ -2,12 +2,12 @@ import argparse
 import sys
 from pathlib import Path
 
-from compute.library.auditing.audit import open_audit
-from compute.library.auditing.categories import reliability
-from compute.library.auditing.findings import GROUPED, TITLES, Question, list_findings
-from compute.library.auditing.report import report
-from compute.library.table.spreadsheet import to_csv
+from compute.auditing.audit import open_audit
+from compute.auditing.categories import reliability
+from compute.auditing.findings import GROUPED, TITLES, Question, list_findings
+from compute.auditing.report import report
 from compute.preparing import ready_audit
+from compute.tables.spreadsheet import to_csv
 from compute.wording import counted
 
 from .flags import add_scheduler

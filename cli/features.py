@@ -6,13 +6,13 @@ from typing import get_args
 
 import numpy as np
 
+from compute.analyses.kinds import InstantFeature
+from compute.analyses.registry import get_feature, open_vectors
+from compute.collection import open_collection
+from compute.collection.own_features import add_model, import_vectors, remove_feature
 from compute.features.onnx_model import Scaling
-from compute.library.collection import open_collection
-from compute.library.metadata.options import DecimalMark, TableOptions
-from compute.library.vectors.kinds import InstantFeature
-from compute.library.vectors.own_features import add_model, import_vectors, remove_feature
-from compute.library.vectors.registry import get_feature, open_vectors
 from compute.preparing import open_with_images, prepare
+from compute.tables.metadata.options import DecimalMark, TableOptions
 
 from .flags import add_scheduler
 from .output import progress_display, result_file

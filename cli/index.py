@@ -7,13 +7,13 @@ from typing import get_args
 from compute.errors import InputError
 from compute.images.display import Background, Scaling, Stack, parse_channels
 from compute.images.formats import FORMAT_NAMES
-from compute.library.ingest.adding import move_collection
-from compute.library.ingest.display_rule import set_display
-from compute.library.ingest.indexing import index_collection
-from compute.library.jobs.scheduling import running_job
-from compute.library.metadata.attached import remove_table
-from compute.library.store import catalogue
-from compute.library.store.catalogue import Entry
+from compute.indexing.adding import move_collection
+from compute.indexing.display_rule import set_display
+from compute.indexing.indexing import index_collection
+from compute.store import catalogue
+from compute.store.catalogue import Entry
+from compute.tables.metadata.attached import remove_table
+from compute.tasks.jobs import running_job
 
 from .flags import add_scheduler
 from .index_result import UNDO, print_result

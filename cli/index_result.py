@@ -4,16 +4,16 @@ import json
 import sys
 from dataclasses import asdict, replace
 
-from compute.library.collection import open_collection
-from compute.library.import_report import import_report
-from compute.library.ingest.indexing import IndexReport
-from compute.library.ingest.sidecars import unreadable_sidecars
-from compute.library.ingest.treatments import treated_files
-from compute.library.metadata.attached import metadata_sources
-from compute.library.metadata.joining import MatchReport
-from compute.library.metadata.store import unused_tables
-from compute.library.store.catalogue import Entry
-from compute.library.store.paths import readable, stored
+from compute.collection import open_collection
+from compute.indexing.import_report import import_report
+from compute.indexing.indexing import IndexReport
+from compute.indexing.sidecars import unreadable_sidecars
+from compute.indexing.treatments import treated_files
+from compute.store.catalogue import Entry
+from compute.store.paths import readable, stored
+from compute.tables.metadata.attached import metadata_sources
+from compute.tables.metadata.joining import MatchReport
+from compute.tables.metadata.store import unused_tables
 from compute.wording import listed
 
 UNDO = "“imagescape trash” can restore it."

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, get_args
 
 from compute.errors import InputError
-from compute.library.ingest.scan import scan_folder
-from compute.library.metadata.attached import MetadataSource, metadata_sources, relocated
-from compute.library.metadata.grids import TABLE_FORMATS
-from compute.library.metadata.options import DateOrder, DecimalMark
-from compute.library.metadata.store import ParsedTable, read_metadata
-from compute.library.store.catalogue import Entry
-from compute.library.table.columns import ColumnKind
+from compute.store.catalogue import Entry
+from compute.store.listing import scan_folder
+from compute.tables.columns import ColumnKind
+from compute.tables.metadata.attached import MetadataSource, metadata_sources, relocated
+from compute.tables.metadata.grids import TABLE_FORMATS
+from compute.tables.metadata.options import DateOrder, DecimalMark
+from compute.tables.metadata.store import ParsedTable, read_metadata
 
 _TYPES = (*get_args(ColumnKind), "automatic")
 

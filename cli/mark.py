@@ -1,9 +1,9 @@
 import argparse
 
+from compute.annotations.marks import DEFAULT_TASK, set_marks
+from compute.collection import open_collection
 from compute.errors import InputError
-from compute.library.annotations.marks import DEFAULT_TASK, set_marks
-from compute.library.collection import open_collection
-from compute.library.metadata.matching import FileMatcher
+from compute.tables.metadata.matching import FileMatcher
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,12 +2,12 @@ import argparse
 import sys
 from pathlib import Path
 
+from compute.analyses.models import SWITCH_EFFECTS, language_image_source, switch_network
 from compute.errors import InputError
 from compute.features.downloads import forget_silence
 from compute.features.hub_models import MODELS, HubModel, copy_model, fetch_file, local_file
-from compute.library.store.database import connection
-from compute.library.store.earlier_network import uses_earlier_network
-from compute.library.vectors.models import SWITCH_EFFECTS, language_image_source, switch_network
+from compute.store.database import connection
+from compute.store.earlier_network import uses_earlier_network
 
 from .output import progress_display
 

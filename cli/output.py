@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from compute.errors import InputError
-from compute.library.store.home import atomic_write
+from compute.store.home import atomic_write
 
 _SECONDS_BETWEEN_LINES = 5
 

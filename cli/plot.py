@@ -4,10 +4,10 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from compute.library.table.spreadsheet import to_csv
 from compute.preparing import ready_plot
 from compute.render import poster
 from compute.render.paper import Paper, format_of
+from compute.tables.spreadsheet import to_csv
 
 from .output import progress_display, write_result
 from .views import named_view, view_parsers

@@ -2,11 +2,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from compute.library.store.catalogue import get_entry
 from compute.preparing import ready_plot
 from compute.publishing.choices import SiteOptions, saved_view
 from compute.publishing.site import Chapter, Site
 from compute.publishing.writing import check_target, write_folder
+from compute.store.catalogue import get_entry
 
 from .output import progress_display
 from .views import named_view, view_parsers

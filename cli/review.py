@@ -5,14 +5,14 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from compute.analyses.models import review_model_or_none
 from compute.errors import InputError
-from compute.library.store.paths import readable, stored
-from compute.library.vectors.models import review_model_or_none
 from compute.naturalness.batch import NoScore
 from compute.naturalness.verdict import judge
 from compute.reviews.batch import Outcome, Reviewer, as_record, check_viewing_width
 from compute.reviews.checks.finding import KINDS
 from compute.reviews.evidence import PLAIN_ONLY, UNLIKE, interval, standing
+from compute.store.paths import readable, stored
 
 from .output import progress_display
 from .screenshot_files import expand

@@ -1,8 +1,8 @@
 import argparse
 
-from compute.library.ingest.indexing import index_collection
-from compute.library.ingest.samples import SAMPLES, sample_entry, write_sample
-from compute.library.jobs.scheduling import running_job
+from compute.indexing.indexing import index_collection
+from compute.sources.samples import SAMPLES, sample_entry, write_sample
+from compute.tasks.jobs import running_job
 
 from .output import progress_display
 

@@ -5,10 +5,10 @@ import sys
 from typing import Any
 
 from compute.errors import InputError
-from compute.library.store.paths import readable, stored
 from compute.naturalness.batch import NoScore, as_record, score_files
 from compute.naturalness.methods import MEASURES, METHODS, flat_numbers
 from compute.naturalness.verdict import NATURAL_BAND
+from compute.store.paths import readable, stored
 
 from .output import progress_display, write_result
 from .screenshot_files import expand
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
 def _as_csv(records: list[dict[str, Any]]) -> str:
     import pandas as pd
 
-    from compute.library.table.spreadsheet import to_csv
+    from compute.tables.spreadsheet import to_csv
 
     rows = [record if "error" in record else record | flat_numbers(record) for record in records]
     numbers = [f"{method}_{name}" for method in METHODS for name in MEASURES]

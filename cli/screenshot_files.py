@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from compute.library.ingest.scan import is_document, scan_folder
+from compute.store.listing import is_document, scan_folder
 
 
 def expand(path: str) -> Iterator[tuple[str, str | None]]:

@@ -7,8 +7,8 @@ import webbrowser
 from waitress.server import create_server
 
 from compute.errors import InputError
-from compute.library.store.home import library_home
 from compute.settings import settings
+from compute.store.home import library_home
 from server import startup
 from server.concurrency import THREADS
 from server.guards import MAX_REQUEST_BYTES

@@ -1,11 +1,11 @@
 import argparse
 from pathlib import Path
 
+from compute.collection import open_collection
 from compute.errors import InputError
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import get_entry
-from compute.library.table.spreadsheet import to_csv
 from compute.preparing import complete_columns
+from compute.store.catalogue import get_entry
+from compute.tables.spreadsheet import to_csv
 
 from .output import progress_display, write_result
 

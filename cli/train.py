@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from compute.analyses.concepts import own_classifiers_path
+from compute.analyses.models import embedding_model
 from compute.errors import InputError
 from compute.features.hub_models import MissingModelError
 from compute.features.prosemantic.training import HELD_OUT, Described, Report, describe_file, judge, train
-from compute.library.ingest.scan import is_document, scan_folder
-from compute.library.jobs.progress import Progress
-from compute.library.store.catalogue import existing_folder, list_entries, touch
-from compute.library.store.paths import readable, stored
-from compute.library.vectors.concepts import own_classifiers_path
-from compute.library.vectors.models import embedding_model
 from compute.parallel import map_parallel
+from compute.progress import Progress
+from compute.store.catalogue import existing_folder, list_entries, touch
+from compute.store.listing import is_document, scan_folder
+from compute.store.paths import readable, stored
 
 from .output import progress_display, result_file
 

@@ -2,8 +2,8 @@ import argparse
 import time
 
 from compute.errors import InputError
-from compute.library.store.catalogue import list_entries
-from compute.library.store.trash import KIND_NAMES, describe_restored, list_trash, restore
+from compute.store.catalogue import list_entries
+from compute.store.trash import KIND_NAMES, describe_restored, list_trash, restore
 from compute.wording import counted
 
 

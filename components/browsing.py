@@ -10,11 +10,11 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from compute.annotations.kept_columns import set_tag, tags_of
+from compute.annotations.selections import load_selection
 from compute.errors import InputError
 from compute.layouts.plots import make_plot, parse_view
-from compute.library.annotations.kept_columns import set_tag, tags_of
-from compute.library.annotations.selections import load_selection
-from compute.library.store.catalogue import get_entry
+from compute.store.catalogue import get_entry
 
 from . import jobs
 from .canvas import INSPECTED, SCENE, SELECTION, Scene

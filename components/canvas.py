@@ -5,17 +5,17 @@ from typing import Any, TypedDict
 from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
+from compute.analyses.registry import computed_features
+from compute.analyses.runner import request_features
+from compute.annotations.selections import load_selection
 from compute.layouts.plots import Plot, parse_view, plot_as_seen
-from compute.library.annotations.selections import load_selection
-from compute.library.jobs.scheduling import list_jobs, start_job
-from compute.library.store.catalogue import get_entry
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.registry import computed_features
 from compute.render.composing import compose
 from compute.render.guides import margins
 from compute.render.overview import closest_zoom, home_viewport, image_trace
 from compute.render.poster import BACKGROUNDS
 from compute.render.travelling import can_travel
+from compute.store.catalogue import get_entry
+from compute.tasks.jobs import list_jobs, start_job
 from server.screen import requested_screen
 
 from . import jobs

@@ -8,12 +8,12 @@ from annotated_types import Ge, Le
 from dash import ALL, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 
+from compute.analyses.registry import list_features
+from compute.collection import Collection
 from compute.layouts.scales.ordering import forms_groups
-from compute.library.collection import Collection
-from compute.library.store.catalogue import list_entries
-from compute.library.table.records import offered_columns
-from compute.library.vectors.registry import list_features
 from compute.options import Option, Options, as_text
+from compute.store.catalogue import list_entries
+from compute.tables.records import offered_columns
 
 from .widgets import Children, attributes, field, fold
 

@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from compute.images.limits import MAX_UPLOAD_BYTES
-from compute.library.ingest.uploads import most_bytes
+from compute.sources.uploads import most_bytes
 
 from .widgets import Children, attributes, icon
 

@@ -11,14 +11,15 @@ from dash import ALL, Input, Output, State, callback, ctx, html, no_update, set_
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from compute.collection import open_collection
+from compute.collection.filtering import describe_clause, visible_images
 from compute.errors import InputError
-from compute.library.collection import open_collection
-from compute.library.table.columns import Column
-from compute.library.table.comparisons import is_comparable
-from compute.library.table.date_parts import CYCLES
-from compute.library.table.filters import HIDDEN, Clause, each_value, parse_filter, visible_images, write_filter
-from compute.library.table.records import offered_columns, show_value
-from compute.library.table.table import Table
+from compute.tables.columns import Column
+from compute.tables.comparisons import is_comparable
+from compute.tables.date_parts import CYCLES
+from compute.tables.filters import HIDDEN, Clause, each_value, parse_filter, write_filter
+from compute.tables.records import offered_columns, show_value
+from compute.tables.table import Table
 from compute.wording import counted
 
 from .canvas import COLLECTION, CONTROLS
@@ -68,7 +69,7 @@ def show_chips(text: str, collection: int) -> Children:
         offer = f"Show {counted(int(opened.hidden.sum()), 'hidden copy')}"
         chips.append(html.Button(offer, className="link-button", **attributes(data_preset=with_copies)))
     for clause in dict.fromkeys(clauses):
-        words = clause.describe(opened.table)
+        words = describe_clause(clause, opened.table)
         label = attributes(aria_label=f"Remove the filter {words}")
         chips.append(
             html.Button(

@@ -6,10 +6,10 @@ from dash import ALL, Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from compute.annotations.selections import load_selection
+from compute.collection import open_collection
 from compute.layouts.plots import parse_view
 from compute.layouts.reproducing import call_for, command_for
-from compute.library.annotations.selections import load_selection
-from compute.library.collection import open_collection
 from compute.render.poster import MAX_SIDE
 from compute.wording import counted
 

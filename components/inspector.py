@@ -6,16 +6,16 @@ from typing import Any, NotRequired, TypedDict
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
-from compute.library.collection import Collection, open_collection
-from compute.library.ingest.treatments import treatments_of
-from compute.library.slicing import fine_parts
-from compute.library.store.catalogue import get_entry
-from compute.library.table.columns import Column
-from compute.library.table.filters import Clause
-from compute.library.table.records import record, title
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.registry import EMBEDDING, get_feature
-from compute.library.vectors.similar import similar_images
+from compute.analyses.registry import EMBEDDING, get_feature
+from compute.analyses.runner import request_features
+from compute.collection import Collection, open_collection
+from compute.collection.similar import similar_images
+from compute.collection.slicing import fine_parts
+from compute.indexing.treatments import treatments_of
+from compute.store.catalogue import get_entry
+from compute.tables.columns import Column
+from compute.tables.filters import Clause
+from compute.tables.records import record, title
 
 from . import browsing, jobs
 from .canvas import INSPECTED, SCENE, Scene

@@ -10,7 +10,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
-from compute.library.jobs.scheduling import Job
+from compute.tasks.jobs import Job
 from server.watching import library_state
 
 from .widgets import address, attributes, in_browser, page_link

@@ -6,9 +6,9 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, callback, ctx, html, no_update
 from dash.development.base_component import Component
 
+from compute.annotations.kept_columns import drop_column, keep_column, list_kept
 from compute.errors import InputError
-from compute.library.annotations.kept_columns import drop_column, keep_column, list_kept
-from compute.library.store.catalogue import get_entry
+from compute.store.catalogue import get_entry
 from server.sign_in import current_user
 
 from . import jobs

@@ -7,18 +7,18 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
+from compute.annotations.selections import load_selection
+from compute.collection import Collection, open_collection
+from compute.collection.filtering import filtered
 from compute.errors import BusyError, InputError
+from compute.lacking import require_all_columns
 from compute.layouts.background import plot_or_progress
 from compute.layouts.grid.panels import WIDE
 from compute.layouts.plots import DRAWN_VIEWS, parse_view
 from compute.layouts.space.runs import new_run
 from compute.layouts.view import View
-from compute.library.annotations.selections import load_selection
-from compute.library.collection import Collection, open_collection
-from compute.library.lacking import require_all_columns
-from compute.library.store.catalogue import get_entry
-from compute.library.table.filters import filtered
 from compute.options import as_text
+from compute.store.catalogue import get_entry
 from compute.waiting import Wait
 from server.failures import message_for
 from server.screen import requested_screen

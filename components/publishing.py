@@ -6,13 +6,13 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
+from compute.collection import open_collection
 from compute.errors import InputError
-from compute.library.collection import open_collection
-from compute.library.jobs.scheduling import list_jobs, start_job
-from compute.library.store.catalogue import get_entry
-from compute.library.table.records import offered_columns
 from compute.publishing.choices import NamedView, SiteOptions, publishable_views, saved_view
 from compute.publishing.orders import cancel_order, finished_zip, is_waiting, order_site, plan_site
+from compute.store.catalogue import get_entry
+from compute.tables.records import offered_columns
+from compute.tasks.jobs import list_jobs, start_job
 from server.screen import requested_screen
 
 from . import jobs

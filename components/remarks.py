@@ -4,11 +4,11 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
+from compute.analyses.registry import computed_features
+from compute.analyses.runner import request_features
 from compute.features.downloads import forget_silence
-from compute.library.jobs.scheduling import list_jobs
-from compute.library.store.catalogue import get_entry
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.registry import computed_features
+from compute.store.catalogue import get_entry
+from compute.tasks.jobs import list_jobs
 from compute.waiting import Wait
 from server.rehearsal import is_rehearsing
 

@@ -8,11 +8,11 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
+from compute.annotations.saved_views import delete_view, save_view, saved_views
 from compute.errors import InputError
 from compute.layouts.space.runs import keep_run
-from compute.library.annotations.saved_views import delete_view, save_view, saved_views
-from compute.library.store.catalogue import Entry, get_entry
-from compute.library.store.database import transaction
+from compute.store.catalogue import Entry, get_entry
+from compute.store.database import transaction
 from server.sign_in import current_user
 
 from .canvas import COLLECTION

@@ -12,8 +12,8 @@ import dash_bootstrap_components as dbc
 from dash import Dash, Input, Output, callback, dcc, html
 from dash.development.base_component import Component
 
-from compute.library.store.catalogue import Entry, find_entry, list_entries
 from compute.settings import settings
+from compute.store.catalogue import Entry, find_entry, list_entries
 from server.failures import message_for
 from server.sign_in import current_user
 

@@ -23,7 +23,7 @@ __all__ = ["InputError", "audit", "collections", "plot", "review", "score", "tab
 
 def collections() -> list[str]:
     """Return the names of the library's collections."""
-    from .library.store.catalogue import list_entries
+    from .store.catalogue import list_entries
 
     return [entry.name for entry in list_entries()]
 
@@ -61,7 +61,7 @@ def audit(
     another collection to look for copies in. `sample` marks so many images that cover the collection, or the stored
     `selection`.
     """
-    from .library.auditing.findings import Question
+    from .auditing.findings import Question
     from .notebook import audit_rows
 
     return audit_rows(collection, Question(label, across, against, sample, selection))

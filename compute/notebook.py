@@ -13,25 +13,26 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from .analyses.models import review_model_or_none
+from .annotations.selections import find_selection
+from .auditing.audit import open_audit
+from .auditing.findings import Question
+from .auditing.report import report
+from .collection import open_collection
+from .collection.filtering import filter_warnings, passing_images
 from .errors import InputError
 from .layouts.plots import DRAWN_VIEWS
-from .library.annotations.selections import find_selection
-from .library.auditing.audit import open_audit
-from .library.auditing.findings import Question
-from .library.auditing.report import report
-from .library.collection import open_collection
-from .library.jobs.progress import Progress
-from .library.store.catalogue import get_entry
-from .library.store.home import atomic_write
-from .library.table.filters import filter_warnings, parse_filter, passing_images
-from .library.vectors.models import review_model_or_none
 from .naturalness.methods import score_grey
 from .naturalness.sources import Figure, Source, grey_of, pixels_of
 from .preparing import ReadyPlot, complete_columns, ready_audit, ready_plot
+from .progress import Progress
 from .render.overview import image_trace
 from .render.paper import Paper, format_of
 from .reviews.batch import check_viewing_width
 from .reviews.reviewing import review_pixels
+from .store.catalogue import get_entry
+from .store.home import atomic_write
+from .tables.filters import parse_filter
 
 _MOST_HOVERED = 20_000
 

@@ -7,27 +7,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .analyses.concepts import CONCEPTS, PREFIX
+from .analyses.kinds import ComputedFeature, Feature
+from .analyses.registry import content_feature, get_feature, open_vectors
+from .analyses.review import REVIEW_COLUMNS
+from .analyses.runner import compute_features, request_features
+from .annotations.selections import find_selection
+from .auditing.findings import Question
+from .auditing.running import is_up_to_date, request_audit, run_audit
+from .collection import Collection, open_collection
 from .errors import InputError
 from .features.hub_models import MissingModelError
+from .indexing.indexing import OfflineError, index_collection
+from .lacking import AUDIT, CONCEPT, REVIEW, lacking_columns
 from .layouts.plots import Plot, make_plot
 from .layouts.view import View
-from .library.annotations.selections import find_selection
-from .library.auditing.findings import Question
-from .library.auditing.running import is_up_to_date, request_audit, run_audit
-from .library.collection import Collection, open_collection
-from .library.ingest.indexing import OfflineError, index_collection
-from .library.ingest.reviewing import REVIEW_COLUMNS
-from .library.jobs.progress import Progress
-from .library.jobs.scheduling import list_jobs, resume_jobs, running_job, start_job
-from .library.lacking import AUDIT, CONCEPT, REVIEW, lacking_columns
-from .library.store.catalogue import Entry, enable_scores, get_entry
-from .library.table.columns import NATURALNESS
-from .library.vectors.concepts import CONCEPTS, PREFIX
-from .library.vectors.extraction import compute_features, request_features
-from .library.vectors.kinds import ComputedFeature, Feature
-from .library.vectors.registry import content_feature, get_feature, open_vectors
+from .progress import Progress
 from .render.paper import Paper
 from .render.poster import Poster
+from .store.catalogue import Entry, enable_scores, get_entry
+from .tables.columns import NATURALNESS
+from .tasks.jobs import list_jobs, resume_jobs, running_job, start_job
 from .wording import listed
 
 

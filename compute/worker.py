@@ -11,15 +11,15 @@ from .logs import start_logging
 
 def main(collection: int) -> None:
     # Every pool process imports this module again, and needs none of these.
+    from .analyses.runner import compute_wanted_features
+    from .auditing.running import run_wanted_audits
     from .features.hub_models import MissingModelError
-    from .library.auditing.running import run_wanted_audits
-    from .library.ingest.indexing import OfflineError, index_collection
-    from .library.ingest.samples import write_sample
-    from .library.ingest.uploads import unpack_upload
-    from .library.jobs.scheduling import resume_jobs, running_job
-    from .library.store.catalogue import get_entry
-    from .library.vectors.extraction import compute_wanted_features
+    from .indexing.indexing import OfflineError, index_collection
     from .publishing.orders import make_ordered_sites
+    from .sources.samples import write_sample
+    from .sources.uploads import unpack_upload
+    from .store.catalogue import get_entry
+    from .tasks.jobs import resume_jobs, running_job
 
     with suppress(InputError):  # the job's row carries the message
         entry = get_entry(collection)

@@ -11,7 +11,7 @@ from typing import Literal
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from compute.errors import InputError
-from compute.library.store.database import connection, transaction
+from compute.store.database import connection, transaction
 
 SESSION_SECONDS = 14 * 86_400
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 1000

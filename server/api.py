@@ -6,11 +6,11 @@ from flask import Blueprint, Response, jsonify, request
 from werkzeug.datastructures import FileStorage
 
 from compute.errors import InputError
-from compute.library.screenshots.model_download import served_review_model
 from compute.naturalness.batch import as_record, try_to_score
 from compute.parallel import core_count
 from compute.reviews.batch import Reviewer
 from compute.reviews.batch import as_record as review_record
+from compute.screenshots.model_download import served_review_model
 
 from .concurrency import SCORES
 

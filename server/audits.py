@@ -2,9 +2,9 @@
 
 from flask import Blueprint, Response, request
 
-from compute.library.auditing.findings import Question
-from compute.library.auditing.report import report
-from compute.library.collection import open_collection
+from compute.auditing.findings import Question
+from compute.auditing.report import report
+from compute.collection import open_collection
 
 from .responses import csv_download
 

@@ -7,20 +7,20 @@ import numpy as np
 from flask import Blueprint, Response, render_template, request
 
 from compute.errors import InputError
-from compute.library.screenshots.board import NOT_REVIEWED, board_table
-from compute.library.screenshots.reviews import review_some, stored_reviews
-from compute.library.screenshots.sets import (
-    Screenshot,
-    current_set_name,
-    list_screenshots,
-    screenshot_thumbnail,
-)
 from compute.naturalness.reference import caveat
 from compute.naturalness.sizes import describe_sizes
 from compute.naturalness.verdict import NATURAL_BAND, judge, nearer_than
 from compute.reviews import evidence
 from compute.reviews.measures import LABELS
 from compute.reviews.reviewing import Review
+from compute.screenshots.board import NOT_REVIEWED, board_table
+from compute.screenshots.reviews import review_some, stored_reviews
+from compute.screenshots.sets import (
+    Screenshot,
+    current_set_name,
+    list_screenshots,
+    screenshot_thumbnail,
+)
 
 from .concurrency import SCORES
 from .responses import csv_download, download

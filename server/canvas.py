@@ -7,11 +7,11 @@ import numpy as np
 from flask import Blueprint, Response, jsonify, request
 from werkzeug.datastructures import MultiDict
 
+from compute.annotations.selections import store_selection
 from compute.errors import InputError
 from compute.images.encode import encode_frame
 from compute.layouts.placement import Landmark
 from compute.layouts.plots import Plot, make_plot, parse_view
-from compute.library.annotations.selections import store_selection
 from compute.paint.bounds import Bounds
 from compute.paint.viewport import Colour, Viewport
 from compute.render.composing import compose

@@ -6,15 +6,15 @@ from urllib.parse import quote
 import numpy as np
 from flask import Blueprint, Response, jsonify, request, send_file
 
+from compute.collection import Collection, open_collection
+from compute.collection.zip_export import zip_of_originals
 from compute.errors import InputError
-from compute.library.collection import Collection, open_collection
-from compute.library.lacking import require_all_columns
-from compute.library.screenshots.sets import add_screenshot, default_set_of
-from compute.library.zip_export import zip_of_originals
+from compute.lacking import require_all_columns
 from compute.publishing.orders import finished_zip
 from compute.render.fonts import font_warning
 from compute.render.paper import MEDIA_TYPES, RESOLUTIONS, WIDTHS, Paper, format_of
 from compute.render.poster import DEFAULT_SIDE, Poster
+from compute.screenshots.sets import add_screenshot, default_set_of
 
 from .concurrency import ARCHIVES, PICTURES
 from .parameters import number, requested_plot, requested_selection

@@ -4,7 +4,7 @@ import ctypes
 import platform
 
 from compute.caches import MB
-from compute.library.store.memory_maps import release_scattered
+from compute.store.memory_maps import release_scattered
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 

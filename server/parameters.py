@@ -6,9 +6,9 @@ import numpy as np
 from flask import request
 from werkzeug.datastructures import MultiDict
 
+from compute.annotations.selections import load_selection
 from compute.errors import InputError
 from compute.layouts.plots import Plot, make_plot, parse_view, plot_as_seen
-from compute.library.annotations.selections import load_selection
 
 MAX_COORDINATE = 1e9
 

@@ -2,14 +2,14 @@
 
 from flask import Blueprint, Response, request
 
+from compute.collection import open_collection
 from compute.images.encode import encode_jpeg, encode_png
 from compute.images.resize import shrink
-from compute.library.collection import open_collection
-from compute.library.screenshots.sets import get_screenshot, screenshot_thumbnail
 from compute.naturalness.generators import Distribution, generate, variant
 from compute.naturalness.lab import LabView
 from compute.render.covers import cover, portrait
 from compute.render.explanations import explaining_picture, plane_picture
+from compute.screenshots.sets import get_screenshot, screenshot_thumbnail
 
 from .responses import picture
 

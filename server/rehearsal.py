@@ -7,13 +7,13 @@ import time
 import numpy as np
 from flask import request
 
+from compute.collection import Collection, open_collection
 from compute.errors import InputError
 from compute.layouts.plots import DRAWN_VIEWS, Plot
-from compute.library.collection import Collection, open_collection
-from compute.library.store.catalogue import image_count, list_entries
 from compute.render.composing import compose
 from compute.render.overview import home_viewport
 from compute.render.poster import BACKGROUNDS
+from compute.store.catalogue import image_count, list_entries
 
 logger = logging.getLogger(__name__)
 

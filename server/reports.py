@@ -3,10 +3,10 @@
 import pandas as pd
 from flask import Blueprint, Response, request
 
-from compute.library.collection import open_collection
-from compute.library.ingest.problems import file_problems
-from compute.library.ingest.treatments import treated_files
-from compute.library.lacking import require_all_columns
+from compute.collection import open_collection
+from compute.indexing.problems import file_problems
+from compute.indexing.treatments import treated_files
+from compute.lacking import require_all_columns
 
 from .responses import csv_download
 

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import pandas as pd
 from flask import Response
 
-from compute.library.table.spreadsheet import to_csv
+from compute.tables.spreadsheet import to_csv
 
 
 def download(name: str, pieces: Iterable[bytes], media_type: str) -> Response:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from flask import Blueprint, Response, jsonify, request
 
-from compute.library.annotations.selections import store_selection
-from compute.library.table.records import offered_columns, show_value
+from compute.annotations.selections import store_selection
+from compute.tables.records import offered_columns, show_value
 
 from .parameters import image_id, number, requested_plot, requested_selection, seen_plot
 

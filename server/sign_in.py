@@ -9,8 +9,8 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Unauthorized
 
 from compute.errors import InputError
-from compute.library.store.disks import is_disk_full
 from compute.settings import settings
+from compute.store.disks import is_disk_full
 
 from . import accounts
 from .failures import message_for

@@ -7,15 +7,15 @@ from collections.abc import Callable
 
 from compute.cluster import require_dask
 from compute.errors import InputError
-from compute.library.ingest.samples import offer_samples
-from compute.library.jobs.scheduling import resume_jobs
-from compute.library.store.database import connection, journal_mode
-from compute.library.store.disks import network_file_system
-from compute.library.store.trash import purge_expired
 from compute.logs import start_logging
 from compute.render.thumbnail_painter import warm_up
 from compute.search.fetching import expire_searches
 from compute.settings import settings
+from compute.sources.samples import offer_samples
+from compute.store.database import connection, journal_mode
+from compute.store.disks import network_file_system
+from compute.store.trash import purge_expired
+from compute.tasks.jobs import resume_jobs
 
 from .accounts import list_users
 from .memory import return_freed_memory, tune_heaps

@@ -6,21 +6,20 @@ from typing import Any, get_args
 
 from flask import Blueprint, Response, jsonify, request
 
+from compute.collection import open_collection
+from compute.collection.own_features import add_feature_file
 from compute.errors import InputError
 from compute.features.onnx_model import Scaling
-from compute.library.collection import open_collection
-from compute.library.ingest import uploads
-from compute.library.ingest.zip_names import writable_name
-from compute.library.jobs.scheduling import resume_jobs
-from compute.library.metadata.store import keep_uploaded_table
-from compute.library.metadata.values import number_columns
-from compute.library.screenshots.sets import add_screenshot
-from compute.library.screenshots.studies import attach_study
-from compute.library.store.catalogue import get_entry
-from compute.library.store.home import library_folder
-from compute.library.store.paths import bare_name
-from compute.library.vectors.own_features import add_feature_file
+from compute.screenshots.sets import add_screenshot
+from compute.screenshots.studies import attach_study
 from compute.search.examples import keep_example
+from compute.sources import uploads
+from compute.store.catalogue import get_entry
+from compute.store.home import library_folder
+from compute.store.paths import bare_name, writable_name
+from compute.tables.metadata.store import keep_uploaded_table
+from compute.tables.metadata.values import number_columns
+from compute.tasks.jobs import resume_jobs
 
 from .concurrency import SCORES
 from .sign_in import current_user

@@ -5,8 +5,8 @@ from typing import Any, TypedDict
 from flask import Blueprint, Response, jsonify, request
 
 from compute.errors import InputError
-from compute.library.jobs.scheduling import Job, list_jobs, resume_jobs
-from compute.library.store.catalogue import Entry, get_entry, image_count, list_entries
+from compute.store.catalogue import Entry, get_entry, image_count, list_entries
+from compute.tasks.jobs import Job, list_jobs, resume_jobs
 
 routes = Blueprint("watching", __name__)
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, Response, jsonify, request
 
+from compute.annotations.marks import set_marks, undo_marks
+from compute.annotations.selections import load_selection
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg
 from compute.layouts.plots import parse_view, shown_images
 from compute.layouts.words.layout import STAND_IN, AnchoredMap
 from compute.layouts.words.view import AnchoredView
-from compute.library.annotations.marks import set_marks, undo_marks
-from compute.library.annotations.selections import load_selection
-from compute.library.store.catalogue import get_entry
+from compute.store.catalogue import get_entry
 
 from .parameters import image_id, number, posted_polygon, seen_plot
 from .responses import csv_download

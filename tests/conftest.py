@@ -11,13 +11,13 @@ from filelock import FileLock
 from onnx import TensorProto, helper
 from PIL import Image
 
+from compute.analyses.models import embedding_model, object_model, review_model, sentence_model
+from compute.analyses.registry import computed_features
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
 from compute.features.hub_models import MODELS, MissingModelError, copy_model
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry, find_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.models import embedding_model, object_model, review_model, sentence_model
-from compute.library.vectors.registry import computed_features
+from compute.indexing.indexing import index_collection
+from compute.store.catalogue import create_entry, find_entry
 from tests.forking import CONTEXT, Forked
 
 ROOT = Path(__file__).parent.parent

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.errors import InputError
-from compute.library.jobs.long_steps import long_step
+from compute.tasks.long_steps import long_step
 from compute.waiting import checkpoint
 
 FAULTY, CRASHING = 13, 14

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from compute.library.annotations.kept_columns import set_tag
-from compute.library.collection import open_collection
-from compute.library.screenshots.sets import add_screenshot, get_screenshot
+from compute.annotations.kept_columns import set_tag
+from compute.collection import open_collection
+from compute.screenshots.sets import add_screenshot, get_screenshot
 
 pytestmark = pytest.mark.slow
 

@@ -16,9 +16,9 @@ from PIL import Image
 
 from benchmarks.dashboard import free_port, kill_all, serving
 from compute import plot
+from compute.annotations.selections import name_selection, store_selection
+from compute.collection import open_collection
 from compute.layouts import plots
-from compute.library.annotations.selections import name_selection, store_selection
-from compute.library.collection import open_collection
 from compute.naturalness.charts import draw_chart
 from tests.forking import Forked
 

@@ -13,15 +13,15 @@ import pytest
 
 import install
 from benchmarks.dashboard import answers, serving
-from compute.library.collection import open_collection
-from compute.library.jobs.scheduling import list_jobs, queue_job
-from compute.library.removal import remove_collection
-from compute.library.store import catalogue
-from compute.library.store.database import transaction
-from compute.library.store.trash import list_trash, purge, purge_expired
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.own_features import add_model, remove_feature
-from compute.library.vectors.registry import get_feature, open_vectors
+from compute.analyses.registry import get_feature, open_vectors
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
+from compute.collection.own_features import add_model, remove_feature
+from compute.collection.removal import remove_collection
+from compute.store import catalogue
+from compute.store.database import transaction
+from compute.store.trash import list_trash, purge, purge_expired
+from compute.tasks.jobs import list_jobs, queue_job
 from server.listening import listen
 from tests.forking import Forked
 
@@ -91,7 +91,7 @@ def test_mapped_files_stand_in_nobody_s_way_and_go_later(paint, collection, mean
         purge(removal)
     remove_collection(entry), purge(*list_trash()), purge_expired()
     assert catalogue.list_entries() == [] and any(entry.derived.rglob("own-*"))
-    later = "from compute.library.store.trash import purge_expired; purge_expired()"
+    later = "from compute.store.trash import purge_expired; purge_expired()"
     subprocess.run([sys.executable, "-c", later], cwd=ROOT, check=True)
     assert list(home.glob("derived/*")) == []
 

@@ -5,12 +5,12 @@ import pandas as pd
 
 import compute
 from benchmarks.queries import NONSENSE, TESTING
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry, get_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import computed_features, content_feature, open_vectors
+from compute.analyses.registry import computed_features, content_feature, open_vectors
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
+from compute.indexing.indexing import index_collection
 from compute.search.local import search_features, search_words
+from compute.store.catalogue import create_entry, get_entry
 
 
 def indexed(name, folder):

@@ -7,10 +7,10 @@ from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from compute.library.annotations.selections import load_selection, store_selection
-from compute.library.collection import open_collection
-from compute.library.table.filters import SELECTION as BY_SELECTION
-from compute.library.table.filters import Clause, parse_filter, write_filter
+from compute.annotations.selections import load_selection, store_selection
+from compute.collection import open_collection
+from compute.tables.filters import SELECTION as BY_SELECTION
+from compute.tables.filters import Clause, parse_filter, write_filter
 from compute.wording import counted
 
 from ..canvas import CONTROLS, INSPECTED, SCENE, SELECTING, SELECTION, WHILE_SELECTING, Scene, needs_plot, plot_of

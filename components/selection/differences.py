@@ -4,12 +4,12 @@ import numpy as np
 from dash import Input, State, callback, html
 from dash.development.base_component import Component
 
-from compute.library.collection import Collection
-from compute.library.store.catalogue import get_entry
-from compute.library.table.differences import Difference, differences
-from compute.library.vectors.concepts import CONCEPTS
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.registry import EMBEDDING, get_feature
+from compute.analyses.concepts import CONCEPTS
+from compute.analyses.registry import EMBEDDING, get_feature
+from compute.analyses.runner import request_features
+from compute.collection import Collection
+from compute.store.catalogue import get_entry
+from compute.tables.differences import Difference, differences
 from compute.wording import counted
 
 from .. import jobs

@@ -7,18 +7,18 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
-from compute.errors import InputError
-from compute.library.annotations.kept_columns import set_tag
-from compute.library.annotations.selections import (
+from compute.annotations.kept_columns import set_tag
+from compute.annotations.selections import (
     combine,
     forget_name,
     load_selection,
     name_selection,
     named_selections,
 )
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import Entry, get_entry
-from compute.library.table.columns import TAGGED
+from compute.collection import open_collection
+from compute.errors import InputError
+from compute.store.catalogue import Entry, get_entry
+from compute.tables.columns import TAGGED
 from compute.wording import counted
 from server.sign_in import current_user
 

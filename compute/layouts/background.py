@@ -5,7 +5,7 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..library.store.home import library_home
+from ..store.home import library_home
 from ..waiting import AbandonedError, Wait, working_for
 from .plots import Plot, make_plot
 from .view import View

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..library.collection import Collection
-from ..library.table.table import Table
+from ..collection import Collection
 from ..paint.bounds import Bounds, Margins
 from ..paint.surface import Painter, Surface
+from ..tables.table import Table
 from .scales.axes import Axis
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 import xxhash
 
 from ..caches import MB, memoized
+from ..collection import Collection, in_first_order, joined, open_collection
+from ..collection.filtering import filter_warnings, filtered
 from ..errors import InputError, StaleError
-from ..library.collection import Collection, in_first_order, joined, open_collection
-from ..library.table.filters import filter_warnings, filtered, parse_filter
-from ..library.table.records import summary_lines
+from ..tables.filters import parse_filter
+from ..tables.records import summary_lines
 from .entourage.view import EntourageView
 from .hexmap.view import HexmapView
 from .image_plots.histogram import HistogramView

@@ -5,13 +5,13 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ..analyses.kinds import Feature
+from ..collection import Collection
 from ..errors import InputError
-from ..library.collection import Collection
-from ..library.jobs.progress import Progress
-from ..library.store.catalogue import Entry
-from ..library.table.filters import HIDDEN, SELECTION, parse_filter
-from ..library.vectors.kinds import Feature
 from ..options import Option, Options
+from ..progress import Progress
+from ..store.catalogue import Entry
+from ..tables.filters import HIDDEN, SELECTION, parse_filter
 from .placement import Placement
 
 Split = Annotated[str | None, Option("Split by", "Make a panel for each value of a category", "groups")]

@@ -4,12 +4,12 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
+from ..annotations.saved_views import saved_views
 from ..errors import InputError
 from ..layouts.plots import DRAWN_VIEWS, parse_view
 from ..layouts.view import View
-from ..library.annotations.saved_views import saved_views
-from ..library.store.catalogue import Entry, tidy_name
 from ..options import Names, Options
+from ..store.catalogue import Entry, tidy_name
 
 _KIND_OF_PAGE = {
     "/plots": "montage",

@@ -6,13 +6,13 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..analyses.runner import request_features
+from ..annotations.selections import load_selection
 from ..errors import InputError
 from ..layouts.plots import make_plot
-from ..library.annotations.selections import load_selection
-from ..library.jobs.progress import Progress
-from ..library.store.catalogue import Entry
-from ..library.store.home import atomic_write, library_folder, trim_folder
-from ..library.vectors.extraction import request_features
+from ..progress import Progress
+from ..store.catalogue import Entry
+from ..store.home import atomic_write, library_folder, trim_folder
 from .choices import NamedView, SiteOptions
 from .site import Chapter, Site
 from .writing import write_zip

@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..collection import Collection
 from ..errors import InputError
 from ..images.encode import encode_jpeg
 from ..layouts.plots import Plot
-from ..library.collection import Collection
-from ..library.jobs.progress import Progress
-from ..library.table.columns import Column
-from ..library.table.records import show_value
 from ..parallel import core_count
+from ..progress import Progress
 from ..render.covers import portrait
 from ..render.poster import BACKGROUNDS
 from ..search.fetching import CREDITS
+from ..tables.columns import Column
+from ..tables.records import show_value
 from ..wording import counted
 from .choices import SiteOptions
 from .tiles import TiledPlot

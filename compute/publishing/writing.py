@@ -12,8 +12,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..errors import InputError
-from ..library.jobs.progress import Progress
-from ..library.store.home import atomic_write
+from ..progress import Progress
+from ..store.home import atomic_write
 from .site import File
 from .viewer_files import FOLDER
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from ..collection import Collection
 from ..images.resize import resize, shrink
 from ..layouts.plots import Plot
 from ..layouts.space.view import SpaceView
-from ..library.collection import Collection
 from ..paint.bounds import Bounds
 from ..paint.viewport import Colour, Viewport
 from .composing import compose

@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
+from ..collection import Collection
 from ..layouts.plots import Plot
-from ..library.collection import Collection
-from ..library.store.pyramids import JPEG_SIDES
 from ..paint.viewport import Viewport
+from ..store.pyramids import JPEG_SIDES
 from ..waiting import give_way
 from .sources import image_pixels
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..compiled import compiled, subroutine
-from ..library.store.pyramids import DETAIL_SIDE, DETAIL_STEPS
 from ..paint.surface import FADE, STRETCH
 from ..paint.viewport import Transform
+from ..store.pyramids import DETAIL_SIDE, DETAIL_STEPS
 
 
 @compiled

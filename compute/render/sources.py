@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from cachetools import TTLCache
 
+from ..collection import Collection
 from ..images.limits import ImageError
 from ..images.resize import shrink
-from ..library.collection import Collection
-from ..library.store.pyramids import DETAIL_SIDE, JPEG_SIDES
 from ..paint.surface import STRETCH
+from ..store.pyramids import DETAIL_SIDE, JPEG_SIDES
 
 _CACHE_BYTES = 320 * 2**20
 _Key = tuple[Path, bytes, int, int]

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..layouts.placement import Placement
 from ..layouts.plots import Plot
-from ..library.store.pyramids import DETAIL_SIDE
-from ..library.store.thumbnails import Thumbnails
 from ..paint.surface import NO_LARGE_GLYPHS, STRETCH, Surface
 from ..paint.viewport import Viewport
+from ..store.pyramids import DETAIL_SIDE
+from ..store.thumbnails import Thumbnails
 from .small_glyphs import draw_small_glyphs
 
 _TINY, _MOST_JPEGS, _FEW = 9, 4000, 2000

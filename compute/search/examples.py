@@ -7,18 +7,18 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..analyses.kinds import Feature
+from ..analyses.models import embedding_model
+from ..analyses.registry import EMBEDDING, open_vectors
+from ..collection import Collection
+from ..collection.similar import best_vectors, cosine_similarities
 from ..errors import InputError
 from ..features.colour import colour_histograms
 from ..images.decode import read_image
 from ..images.encode import encode_png
 from ..images.resize import resize, shrink
-from ..library.collection import Collection
-from ..library.store.former_paths import moved_file
-from ..library.store.home import atomic_write, library_folder
-from ..library.vectors.kinds import Feature
-from ..library.vectors.models import embedding_model
-from ..library.vectors.registry import EMBEDDING, open_vectors
-from ..library.vectors.similar import best_vectors, cosine_similarities
+from ..store.former_paths import moved_file
+from ..store.home import atomic_write, library_folder
 from .results import Results
 
 UPLOAD = "upload:"

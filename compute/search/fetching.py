@@ -16,20 +16,16 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from ..analyses.concepts import classifiers_path
+from ..analyses.registry import computed_features
+from ..collection.removal import describe_collection, work_in
 from ..errors import BusyError, InputError
 from ..features.prosemantic.classifiers import prosemantic
 from ..images.decode import read_image
-from ..library.ingest.examine import Findings, findings_of
-from ..library.ingest.indexing import image_row, save_images
-from ..library.ingest.scan import FileStatus
-from ..library.jobs.progress import CancelledError, Progress
-from ..library.jobs.scheduling import cancel_job, list_jobs, running_job
-from ..library.metadata.attached import load_metadata, save_source
-from ..library.metadata.kinds import TypedColumn
-from ..library.metadata.parsing import Metadata
-from ..library.metadata.store import source_for
-from ..library.removal import describe_collection, work_in
-from ..library.store.catalogue import (
+from ..indexing.examine import Findings, findings_of
+from ..indexing.indexing import image_row, save_images
+from ..progress import CancelledError, Progress
+from ..store.catalogue import (
     Entry,
     create_entry,
     delete_entry,
@@ -41,15 +37,19 @@ from ..library.store.catalogue import (
     touch,
     unused_name,
 )
-from ..library.store.database import connection, transaction
-from ..library.store.digests import bytes_digest
-from ..library.store.home import atomic_write, library_home
-from ..library.store.paths import restored
-from ..library.store.thumbnails import PackWriter
-from ..library.store.trash import trash_collection
-from ..library.table.spreadsheet import to_csv
-from ..library.vectors.concepts import classifiers_path
-from ..library.vectors.registry import computed_features
+from ..store.database import connection, transaction
+from ..store.digests import bytes_digest
+from ..store.home import atomic_write, library_home
+from ..store.listing import FileStatus
+from ..store.paths import restored
+from ..store.thumbnails import PackWriter
+from ..store.trash import trash_collection
+from ..tables.metadata.attached import load_metadata, save_source
+from ..tables.metadata.kinds import TypedColumn
+from ..tables.metadata.parsing import Metadata
+from ..tables.metadata.store import source_for
+from ..tables.spreadsheet import to_csv
+from ..tasks.jobs import cancel_job, list_jobs, running_job
 from .flickr import ALL_RIGHTS_RESERVED, Flickr
 from .openverse import Openverse
 from .thumbnail_cache import KEPT_SECONDS, cache_thumbnail, cached_thumbnail, trim_thumbnail_cache

@@ -5,12 +5,12 @@ from functools import reduce
 
 import numpy as np
 
-from ..library.collection import Collection
-from ..library.store.catalogue import Entry
-from ..library.vectors.concepts import CONCEPTS
-from ..library.vectors.kinds import Feature
-from ..library.vectors.registry import EMBEDDING, MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
-from ..library.vectors.similar import cosine_similarities
+from ..analyses.concepts import CONCEPTS
+from ..analyses.kinds import Feature
+from ..analyses.registry import EMBEDDING, MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
+from ..collection import Collection
+from ..collection.similar import cosine_similarities
+from ..store.catalogue import Entry
 from .meaning import match_meaning
 from .results import Evidence, Results
 from .text import match_text, words_of

@@ -5,20 +5,20 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from ..analyses.concepts import CONCEPTS, active_classifiers, vectors_path
+from ..analyses.meanings import Texts, texts_of
+from ..analyses.models import language_image_model, sentence_model
+from ..analyses.registry import MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
 from ..caches import MB, memoized
+from ..collection import Collection
+from ..collection.similar import cosine_similarities
 from ..features.hub_models import MissingModelError
 from ..features.networks.resnet import LIKELIEST, OBJECT_COUNT
 from ..features.vocabulary import Term, object_names, visual_terms
-from ..library.collection import Collection
-from ..library.store.earlier_network import uses_earlier_network
-from ..library.store.vector_files import VectorFile
-from ..library.table.columns import Column
-from ..library.table.table import Table
-from ..library.vectors.concepts import CONCEPTS, active_classifiers, vectors_path
-from ..library.vectors.meanings import Texts, texts_of
-from ..library.vectors.models import language_image_model, sentence_model
-from ..library.vectors.registry import MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
-from ..library.vectors.similar import cosine_similarities
+from ..store.earlier_network import uses_earlier_network
+from ..store.vector_files import VectorFile
+from ..tables.columns import Column
+from ..tables.table import Table
 from .results import Evidence
 from .text import singular, words_of
 

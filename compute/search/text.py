@@ -6,8 +6,8 @@ import unicodedata
 import numpy as np
 
 from ..caches import MB, memoized
-from ..library.table.records import show_value
-from ..library.table.table import Table
+from ..tables.records import show_value
+from ..tables.table import Table
 from .results import Evidence
 
 _UNSPACED = "\u2e80"  # from here on, scripts that have no spaces between words

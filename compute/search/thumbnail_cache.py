@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ..library.store.home import atomic_write, library_folder, trim_folder
+from ..store.home import atomic_write, library_folder, trim_folder
 
 KEPT_SECONDS = 86_400
 _MOST_BYTES = 200 * 2**20

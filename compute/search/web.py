@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from urllib.parse import urljoin, urlsplit
 
 from ..errors import InputError
-from ..library.jobs.progress import CancelledError
+from ..progress import CancelledError
 
 if TYPE_CHECKING:
     import requests

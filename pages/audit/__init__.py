@@ -8,18 +8,18 @@ from dash.development.base_component import Component
 
 from components import jobs, shell
 from components.widgets import Children, address, empty_state, field, fold, icon, in_browser, notice, page_link
+from compute.analyses.audit import has_scan
+from compute.analyses.registry import content_feature, open_vectors
+from compute.analyses.runner import request_features
+from compute.auditing.audit import open_audit
+from compute.auditing.findings import MAX_SAMPLE, Question, other_collection
+from compute.auditing.running import is_up_to_date, request_audit
+from compute.collection import Collection, open_collection
 from compute.errors import InputError
-from compute.library.auditing.audit import open_audit
-from compute.library.auditing.findings import MAX_SAMPLE, Question, other_collection
-from compute.library.auditing.running import is_up_to_date, request_audit
-from compute.library.auditing.scans import has_scan
-from compute.library.collection import Collection, open_collection
-from compute.library.jobs.scheduling import list_jobs
-from compute.library.store.catalogue import list_entries
-from compute.library.table.columns import Column
-from compute.library.table.table import Table
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.registry import content_feature, open_vectors
+from compute.store.catalogue import list_entries
+from compute.tables.columns import Column
+from compute.tables.table import Table
+from compute.tasks.jobs import list_jobs
 
 from . import answers, review, summary
 from .pieces import ANSWER, COLLECTION, PLACE, QUIET, Shown, sending

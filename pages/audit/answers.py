@@ -7,15 +7,15 @@ from dash import Input, State, callback, set_props
 
 from components import jobs, shell
 from components.widgets import address
+from compute.annotations.decisions import Check, undo_step
+from compute.annotations.selections import store_selection
+from compute.auditing.deciding import confirm, dismiss
+from compute.auditing.findings import GROUPED, fingerprint, list_findings
+from compute.auditing.running import request_audit
+from compute.collection import Collection, open_collection
 from compute.errors import InputError, StaleError
 from compute.features.downloads import forget_silence
-from compute.library.annotations.selections import store_selection
-from compute.library.auditing.deciding import confirm, dismiss
-from compute.library.auditing.decisions import Check, undo_step
-from compute.library.auditing.findings import GROUPED, fingerprint, list_findings
-from compute.library.auditing.running import request_audit
-from compute.library.collection import Collection, open_collection
-from compute.library.table.filters import HIDDEN, SELECTION, Clause, write_filter
+from compute.tables.filters import HIDDEN, SELECTION, Clause, write_filter
 from server.sign_in import current_user
 
 from .pieces import ANSWER, COLLECTION, PLACE

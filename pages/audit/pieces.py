@@ -8,10 +8,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.widgets import Children, address, attributes
-from compute.library.auditing.decisions import Check, latest_step
-from compute.library.auditing.findings import Finding, Question, fingerprint
-from compute.library.collection import Collection
-from compute.library.table.records import title
+from compute.annotations.decisions import Check, latest_step
+from compute.auditing.findings import Finding, Question, fingerprint
+from compute.collection import Collection
+from compute.tables.records import title
 from server.sign_in import current_user
 
 COLLECTION, PLACE, ANSWER = "audit-collection", "audit-place", "audit-answer"

@@ -4,12 +4,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.widgets import Children, attributes, icon, page_link
-from compute.library.auditing.audit import open_audit
-from compute.library.auditing.categories import labels_of
-from compute.library.auditing.decisions import COPIES, Check, Decision
-from compute.library.auditing.findings import GROUPED, TITLES, Finding, examples, list_findings
-from compute.library.collection import Collection, open_collection
-from compute.library.table.records import show_value
+from compute.annotations.decisions import COPIES, Check, Decision
+from compute.auditing.audit import open_audit
+from compute.auditing.categories import labels_of
+from compute.auditing.findings import GROUPED, TITLES, Finding, examples, list_findings
+from compute.collection import Collection, open_collection
+from compute.tables.records import show_value
 
 from .pieces import ANSWER, PLACE, PRIMARY, QUIET, Shown, canvas_button, hide_all_button, picture, sending, undo_button
 

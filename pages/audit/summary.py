@@ -4,12 +4,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.widgets import Children, icon, notice, page_link
+from compute.annotations.decisions import COPIES, Check
+from compute.annotations.selections import load_selection
+from compute.auditing.audit import open_audit
+from compute.auditing.categories import reliability
+from compute.auditing.findings import GROUPED, TITLES, Finding, list_findings
 from compute.errors import InputError
-from compute.library.annotations.selections import load_selection
-from compute.library.auditing.audit import open_audit
-from compute.library.auditing.categories import reliability
-from compute.library.auditing.decisions import COPIES, Check
-from compute.library.auditing.findings import GROUPED, TITLES, Finding, list_findings
 from compute.wording import counted, listed
 
 from .pieces import ANSWER, PRIMARY, Shown, hide_all_button, picture, sending, undo_button

@@ -11,7 +11,7 @@ from components.widgets import Children, address, field, fold, notice
 from compute.errors import InputError
 from compute.images.formats import FORMAT_NAMES
 from compute.images.limits import MAX_FILE_BYTES, MAX_PIXELS, MAX_UPLOAD_BYTES
-from compute.library.ingest.adding import add_folder
+from compute.indexing.adding import add_folder
 from compute.settings import settings
 
 _FIELDS = ("new-folder", "new-name", "new-metadata")

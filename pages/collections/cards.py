@@ -8,15 +8,15 @@ from dash.development.base_component import Component
 
 from components import jobs
 from components.widgets import Children, address, attributes, empty_state, icon, icon_button, notice, page_link
-from compute.library.collection import open_collection
-from compute.library.import_report import import_report
-from compute.library.ingest.problems import file_problems
-from compute.library.ingest.reconciling import is_outdated
-from compute.library.jobs.scheduling import Job, cancel_job, list_jobs, start_job
-from compute.library.metadata.attached import metadata_sources
-from compute.library.metadata.store import unused_tables
-from compute.library.store.catalogue import Entry, enable_reviews, enable_scores, get_entry, image_count, list_entries
-from compute.library.store.paths import readable, stored
+from compute.collection import open_collection
+from compute.indexing.import_report import import_report
+from compute.indexing.problems import file_problems
+from compute.indexing.reconciling import is_outdated
+from compute.store.catalogue import Entry, enable_reviews, enable_scores, get_entry, image_count, list_entries
+from compute.store.paths import readable, stored
+from compute.tables.metadata.attached import metadata_sources
+from compute.tables.metadata.store import unused_tables
+from compute.tasks.jobs import Job, cancel_job, list_jobs, start_job
 from compute.wording import counted
 from server.watching import cover_version
 

@@ -11,13 +11,13 @@ from dash.exceptions import PreventUpdate
 
 from components import jobs
 from components.widgets import Children, address, dialog, field, notice
+from compute.collection.removal import describe_collection, remove_collection, work_on
 from compute.errors import InputError
-from compute.library.ingest.adding import find_folder
-from compute.library.ingest.problems import file_problems
-from compute.library.removal import describe_collection, remove_collection, work_on
-from compute.library.store.catalogue import Entry, forget_missing, get_entry, missing_files, rename_entry
-from compute.library.store.paths import readable, stored
-from compute.library.store.trash import CAN_BE_UNDONE
+from compute.indexing.adding import find_folder
+from compute.indexing.problems import file_problems
+from compute.store.catalogue import Entry, forget_missing, get_entry, missing_files, rename_entry
+from compute.store.paths import readable, stored
+from compute.store.trash import CAN_BE_UNDONE
 from compute.wording import counted, tally
 from server.sign_in import current_user
 

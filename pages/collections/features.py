@@ -9,16 +9,16 @@ from dash.development.base_component import Component
 from components import jobs
 from components.drop_zone import drop_zone
 from components.widgets import Children, field, in_browser, notice
+from compute.analyses.kinds import Feature
+from compute.analyses.registry import get_feature, list_features, open_vectors
+from compute.analyses.runner import request_features
+from compute.collection import open_collection
+from compute.collection.own_features import add_feature_file, remove_feature
 from compute.errors import InputError
 from compute.features.downloads import forget_silence
 from compute.features.onnx_model import Scaling
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import Entry, get_entry
-from compute.library.store.roots import typed_path
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.kinds import Feature
-from compute.library.vectors.own_features import add_feature_file, remove_feature
-from compute.library.vectors.registry import get_feature, list_features, open_vectors
+from compute.store.catalogue import Entry, get_entry
+from compute.store.roots import typed_path
 from server.sign_in import current_user
 
 from . import switching

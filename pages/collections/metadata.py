@@ -12,17 +12,17 @@ from components import jobs
 from components.controls import decimal_mark, table_option
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, attributes, field, fold, notice
+from compute.collection import open_collection
 from compute.errors import InputError
-from compute.library.collection import open_collection
-from compute.library.ingest.adding import add_table
-from compute.library.metadata.attached import MetadataSource, metadata_sources, remove_table
-from compute.library.metadata.grids import TABLE_FORMATS
-from compute.library.metadata.joining import MatchReport
-from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import unused_tables
-from compute.library.store.catalogue import Entry, get_entry
-from compute.library.store.paths import readable, stored
-from compute.library.store.trash import CAN_BE_UNDONE
+from compute.indexing.adding import add_table
+from compute.store.catalogue import Entry, get_entry
+from compute.store.paths import readable, stored
+from compute.store.trash import CAN_BE_UNDONE
+from compute.tables.metadata.attached import MetadataSource, metadata_sources, remove_table
+from compute.tables.metadata.grids import TABLE_FORMATS
+from compute.tables.metadata.joining import MatchReport
+from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.store import unused_tables
 from compute.wording import counted
 from server.sign_in import current_user
 

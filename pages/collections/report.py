@@ -10,17 +10,17 @@ from dash.development.base_component import Component
 
 from components import jobs
 from components.widgets import Children, address, field, fold, notice
+from compute.collection import open_collection
 from compute.errors import InputError
 from compute.images.display import TREATMENTS, parse_channels
-from compute.library.collection import open_collection
-from compute.library.import_report import ImportReport, import_report
-from compute.library.ingest.adding import change_display
-from compute.library.ingest.treatments import treated_files
-from compute.library.metadata.attached import MetadataSource, metadata_sources
-from compute.library.metadata.joining import ColumnReport, MatchReport
-from compute.library.metadata.store import attach_metadata
-from compute.library.store.catalogue import Entry, get_entry
-from compute.library.table.columns import ColumnKind
+from compute.indexing.adding import change_display
+from compute.indexing.import_report import ImportReport, import_report
+from compute.indexing.treatments import treated_files
+from compute.store.catalogue import Entry, get_entry
+from compute.tables.columns import ColumnKind
+from compute.tables.metadata.attached import MetadataSource, metadata_sources
+from compute.tables.metadata.joining import ColumnReport, MatchReport
+from compute.tables.metadata.store import attach_metadata
 from compute.wording import counted
 
 from .cards import action

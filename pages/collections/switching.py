@@ -5,10 +5,10 @@ from dash import Input, Output, callback, html
 
 from components import jobs
 from components.widgets import Children, fold, notice
+from compute.analyses.models import SWITCH_EFFECTS, switch_network
 from compute.errors import InputError
 from compute.features.hub_models import DINOV2
-from compute.library.store.earlier_network import uses_earlier_network
-from compute.library.vectors.models import SWITCH_EFFECTS, switch_network
+from compute.store.earlier_network import uses_earlier_network
 
 
 def offer() -> Children:

@@ -10,8 +10,8 @@ from dash.exceptions import PreventUpdate
 from components import jobs
 from components.widgets import Children, attributes, dialog, notice
 from compute.errors import InputError
-from compute.library.store.catalogue import list_entries
-from compute.library.store.trash import KIND_NAMES, Removal, describe_restored, list_trash, purge, restore
+from compute.store.catalogue import list_entries
+from compute.store.trash import KIND_NAMES, Removal, describe_restored, list_trash, purge, restore
 from compute.wording import counted
 from server.sign_in import current_user
 

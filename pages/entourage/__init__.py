@@ -9,9 +9,9 @@ from components import kept_columns
 from components.canvas import CONTROLS, SCENE, SELECTION, WHILE_SELECTING, Scene, needs_plot, plot_of
 from components.plot_page import PlotPage
 from components.widgets import attributes, field, icon
+from compute.annotations.selections import store_selection
 from compute.layouts.entourage.placement import ClusterPlacement
 from compute.layouts.entourage.view import EntourageView
-from compute.library.annotations.selections import store_selection
 
 from . import renaming
 

@@ -7,9 +7,9 @@ from dash.development.base_component import Component
 from components import jobs
 from components.canvas import SCENE, Scene, needs_plot, plot_of
 from components.widgets import field, in_browser
+from compute.annotations.group_names import name_group
 from compute.errors import InputError
 from compute.layouts.entourage.placement import ClusterPlacement
-from compute.library.annotations.group_names import name_group
 
 
 def layout() -> Component:

@@ -9,14 +9,14 @@ from dash.development.base_component import Component
 
 from components import figures
 from components.widgets import address, empty_state, fold, in_browser
-from compute.library.screenshots import sets
-from compute.library.screenshots.board import board_table
-from compute.library.screenshots.own_predictors import own_predictors
-from compute.library.screenshots.sets import Screenshot
 from compute.naturalness.methods import MEASURES, METHODS
 from compute.naturalness.verdict import NATURAL_BAND
 from compute.reviews.measures import LABELS
 from compute.reviews.reviewing import column_name
+from compute.screenshots import sets
+from compute.screenshots.board import board_table
+from compute.screenshots.own_predictors import own_predictors
+from compute.screenshots.sets import Screenshot
 
 from . import frame, pair, reviewing, spectra, ticked
 from .frame import hint, panel

@@ -10,10 +10,10 @@ from components import figure_export, shell
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, attributes, field, in_browser, page_link
 from compute.images.limits import MAX_UPLOAD_BYTES
-from compute.library.screenshots.sets import EXAMPLE_SET, current_set_name, default_set_of, list_sets
-from compute.library.store.catalogue import MAX_NAME_LENGTH, tidy_name
 from compute.naturalness.correlation import STATISTICS, Correlation
 from compute.naturalness.methods import METHODS
+from compute.screenshots.sets import EXAMPLE_SET, current_set_name, default_set_of, list_sets
+from compute.store.catalogue import MAX_NAME_LENGTH, tidy_name
 from server.sign_in import current_user
 
 TABS = {

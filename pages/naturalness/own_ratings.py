@@ -10,14 +10,14 @@ from dash.exceptions import PreventUpdate
 
 from components.widgets import Children, field, icon_button, notice
 from compute.errors import InputError
-from compute.library.screenshots.own_predictors import fit_own_predictor, own_predictors, remove_own_predictor
-from compute.library.screenshots.reviews import stored_reviews
-from compute.library.screenshots.studies import Study, open_study
-from compute.library.store.catalogue import MAX_NAME_LENGTH
-from compute.library.store.trash import CAN_BE_UNDONE
 from compute.naturalness.correlation import correlate
 from compute.reviews.predictors import FEWEST_RATINGS, Predictor
 from compute.reviews.reviewing import NUMBERS
+from compute.screenshots.own_predictors import fit_own_predictor, own_predictors, remove_own_predictor
+from compute.screenshots.reviews import stored_reviews
+from compute.screenshots.studies import Study, open_study
+from compute.store.catalogue import MAX_NAME_LENGTH
+from compute.store.trash import CAN_BE_UNDONE
 from server.sign_in import current_user
 
 from . import frame, reviewing

@@ -13,9 +13,9 @@ from components.drop_zone import drop_zone
 from components.widgets import Children, address, field, fold, notice
 from compute.errors import InputError
 from compute.images.encode import encode_png
-from compute.library.metadata.values import typed_numbers
 from compute.naturalness import lab
 from compute.naturalness.methods import MEASURES, METHODS
+from compute.tables.metadata.values import typed_numbers
 from compute.wording import counted
 
 from . import frame, spectra

@@ -6,11 +6,11 @@ from dash.development.base_component import Component
 
 from components import figures
 from components.widgets import Children, address, field
-from compute.library.screenshots.reviews import review_screenshot
-from compute.library.screenshots.sets import Screenshot, find_screenshot
 from compute.naturalness.methods import MEASURES, METHODS
 from compute.naturalness.verdict import contrast
 from compute.reviews.evidence import changes
+from compute.screenshots.reviews import review_screenshot
+from compute.screenshots.sets import Screenshot, find_screenshot
 
 from . import frame, spectra
 from .frame import signed

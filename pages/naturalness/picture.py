@@ -8,15 +8,15 @@ from dash import Input, Output, Patch, State, callback, dcc, html, no_update
 from components import figures
 from components.figures import Figure
 from components.widgets import Children, address, attributes, field
-from compute.library.screenshots.model_download import served_review_model
-from compute.library.screenshots.reviews import screenshot_regions, stored_reviews, viewing_width
-from compute.library.screenshots.sets import Screenshot, get_screenshot
 from compute.naturalness.framing import Box
 from compute.naturalness.patterns import find_patterns, pattern_energy, pattern_place
 from compute.naturalness.sizes import size_bands
 from compute.naturalness.spectrum import to_grey
 from compute.reviews.batch import NARROWEST_VIEW, WIDEST_VIEW
 from compute.reviews.vision import VISIONS
+from compute.screenshots.model_download import served_review_model
+from compute.screenshots.reviews import screenshot_regions, stored_reviews, viewing_width
+from compute.screenshots.sets import Screenshot, get_screenshot
 
 from . import spectra
 

@@ -9,15 +9,15 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from components.widgets import Children, address, attributes, page_link
-from compute.library.screenshots import reviews
-from compute.library.screenshots.model_download import is_downloading, why_plain
-from compute.library.screenshots.own_predictors import own_predictors
-from compute.library.screenshots.sets import get_screenshot
 from compute.reviews import evidence
 from compute.reviews.checks.finding import KINDS, Finding
 from compute.reviews.measures import LABELS
 from compute.reviews.predictors import Prediction, shipped_predictors
 from compute.reviews.reviewing import Review
+from compute.screenshots import reviews
+from compute.screenshots.model_download import is_downloading, why_plain
+from compute.screenshots.own_predictors import own_predictors
+from compute.screenshots.sets import get_screenshot
 
 from .frame import hint, number_table, panel
 from .picture import CLUTTER, LIT, PICTURED, PLAIN, SHOWN

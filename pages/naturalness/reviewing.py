@@ -5,9 +5,9 @@ from typing import Any
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
-from compute.library.screenshots.model_download import is_downloading, served_review_model, why_plain
-from compute.library.screenshots.reviews import review_some
-from compute.library.screenshots.sets import list_screenshots
+from compute.screenshots.model_download import is_downloading, served_review_model, why_plain
+from compute.screenshots.reviews import review_some
+from compute.screenshots.sets import list_screenshots
 
 from . import frame
 

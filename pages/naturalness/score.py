@@ -8,12 +8,12 @@ from dash.development.base_component import Component
 
 from components import figures
 from components.widgets import Children, address, field, fold, in_browser, page_link
-from compute.library.screenshots import sets
-from compute.library.screenshots.sets import Screenshot
 from compute.naturalness.examples import EXAMPLES
 from compute.naturalness.methods import METHODS
 from compute.naturalness.reference import caveat, reference
 from compute.naturalness.verdict import judge, nearer_than
+from compute.screenshots import sets
+from compute.screenshots.sets import Screenshot
 
 from . import explain, frame, picture, review
 from .frame import signed

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from components.figures import GUIDE, Figure, axis, figure, plain
-from compute.library.screenshots.sets import Screenshot
 from compute.naturalness.methods import METHODS
 from compute.naturalness.spectrum import NATURAL_SLOPE
 from compute.naturalness.verdict import NATURAL_BAND
+from compute.screenshots.sets import Screenshot
 
 from . import spectra
 

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 
 from components.widgets import Children, dialog, field
 from compute.errors import InputError
-from compute.library.screenshots import sets
-from compute.library.store.trash import CAN_BE_UNDONE
+from compute.screenshots import sets
+from compute.store.trash import CAN_BE_UNDONE
 from compute.wording import counted
 from server.sign_in import current_user
 

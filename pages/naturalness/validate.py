@@ -12,9 +12,9 @@ from components.drop_zone import drop_zone
 from components.figures import Figure, axis, plain
 from components.widgets import Children, address, empty_state, field, fold, notice, page_link
 from compute.errors import InputError
-from compute.library.screenshots.studies import Study, open_study
 from compute.naturalness.correlation import STATISTICS, Correlation, correlate
 from compute.naturalness.methods import MEASURES, METHODS
+from compute.screenshots.studies import Study, open_study
 from compute.wording import counted
 
 from . import frame, own_ratings, reviewing

@@ -10,9 +10,9 @@ from components.browsing import PORTRAYED
 from components.canvas import CONTROLS, SCENE, SELECTION, Scene, plot_of
 from components.inspector import Inspected
 from components.widgets import Children, attributes, icon
+from compute.annotations.selections import load_selection
 from compute.errors import InputError
 from compute.layouts.hexmap.view import MOST_EXAMPLES, HexmapView
-from compute.library.annotations.selections import load_selection
 from compute.options import as_text
 from compute.wording import counted
 

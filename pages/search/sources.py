@@ -11,9 +11,9 @@ from components.canvas import CONTROLS, SCENE, Scene, needs_plot
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, attributes, icon
 from compute.layouts.hexmap.view import HexmapView
-from compute.library.store.catalogue import get_entry
 from compute.search.examples import UPLOAD
 from compute.search.fetching import cancel_search, save_search
+from compute.store.catalogue import get_entry
 
 _EXAMPLE = CONTROLS.identity("example")
 

@@ -10,8 +10,8 @@ from components import shell
 from components.plot_page import PlotPage
 from components.widgets import address, attributes, icon_button
 from compute.layouts.space.view import SpaceView
-from compute.library.ingest.samples import sample_entry
-from compute.library.jobs.scheduling import start_job
+from compute.sources.samples import sample_entry
+from compute.tasks.jobs import start_job
 
 from . import links, matrix, retrieval, weights
 

@@ -9,10 +9,10 @@ from flask import request
 from components.canvas import SCENE, Scene, needs_plot
 from components.controls import feature_choices
 from components.widgets import Children, address, dialog, field, notice
+from compute.collection import open_collection
 from compute.layouts.similarity.weighted_features import label_of, with_stand_in
 from compute.layouts.space.options import write_weights
 from compute.layouts.space.view import SpaceView
-from compute.library.collection import open_collection
 from compute.options import as_text
 
 from . import weights

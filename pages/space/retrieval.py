@@ -16,7 +16,7 @@ from compute.layouts.scales.ordering import forms_groups
 from compute.layouts.similarity.weighted_features import label_of, with_stand_in
 from compute.layouts.space.retrieval import retrieval
 from compute.layouts.space.view import SpaceView
-from compute.library.table.records import offered_columns
+from compute.tables.records import offered_columns
 
 from . import weights
 

@@ -10,11 +10,11 @@ from components import jobs
 from components.canvas import COLLECTION, CONTROLS, RELOAD
 from components.controls import feature_choices
 from components.widgets import Children, attributes, in_browser
+from compute.analyses.registry import EMBEDDING, list_features, open_vectors
+from compute.analyses.runner import request_features
+from compute.collection import open_collection
 from compute.layouts.space.options import write_weights
 from compute.layouts.space.view import SpaceView
-from compute.library.collection import open_collection
-from compute.library.vectors.extraction import request_features
-from compute.library.vectors.registry import EMBEDDING, list_features, open_vectors
 from compute.options import as_text
 
 TEXT = CONTROLS.identity("weights")

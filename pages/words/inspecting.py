@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from components.canvas import INSPECTED, SCENE, SELECTION, Scene
 from components.widgets import Children
+from compute.annotations.selections import store_selection
 from compute.layouts.words.layout import AnchoredMap
 from compute.layouts.words.vocabulary import EXAMPLES
-from compute.library.annotations.selections import store_selection
 from compute.wording import counted
 
 from .scene import MARKS_CHANGED, canvas_address, css_colour, map_of

@@ -12,10 +12,10 @@ from dash.development.base_component import Component
 
 from components.canvas import COLLECTION, SCENE, Scene
 from components.widgets import Children, attributes, icon, icon_button, in_browser
+from compute.annotations.marks import DEFAULT_TASK, add_class, checked_name, load_marks, remove_unused_class
 from compute.layouts.words.layout import AnchoredMap
-from compute.library.annotations.marks import DEFAULT_TASK, add_class, checked_name, load_marks, remove_unused_class
-from compute.library.store.catalogue import get_entry
-from compute.library.table.records import title
+from compute.store.catalogue import get_entry
+from compute.tables.records import title
 
 from .scene import MARKS_CHANGED, css_colour, map_of, thumbnail
 

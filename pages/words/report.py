@@ -16,8 +16,8 @@ from compute.errors import InputError
 from compute.layouts.scales.ordering import forms_groups
 from compute.layouts.words.confusion import confusion
 from compute.layouts.words.layout import STAND_IN, AnchoredMap
-from compute.library.store.digests import bytes_digest
-from compute.library.table.records import offered_columns
+from compute.store.digests import bytes_digest
+from compute.tables.records import offered_columns
 from compute.wording import counted
 from server.sign_in import current_user
 

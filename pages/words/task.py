@@ -9,11 +9,11 @@ from dash.development.base_component import Component
 from components import jobs
 from components.canvas import SCENE, Scene, needs_plot
 from components.widgets import dialog
+from compute.annotations.marks import describe_task, remove_task
 from compute.errors import InputError
 from compute.layouts.words.view import AnchoredView
-from compute.library.annotations.marks import describe_task, remove_task
-from compute.library.store.catalogue import get_entry
-from compute.library.store.trash import CAN_BE_UNDONE
+from compute.store.catalogue import get_entry
+from compute.store.trash import CAN_BE_UNDONE
 from server.sign_in import current_user
 
 from .scene import MARKS_CHANGED

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from components import shell
 from components.canvas import CONTROLS, SCENE, SELECTION, Scene, needs_plot
 from components.widgets import address, field
-from compute.library.store.catalogue import list_entries
+from compute.store.catalogue import list_entries
 
 _LEARNT = CONTROLS.identity("learn_selection")
 

@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import Error, expect
 
 from benchmarks.dashboard import chromium, serving, wait_until_sharp
-from compute.library.store.database import connection
+from compute.store.database import connection
 from tests.browser.looking import faults_of
 from tests.forking import Forked
 

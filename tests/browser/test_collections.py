@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from compute.collection import open_collection
 from compute.images.limits import MAX_UPLOAD_BYTES
-from compute.library.collection import open_collection
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 

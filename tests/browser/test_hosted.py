@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import answers, free_port, kill_all, wait_until_sharp
-from compute.library.store.database import connection
+from compute.store.database import connection
 from server.accounts import set_password
 
 ROOT = Path(__file__).parent.parent.parent

@@ -5,9 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from compute.collection import open_collection
 from compute.images.decode import read_image
-from compute.library.collection import open_collection
-from compute.library.screenshots.sets import add_screenshot
+from compute.screenshots.sets import add_screenshot
 from tests.compute.images.files import CORNERS, saved, tiff, white_marks
 
 pytestmark = pytest.mark.usefixtures("no_samples")

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from compute.images.encode import encode_png
-from compute.library.screenshots.sets import add_screenshot, list_sets
+from compute.screenshots.sets import add_screenshot, list_sets
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from compute import score
-from compute.library.screenshots.sets import add_screenshot, list_screenshots, list_sets
+from compute.screenshots.sets import add_screenshot, list_screenshots, list_sets
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 

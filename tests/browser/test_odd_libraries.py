@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from compute.library.store.catalogue import get_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import computed_features
+from compute.analyses.registry import computed_features
+from compute.analyses.runner import compute_features
+from compute.store.catalogue import get_entry
 
 VIEWS = ("Image plots", "Slices", "Entourage", "Feature space", "Visual words", "Search map", "Table")
 TABS = ("Compare", "Validate", "Lab", "Your values", "Evidence")

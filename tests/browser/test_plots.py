@@ -5,9 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
-from compute.library.store.analyses import record_analyses
-from compute.library.store.catalogue import get_entry
-from compute.library.store.database import connection
+from compute.store.catalogue import get_entry
+from compute.store.database import connection
+from compute.tasks.queue import record_analyses
 
 QUARTERS = np.array([[(230, 30, 30), (30, 210, 30)], [(30, 30, 230), (220, 220, 30)]])
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import compute
 from benchmarks.faulty_charts import draw
 from compute.images.encode import encode_png
-from compute.library.screenshots.sets import add_screenshot
+from compute.screenshots.sets import add_screenshot
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import wait_until_sharp
 from benchmarks.services import KEY, standing_in
 from compute.images.encode import encode_jpeg
-from compute.library.jobs.scheduling import list_jobs
-from compute.library.store.catalogue import list_entries
+from compute.store.catalogue import list_entries
+from compute.tasks.jobs import list_jobs
 
 
 def picture(seed):

@@ -16,13 +16,13 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
 from benchmarks.slow_line import slow_line
-from compute.library.annotations.marks import list_classes, load_marks, set_marks
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.jobs.scheduling import running_job
-from compute.library.store.catalogue import create_entry, get_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import computed_features
+from compute.analyses.registry import computed_features
+from compute.analyses.runner import compute_features
+from compute.annotations.marks import list_classes, load_marks, set_marks
+from compute.collection import open_collection
+from compute.indexing.indexing import index_collection
+from compute.store.catalogue import create_entry, get_entry
+from compute.tasks.jobs import running_job
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 

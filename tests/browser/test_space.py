@@ -7,12 +7,12 @@ from filelock import FileLock
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
-from compute.library.jobs.long_steps import AT_ONCE
-from compute.library.store.catalogue import get_entry
-from compute.library.store.home import library_folder
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.kinds import FunctionFeature
-from compute.library.vectors.registry import list_features
+from compute.analyses.kinds import FunctionFeature
+from compute.analyses.registry import list_features
+from compute.analyses.runner import compute_features
+from compute.store.catalogue import get_entry
+from compute.store.home import library_folder
+from compute.tasks.long_steps import AT_ONCE
 
 COLOURS = {"<b>red": (1, 0.1, 0.1), "blue": (0.1, 0.1, 1)}
 

@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry
+from compute.indexing.indexing import index_collection
+from compute.store.catalogue import create_entry
 
 pytestmark = pytest.mark.usefixtures("no_samples")
 

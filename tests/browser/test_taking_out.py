@@ -8,11 +8,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.publishing import file_server
+from compute.annotations.kept_columns import keep_column
+from compute.annotations.saved_views import save_view
 from compute.images.encode import encode_png
-from compute.library.annotations.kept_columns import keep_column
-from compute.library.annotations.saved_views import save_view
-from compute.library.screenshots.sets import add_screenshot
 from compute.naturalness.charts import draw_chart
+from compute.screenshots.sets import add_screenshot
 from tests.browser.looking import faults_of
 
 MARKUP = '<img src=x onerror="alert(1)"> Café'

@@ -5,10 +5,10 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
-from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import attach_metadata
-from compute.library.store.catalogue import get_entry
-from compute.library.store.database import connection
+from compute.store.catalogue import get_entry
+from compute.store.database import connection
+from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.store import attach_metadata
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import compute
 from benchmarks.faulty_charts import draw
-from compute.library.screenshots import reviews, sets
+from compute.screenshots import reviews, sets
 from server import create_server
 
 

@@ -7,12 +7,13 @@ import pytest
 
 import compute
 from compute.errors import InputError
-from compute.library.ingest import adding, uploads
-from compute.library.ingest.indexing import index_collection
-from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import keep_uploaded_table, unused_tables
-from compute.library.store.catalogue import get_entry
-from compute.library.store.trash import list_trash, restore
+from compute.indexing import adding
+from compute.indexing.indexing import index_collection
+from compute.sources import uploads
+from compute.store.catalogue import get_entry
+from compute.store.trash import list_trash, restore
+from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.store import keep_uploaded_table, unused_tables
 
 
 @pytest.fixture

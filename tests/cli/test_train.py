@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from skimage.color import rgb2luv
 
+from compute.analyses.registry import content_feature
+from compute.collection import open_collection
 from compute.features.prosemantic import descriptors
 from compute.features.prosemantic.classifiers import SHIPPED, load_classifiers
 from compute.features.prosemantic.training import describe_file, judge
-from compute.library.collection import open_collection
-from compute.library.vectors.registry import content_feature
 from compute.parallel import map_parallel
 
 

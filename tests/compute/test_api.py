@@ -5,10 +5,10 @@ import pytest
 from PIL import Image
 
 from compute import InputError, collections, plot, score, table
+from compute.annotations.selections import name_selection, store_selection
 from compute.layouts.plots import parse_view
 from compute.layouts.reproducing import call_for, command_for
-from compute.library.annotations.selections import name_selection, store_selection
-from compute.library.store.catalogue import rename_entry
+from compute.store.catalogue import rename_entry
 
 
 def test_every_kind_of_input_gives_the_same_score(paint, power_law_noise):

@@ -16,10 +16,10 @@ from PIL import Image
 
 import compute
 from compute import cluster
+from compute.collection import open_collection
 from compute.errors import InputError
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import find_entry, image_count
 from compute.parallel import map_parallel
+from compute.store.catalogue import find_entry, image_count
 
 pytestmark = pytest.mark.slow
 

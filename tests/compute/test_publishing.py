@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from compute.analyses.registry import get_feature
+from compute.analyses.runner import compute_features
+from compute.annotations.kept_columns import keep_column
 from compute.errors import InputError
-from compute.library.annotations.kept_columns import keep_column
-from compute.library.jobs.progress import CancelledError
-from compute.library.store.database import connection
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import get_feature
+from compute.progress import CancelledError
 from compute.publishing import orders, tiles
 from compute.publishing.choices import NamedView, SiteOptions
 from compute.publishing.writing import write_folder
+from compute.store.database import connection
 
 
 def quiet(*_):

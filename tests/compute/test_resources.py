@@ -9,19 +9,19 @@ import numpy as np
 import psutil
 import pytest
 
+from compute.analyses import concepts
+from compute.analyses.registry import get_feature, open_vectors
+from compute.annotations.kept_columns import set_tag
 from compute.caches import MB, held_bytes, memoized
+from compute.collection import open_collection
+from compute.collection.filtering import filtered
+from compute.collection.own_features import import_vectors
 from compute.layouts.entourage.view import EntourageView
 from compute.layouts.plots import make_plot
-from compute.library.annotations.kept_columns import set_tag
-from compute.library.collection import open_collection
-from compute.library.metadata.options import TableOptions
-from compute.library.store.catalogue import get_entry
-from compute.library.store.memory_maps import map_array
-from compute.library.table.filters import filtered
-from compute.library.table.snapshots import open_catalogued
-from compute.library.vectors import concepts
-from compute.library.vectors.own_features import import_vectors
-from compute.library.vectors.registry import get_feature, open_vectors
+from compute.store.catalogue import get_entry
+from compute.store.memory_maps import map_array
+from compute.tables.metadata.options import TableOptions
+from compute.tables.snapshots import open_catalogued
 
 
 @pytest.fixture

@@ -19,17 +19,17 @@ from onnx import TensorProto, helper, numpy_helper
 
 import cli
 import compute
+from compute.analyses.registry import get_feature, open_vectors
+from compute.analyses.runner import compute_features
+from compute.annotations.marks import load_marks
+from compute.annotations.saved_views import saved_views
+from compute.collection import open_collection
 from compute.errors import InputError
 from compute.images.formats import FORMAT_NAMES
-from compute.library.annotations.marks import load_marks
-from compute.library.annotations.saved_views import saved_views
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.lacking import lacking_columns
-from compute.library.screenshots.sets import list_screenshots
-from compute.library.screenshots.studies import open_study
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import get_feature, open_vectors
+from compute.indexing.indexing import index_collection
+from compute.lacking import lacking_columns
+from compute.screenshots.sets import list_screenshots
+from compute.screenshots.studies import open_study
 from server import create_server
 
 FEATURES = ("own", "embedding", "concepts", "prosemantic", "gabor")

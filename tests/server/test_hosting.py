@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from compute.library.annotations.marks import load_marks, set_marks, undo_marks
+from compute.annotations.marks import load_marks, set_marks, undo_marks
 from server import accounts, create_server
 from server.concurrency import PICTURES
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from compute import collection as opening
+from compute.annotations.kept_columns import set_tag
+from compute.annotations.marks import load_marks
+from compute.annotations.selections import load_selection, store_selection
 from compute.layouts.plots import make_plot, parse_view, shown_images
 from compute.layouts.words.layout import AnchoredMap
-from compute.library import collection as opening
-from compute.library.annotations.kept_columns import set_tag
-from compute.library.annotations.marks import load_marks
-from compute.library.annotations.selections import load_selection, store_selection
 from server import create_server
 
 MAP = {"view": "anchored", "collection": "test", "words": 3}

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...library.table.table import Table
 from ...paint.strokes import stroke
 from ...paint.surface import Surface
+from ...tables.table import Table
 from ..placement import Placement
 
 _GOLDEN_TURN = 0.382  # gives neighbouring numbers hues far apart

@@ -6,10 +6,10 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...annotations.group_names import given_names
 from ...caches import MB, memoized
+from ...collection import Collection
 from ...errors import InputError
-from ...library.annotations.group_names import given_names
-from ...library.collection import Collection
 from ...options import Option
 from ...paint.bounds import Bounds
 from ...wording import counted

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ...library.table.table import Table
 from ...options import Option
+from ...tables.table import Table
 from ..placement import Placement
 from .panels import Page
 

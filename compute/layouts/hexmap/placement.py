@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...library.table.table import Table
+from ...tables.table import Table
 from ..placement import Placement
 
 

@@ -7,20 +7,20 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...analyses.concepts import active_classifiers
+from ...analyses.kinds import Feature
+from ...analyses.registry import COLOUR, EMBEDDING, get_feature, open_vectors
+from ...collection import Collection, open_collection
 from ...errors import InputError
-from ...library.collection import Collection, open_collection
-from ...library.jobs.progress import Progress
-from ...library.jobs.scheduling import list_jobs
-from ...library.store.catalogue import Entry
-from ...library.vectors.concepts import active_classifiers
-from ...library.vectors.kinds import Feature
-from ...library.vectors.registry import COLOUR, EMBEDDING, get_feature, open_vectors
 from ...options import Names, Option
 from ...paint.bounds import Bounds
+from ...progress import Progress
 from ...search.examples import like_example, refined
 from ...search.fetching import SERVICES, begin_search, search_name
 from ...search.local import everything, search_features, search_words
 from ...search.results import Results
+from ...store.catalogue import Entry
+from ...tasks.jobs import list_jobs
 from ...wording import counted
 from ..placement import Groups, Label, Placement, Remarks
 from ..view import View

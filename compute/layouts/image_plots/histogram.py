@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from ...library.collection import Collection
-from ...library.table.table import Table
+from ...collection import Collection
 from ...options import Option
+from ...tables.table import Table
 from ..grid.panels import Panel, members, set_panels
 from ..grid.tiles import MoreTiles, cell_width, tiled
 from ..placement import Placement

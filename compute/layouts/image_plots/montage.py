@@ -6,11 +6,11 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...library.collection import Collection
-from ...library.table.columns import Column
-from ...library.table.table import Table
+from ...collection import Collection
 from ...options import Option
 from ...paint.bounds import Bounds
+from ...tables.columns import Column
+from ...tables.table import Table
 from ..grid.cells import nearest_offsets
 from ..grid.panels import WIDE, members
 from ..grid.tiles import GAP, Tiles, cell_width, fit

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...library.table.table import Table
 from ...neighbours import squared_distances
 from ...paint.bounds import Bounds
+from ...tables.table import Table
 from ..placement import Label
 from ..similarity.cluster_names import shared_traits
 from ..similarity.clustering import fit_centres

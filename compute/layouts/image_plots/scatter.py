@@ -7,10 +7,10 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...library.collection import Collection
-from ...library.table.table import Table
+from ...collection import Collection
 from ...options import Option
 from ...paint.bounds import Bounds
+from ...tables.table import Table
 from ..grid.cells import snap
 from ..grid.panels import WIDE, Panel, members, set_panels
 from ..grid.tiles import MoreTiles, tiled

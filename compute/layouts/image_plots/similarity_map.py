@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ...caches import MB, memoized
-from ...library.collection import Collection
+from ...collection import Collection
 from ...options import Option
 from ...paint.bounds import Bounds
 from ..grid.cells import gather

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, ClassVar
 
-from ...library.collection import Collection
+from ...collection import Collection
 from ...options import Option
 from ..placement import Placement
 from ..view import View

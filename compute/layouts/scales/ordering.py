@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...library.table.columns import Column
-from ...library.table.filters import each_value
-from ...library.table.records import show_value
-from ...library.table.table import Table
-from ...library.table.values import sort_keys
+from ...tables.columns import Column
+from ...tables.filters import each_value
+from ...tables.records import show_value
+from ...tables.table import Table
+from ...tables.values import sort_keys
 
 MAX_GROUPS, BANDS = 60, 5
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...library.table.columns import Unit
-from ...library.table.date_parts import CYCLES, MONTHS
+from ...tables.columns import Unit
+from ...tables.date_parts import CYCLES, MONTHS
 
 Tick = tuple[float, str]
 

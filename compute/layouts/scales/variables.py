@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...library.table.columns import Column
-from ...library.table.date_parts import CYCLES
-from ...library.table.table import Table
+from ...tables.columns import Column
+from ...tables.date_parts import CYCLES
+from ...tables.table import Table
 from .ordering import MAX_GROUPS, group_codes
 from .rulers import DAY, Ruler
 

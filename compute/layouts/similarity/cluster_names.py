@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...library.store.earlier_network import uses_earlier_network
-from ...library.table.records import hue_names
-from ...library.table.table import Table
-from ...library.vectors.concepts import PREFIX
+from ...analyses.concepts import PREFIX
+from ...store.earlier_network import uses_earlier_network
+from ...tables.records import hue_names
+from ...tables.table import Table
 from ..scales.ordering import group_codes
 from .clustering import Grouping
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...library.jobs.long_steps import long_step
+from ...tasks.long_steps import long_step
 from .weighted_features import WeightedFeatures
 
 _SAMPLE, _MUCH_WORK = 10_000, 4e7  # the latter takes about half a second

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from ...compiled import compiled, subroutine
-from ...library.jobs.long_steps import long_step
 from ...neighbours import FINDING, nearest, takes_long
+from ...tasks.long_steps import long_step
 from ...waiting import checkpoint
 from .projections import pca
 

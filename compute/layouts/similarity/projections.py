@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...library.jobs.long_steps import long_step
 from ...neighbours import squared_distances
+from ...tasks.long_steps import long_step
 from ...waiting import checkpoint
 
 FITTED = {"mds": 1000, "t-sne": 3500}

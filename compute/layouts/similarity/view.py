@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from ...library.store.catalogue import Entry
-from ...library.vectors.kinds import Feature
-from ...library.vectors.registry import EMBEDDING, list_features
+from ...analyses.kinds import Feature
+from ...analyses.registry import EMBEDDING, list_features
 from ...options import Names, Option
+from ...store.catalogue import Entry
 from ..view import Proportions, View
 
 

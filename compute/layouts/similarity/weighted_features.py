@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
+from ...analyses.registry import COLOUR, get_feature, list_features, open_vectors
+from ...collection import Collection
 from ...errors import InputError
-from ...library.collection import Collection
-from ...library.vectors.registry import COLOUR, get_feature, list_features, open_vectors
 from ..scales.variables import variable
 
 _CHUNK = 4096

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...library.collection import Collection
-from ...library.store.pyramids import JPEG_SIDES
-from ...library.table.table import Table
+from ...collection import Collection
 from ...paint.surface import NO_LARGE_GLYPHS, STRETCH, Painter, Surface
+from ...store.pyramids import JPEG_SIDES
+from ...tables.table import Table
 from ..placement import Placement
 from .drawing import draw_lattice
 from .lattice import Lattice

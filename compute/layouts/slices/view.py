@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...collection import Collection
+from ...collection.slicing import Slicing, slice_collection
 from ...features.slices import MEASURES
-from ...library.collection import Collection
-from ...library.slicing import Slicing, slice_collection
-from ...library.table.table import Table
 from ...options import Names, Option
+from ...tables.table import Table
 from ..grid.panels import Panel, members, set_panels
 from ..grid.tiles import cell_width
 from ..image_plots.histogram import Bins, bars, usual_bins

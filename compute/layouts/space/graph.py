@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ... import neighbours
-from ...library.jobs.long_steps import long_step
+from ...tasks.long_steps import long_step
 from ..similarity.projections import pca, project
 
 MOST_EDGES = 2_000_000

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...annotations.arrangements import has_arrangement
 from ...caches import MB, memoized
+from ...collection import Collection
 from ...errors import InputError
-from ...library.annotations.arrangements import has_arrangement
-from ...library.collection import Collection
 from ...neighbours import is_exact
 from ...paint.bounds import Bounds
 from ...wording import counted

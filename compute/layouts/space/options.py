@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from ...library.vectors.registry import EMBEDDING
+from ...analyses.registry import EMBEDDING
 from ...options import Names, Option
 from ..view import View
 

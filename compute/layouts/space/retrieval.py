@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...collection import Collection
 from ...errors import InputError
-from ...library.collection import Collection
 from ...neighbours import squared_distances
 from ..scales.ordering import group_codes
 from ..similarity.weighted_features import WeightedFeatures

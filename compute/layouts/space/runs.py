@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...annotations.arrangements import load_arrangement, store_arrangement
 from ...errors import InputError
-from ...library.annotations.arrangements import load_arrangement, store_arrangement
-from ...library.store.home import atomic_write, library_folder, trim_folder
+from ...store.home import atomic_write, library_folder, trim_folder
 from ..similarity.projections import procrustes_align
 from .springs import LIFETIME, Motion
 

@@ -4,10 +4,10 @@ import colorsys
 
 import numpy as np
 
+from ...analyses.registry import list_features
 from ...caches import MB, memoized
+from ...collection import Collection
 from ...errors import InputError
-from ...library.collection import Collection
-from ...library.vectors.registry import list_features
 from ..scales.ordering import group_codes
 from ..scales.palette import PALETTE
 from ..scales.variables import variable

@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
-from ...library.collection import Collection
-from ...library.store.catalogue import Entry
-from ...library.vectors.kinds import Feature
-from ...library.vectors.registry import list_features
+from ...analyses.kinds import Feature
+from ...analyses.registry import list_features
+from ...collection import Collection
+from ...store.catalogue import Entry
 from ..placement import Placement
 from .layout import ForceLayout
 from .options import SpaceOptions

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled
-from ...library.jobs.long_steps import long_step
+from ...tasks.long_steps import long_step
 from ...waiting import checkpoint
 
 _MERGING, _MANY, _TURNS = "Grouping similar images", 5000, 500

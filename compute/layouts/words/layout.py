@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...analyses.registry import COLOUR_PATCHES, descriptors, open_vectors
+from ...annotations.marks import keep_predictions, list_classes, load_marks
+from ...annotations.selections import load_selection
+from ...collection import Collection, open_collection
+from ...collection.filtering import filtered
 from ...errors import InputError
-from ...library.annotations.marks import keep_predictions, list_classes, load_marks
-from ...library.annotations.selections import load_selection
-from ...library.collection import Collection, open_collection
-from ...library.table.filters import filtered
-from ...library.vectors.registry import COLOUR_PATCHES, descriptors, open_vectors
 from ...paint.bounds import Bounds
 from ..placement import Groups, Label, Legend, Remarks
 from ..scales.palette import nth_colour

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from ...library.annotations.marks import DEFAULT_TASK, checked_name
+from ...annotations.marks import DEFAULT_TASK, checked_name
 from ...options import Option
 from ..view import View
 

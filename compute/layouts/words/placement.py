@@ -7,12 +7,12 @@ import cv2
 import numpy as np
 
 from ...images.resize import shrink
-from ...library.table.table import Table
 from ...paint.bounds import Bounds
 from ...paint.pictures import draw_part
 from ...paint.shapes import Cells, rgba
 from ...paint.strokes import CIRCLE, stroke
 from ...paint.surface import Surface
+from ...tables.table import Table
 from ..placement import Landmark, Placement
 from ..scales.palette import nth_colour
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...caches import MB, memoized
+from ...collection import Collection
 from ...errors import InputError
-from ...library.collection import Collection
 from .anchor_order import best_order, order_cost
 from .classifier import Classifier
 from .disc_packing import pack_discs

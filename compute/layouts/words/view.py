@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
-from ...library.collection import Collection
-from ...library.store.catalogue import Entry
-from ...library.vectors.kinds import Feature
-from ...library.vectors.registry import descriptors
+from ...analyses.kinds import Feature
+from ...analyses.registry import descriptors
+from ...collection import Collection
+from ...store.catalogue import Entry
 from ..placement import Placement
 from .layout import AnchoredMap
 from .options import AnchoredOptions

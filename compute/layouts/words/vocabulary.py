@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ...analyses.registry import descriptors, open_vectors, packing_of
+from ...collection import Collection
 from ...errors import InputError
 from ...images.resize import resize
-from ...library.collection import Collection
-from ...library.jobs.long_steps import in_turn
-from ...library.store.pyramids import JPEG_SIDES
-from ...library.vectors.registry import descriptors, open_vectors, packing_of
 from ...neighbours import squared_distances
+from ...store.pyramids import JPEG_SIDES
+from ...tasks.long_steps import in_turn
 from ...waiting import checkpoint
 from ..similarity.clustering import fit_centres
 

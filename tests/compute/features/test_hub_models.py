@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from huggingface_hub import constants
 
+from compute.analyses.models import review_model
 from compute.features import downloads
 from compute.features.hub_models import HubModel, MissingModelError, copy_model, fetch_file, local_file
-from compute.library.jobs.progress import CancelledError
-from compute.library.vectors.models import review_model
+from compute.progress import CancelledError
 
 WEIGHTS = np.random.default_rng(0).bytes(25_000_000)
 DIGEST = hashlib.sha256(WEIGHTS).hexdigest()

@@ -6,13 +6,13 @@ import pytest
 from safetensors.numpy import load_file
 from skimage import data as photographs
 
+from compute.analyses.registry import get_feature, open_vectors
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
 from compute.features.hub_models import DINOV2, RESNET
 from compute.features.networks import dinov2, resnet
 from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import resize
-from compute.library.collection import open_collection
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import get_feature, open_vectors
 
 
 def pattern(side):
@@ -47,7 +47,7 @@ def test_with_a_gpu_a_collection_goes_through_the_exact_graph_in_batches(models,
     collection = open_collection("test")
     feature, found = get_feature(collection.entry, "embedding"), []
     for provider in (None, "CUDAExecutionProvider"):
-        monkeypatch.setattr("compute.library.vectors.models.gpu_provider", lambda provider=provider: provider)
+        monkeypatch.setattr("compute.analyses.models.gpu_provider", lambda provider=provider: provider)
         feature.vector_file(collection.entry).path.unlink(missing_ok=True)
         compute_features(collection.entry, [feature], lambda *_: None)
         found.append(open_vectors(open_collection("test"), feature).take(np.arange(3)))

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compute.library.table.columns import Column
-from compute.library.table.table import Table
+from compute.tables.columns import Column
+from compute.tables.table import Table
 
 KINDS = {"group": "category", "name": "text", "tags": "tags", "taken": "date"}
 

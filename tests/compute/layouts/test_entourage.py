@@ -3,6 +3,9 @@ import pytest
 from scipy import ndimage
 from sklearn.metrics import adjusted_rand_score
 
+from compute.analyses.registry import get_feature, open_vectors
+from compute.annotations.group_names import name_group
+from compute.collection.own_features import import_vectors
 from compute.errors import InputError
 from compute.layouts.entourage.growth import binned_cells, borders, leader_cells
 from compute.layouts.entourage.view import EntourageView, arrange
@@ -10,10 +13,7 @@ from compute.layouts.grid.islands import name_height, names_at_sea
 from compute.layouts.plots import make_plot
 from compute.layouts.similarity import clustering
 from compute.layouts.similarity.projections import project
-from compute.library.annotations.group_names import name_group
-from compute.library.metadata.options import TableOptions
-from compute.library.vectors.own_features import import_vectors
-from compute.library.vectors.registry import get_feature, open_vectors
+from compute.tables.metadata.options import TableOptions
 
 COLOURS = {"red": (220, 20, 20), "green": (20, 200, 40), "blue": (20, 40, 230)}
 

@@ -3,12 +3,12 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 from sklearn.decomposition import PCA
 
+from compute.analyses.registry import get_feature
+from compute.analyses.runner import compute_features
 from compute.layouts.hexmap.hexagons import ROW_HEIGHT, fitted_plane, grid_size, honeycomb
 from compute.layouts.hexmap.view import HexmapView
 from compute.layouts.plots import make_plot
-from compute.library.store.catalogue import get_entry
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import get_feature
+from compute.store.catalogue import get_entry
 
 
 def plot_of(**options):

@@ -8,10 +8,10 @@ from compute.layouts.image_plots.similarity_map import MapView, filled_grid
 from compute.layouts.plots import make_plot
 from compute.layouts.similarity.grid_sorting import _assign
 from compute.layouts.similarity.projections import pca
-from compute.library.metadata.store import propose_metadata
-from compute.library.store.catalogue import create_entry
 from compute.render.guides import guides
 from compute.render.overview import home_viewport
+from compute.store.catalogue import create_entry
+from compute.tables.metadata.store import propose_metadata
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 12])

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from skimage.color import hsv2rgb
 
+from compute.collection import slicing
 from compute.errors import InputError
+from compute.indexing.indexing import index_collection
 from compute.layouts.plots import make_plot
 from compute.layouts.slices.view import SlicesView
-from compute.library import slicing
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry
 from compute.paint.bounds import Bounds
 from compute.paint.viewport import Viewport
 from compute.render.composing import compose
+from compute.store.catalogue import create_entry
 
 SHAPES = ["histogram", "montage", "polar"]
 

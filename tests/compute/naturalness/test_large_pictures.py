@@ -5,11 +5,11 @@ import os
 import numpy as np
 import pytest
 
+from compute.collection import open_collection
 from compute.images import guarded
-from compute.library.collection import open_collection
-from compute.library.store.catalogue import enable_scores
 from compute.naturalness import batch, spectrum
 from compute.naturalness.batch import NoScore, on_its_own
+from compute.store.catalogue import enable_scores
 
 
 @pytest.mark.parametrize("shape", [(96, 96), (70, 131), (131, 70)])

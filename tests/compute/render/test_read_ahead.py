@@ -4,9 +4,9 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
+from compute.collection import Collection
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import make_plot
-from compute.library.collection import Collection
 from compute.paint.bounds import Bounds
 from compute.paint.viewport import Viewport
 from compute.render.composing import compose

@@ -12,9 +12,9 @@ from PIL import Image
 
 import compute
 from components.figures import axis, figure, plain, ranges_figure
+from compute.annotations.marks import set_marks
 from compute.errors import InputError
 from compute.layouts.plots import make_plot, parse_view
-from compute.library.annotations.marks import set_marks
 from compute.render.chart_figure import chart_figure
 from compute.render.fonts import font_warning, main_font
 from compute.render.lettering import _stencil

@@ -6,8 +6,8 @@ from scipy.stats import spearmanr
 
 from benchmarks import review_weights
 from compute import InputError
+from compute.analyses.models import review_model
 from compute.images.decode import read_image
-from compute.library.vectors.models import review_model
 from compute.naturalness.charts import draw_chart
 from compute.reviews.description import Description, describe
 from compute.reviews.predictors import Predictor, fit_predictor, shipped_predictors

@@ -9,11 +9,11 @@ from tokenizers import Tokenizer
 from tokenizers.models import WordLevel
 from tokenizers.pre_tokenizers import Whitespace
 
+from compute.analyses.registry import language_image_feature
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
 from compute.errors import InputError
 from compute.features.language_image import LanguageImageModel, prepared_pixels
-from compute.library.collection import open_collection
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import language_image_feature
 from compute.search.local import search_words
 
 WORDS = {"?": (0, 0, 0), "<pad>": (0, 0, 0), "photo": (0.1, 0.1, 0.1), "cat": (1, 0, -1), "rocket": (-1, 0, 1)}

@@ -1,15 +1,15 @@
 import pytest
 from skimage import data as photographs
 
+from compute.analyses.runner import compute_features
+from compute.collection import open_collection
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg
-from compute.library.collection import open_collection
-from compute.library.metadata.options import TableOptions
-from compute.library.metadata.store import attach_metadata
-from compute.library.store.catalogue import get_entry
-from compute.library.vectors.extraction import compute_features
 from compute.search.examples import keep_example, like_example, refined
 from compute.search.local import search_features, search_words
+from compute.store.catalogue import get_entry
+from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.store import attach_metadata
 
 
 def files(found):

@@ -7,19 +7,19 @@ import numpy as np
 import pytest
 
 from benchmarks.services import KEY, SECRET, TOKEN, as_json, standing_in
+from compute.annotations.kept_columns import set_tag
+from compute.collection import open_collection
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg, encode_png
+from compute.indexing.indexing import index_collection
 from compute.layouts.hexmap.view import HexmapView
 from compute.layouts.plots import make_plot
-from compute.library.annotations.kept_columns import set_tag
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.jobs.scheduling import list_jobs
-from compute.library.store.catalogue import get_entry, list_entries
-from compute.library.store.trash import list_trash, restore
 from compute.search import web
 from compute.search.fetching import cancel_search, expire_searches, save_search
 from compute.search.flickr import Flickr
+from compute.store.catalogue import get_entry, list_entries
+from compute.store.trash import list_trash, restore
+from compute.tasks.jobs import list_jobs
 
 PICTURES = [
     encode_jpeg(np.random.default_rng(n).integers(0, 256, (3, 4, 3), np.uint8).repeat(9, 0).repeat(9, 1))

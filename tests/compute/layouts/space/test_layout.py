@@ -5,16 +5,16 @@ import pytest
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
+from compute.collection import open_collection
+from compute.collection.filtering import filtered
+from compute.collection.own_features import import_vectors
 from compute.errors import InputError
 from compute.layouts.plots import make_plot, shown_images
 from compute.layouts.space.layout import ForceLayout, Gesture
 from compute.layouts.space.retrieval import retrieval
 from compute.layouts.space.runs import keep_run, new_run
 from compute.layouts.space.view import SpaceView
-from compute.library.collection import open_collection
-from compute.library.metadata.options import TableOptions
-from compute.library.table.filters import filtered
-from compute.library.vectors.own_features import import_vectors
+from compute.tables.metadata.options import TableOptions
 
 
 def view_of(**options):

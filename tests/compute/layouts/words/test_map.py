@@ -2,22 +2,22 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+from compute.analyses.registry import descriptors
+from compute.analyses.runner import compute_features
+from compute.annotations.marks import keep_predictions, load_marks, set_marks
+from compute.annotations.selections import store_selection
+from compute.collection import open_collection
 from compute.errors import InputError
+from compute.indexing.indexing import index_collection
 from compute.layouts.plots import make_plot, shown_images
 from compute.layouts.scales.palette import nth_colour
 from compute.layouts.words.confusion import confusion
 from compute.layouts.words.layout import AnchoredMap
 from compute.layouts.words.view import AnchoredView
-from compute.library.annotations.marks import keep_predictions, load_marks, set_marks
-from compute.library.annotations.selections import store_selection
-from compute.library.collection import open_collection
-from compute.library.ingest.indexing import index_collection
-from compute.library.store.catalogue import create_entry, get_entry
-from compute.library.store.trash import list_trash, restore
-from compute.library.vectors.extraction import compute_features
-from compute.library.vectors.registry import descriptors
 from compute.paint.viewport import Viewport
 from compute.render.composing import compose
+from compute.store.catalogue import create_entry, get_entry
+from compute.store.trash import list_trash, restore
 
 
 def view_of(**options):

@@ -1,0 +1,203 @@
+"""The library's models, ready to run. Each is made from its maker's files when it is first needed, and then cached."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from ..features import language_image
+from ..features.downloads import forget_silence
+from ..features.hub_models import DINOV2, MINILM, RESNET, HubModel, MissingModelError, copy_model, fetch_file
+from ..features.networks import dinov2, resnet
+from ..features.networks.network import DINOV2_SMALL, EFFICIENTNET_LITE0, Network
+from ..features.onnx_model import OnnxModel, gpu_provider
+from ..features.sentences import SentenceModel
+from ..progress import Progress
+from ..reviews.description import NETWORK_SIDE
+from ..settings import settings
+from ..store.catalogue import list_entries, touch
+from ..store.digests import bytes_digest, file_digest
+from ..store.earlier_network import drop_earlier_network, earlier_graph, uses_earlier_network
+from ..store.home import atomic_write, library_folder, library_home
+
+OBJECTS_VERSION, SENTENCES_VERSION = "resnet50.1", "minilm.1"
+
+SWITCH_EFFECTS = (
+    "Every collection's content, concepts and visual words are computed again when they are next shown, so groups "
+    "and similar images change. Tags, marks, selections and kept columns stay. Concepts that you trained give way "
+    "to the shipped ones until you train again. It cannot be undone."
+)
+
+
+def active_network() -> Network:
+    return EFFICIENTNET_LITE0 if uses_earlier_network() else DINOV2_SMALL
+
+
+def switch_network(progress: Progress) -> None:
+    """Move the library to today's network, as SWITCH_EFFECTS says. If that cannot be had, nothing changes."""
+    forget_silence()
+    _graph(DINOV2, DINOV2_SMALL.version, dinov2.build_graph, progress)
+    drop_earlier_network()
+    for entry in list_entries() + list_entries(searches=True):
+        touch(entry)
+
+
+def embedding_model(progress: Progress | None = None) -> OnnxModel:
+    """Return the active network. Like the other models, it is downloaded only with a `progress` that shows that."""
+    network = active_network()
+    if network is DINOV2_SMALL:
+        return OnnxModel(_graph(DINOV2, network.version, dinov2.build_graph, progress), network.scaling)
+    if not earlier_graph().is_file():
+        raise MissingModelError(
+            "This library uses the earlier network, whose file is gone, so new images cannot be compared by content. "
+            "Switch to the new one under Features on a collection's card, or with “imagescape models switch”."
+        )
+    return OnnxModel(earlier_graph(), network.scaling)
+
+
+def bulk_embedding_model(progress: Progress) -> OnnxModel:
+    """Return the active network for a whole collection: on a GPU if there is one, and then not quantised."""
+    if active_network() is not DINOV2_SMALL or not (provider := gpu_provider()):
+        return embedding_model(progress)
+    build = partial(dinov2.build_graph, is_quantised=False)
+    return OnnxModel(_graph(DINOV2, f"{DINOV2_SMALL.version}-float", build, progress), DINOV2_SMALL.scaling, provider)
+
+
+def review_model(progress: Progress | None = None) -> OnnxModel:
+    """Return DINOv2 at the size on which the review's predictors were fitted, whichever network the library uses."""
+    build = partial(dinov2.build_graph, side=NETWORK_SIDE)
+    return OnnxModel(_graph(DINOV2, f"dinov2-small-{NETWORK_SIDE}.1", build, progress), "imagenet")
+
+
+def review_model_or_none(progress: Progress | None = None) -> OnnxModel | None:
+    try:
+        return review_model(progress)
+    except MissingModelError:
+        return None
+
+
+def object_model(progress: Progress | None = None) -> OnnxModel:
+    return OnnxModel(_graph(RESNET, OBJECTS_VERSION, resnet.build_graph, progress), "imagenet")
+
+
+def sentence_model(progress: Progress | None = None) -> SentenceModel:
+    graph, tokenizer = (
+        _cached(f"{SENTENCES_VERSION}{Path(name).suffix}", MINILM, name, Path.read_bytes, progress)
+        for name, _ in MINILM.files
+    )
+    return SentenceModel(graph, tokenizer)
+
+
+def language_image_source() -> HubModel | None:
+    """Return the hub's repository that the setting names, or None if it names a folder or nothing."""
+    name = settings().language_image_model
+    if not re.fullmatch(r"\w[\w.-]*/\w[\w.-]*", name) or Path(name).is_dir():
+        return None
+    files = tuple((file, "") for file in language_image.FILES)
+    return HubModel(name, "main", files, 0, "See its page", "Searching by language and image")
+
+
+def language_image_version() -> str:
+    """Return a version that changes with the setting, and with the model in a folder that it names."""
+    name = settings().language_image_model
+    graph = Path(name).expanduser() / language_image.FILES[-1]
+    return hashlib.sha256(f"{name} {graph.is_file() and graph.stat().st_mtime_ns}".encode()).hexdigest()[:8]
+
+
+def language_image_model(progress: Progress | None = None) -> language_image.LanguageImageModel:
+    """Return the lab's model. With a `progress` it is first downloaded if need be, and checked."""
+    folder = Path(settings().language_image_model).expanduser()
+    if source := language_image_source():
+        config, *_ = (fetch_file(source, name, progress) for name in language_image.FILES)
+        folder = config.parent
+        if progress and settings().scheduler:  # a cluster's workers see the library, and not this user's downloads
+            copy_model(source, library_folder("cache", "models"), progress)
+            folder = library_folder("cache", "models") / source.repository
+    model = language_image.LanguageImageModel(folder)
+    if progress:
+        progress("Checking the language-image model", 0, 0)
+        dimensions = model.check()
+        _dimensions_path().parent.mkdir(exist_ok=True)
+        with atomic_write(_dimensions_path()) as file:
+            file.write(str(dimensions).encode())
+    return model
+
+
+def language_image_dimensions() -> int:
+    """Return the length of the model's vectors. Until it has passed its check there are none, and this is 1."""
+    return int(_dimensions_path().read_bytes()) if _dimensions_path().exists() else 1
+
+
+def _dimensions_path() -> Path:
+    return library_home() / "models" / f"language-image-{language_image_version()}.txt"
+
+
+def _graph(
+    model: HubModel, version: str, build: Callable[[dict[str, np.ndarray]], bytes], progress: Progress | None
+) -> Path:
+    def convert(weights: Path) -> bytes:
+        from safetensors.numpy import load_file
+
+        return build(load_file(weights))
+
+    return _cached(f"{version}.onnx", model, "model.safetensors", convert, progress)
+
+
+def _cached(
+    name: str, model: HubModel, source: str, convert: Callable[[Path], bytes], progress: Progress | None
+) -> Path:
+    """Return a file in the library's cache, where a cluster's workers see it too. A damaged one is made again."""
+    path = library_folder("cache", "models") / name
+    if _is_whole(path):
+        return path
+    original = fetch_file(model, source, progress)
+    if progress:
+        progress(f"Preparing {model.repository}", 0, 0)
+    content = convert(original)
+    with atomic_write(path) as file:
+        file.write(content)
+    _record_checksum(path, bytes_digest(content))
+    return path
+
+
+def _is_whole(path: Path) -> bool:
+    """Check a cached model against the checksum beside it. One that has none yet is parsed, and then gets one."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return False
+    digest = _digest_of(path, status.st_size, status.st_mtime_ns)
+    with suppress(FileNotFoundError):
+        if recorded := _checksum_path(path).read_bytes():
+            return recorded == digest
+    if digest is None or not _can_be_parsed(path):
+        return False
+    _record_checksum(path, digest)
+    return True
+
+
+_digest_of = lru_cache(maxsize=16)(file_digest)
+
+
+def _can_be_parsed(path: Path) -> bool:
+    import onnx
+
+    try:
+        # The operator sets come after the graph, so a file that was cut off between two fields lacks them.
+        return bool(json.loads(path.read_bytes()) if path.suffix == ".json" else onnx.load(path).opset_import)
+    except Exception:  # the parsers' errors share no base class
+        return False
+
+
+def _record_checksum(path: Path, digest: bytes) -> None:
+    with suppress(OSError), atomic_write(_checksum_path(path)) as file:  # on a full disk, it is parsed next time
+        file.write(digest)
+
+
+def _checksum_path(path: Path) -> Path:
+    return path.with_name(f"{path.name}.checksum")

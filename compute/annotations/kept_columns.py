@@ -1,0 +1,81 @@
+"""Columns that users make on one page for all the others: tags, and groups."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..store.catalogue import Entry, touch
+from ..store.database import connection, transaction
+from ..store.trash import trash_named
+from ..tables.columns import TAGGED, Column
+from ..tables.values import Values, placed
+from ..wording import counted
+from .marks import checked_name
+
+_OWN = "(SELECT collection FROM images WHERE id = image) = ?"  # costs by the values, and not by the images
+
+
+def set_tag(entry: Entry, tag: str, ids: np.ndarray, *, present: bool = True) -> int:
+    """Give these images a tag, or take it from them. Returns how many changed."""
+    if TAGGED.separator in (tag := checked_name(tag, "tag")):
+        raise InputError("A tag cannot hold a comma. Give one tag at a time.")
+    change = "INSERT OR IGNORE INTO tags SELECT id, ? FROM images" if present else "DELETE FROM tags"
+    which = (
+        "id = ? AND collection = ?"
+        if present
+        else "tag = ? AND image = (SELECT id FROM images WHERE id = ? AND collection = ?)"
+    )
+    with transaction() as database:
+        count = database.executemany(f"{change} WHERE {which}", [(tag, i, entry.id) for i in ids.tolist()]).rowcount
+        touch(entry)
+    return count
+
+
+def tags_of(image: int) -> list[str]:
+    return [tag for (tag,) in connection().execute("SELECT tag FROM tags WHERE image = ? ORDER BY tag", [image])]
+
+
+def list_kept(entry: Entry) -> list[str]:
+    query = f"SELECT DISTINCT name FROM kept_values WHERE {_OWN} ORDER BY name"
+    return [name for (name,) in connection().execute(query, [entry.id])]
+
+
+def keep_column(entry: Entry, name: str, ids: np.ndarray, values: list[str] | list[float], taken: list[Column]) -> None:
+    """Store a text or a number for each of these images as a new column.
+
+    A column is never written over: it may be a colleague's.
+    """
+    name = checked_name(name, "column")
+    with transaction() as database:
+        if name in list_kept(entry) or any(column.is_called(name) for column in (*taken, TAGGED)):
+            raise InputError(f"There is already a column “{name}”. Choose another name.")
+        pairs = zip(ids.tolist(), values, strict=True)
+        database.executemany(
+            "REPLACE INTO kept_values SELECT id, ?, ?, ? FROM images WHERE id = ? AND collection = ?",
+            [(name, str(value), not isinstance(value, str), image, entry.id) for image, value in pairs],
+        )
+        touch(entry)
+
+
+def drop_column(entry: Entry, name: str, user: str | None = None) -> None:
+    """Move a kept column to the trash."""
+    query = f"SELECT count(*) FROM kept_values WHERE name = ? AND {_OWN}"
+    (values,) = connection().execute(query, [name, entry.id]).fetchone()
+    trash_named("column", name, entry, counted(values, "value"), user)
+
+
+def kept_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:
+    """Return the tags and the kept columns, with rows that run parallel to `ids`."""
+    found: dict[Column, dict[int, str]] = {}
+    for image, tag in connection().execute(f"SELECT image, tag FROM tags WHERE {_OWN} ORDER BY image, tag", [entry.id]):
+        tags = found.setdefault(TAGGED, {})
+        tags[image] = f"{tags[image]}{TAGGED.separator} {tag}" if image in tags else tag
+    for name in list_kept(entry):
+        query = f"SELECT image, value, is_number FROM kept_values WHERE name = ? AND {_OWN}"
+        rows = connection().execute(query, [name, entry.id]).fetchall()
+        column = Column(name, name, "number" if rows[0]["is_number"] else "category", "result")
+        found[column] = {image: value for image, value, _ in rows}
+    return {
+        column: placed(pd.Series(own, dtype="str").astype(float if column.kind == "number" else "str"), ids)
+        for column, own in found.items()
+    }

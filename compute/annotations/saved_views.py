@@ -1,0 +1,39 @@
+"""Links that are kept by name. They belong to a collection, and so outlive a change of its name."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..store.catalogue import Entry
+from ..store.database import connection, transaction
+from ..store.trash import trash_named
+from .marks import checked_name
+
+
+@dataclass(frozen=True)
+class SavedView:
+    page: str
+    query: dict[str, str]
+
+
+def saved_views(entry: Entry) -> dict[str, SavedView]:
+    query = "SELECT name, page, query FROM saved_views WHERE collection = ? ORDER BY name COLLATE NOCASE"
+    return {name: SavedView(page, json.loads(text)) for name, page, text in connection().execute(query, [entry.id])}
+
+
+def save_view(entry: Entry, name: str, page: str, query: Mapping[str, str]) -> None:
+    """Store a page's link under a name.
+
+    A name is never taken from another view, which may be a colleague's.
+    """
+    name, view = checked_name(name, "view"), SavedView(page, {k: v for k, v in query.items() if k != "collection"})
+    with transaction() as database:
+        if saved_views(entry).get(name, view) != view:
+            raise InputError(f"There is already a view “{name}”. Choose another name, or delete that one.")
+        database.execute("REPLACE INTO saved_views VALUES (?, ?, ?, ?)", [entry.id, name, page, json.dumps(view.query)])
+
+
+def delete_view(entry: Entry, name: str, user: str | None = None) -> None:
+    """Move a saved view to the trash."""
+    trash_named("view", name, entry, "its options, filters and zoom", user)

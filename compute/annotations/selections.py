@@ -1,0 +1,75 @@
+"""Sets of image ids, each known for good by a short token that a link can hold; and the names that users give them."""
+
+import hashlib
+import zlib
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..store.catalogue import Entry, tidy_name
+from ..store.database import connection, transaction
+from ..store.trash import trash_named
+from ..wording import counted
+from .marks import checked_name
+
+Operation = Literal["load", "add", "intersect", "subtract"]
+
+
+def store_selection(ids: np.ndarray) -> str:
+    """Store a set of ids, and return its token. An empty selection has the empty token."""
+    if not len(ids):
+        return ""
+    steps = np.diff(np.unique(ids), prepend=0).astype("<i8").tobytes()
+    token = hashlib.sha256(steps).hexdigest()[:24]
+    connection().execute("INSERT OR IGNORE INTO selections VALUES (?, ?)", [token, zlib.compress(steps)])
+    return token
+
+
+def load_selection(token: str) -> np.ndarray:
+    """Return a selection's sorted ids, or none if this library does not know the token."""
+    row = token and connection().execute("SELECT ids FROM selections WHERE token = ?", [token]).fetchone()
+    return np.frombuffer(zlib.decompress(row[0]), "<i8").cumsum() if row else np.zeros(0, np.int64)
+
+
+def combine(token: str, operation: Operation, other: str) -> str:
+    first, second = load_selection(token), load_selection(other)
+    if operation == "load":
+        return other
+    if operation == "add":
+        return store_selection(np.append(first, second))
+    return store_selection(first[np.isin(first, second, invert=operation == "subtract")])
+
+
+def named_selections(entry: Entry) -> dict[str, str]:
+    """Return the tokens of a collection's stored selections, by name."""
+    query = "SELECT name, token FROM named_selections WHERE collection = ? ORDER BY name COLLATE NOCASE"
+    return dict(map(tuple, connection().execute(query, [entry.id])))
+
+
+def find_selection(entry: Entry, name_or_token: str) -> np.ndarray:
+    named = named_selections(entry)
+    if not len(ids := load_selection(named.get(tidy_name(name_or_token), name_or_token))):
+        advice = f"Choose from {', '.join(named)}." if named else "Store one on any page first."
+        raise InputError(f"“{entry.name}” has no selection “{name_or_token}”. {advice}")
+    return ids
+
+
+def name_selection(entry: Entry, name: str, token: str) -> None:
+    """Store a selection under a name.
+
+    A name is never taken from another selection, which may be a colleague's.
+    """
+    name = checked_name(name, "selection")
+    if not len(load_selection(token)):
+        raise InputError("Nothing is selected. Draw a box or a lasso first.")
+    with transaction() as database:
+        if named_selections(entry).get(name, token) != token:
+            raise InputError(f"There is already a selection “{name}”. Choose another name, or delete that one.")
+        database.execute("REPLACE INTO named_selections VALUES (?, ?, ?)", [entry.id, name, token])
+
+
+def forget_name(entry: Entry, name: str, user: str | None = None) -> None:
+    """Move a stored selection to the trash."""
+    size = len(load_selection(named_selections(entry).get(name, "")))
+    trash_named("selection", name, entry, counted(size, "image"), user)

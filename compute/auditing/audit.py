@@ -1,0 +1,75 @@
+"""A collection together with its audit and the decisions on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..analyses.audit import Scan, copy_groups, load_scan
+from ..analyses.registry import EMBEDDING, get_feature, open_vectors
+from ..annotations.decisions import Decisions, load_decisions
+from ..audits.coverage import varied_sample
+from ..caches import MB, memoized
+from ..collection import Collection
+from ..errors import InputError
+from .copies import unit_vectors
+
+BY_COLOURS = (
+    "Without the pretrained model, images were compared by their colours. Fewer cropped and framed copies are found, "
+    "and misfits and labels are judged by colour alone."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    collection: Collection
+    scan: Scan
+    decisions: Decisions
+
+    @property
+    def caveat(self) -> str:
+        return "" if self.scan.basis == EMBEDDING else BY_COLOURS
+
+    @cached_property
+    def comparable(self) -> np.ndarray:
+        """Whether each image has been audited, and still has its vector."""
+        feature = get_feature(self.collection.entry, self.scan.basis)
+        return np.asarray(self.scan.audited & (open_vectors(self.collection, feature).places >= 0))
+
+    @cached_property
+    def copies(self) -> pd.DataFrame:
+        """Each image's `duplicate_group` and `best_copy`, as users have corrected them."""
+        return copy_groups(self.collection.ids, self.scan, self.decisions)
+
+    @cached_property
+    def representatives(self) -> np.ndarray:
+        """The row of each image's best copy, which may be its own."""
+        copies = self.copies
+        groups, rows = copies["duplicate_group"].fillna(0).to_numpy(int), np.arange(len(copies))
+        best = np.zeros(len(rows) + 1, int)
+        best[groups[copies["best_copy"]]] = rows[copies["best_copy"]]
+        return np.where(groups > 0, best[groups], rows)
+
+    def vectors(self, rows: np.ndarray) -> np.ndarray:
+        return unit_vectors(self.collection, self.scan.basis, rows)
+
+    def sample(self, count: int, among: np.ndarray | None = None) -> np.ndarray:
+        """Return the rows of `count` images that cover the collection or these ids, with no two copies of one."""
+        is_wanted = ~self.collection.hidden if among is None else np.isin(self.collection.ids, among)
+        rows = np.flatnonzero(is_wanted & self.comparable)
+        rows = rows[np.argsort(self.representatives[rows] != rows, kind="stable")]
+        rows = np.sort(rows[np.unique(self.representatives[rows], return_index=True)[1]])
+        return rows[_sample(self, rows, count)] if len(rows) else rows
+
+
+@memoized(128 * MB)
+def open_audit(collection: Collection) -> Audit:
+    if not (scan := load_scan(collection.entry, collection.ids, collection.stamps)):
+        raise InputError(f"“{collection.entry.name}” has not been audited yet.")
+    return Audit(collection, scan, load_decisions(collection.entry))
+
+
+@memoized(4 * MB, key=lambda audit, rows, count: (audit.collection.content, audit.scan.basis, rows.tobytes(), count))
+def _sample(audit: Audit, rows: np.ndarray, count: int) -> np.ndarray:
+    return varied_sample(audit.vectors(rows), count)

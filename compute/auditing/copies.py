@@ -1,0 +1,184 @@
+"""Find copies: candidates by their vectors, and then a verdict on their pixels."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from ..analyses.measuring import Packs
+from ..analyses.registry import get_feature, open_vectors
+from ..audits.candidates import likely_pairs, outlines
+from ..audits.misfits import NEIGHBOURS
+from ..collection import Collection
+from ..errors import InputError
+from ..neighbours import nearest, nearest_to
+from ..parallel import core_count, map_parallel
+from ..progress import Progress
+from ..settings import settings
+from ..store.database import connection
+from .workers import verify_pairs
+
+BATCH = 200
+_MOST_CANDIDATES, _LEAST_CANDIDATES, _CANDIDATES_IN_ALL = 20, 3, 300_000
+_LEAST_COSINE, _LEAST_OUTLINE_COSINE = 0.4, 0.95
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Files:
+    """The different files of a collection. `rows` has one image of each, and `numbers` each image's file, or -1."""
+
+    rows: np.ndarray
+    numbers: np.ndarray
+    slots: np.ndarray
+    digests: np.ndarray
+    vectors: np.ndarray
+    outlines: np.ndarray
+    packs: Packs
+
+
+def different_files(collection: Collection, basis: str) -> Files:
+    """Describe each file once, however many images have its bytes. `basis` names a feature that is ready."""
+    entry = collection.entry
+    digests = stored_field(collection, "digest")
+    digests = np.where(pd.isna(digests), collection.ids, digests)  # format 3 stored none
+    vectors = open_vectors(collection, get_feature(entry, basis))
+    numbers = pd.factorize(np.where((collection.slots >= 0) & (vectors.places >= 0), digests, np.nan))[0]
+    distinct, rows = np.unique(numbers, return_index=True)
+    if not len(rows := rows[distinct >= 0]):
+        raise InputError(f"“{entry.name}” holds no image to audit. Index it first.")
+    slots, packs = collection.slots[rows], Packs(entry.packs, entry.slots)
+    batches = (slots[start : start + 4096].tolist() for start in range(0, len(slots), 4096))
+    shapes = np.vstack([outlines([packs.read(slot, 32) for slot in batch]) for batch in batches])
+    return Files(
+        rows,
+        numbers,
+        slots,
+        digests[rows],
+        unit_vectors(collection, basis, rows),
+        shapes,
+        packs,
+    )
+
+
+def stored_field(collection: Collection, name: Literal["digest", "modified_ns"]) -> np.ndarray:
+    rows = connection().execute(f"SELECT id, {name} FROM images WHERE collection = ?", [collection.entry.id])
+    return np.array(list(map(dict(map(tuple, rows)).get, collection.ids.tolist())), object)
+
+
+def unit_vectors(collection: Collection, basis: str, rows: np.ndarray) -> np.ndarray:
+    vectors = open_vectors(collection, get_feature(collection.entry, basis)).take(rows).astype(np.float32, copy=False)
+    vectors /= np.maximum(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)), 1e-12)[:, None]
+    return vectors
+
+
+def group_copies(files: Files, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """Return for each file the first of its copies; and for each such first, its nearest others of them.
+
+    Many copies of one picture fill each other's lists of neighbours. So each such group is then searched for again.
+    """
+    from scipy.cluster.hierarchy import DisjointSet
+
+    progress("Finding similar images", 0, 0)
+    everyone, count = np.arange(len(files.rows)), _candidate_count(files)
+    groups, neighbours = DisjointSet(everyone.tolist()), nearest(files.vectors, _MOST_CANDIDATES)
+    progress("Finding similar images", 0, 0)
+    pairs = np.vstack(
+        [
+            likely_pairs(files.outlines, everyone, nearest(files.outlines, 2), _LEAST_OUTLINE_COSINE),
+            likely_pairs(files.vectors, everyone, neighbours[:, :count], _LEAST_COSINE),
+        ]
+    )
+    firsts = everyone
+    for _ in range(_ROUNDS):
+        for one, other in _verified(files, files, pairs, groups.connected, progress):
+            groups.merge(one, other)
+        earlier, firsts = firsts, _firsts(groups, len(everyone))
+        if (earlier == firsts).all():
+            break
+        leaders, grown = np.unique(firsts), np.unique(firsts[firsts != earlier])
+        crowded = grown[np.bincount(firsts)[grown] > count // 2 + 1]
+        neighbours[crowded] = _nearest_among(files.vectors, crowded, leaders)
+        pairs = likely_pairs(files.vectors, crowded, neighbours[crowded, :count], _LEAST_COSINE)
+    return firsts, _other_pictures(files.vectors, firsts, neighbours)
+
+
+def copies_between(first: Files, second: Files, progress: Progress) -> np.ndarray:
+    """Return pairs of a file of one collection and a copy of it in another, as (m, 2)."""
+    progress("Finding similar images", 0, 0)
+    own, pairs = np.arange(len(first.rows)), []
+    for one, other, count, least in (
+        (first.outlines, second.outlines, 2, _LEAST_OUTLINE_COSINE),
+        (first.vectors, second.vectors, _candidate_count(first), _LEAST_COSINE),
+    ):
+        near = nearest_to(one, other, min(count, len(other))) + len(own)
+        pairs.append(likely_pairs(np.vstack([one, other]), own, near, least) - [0, len(own)])
+    identical = pd.Index(second.digests).get_indexer(pd.Index(first.digests))
+    found = {one: other for one, other in enumerate(identical.tolist()) if other >= 0}
+    for file, copy in _verified(first, second, np.vstack(pairs), lambda file, _: file in found, progress):
+        found.setdefault(file, copy)
+    return np.array(sorted(found.items()), np.int64).reshape(-1, 2)
+
+
+def in_workers(
+    work: Callable[[np.ndarray], np.ndarray], batches: Iterator[np.ndarray], items: int
+) -> Iterator[np.ndarray]:
+    """Yield the result of each batch. `items` is about how many they hold together."""
+    workers = min(core_count(), items // BATCH + 1)
+    results = map_parallel(work, batches, on_crash=_crashed, workers=workers, scheduler=settings().scheduler)
+    with closing(results):
+        yield from results
+
+
+def _candidate_count(files: Files) -> int:
+    return int(np.clip(_CANDIDATES_IN_ALL // len(files.rows), _LEAST_CANDIDATES, _MOST_CANDIDATES))
+
+
+def _verified(
+    first: Files, second: Files, pairs: np.ndarray, is_settled: Callable[[int, int], bool], progress: Progress
+) -> Iterator[list[int]]:
+    """Yield the pairs that are copies, without looking at those that the caller has settled by their turn."""
+
+    def batches() -> Iterator[np.ndarray]:
+        for start in range(0, len(pairs), BATCH):
+            progress("Comparing similar images", start, len(pairs))
+            batch = pairs[start : start + BATCH]
+            if len(batch := batch[[not is_settled(*pair) for pair in batch.tolist()]]):
+                yield np.column_stack([first.slots[batch[:, 0]], second.slots[batch[:, 1]], batch])
+
+    pairs = pairs[np.sort(np.unique(pairs, axis=0, return_index=True)[1])]
+    for copies in in_workers(partial(verify_pairs, first.packs, second.packs), batches(), len(pairs)):
+        yield from copies[:, 2:].tolist()
+
+
+def _firsts(groups: Any, count: int) -> np.ndarray:
+    _, firsts, group = np.unique([groups[file] for file in range(count)], return_index=True, return_inverse=True)
+    return np.asarray(firsts[group])
+
+
+def _nearest_among(vectors: np.ndarray, rows: np.ndarray, among: np.ndarray) -> np.ndarray:
+    return np.asarray(np.append(among, -1)[nearest_to(vectors[rows], vectors[among], _MOST_CANDIDATES)])
+
+
+def _other_pictures(vectors: np.ndarray, firsts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Turn each picture's neighbours into different pictures, searching again where too few are left."""
+
+    def different(rows: np.ndarray, found: np.ndarray) -> np.ndarray:
+        found = np.column_stack([rows, np.append(firsts, -1)[found]])
+        for place in range(1, found.shape[1]):
+            found[(found[:, :place] == found[:, place, None]).any(axis=1), place] = -1
+        return np.take_along_axis(found, np.argsort(found < 0, axis=1, kind="stable"), axis=1)[:, 1 : NEIGHBOURS + 1]
+
+    leaders = np.unique(firsts)
+    result = different(leaders, neighbours[leaders])
+    short = result[:, -1] < 0
+    result[short] = different(leaders[short], _nearest_among(vectors, leaders[short], leaders))
+    return result
+
+
+def _crashed(_batch: np.ndarray) -> NoReturn:
+    raise InputError("The audit crashed or ran out of memory. Check the free memory and try again.")

@@ -1,0 +1,47 @@
+"""Turn a reviewer's answer on some findings into decisions."""
+
+from collections.abc import Sequence
+
+from ..annotations.decisions import COPIES, Check, Decision, record_step
+from ..collection import Collection
+from ..errors import InputError
+from ..wording import counted
+from .audit import open_audit
+from .findings import TITLES, Finding
+
+
+def confirm(
+    collection: Collection, check: Check, findings: Sequence[Finding], user: str | None, *, keep: str = ""
+) -> None:
+    """Confirm findings, which hides lesser copies and takes suggested labels. `keep` is the id of a copy to prefer."""
+    decisions: dict[int, Decision] = {}
+    for finding in findings:
+        ids = collection.ids[finding.rows].tolist()
+        if check == COPIES:
+            decisions |= _keep_one(collection, ids, keep)
+        else:
+            label = str(finding.evidence) if check.kind == "labels" else ""
+            decisions |= dict.fromkeys(ids, Decision(True, label))
+    summaries = {
+        "copies": f"hiding {counted(len(decisions) - len(findings), 'copy')}",
+        "labels": f"correcting {counted(len(findings), 'label')}",
+    }
+    summary = summaries.get(check.kind, f"confirming {len(findings):,} of “{TITLES[check.kind]}”")
+    record_step(collection.entry, check, decisions, summary, user)
+
+
+def dismiss(collection: Collection, check: Check, ids: Sequence[int], user: str | None) -> None:
+    summary = f"dismissing {counted(len(ids), 'image')} from “{TITLES[check.kind]}”"
+    record_step(collection.entry, check, dict.fromkeys(ids, Decision(False)), summary, user)
+
+
+def _keep_one(collection: Collection, ids: list[int], keep: str) -> dict[int, Decision]:
+    """Hide a group's copies behind the chosen one, the one kept before, or the best. What is no copy stays out."""
+    made = open_audit(collection).decisions.get(COPIES, {})
+    members = [image for image in ids if image not in made or made[image].confirmed or str(image) == keep]
+    members = members if len(members) > 1 else ids
+    earlier = (str(image) for image in members if image in made and made[image].value == str(image))
+    kept = keep or next(earlier, str(members[0]))
+    if kept not in map(str, members):
+        raise InputError("That image is no longer one of these copies.")
+    return dict.fromkeys(members, Decision(True, kept))

@@ -1,0 +1,163 @@
+"""An audit's findings as lists for a review, most striking first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xxhash
+
+from ..annotations.decisions import COPIES, Check, Decision
+from ..annotations.selections import find_selection
+from ..audits.faults import FAULTS
+from ..audits.misfits import FAR
+from ..caches import MB, memoized
+from ..collection import Collection, open_collection
+from ..errors import InputError
+from .audit import Audit, open_audit
+from .categories import judge_categories, labels_of, supporting_rows
+from .running import copies_in
+
+State = Literal["open", "confirmed", "dismissed"]
+
+MAX_SAMPLE = 1000
+DOUBTFUL = 0.9
+"""The doubt from which a label is up for review."""
+
+TITLES = {
+    "copies": "Copies",
+    "leaks": "Leaks",
+    "shared": "Also in another collection",
+    "labels": "Doubtful labels",
+    "misfits": "Misfits",
+    "strays": "Misfits in their category",
+    **FAULTS,
+}
+GROUPED = ("copies", "leaks")
+"""The checks whose findings are groups of images."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """What an audit is asked besides its usual checks.
+
+    `label` is a column to doubt, `across` one whose values copies must not cross, and `against` another collection.
+    `sample` is the size of a varied sample, of the stored `selection` if one is named.
+    """
+
+    label: str = ""
+    across: str = ""
+    against: str = ""
+    sample: int | None = None
+    selection: str = ""
+
+    def __post_init__(self) -> None:
+        if self.sample is not None and not (isinstance(self.sample, Integral) and 1 <= self.sample <= MAX_SAMPLE):
+            raise InputError(f"A sample has 1 to {MAX_SAMPLE:,} images. Give a whole number in that range.")
+        if self.selection and self.sample is None:
+            raise InputError("A selection limits only the sample. Give the sample's size too.")
+
+    def selected(self, collection: Collection) -> np.ndarray | None:
+        return find_selection(collection.entry, self.selection) if self.selection else None
+
+    def checks(self, collection: Collection) -> list[Check]:
+        """List what is checked, or raise if a column or the other collection does not exist."""
+        label, across = (name and labels_of(collection.table, name).name for name in (self.label, self.across))
+        other = self.against and str(other_collection(collection, self.against).entry.id)
+        subjects = {"leaks": across, "shared": other, "labels": label, "strays": label}
+        return [Check(kind, str(subjects.get(kind, ""))) for kind in TITLES if subjects.get(kind, True)]
+
+
+class Finding(NamedTuple):
+    """The rows that are judged together. `evidence` is a suggested label, a score or the id of a copy elsewhere."""
+
+    rows: list[int]
+    evidence: str | float = ""
+    state: State = "open"
+
+
+def other_collection(collection: Collection, name: str) -> Collection:
+    if (other := open_collection(name)).entry.id == collection.entry.id:
+        raise InputError(f"“{name}” cannot be compared with itself. Name another collection.")
+    return other
+
+
+def list_findings(collection: Collection, check: Check) -> list[Finding]:
+    return _findings(collection, check, open_collection(int(check.subject)) if check.kind == "shared" else None)
+
+
+def fingerprint(collection: Collection, findings: Sequence[Finding]) -> str:
+    """Name findings by their images and evidence, so that an answer applies to just what its user saw."""
+    seen = [(collection.ids[finding.rows].tolist(), finding.evidence) for finding in findings]
+    return xxhash.xxh3_64_hexdigest(repr(seen).encode())
+
+
+def examples(collection: Collection, check: Check, finding: Finding, label: str | None = None) -> list[int]:
+    """Return the rows to hold a finding against: its nearest images, or those of them that have a label."""
+    audit, row = open_audit(collection), finding.rows[0]
+    if check.kind in ("labels", "strays"):
+        return supporting_rows(audit, check.subject, row, label)
+    rows = pd.Index(collection.ids).get_indexer(pd.Index(audit.scan.neighbours[row]))
+    return [other for other in audit.representatives[rows[rows >= 0]].tolist() if other != row]
+
+
+@memoized(128 * MB)
+def _findings(collection: Collection, check: Check, other: Collection | None) -> list[Finding]:
+    audit, ids = open_audit(collection), collection.ids.tolist()
+    made = audit.decisions.get(check, {})
+    found = _shared(collection, other) if other else _found(audit, check)
+    return [finding._replace(state=_state([made.get(ids[row]) for row in finding.rows])) for finding in found]
+
+
+def _state(decisions: list[Decision | None]) -> State:
+    if None in decisions:
+        return "open"
+    return "confirmed" if any(decision and decision.confirmed for decision in decisions) else "dismissed"
+
+
+def _found(audit: Audit, check: Check) -> Iterator[Finding]:
+    collection, scan = audit.collection, audit.scan
+    if check == COPIES:
+        yield from _groups(audit, pd.Series(scan.pictures))
+    elif check.kind == "leaks":
+        groups = audit.copies["duplicate_group"]
+        values = labels_of(collection.table, check.subject)
+        yield from _groups(audit, groups[(values.groupby(groups).transform("nunique") > 1).fillna(False)])
+    elif check.kind == "labels":
+        judged = judge_categories(audit, check.subject)
+        doubts = np.where(judged["suggested"] != labels_of(collection.table, check.subject), judged["doubt"], 0)
+        suggested = judged["suggested"].tolist()
+        yield from (Finding([row], suggested[row]) for row in _ranked(doubts, DOUBTFUL, ~collection.hidden))
+    elif check.kind in FAULTS:
+        severities = scan.faults[check.kind].to_numpy()
+        yield from (Finding([row]) for row in _ranked(severities, 1, ~collection.hidden))
+    else:
+        scores = judge_categories(audit, check.subject)["outlier"].to_numpy() if check.subject else scan.outlier
+        is_first = audit.representatives == np.arange(len(scores))
+        yield from (
+            Finding([row], scores[row])
+            for row in _ranked(scores, FAR, ~collection.hidden if check.subject else is_first)
+        )
+
+
+def _ranked(scores: np.ndarray, least: float, among: np.ndarray) -> list[int]:
+    rows = np.flatnonzero((scores >= least) & among)
+    return list(rows[np.argsort(-scores[rows], kind="stable")].tolist())
+
+
+def _groups(audit: Audit, groups: pd.Series) -> list[Finding]:
+    """Return a finding for each group of two or more, the largest first, and within it the best copy first."""
+    groups = groups[groups.duplicated(keep=False)]
+    rows = groups.index.to_numpy()
+    members: dict[int, list[int]] = {}
+    for row in rows[np.argsort(audit.scan.ranks[rows], kind="stable")].tolist():
+        members.setdefault(int(audit.scan.pictures[row]), []).append(row)
+    return [Finding(own) for own in sorted(members.values(), key=lambda own: -len(own))]
+
+
+def _shared(collection: Collection, other: Collection) -> Iterator[Finding]:
+    pairs = copies_in(collection, other)
+    rows = pd.Index(collection.ids).get_indexer(pd.Index(pairs[:, 0]))
+    yield from (Finding([row], copy) for row, copy in zip(rows.tolist(), pairs[:, 1].tolist(), strict=True))

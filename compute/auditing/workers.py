@@ -1,0 +1,19 @@
+"""What a worker does for an audit, a batch at a time. It imports little, so that workers start quickly."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from ..analyses.measuring import Packs
+from ..audits import faults
+from ..audits.matching import is_copy
+
+
+def measure_faults(packs: Packs, slots: np.ndarray) -> np.ndarray:
+    return np.array([faults.measure(packs.read(slot, faults.SIDE)) for slot in slots.tolist()])
+
+
+def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:
+    """Return those of some pairs that are copies. Each is a row of two slots, and then whatever the caller needs."""
+    readers = [(partial(first.read, one), partial(second.read, other)) for one, other in pairs[:, :2].tolist()]
+    return pairs[[is_copy(cache(one), cache(other)) for one, other in readers]]

@@ -1,0 +1,49 @@
+"""Remove a collection, and say beforehand what work goes with it."""
+
+import json
+from collections.abc import Iterable
+
+from ..analyses.kinds import own_folder
+from ..store.catalogue import WAS_AN_IMAGE, Entry
+from ..store.database import connection
+from ..store.trash import OF_COLLECTION, trash_collection
+from ..tasks.jobs import stopped_job
+from ..wording import tally
+
+
+def remove_collection(entry: Entry, user: str | None = None) -> None:
+    """Stop the collection's job, and move the collection to the trash."""
+    with stopped_job(entry):
+        trash_collection(entry, entry.name, describe_collection(entry), user)
+
+
+def describe_collection(entry: Entry) -> str:
+    """Say what a collection holds, as in "267 images, 31 tags and 2 stored selections"."""
+    images = _count(f"images WHERE collection = :collection AND {WAS_AN_IMAGE}", collection=entry.id)
+    return tally({"image": images} | work_in(entry)) or "no images"
+
+
+def work_in(entry: Entry) -> dict[str, int]:
+    """Count what users have made in a collection, by noun."""
+    tables = {
+        "tag": f"tags WHERE {OF_COLLECTION}",
+        "mark": f"marks WHERE {OF_COLLECTION}",
+        "kept column": f"(SELECT DISTINCT name FROM kept_values WHERE {OF_COLLECTION})",
+        "stored selection": "named_selections WHERE collection = :collection",
+        "audit decision": "audit_steps WHERE collection = :collection",
+        "saved view": "saved_views WHERE collection = :collection",
+    }
+    counts = {noun: _count(table, collection=entry.id) for noun, table in tables.items()}
+    return counts | {"added feature": len(list(own_folder(entry).glob("*.json")))}
+
+
+def work_on(images: Iterable[int]) -> dict[str, int]:
+    """Count what users have made of some images, by noun."""
+    ids, tables = json.dumps(list(images)), {"tag": "tags", "mark": "marks", "kept value": "kept_values"}
+    tables["audit decision"] = "audit_decisions"
+    among = "image IN (SELECT value FROM json_each(:ids))"
+    return {noun: _count(f"{table} WHERE {among}", ids=ids) for noun, table in tables.items()}
+
+
+def _count(source: str, **parameters: object) -> int:
+    return int(connection().execute(f"SELECT count(*) FROM {source}", parameters).fetchone()[0])

@@ -1,0 +1,100 @@
+"""Take a folder, a table or a display rule from the browser, and leave the reading of images to a job."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import InputError
+from ..settings import settings
+from ..store.catalogue import Entry, create_entry, existing_folder, move_entry, unused_name
+from ..store.database import transaction
+from ..store.roots import typed_path
+from ..tables.metadata.attached import MetadataSource, metadata_sources, relocated, save_source
+from ..tables.metadata.options import TableOptions
+from ..tables.metadata.store import propose_metadata, read_for_collection, save_metadata, source_for
+from ..tasks.jobs import list_jobs, queue_job, resume_jobs
+from .display_rule import set_display
+from .recognising import holds_images_of
+
+
+def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
+    """Add a folder on the server as a collection, and start its job.
+
+    Both paths are as typed. With no `table`, one that lies in the folder is used; a relative one is sought there.
+    """
+    root, source = existing_folder(typed_path(folder)), None
+    if table:
+        source = typed_path(str(root / os.path.expanduser(table)))
+        if not source.exists():
+            raise InputError(f"The metadata file {source} does not exist. Check the path, or leave it empty.")
+    with transaction():
+        entry = create_entry(name or unused_name(root.name), root, confined=settings().is_hosted)
+        if source:
+            save_source(entry, MetadataSource(source.absolute()))
+        else:
+            propose_metadata(entry)
+        queue_job(entry)
+    resume_jobs()
+    return entry
+
+
+def add_table(entry: Entry, table: str, options: TableOptions, user: str | None = None) -> str:
+    """Attach a table beside the collection's others, or read one of those again. Returns a sentence on what was done.
+
+    `table` is as typed, and a relative path starts at the collection's folder. It may also be a file that was dropped.
+    A table whose file has the same name is replaced if the new one was dropped, or if its own file is gone. If
+    several have that name, none is.
+    """
+    attached = [source for source in metadata_sources(entry) if not source.is_copy]
+    source = next((source for source in attached if str(source.path) == table), None)
+    if source is None:
+        path = typed_path(str(entry.root / os.path.expanduser(table)), entry.attachments.resolve(), entry.root)
+        source = source_for(entry, path)
+        source = source if source.id else replace(source, confined=settings().is_hosted)
+    is_dropped = source.path.is_relative_to(entry.attachments)
+    namesakes = [o for o in attached if o.path.name == source.path.name and (is_dropped or not o.path.exists())]
+    old = namesakes[0] if len(namesakes) == 1 and not source.id else None
+    options = replace(options, types=options.types or (old or source).options.types)
+    parsed = read_for_collection(entry, replace(source, options=options))
+    gone = save_metadata(entry, replace(parsed, replaces=old), user)
+    if old:
+        return f"{source.name} has replaced the earlier table of that name. The earlier {gone}"
+    return f"{source.name} was read again." if source.id else f"{metadata_sources(entry)[-1].name} was added."
+
+
+def move_collection(entry: Entry, root: Path) -> None:
+    """Point a collection at the folder that its originals have moved to, and its tables at their files there."""
+    with transaction():
+        move_entry(entry, root)
+        for source in metadata_sources(entry, with_trash=True):
+            if (moved := relocated(source, entry.root, existing_folder(root))) != source:
+                save_source(entry, moved)
+
+
+def find_folder(entry: Entry, folder: str) -> None:
+    """Point a collection at a folder whose path was typed in the browser, and start its job."""
+    root = existing_folder(typed_path(folder))
+    if not holds_images_of(entry, root):
+        raise InputError(f"None of the images of “{entry.name}” is in {root}. Check the path.")
+    with transaction() as database:
+        if (job := list_jobs().get(entry.id)) and job.active:  # it would go on in the old folder
+            raise InputError("This collection is being read. Wait for that, or cancel it, and then try again.")
+        move_collection(entry, root)
+        database.execute(
+            "UPDATE collections SET confined = confined OR ? WHERE id = ?", [settings().is_hosted, entry.id]
+        )
+        queue_job(entry)
+    resume_jobs()
+
+
+def change_display(entry: Entry, **changes: object) -> bool:
+    """Change the display rule, and start a job if any image must be read again for that. Says whether it did."""
+    with transaction():
+        if all(getattr(entry.display, part) == value for part, value in changes.items()):
+            return False
+        if (job := list_jobs().get(entry.id)) and job.active:  # it would go on by the old rule
+            raise InputError("This collection is being read. Wait for that, or cancel it, and then change the rule.")
+        if is_needed := set_display(entry, **changes):
+            queue_job(entry)
+    resume_jobs()
+    return is_needed

@@ -1,0 +1,111 @@
+"""What a worker process does with one file. It imports little, so that workers start quickly."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..features.basic import MEASURED_SIDE, basic_measures
+from ..images.decode import NotAnImageError, UnreachableError, read_image
+from ..images.display import Display, Levels, Treatments
+from ..images.embedded import Embedded
+from ..images.exif import Capture
+from ..images.guarded import CRASHED, decoding_time_limit
+from ..images.headers import describe_if_plain
+from ..images.limits import ImageError
+from ..images.picture import Picture
+from ..images.resize import shrink
+from ..store.digests import file_digest, stamp_of
+from ..store.listing import is_document
+from ..store.pyramids import JPEG_SIDES, Pyramid, make_pyramid
+
+# A little under the top level, so that a 4,000 px JPEG can be decoded at an eighth of its size.
+_DECODED_SIDE = JPEG_SIDES[-1] * 15 // 16
+
+TELLING_MEASURES = ("width", "height", "saturation", "brightness", "contrast", "entropy", "edge_density")
+"""Two pictures that agree in all of these are taken for the same."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """An image's catalogue columns and thumbnails, or the reason why it has none."""
+
+    columns: dict[str, object] = field(default_factory=dict)
+    pyramid: Pyramid | None = None
+    problem: str | None = None
+    may_pass: bool = False
+
+
+def examine(path: str, display: Display) -> Findings:
+    try:
+        status = os.stat(path)
+        picture = _read(path, display)
+    except OSError as error:
+        return Findings(problem=f"Cannot be opened: {error.strerror}.", may_pass=True)
+    except ImageError as error:
+        may_pass = isinstance(error, UnreachableError)
+        quiet = isinstance(error, NotAnImageError) and is_document(path)
+        return Findings(problem="" if quiet else str(error), may_pass=may_pass)
+    return findings_of(picture, file_digest(path, status.st_size, status.st_mtime_ns))
+
+
+def findings_of(picture: Picture, digest: bytes | None) -> Findings:
+    """Measure a decoded picture and make its thumbnails. `digest` is that of its file."""
+    pixels = shrink(picture.pixels, JPEG_SIDES[-1])
+    pyramid = make_pyramid(pixels)
+    columns = {
+        "digest": digest,
+        "stamp": stamp_of([digest or b"", *pyramid.raw.values(), *pyramid.jpegs]),
+        "levels": json.dumps(picture.levels) if picture.levels else None,
+        **_measures(picture, pixels),
+        **_description(picture.capture, picture.embedded, picture.treatments),
+    }
+    return Findings(columns, pyramid)
+
+
+def crashed(_path: str) -> Findings:
+    return Findings(problem=CRASHED, may_pass=True)
+
+
+def own_levels(path: str, display: Display) -> Levels | None:
+    try:
+        return _read(path, display).levels
+    except (OSError, ImageError):
+        return None
+
+
+def confirm(file: tuple[str, list[float]], display: Display) -> dict[str, object] | None:
+    """Return the columns that describe a file if it still gives the TELLING_MEASURES that come with it, or else None.
+
+    A plain picture is not decoded for that, as every version has read those alike.
+    """
+    path, before = file
+    if plain := describe_if_plain(path):
+        return _description(*plain, {})
+    try:
+        picture = _read(path, display)
+    except (OSError, ImageError):
+        return None
+    now = _measures(picture, shrink(picture.pixels, JPEG_SIDES[-1]))
+    if picture.levels or not np.allclose([now[name] for name in TELLING_MEASURES], before, rtol=0, atol=1e-4):
+        return None
+    return _description(picture.capture, picture.embedded, picture.treatments)
+
+
+def _read(path: str, display: Display) -> Picture:
+    with decoding_time_limit(os.path.getsize(path)):
+        return read_image(path, at_least=_DECODED_SIDE, display=display)
+
+
+def _measures(picture: Picture, thumbnail: np.ndarray) -> dict[str, Any]:
+    return {"width": picture.width, "height": picture.height, **basic_measures(shrink(thumbnail, MEASURED_SIDE))}
+
+
+def _description(capture: Capture, embedded: Embedded, treatments: Treatments) -> dict[str, object]:
+    return {
+        **{f"exif_{name}": value for name, value in vars(capture).items()},
+        "embedded": json.dumps(embedded) if embedded else None,
+        "treatments": json.dumps(treatments) if treatments else None,
+    }

@@ -1,0 +1,261 @@
+"""Bring a collection's catalogue and thumbnails up to date with its folder."""
+
+import shutil
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from ..analyses.naturalness import score_images, unscored_files
+from ..analyses.review import review_images
+from ..collection import open_collection
+from ..collection.own_features import bind_vectors_to_ids
+from ..errors import InputError
+from ..features.basic import MEASURES_VERSION
+from ..images.decode import DECODER_VERSION
+from ..parallel import core_count, map_parallel
+from ..progress import Progress, in_batches
+from ..settings import settings
+from ..store.catalogue import Entry, Skipped, get_entry, image_count, missing_files, skipped_files, touch
+from ..store.database import connection, transaction
+from ..store.listing import FileStatus, Listing, scan_folder
+from ..store.paths import stored
+from ..store.thumbnails import PackWriter, Thumbnails
+from ..tables.columns import CATALOGUED
+from ..tables.metadata.store import ParsedTable, refresh_metadata, save_metadata
+from .display_rule import settle_levels, survey_levels
+from .earlier_readings import confirm_readings
+from .examine import Findings, crashed, examine
+from .reconciling import READ_AGAIN, add_lacking_digests, outdated_paths, reconcile
+from .sidecars import refresh_sidecars
+
+_MOST_ROUNDS = 3  # of listing and reading, while files keep changing under the job
+_FILE_FIELDS = (*FileStatus._fields, "problem", "slot", "decoder_version", "measures_version")
+_PICTURE_FIELDS = (
+    "digest",
+    "stamp",
+    "treatments",
+    "levels",
+    "embedded",
+    *(name for name in CATALOGUED if name not in _FILE_FIELDS),
+)
+# A file that can no longer be read keeps what is known of its picture, by which a good copy is recognised.
+_SAVE_IMAGE = f"""
+    INSERT INTO images (collection, path, {", ".join(_FILE_FIELDS + _PICTURE_FIELDS)})
+    VALUES (:collection, :path, {", ".join(f":{name}" for name in _FILE_FIELDS + _PICTURE_FIELDS)})
+    ON CONFLICT (collection, path) WHERE missing_since IS NULL DO UPDATE SET
+    {", ".join(f"{name} = excluded.{name}" for name in _FILE_FIELDS)},
+    {", ".join(f"{name} = iif(excluded.problem IS NULL, excluded.{name}, {name})" for name in _PICTURE_FIELDS)}
+"""
+
+
+class OfflineError(InputError):
+    """The collection's folder cannot be reached. What needs only thumbnails still works."""
+
+
+@dataclass(frozen=True)
+class IndexReport:
+    """What one indexing run did.
+
+    `removed` counts the images that went missing in this run, and `missing` all that are missing now.
+    `moved` and `returned` images count as `unchanged` too, unless they had to be read again.
+    `replaced` has a sentence on each table that gave way to another.
+    """
+
+    indexed: int
+    unchanged: int
+    removed: int
+    skipped: list[Skipped]
+    moved: int
+    returned: int
+    missing: int
+    unscored: list[Skipped]
+    replaced: list[str]
+
+
+def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTable] = ()) -> IndexReport:
+    """Read new and changed files, follow moved ones and hide missing ones. The caller holds the job lock.
+
+    The `tables` are stored as metadata. Results are committed every second, thumbnails before catalogue, so a run that
+    is cut off in any way leaves a valid collection, and the next run carries on from it.
+    """
+    try:
+        listing = _list_files(entry, progress)
+        entry = _forget_lost_thumbnails(entry)
+        bind_vectors_to_ids(entry)
+        rounds = [reconcile(entry, listing, progress)]
+    finally:  # after the moves, as the tables name the files as they are now
+        replaced = [sentence for table in tables if (sentence := save_metadata(entry, table))]
+    _list_unreadable(entry, listing)
+    refresh_metadata(entry, listing)
+    read = _read_until_settled(entry, rounds[-1].unread, listing, progress)
+    while None in read.values() and len(rounds) < _MOST_ROUNDS:
+        listing = _list_files(entry, progress)
+        rounds.append(reconcile(entry := get_entry(entry.id), listing, progress))
+        read = {path: slot for path, slot in read.items() if slot is not None}
+        read |= _read_until_settled(entry, rounds[-1].unread, listing, progress)
+    indexed = sum(slot is not None for slot in read.values())
+    refresh_sidecars(entry, listing)
+    add_lacking_digests(entry, listing, progress)
+    entry = get_entry(entry.id)
+    _compact(entry, progress)
+    if entry.reviewed:
+        review_images(entry, listing, progress)
+    if entry.scored:
+        score_images(entry, listing, progress)
+    progress("Storing the columns", indexed, indexed)
+    open_collection(entry.id)  # which writes their file, so that no page has to
+    return IndexReport(
+        indexed=indexed,
+        unchanged=image_count(entry) - indexed,
+        removed=sum(changes.removed for changes in rounds),
+        skipped=skipped_files(entry),
+        moved=sum(changes.moved for changes in rounds),
+        returned=sum(changes.returned for changes in rounds),
+        missing=len(missing_files(entry)),
+        unscored=unscored_files(entry),
+        replaced=replaced,
+    )
+
+
+def _list_files(entry: Entry, progress: Progress) -> Listing:
+    listing = scan_folder(entry.root, lambda: progress("Looking for files", 0, 0), entry.may_read)
+    # An unmounted drive looks like a missing or empty folder, and must not empty the collection.
+    if not listing.files and (image_count(entry) or "./" in listing.unreadable):
+        raise OfflineError(
+            f"The folder {entry.root} is missing, unreadable or empty, so nothing was changed. "
+            "Reconnect it and refresh. If it has moved, give its new path on its card or with “index --moved”."
+        )
+    return listing
+
+
+def _forget_lost_thumbnails(entry: Entry) -> Entry:
+    present = Thumbnails(entry.packs, entry.slots).count
+    if present == entry.slots:
+        return entry
+    with transaction() as database:
+        database.execute("UPDATE images SET slot = NULL WHERE collection = ? AND slot >= ?", [entry.id, present])
+        database.execute("UPDATE collections SET slots = ? WHERE id = ?", [present, entry.id])
+        touch(entry)
+    return replace(entry, slots=present)
+
+
+def _list_unreadable(entry: Entry, listing: Listing) -> None:
+    """Record the folders and links that could not be followed. An image among them stays, as if offline."""
+    query = "SELECT 1 FROM images WHERE collection = ? AND path = ? AND missing_since IS NULL"
+    rows = [
+        image_row(entry, path, FileStatus(0, READ_AGAIN, 0, 0), problem=reason)
+        for path, reason in listing.unreadable.items()
+        if not connection().execute(query, [entry.id, stored(path)]).fetchone()
+    ]
+    if rows:
+        with transaction() as database:
+            database.executemany(_SAVE_IMAGE, rows)
+            touch(entry)
+
+
+def _read_until_settled(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> dict[str, int | None]:
+    """Read the files that need it, and the deep ones again if their shared range moves. Returns as `_read_files`."""
+    confirmed = confirm_readings(entry, listing, progress) if paths else set()
+    paths = [path for path in paths if path not in confirmed]
+    survey_levels(get_entry(entry.id), paths, progress)
+    read = _read_files(get_entry(entry.id), paths, listing, progress)
+    if settle_levels(get_entry(entry.id)):
+        again = sorted(outdated_paths(entry) & listing.files.keys())
+        read |= _read_files(get_entry(entry.id), again, listing, progress)
+    return read
+
+
+def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> dict[str, int | None]:
+    """Read files into the catalogue, and return the slot of each image by its path.
+
+    The slot is None if a known image's file was replaced after the folder was listed. Nothing is stored for it: it may
+    be another picture, which would get this one's tags. The next reconciling tells which it is.
+    """
+    read: dict[str, int | None] = {}
+    if not paths:
+        return read
+    results = map_parallel(
+        partial(examine, display=entry.display),
+        (str(entry.root / path) for path in paths),
+        on_crash=crashed,
+        workers=min(core_count(), len(paths)),
+        scheduler=settings().scheduler,
+    )
+
+    def store(path: str, found: Findings) -> dict[str, object] | None:
+        if found.pyramid and _is_replaced(entry, path, listing, found):
+            read[path] = None
+            return None
+        status = listing.files[path]._replace(modified_ns=READ_AGAIN) if found.may_pass else listing.files[path]
+        if found.pyramid:
+            read[path] = packs.append(found.pyramid)
+        return image_row(entry, path, status, problem=found.problem, slot=read.get(path), **found.columns)
+
+    with PackWriter(entry.packs, entry.slots) as packs, closing(results):
+        for rows in in_batches(map(store, paths, results), "Reading images", len(paths), progress):
+            save_images(entry, packs, list(filter(None, rows)))
+    return read
+
+
+def _is_replaced(entry: Entry, path: str, listing: Listing, found: Findings) -> bool:
+    """Say whether the file that was read for a known image is not the one that the listing and the catalogue expect."""
+    query = """SELECT id, digest, file_bytes, modified_ns, changed_ns FROM images
+               WHERE collection = ? AND path = ? AND missing_since IS NULL AND width IS NOT NULL"""
+    row = connection().execute(query, [entry.id, stored(path)]).fetchone()
+    if row is None or (row["digest"] and row["digest"] == found.columns["digest"]):
+        return False
+    seemed_unchanged = bool(row["digest"]) and tuple(row)[2:] == listing.files[path][:3]
+    if seemed_unchanged:  # so that the next reconciling looks at its content, whatever its size and dates say
+        connection().execute("UPDATE images SET changed_ns = ? WHERE id = ?", [READ_AGAIN, row["id"]])
+    return seemed_unchanged or listing.has_changed(entry.root, path)
+
+
+def save_images(entry: Entry, packs: PackWriter, rows: list[dict[str, object]]) -> None:
+    packs.sync()
+    with transaction() as database:
+        database.executemany(_SAVE_IMAGE, rows)
+        database.execute("UPDATE collections SET slots = ? WHERE id = ?", [packs.count, entry.id])
+        touch(entry)
+
+
+def image_row(entry: Entry, path: str, status: FileStatus, **values: object) -> dict[str, object]:
+    """Return a file's row of the catalogue, for `save_images`."""
+    known = {"collection": entry.id, "path": stored(path), **status._asdict()}
+    versions = {"decoder_version": DECODER_VERSION, "measures_version": MEASURES_VERSION}
+    return dict.fromkeys(_FILE_FIELDS + _PICTURE_FIELDS) | known | versions | values
+
+
+def _compact(entry: Entry, progress: Progress) -> None:
+    """Copy the live thumbnails to new packs once most slots are of changed or forgotten files, or the packs are plain.
+
+    Both stand on the disk for a while, so plain packs stay as they are where there is no room for that.
+    """
+    old = Thumbnails(entry.packs, entry.slots)
+    (in_use,) = connection().execute("SELECT count(slot) FROM images WHERE collection = ?", [entry.id]).fetchone()
+    if entry.slots > 2 * in_use or (old.is_plain and _has_room_for_copy(entry.packs)):
+        query = "SELECT id, slot FROM images WHERE collection = ? AND slot IS NOT NULL ORDER BY slot"
+        live = connection().execute(query, [entry.id]).fetchall()
+        entry = replace(entry, generation=entry.generation + 1)
+        shutil.rmtree(entry.packs, ignore_errors=True)
+        with PackWriter(entry.packs, 0) as packs:
+            moves = []
+            for image, slot in live:
+                moves.append([packs.append(old.pyramid(slot)), image])
+                progress("Tidying thumbnails", len(moves), len(live))
+            packs.sync()
+        with transaction() as database:
+            database.executemany("UPDATE images SET slot = ? WHERE id = ?", moves)
+            database.execute(
+                "UPDATE collections SET slots = ?, generation = ? WHERE id = ?",
+                [len(moves), entry.generation, entry.id],
+            )
+            touch(entry)
+    for folder in entry.derived.glob("thumbnails-*"):
+        if folder != entry.packs:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _has_room_for_copy(folder: Path) -> bool:
+    return shutil.disk_usage(folder).free > sum(path.stat().st_size for path in folder.iterdir())

@@ -1,0 +1,95 @@
+"""Decide which file is which image, when files have been moved, renamed or copied.
+
+Only an image and a file with the same content are ever paired. Among identical files, the strongest sign decides.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+
+from ..store.listing import FileStatus
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A file that is in the folder now, or an image's file as it was last seen.
+
+    `content` is equal for identical files. An image's `original` is the path and modification time of the file that
+    it had before a copy took its place.
+    """
+
+    path: str
+    status: FileStatus
+    content: Hashable
+    was_missing: bool = False
+    original: tuple[str, int] | None = None
+
+    @property
+    def folder(self) -> str:
+        return self.path.rpartition("/")[0]
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+    @property
+    def identity(self) -> tuple[int, int]:
+        """What a file keeps when it is moved or renamed, and loses when it is copied."""
+        return self.status.inode, self.status.modified_ns
+
+
+Sign = Callable[[Sighting], Hashable]
+"""Gives a value that an image and its file share, or None if it says nothing of this one."""
+
+
+def pair_up(images: Iterable[Sighting], files: Iterable[Sighting]) -> dict[Sighting, Sighting]:
+    """Return the file of each image that has one. No file is given twice."""
+    pairing = _Pairing(images, files)
+    pairing.match(lambda image: image.original, lambda file: (file.path, file.status.modified_ns))
+    pairing.match(lambda seen: (seen.path, seen.identity))
+    pairing.match(lambda seen: seen.identity if seen.status.inode else None)
+    pairing.match(lambda seen: seen.path)
+    # An image that went just now is likelier to have moved than one that was missing already.
+    for was_missing in (False, True):
+        pairing.match_by_weaker_signs([image for image in pairing.images if image.was_missing == was_missing])
+    return pairing.pairs
+
+
+class _Pairing:
+    """A pairing in progress.
+
+    `images` and `files` are those that are still unpaired, in the order of their paths.
+    """
+
+    def __init__(self, images: Iterable[Sighting], files: Iterable[Sighting]) -> None:
+        self.images, self.files = (dict.fromkeys(sorted(own, key=lambda seen: seen.path)) for own in (images, files))
+        self.pairs: dict[Sighting, Sighting] = {}
+
+    def match_by_weaker_signs(self, images: list[Sighting]) -> None:
+        self.match(lambda _: True, among=images)
+        # Identical files went where the other files of their folder went.
+        moves = Counter((image.folder, file.folder) for image, file in self.pairs.items())
+        new_folders = dict(move for move, _ in reversed(moves.most_common()))
+        self.match(
+            lambda image: (new_folders.get(image.folder), image.name), lambda file: (file.folder, file.name), images
+        )
+        self.match(lambda seen: seen.status.modified_ns, among=images)
+        self.match(lambda seen: seen.name, among=images, break_ties=True)
+        self.match(lambda _: True, among=images, break_ties=True)
+
+    def match(
+        self, sign: Sign, file_sign: Sign | None = None, among: list[Sighting] | None = None, break_ties: bool = False
+    ) -> None:
+        """Pair an image and a file that alone share their content and the sign; or, to `break_ties`, all in order."""
+        groups: dict[Hashable, tuple[list[Sighting], list[Sighting]]] = defaultdict(lambda: ([], []))
+        for image in self.images if among is None else among:
+            if image in self.images and (value := sign(image)) is not None:
+                groups[image.content, value][0].append(image)
+        for file in self.files:
+            if (key := (file.content, (file_sign or sign)(file))) in groups:
+                groups[key][1].append(file)
+        for images, files in groups.values():
+            if break_ties or len(images) == len(files) == 1:
+                for image, file in zip(images, files, strict=False):
+                    self.pairs[image] = file
+                    del self.images[image], self.files[file]

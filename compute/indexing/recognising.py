@@ -1,0 +1,148 @@
+"""Find the images of the catalogue among a folder's new and changed files, by their content."""
+
+import sqlite3
+from collections.abc import Hashable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..parallel import core_count, map_parallel
+from ..progress import Progress
+from ..settings import settings
+from ..store.catalogue import Entry
+from ..store.database import connection
+from ..store.digests import file_digest
+from ..store.listing import FileStatus, scan_folder
+from ..store.paths import restored
+from ..store.thumbnails import Thumbnails
+from .examine import TELLING_MEASURES, Findings, crashed, examine
+from .pairing import Sighting, pair_up
+
+STAGE = "Recognising files"
+_READERS, _FILES_AT_ONCE, _SAMPLED = 4, 256, 500
+_COMPARED_SIDE, _LEAST_CORRELATION = 8, 0.8
+
+Files = Mapping[str, FileStatus]
+
+
+def recognise(entry: Entry, images: list[sqlite3.Row], files: Files, progress: Progress) -> dict[int, str]:
+    """Return, by id, the path among `files` that has each image's content. Only files of a fitting size are read."""
+    hashed = [image for image in images if image["digest"]]
+    # A damaged file's size says nothing of the picture that it once held.
+    sizes = {None if image["problem"] is not None else image["file_bytes"] for image in hashed}
+    fitting = {path: status for path, status in files.items() if status.file_bytes in sizes or None in sizes}
+    digests = dict(digests_of(entry, fitting, progress))
+    found = _paired({image: image["digest"] for image in hashed}, digests, files)
+
+    # Images from format 3 have no digest until they have been seen once, so their measures stand in for it.
+    unhashed = [image for image in images if not image["digest"] and image["problem"] is None]
+    sizes, taken = {image["file_bytes"] for image in unhashed}, set(found.values())
+    paths = [path for path, status in files.items() if status.file_bytes in sizes and path not in taken]
+    measured = {
+        path: _measures(files[path].file_bytes, findings.columns)
+        for path, findings in _examined(entry, paths, progress)
+        if findings.pyramid
+    }
+    return found | _paired({image: _measures(image["file_bytes"], image) for image in unhashed}, measured, files)
+
+
+def edited_while_away(entry: Entry, images: Mapping[str, sqlite3.Row], progress: Progress) -> dict[int, str]:
+    """Return the paths of the missing images that are back with other bytes, but still look the same.
+
+    A file that was retouched on an unmounted share gets its tags back. Another picture under a reused name does not.
+    If the image's thumbnails have been lost, the file must give the very same measures.
+    """
+    thumbnails, found = Thumbnails(entry.packs, entry.slots), {}
+    for path, findings in _examined(entry, list(images), progress):
+        image = images[path]
+        if findings.pyramid and _look_alike(thumbnails, image, findings):
+            found[image["id"]] = path
+    return found
+
+
+def holds_images_of(entry: Entry, folder: Path) -> bool:
+    """Say whether a folder holds any file of a collection, under any name. It is true of a collection with none."""
+    query = "SELECT path, file_bytes, digest FROM images WHERE collection = ? AND width IS NOT NULL"
+    sample = connection().execute(f"{query} ORDER BY random() LIMIT ?", [entry.id, _SAMPLED]).fetchall()
+    digests = {(size, digest) for _, size, digest in sample}
+    sizes = {size for size, _ in digests}
+
+    def is_known(path: Path) -> bool:
+        try:
+            status = path.stat()
+        except OSError:
+            return False
+        size = status.st_size
+        # Images from format 3 may have no digest yet.
+        return size in sizes and (
+            (size, None) in digests or (size, file_digest(path, size, status.st_mtime_ns)) in digests
+        )
+
+    if not sample or any(is_known(folder / restored(path)) for path, *_ in sample):
+        return True
+    return any(
+        is_known(folder / path) for path, status in scan_folder(folder).files.items() if status.file_bytes in sizes
+    )
+
+
+def digests_of(entry: Entry, files: Files, progress: Progress) -> Iterator[tuple[str, bytes | None]]:
+    """Hash files on a few threads, and yield each path with its digest."""
+
+    def read(path: str) -> tuple[str, bytes | None]:
+        return path, file_digest(f"{entry.root}/{path}", files[path].file_bytes, files[path].modified_ns)
+
+    paths, done = iter(files), 0
+    with ThreadPoolExecutor(_READERS) as threads:
+        while batch := list(islice(paths, _FILES_AT_ONCE)):
+            for result in threads.map(read, batch):
+                progress(STAGE, done := done + 1, len(files))
+                yield result
+
+
+def _paired(images: Mapping[sqlite3.Row, Hashable], contents: Mapping[str, Hashable], files: Files) -> dict[int, str]:
+    ids = {_last_seen(image, content): image["id"] for image, content in images.items()}
+    present = (Sighting(path, files[path], content) for path, content in contents.items())
+    return {ids[image]: file.path for image, file in pair_up(ids, present).items()}
+
+
+def _last_seen(image: sqlite3.Row, content: Hashable) -> Sighting:
+    status = FileStatus(*(image[name] or 0 for name in FileStatus._fields))
+    original = (restored(image["original_path"]), image["original_modified_ns"]) if image["original_path"] else None
+    return Sighting(restored(image["path"]), status, content, image["missing_since"] is not None, original)
+
+
+def _examined(entry: Entry, paths: list[str], progress: Progress) -> Iterator[tuple[str, Findings]]:
+    if not paths:
+        return
+    originals = (str(entry.root / path) for path in paths)
+    read = partial(examine, display=entry.display)
+    workers, scheduler = min(core_count(), len(paths)), settings().scheduler
+    with closing(map_parallel(read, originals, on_crash=crashed, workers=workers, scheduler=scheduler)) as results:
+        for done, result in enumerate(zip(paths, results, strict=True), start=1):
+            progress(STAGE, done, len(paths))
+            yield result
+
+
+def _measures(size: int, columns: Any) -> tuple[float, ...]:
+    return size, *(round(columns[name], 4) for name in TELLING_MEASURES)
+
+
+def _look_alike(thumbnails: Thumbnails, image: sqlite3.Row, findings: Findings) -> bool:
+    """Compare an image with a file at 8 pixels, by a correlation that ignores a change of brightness or contrast."""
+    assert findings.pyramid
+    if image["slot"] is None:
+        # A missing value, such as a grey image's hue, becomes NaN.
+        names = (*TELLING_MEASURES, "hue")
+        then, now = np.array([(image[name], findings.columns[name]) for name in names], float).T
+        return bool(np.allclose(then, now, rtol=0, atol=1e-4, equal_nan=True))
+    before = thumbnails.read(image["slot"], _COMPARED_SIDE).astype(float)
+    square = np.frombuffer(findings.pyramid.raw[f"{_COMPARED_SIDE}.rgb"], np.uint8).reshape(_COMPARED_SIDE, -1, 3)
+    after = square[: before.shape[0], : before.shape[1]].astype(float)
+    if not (before.std() and after.std()):
+        return bool(np.array_equal(before, after))
+    return bool(np.corrcoef(before.ravel(), after.ravel())[0, 1] >= _LEAST_CORRELATION)

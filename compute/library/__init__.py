@@ -1,1 +1,0 @@
-"""What is stored: collections, thumbnails, metadata, jobs and selections."""

@@ -1,0 +1,59 @@
+"""Where the library lives, and how files get into it whole."""
+
+import os
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..settings import settings
+
+
+def library_home() -> Path:
+    return settings().library
+
+
+def library_folder(*parts: str) -> Path:
+    """Return a folder inside the library, created if need be."""
+    folder = library_home().joinpath(*parts)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def trim_folder(folder: Path, most_bytes: int, most_seconds: float) -> None:
+    """Delete a cache's files that are too old, and then the oldest until the rest fit in `most_bytes`."""
+    used = 0
+    with suppress(FileNotFoundError, PermissionError):  # another process is tidying up, or reading on Windows
+        files = sorted(((path.stat(), path) for path in folder.glob("[!.]*")), key=lambda file: -file[0].st_mtime)
+        for status, path in files:
+            used += status.st_size
+            if used > most_bytes or status.st_mtime < time.time() - most_seconds:
+                path.unlink()
+
+
+@contextmanager
+def atomic_write(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """Write to a file that appears under `path` complete or not at all; if `durable`, also after a power cut."""
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        with partial.open("wb") as stream:
+            yield stream
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
+        _replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Rename over a file. Windows refuses while that is being read, so it is tried for a third of a second."""
+    for pause in (0.01, 0.03, 0.1, 0.2):
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)

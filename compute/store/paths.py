@@ -1,0 +1,38 @@
+"""File names as the catalogue stores them and as people see them."""
+
+import os
+import re
+import sys
+import zlib
+from pathlib import PurePosixPath
+
+_MAX_NAME_BYTES = 240  # most file systems take 255, and " (2)" may be added
+_WINDOWS_FORBIDDEN = re.compile(r'[<>:"|?*\x01-\x1f]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))', re.IGNORECASE)
+
+
+def stored(path: str | os.PathLike[str]) -> bytes:
+    return os.fspath(path).encode("utf-8", "surrogateescape")
+
+
+def restored(path: bytes) -> str:
+    """Return the name that opens the file."""
+    return path.decode("utf-8", "surrogateescape")
+
+
+def readable(path: bytes) -> str:
+    """Return the name as valid text: a byte that is not UTF-8 is shown as \\xe9."""
+    return path.decode("utf-8", "backslashreplace")
+
+
+def bare_name(name: str) -> str:
+    """Return an uploaded file's name without folders, so that it cannot point elsewhere."""
+    return name.replace("\\", "/").rpartition("/")[2].replace("\0", "").strip(". ") or "file"
+
+
+def writable_name(name: str, *, on_windows: bool = sys.platform == "win32") -> str:
+    """Change a file's or folder's name as little as this system requires. A long one keeps its extension."""
+    name = name.replace("\0", "_")
+    if len(name.encode()) > _MAX_NAME_BYTES:
+        ending = f"~{zlib.crc32(name.encode()):08x}{PurePosixPath(name).suffix[:10]}"
+        name = name.encode()[: _MAX_NAME_BYTES - len(ending.encode())].decode(errors="ignore") + ending
+    return _WINDOWS_FORBIDDEN.sub("_", name) if on_windows else name

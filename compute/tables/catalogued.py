@@ -1,0 +1,90 @@
+"""Read all that the catalogue says of a collection's images into columns."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analyses.naturalness import WITH_SCORES
+from ..store.catalogue import IS_SHOWN, Entry
+from ..store.database import connection
+from ..store.paths import readable
+from .columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
+from .embedded_columns import embedded_columns
+from .metadata.attached import load_metadata, metadata_sources
+from .metadata.joining import MatchReport, join_metadata
+from .table import Table
+from .values import ByteStrings
+
+_ROWS_AT_ONCE = 20_000  # as Python objects, a row takes a kilobyte
+_TYPES = {"number": "float64", "date": "datetime64[s]"}
+_KEYS = {"id": "int64", "stamp": "int64", "slot": "float64", "measures_version": "int64", "path": "object"}
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogued:
+    """A collection's own measures, scores, metadata and keywords.
+
+    The other fields are as in a `Collection`. The tables' reports can be long, so they are fetched by a call.
+    """
+
+    table: Table
+    ids: np.ndarray
+    stamps: np.ndarray
+    slots: np.ndarray
+    paths: ByteStrings
+    metadata_reports: Callable[[], list[MatchReport]]
+
+
+def own_columns(entry: Entry) -> tuple[Column, ...]:
+    return BUILT_IN + (NATURALNESS if entry.scored else ())
+
+
+def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
+    """Read a collection within the caller's transaction. Metadata gets other names than those that are `taken`."""
+    stored = _stored_rows(entry)
+    ids, paths = stored["id"].to_numpy(), ByteStrings.of(stored["path"])
+    table, reports, earlier = _own_table(stored, own_columns(entry)), [], set[str]()
+    taken = taken | set(table.columns)
+    for source in metadata_sources(entry):
+        if metadata := load_metadata(source):
+            files = table["file"].tolist()
+            shared = earlier | {f"{name} (metadata)" if name in taken else name for name in source.shadowed}
+            rows, columns, report = join_metadata(metadata, files, taken=taken, earlier=shared, suffix=source.suffix)
+            table = table.with_columns({column: rows[name] for name, column in columns.items()})
+            reports.append(replace(report, source=source.id, table=source.name))
+            earlier |= set(columns)
+    table = table.with_columns(embedded_columns(entry, ids)).with_date_parts()
+    slots = stored["slot"].fillna(-1).to_numpy(np.int64)
+    return Catalogued(table, ids, stored["stamp"].to_numpy(), slots, paths, lambda: reports)
+
+
+def _stored_rows(entry: Entry) -> pd.DataFrame:
+    columns = (column for column in own_columns(entry) if column.name in CATALOGUED or column in NATURALNESS)
+    types: dict[str, Any] = _KEYS | {column.name: _TYPES.get(column.kind, "str") for column in columns}
+    cursor = connection().cursor()
+    cursor.row_factory = None
+    query = f"SELECT {', '.join(types)} FROM {WITH_SCORES} WHERE collection = ? AND {IS_SHOWN} ORDER BY path"
+    cursor.execute(query, [entry.id])
+    parts: dict[str, list[pd.Series]] = {name: [pd.Series(dtype=kind)] for name, kind in types.items()}
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        for name, values in zip(types, zip(*rows, strict=True), strict=True):
+            parts[name].append(pd.Series(np.array(values, object)).astype(types[name]))
+    return pd.DataFrame({name: pd.concat(parts.pop(name), ignore_index=True) for name in types}, copy=False)
+
+
+def _own_table(stored: pd.DataFrame, columns: tuple[Column, ...]) -> Table:
+    files = [readable(path) for path in stored["path"]]
+    rows = stored.assign(
+        file=pd.Series(files, dtype="str"),
+        folder=pd.Series([sys.intern(file.rpartition("/")[0]) or None for file in files], dtype="str"),
+        aspect=stored["width"] / stored["height"],
+        megapixels=stored["width"] * stored["height"] / 1e6,
+    )
+    # Part of the way through a refresh after an upgrade, the old method's numbers must not stand beside the new.
+    if (is_outdated := stored["measures_version"] < stored["measures_version"].max()).any():
+        rows.loc[is_outdated, [column.name for column in BUILT_IN if column.origin == "measure"]] = np.nan
+    return Table.of(rows, {column.name: column for column in columns})

@@ -1,0 +1,130 @@
+"""A collection's table, whose columns are turned into pandas only when they are asked for."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .columns import TAGGED, Column
+from .date_parts import date_parts
+from .values import ALL, Rows, Texts, Values, values_of
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A row for each image. It is shared between requests, so nothing may change it.
+
+    A part of a table shares the `values` of the whole, and knows which of their rows it has `picked`.
+    """
+
+    columns: dict[str, Column]
+    values: dict[str, Values]
+    length: int
+    picked: np.ndarray | None = None
+    _distinct_counts: dict[str, int] = field(default_factory=dict, init=False)
+
+    @staticmethod
+    def of(rows: pd.DataFrame, columns: Mapping[str, Column]) -> "Table":
+        return Table(dict(columns), {name: values_of(rows[name]) for name in columns}, len(rows))
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __getitem__(self, name: str) -> pd.Series:
+        """Return a column by its proper name. Text is decoded anew each time, so ask once, or for `cell`."""
+        return self.values[name].series(self._rows).rename(name)
+
+    def cell(self, name: str, row: int) -> Any:
+        """Return one value, which is NaN or NaT if there is none."""
+        return self.values[name].cell(row if self.picked is None else self.picked[row])
+
+    def frame(self, names: Iterable[str] | None = None) -> pd.DataFrame:
+        """Return the named columns, or all."""
+        wanted = self.columns if names is None else names
+        return pd.DataFrame({name: self[name] for name in wanted}, pd.RangeIndex(len(self)))
+
+    def take(self, rows: np.ndarray | list[int]) -> "Table":
+        rows = np.asarray(rows, np.int64)
+        return replace(self, length=len(rows), picked=rows if self.picked is None else self.picked[rows])
+
+    def with_columns(self, parts: Mapping[Column, pd.Series | Values]) -> "Table":
+        """Add columns to a whole table, except those whose name it has already."""
+        assert self.picked is None
+        new = {column: own for column, own in parts.items() if column.name not in self}
+        values = {c.name: values_of(own) if isinstance(own, pd.Series) else own for c, own in new.items()}
+        return Table(self.columns | {column.name: column for column in new}, self.values | values, self.length)
+
+    def with_date_parts(self) -> "Table":
+        dates = (column for column in self.columns.values() if column.kind == "date")
+        return self.with_columns({part: own for c in dates for part, own in date_parts(self[c.name], c).items()})
+
+    def column(self, name: str) -> Column:
+        """Find a column by its name or, failing that, by its name or label in any letter case."""
+        if name in self.columns:
+            return self.columns[name]
+        # The user's own columns come last, and go first: scoring must not change what "Distance" means.
+        for column in reversed(self.columns.values()):
+            if column.is_called(name):
+                return column
+        names = [c.name for c in self.columns.values() if c.origin != "derived" or self.has_any(c.name)]
+        raise InputError(f"There is no column “{name}”. Choose from {', '.join(names)}.")
+
+    def proper_names(self, *names: str | None) -> tuple[str, ...]:
+        """Return the names of the columns that are meant, once each."""
+        return tuple(dict.fromkeys(self.column(name).name for name in names if name))
+
+    def exported(self) -> pd.DataFrame:
+        """Return the columns of the `table` command."""
+        left_out = TAGGED if TAGGED.name in self and not self.values[TAGGED.name].distinct_count else None
+        return self.frame(name for name, c in self.columns.items() if c.origin != "derived" and c != left_out)
+
+    def distinct_count(self, name: str) -> int:
+        if self.picked is None:
+            return self.values[name].distinct_count
+        if name not in self._distinct_counts:
+            self._distinct_counts[name] = self.values[name].count_distinct(self.picked)
+        return self._distinct_counts[name]
+
+    def missing_count(self, name: str) -> int:
+        return int(self.values[name].is_missing(self._rows).sum())
+
+    def has_any(self, name: str) -> bool:
+        """Say whether any row has a value in a column. The first few rows mostly settle that."""
+        values, first = self.values[name], slice(100) if self.picked is None else self.picked[:100]
+        return not values.is_missing(first).all() or (
+            values.distinct_count > 0 and self.missing_count(name) < len(self)
+        )
+
+    def factorized(self, name: str) -> tuple[np.ndarray, pd.Series]:
+        """Return each row's number among the distinct values of a column, or -1 if it has none; and those values."""
+        if isinstance(values := self.values[name], Texts):
+            return values.factorized(self._rows)
+        codes, distinct = pd.factorize(self[name])
+        return codes, pd.Series(distinct)
+
+    def search_ascii(self, name: str, words: Iterable[str]) -> tuple[np.ndarray, np.ndarray]:
+        """Say of each row of a text column whether it holds any of the words in any case, and whether that is certain.
+
+        It is for text that is all ASCII, and not empty. Nothing is decoded, which makes it quick.
+        """
+        values = self.values[name]
+        assert isinstance(values, Texts)
+        texts, codes = values.dictionary, values.codes[self._rows]
+        found = np.zeros(len(texts) + 1, bool)
+        for word in filter(str.isascii, words):
+            found[:-1] |= texts.containing(word.encode())
+        return found[codes], np.append(~texts.beyond_ascii() & (np.diff(texts.edges) > 0), False)[codes]
+
+    def sort_keys(self, name: str, *, descending: bool = False) -> np.ndarray:
+        """Return what `values.sort_keys` does for a column, without reading its text."""
+        return self.values[name].sort_keys(self._rows, descending)
+
+    @property
+    def _rows(self) -> Rows:
+        return ALL if self.picked is None else self.picked

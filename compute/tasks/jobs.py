@@ -1,0 +1,285 @@
+"""Indexing and computing features as a job: started from any process, watched and cancelled from any other.
+
+A job's state is a row in the catalogue. Its process holds a file lock, which the system releases however
+the process ends, so a running job whose lock is free was killed and can be started again. A job is "waiting"
+for its turn, then "queued" while its process starts, and then "running".
+"""
+
+import logging
+import os
+import sqlite3
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from filelock import FileLock, Timeout
+
+from ..errors import BusyError, InputError
+from ..progress import CancelledError, Progress
+from ..settings import settings
+from ..store.catalogue import Entry, get_entry, list_entries
+from ..store.database import connection, transaction
+from ..store.disks import is_disk_full
+from ..store.home import library_folder, library_home
+
+_SECONDS_TO_START = 20
+_SECONDS_BETWEEN_REPORTS = 0.25
+_MAX_RESTARTS = 3
+MAX_WAITING = 20
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Job:
+    """The latest job of a collection. `message` is its stage while it runs, and then its outcome."""
+
+    collection: int
+    state: Literal["waiting", "queued", "running", "done", "cancelled", "failed"]
+    message: str
+    done: int
+    total: int
+    seconds_left: float | None
+    cancel: bool
+    restarts: int
+    updated: float
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("waiting", "queued", "running")
+
+    @property
+    def percent(self) -> float | None:
+        return 100 * self.done / self.total if self.total else None
+
+    @property
+    def description(self) -> str:
+        """The stage of an active job in words, with its count and the time left where those are known."""
+        if self.cancel:
+            return "Cancelling…"
+        if not self.total:
+            return f"{self.message}…"
+        text = f"{self.message}: {self.done:,} of {self.total:,}"
+        if self.seconds_left is None:
+            return text
+        seconds = max(1, round(self.seconds_left))
+        if seconds < 90:
+            return f"{text}, {seconds} s left"
+        return f"{text}, {seconds / 60:.0f} min left" if seconds < 5400 else f"{text}, {seconds / 3600:.1f} h left"
+
+
+_stranded: dict[Job, str] = {}
+"""The jobs that are not running and cannot be started, or even marked as failed, because the catalogue cannot be
+written; each with the reason. Every process finds them for itself, in `resume_jobs`."""
+
+
+def list_jobs() -> dict[int, Job]:
+    """Return the latest job of each collection, by the collection's id."""
+    return {
+        job.collection: replace(job, state="failed", message=why) if (why := _stranded.get(job)) else job
+        for job in _stored_jobs()
+    }
+
+
+def _stored_jobs() -> list[Job]:
+    return [Job(**row) for row in connection().execute("SELECT * FROM jobs")]
+
+
+def start_job(entry: Entry) -> None:
+    """Index a collection in another process, as soon as it is its turn, unless that is already under way."""
+    queue_job(entry)
+    resume_jobs()
+
+
+def queue_job(entry: Entry, *, limited: bool = True) -> None:
+    """Queue a collection's job. This can be part of a transaction, after which `resume_jobs` starts it."""
+    with transaction():
+        job = list_jobs().get(entry.id)
+        if job and job.active and _is_alive(job):
+            return
+        if limited:
+            check_queue()
+        _put(entry.id, "waiting", restarts=0)
+
+
+def check_queue() -> None:
+    if sum(job.state == "waiting" for job in list_jobs().values()) >= MAX_WAITING:
+        raise BusyError(f"{MAX_WAITING} jobs are waiting already. Try again later, or cancel one on Collections.")
+
+
+def resume_jobs() -> None:
+    """Start the jobs whose turn has come, and again those whose process was killed."""
+    idle = [job for job in _stored_jobs() if job.active and (job.state == "waiting" or not _is_alive(job))]
+    try:
+        due = _take_turns() if idle else []
+    except sqlite3.OperationalError as error:
+        if not is_disk_full(error):
+            raise
+        _stranded.update(dict.fromkeys(idle, _cannot_write(error)))
+        return
+    for collection in due:
+        threading.Thread(target=launch("worker", str(collection)).wait, daemon=True).start()
+
+
+def _take_turns() -> list[int]:
+    """End the jobs that were cancelled or keep being killed, and queue those that may start. Returns the latter."""
+    with transaction():
+        searches, due, room = {entry.id for entry in list_entries(searches=True)}, [], settings().max_jobs
+        for job in sorted((job for job in _stored_jobs() if job.active), key=lambda job: job.updated):
+            is_killed = not _is_alive(job)
+            if job.state != "waiting" and not is_killed:
+                room -= job.collection not in searches
+            elif job.cancel:
+                _finish(job.collection, "cancelled", "Cancelled. Refresh to carry on.")
+            elif is_killed and job.collection in searches:
+                _finish(job.collection, "failed", "The search was cut off. Search again.")
+            elif is_killed and job.restarts >= _MAX_RESTARTS:
+                _finish(job.collection, "failed", "Indexing keeps being stopped. Check free memory and disk.")
+            else:
+                due.append((job.collection, job.restarts + is_killed))
+        due = due[: max(room, 0)]
+        for collection, restarts in due:
+            _put(collection, "queued", restarts=restarts)
+    return [collection for collection, _ in due]
+
+
+def cancel_job(entry: Entry) -> None:
+    connection().execute("UPDATE jobs SET cancel = 1 WHERE collection = ?", [entry.id])
+
+
+@contextmanager
+def stopped_job(entry: Entry) -> Iterator[None]:
+    """Cancel the collection's job, wait for it to end, and keep another from starting."""
+    cancel_job(entry)
+    lock = _lock(entry.id)
+    try:
+        lock.acquire(timeout=20)
+    except Timeout:
+        raise InputError(f"“{entry.name}” is still finishing a file. Try again in a moment.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def running_job(entry: Entry, watcher: Progress | None = None) -> Iterator[Progress]:
+    """Be the collection's job in this process. Yields the callback that publishes progress and sees Cancel."""
+    lock = _lock(entry.id)
+    while True:
+        with suppress(Timeout):
+            lock.acquire(timeout=0.5)
+            break
+        if watcher:
+            watcher("Waiting for another job on this collection", 0, 0)
+    try:
+        with transaction() as database:
+            job = list_jobs().get(get_entry(entry.id).id)
+            if job is None or job.state != "queued":
+                _put(entry.id, "queued", restarts=0)
+            database.execute("UPDATE jobs SET state = 'running' WHERE collection = ?", [entry.id])
+        with _recorded_outcome(entry):
+            yield _Reporter(entry, watcher)
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _recorded_outcome(entry: Entry) -> Iterator[None]:
+    try:
+        yield
+    except (CancelledError, KeyboardInterrupt):
+        _finish(entry.id, "cancelled", "Cancelled. Refresh to carry on.")
+        raise
+    except InputError as error:
+        _finish(entry.id, "failed", str(error))
+        raise
+    except (OSError, sqlite3.OperationalError) as error:
+        message = _cannot_write(error)
+        _finish(entry.id, "failed", message)
+        raise InputError(message) from error
+    except Exception as error:
+        _finish(entry.id, "failed", f"Indexing failed unexpectedly ({error!r}). See the server's log.")
+        raise
+    _finish(entry.id, "done", "")
+
+
+def _cannot_write(error: Exception) -> str:
+    return (
+        f"The library in {library_home()} cannot be written ({getattr(error, 'strerror', None) or error}). "
+        "Free some space there and index again; what is finished is kept."
+    )
+
+
+class _Reporter:
+    def __init__(self, entry: Entry, watcher: Progress | None) -> None:
+        self._entry, self._watcher = entry, watcher
+        self._stage, self._reported, self._first = "", 0.0, (0.0, 0)
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        now = time.time()
+        if stage == self._stage and now - self._reported < _SECONDS_BETWEEN_REPORTS and not 0 < total == done:
+            return
+        if stage != self._stage or self._first[1] == 0:
+            self._first = (now, done)  # the rate is taken from the first result on, leaving out start-up
+        self._stage, self._reported = stage, now
+        elapsed, finished = now - self._first[0], done - self._first[1]
+        left = (total - done) * elapsed / finished if finished and elapsed > 1 else None
+        # Progress shows that the job is not stuck in a loop of crashes.
+        changed = connection().execute(
+            """UPDATE jobs SET message = ?, done = ?, total = ?, seconds_left = ?, updated = ?,
+               restarts = restarts * ? WHERE collection = ? AND NOT cancel""",
+            [stage, done, total, left, now, left is None, self._entry.id],
+        )
+        if changed.rowcount == 0:
+            raise CancelledError("Indexing was cancelled. Index again to carry on.")
+        if self._watcher:
+            self._watcher(stage, done, total)
+
+
+def _lock(collection: int) -> FileLock:
+    return FileLock(library_folder("locks") / f"job-{collection}")
+
+
+def _is_alive(job: Job) -> bool:
+    if job.state == "waiting" or (job.state == "queued" and time.time() - job.updated < _SECONDS_TO_START):
+        return True
+    try:
+        with _lock(job.collection).acquire(blocking=False):
+            return False
+    except Timeout:
+        return True
+
+
+def _put(collection: int, state: str, *, restarts: int) -> None:
+    connection().execute(
+        "REPLACE INTO jobs (collection, state, message, restarts, updated) VALUES (?, ?, ?, ?, ?)",
+        [collection, state, "Starting" if state == "queued" else "Waiting for other jobs", restarts, time.time()],
+    )
+
+
+def _finish(collection: int, state: str, message: str) -> None:
+    logger.info("The job of collection %d is %s. %s", collection, state, " ".join(message.split()))
+    try:
+        connection().execute(
+            "UPDATE jobs SET state = ?, message = ?, updated = ? WHERE collection = ?",
+            [state, message, time.time(), collection],
+        )
+    except sqlite3.OperationalError as error:  # a full disk: the job then counts as killed, and is resumed
+        logger.info("The job's outcome could not be stored: %s", error)
+
+
+def launch(module: str, *arguments: str, streams: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
+    """Run a module, named from `compute` down, on this library. `streams` is for its standard input and output."""
+    # This package is "compute" in a checkout and "imagescape.compute" in a notebook.
+    import_root = Path(__file__).parents[__name__.count(".")]
+    search_path = os.pathsep.join(filter(None, [str(import_root), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": search_path, "IMAGESCAPE_HOME": str(library_home())}
+    command = [sys.executable, "-P", "-m", f"{__name__.partition('.tasks.')[0]}.{module}", *arguments]
+    return subprocess.Popen(command, env=environment, stdin=streams, stdout=streams)

@@ -1,0 +1,142 @@
+"""The steps of a layout that take seconds. Only a few run at once, and all processes share their results."""
+
+import functools
+import inspect
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, ParamSpec
+
+import numpy as np
+import xxhash
+from filelock import FileLock, Timeout
+
+from ..caches import MB
+from ..parallel import core_count
+from ..store.home import atomic_write, library_folder, trim_folder
+from ..waiting import SECONDS_UNASKED, checkpoint, current_wait
+from .step_process import run_apart
+
+Arguments = ParamSpec("Arguments")
+
+AT_ONCE = max(core_count() // 2, 2)
+_CACHE_BYTES, _CACHE_SECONDS, _SECONDS_BETWEEN_TRIES = 500 * MB, 30 * 86400, 0.1
+_has_turn = ContextVar("has_turn", default=False)
+
+
+@contextmanager
+def in_turn(stage: str, *, is_long: bool = True) -> Iterator[None]:
+    """Run a long block as one of AT_ONCE in this library."""
+    if _has_turn.get() or not is_long:
+        yield
+        return
+    places = [library_folder("locks") / f"layout-{number}" for number in range(AT_ONCE)]
+    with _holding_any(places, lambda: checkpoint("Waiting for other layouts to finish")):
+        checkpoint(stage)
+        token = _has_turn.set(True)
+        try:
+            yield
+        finally:
+            _has_turn.reset(token)
+    checkpoint("")
+
+
+def long_step(
+    stage: str, is_long: Callable[..., bool]
+) -> Callable[[Callable[Arguments, np.ndarray]], Callable[Arguments, np.ndarray]]:
+    """Have a pure function of arrays and plain values run `in_turn`, and keep its result, where `is_long` says so.
+
+    `is_long` gets the positional arguments. A result is known by the content of all arguments, so it is never stale.
+    If a page waits for it, it runs in another process.
+    """
+
+    def decorate(function: Callable[Arguments, np.ndarray]) -> Callable[Arguments, np.ndarray]:
+        @functools.wraps(function)
+        def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> np.ndarray:
+            if not is_long(*arguments):
+                return function(*arguments, **named)
+            name = _digest(function, [*arguments, *(part for item in sorted(named.items()) for part in item)])
+            path = library_folder("cache", "layouts") / f"{name}.npy"
+            if (result := _stored(path)) is not None:
+                return result
+            with _alone(path):
+                if (result := _stored(path)) is None:
+                    with in_turn(stage):
+                        step = functools.partial(_undecorated, call, *arguments, **named)
+                        _store(path, result := run_apart(stage, step) if current_wait() else step())
+            return result
+
+        return call
+
+    return decorate
+
+
+def _undecorated(step: Callable[..., np.ndarray], /, *arguments: object, **named: object) -> np.ndarray:
+    """Call a long step as it was written. Pickle finds only the decorated function by its name."""
+    _has_turn.set(True)
+    return np.asarray(inspect.unwrap(step)(*arguments, **named))
+
+
+@contextmanager
+def _alone(path: Path) -> Iterator[None]:
+    """Be the only one to work on a result. Those who wait for it touch a file, which keeps the work going."""
+    wanted, wait = path.with_suffix(".wanted"), current_wait()
+
+    def keep_waiting() -> None:
+        checkpoint("Waiting for the same layout, which is under way")
+        wanted.touch()
+
+    def is_wanted() -> bool:
+        try:
+            return time.time() - wanted.stat().st_mtime < SECONDS_UNASKED
+        except FileNotFoundError:
+            return False
+
+    with _holding_any([path.with_suffix(".lock")], keep_waiting):
+        if wait:
+            wait.is_wanted_elsewhere = is_wanted
+        yield
+
+
+@contextmanager
+def _holding_any(paths: list[Path], while_waiting: Callable[[], None]) -> Iterator[None]:
+    while True:
+        for lock in map(FileLock, paths):
+            try:
+                lock.acquire(blocking=False)
+            except Timeout:
+                continue
+            try:
+                yield
+            finally:
+                lock.release()
+            return
+        while_waiting()
+        time.sleep(_SECONDS_BETWEEN_TRIES)
+
+
+def _digest(function: Callable[..., Any], parts: list[object]) -> str:
+    """Hash a call. The module's source goes in, so that a changed method does not meet the old one's results."""
+    hashed = xxhash.xxh3_128(Path(inspect.getfile(function)).read_bytes() + function.__name__.encode())
+    for part in parts:
+        hashed.update(repr((part.dtype, part.shape) if isinstance(part, np.ndarray) else (part,)).encode())
+        if isinstance(part, np.ndarray):
+            hashed.update(np.ascontiguousarray(part).data)
+    return hashed.hexdigest()
+
+
+def _stored(path: Path) -> np.ndarray | None:
+    try:
+        result = np.load(path)
+        path.touch()  # the cache drops what has not been used for longest
+    except (OSError, ValueError, EOFError):
+        return None
+    return np.asarray(result)
+
+
+def _store(path: Path, result: np.ndarray) -> None:
+    with suppress(OSError), atomic_write(path) as file:  # a full disk costs only the sharing
+        np.save(file, result)
+    trim_folder(path.parent, _CACHE_BYTES, _CACHE_SECONDS)
