@@ -12,7 +12,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedKFold
 
 from compute.analyses.registry import content_feature, open_vectors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.features.prosemantic.classifiers import FORMAT, SHIPPED_CONCEPTS, Classifiers
 from compute.features.prosemantic.training import concept_arrays, plane_arrays
@@ -24,7 +24,7 @@ def scenes(data: Path) -> tuple[np.ndarray, list[str], np.ndarray, np.ndarray]:
     """Return the scenes' embeddings, the classes, each picture's class, and its source, which begins its file name."""
     entry = find_entry("scenes") or create_entry("scenes", data / "scenes")
     index_collection(entry, lambda *_: None)
-    compute_features(entry, [content_feature()], lambda *_: None)
+    run_analyses(entry, [content_feature()], lambda *_: None)
     rows = (collection := open_collection("scenes")).table.frame()
     classes, labels = np.unique(rows["folder"].to_numpy(str), return_inverse=True)
     sources = np.array([re.split(r"[^a-z]", file.rpartition("/")[2])[0] for file in rows["file"]])

@@ -7,12 +7,11 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from compute.analyses.naturalness import score_images
+from compute.analyses.naturalness import NATURALNESS
 from compute.analyses.registry import EMBEDDING, get_feature
-from compute.analyses.review import review_images
-from compute.analyses.runner import compute_features
+from compute.analyses.review import REVIEW
+from compute.analyses.runner import run_analyses
 from compute.store.catalogue import get_entry
-from compute.store.listing import Listing
 
 from . import prepared
 from .folders import camera_jpegs, small_jpegs
@@ -28,7 +27,7 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
 
     def embed() -> None:
         entry = get_entry("far")
-        compute_features(entry, [get_feature(entry, EMBEDDING)], lambda *_: None)
+        run_analyses(entry, [get_feature(entry, EMBEDDING)], lambda *_: None)
 
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
@@ -54,5 +53,6 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
 
         with patch.dict(os.environ, IMAGESCAPE_SCHEDULER=""):
             index_anew("far", small_jpegs(work / "small-200", 200))
-        for name, step in (("A naturalness score", score_images), ("A review", review_images)):
-            yield cost(f"{name} of 320 x 240 on Dask", 200, partial(step, get_entry("far"), Listing(), lambda *_: None))
+        for name, analysis in (("A naturalness score", NATURALNESS), ("A review", REVIEW)):
+            analyse = partial(run_analyses, get_entry("far"), [analysis], lambda *_: None)
+            yield cost(f"{name} of 320 x 240 on Dask", 200, analyse)

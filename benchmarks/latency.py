@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import Page, expect
 
 from compute.analyses.registry import descriptors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.indexing.adding import add_folder
 from compute.store.catalogue import get_entry
 from compute.store.home import library_home
@@ -41,7 +41,7 @@ _AWAIT_PICTURE = """() => {
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:
     prepared.index_anew("watched", small_jpegs(work / f"small-{_IMAGES}", _IMAGES))
-    compute_features(get_entry("watched"), [descriptors()["dense-sift"]], lambda *_: None)
+    run_analyses(get_entry("watched"), [descriptors()["dense-sift"]], lambda *_: None)
     prepared.forget("other")
     folder = small_jpegs(work / f"small-{_OTHER_IMAGES}", _OTHER_IMAGES)
     with serving(library_home()) as site, slow_line(site) as line, chromium() as browser:

@@ -28,6 +28,6 @@ def _compare(name: str, collection: Collection) -> Result:
         return b"".join(Poster(make_plot(MontageView(collection=collection.entry.name, sort=sort)), _SIDE).png())
 
     draw("brightness")  # loads the compiled loop and the fonts
-    paths = [collection.original(row) for row in range(len(collection.table))]
+    paths = [Path(collection.original(row).file) for row in range(len(collection.table))]
     theirs, ours = seconds(lambda: pasted_montage(paths, _SIDE)), seconds(lambda: draw("hue"))
     return ratio(name, theirs, ours, detail=f"A PNG of {_SIDE:,} px. Ours is indexed already")

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.analyses.kinds import ObjectFeature, PatchFeature
-from compute.analyses.registry import computed_features
-from compute.analyses.runner import extract_rows
+from compute.analyses.analysis import VectorAnalysis
+from compute.analyses.features import ObjectFeature, PatchFeature
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import run_pass
 from compute.collection import Collection, open_collection
 from compute.indexing.indexing import index_collection
 from compute.store.catalogue import Entry, create_entry, delete_entry, find_entry, touch
@@ -21,8 +22,7 @@ def large(work: Path, count: int, *features: str) -> Collection:
         index_anew("large", small_jpegs(work / f"small-{count}", count))
     for name in features:
         collection = open_collection("large")
-        stored = computed_features(collection.entry)[name].vector_file(collection.entry)
-        if (stored.look_up(collection.ids, collection.stamps)[1] < 0).any():
+        if not list_analyses(collection.entry)[name].is_ready(collection):
             fill_in(collection, name)
     return open_collection("large")
 
@@ -57,14 +57,13 @@ def fill_in(collection: Collection, name: str) -> float:
 
     Their copies get the same vectors with noise, so that none are equal.
     """
-    feature, count = computed_features(collection.entry)[name], len(collection.table)
+    feature, count = list_analyses(collection.entry)[name], len(collection.table)
+    assert isinstance(feature, VectorAnalysis)
     vectors, distinct, times = feature.vector_file(collection.entry), min(DISTINCT_SMALL, count), []
     vectors.path.unlink(missing_ok=True)
-    vectors.create()
-    extract_rows(
-        collection,
+    run_pass(
+        collection.subset(np.arange(distinct)),
         [feature],
-        list(range(distinct)),
         lambda _, done, __: times.append(time.perf_counter()) if done else None,
     )
     real, rng = np.array(vectors.look_up(collection.ids, collection.stamps)[0]), np.random.default_rng(0)

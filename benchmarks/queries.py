@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.collection import Collection, open_collection
 from compute.indexing.indexing import index_collection
 from compute.search.local import search_features, search_words
@@ -70,7 +70,7 @@ def untagged(files: list[Path], folder: Path) -> Collection:
         if not (link := folder / f"{number:05}.jpg").exists():
             link.symlink_to(file.resolve())
     index_collection(entry := find_entry("untagged") or create_entry("untagged", folder), lambda *_: None)
-    compute_features(entry, search_features(entry), lambda *_: None)
+    run_analyses(entry, search_features(entry), lambda *_: None)
     return open_collection("untagged")
 
 

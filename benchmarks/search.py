@@ -9,7 +9,7 @@ from playwright.sync_api import Page
 from threadpoolctl import threadpool_limits
 
 from compute.analyses.registry import EMBEDDING, OBJECTS
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.features.prosemantic.classifiers import SHIPPED, prosemantic
 from compute.images.decode import read_image
 from compute.search.local import search_features
@@ -26,7 +26,7 @@ _SHOWS = """([words]) => document.getElementById("canvas").dataset.state === "sh
 
 def at_size(work: Path, count: int) -> Iterator[Result]:
     entry = prepared.large(work, count, EMBEDDING, "cells", "prosemantic", OBJECTS.name).entry
-    compute_features(entry, search_features(entry), lambda *_: None)
+    run_analyses(entry, search_features(entry), lambda *_: None)
     with serving(library_home()) as address, chromium() as browser:
         page = browser.new_page(base_url=address, viewport={"width": 1600, "height": 960})
         page.goto("/search?collection=large&search=flowers")
@@ -39,7 +39,7 @@ def at_size(work: Path, count: int) -> Iterator[Result]:
 
 def fixed(work: Path, count: int) -> Iterator[Result]:
     large = prepared.large(work, count)
-    files = [large.original(row) for row in range(200)]
+    files = [Path(large.original(row).file) for row in range(200)]
     pixels = read_image(files[0]).pixels
     with threadpool_limits(1):
         each = seconds(lambda: prosemantic(SHIPPED, "prosemantic", pixels), 100)

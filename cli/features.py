@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from compute.analyses.kinds import InstantFeature
+from compute.analyses.features import InstantFeature
 from compute.analyses.registry import get_feature, open_vectors
 from compute.collection import open_collection
 from compute.collection.own_features import add_model, import_vectors, remove_feature
@@ -15,7 +15,7 @@ from compute.preparing import open_with_images, prepare
 from compute.tables.metadata.options import DecimalMark, TableOptions
 
 from .flags import add_scheduler
-from .output import progress_display, result_file
+from .output import print_failures, progress_display, result_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +50,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     with progress_display() as display:
         prepare(entry, [feature], display, thumbnails=isinstance(feature, InstantFeature))
+    print_failures(entry)
     if options.out is None and (options.model or options.vectors):
         return 0
     collection = open_collection(entry.id)

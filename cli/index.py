@@ -4,6 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
+from compute.analyses.naturalness import NATURALNESS
+from compute.analyses.review import REVIEW
+from compute.analyses.runner import want_analyses
 from compute.errors import InputError
 from compute.images.display import Background, Scaling, Stack, parse_channels
 from compute.images.formats import FORMAT_NAMES
@@ -51,10 +54,7 @@ def run(options: argparse.Namespace) -> int:
     with progress_display() as display, running_job(entry, display) as progress:
         if entry.root != folder:
             move_collection(entry, folder)
-        if options.naturalness:
-            catalogue.enable_scores(entry)
-        if options.review:
-            catalogue.enable_reviews(entry)
+        want_analyses(entry, [NATURALNESS, REVIEW] if options.review else [NATURALNESS] if options.naturalness else [])
         set_display(entry, **rule)
         for source in unwanted:
             print(remove_table(entry, source), UNDO, file=sys.stderr)

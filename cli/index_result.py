@@ -5,10 +5,9 @@ import sys
 from dataclasses import asdict, replace
 
 from compute.collection import open_collection
-from compute.indexing.import_report import import_report
+from compute.indexing.import_report import import_report, treated_files
 from compute.indexing.indexing import IndexReport
 from compute.indexing.sidecars import unreadable_sidecars
-from compute.indexing.treatments import treated_files
 from compute.store.catalogue import Entry
 from compute.store.paths import readable, stored
 from compute.tables.metadata.attached import metadata_sources

@@ -7,7 +7,7 @@ from compute.errors import InputError
 from compute.features.downloads import forget_silence
 from compute.features.hub_models import MODELS, HubModel, copy_model, fetch_file, local_file
 from compute.store.database import connection
-from compute.store.earlier_network import uses_earlier_network
+from compute.store.earlier_formats import uses_earlier_network
 
 from .output import progress_display
 

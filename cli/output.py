@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from compute.errors import InputError
+from compute.store.catalogue import Entry
 from compute.store.home import atomic_write
+from compute.wording import counted
 
 _SECONDS_BETWEEN_LINES = 5
 
@@ -55,3 +57,13 @@ def result_file(path: Path) -> Iterator[BinaryIO]:
             yield file
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
+
+
+def print_failures(entry: Entry) -> None:
+    """Say which analyses have left some images without a result, each with an example."""
+    from compute.analyses.registry import failing_analyses  # which `score` does without
+
+    for analysis in failing_analyses(entry):
+        if failed := analysis.failures(entry):
+            images = counted(len(failed), "image")
+            print(f"“{analysis.label}” is blank for {images}. {failed[0].file}: {failed[0].reason}", file=sys.stderr)

@@ -7,7 +7,7 @@ from typing import Any
 
 from compute.analyses.models import review_model_or_none
 from compute.errors import InputError
-from compute.naturalness.batch import NoScore
+from compute.images.limits import Failure
 from compute.naturalness.verdict import judge
 from compute.reviews.batch import Outcome, Reviewer, as_record, check_viewing_width
 from compute.reviews.checks.finding import KINDS
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
         reviewer = Reviewer(review_model_or_none(display), options.viewing_width)
         outcomes = reviewer.files([path for path, problem in wanted if not problem])
         for path, problem in wanted:
-            results.append((readable(stored(path)), NoScore(problem) if problem else next(outcomes)))
+            results.append((readable(stored(path)), Failure(problem) if problem else next(outcomes)))
             display("Reviewing", len(results), len(wanted))
     records = [as_record(*result) for result in results]
     notes = [f"{file}: {' '.join(own[0].notes)}" for file, own in results if isinstance(own, tuple) and own[0].notes]
@@ -68,7 +68,7 @@ def _failures(record: dict[str, Any], limit: float, kinds: list[str]) -> Iterato
 
 
 def _lines(file: str, outcome: Outcome) -> Iterator[str]:
-    if isinstance(outcome, NoScore):
+    if isinstance(outcome, Failure):
         yield f"{file}: not reviewed. {outcome.reason}"
         return
     score, review = outcome

@@ -1,7 +1,8 @@
 import argparse
 
 from compute.indexing.indexing import index_collection
-from compute.sources.samples import SAMPLES, sample_entry, write_sample
+from compute.sources.registry import source_of
+from compute.sources.samples import SAMPLES, sample_entry
 from compute.tasks.jobs import running_job
 
 from .output import progress_display
@@ -14,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     entry = sample_entry(options.which)
     with progress_display() as display, running_job(entry, display) as progress:
-        write_sample(entry, progress)
+        source_of(entry).gather(progress)
         index_collection(entry, progress)
     print(entry.name)
     return 0

@@ -5,7 +5,8 @@ import sys
 from typing import Any
 
 from compute.errors import InputError
-from compute.naturalness.batch import NoScore, as_record, score_files
+from compute.images.limits import Failure
+from compute.naturalness.batch import as_record, score_files
 from compute.naturalness.methods import MEASURES, METHODS, flat_numbers
 from compute.naturalness.verdict import NATURAL_BAND
 from compute.store.paths import readable, stored
@@ -34,9 +35,9 @@ def run(options: argparse.Namespace) -> int:
     notes = []
     with progress_display() as display:
         for path, problem in wanted:
-            file, outcome = readable(stored(path)), NoScore(problem) if problem else next(outcomes)
+            file, outcome = readable(stored(path)), Failure(problem) if problem else next(outcomes)
             records.append(as_record(file, outcome))
-            if not isinstance(outcome, NoScore) and outcome.notes:
+            if not isinstance(outcome, Failure) and outcome.notes:
                 notes.append(f"{file}: {' '.join(outcome.notes)}")
             display("Scoring", len(records), len(wanted))
     for note in notes:

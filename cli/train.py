@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.analyses.concepts import own_classifiers_path
-from compute.analyses.models import embedding_model
+from compute.analyses.models import embedding_model, own_classifiers_path
 from compute.errors import InputError
 from compute.features.hub_models import MissingModelError
 from compute.features.prosemantic.training import HELD_OUT, Described, Report, describe_file, judge, train

@@ -5,8 +5,8 @@ from typing import Any, TypedDict
 from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
-from compute.analyses.registry import computed_features
-from compute.analyses.runner import request_features
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import request_analyses
 from compute.annotations.selections import load_selection
 from compute.layouts.plots import Plot, parse_view, plot_as_seen
 from compute.render.composing import compose
@@ -14,6 +14,7 @@ from compute.render.guides import margins
 from compute.render.overview import closest_zoom, home_viewport, image_trace
 from compute.render.poster import BACKGROUNDS
 from compute.render.travelling import can_travel
+from compute.sources.registry import source_of
 from compute.store.catalogue import get_entry
 from compute.tasks.jobs import list_jobs, start_job
 from server.screen import requested_screen
@@ -74,13 +75,13 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         if source.lacks_thumbnails and (job is None or job.state == "done"):
             start_job(source.entry)
     if placement.remarks.awaited:
-        request_features(entry, [computed_features(entry)[name] for name in placement.remarks.awaited])
+        request_analyses(entry, [list_analyses(entry)[name] for name in placement.remarks.awaited])
         jobs.wake()
     return Scene(
         view=plot.view.kind,
         query=query | {"run": run} if run else query,
         live=bool(run),
-        arriving=entry.kind == "search" and (job := list_jobs().get(entry.id)) is not None and job.active,
+        arriving=source_of(entry).is_transient and (job := list_jobs().get(entry.id)) is not None and job.active,
         link=link,
         travels=can_travel(plot),
         closest=closest_zoom(plot),

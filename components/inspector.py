@@ -7,11 +7,12 @@ from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
 from compute.analyses.registry import EMBEDDING, get_feature
-from compute.analyses.runner import request_features
+from compute.analyses.runner import request_analyses
 from compute.collection import Collection, open_collection
 from compute.collection.similar import similar_images
 from compute.collection.slicing import fine_parts
-from compute.indexing.treatments import treatments_of
+from compute.indexing.import_report import treatments_of
+from compute.sources.registry import source_of
 from compute.store.catalogue import get_entry
 from compute.tables.columns import Column
 from compute.tables.filters import Clause
@@ -113,7 +114,7 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[Any, ...]:
         )
     set_props(browsing.PICTURE, {"src": _picture(collection, row), "alt": name})
     set_props(browsing.TITLE, {"children": name})
-    offline = None if collection.original(row).exists() else notice("The original is offline. This is its thumbnail.")
+    offline = None if collection.original(row).is_online else notice("The original is offline. This is its thumbnail.")
     alone = address(
         "/slices", collection=collection.entry.name, filter=Clause("file", "=", (file,)), parts=fine_parts(megapixels)
     )
@@ -126,7 +127,7 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[Any, ...]:
     }
     onward = [html.A(text, href=link, className="aside-link") for text, link in links.items()]
     note = html.P(inspected.get("note"), className="outcome")
-    remarks = [offline, note, *([] if collection.entry.kind == "search" else onward)]
+    remarks = [offline, note, *([] if source_of(collection.entry).is_transient else onward)]
     tags = browsing.tag_list(inspected["collection"], inspected["image"])
     return False, name, remarks, sections, layers, {"--aspect": aspect}, tags, inspected
 
@@ -168,7 +169,7 @@ def go_to_similar(clicks: list[int | None], inspected: Inspected) -> None:
 def compute_content(clicks: int | None, inspected: Inspected) -> None:
     if clicks:
         entry = get_entry(inspected["collection"])
-        request_features(entry, [get_feature(entry, EMBEDDING)], insist=True)
+        request_analyses(entry, [get_feature(entry, EMBEDDING)], insist=True)
         jobs.wake()
 
 

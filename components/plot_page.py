@@ -10,16 +10,15 @@ from dash.development.base_component import Component
 from compute.annotations.selections import load_selection
 from compute.collection import Collection, open_collection
 from compute.collection.filtering import filtered
+from compute.collection.lacking import require_all_columns
 from compute.errors import BusyError, InputError
-from compute.lacking import require_all_columns
-from compute.layouts.background import plot_or_progress
 from compute.layouts.grid.panels import WIDE
-from compute.layouts.plots import DRAWN_VIEWS, parse_view
+from compute.layouts.plots import DRAWN_VIEWS, parse_view, plot_or_progress
 from compute.layouts.space.runs import new_run
 from compute.layouts.view import View
 from compute.options import as_text
 from compute.store.catalogue import get_entry
-from compute.waiting import Wait
+from compute.tasks.background import Work
 from server.failures import message_for
 from server.screen import requested_screen
 
@@ -44,11 +43,17 @@ class PlotPage:
     """
 
     path: str
+    name: str
+    question: str
     views: Mapping[type[View], list[str]]
     after: Mapping[str, Children] = field(default_factory=dict)
     overlay: Children = None
     inspecting: Children = None
     table: Children = None
+
+    @property
+    def page(self) -> shell.Page:
+        return shell.Page(self.path, self.name, self.layout, self.question, next(iter(self.views)).kind)
 
     def layout(self, **query: Any) -> Component:
         entry = shell.current_entry(query)
@@ -183,7 +188,7 @@ def show_plot(
         return [no_update, no_update, message_for(error)]
     if canvas.RELOAD in ctx.triggered_prop_ids.values():
         CONTROLS.refresh_choices(view, open_collection(collection))
-    if isinstance(plot, Wait):
+    if isinstance(plot, Work):
         remarks.show_wait(plot, view.work, times_asked or 0)
         return [no_update] * 3
     if times_asked:

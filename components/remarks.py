@@ -4,12 +4,12 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
-from compute.analyses.registry import computed_features
-from compute.analyses.runner import request_features
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import request_analyses
 from compute.features.downloads import forget_silence
 from compute.store.catalogue import get_entry
+from compute.tasks.background import Work
 from compute.tasks.jobs import list_jobs
-from compute.waiting import Wait
 from server.rehearsal import is_rehearsing
 
 from . import jobs
@@ -29,9 +29,9 @@ def layout(work: str) -> Component:
     return html.Div([busy, html.Div(id="remarks"), dcc.Store(FAULT), asking], className="remarks")
 
 
-def show_wait(wait: Wait, work: str, times_asked: int) -> None:
+def show_wait(wait: Work, work: str, times_asked: int) -> None:
     """Say how far a layout is, and have the page ask for it once more."""
-    share = f" {wait.share:.0%}" if wait.stage and wait.share else ""
+    share = f" {wait.done / wait.total:.0%}" if wait.stage and wait.done and wait.total else ""
     set_props(_WORDS, {"children": f"{wait.stage or work}…{share}"})
     set_props(_BUSY, {"hidden": False})
     set_props(ASK_AGAIN, {"max_intervals": times_asked + 1})
@@ -80,5 +80,5 @@ def carry_on(clicks: int | None, scene: Scene) -> None:
     if clicks:
         entry = get_entry(scene["collection"])
         forget_silence()
-        request_features(entry, [computed_features(entry)[name] for name in scene["awaited"]], insist=True)
+        request_analyses(entry, [list_analyses(entry)[name] for name in scene["awaited"]], insist=True)
         jobs.wake()

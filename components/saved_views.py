@@ -16,6 +16,7 @@ from compute.store.database import transaction
 from server.sign_in import current_user
 
 from .canvas import COLLECTION
+from .shell import registered_pages
 from .widgets import Children, address, dialog, field, icon_button, in_browser, notice, page_link
 
 
@@ -31,7 +32,7 @@ def layout() -> Component:
 
 
 def listing(entry: Entry) -> Children:
-    names = {page["path"]: page["name"] for page in dash.page_registry.values()}
+    names = {path: page.name for path, page in registered_pages().items()}
     rows = [
         html.Li(
             [
@@ -76,11 +77,12 @@ def change_views(_open: object, asked: dict[str, Any], _deletions: object, colle
         try:
             if not asked["is_current"]:
                 raise InputError("The plot does not show these options yet. Save the view when it does.")
-            if all(page != known["path"] for known in dash.page_registry.values()):
+            if page not in registered_pages():
                 raise InputError("This is no page of the dashboard.")
             with transaction():
                 arrangement = {"arrangement": keep_run(asked["run"])} if asked.get("run") else {}
-                save_view(entry, asked["name"], page, dict(parse_qsl(asked["query"])) | arrangement)
+                query = {"view": registered_pages()[page].first_view} | dict(parse_qsl(asked["query"]))
+                save_view(entry, asked["name"], page, query | arrangement)
         except InputError as error:
             return True, listing(entry), notice(str(error), "danger"), no_update
     elif isinstance(ctx.triggered_id, dict):

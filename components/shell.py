@@ -4,6 +4,7 @@ import json
 import secrets
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,14 @@ import dash
 import dash_bootstrap_components as dbc
 from dash import Dash, Input, Output, callback, dcc, html
 from dash.development.base_component import Component
+from flask import request
 
 from compute.settings import settings
 from compute.store.catalogue import Entry, find_entry, list_entries
 from server.failures import message_for
 from server.sign_in import current_user
 
-from . import jobs, welcome
+from . import jobs
 from .widgets import Children, address, attributes, empty_state, icon, icon_button, in_browser, page_link
 
 CARRIED = ("collection", "filter", "selection")
@@ -48,6 +50,25 @@ document.documentElement.dataset.bsTheme = document.cookie.match(/imagescape-the
 {%renderer%}
 </body>
 </html>"""
+
+
+@dataclass(frozen=True)
+class Page:
+    """All that the dashboard knows of a page. `pages/__init__.py` lists them.
+
+    `question` is what the page answers, for a first visit. `first_view` is the kind of view that it opens with.
+    """
+
+    path: str
+    name: str
+    layout: Callable[..., Component]
+    question: str = ""
+    first_view: str = ""
+    in_header: bool = True
+
+
+def registered_pages() -> dict[str, Page]:
+    return {known["path"]: known["page"] for known in dash.page_registry.values() if "page" in known}
 
 
 def dress(app: Dash) -> None:
@@ -103,12 +124,12 @@ def page(path: str, query: dict[str, Any], *body: Children) -> Component:
     name = entry.name if entry else None
     is_linked = find_entry(str(query.get("collection", ""))) is not None
     carried = {key: query.get(key) for key in CARRIED} | {"collection": name} if is_linked else {}
-    pages = [other for other in dash.page_registry.values() if other.get("in_header")]
+    pages = [other for other in registered_pages().values() if other.in_header]
     links = [
         html.A(
-            other["name"],
-            href=address(other["path"], **carried),
-            className="carrying" + (" active" if path.startswith(other["path"]) else ""),
+            other.name,
+            href=address(other.path, **carried),
+            className="carrying" + (" active" if path.startswith(other.path) else ""),
         )
         for other in pages
     ]
@@ -127,7 +148,7 @@ def page(path: str, query: dict[str, Any], *body: Children) -> Component:
     # A new key each time, so that nothing of the last page's state is left in its components.
     parts = [
         header,
-        None if path.startswith("/naturalness") else welcome.strip(name),
+        None if path.startswith("/naturalness") else _welcome_strip(name),
         html.Div(list(body), className="page-body"),
     ]
     return html.Div(html.Div(parts, className="page", key=secrets.token_hex(8), **attributes(data_collection=name)))
@@ -156,3 +177,21 @@ def list_collections(_collections: object) -> list[dict[str, str]]:
 in_browser("noteMessage", Input("message", "is_open"), Input("message", "children"), prevent_initial_call=True)
 in_browser("openCollection", Input("collection", "value"), prevent_initial_call=True)
 in_browser("followLink", Input(_DESTINATION, "data"), prevent_initial_call=True)
+
+
+def _welcome_strip(collection: str | None) -> Component | None:
+    """Show the question that each page answers, unless this browser has dismissed that."""
+    if "imagescape-welcomed" in request.cookies:
+        return None
+    questions = [
+        html.Div([html.Strong(page.name), page_link(page.question, href=address(path, collection=collection))])
+        for path, page in registered_pages().items()
+        if page.question
+    ]
+    own = html.Div(
+        [html.Strong("Your own pictures"), page_link("Drop a folder or a zip", href=address("/collections"))]
+    )
+    close = icon_button("x-lg", "Hide this introduction", id="hide-welcome")
+    return html.Section(
+        [html.Div([*questions, own]), close], className="welcome", **attributes(aria_label="Introduction")
+    )

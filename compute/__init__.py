@@ -4,6 +4,7 @@ The names in `__all__` are the public API. The modules below are internal and ma
 """
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
@@ -15,7 +16,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .naturalness.sources import Figure, Source
+    from .naturalness.sources import Figure, ImageLike
     from .notebook import Drawing
 
 __all__ = ["InputError", "audit", "collections", "plot", "review", "score", "table"]
@@ -39,11 +40,16 @@ def plot(view: str, collection: str, *, selection: str = "", **options: object) 
     return draw(view, collection, selection, options)
 
 
-def table(collection: str, *, filter: str = "", selection: str = "") -> "pd.DataFrame":
-    """Return the rows of the `table` command that pass the filter and are in the stored selection."""
+def table(
+    collection: str, *, filter: str = "", selection: str = "", columns: str | Sequence[str] = ()
+) -> "pd.DataFrame":
+    """Return the rows of the `table` command that pass the filter and are in the stored selection.
+
+    With `columns`, it has only those, and any that are missing are computed first.
+    """
     from .notebook import rows
 
-    return rows(collection, filter, selection)
+    return rows(collection, filter, selection, columns)
 
 
 def audit(
@@ -67,7 +73,7 @@ def audit(
     return audit_rows(collection, Question(label, across, against, sample, selection))
 
 
-def score(image: "Source") -> dict[str, dict[str, float]]:
+def score(image: "ImageLike") -> dict[str, dict[str, float]]:
     """Score how natural an image's spectrum is.
 
     `image` is a path, a file's bytes, a Pillow image, or an array of shape (h, w), (h, w, 3) or (h, w, 4).
@@ -80,7 +86,7 @@ def score(image: "Source") -> dict[str, dict[str, float]]:
     return score_grey(grey_of(image)).numbers()
 
 
-def review(image: "Source | Figure", *, viewing_width: int | None = None) -> dict[str, Any]:
+def review(image: "ImageLike | Figure", *, viewing_width: int | None = None) -> dict[str, Any]:
     """Score a screenshot, predict how people will see it, and find what to change.
 
     `image` is what `score` takes, or a Matplotlib figure. Text is judged at `viewing_width` pixels, by default the

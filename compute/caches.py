@@ -1,59 +1,109 @@
-"""In-memory caches that are bounded in bytes."""
+"""Caches in memory. They share one budget, and what was used longest ago goes first, whichever cache holds it."""
 
 import sys
 import threading
+import time
 import weakref
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from itertools import accumulate, takewhile
 from typing import Any, TypeVar, cast
 
 import numpy as np
-import pandas as pd
 from cachetools import cached
+
+from .settings import settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MB = 2**20
-_MOST_ENTRIES = 64
+SECONDS_IN_USE = 60.0
 _SAMPLE = 50
 
 
-class SizedCache(OrderedDict[Any, Any]):
-    """A least-recently-used cache of at most 64 values that hold at most `most_bytes` together.
+class Cache:
+    """Values by key, of which there are at most `most_entries`, and fewer when the budget is used up."""
 
-    What several values share counts once. The two latest always fit, however large, so that a page and its neighbour
-    never evict each other.
-    """
-
-    def __init__(self, most_bytes: int) -> None:
-        super().__init__()
-        self._most_bytes = most_bytes
+    def __init__(self, most_entries: int = 64) -> None:
+        self._most_entries = most_entries
+        self.entries: dict[Any, tuple[Any, float]] = {}
+        """Each value with the time of its last use, in the order of those times."""
+        _caches.add(self)
 
     def __getitem__(self, key: Any) -> Any:
-        self.move_to_end(key)
-        return super().__getitem__(key)
+        with _lock:
+            value, _ = self.entries.pop(key)
+            self.entries[key] = value, time.monotonic()
+        return value
 
-    def get(self, key: Any, default: Any = None) -> Any:
-        return self[key] if key in self else default  # noqa: SIM401
+    def get(self, key: Any) -> Any:
+        with _lock:
+            return self[key] if key in self.entries else None
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        super().__setitem__(key, value)
-        self.move_to_end(key)
-        seen: set[int] = set()
-        totals = accumulate(held_bytes(own, seen) for own in reversed(list(self.values())))
-        fitting = sum(1 for _ in takewhile(lambda total: total <= self._most_bytes, totals)) if len(self) > 2 else 2
-        while len(self) > min(max(fitting, 2), _MOST_ENTRIES):
-            del self[next(iter(self))]
+        size = held_bytes(value)
+        with _lock:
+            self.entries.pop(key, None)
+            self.entries[key] = value, time.monotonic()
+            if len(self.entries) > self._most_entries:
+                del self.entries[next(iter(self.entries))]
+            _tally.at_most += size
+        trim_caches()
 
-    def setdefault(self, key: Any, default: Any = None) -> Any:
-        if key not in self:
-            self[key] = default
-        return self[key]
+    def setdefault(self, key: Any, value: Any) -> Any:
+        self[key] = value
+        return value
+
+    def clear(self) -> None:
+        self.entries.clear()
 
 
-def memoized(most_bytes: int, key: Callable[..., tuple[Any, ...]] | None = None) -> Callable[[Function], Function]:
-    """Cache a function's results in a `SizedCache`. Callers with the same arguments wait for one computation.
+class _Tally:
+    """What the caches held when they were last measured, plus all that was added since, shared or not."""
+
+    at_most, measured_at = 0, 0.0
+
+
+_caches = weakref.WeakSet[Cache]()
+_tally, _lock, _trimming = _Tally(), threading.RLock(), threading.Lock()
+
+
+def cache_budget() -> int:
+    """Return the bytes that all caches may hold together: half of the memory setting, as requests need the rest."""
+    return settings().memory_mb * MB // 2
+
+
+def trim_caches() -> None:
+    """Drop what was used longest ago until the rest fits the budget. What several values share counts once.
+
+    The two latest values of each cache stay while they are in use, however large, or every frame of a view that is
+    larger than the budget would lay it out again.
+    """
+    budget, now = cache_budget(), time.monotonic()
+    is_due = _tally.at_most > budget or now - _tally.measured_at > SECONDS_IN_USE  # values grow as they are used
+    if not is_due or not _trimming.acquire(blocking=False):
+        return
+    try:
+        with _lock:
+            _tally.at_most, _tally.measured_at = 0, now
+            entries = [
+                (rank < 2 and now - used < SECONDS_IN_USE, used, cache, key, value)
+                for cache in _caches
+                for rank, (key, (value, used)) in enumerate(reversed(cache.entries.items()))
+            ]
+        seen, held, kept = set[int](), 0, 0
+        for is_in_use, _, cache, key, value in sorted(entries, key=lambda entry: entry[:2], reverse=True):
+            held += held_bytes(value, seen) if is_in_use or held <= budget else 0
+            if is_in_use or held <= 0.9 * budget:  # the margin saves measuring again at the very next value
+                kept = held
+            else:
+                with _lock:
+                    cache.entries.pop(key, None)
+        _tally.at_most += kept
+    finally:
+        _trimming.release()
+
+
+def memoized(key: Callable[..., tuple[Any, ...]] | None = None) -> Callable[[Function], Function]:
+    """Keep a function's results in a `Cache`. Callers with the same arguments wait for one computation.
 
     `key` picks what the result depends on, and is all the arguments unless given. Objects that compare by identity,
     such as a collection, are referred to weakly, so that a small result does not keep a large argument in memory.
@@ -64,7 +114,7 @@ def memoized(most_bytes: int, key: Callable[..., tuple[Any, ...]] | None = None)
         return tuple(map(_weakly, parts))
 
     def decorate(function: Function) -> Function:
-        return cast(Function, cached(SizedCache(most_bytes), weak_key, condition=threading.Condition())(function))
+        return cast(Function, cached(cast(Any, Cache()), weak_key, condition=threading.Condition())(function))
 
     return decorate
 
@@ -83,7 +133,7 @@ def held_bytes(value: object, seen: set[int] | None = None) -> int:
         return sys.getsizeof(value) + _sampled_bytes(value, seen)
     if isinstance(value, dict):
         return sum(held_bytes(item, seen) for item in list(value.values()))
-    if isinstance(value, pd.DataFrame):
+    if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame):  # workers do without pandas
         sample = value.iloc[:: len(value) // _SAMPLE + 1]
         return int(sample.memory_usage(deep=True).sum() * len(value) / max(len(sample), 1))
     return sys.getsizeof(value) + held_bytes(getattr(value, "__dict__", None), seen)

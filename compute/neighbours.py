@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .compiled import compiled
-from .waiting import checkpoint
+from .progress import checkpoint
 
 Block = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Two lists of points, and the squared distances between them."""
@@ -105,7 +105,7 @@ def _distance_blocks(points: np.ndarray) -> Iterator[Block]:
     numbers = np.arange(len(points))
     if is_exact(points):
         for start in range(0, len(points), _BLOCK):
-            checkpoint(FINDING, 1 - (1 - start / len(points)) ** 2)
+            checkpoint(FINDING, len(points) - (len(points) - start) ** 2 // len(points), len(points))
             for other in range(start, len(points), _BLOCK):
                 rows, columns = slice(start, start + _BLOCK), slice(other, other + _BLOCK)
                 yield numbers[rows], numbers[columns], squared_distances(points[rows], points[columns])
@@ -119,7 +119,7 @@ def _distance_blocks(points: np.ndarray) -> Iterator[Block]:
         ]
     )
     for group in range(len(centres)):
-        checkpoint(FINDING, group / len(centres))
+        checkpoint(FINDING, group, len(centres))
         members, queries = np.flatnonzero(probes[:, 0] == group), np.flatnonzero(probes == group) // probed
         if len(members) > 8 * _BLOCK:  # near copies, of which any are as good as the rest
             members = members[:: len(members) // (4 * _BLOCK)]

@@ -4,7 +4,7 @@ import html
 import os
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,8 @@ from .collection.filtering import filter_warnings, passing_images
 from .errors import InputError
 from .layouts.plots import DRAWN_VIEWS
 from .naturalness.methods import score_grey
-from .naturalness.sources import Figure, Source, grey_of, pixels_of
+from .naturalness.sources import Figure, ImageLike, grey_of, pixels_of
+from .options import listed_names
 from .preparing import ReadyPlot, complete_columns, ready_audit, ready_plot
 from .progress import Progress
 from .render.overview import image_trace
@@ -112,15 +113,17 @@ def draw(kind: str, collection: str, selection: str, options: Mapping[str, objec
     return Drawing(ready_plot(view, selection, progress=None))
 
 
-def rows(name: str, filter_text: str, selection: str) -> pd.DataFrame:
-    problem = complete_columns(get_entry(name), None)
-    collection, clauses = open_collection(name), parse_filter(filter_text)
+def rows(name: str, filter_text: str, selection: str, columns: str | Sequence[str]) -> pd.DataFrame:
+    names, clauses = listed_names(columns) if isinstance(columns, str) else columns, parse_filter(filter_text)
+    problem = complete_columns(get_entry(name), None, names or None)
+    problem = problem or complete_columns(get_entry(name), None, [clause.column for clause in clauses])
+    collection = open_collection(name)
     kept = passing_images(collection, clauses)
     for warning in filter(None, [problem, *filter_warnings(collection, clauses)]):
         warnings.warn(warning, stacklevel=3)
     if selection:
         kept &= np.isin(collection.ids, find_selection(collection.entry, selection))
-    return collection.table.exported().loc[kept].reset_index(drop=True)
+    return collection.table.exported(names).loc[kept].reset_index(drop=True)
 
 
 def audit_rows(name: str, question: Question) -> pd.DataFrame:
@@ -130,7 +133,7 @@ def audit_rows(name: str, question: Question) -> pd.DataFrame:
     return report(collection, question)
 
 
-def review_image(image: Source | Figure, viewing_width: int | None) -> dict[str, Any]:
+def review_image(image: ImageLike | Figure, viewing_width: int | None) -> dict[str, Any]:
     check_viewing_width(viewing_width)
     pixels = pixels_of(image)
     score = score_grey(grey_of(image if isinstance(image, np.ndarray) else pixels))

@@ -1,4 +1,4 @@
-"""Run one function over many items on all cores, surviving items that crash their worker."""
+"""Worker processes: one function over many items on all cores, or one long call that can be stopped at any moment."""
 
 import faulthandler
 import multiprocessing
@@ -6,23 +6,30 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
+from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from .cluster import map_on_cluster
 from .errors import InputError
+from .progress import Progress, checkpoint, reporting_to
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CONTEXT = multiprocessing.get_context("spawn")  # a server has threads, and so cannot fork
 _in_worker = threading.Event()
+_LOW_PRIORITY = 10
+
+SECONDS_IDLE = 600.0
+"""A process of `run_apart` that gets no call for so long is ended, which frees its memory."""
 
 
 def core_count() -> int:
@@ -70,6 +77,59 @@ def map_parallel(
                 result = on_crash(suspect)
         yield result
         remaining = chain(in_flight, remaining)
+
+
+class _Apart:
+    """A process for one call at a time, and the pipe through which it reports. It is kept, as imports take seconds."""
+
+    def __init__(self) -> None:
+        self.reports, sender = _CONTEXT.Pipe(duplex=False)
+        self.pool = ProcessPoolExecutor(1, _CONTEXT, initializer=_prepare_apart, initargs=(sender,))
+        self.last_used = time.monotonic()
+
+
+_idle: deque[_Apart] = deque()
+_report: Progress
+
+
+def run_apart(call: Callable[[], Result], stage: str) -> Result:
+    """Return `call()` from another process. Its checkpoints become this thread's, and one that raises ends it."""
+    (apart, process), status = _living_process(), (stage, 0, 0)
+    try:
+        future, is_done = apart.pool.submit(_call_apart, call), False
+        while not is_done:
+            is_done = bool(wait([future], 0.1).done)
+            while apart.reports.poll():
+                status = apart.reports.recv()
+            if not is_done:
+                checkpoint(*status)
+        if isinstance(future.exception(), BrokenProcessPool):
+            raise InputError(f"“{stage}” was stopped by the system, most likely for want of memory. Try fewer images.")
+    except BaseException:
+        with suppress(OSError):
+            os.kill(process, signal.SIGTERM)
+        apart.pool.shutdown()
+        raise
+    apart.last_used = time.monotonic()
+    _idle.append(apart)
+    return future.result()
+
+
+def end_idle_processes() -> None:
+    for apart in [apart for apart in _idle.copy() if time.monotonic() - apart.last_used > SECONDS_IDLE]:
+        with suppress(ValueError):  # a call has just taken it
+            _idle.remove(apart)
+            apart.pool.shutdown()
+
+
+def give_way(thread: int = 0) -> None:
+    """Lower the priority of this process for good, or on Linux that of one thread, so that frames go first.
+
+    PRIORITY_FIGURES
+    """
+    if sys.platform == "linux" or (sys.platform != "win32" and not thread):
+        with suppress(PermissionError, ProcessLookupError):  # it is lower already, or has ended
+            os.setpriority(os.PRIO_PROCESS, thread, _LOW_PRIORITY)
 
 
 def is_worker() -> bool:
@@ -145,9 +205,33 @@ def _prepare_worker() -> None:
 
         threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(5)  # pages stay responsive while a job has every core
+    give_way()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _living_process() -> tuple[_Apart, int]:
+    """Take an idle process that still answers, or else start one. Returns its id too."""
+    with suppress(IndexError):
+        while apart := _idle.pop():
+            with suppress(BrokenProcessPool):
+                return apart, apart.pool.submit(os.getpid).result()
+    return (apart := _Apart()), apart.pool.submit(os.getpid).result()
+
+
+def _prepare_apart(reports: Connection) -> None:
+    global _report
+    _report = lambda *status: reports.send(status)  # noqa: E731
+    # Threads that wait for work should sleep, and not spin on the cores of other calls.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    give_way()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _call_apart(call: Callable[[], Result]) -> Result:
+    with reporting_to(_report):
+        return call()
 
 
 def _exit_with_parent() -> None:

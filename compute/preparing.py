@@ -7,33 +7,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .analyses.concepts import CONCEPTS, PREFIX
-from .analyses.kinds import ComputedFeature, Feature
-from .analyses.registry import content_feature, get_feature, open_vectors
-from .analyses.review import REVIEW_COLUMNS
-from .analyses.runner import compute_features, request_features
+from .analyses.analysis import Analysis
+from .analyses.audit import AUDIT
+from .analyses.features import ComputedFeature, Feature
+from .analyses.inputs import FromOriginal
+from .analyses.registry import content_feature
+from .analyses.runner import request_analyses, run_analyses, want_analyses
 from .annotations.selections import find_selection
 from .auditing.findings import Question
 from .auditing.running import is_up_to_date, request_audit, run_audit
 from .collection import Collection, open_collection
+from .collection.lacking import analyses_behind, lacking_analyses
 from .errors import InputError
 from .features.hub_models import MissingModelError
-from .indexing.indexing import OfflineError, index_collection
-from .lacking import AUDIT, CONCEPT, REVIEW, lacking_columns
+from .indexing.indexing import index_collection
 from .layouts.plots import Plot, make_plot
 from .layouts.view import View
-from .progress import Progress
+from .progress import CancelledError, Progress
 from .render.paper import Paper
 from .render.poster import Poster
-from .store.catalogue import Entry, enable_scores, get_entry
-from .tables.columns import NATURALNESS
-from .tasks.jobs import list_jobs, resume_jobs, running_job, start_job
+from .sources.registry import source_of
+from .store.catalogue import Entry, get_entry
+from .tasks.jobs import list_jobs, resume_jobs, running_job
 from .wording import listed
 
 
 @dataclass(frozen=True, eq=False)
 class ReadyPlot:
-    """A plot and the ids of the images to light. It has a stand-in only for want of a model, as `lack` then says."""
+    """A plot and the ids of the images to light. `lack` says what could not be computed for it, and why."""
 
     plot: Plot
     selected: np.ndarray | None
@@ -53,26 +54,19 @@ def ready_plot(view: View, selection: str, *, progress: Progress | None, will_dr
     """Fetch and compute all that a view lacks, and lay it out. `progress` is as for `prepare`."""
     selected = find_selection(get_entry(view.collection), selection) if selection else None
     view.fetch(wait=True, watcher=progress)
-    lack = ""
+    problems, lack = [], ""
     for collection in map(open_with_images, (*view.collections(), *view.other_sources())):
-        named = view.named_columns()
-        features = view.needed_features(collection.entry)
-        if any(name.startswith(PREFIX) for name in named):
-            features.append(get_feature(collection.entry, CONCEPTS))
-        unknown = [name for name in named if not any(c.is_called(name) for c in collection.table.columns.values())]
-        if unknown or any(column.is_called(name) for name in named for column in REVIEW_COLUMNS):
-            lack = complete_columns(collection.entry, progress) or lack
-        scores = any(column.is_called(name) for name in unknown for column in NATURALNESS)
+        problems.append(complete_columns(collection.entry, progress, view.named_columns()))
         try:
-            prepare(collection.entry, features, progress, thumbnails=will_draw or view.reads_pixels, scores=scores)
+            features = view.needed_features(collection.entry)
+            prepare(collection.entry, features, progress, thumbnails=will_draw or view.reads_pixels)
         except MissingModelError as error:
-            if any(name.startswith(PREFIX) for name in unknown):
-                raise
             lack = str(error)
     plot = make_plot(view)
     if lack and not len(plot.placement):
         raise MissingModelError(lack)
-    return ReadyPlot(plot.require_images(), selected, lack and f"{plot.placement.remarks.stand_in} {lack}")
+    problems.append(lack and f"{plot.placement.remarks.stand_in} {lack}")
+    return ReadyPlot(plot.require_images(), selected, " ".join(filter(None, problems)))
 
 
 def ready_audit(name: str, question: Question, *, progress: Progress | None) -> Collection:
@@ -99,82 +93,74 @@ def ready_audit(name: str, question: Question, *, progress: Progress | None) -> 
     return open_collection(entry.id)
 
 
-def complete_columns(entry: Entry, progress: Progress | None) -> str:
-    """Compute the review, concept and audit columns that a collection had and lacks. `progress` is as for `prepare`.
+def complete_columns(entry: Entry, progress: Progress | None, names: Sequence[str] | None = None) -> str:
+    """Compute what the named columns lack, or else what those that the collection has had lack.
 
-    Returns a sentence on those that could not be computed, which is empty if all is well.
+    Returns a sentence on those that could not be computed, which is empty if all is well. If one of the named columns
+    is then missing or blank, that is an error. `progress` is as for `prepare`.
     """
-    if not (lacking := lacking_columns(collection := open_collection(entry.id))):
-        return ""
-    if progress is None:
-        _wait_for_job(entry)
-        start_job(entry)
-        _wait_for_job(entry)
-    else:
-        with suppress(OfflineError, MissingModelError), running_job(entry, progress) as report:
-            if REVIEW in lacking or collection.lacks_thumbnails:
-                index_collection(get_entry(entry.id), report)
-            missing_model = None
-            try:
-                compute_features(entry, [get_feature(entry, CONCEPTS)] if CONCEPT in lacking else [], report)
-            except MissingModelError as error:  # an audit can do without
-                missing_model = error
-            if AUDIT in lacking:
-                run_audit(entry, None, report)
-            if missing_model:
-                raise missing_model
-    if not (lacking := lacking_columns(open_collection(entry.id))):
-        return ""
-    cause = list_jobs()[entry.id].message
-    return f"The {listed(lacking)} columns could not be computed, and are blank or left out. {cause}".strip()
+    collection, failed = open_collection(entry.id), {}
+    for analysis in lacking_analyses(collection) if names is None else analyses_behind(collection, names):
+        try:
+            if analysis is AUDIT:
+                ready_audit(entry.name, Question(), progress=progress)
+            else:
+                prepare(entry, [analysis], progress, thumbnails=False)
+        except CancelledError:
+            raise
+        except InputError as error:
+            if names and analysis.untried(open_collection(entry.id)).all():
+                raise
+            failed[analysis.label] = str(error)
+    causes = " ".join(dict.fromkeys(failed.values()))
+    return (
+        causes and f"The columns of {listed(list(failed))} could not be computed, and are blank or left out. {causes}"
+    )
 
 
 def open_with_images(name: str) -> Collection:
     """Open a collection, and refuse one that is empty."""
     collection = open_collection(name)
     if not len(collection.table):
-        if collection.entry.kind == "search":
+        if source_of(collection.entry).is_transient:
             raise InputError("Nothing was found. Try fewer or other words.")
         raise InputError(f"“{name}” holds no image yet. Index it first.")
     return collection
 
 
-def prepare(
-    entry: Entry, features: Sequence[Feature], progress: Progress | None, *, thumbnails: bool, scores: bool = False
-) -> None:
-    """Compute what a collection lacks of these features and, if asked, of its thumbnails and naturalness scores.
+def prepare(entry: Entry, wanted: Sequence[Feature | Analysis], progress: Progress | None, *, thumbnails: bool) -> None:
+    """Compute what a collection lacks of these features or analyses and, if asked, of its thumbnails.
 
     With a `progress` to report to, the work is done in this process. Without, it is left to the collection's job,
     because a pool that a user's script started would run that script again in each worker.
     """
 
-    def lacking() -> tuple[list[Feature], bool]:
+    def lacking() -> tuple[list[Analysis], bool]:
         collection = open_collection(entry.id)
-        waiting = [feature for feature in features if not open_vectors(collection, feature).is_ready]
+        waiting = [own for own in wanted if isinstance(own, Analysis) and not own.is_ready(collection)]
         return waiting, collection.lacks_thumbnails and (thumbnails or bool(waiting))
 
     waiting, lacks_thumbnails = lacking()
-    if not (waiting or lacks_thumbnails or scores):
+    if not (waiting or lacks_thumbnails):
         return
     if progress is None:
         _wait_for_job(entry)
-        if scores:
-            enable_scores(entry)
-        request_features(entry, waiting, insist=True)
+        request_analyses(entry, waiting, insist=True)
         _wait_for_job(entry)
         waiting, lacks_thumbnails = lacking()
         if waiting or lacks_thumbnails:
             job = list_jobs()[entry.id]
-            downloads = all(isinstance(feature, ComputedFeature) and feature.needs_download for feature in waiting)
+            downloads = all(isinstance(own, ComputedFeature) and own.needs_download for own in waiting)
             fault = MissingModelError if downloads and job.state == "failed" and not lacks_thumbnails else InputError
             raise fault(job.message or f"“{entry.name}” could not be read. Index it again.")
         return
     with running_job(entry, progress) as report:
-        if scores:
-            enable_scores(entry)
-        if scores or lacks_thumbnails:
+        on_originals = [own for own in waiting if own.input == FromOriginal()]
+        want_analyses(entry, on_originals)
+        if on_originals or lacks_thumbnails:
             index_collection(get_entry(entry.id), report)
-        compute_features(entry, waiting, report)
+        run_analyses(entry, [own for own in waiting if own not in on_originals], report)
+        open_collection(entry.id)  # new columns change their file, which no page should wait for
 
 
 def _wait_for_job(entry: Entry) -> None:

@@ -88,6 +88,7 @@ class Settings:
     roots: tuple[Path, ...] = _setting((), _several(lambda root: _path(root).resolve(), os.pathsep))
     max_jobs: int = _setting(2, _whole(1, 100))
     max_upload_gb: int = _setting(20, _whole(1, 10_000))
+    memory_mb: int = _setting(2048, _whole(64, 10**7))
     rehearse: bool = _setting(True, _switch)
     scheduler: str = _setting("", _text(r"\S+:\d+", "a Dask scheduler's address, such as tcp://node1:8786"))
     log_level: str = _setting("info", _text("debug|info|warning|error", "debug, info, warning or error"))

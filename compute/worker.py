@@ -1,51 +1,57 @@
-"""The process that `start_job` launches."""
+"""The process of a job. It refreshes a collection, and then does its tasks."""
 
-import os
 import signal
 import sys
 from contextlib import suppress
+from functools import partial
 
 from .errors import InputError
 from .logs import start_logging
+from .parallel import give_way
 
 
 def main(collection: int) -> None:
     # Every pool process imports this module again, and needs none of these.
-    from .analyses.runner import compute_wanted_features
+    from .analyses.inputs import FromOriginal
+    from .analyses.registry import list_analyses
+    from .analyses.runner import run_analyses
     from .auditing.running import run_wanted_audits
-    from .features.hub_models import MissingModelError
     from .indexing.indexing import OfflineError, index_collection
-    from .publishing.orders import make_ordered_sites
-    from .sources.samples import write_sample
-    from .sources.uploads import unpack_upload
+    from .progress import CancelledError
+    from .publishing.orders import make_ordered_site
+    from .sources.registry import source_of
     from .store.catalogue import get_entry
     from .tasks.jobs import resume_jobs, running_job
+    from .tasks.queue import do_tasks, list_tasks
 
     with suppress(InputError):  # the job's row carries the message
         entry = get_entry(collection)
         with running_job(entry) as progress:
-            if entry.kind == "sample":
-                write_sample(entry, progress)
-            problems = unpack_upload(entry, progress) if entry.kind == "upload" else []
+            problems, analyses = source_of(entry).gather(progress), list_analyses(entry)
+            on_originals = {name for name, own in analyses.items() if own.input == FromOriginal()}
+            done = on_originals & list_tasks(collection, "analysis").keys()  # indexing does these
             try:
                 index_collection(get_entry(collection), progress)
             except OfflineError as error:
-                problems.append(str(error))
-            try:
-                compute_wanted_features(entry, progress)
-            except MissingModelError as error:  # an audit can do without
-                problems.append(str(error))
+                problems, done = [*problems, str(error)], on_originals
+            while names := list_tasks(collection, "analysis").keys() - done:  # more may be asked for meanwhile
+                try:
+                    run_analyses(entry, [own for name, own in list_analyses(entry).items() if name in names], progress)
+                except CancelledError:
+                    raise
+                except InputError as error:  # an audit can do without
+                    problems.append(str(error))
+                done |= names
             run_wanted_audits(entry, progress)
-            make_ordered_sites(entry, progress)
+            do_tasks(collection, "site", partial(make_ordered_site, progress=progress))
             if problems:
-                raise InputError(" ".join(problems))
+                raise InputError(" ".join(dict.fromkeys(problems)))
     resume_jobs()
 
 
 if __name__ == "__main__":
     # Ctrl-C on the server is not Cancel: the job is cut off, and so resumes at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if hasattr(os, "nice"):
-        os.nice(5)  # pages go first
+    give_way()
     start_logging()
     main(int(sys.argv[1]))

@@ -15,6 +15,8 @@ _OVERLAP = (
 
 PAGE = PlotPage(
     "/plots",
+    "Image plots",
+    "How do they spread?",
     {
         MontageView: [
             "Every image has a cell of its own, in sorted order. Position shows rank, not value: "

@@ -17,6 +17,8 @@ _CURVE = html.Div(
 
 PAGE = PlotPage(
     "/slices",
+    "Slices",
+    "Which colours?",
     {
         SlicesView: [
             "Each image is cut into equal parts, which are sorted by their own colours. Every part shows its real "

@@ -19,6 +19,8 @@ _GRID = {
 
 PAGE = PlotPage(
     "/table",
+    "Table",
+    "",
     {
         TableView: [
             "A row for each image, with what the other pages have kept first, and then its metadata, measures and "

@@ -10,7 +10,7 @@ from compute.naturalness.batch import as_record, try_to_score
 from compute.parallel import core_count
 from compute.reviews.batch import Reviewer
 from compute.reviews.batch import as_record as review_record
-from compute.screenshots.model_download import served_review_model
+from compute.screenshots.reviews import served_review_model
 
 from .concurrency import SCORES
 

@@ -14,7 +14,7 @@ from compute.reviews import evidence
 from compute.reviews.measures import LABELS
 from compute.reviews.reviewing import Review
 from compute.screenshots.board import NOT_REVIEWED, board_table
-from compute.screenshots.reviews import review_some, stored_reviews
+from compute.screenshots.reviews import review_all, stored_reviews
 from compute.screenshots.sets import (
     Screenshot,
     current_set_name,
@@ -60,7 +60,7 @@ def _title() -> str:
 def _screenshots() -> list[Screenshot]:
     if shots := list_screenshots(current_set_name(request.args.get("set", "")) or None):
         with SCORES.take():
-            review_some(shots, _SECONDS_FOR_REVIEWS)
+            review_all(shots, _SECONDS_FOR_REVIEWS)
         return shots
     raise InputError("There are no screenshots to export.")
 

@@ -20,7 +20,7 @@ from compute.render.overview import image_trace
 from compute.render.poster import BACKGROUNDS
 from compute.render.read_ahead import read_ahead
 from compute.render.travelling import can_travel, on_the_way
-from compute.waiting import urgent
+from compute.tasks.background import urgent
 
 from .parameters import MAX_COORDINATE, number, posted_polygon, requested_plot, requested_selection, seen_plot
 

@@ -7,9 +7,9 @@ import numpy as np
 from flask import Blueprint, Response, jsonify, request, send_file
 
 from compute.collection import Collection, open_collection
+from compute.collection.lacking import require_all_columns
 from compute.collection.zip_export import zip_of_originals
 from compute.errors import InputError
-from compute.lacking import require_all_columns
 from compute.publishing.orders import finished_zip
 from compute.render.fonts import font_warning
 from compute.render.paper import MEDIA_TYPES, RESOLUTIONS, WIDTHS, Paper, format_of

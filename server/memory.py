@@ -3,7 +3,7 @@
 import ctypes
 import platform
 
-from compute.caches import MB
+from compute.caches import MB, trim_caches
 from compute.store.memory_maps import release_scattered
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
@@ -20,6 +20,7 @@ def tune_heaps() -> None:
 
 
 def return_freed_memory() -> None:
+    trim_caches()
     release_scattered()
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).malloc_trim(0)

@@ -4,9 +4,8 @@ import pandas as pd
 from flask import Blueprint, Response, request
 
 from compute.collection import open_collection
-from compute.indexing.problems import file_problems
-from compute.indexing.treatments import treated_files
-from compute.lacking import require_all_columns
+from compute.collection.lacking import require_all_columns
+from compute.indexing.import_report import file_problems, treated_files
 
 from .responses import csv_download
 

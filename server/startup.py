@@ -8,6 +8,7 @@ from collections.abc import Callable
 from compute.cluster import require_dask
 from compute.errors import InputError
 from compute.logs import start_logging
+from compute.parallel import end_idle_processes
 from compute.render.thumbnail_painter import warm_up
 from compute.search.fetching import expire_searches
 from compute.settings import settings
@@ -55,6 +56,7 @@ def start_work() -> None:
     tune_heaps()
     offer_samples()
     _repeat(return_freed_memory, _SECONDS_BETWEEN_LOOKS)
+    _repeat(end_idle_processes, _SECONDS_BETWEEN_LOOKS)
     _repeat(resume_jobs, _SECONDS_BETWEEN_LOOKS)  # a killed job starts again also when nobody has a page open
     _repeat(expire_searches, _SECONDS_BETWEEN_TIDYING)
     _repeat(purge_expired, _SECONDS_BETWEEN_TIDYING)

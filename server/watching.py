@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 from flask import Blueprint, Response, jsonify, request
 
 from compute.errors import InputError
+from compute.sources.registry import source_of
 from compute.store.catalogue import Entry, get_entry, image_count, list_entries
 from compute.tasks.jobs import Job, list_jobs, resume_jobs
 
@@ -81,7 +82,7 @@ def _newer_version() -> str | None:
         return "removed"
     is_busy = (job := list_jobs().get(entry.id)) is not None and job.active
     is_due = entry.revision != revision
-    if entry.kind == "search":
+    if source_of(entry).is_transient:
         is_due = is_due or is_busy != ("arriving" in request.args)
     elif is_due and is_busy:
         is_due = image_count(entry) >= images * _GROWTH_WORTH_SHOWING

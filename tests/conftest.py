@@ -12,8 +12,8 @@ from onnx import TensorProto, helper
 from PIL import Image
 
 from compute.analyses.models import embedding_model, object_model, review_model, sentence_model
-from compute.analyses.registry import computed_features
-from compute.analyses.runner import compute_features
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.features.hub_models import MODELS, MissingModelError, copy_model
 from compute.indexing.indexing import index_collection
@@ -113,7 +113,7 @@ def real_library(data, home, models, run_folder):
             return
         for name, features in (("scenes", ["embedding"]), ("objects", ["cells"])):
             index_collection(entry := create_entry(name, data / name), lambda *_: None)
-            compute_features(entry, [computed_features(entry)[feature] for feature in features], lambda *_: None)
+            run_analyses(entry, [list_analyses(entry)[feature] for feature in features], lambda *_: None)
         shutil.copytree(home, built, ignore=shutil.ignore_patterns("cache"))
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from compute.errors import InputError
+from compute.progress import checkpoint
 from compute.tasks.long_steps import long_step
-from compute.waiting import checkpoint
 
 FAULTY, CRASHING = 13, 14
 
@@ -18,7 +18,7 @@ def gated(folder, number):
     with Path(folder, "started").open("a") as record:
         record.write(f"{number} {os.getpid()}\n")
     print("Libraries print things.", flush=True)
-    checkpoint("Working", 0.25)
+    checkpoint("Working", 1, 4)
     while not Path(folder, "opened").exists():  # with no checkpoint, as in a library's loop
         time.sleep(0.01)
     if number == FAULTY:

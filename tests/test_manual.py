@@ -1,5 +1,7 @@
 """Every command and piece of code in the README and the manual, run as written, and every link in them."""
 
+import importlib
+import io
 import os
 import re
 import shlex
@@ -7,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -16,10 +19,17 @@ from PIL import Image
 
 from benchmarks.dashboard import free_port, kill_all, serving
 from compute import plot
+from compute.analyses import registry
+from compute.annotations.kept_columns import set_tag
 from compute.annotations.selections import name_selection, store_selection
 from compute.collection import open_collection
+from compute.collection.zip_export import zip_of_originals
+from compute.indexing.indexing import index_collection
 from compute.layouts import plots
 from compute.naturalness.charts import draw_chart
+from compute.preparing import complete_columns
+from compute.sources.registry import SOURCES
+from compute.store.catalogue import create_entry, get_entry
 from tests.forking import Forked
 
 ROOT = Path(__file__).parent.parent
@@ -122,10 +132,49 @@ def test_the_make_targets(home, unavailable):
     assert re.search(r"\| 50 images \|.*\| A montage.* x \(", table, re.DOTALL)
 
 
-def test_the_example_of_a_view(paint, index, monkeypatch):
-    scope = {"__package__": "compute.layouts", "__name__": "compute.layouts.shelf"}
-    exec(*blocks("docs/architecture.md", "python"), scope)
-    monkeypatch.setitem(plots.DRAWN_VIEWS, "shelf", scope["ShelfView"])
+@pytest.fixture
+def example(tmp_path, monkeypatch):
+    """Import one of the architecture's examples from a file, as workers must be able to."""
+
+    def load(name, package):
+        (code,) = (block for block in blocks("docs/architecture.md", "python") if f"class {name}(" in block)
+        code = code.replace("from ..", "from compute.").replace("from .", f"from compute.{package}.")
+        (tmp_path / f"example_{package}.py").write_text(code, encoding="utf-8")
+        monkeypatch.syspath_prepend(tmp_path)
+        return getattr(importlib.import_module(f"example_{package}"), name)
+
+    return load
+
+
+def test_the_examples_of_a_source_and_an_analysis(example, paint, folder, monkeypatch):
+    monkeypatch.setitem(SOURCES, "stereo", example("StereoPairs", "sources"))
+    monkeypatch.setattr(registry, "ANALYSES", [*registry.ANALYSES, example("Warmth", "analyses")()])
+    pair = np.zeros((70, 160, 3), np.uint8)
+    pair[:, :80], pair[:, 80:] = (255, 0, 51), (0, 0, 255)
+    paint("a.png", pair)
+    index_collection(entry := create_entry("test", folder, "stereo"), lambda *_: None)
+    assert complete_columns(entry, lambda *_: None, ["warmth"]) == ""
+    halves = open_collection("test")
+    rows = halves.table.exported(["file", "width", "warmth"])
+    assert rows.to_numpy().tolist() == [
+        ["a.png#left", 80, pytest.approx(0.8, abs=0.01)],
+        ["a.png#right", 80, pytest.approx(-1, abs=0.01)],
+    ]
+    assert np.array_equal(halves.read_original(1), pair[:, 80:])
+    with zipfile.ZipFile(io.BytesIO(b"".join(zip_of_originals(halves)))) as bundle:
+        assert np.array_equal(Image.open(bundle.open("images/a.png#left.png")), pair[:, :80])
+
+    set_tag(entry, "cold", halves.ids[1:])
+    (folder / "a.png").rename(folder / "b.png")
+    report = index_collection(get_entry("test"), lambda *_: None)
+    assert (report.moved, report.indexed, [path.name for path in folder.iterdir()]) == (2, 0, ["b.png"])
+    assert open_collection("test").table.frame(["file", "tagged"]).dropna().to_numpy().tolist() == [
+        ["b.png#right", "cold"]
+    ]
+
+
+def test_the_example_of_a_view(example, paint, index, monkeypatch):
+    monkeypatch.setitem(plots.DRAWN_VIEWS, "shelf", example("ShelfView", "layouts"))
     paint("blue.png", (0, 0, 255)), paint("red.png", (255, 0, 0))
     index()
     picture = np.asarray(plot("shelf", "test").image(200))

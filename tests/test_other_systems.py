@@ -14,7 +14,7 @@ import pytest
 import install
 from benchmarks.dashboard import answers, serving
 from compute.analyses.registry import get_feature, open_vectors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.collection.own_features import add_model, remove_feature
 from compute.collection.removal import remove_collection
@@ -73,7 +73,7 @@ def mapped_files_are_locked(monkeypatch):
 def test_mapped_files_stand_in_nobody_s_way_and_go_later(paint, collection, mean_colour, home, run):
     def mapped_vectors(name):
         feature = get_feature(entry, name)
-        compute_features(entry, [feature], lambda *_: None)
+        run_analyses(entry, [feature], lambda *_: None)
         return open_vectors(open_collection("test"), feature)
 
     paint("a.png", (9, 0, 0))

@@ -5,8 +5,8 @@ import pandas as pd
 
 import compute
 from benchmarks.queries import NONSENSE, TESTING
-from compute.analyses.registry import computed_features, content_feature, open_vectors
-from compute.analyses.runner import compute_features
+from compute.analyses.registry import content_feature, list_analyses, open_vectors
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.indexing.indexing import index_collection
 from compute.search.local import search_features, search_words
@@ -15,7 +15,7 @@ from compute.store.catalogue import create_entry, get_entry
 
 def indexed(name, folder):
     index_collection(entry := create_entry(name, folder), lambda *_: None)
-    compute_features(entry, [content_feature()], lambda *_: None)
+    run_analyses(entry, [content_feature()], lambda *_: None)
     return compute.table(name).set_index("file")
 
 
@@ -24,7 +24,7 @@ def borrow_network_vectors(files):
     test = open_collection("test")
     for source in map(open_collection, ("scenes", "objects")):
         rows = pd.Index([source.entry.root / file for file in source.table["file"]]).get_indexer(files)
-        for feature in (computed_features(test.entry)[name] for name in ("embedding", "cells")):
+        for feature in (list_analyses(test.entry)[name] for name in ("embedding", "cells")):
             (vectors, places), stored = feature.look_up(source), feature.vector_file(test.entry)
             stored.create()
             stored.append(test.ids[rows >= 0], test.stamps[rows >= 0], vectors[places[rows[rows >= 0]]])
@@ -40,7 +40,7 @@ def test_neighbours_share_their_scene(real_library):
 def test_a_chart_is_none_of_the_concepts_and_a_portrait_is_people(models, data, run):
     assert (indexed("charts", data / "charts").filter(like="concept_").max(axis=1) > 0.5).mean() <= 0.1
     run("index", data / "paintings", "--metadata", data / "paintings/metadata.csv")
-    compute_features(get_entry("paintings"), [content_feature()], lambda *_: None)
+    run_analyses(get_entry("paintings"), [content_feature()], lambda *_: None)
     portraits = (paintings := compute.table("paintings"))[paintings["title"].str.contains("Portrait")]
     assert len(portraits) == 24 and (portraits.filter(like="concept_").idxmax(axis=1) == "concept_people").sum() >= 20
 
@@ -51,7 +51,7 @@ def test_paraphrases_find_untagged_pictures_and_nonsense_finds_nothing(real_libr
     for number, file in enumerate(files):
         (folder / f"{number:04}.jpg").symlink_to(file)
     index(), borrow_network_vectors(files)
-    compute_features(get_entry("test"), search_features(get_entry("test")), lambda *_: None)
+    run_analyses(get_entry("test"), search_features(get_entry("test")), lambda *_: None)
     collection, classes = open_collection("test"), np.array([file.parent.name for file in files])
     hits = [(classes[search_words(collection, query).rows[:20]] == name).sum() for name, query in TESTING.items()]
     assert np.mean(hits) / 20 >= 0.75

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from compute.analyses.concepts import CONCEPTS
 from compute.analyses.registry import EMBEDDING, get_feature
-from compute.analyses.runner import request_features
+from compute.analyses.runner import request_analyses
 from compute.collection import Collection
 from compute.store.catalogue import get_entry
 from compute.tables.differences import Difference, differences
@@ -64,5 +64,5 @@ def _row(difference: Difference) -> Component:
 def compute_concepts(clicks: int | None, scene: Scene) -> None:
     if clicks:
         entry = get_entry(scene["collection"])
-        request_features(entry, [get_feature(entry, EMBEDDING), get_feature(entry, CONCEPTS)], insist=True)
+        request_analyses(entry, [get_feature(entry, EMBEDDING), get_feature(entry, CONCEPTS)], insist=True)
         jobs.wake()

@@ -1,1 +1,1 @@
-"""The feature vectors of a collection: which there are, and how they are computed, stored and compared."""
+"""Values that are computed for each image: a module for each analysis, and one runner for all."""

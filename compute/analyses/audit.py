@@ -1,21 +1,29 @@
-"""What an audit has computed. It can be computed again, so it is kept with the thumbnails."""
+"""The audit as an analysis: the faults of each image, the stored scan of the whole collection, and its columns."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
 
-from ..annotations.decisions import COPIES, Check, Decisions, dismissed, hidden_copies
+from ..annotations.decisions import COPIES, Check, Decisions, dismissed, hidden_copies, load_decisions
+from ..audits import faults
 from ..audits.faults import FAULTS
-from ..store.catalogue import Entry, touch
-from ..store.home import atomic_write
-from ..tables.columns import Column, join_tags
+from ..progress import Progress
+from ..sources.images import Images
+from ..store.catalogue import Entry
+from ..store.vector_files import VectorFile
+from ..tables.columns import Column
+from ..tasks.queue import Task
+from .analysis import VectorAnalysis
+from .inputs import FromThumbnail
+from .workers import Compute, Each
 
 AUDIT_VERSION = 1
 NEIGHBOURS_KEPT = 5
+_SCAN_NUMBERS = 3 + NEIGHBOURS_KEPT + len(FAULTS)  # picture, rank, outlier score, neighbours and faults
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,52 +44,85 @@ class Scan:
     basis: str
 
 
+class Faults(VectorAnalysis):
+    """The measures from which faults are judged. Its columns are those of the scan, which `auditing` runs."""
+
+    name, label, version, input = "audit.faults", "Audit", str(AUDIT_VERSION), FromThumbnail(faults.SIDE)
+    stage, dimensions = "Looking for faults", len(faults.MEASURES)
+    columns = (
+        Column("duplicate_group", "Group of copies", origin="result"),
+        Column("duplicate", "Copy", "category", "result"),
+        Column("outlier", "Outlier", origin="result"),
+        Column("faults", "Faults", "tags", "result", ";"),
+    )
+
+    def vector_file(self, entry: Entry) -> VectorFile:
+        return VectorFile(audit_folder(entry) / "measures" / f"faults-{self.version}", self.dimensions)
+
+    def prepare(self, entry: Entry, progress: Progress) -> Compute:
+        return Each(faults.measure)
+
+    def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
+        return _latest_scan(entry) is not None
+
+    def is_ready(self, images: Images) -> bool:
+        return not len(images.ids) or self.is_shown(images.entry, {})
+
+    def column_values(self, images: Images) -> dict[Column, pd.Series]:
+        if not (scan := load_scan(images)):
+            return {}
+        ids, decisions = images.ids, load_decisions(images.entry)
+        copies, names = copy_groups(ids, scan, decisions), np.array([name.lower() for name in FAULTS.values()])
+        roles = np.select([hidden_copies(ids, decisions), copies["best_copy"]], ["hidden", "best"], "lesser")
+        standing = standing_faults(ids, scan, decisions).to_numpy()
+        faulty = np.flatnonzero(standing.any(axis=1))
+        values = (
+            copies["duplicate_group"].astype(float),
+            pd.Series(roles, dtype="str").where(copies["duplicate_group"].notna()),
+            pd.Series(scan.outlier),
+            pd.Series(["; ".join(names[standing[row]]) for row in faulty], faulty, "str").reindex(copies.index),
+        )
+        return dict(zip(self.columns, values, strict=True))
+
+
+AUDIT = Faults()
+
+
 def audit_folder(entry: Entry) -> Path:
     return entry.derived / "audit"
 
 
-def store_arrays(entry: Entry, name: str, arrays: Mapping[str, np.ndarray]) -> None:
-    audit_folder(entry).mkdir(parents=True, exist_ok=True)
-    with atomic_write(_path(entry, name)) as file:
-        np.savez(file, allow_pickle=False, **arrays)
-    touch(entry)
+def scan_file(entry: Entry, basis: str, source: str, against: int | None = None) -> VectorFile:
+    """Return the file of a scan, or of each image's copy in another collection. `source` is all that it rests on."""
+    version = f"{AUDIT_VERSION}.{basis}.{hashlib.sha256(source.encode()).hexdigest()[:16]}"
+    name, numbers = (f"against-{against}", 1) if against else ("scan", _SCAN_NUMBERS)
+    return VectorFile(audit_folder(entry) / f"{name}-{version}", numbers, "<f8")
 
 
-def load_arrays(entry: Entry, name: str, *wanted: str) -> dict[str, np.ndarray]:
-    """Return the named arrays, or all; and none if the file is missing or damaged, which has it computed again."""
+def load_scan(images: Images) -> Scan | None:
     try:
-        with _path(entry, name).open("rb") as file, np.load(file) as arrays:
-            return {key: arrays[key] for key in wanted or arrays}
-    except (OSError, ValueError, EOFError, BadZipFile):
-        return {}
-
-
-def has_scan(entry: Entry) -> bool:
-    return bool(load_arrays(entry, "scan", "basis"))
-
-
-def load_scan(entry: Entry, ids: np.ndarray, stamps: np.ndarray) -> Scan | None:
-    if not (stored := load_arrays(entry, "scan")):
-        return None
-    places = pd.Index(stored["ids"]).get_indexer(pd.Index(ids))
-    audited = (places >= 0) & (stored["stamps"][places] == stamps)
-
-    def column(name: str, otherwise: float | np.ndarray) -> np.ndarray:
-        return np.where(audited, stored[name][places].T, otherwise).T
-
+        if not (file := _latest_scan(images.entry)):
+            return None
+        stored, places = file.look_up(images.ids, images.stamps)
+        values = stored[places]
+    except (FileNotFoundError, IndexError):  # a job has just replaced it
+        return load_scan(images)
+    audited = (places >= 0) & ~np.isnan(values[:, 0])
+    values[~audited] = [0, 0, np.nan, *[-1] * NEIGHBOURS_KEPT, *[0] * len(FAULTS)]
     return Scan(
         audited,
-        column("pictures", -ids),
-        column("ranks", 0),
-        column("outlier", np.nan),
-        column("neighbours", -1),
-        pd.DataFrame(column("faults", 0), columns=list(FAULTS)),
-        str(stored["basis"]),
+        np.where(audited, values[:, 0].astype(np.int64), -images.ids),
+        values[:, 1].astype(np.int64),
+        values[:, 2].copy(),
+        values[:, 3 : 3 + NEIGHBOURS_KEPT].astype(np.int64),
+        pd.DataFrame(values[:, -len(FAULTS) :].astype(np.float32), columns=list(FAULTS)),
+        file.path.name.split(".")[1],
     )
 
 
-def _path(entry: Entry, name: str) -> Path:
-    return audit_folder(entry) / f"{name}-{AUDIT_VERSION}.npz"
+def _latest_scan(entry: Entry) -> VectorFile | None:
+    files = [VectorFile(path, _SCAN_NUMBERS, "<f8") for path in audit_folder(entry).glob(f"scan-{AUDIT_VERSION}.*.*")]
+    return max(filter(VectorFile.count, files), key=lambda file: file.path.stat().st_mtime_ns, default=None)
 
 
 def copy_groups(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFrame:
@@ -103,19 +144,3 @@ def copy_groups(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFra
 
 def standing_faults(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFrame:
     return pd.DataFrame({name: (scan.faults[name] >= 1) & ~dismissed(ids, decisions, Check(name)) for name in FAULTS})
-
-
-def audit_columns(ids: np.ndarray, scan: Scan, decisions: Decisions) -> dict[Column, pd.Series]:
-    copies, names = copy_groups(ids, scan, decisions), np.array([name.lower() for name in FAULTS.values()])
-    roles = np.select([hidden_copies(ids, decisions), copies["best_copy"]], ["hidden", "best"], "lesser")
-    faults = standing_faults(ids, scan, decisions).to_numpy()
-    faulty = np.flatnonzero(faults.any(axis=1))
-    cells, separator = join_tags([names[faults[row]].tolist() for row in faulty])
-    return {
-        Column("duplicate_group", "Group of copies", origin="result"): copies["duplicate_group"].astype(float),
-        Column("duplicate", "Copy", "category", "result"): pd.Series(roles, dtype="str").where(
-            copies["duplicate_group"].notna()
-        ),
-        Column("outlier", "Outlier", origin="result"): pd.Series(scan.outlier),
-        Column("faults", "Faults", "tags", "result", separator): pd.Series(cells, faulty, "str").reindex(copies.index),
-    }

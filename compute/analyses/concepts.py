@@ -1,31 +1,24 @@
-"""The classifiers that a library uses, and their scores as columns."""
+"""Concepts: the scores of classifiers on the embedding, which are a feature and columns."""
 
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..caches import MB, memoized
 from ..features.networks.network import DINOV2_SMALL
 from ..features.prosemantic import descriptors
 from ..features.prosemantic.classifiers import SHIPPED, SHIPPED_CONCEPTS, Classifiers, load_classifiers
+from ..sources.images import Images
 from ..store.catalogue import Entry
-from ..store.home import library_home
-from ..store.vector_files import VectorFile, derived_version
-from ..tables.catalogued import Catalogued
 from ..tables.columns import Column
-from ..tables.values import Numbers
-from .models import active_network
+from ..tasks.queue import Task
+from .features import ComputedFeature
+from .inputs import AnalysisInput
+from .models import active_network, classifiers_path
+from .workers import Reader
 
 CONCEPTS, PREFIX = "concepts", "concept_"
-
-
-def own_classifiers_path() -> Path:
-    return library_home() / "models" / "prosemantic.npz"
-
-
-def classifiers_path() -> Path:
-    """Return the file of the classifiers that the lab has trained, or else of the shipped ones."""
-    return own_classifiers_path() if own_classifiers_path().exists() else SHIPPED
 
 
 def active_classifiers(feature: str) -> Classifiers:
@@ -39,36 +32,56 @@ def active_classifiers(feature: str) -> Classifiers:
 def scores_version(name: str) -> str:
     """Return the version of the concepts or of a prosemantic feature: that of the classifiers and of their input."""
     source = active_network().version if name == CONCEPTS else descriptors.VERSION
-    return derived_version(active_classifiers(name).version, source)
+    return f"{active_classifiers(name).version}.{source}"
 
 
-def vectors_path(entry: Entry, name: str, version: str) -> Path:
-    return entry.derived / "vectors" / f"{name}-{version}"
+@dataclass(frozen=True)
+class FromVectors(AnalysisInput):
+    """The stored vector of another feature."""
+
+    in_workers, largest_batch = False, 4096
+
+    feature: ComputedFeature
+
+    def can_be_read(self, images: Images) -> np.ndarray:
+        return self.feature.look_up(images)[1] >= 0
+
+    def readers(self, images: Images, rows: list[int]) -> Iterator[Reader]:
+        stored, places = self.feature.look_up(images)
+        return (partial(stored.__getitem__, place) for place in places[rows].tolist())
 
 
-def concept_columns(entry: Entry) -> list[Column]:
-    """Return the columns of the concept scores. There are none until the embedding has been computed."""
-    if not any((entry.derived / "vectors").glob(f"{CONCEPTS}-*")) or not _stored_scores(entry).count():
-        return []
-    return [
-        Column(PREFIX + name, f"Concept: {name}", origin="concept") for name in active_classifiers(CONCEPTS).classes
-    ]
+@dataclass(frozen=True, kw_only=True)
+class Concepts(ComputedFeature):
+    """Computed whenever the embedding, its `source`, is."""
 
+    origin, order, needs_download, keeps_names = "From Content", 4, True, True
 
-def concept_scores(entry: Entry, images: Catalogued) -> dict[Column, Numbers]:
-    """Return the values of the `concept_columns`."""
-    file = _stored_scores(entry)
-    return dict(zip(concept_columns(entry), _scores(file, file.count(), images), strict=False))
+    source: ComputedFeature
 
+    @property
+    def input(self) -> AnalysisInput:
+        return FromVectors(self.source)
 
-def _stored_scores(entry: Entry) -> VectorFile:
-    classes = active_classifiers(CONCEPTS).classes
-    return VectorFile(vectors_path(entry, CONCEPTS, scores_version(CONCEPTS)), len(classes))
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        classes = active_classifiers(CONCEPTS).classes
+        return tuple(Column(PREFIX + name, f"Concept: {name}", origin="concept") for name in classes)
 
+    def compute(self, batch: list[np.ndarray]) -> list[np.ndarray]:
+        return list(active_classifiers(CONCEPTS).scores(self.source.name, np.array(batch)))
 
-@memoized(128 * MB)
-def _scores(file: VectorFile, _records: int, images: Catalogued) -> list[Numbers]:
-    stored, places = file.look_up(images.ids, images.stamps)
-    if not len(stored):
-        return []
-    return [Numbers(np.where(places >= 0, own[places].astype(float).round(4), np.nan)) for own in stored.T]
+    def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
+        return self.vector_file(entry).count() > 0
+
+    def as_column(self, numbers: np.ndarray) -> np.ndarray:
+        return numbers.astype(float).round(4)
+
+    def untried_among(self, images: Images, found: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        """An image whose embedding has failed has no concepts either."""
+        is_lacking = found[1] < 0
+        return (
+            is_lacking & (self.source.untried(images) | self.input.can_be_read(images))
+            if is_lacking.any()
+            else is_lacking
+        )

@@ -1,21 +1,26 @@
 """Vectors for the texts that a query is matched to by meaning: the networks' vocabulary, and metadata values."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import xxhash
 
-from ..caches import MB, memoized
-from ..collection import Collection, open_collection
+from ..caches import memoized
 from ..features.vocabulary import visual_terms
-from ..progress import Progress, in_batches
+from ..progress import Progress
+from ..sources.images import Images
+from ..store.catalogue import Entry
 from ..tables.columns import Column
 from ..tables.table import Table
 from .concepts import CONCEPTS, active_classifiers
-from .kinds import ComputedFeature
+from .features import ComputedFeature
+from .inputs import AnalysisInput
 from .models import sentence_model
+from .workers import Compute, Each, Reader
 
 MOST_VALUES = 20_000
 _HAS_WORD, _IS_CODE = re.compile(r"[^\W\d_]{3}"), re.compile(r"[^\s\d/.]*[\d/.]\S*")
@@ -36,30 +41,33 @@ class Texts:
         return np.array([xxhash.xxh3_64_intdigest(text.encode(errors="replace")) >> 1 for text in self.texts], np.int64)
 
 
+@dataclass(frozen=True)
+class FromTexts(AnalysisInput):
+    """The rows are the collection's `Texts`, each known by its hash, and not its images."""
+
+    in_workers = False
+
+    def keys(self, images: Images) -> tuple[np.ndarray, np.ndarray]:
+        return (keys := texts_of(images).keys), keys
+
+    def readers(self, images: Images, rows: list[int]) -> Iterator[Reader]:
+        texts = texts_of(images).texts
+        return (partial(str, texts[row]) for row in rows)
+
+
 class MeaningFeature(ComputedFeature):
-    """Its rows are the collection's `Texts`, each known by its hash, and not its images."""
+    stage, order, needs_download, input = "Reading the meanings of words", 5, True, FromTexts()
 
-    order, needs_download = 5, True
-
-    def look_up(self, collection: Collection) -> tuple[np.ndarray, np.ndarray]:
-        keys = texts_of(collection).keys
-        return self.vector_file(collection.entry).look_up(keys, keys)
-
-    def compute(self, collection: Collection, progress: Progress) -> None:
-        model, own = sentence_model(progress), texts_of(collection)
-        keys, lacking = own.keys, np.flatnonzero(self.look_up(collection)[1] < 0)
-        for batch in in_batches(lacking, "Reading the meanings of words", len(lacking), progress):
-            vectors = np.array([model.embed(own.texts[number]) for number in batch])
-            self.vector_file(collection.entry).append(keys[batch], keys[batch], vectors)
+    def prepare(self, entry: Entry, progress: Progress) -> Compute:
+        return Each(sentence_model(progress).embed)
 
 
-def texts_of(collection: Collection) -> Texts:
-    """Return the texts of the whole collection, of which this may be a filtered part."""
-    whole = open_collection(collection.entry.id, revision=collection.entry.revision)
-    return _texts(whole.table, tuple(active_classifiers(CONCEPTS).classes))
+def texts_of(images: Images) -> Texts:
+    """Return the texts of the whole collection, of which these may be a filtered part."""
+    return _texts(images.catalogued.table, tuple(active_classifiers(CONCEPTS).classes))
 
 
-@memoized(64 * MB)
+@memoized()
 def _texts(table: Table, concepts: tuple[str, ...]) -> Texts:
     """Take the columns with the fewest different values first, and leave out one that would pass MOST_VALUES."""
     terms = [term.text for term in visual_terms(concepts)]

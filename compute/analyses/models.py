@@ -16,13 +16,14 @@ from ..features.hub_models import DINOV2, MINILM, RESNET, HubModel, MissingModel
 from ..features.networks import dinov2, resnet
 from ..features.networks.network import DINOV2_SMALL, EFFICIENTNET_LITE0, Network
 from ..features.onnx_model import OnnxModel, gpu_provider
+from ..features.prosemantic.classifiers import SHIPPED
 from ..features.sentences import SentenceModel
 from ..progress import Progress
 from ..reviews.description import NETWORK_SIDE
 from ..settings import settings
 from ..store.catalogue import list_entries, touch
 from ..store.digests import bytes_digest, file_digest
-from ..store.earlier_network import drop_earlier_network, earlier_graph, uses_earlier_network
+from ..store.earlier_formats import drop_earlier_network, earlier_graph, uses_earlier_network
 from ..store.home import atomic_write, library_folder, library_home
 
 OBJECTS_VERSION, SENTENCES_VERSION = "resnet50.1", "minilm.1"
@@ -62,10 +63,14 @@ def embedding_model(progress: Progress | None = None) -> OnnxModel:
 
 def bulk_embedding_model(progress: Progress) -> OnnxModel:
     """Return the active network for a whole collection: on a GPU if there is one, and then not quantised."""
-    if active_network() is not DINOV2_SMALL or not (provider := gpu_provider()):
+    if not (provider := bulk_provider()):
         return embedding_model(progress)
     build = partial(dinov2.build_graph, is_quantised=False)
     return OnnxModel(_graph(DINOV2, f"{DINOV2_SMALL.version}-float", build, progress), DINOV2_SMALL.scaling, provider)
+
+
+def bulk_provider() -> str | None:
+    return gpu_provider() if active_network() is DINOV2_SMALL else None
 
 
 def review_model(progress: Progress | None = None) -> OnnxModel:
@@ -201,3 +206,12 @@ def _record_checksum(path: Path, digest: bytes) -> None:
 
 def _checksum_path(path: Path) -> Path:
     return path.with_name(f"{path.name}.checksum")
+
+
+def own_classifiers_path() -> Path:
+    return library_home() / "models" / "prosemantic.npz"
+
+
+def classifiers_path() -> Path:
+    """Return the file of the classifiers that the lab has trained, or else of the shipped ones."""
+    return own_classifiers_path() if own_classifiers_path().exists() else SHIPPED

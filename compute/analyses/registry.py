@@ -1,34 +1,40 @@
-"""Which features a collection has, and their vectors."""
+"""Every analysis and feature that a collection can have."""
 
 import json
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ..caches import MB, memoized
-from ..collection import Collection
+from ..caches import memoized
 from ..errors import InputError
 from ..features import sentences
 from ..features.colour import colour_histograms, colour_layouts
-from ..features.functions import load_functions
+from ..features.functions import LoadedFunction, load_functions, load_plug_ins
 from ..features.networks.resnet import LIKELIEST
 from ..features.patches import PACKINGS, Packing, colour_patches
 from ..features.prosemantic.classifiers import PARTS
 from ..settings import settings
-from ..store.catalogue import Entry
-from ..store.vector_files import derived_version
-from .concepts import CONCEPTS, active_classifiers, scores_version
-from .kinds import (
+from ..sources.images import Images
+from ..store.catalogue import Entry, get_entry
+from ..store.database import connection, transaction
+from ..store.earlier_formats import uses_earlier_network
+from ..tables.snapshots import open_catalogued
+from ..tasks.queue import list_tasks
+from .analysis import Analysis
+from .audit import AUDIT
+from .concepts import CONCEPTS, Concepts, active_classifiers, scores_version
+from .features import (
     CellFeature,
     ComputedFeature,
-    DerivedFeature,
     EmbeddingFeature,
     Feature,
     FunctionFeature,
     ImportedVectors,
     InstantFeature,
     LanguageImageFeature,
+    NumberFeature,
     ObjectFeature,
     OwnFeature,
     OwnModel,
@@ -36,8 +42,14 @@ from .kinds import (
     ProsemanticFeature,
     own_folder,
 )
+from .inputs import FromOriginal
 from .meanings import MeaningFeature
 from .models import OBJECTS_VERSION, SENTENCES_VERSION, active_network, language_image_version
+from .naturalness import NATURALNESS
+from .review import REVIEW
+
+ANALYSES: list[Analysis] = [NATURALNESS, REVIEW, AUDIT]
+"""The analyses that are no features. A line here is all that a new one needs."""
 
 EMBEDDING, CELLS, COLOUR, COLOUR_PATCHES = "embedding", "cells", "colour", "colour-patches"
 
@@ -65,7 +77,7 @@ def content_feature() -> EmbeddingFeature:
 def descriptors() -> dict[str, Feature]:
     """Return the local descriptors from which visual words are made, by name."""
     network = active_network()
-    version = derived_version("1", network.version)
+    version = f"1.{network.version}"
     cells = CellFeature(CELLS, "Network cells", network.packing.size, version, network=network)
     return {feature.name: feature for feature in (cells, *_PLAIN_DESCRIPTORS)}
 
@@ -88,15 +100,12 @@ class Vectors:
     feature: Feature
     stored: np.ndarray
     places: np.ndarray
+    is_ready: bool = True
+    """Whether no job has anything to add."""
 
     @property
     def missing(self) -> int:
         return int(np.count_nonzero(self.places < 0))
-
-    @property
-    def is_ready(self) -> bool:
-        """Whether no job has anything to add."""
-        return not isinstance(self.feature, ComputedFeature) or not self.missing
 
     def take(self, rows: np.ndarray) -> np.ndarray:
         """Return (rows, dimensions) float32 for images that have a vector. Directional ones get a length of 1."""
@@ -108,22 +117,67 @@ class Vectors:
 
 def list_features(entry: Entry) -> dict[str, Feature]:
     """Return the features that a user can choose, by name."""
-    functions = (
-        FunctionFeature(name, loaded.label, loaded.dimensions, loaded.version)
-        for name, loaded in load_functions().items()
-        if not isinstance(loaded, str) and name not in BUILT_IN_NAMES
-    )
+    functions = _function_features(load_functions())
     own = map(_read_description, sorted(own_folder(entry).glob("*.json")))
     return {
         feature.name: feature for feature in (content_feature(), *_COLOURS, *functions, *_classifier_scores(), *own)
     }
 
 
-def computed_features(entry: Entry) -> dict[str, ComputedFeature]:
+def list_analyses(entry: Entry) -> dict[str, Analysis]:
     """Return all that a job can be asked for, by name. That includes the descriptors and what the search needs."""
-    for_search = filter(None, (OBJECTS, MEANINGS, language_image_feature()))
-    everything = list_features(entry) | descriptors() | {feature.name: feature for feature in for_search}
-    return {name: feature for name, feature in everything.items() if isinstance(feature, ComputedFeature)}
+    features = (*list_features(entry).values(), *descriptors().values(), OBJECTS, MEANINGS, language_image_feature())
+    return {own.name: own for own in (*ANALYSES, *features) if isinstance(own, Analysis)}
+
+
+def column_analyses(wanted: Container[str] | None = None) -> list[Analysis]:
+    """Return the analyses that give columns, in the order of those. It is far quicker than `list_analyses`.
+
+    Given the names that are `wanted`, the concepts' classifiers are loaded only if they are among them.
+    """
+    concepts = [_concepts()] if wanted is None or CONCEPTS in wanted else []
+    plug_ins = (feature for feature in _function_features(load_plug_ins()) if feature.columns)
+    return [*ANALYSES[:1], *concepts, *ANALYSES[1:], *plug_ins]
+
+
+def shown_analyses(entry: Entry) -> list[Analysis]:
+    """Return the analyses whose columns a collection has."""
+    wanted = list_tasks(entry.id, "analysis")
+    return [own for own in column_analyses(wanted) if own.is_shown(entry, wanted)]
+
+
+def wanted_on_originals(entry: Entry) -> list[Analysis]:
+    """Return the analyses that indexing keeps up to date, as it has just found the originals."""
+    wanted = list_tasks(entry.id, "analysis")
+    return [own for own in ANALYSES if own.name in wanted and own.input == FromOriginal()]
+
+
+def failing_analyses(entry: Entry) -> list[Analysis]:
+    """Return the analyses that have failed on some of a collection's images, or once did."""
+    query = (
+        "SELECT DISTINCT analysis FROM results JOIN images ON id = image WHERE reason IS NOT NULL AND collection = ?"
+    )
+    names = {name for (name,) in connection().execute(query, [entry.id])} - {NATURALNESS.name}
+    return [own for name, own in list_analyses(entry).items() if name in names] if names else []
+
+
+def with_companions(analyses: Sequence[Analysis]) -> list[Analysis]:
+    """Add what is computed along with some analyses: the embedding, the concepts and the cells come from one run."""
+    along: list[Feature] = []
+    if any(own.name in (EMBEDDING, CONCEPTS) for own in analyses):
+        along = [content_feature(), _concepts()]
+    if (along or any(own.name == CELLS for own in analyses)) and not uses_earlier_network():
+        along = [content_feature(), _concepts(), descriptors()[CELLS]]
+    return list(dict.fromkeys([*analyses, *(own for own in along if isinstance(own, Analysis))]))
+
+
+def open_images(entry: Entry, shown: Sequence[Analysis] | None = None) -> Images:
+    """Open a collection's images as they are now. `shown` are its `shown_analyses`."""
+    with transaction(write=False):
+        entry = get_entry(entry.id)
+        analyses = shown_analyses(entry) if shown is None else shown
+        taken = {column.name for analysis in analyses if analysis.keeps_names for column in analysis.columns}
+        return Images.of(entry, open_catalogued(entry, taken))
 
 
 def get_feature(entry: Entry, name: str) -> Feature:
@@ -135,10 +189,12 @@ def get_feature(entry: Entry, name: str) -> Feature:
     return features[name]
 
 
-@memoized(256 * MB)
-def open_vectors(collection: Collection, feature: Feature) -> Vectors:
-    """Return the vectors that there are at the collection's revision. A job that adds some raises that when it ends."""
-    return Vectors(feature, *feature.look_up(collection))
+@memoized()
+def open_vectors(images: Images, feature: Feature) -> Vectors:
+    """Return the vectors that there are at the images' revision. A job that adds some raises that when it ends."""
+    found = feature.look_up(images)
+    is_waiting = isinstance(feature, ComputedFeature) and feature.untried_among(images, found).any()
+    return Vectors(feature, *found, not is_waiting)
 
 
 def description_of(feature: OwnFeature) -> str:
@@ -151,16 +207,21 @@ def _read_description(path: Path) -> OwnFeature:
     return {kind.stored_kind: kind for kind in (OwnModel, ImportedVectors)}[fields.pop("source")](**fields)
 
 
-def _classifier_scores() -> list[Feature]:
-    classes, concepts = (len(active_classifiers(name).classes) for name in ("prosemantic", CONCEPTS))
-    labels = {"prosemantic": "Prosemantic", "prosemantic-56": "Prosemantic with SIFT"}
+def _function_features(loaded: Mapping[str, LoadedFunction | str]) -> list[FunctionFeature]:
     return [
-        *(ProsemanticFeature(n, label, len(PARTS[n]) * classes, scores_version(n)) for n, label in labels.items()),
-        DerivedFeature(
-            CONCEPTS, "Concepts", concepts, scores_version(CONCEPTS), source=content_feature(), derive=_concept_scores
-        ),
+        (NumberFeature if own.dimensions == 1 else FunctionFeature)(name, own.label, own.dimensions, own.version)
+        for name, own in loaded.items()
+        if not isinstance(own, str) and name not in (*BUILT_IN_NAMES, *PARTS)
     ]
 
 
-def _concept_scores(embeddings: np.ndarray) -> np.ndarray:
-    return active_classifiers(CONCEPTS).scores(EMBEDDING, embeddings)
+def _classifier_scores() -> list[Feature]:
+    classes = len(active_classifiers("prosemantic").classes)
+    labels = {"prosemantic": "Prosemantic", "prosemantic-56": "Prosemantic with SIFT"}
+    scores = (ProsemanticFeature(n, label, len(PARTS[n]) * classes, scores_version(n)) for n, label in labels.items())
+    return [*scores, _concepts()]
+
+
+def _concepts() -> Concepts:
+    classes = active_classifiers(CONCEPTS).classes
+    return Concepts(CONCEPTS, "Concepts", len(classes), scores_version(CONCEPTS), source=content_feature())

@@ -1,162 +1,122 @@
-"""Compute the features that are stored. They are made from thumbnails, so the originals may be offline."""
+"""The one runner of analyses. It finds what is stale, computes it in batches, and saves it every second."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
-from itertools import chain
-from typing import NoReturn
+from functools import partial
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
-from ..collection import Collection, open_collection
 from ..errors import InputError
-from ..features.hub_models import MissingModelError
+from ..images.guarded import CRASHED
+from ..images.limits import Failure
 from ..parallel import core_count, map_parallel
-from ..progress import Progress, in_batches
+from ..progress import CancelledError, Progress, in_batches
 from ..settings import settings
+from ..sources.images import Images
 from ..store.catalogue import Entry, touch
-from ..store.database import connection
-from ..store.earlier_network import uses_earlier_network
 from ..tasks.jobs import list_jobs, start_job
-from ..tasks.queue import record_analyses, recorded_analyses
-from .kinds import ComputedFeature, DerivedFeature, Feature, NetworkFeature, PixelFeature
-from .meanings import MeaningFeature
-from .measuring import Packs, ThumbnailMeasurer
-from .registry import computed_features
+from ..tasks.queue import add_task, record_results
+from .analysis import Analysis, VectorAnalysis
+from .features import Feature
+from .registry import open_images, with_companions
+from .workers import Batch, compute_batch
 
-_DERIVED_AT_ONCE = 4096
-_BATCH, _FEWEST_BATCHES = 8, 200  # a message to a worker costs about a millisecond
-_GPU_BATCH, _GPU_WORKERS = 32, 4  # each worker holds a copy of the model on the GPU
+_FEWEST_BATCHES = 200
 
 
-def request_features(entry: Entry, features: Sequence[Feature], *, insist: bool = False) -> None:
-    """Have the collection's job compute features. A job that was cancelled or failed restarts only on `insist`."""
-    is_new = record_analyses(entry, (feature.name for feature in features if isinstance(feature, ComputedFeature)))
+def want_analyses(entry: Entry, analyses: Iterable[Analysis]) -> bool:
+    """Have analyses kept up to date from now on. Returns whether any is new."""
+    new = [analysis for analysis in analyses if add_task(entry.id, "analysis", analysis.name)]
+    if any(analysis.keeps_names for analysis in new):  # its columns show from now on
+        touch(entry)
+    return bool(new)
+
+
+def request_analyses(entry: Entry, wanted: Iterable[Analysis | Feature], *, insist: bool = False) -> None:
+    """Have the collection's job compute those that are analyses, which not every feature is.
+
+    A job that was cancelled or has failed starts again only on `insist`, or for something new.
+    """
+    is_new = want_analyses(entry, (own for own in wanted if isinstance(own, Analysis)))
     job = list_jobs().get(entry.id)
     if insist or is_new or job is None or job.state == "done":
         start_job(entry)
 
 
-def compute_wanted_features(entry: Entry, progress: Progress) -> None:
-    """Compute all the features that have been requested, also meanwhile. The caller holds the job lock."""
-    done: list[Feature] = []
-    missing = None
+def run_analyses(entry: Entry, wanted: Sequence[Analysis | Feature], progress: Progress) -> None:
+    """Bring analyses up to date, cheapest first, and keep them so from now on. The caller holds the job lock.
 
-    def lacking() -> list[ComputedFeature]:
-        recorded = recorded_analyses(entry)
-        return [
-            feature for name, feature in computed_features(entry).items() if name in recorded and feature not in done
-        ]
-
-    while wanted := lacking():
-        try:
-            compute_features(entry, wanted, progress)
-        except MissingModelError as error:
-            missing = missing or error
-        done += wanted
-    if missing:
-        raise missing
-
-
-def compute_features(entry: Entry, features: Sequence[Feature], progress: Progress) -> None:
-    """Compute the missing vectors, cheapest features first, saving every second. The caller holds the job lock.
-
-    A model that cannot be had holds up nothing else: its MissingModelError is raised at the end.
+    One that cannot run, as for want of a model, holds up nothing else: its error is raised at the end.
     """
-    collection, known, missing = open_collection(entry.id), _known_stamps(entry), None
-    for together in _passes(entry, features):
-        names = [feature.name for feature in together]
-        record_analyses(entry, names)
+    passes: dict[object, list[Analysis]] = {}
+    analyses = with_companions([own for own in wanted if isinstance(own, Analysis)])
+    for analysis in sorted(analyses, key=lambda analysis: analysis.order):
+        passes.setdefault((analysis.input, analysis.model), []).append(analysis)
+    faults = []
+    for together in passes.values():
+        want_analyses(entry, together)
         try:
-            _complete(collection, together, known, progress)
-            record_analyses(entry, names, has_results=True)
-        except MissingModelError as error:
-            missing = missing or error
+            run_pass(open_images(entry), together, progress)
+        except CancelledError:
+            raise
+        except InputError as error:
+            faults.append(error)
+    if faults:
+        raise faults[0]
+
+
+def run_pass(images: Images, analyses: Sequence[Analysis], progress: Progress) -> None:
+    """Compute what is due of analyses that share their input."""
+    entry, source = images.entry, analyses[0].input
+    due = {analysis: analysis.begin(images, progress) & source.can_be_read(images) for analysis in analyses}
+    if due := {analysis: rows for analysis, rows in due.items() if rows.any()}:
+        try:
+            _compute(images, due, progress)
         finally:
             touch(entry)
-    open_collection(entry.id)  # the first concepts change the file of columns, which no page should wait for
-    if missing:
-        raise missing
+    for analysis in analyses:
+        is_empty = isinstance(analysis, VectorAnalysis) and not analysis.vector_file(entry).count()
+        if is_empty and (failed := analysis.failures(entry)):
+            raise InputError(f"“{analysis.label}” failed on every image. {failed[0].file}: {failed[0].reason}")
+        if not is_empty or not len(images.ids):
+            record_results(entry.id, analysis.name)
 
 
-def _complete(collection: Collection, together: list[ComputedFeature], known: np.ndarray, progress: Progress) -> None:
-    waiting = {}
-    for feature in together:
-        vectors = feature.vector_file(collection.entry)
-        vectors.create()
-        if isinstance(feature, MeaningFeature):
-            feature.compute(collection, progress)
-            return
-        in_use = vectors.look_up(*known)[1]  # missing images keep their vectors
-        vectors.keep_only(in_use[in_use >= 0])
-        waiting[feature] = (feature.look_up(collection)[1] < 0) & (collection.slots >= 0)
-    if rows := np.flatnonzero(np.any(list(waiting.values()), axis=0)).tolist():
-        extract_rows(collection, [feature for feature in together if waiting[feature].any()], rows, progress)
+def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress) -> None:
+    first = next(iter(due))
+    source, rows = first.input, np.flatnonzero(np.any(list(due.values()), axis=0)).tolist()
+    progress(first.stage, 0, len(rows))
+    work = partial(compute_batch, {analysis.name: analysis.prepare(images.entry, progress) for analysis in due})
+    usual = min(len(rows) // _FEWEST_BATCHES + 1, source.largest_batch), core_count()
+    size, workers = first.batch_limits() or usual
+    names = (tuple(analysis.name for analysis, is_due in due.items() if is_due[row]) for row in rows)
+    inputs = zip(source.readers(images, rows), names, strict=True)
+    batches = iter(lambda: list(islice(inputs, size)), [])
+    workers = min(workers, core_count(), math.ceil(len(rows) / size))
+    run = partial(map_parallel, work, workers=workers, scheduler=settings().scheduler)
 
+    def crashed(batch: Batch) -> list[dict[str, Any]]:
+        """Find the images that kill a worker. If all of a batch do, the analysis is at fault."""
+        if len(batch) == 1:
+            return [dict.fromkeys(batch[0][1], Failure(CRASHED))]
+        outcomes = list(chain.from_iterable(run([[own] for own in batch], on_crash=crashed)))
+        if all(isinstance(result, Failure) for own in outcomes for result in own.values()):
+            raise InputError(f"“{first.label}” crashed or ran out of memory. What is finished is kept.")
+        return outcomes
 
-def extract_rows(
-    collection: Collection, features: Sequence[ComputedFeature], rows: list[int], progress: Progress
-) -> None:
-    """Compute and store the features of one pass, for these rows of the collection."""
-    progress(features[0].stage, 0, len(rows))
-    if measured := [feature for feature in features if isinstance(feature, PixelFeature)]:
-        _measure(collection, measured, rows, progress)
-    for feature in features:
-        if isinstance(feature, DerivedFeature):
-            _derive(collection, feature, np.array(rows), progress)
+    def checked(row: int, outcomes: dict[str, Any]) -> tuple[int, dict[str, Any]]:
+        changed = Failure("The file changed while it was being read.")
+        return row, dict.fromkeys(outcomes, changed) if source.has_changed(images, row) else outcomes
 
-
-def _passes(entry: Entry, features: Sequence[Feature]) -> list[list[ComputedFeature]]:
-    """Group features into passes over the images. A source brings what derives from it, and a network all outputs."""
-    wanted = [feature for feature in features if isinstance(feature, ComputedFeature)]
-    wanted += [feature.source for feature in wanted if isinstance(feature, DerivedFeature)]
-    others = computed_features(entry).values()
-    if any(isinstance(feature, NetworkFeature) for feature in wanted) and not uses_earlier_network():
-        wanted += [feature for feature in others if isinstance(feature, NetworkFeature)]
-    wanted += [feature for feature in others if isinstance(feature, DerivedFeature) and feature.source in wanted]
-    passes: dict[object, list[ComputedFeature]] = {}
-    for feature in sorted(dict.fromkeys(wanted), key=lambda feature: feature.order):
-        passes.setdefault(feature.shared_pass or feature, []).append(feature)
-    return list(passes.values())
-
-
-def _known_stamps(entry: Entry) -> np.ndarray:
-    """Return the ids and the stamps of the collection's images, present or not, as a (2, n) array."""
-    rows = connection().execute("SELECT id, stamp FROM images WHERE collection = ? AND stamp IS NOT NULL", [entry.id])
-    return np.fromiter(map(tuple, rows), np.dtype((np.int64, 2))).T
-
-
-def _measure(collection: Collection, features: list[PixelFeature], rows: list[int], progress: Progress) -> None:
-    entry, first = collection.entry, features[0]
-    measures = tuple((feature.name, feature.measure(entry, progress)) for feature in features)
-    measurer = ThumbnailMeasurer(Packs(entry.packs, entry.slots), first.side, measures)
-    size, workers = min(len(rows) // _FEWEST_BATCHES + 1, _BATCH), core_count()
-    if measurer.is_on_gpu:
-        size, workers = _GPU_BATCH, min(workers, _GPU_WORKERS)
-    results = map_parallel(
-        measurer,
-        (collection.slots[rows[start : start + size]] for start in range(0, len(rows), size)),
-        on_crash=_crashed,
-        workers=min(workers, math.ceil(len(rows) / size)),
-        scheduler=settings().scheduler,
-    )
+    ids, stamps = source.keys(images)
+    results = run(batches, on_crash=crashed) if source.in_workers else (work(batch) for batch in batches)
     with closing(results):
-        for batch in in_batches(zip(rows, chain.from_iterable(results), strict=True), first.stage, len(rows), progress):
-            finished = [row for row, _ in batch]
-            for number, feature in enumerate(features):
-                values = np.array([vectors[number] for _, vectors in batch])
-                feature.vector_file(entry).append(collection.ids[finished], collection.stamps[finished], values)
-
-
-def _derive(collection: Collection, feature: DerivedFeature, rows: np.ndarray, progress: Progress) -> None:
-    stored, places = feature.source.look_up(collection)
-    rows = rows[places[rows] >= 0]
-    for start in range(0, len(rows), _DERIVED_AT_ONCE):
-        part = rows[start : start + _DERIVED_AT_ONCE]
-        values = feature.derive(stored[places[part]])
-        feature.vector_file(collection.entry).append(collection.ids[part], collection.stamps[part], values)
-        progress(feature.stage, start + len(part), len(rows))
-
-
-def _crashed(_slots: np.ndarray) -> NoReturn:
-    raise InputError("Computing a feature crashed or ran out of memory. What is finished is kept.")
+        for done in in_batches(map(checked, rows, chain.from_iterable(results)), first.stage, len(rows), progress):
+            for analysis in due:
+                own = [
+                    (int(ids[r]), int(stamps[r]), found[analysis.name]) for r, found in done if analysis.name in found
+                ]
+                analysis.save(images, own)

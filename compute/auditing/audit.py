@@ -10,7 +10,7 @@ from ..analyses.audit import Scan, copy_groups, load_scan
 from ..analyses.registry import EMBEDDING, get_feature, open_vectors
 from ..annotations.decisions import Decisions, load_decisions
 from ..audits.coverage import varied_sample
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..collection import Collection
 from ..errors import InputError
 from .copies import unit_vectors
@@ -63,13 +63,13 @@ class Audit:
         return rows[_sample(self, rows, count)] if len(rows) else rows
 
 
-@memoized(128 * MB)
+@memoized()
 def open_audit(collection: Collection) -> Audit:
-    if not (scan := load_scan(collection.entry, collection.ids, collection.stamps)):
+    if not (scan := load_scan(collection)):
         raise InputError(f"“{collection.entry.name}” has not been audited yet.")
     return Audit(collection, scan, load_decisions(collection.entry))
 
 
-@memoized(4 * MB, key=lambda audit, rows, count: (audit.collection.content, audit.scan.basis, rows.tobytes(), count))
+@memoized(key=lambda audit, rows, count: (audit.collection.content, audit.scan.basis, rows.tobytes(), count))
 def _sample(audit: Audit, rows: np.ndarray, count: int) -> np.ndarray:
     return varied_sample(audit.vectors(rows), count)

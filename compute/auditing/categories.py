@@ -9,7 +9,7 @@ from ..analyses.registry import get_feature, open_vectors
 from ..annotations.decisions import as_labels
 from ..audits.labels import LEAST_PICTURES, doubt_labels
 from ..audits.misfits import category_scores
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..collection.similar import cosine_similarities
 from ..errors import InputError
 from ..tables.table import Table
@@ -67,7 +67,7 @@ def supporting_rows(audit: Audit, column: str, row: int, label: str | None) -> l
     return list(rows[~pd.Index(pictures[rows]).duplicated()][:NEIGHBOURS_KEPT].tolist())
 
 
-@memoized(64 * MB)
+@memoized()
 def _labels(table: Table, name: str) -> pd.Series:
     return as_labels(table[name])
 
@@ -81,7 +81,7 @@ def _key(audit: Audit, codes: np.ndarray) -> tuple[object, ...]:
     )
 
 
-@memoized(64 * MB, key=_key)
+@memoized(key=_key)
 def _judge(audit: Audit, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Judge each picture once for each label that its copies have, so that a thousand copies weigh as one."""
     suggested, doubt, outlier = np.full(len(codes), -1), np.full(len(codes), np.nan), np.full(len(codes), np.nan)

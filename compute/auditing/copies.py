@@ -9,8 +9,8 @@ from typing import Any, Literal, NoReturn
 import numpy as np
 import pandas as pd
 
-from ..analyses.measuring import Packs
 from ..analyses.registry import get_feature, open_vectors
+from ..analyses.workers import Packs
 from ..audits.candidates import likely_pairs, outlines
 from ..audits.misfits import NEIGHBOURS
 from ..collection import Collection
@@ -124,16 +124,6 @@ def copies_between(first: Files, second: Files, progress: Progress) -> np.ndarra
     return np.array(sorted(found.items()), np.int64).reshape(-1, 2)
 
 
-def in_workers(
-    work: Callable[[np.ndarray], np.ndarray], batches: Iterator[np.ndarray], items: int
-) -> Iterator[np.ndarray]:
-    """Yield the result of each batch. `items` is about how many they hold together."""
-    workers = min(core_count(), items // BATCH + 1)
-    results = map_parallel(work, batches, on_crash=_crashed, workers=workers, scheduler=settings().scheduler)
-    with closing(results):
-        yield from results
-
-
 def _candidate_count(files: Files) -> int:
     return int(np.clip(_CANDIDATES_IN_ALL // len(files.rows), _LEAST_CANDIDATES, _MOST_CANDIDATES))
 
@@ -151,8 +141,11 @@ def _verified(
                 yield np.column_stack([first.slots[batch[:, 0]], second.slots[batch[:, 1]], batch])
 
     pairs = pairs[np.sort(np.unique(pairs, axis=0, return_index=True)[1])]
-    for copies in in_workers(partial(verify_pairs, first.packs, second.packs), batches(), len(pairs)):
-        yield from copies[:, 2:].tolist()
+    verify, workers = partial(verify_pairs, first.packs, second.packs), min(core_count(), len(pairs) // BATCH + 1)
+    results = map_parallel(verify, batches(), on_crash=_crashed, workers=workers, scheduler=settings().scheduler)
+    with closing(results):
+        for copies in results:
+            yield from copies[:, 2:].tolist()
 
 
 def _firsts(groups: Any, count: int) -> np.ndarray:

@@ -7,11 +7,11 @@ from ..collection import Collection
 from ..errors import InputError
 from ..wording import counted
 from .audit import open_audit
-from .findings import TITLES, Finding
+from .findings import TITLES, AuditFinding
 
 
 def confirm(
-    collection: Collection, check: Check, findings: Sequence[Finding], user: str | None, *, keep: str = ""
+    collection: Collection, check: Check, findings: Sequence[AuditFinding], user: str | None, *, keep: str = ""
 ) -> None:
     """Confirm findings, which hides lesser copies and takes suggested labels. `keep` is the id of a copy to prefer."""
     decisions: dict[int, Decision] = {}

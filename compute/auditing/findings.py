@@ -13,7 +13,7 @@ from ..annotations.decisions import COPIES, Check, Decision
 from ..annotations.selections import find_selection
 from ..audits.faults import FAULTS
 from ..audits.misfits import FAR
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..collection import Collection, open_collection
 from ..errors import InputError
 from .audit import Audit, open_audit
@@ -70,7 +70,7 @@ class Question:
         return [Check(kind, str(subjects.get(kind, ""))) for kind in TITLES if subjects.get(kind, True)]
 
 
-class Finding(NamedTuple):
+class AuditFinding(NamedTuple):
     """The rows that are judged together. `evidence` is a suggested label, a score or the id of a copy elsewhere."""
 
     rows: list[int]
@@ -84,17 +84,17 @@ def other_collection(collection: Collection, name: str) -> Collection:
     return other
 
 
-def list_findings(collection: Collection, check: Check) -> list[Finding]:
+def list_findings(collection: Collection, check: Check) -> list[AuditFinding]:
     return _findings(collection, check, open_collection(int(check.subject)) if check.kind == "shared" else None)
 
 
-def fingerprint(collection: Collection, findings: Sequence[Finding]) -> str:
+def fingerprint(collection: Collection, findings: Sequence[AuditFinding]) -> str:
     """Name findings by their images and evidence, so that an answer applies to just what its user saw."""
     seen = [(collection.ids[finding.rows].tolist(), finding.evidence) for finding in findings]
     return xxhash.xxh3_64_hexdigest(repr(seen).encode())
 
 
-def examples(collection: Collection, check: Check, finding: Finding, label: str | None = None) -> list[int]:
+def examples(collection: Collection, check: Check, finding: AuditFinding, label: str | None = None) -> list[int]:
     """Return the rows to hold a finding against: its nearest images, or those of them that have a label."""
     audit, row = open_audit(collection), finding.rows[0]
     if check.kind in ("labels", "strays"):
@@ -103,8 +103,8 @@ def examples(collection: Collection, check: Check, finding: Finding, label: str 
     return [other for other in audit.representatives[rows[rows >= 0]].tolist() if other != row]
 
 
-@memoized(128 * MB)
-def _findings(collection: Collection, check: Check, other: Collection | None) -> list[Finding]:
+@memoized()
+def _findings(collection: Collection, check: Check, other: Collection | None) -> list[AuditFinding]:
     audit, ids = open_audit(collection), collection.ids.tolist()
     made = audit.decisions.get(check, {})
     found = _shared(collection, other) if other else _found(audit, check)
@@ -117,7 +117,7 @@ def _state(decisions: list[Decision | None]) -> State:
     return "confirmed" if any(decision and decision.confirmed for decision in decisions) else "dismissed"
 
 
-def _found(audit: Audit, check: Check) -> Iterator[Finding]:
+def _found(audit: Audit, check: Check) -> Iterator[AuditFinding]:
     collection, scan = audit.collection, audit.scan
     if check == COPIES:
         yield from _groups(audit, pd.Series(scan.pictures))
@@ -129,15 +129,15 @@ def _found(audit: Audit, check: Check) -> Iterator[Finding]:
         judged = judge_categories(audit, check.subject)
         doubts = np.where(judged["suggested"] != labels_of(collection.table, check.subject), judged["doubt"], 0)
         suggested = judged["suggested"].tolist()
-        yield from (Finding([row], suggested[row]) for row in _ranked(doubts, DOUBTFUL, ~collection.hidden))
+        yield from (AuditFinding([row], suggested[row]) for row in _ranked(doubts, DOUBTFUL, ~collection.hidden))
     elif check.kind in FAULTS:
         severities = scan.faults[check.kind].to_numpy()
-        yield from (Finding([row]) for row in _ranked(severities, 1, ~collection.hidden))
+        yield from (AuditFinding([row]) for row in _ranked(severities, 1, ~collection.hidden))
     else:
         scores = judge_categories(audit, check.subject)["outlier"].to_numpy() if check.subject else scan.outlier
         is_first = audit.representatives == np.arange(len(scores))
         yield from (
-            Finding([row], scores[row])
+            AuditFinding([row], scores[row])
             for row in _ranked(scores, FAR, ~collection.hidden if check.subject else is_first)
         )
 
@@ -147,17 +147,17 @@ def _ranked(scores: np.ndarray, least: float, among: np.ndarray) -> list[int]:
     return list(rows[np.argsort(-scores[rows], kind="stable")].tolist())
 
 
-def _groups(audit: Audit, groups: pd.Series) -> list[Finding]:
+def _groups(audit: Audit, groups: pd.Series) -> list[AuditFinding]:
     """Return a finding for each group of two or more, the largest first, and within it the best copy first."""
     groups = groups[groups.duplicated(keep=False)]
     rows = groups.index.to_numpy()
     members: dict[int, list[int]] = {}
     for row in rows[np.argsort(audit.scan.ranks[rows], kind="stable")].tolist():
         members.setdefault(int(audit.scan.pictures[row]), []).append(row)
-    return [Finding(own) for own in sorted(members.values(), key=lambda own: -len(own))]
+    return [AuditFinding(own) for own in sorted(members.values(), key=lambda own: -len(own))]
 
 
-def _shared(collection: Collection, other: Collection) -> Iterator[Finding]:
+def _shared(collection: Collection, other: Collection) -> Iterator[AuditFinding]:
     pairs = copies_in(collection, other)
     rows = pd.Index(collection.ids).get_indexer(pd.Index(pairs[:, 0]))
-    yield from (Finding([row], copy) for row, copy in zip(rows.tolist(), pairs[:, 1].tolist(), strict=True))
+    yield from (AuditFinding([row], copy) for row, copy in zip(rows.tolist(), pairs[:, 1].tolist(), strict=True))

@@ -1,16 +1,11 @@
-"""What a worker does for an audit, a batch at a time. It imports little, so that workers start quickly."""
+"""What a worker does with pairs that may be copies. It imports little, so that workers start quickly."""
 
 from functools import cache, partial
 
 import numpy as np
 
-from ..analyses.measuring import Packs
-from ..audits import faults
+from ..analyses.workers import Packs
 from ..audits.matching import is_copy
-
-
-def measure_faults(packs: Packs, slots: np.ndarray) -> np.ndarray:
-    return np.array([faults.measure(packs.read(slot, faults.SIDE)) for slot in slots.tolist()])
 
 
 def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:

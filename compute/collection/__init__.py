@@ -1,34 +1,27 @@
 """A collection as it stands at one revision: its table and its thumbnails."""
 
-import hashlib
+import dataclasses
 import threading
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..analyses.audit import audit_columns, load_scan
-from ..analyses.concepts import concept_columns, concept_scores
-from ..analyses.review import REVIEW_COLUMNS, review_columns
+from ..analyses.registry import open_images, shown_analyses
 from ..annotations.decisions import corrected_columns, hidden_copies, load_decisions
 from ..annotations.kept_columns import kept_columns
 from ..annotations.marks import prediction_columns
-from ..caches import MB, SizedCache, memoized
+from ..caches import Cache, memoized
 from ..errors import InputError
-from ..images.decode import read_image
-from ..store.catalogue import Entry, get_entry
+from ..sources.images import Images
+from ..store.catalogue import get_entry
 from ..store.database import transaction
 from ..store.former_paths import first_paths
 from ..store.home import library_home
-from ..store.paths import restored
-from ..store.thumbnails import Thumbnails
-from ..tables.catalogued import Catalogued, own_columns
-from ..tables.columns import TAGGED, Column
+from ..tables.columns import BUILT_IN, TAGGED, Column
 from ..tables.metadata.joining import MatchReport
-from ..tables.snapshots import open_catalogued
 from ..tables.table import Table
 from ..tables.values import ByteStrings, Values, placed
 
@@ -36,23 +29,11 @@ _PARALLEL = ("ids", "stamps", "slots", "hidden")
 
 
 @dataclass(frozen=True, eq=False)
-class Collection:
-    """A collection's images at one revision.
+class Collection(Images):
+    """A collection's images with their table. `hidden` marks the copies that a user has hidden from the pages."""
 
-    `ids`, `stamps`, `paths`, `slots` and `hidden` run parallel to the table. A stamp changes when its file's content
-    does. A slot of -1 is a thumbnail that was lost. `hidden` marks the copies that a user has hidden from the pages.
-    `catalogued` is the whole collection's, and stays the same object while only users' work and features change.
-    """
-
-    entry: Entry
     table: Table
-    ids: np.ndarray
-    stamps: np.ndarray
-    paths: ByteStrings
-    slots: np.ndarray
     hidden: np.ndarray
-    thumbnails: Thumbnails
-    catalogued: Catalogued
     parts: tuple["Collection", ...] = ()
 
     @property
@@ -75,28 +56,11 @@ class Collection:
         arrays = {name: getattr(self, name)[rows] for name in _PARALLEL}
         return replace(self, table=self.table.take(rows), paths=self.paths.take(rows), **arrays)
 
-    def original(self, row: int) -> Path:
-        """Return the path of a row's original.
-
-        A file that has since become a link to somewhere forbidden counts as offline.
-        """
-        path = self.entry.root / restored(self.paths[row])
-        return path if self.entry.may_read(path) else self.entry.derived / "forbidden"
-
-    def read_original(self, row: int, at_least: int | None = None) -> np.ndarray:
-        """Decode a row's original by the collection's display rule, or raise ImageError."""
-        return read_image(self.original(row), at_least=at_least, display=self.entry.display).pixels
-
     def row_of(self, image: int) -> int:
         rows = np.flatnonzero(self.ids == image)
         if not len(rows):
             raise InputError("This image is no longer in the collection.")
         return int(rows[0])
-
-    @cached_property
-    def content(self) -> tuple[Path, bytes]:
-        """A key for what depends on the pixels alone, and so outlives a change to the table."""
-        return self.entry.packs, hashlib.sha256(np.concatenate([self.ids, self.stamps, self.slots]).tobytes()).digest()
 
     @cached_property
     def longer_sides(self) -> np.ndarray:
@@ -115,10 +79,6 @@ class Collection:
         colours[shown] = sums / (sizes[slots, 0] * sizes[slots, 1])[:, None]
         return colours
 
-    @property
-    def lacks_thumbnails(self) -> bool:
-        return bool((self.slots < 0).any())
-
 
 def in_first_order(collection: Collection) -> Collection:
     """Return images in the order of the paths at which they were first indexed. A table is in that of today's paths.
@@ -128,7 +88,7 @@ def in_first_order(collection: Collection) -> Collection:
     return collection if _first_ranks(collection) is None else _reordered(collection)
 
 
-@memoized(64 * MB)
+@memoized()
 def _reordered(collection: Collection) -> Collection:
     ranks = _first_ranks(collection)
     assert ranks is not None
@@ -136,7 +96,7 @@ def _reordered(collection: Collection) -> Collection:
     return collection.subset(np.argsort(ranks[rows]))
 
 
-@memoized(64 * MB, key=lambda collection: (collection.catalogued,))
+@memoized(key=lambda collection: (collection.catalogued,))
 def _first_ranks(collection: Collection) -> np.ndarray | None:
     """Return the rank of each of the whole collection's images by its first path, or None if none has moved."""
     if not (moved := first_paths(collection.entry)):
@@ -163,8 +123,7 @@ def joined(collections: list[Collection]) -> Collection:
     return replace(first, table=Table.of(rows, columns), paths=paths, parts=tuple(collections), **arrays)
 
 
-_opened: dict[tuple[Path, int, int | None], Collection] = SizedCache(128 * MB)
-_recalling, _loading = threading.Lock(), threading.Lock()
+_opened, _loading = Cache(), threading.Lock()
 
 
 def open_collection(key: str | int, *, revision: int | None = None) -> Collection:
@@ -175,40 +134,42 @@ def open_collection(key: str | int, *, revision: int | None = None) -> Collectio
     entry, home = get_entry(key), library_home()
 
     def recall() -> Collection | None:
-        with _recalling:
-            return _opened.get((home, entry.id, revision)) or _opened.get((home, entry.id, entry.revision))
+        return _opened.get((home, entry.id, revision)) or _opened.get((home, entry.id, entry.revision))
 
     if collection := recall():
         return collection
     with _loading:  # requests for a collection that is being loaded wait for it, and others do not
         collection = recall() or _load(entry.id)
-        with _recalling:
-            _opened[home, entry.id, collection.entry.revision] = collection
+        _opened[home, entry.id, collection.entry.revision] = collection
     return collection
 
 
 def _load(collection: int) -> Collection:
+    """Join the columns. Where two have one name, the user's keeps it, unless the analysis `keeps_names`."""
     with transaction(write=False):
-        entry = get_entry(collection)
-        concepts, reviews = concept_columns(entry), REVIEW_COLUMNS if entry.reviewed else ()
-        catalogued = open_catalogued(entry, {column.name for column in (*concepts, *reviews)})
-        ids, stamps, decisions = catalogued.ids, catalogued.stamps, load_decisions(entry)
+        shown = shown_analyses(entry := get_entry(collection))
+        images, decisions = open_images(entry, shown), load_decisions(entry)
         results: dict[Column, Values | pd.Series] = {}
-        results |= prediction_columns(entry, ids) | kept_columns(entry, ids)
-    known = {column: catalogued.table.values[name] for name, column in catalogued.table.columns.items()}
-    table = Table({}, {}, len(ids)).with_columns({column: known[column] for column in own_columns(entry)})
-    table = table.with_columns(concept_scores(entry, catalogued) if concepts else {})
-    table = table.with_columns(review_columns(entry, ids, stamps) if reviews else {}).with_columns(known)
+        results |= prediction_columns(entry, ids := images.ids) | kept_columns(entry, ids)
+    catalogued = images.catalogued.table
+    table = Table({}, {}, len(ids)).with_columns({column: catalogued.values[column.name] for column in BUILT_IN})
+    for analysis in (analysis for analysis in shown if analysis.keeps_names):
+        table = table.with_columns(analysis.column_values(images))
+    table = table.with_columns({column: catalogued.values[name] for name, column in catalogued.columns.items()})
     results |= corrected_columns(table.with_columns(results), ids, decisions) if decisions else {}
-    for column in [column for column in results if column.name in table]:  # metadata took its name later
-        results[replace(column, name=f"{column.name} (kept)", label=f"{column.label} (kept)")] = results.pop(column)
-    table = table.with_columns(results)
-    if not any(column.is_called(TAGGED.name) for column in table.columns.values()):
+    table = table.with_columns({_renamed(c, "kept") if c.name in table else c: own for c, own in results.items()})
+    if not table.has_column(TAGGED.name):
         table = table.with_columns({TAGGED: placed(pd.Series(dtype="str"), ids)})  # a filter may still name it
-    if scan := load_scan(entry, ids, stamps):
-        table = table.with_columns(audit_columns(ids, scan, decisions))
-    thumbnails, slots = Thumbnails(entry.packs, entry.slots), catalogued.slots
-    if slots.max(initial=-1) >= thumbnails.count:
-        slots = np.where(slots < thumbnails.count, slots, -1)
-    hidden = hidden_copies(ids, decisions)
-    return Collection(entry, table, ids, stamps, catalogued.paths, slots, hidden, thumbnails, catalogued)
+    for analysis in (analysis for analysis in shown if not analysis.keeps_names):
+        for column, values in analysis.column_values(images).items():
+            is_taken = column.name in table
+            if analysis.is_offered:  # it appears unasked, so it must not change what any name means
+                is_taken = table.has_column(column.name) or table.has_column(column.label)
+                column = replace(column, computed_by=analysis.name)
+            table = table.with_columns({_renamed(column, "computed") if is_taken else column: values})
+    fields = {field.name: getattr(images, field.name) for field in dataclasses.fields(images)}
+    return Collection(**fields, table=table, hidden=hidden_copies(ids, decisions))
+
+
+def _renamed(column: Column, how: str) -> Column:
+    return replace(column, name=f"{column.name} ({how})", label=f"{column.label} ({how})")

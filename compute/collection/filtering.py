@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from components.canvas import SELECTION
-
 from ..annotations.selections import load_selection
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..errors import InputError
-from ..tables.filters import HIDDEN, Clause, judge, parse_filter, passing_rows
+from ..tables.filters import HIDDEN, SELECTION, Clause, judge, parse_filter, passing_rows
 from ..tables.table import Table
 from . import Collection
 
@@ -59,7 +57,7 @@ def describe_clause(clause: Clause, table: Table) -> str:
     return f"{column.label}{test} {' or '.join(value or 'missing' for value in values)}"
 
 
-@memoized(64 * MB)
+@memoized()
 def _subset(collection: Collection, text: str) -> Collection:
     return collection.subset(np.flatnonzero(visible_images(collection, parse_filter(text))))
 

@@ -11,16 +11,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analyses.kinds import Feature, ImportedVectors, OwnFeature, OwnModel, ids_path, own_folder
+from ..analyses.features import Feature, ImportedVectors, OwnFeature, OwnModel, ids_path, own_folder
 from ..analyses.registry import BUILT_IN_NAMES, description_of, list_features
-from ..analyses.runner import request_features
+from ..analyses.runner import request_analyses
 from ..errors import InputError
 from ..features.functions import FUNCTIONS, NAME
 from ..features.onnx_model import OnnxModel, Scaling
 from ..features.prosemantic.classifiers import PARTS
-from ..store.catalogue import Entry, known_paths, touch
+from ..store.catalogue import Entry, touch
 from ..store.home import atomic_write
-from ..store.paths import restored, stored
+from ..store.paths import restored
 from ..store.trash import add_to_trash
 from ..tables.metadata.assigning import assign_rows
 from ..tables.metadata.joining import MatchReport, report_on
@@ -79,7 +79,7 @@ def add_feature_file(collection: Collection, path: Path, scaling: Scaling) -> st
     name = next(name for name in chain([stem], (f"{stem}-{n}" for n in count(2))) if name not in taken)
     if path.suffix.lower() != ".onnx":
         return f"Added “{name}”: {import_vectors(collection, name, path, TableOptions()).summary}"
-    request_features(entry, [add_model(entry, name, path, scaling)])
+    request_analyses(entry, [add_model(entry, name, path, scaling)])
     return f"Added “{name}”. It is being computed."
 
 
@@ -90,17 +90,6 @@ def remove_feature(entry: Entry, feature: Feature, user: str | None = None) -> N
     _add_to_trash(entry, feature, user)
     _description_path(entry, feature).unlink(missing_ok=True)
     touch(entry)
-
-
-def bind_vectors_to_ids(entry: Entry) -> None:
-    """Give the vectors that were imported in format 3 their images' ids. Call it before any path changes."""
-    for attachment in own_folder(entry).glob("*.npz"):
-        if not ids_path(attachment).exists():
-            ids = {path: image for image, path in known_paths(entry).items()}
-            with np.load(attachment) as arrays:
-                files = arrays["files"].tolist()
-            # A vector of no image gets a negative id of its own.
-            _save_ids(attachment, np.array([ids.get(stored(file), -n) for n, file in enumerate(files, start=1)]))
 
 
 def _save_ids(attachment: Path, ids: np.ndarray) -> None:

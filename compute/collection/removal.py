@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from ..analyses.kinds import own_folder
+from ..analyses.features import own_folder
 from ..store.catalogue import WAS_AN_IMAGE, Entry
 from ..store.database import connection
 from ..store.trash import OF_COLLECTION, trash_collection

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..analyses.kinds import Feature
+from ..analyses.features import Feature
 from ..analyses.registry import COLOUR, EMBEDDING, Vectors, get_feature, open_vectors
-from ..caches import MB, memoized
+from ..caches import memoized
 from . import Collection
 
 _MOST_HISTOGRAMS, _SHORTLIST = 200_000, 20_000
@@ -49,6 +49,6 @@ def cosine_similarities(vectors: Vectors, vector: np.ndarray) -> np.ndarray:
     return np.append(cosines, -2)[vectors.places]
 
 
-@memoized(16 * MB)
+@memoized()
 def _lengths(vectors: Vectors) -> np.ndarray:
     return np.maximum(np.sqrt(np.einsum("ij,ij->i", vectors.stored, vectors.stored)), 1e-12)

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..errors import InputError
-from ..features.slices import Sheet, Slices, cut, hue_spread
+from ..features.slices import PackedPictures, Slices, cut, hue_spread
 from ..images.limits import ImageError
 from ..images.resize import shrink
 from ..parallel import THREADS
+from ..progress import checkpoint
 from ..store.pyramids import DETAIL_SIDE, JPEG_SIDES, SMALL_SIDES
 from ..tasks.long_steps import in_turn
-from ..waiting import checkpoint, current_wait, give_way
 from . import Collection
 
 LADDER = (1, 2, *(parts * 4**power for power in range(11) for parts in (4, 6, 9, 12)))
@@ -27,13 +27,13 @@ _PARTS_OF_GREY, _SMOOTH_SLICES = 16, 400_000
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class _Pictures:
     """The pixels that a collection is sliced from.
 
     `offline` counts the originals that were wanted and could not be read. Thumbnails stand in for them.
     """
 
-    sheet: Sheet
+    sheet: PackedPictures
     offline: int
     _spreads: dict[int, float | None] = field(default_factory=dict)
 
@@ -102,14 +102,14 @@ def _even_number(parts: int) -> int:
     )
 
 
-@memoized(1024 * MB)
-def _cut(sheet: Sheet, parts: int) -> Slices:
+@memoized()
+def _cut(sheet: PackedPictures, parts: int) -> Slices:
     with in_turn("Cutting the slices", is_long=sheet.pixels.size > 3 * _MANY_PIXELS):
         return cut(sheet, parts)
 
 
-@memoized(680 * MB, key=lambda collection: collection.content)
-def _source(collection: Collection) -> Source:
+@memoized(key=lambda collection: collection.content)
+def _source(collection: Collection) -> _Pictures:
     """Read one image at its own resolution, or many at the largest size that keeps their sum within bounds."""
     count, thumbnails = len(collection.table), collection.thumbnails
     allowed = math.isqrt(_SHEET_PIXELS // count)
@@ -136,27 +136,27 @@ def _source(collection: Collection) -> Source:
 
     if count == 1:
         picture = read(0)
-        return Source(_sheet(picture.reshape(-1), [picture.shape]), len(offline))
+        return _Pictures(_sheet(picture.reshape(-1), [picture.shape]), len(offline))
     # Each batch is copied as it comes, so that the pictures are never all in memory twice.
     pixels, shapes, end = np.empty(count * side * side * 3, np.uint8), [], 0
     workers = THREADS if side > DETAIL_SIDE else 1
     is_long = np.square(np.minimum(collection.longer_sides, side), dtype=float).sum() > _MANY_PIXELS
     with (
         in_turn(_READING, is_long=is_long),
-        ThreadPoolExecutor(workers, initializer=give_way if is_long and current_wait() else None) as threads,
+        ThreadPoolExecutor(workers) as threads,
     ):
         for batch in threads.map(read_many, np.array_split(np.arange(count), 64)):  # leaving it cancels the rest
             for picture in batch:
                 pixels[end : end + picture.size] = picture.reshape(-1)
                 end += picture.size
                 shapes.append(picture.shape)
-            checkpoint(_READING, len(shapes) / count)
+            checkpoint(_READING, len(shapes), count)
     pixels.resize(end, refcheck=False)
-    return Source(_sheet(pixels, shapes), len(offline))
+    return _Pictures(_sheet(pixels, shapes), len(offline))
 
 
-def _sheet(pixels: np.ndarray, shapes: list[tuple[int, ...]]) -> Sheet:
+def _sheet(pixels: np.ndarray, shapes: list[tuple[int, ...]]) -> PackedPictures:
     sizes = np.array([(height * width * 3, width, height) for height, width, _ in shapes], np.int64)
     sizes[:, 0] = np.cumsum(sizes[:, 0]) - sizes[:, 0]
     pixels.flags.writeable = False
-    return Sheet(pixels, sizes)
+    return PackedPictures(pixels, sizes)

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterator
 
 from ..errors import InputError
+from ..images.limits import ImageError
 from ..tables.spreadsheet import to_csv
 from . import Collection
 
@@ -34,7 +35,7 @@ def zip_of_originals(collection: Collection) -> Iterator[bytes]:
     """
     if (size := collection.table["file_bytes"].sum()) > MAX_ZIP_BYTES:
         raise InputError(f"These are {size / 2**30:,.0f} GB, and a zip may have {MAX_ZIP_BYTES >> 30}. Select fewer.")
-    if not any(collection.original(row).is_file() for row in range(len(collection.table))):
+    if not any(collection.original(row).is_online for row in range(len(collection.table))):
         raise InputError("The originals are offline. Reconnect their folder, or export the table.")
     return _pieces(collection)
 
@@ -43,13 +44,16 @@ def _pieces(collection: Collection) -> Iterator[bytes]:
     pipe, missing = _Pipe(), []
     with zipfile.ZipFile(pipe, "w") as bundle:
         for row, file in enumerate(collection.table["file"]):
-            path = collection.original(row)
+            name = "images/" + file.replace("\\", "_")  # it would part folders on Windows, where "..\x" leads outside
             try:
-                # A backslash would part folders on Windows, where "..\x" leads outside.
-                member = zipfile.ZipInfo.from_file(path, "images/" + file.replace("\\", "_"), strict_timestamps=False)
-                source = path.open("rb")
-            except OSError as error:
-                missing.append(f"{file}: {error.strerror}\n")
+                if isinstance(original := collection.original(row).exported(collection.entry.display), bytes):
+                    bundle.writestr(f"{name}.png", original)
+                    yield pipe.drain()
+                    continue
+                member = zipfile.ZipInfo.from_file(original, name, strict_timestamps=False)
+                source = original.open("rb")
+            except (OSError, ImageError) as error:
+                missing.append(f"{file}: {getattr(error, 'strerror', error)}\n")
                 continue
             with source, bundle.open(member, "w") as target:
                 while piece := source.read(_PIECE_BYTES):

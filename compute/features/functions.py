@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..images.limits import ImageError
 from . import hues, textures
 
 Function = Callable[[np.ndarray], Any]
@@ -50,14 +51,17 @@ class LoadedFunction:
 
 @cache
 def load_functions() -> dict[str, LoadedFunction | str]:
-    """Load and try out the built-in functions and those of plug-ins, by name.
+    """Load and try out the built-in functions and those of plug-ins, by name."""
+    return {name: _try_out(*parts) for name, parts in FUNCTIONS.items()} | load_plug_ins()
 
-    A plug-in that does not work is given as the reason, and takes nothing else down.
-    """
-    found: dict[str, LoadedFunction | str] = {name: _try_out(*parts) for name, parts in FUNCTIONS.items()}
+
+@cache
+def load_plug_ins() -> dict[str, LoadedFunction | str]:
+    """A plug-in that does not work is given as the reason, and takes nothing else down."""
+    found: dict[str, LoadedFunction | str] = {}
     for point in entry_points(group="imagescape.features"):
         try:
-            if point.name in found or not NAME.fullmatch(point.name):
+            if point.name in found or point.name in FUNCTIONS or not NAME.fullmatch(point.name):
                 logger.warning("The plug-in feature “%s” needs another name.", point.name)
                 continue
             found[point.name] = _try_out(point.name, point.load(), getattr(point.dist, "version", ""))
@@ -77,7 +81,7 @@ def measure(name: str, pixels: np.ndarray) -> np.ndarray:
             raise ValueError(f"it gave {len(values)} numbers, and {loaded.dimensions} for another picture")
     except Exception as error:
         size = f"{pixels.shape[1]} x {pixels.shape[0]}"
-        raise InputError(f"The feature “{name}” failed on a picture of {size} pixels: {error!r}.") from error
+        raise ImageError(f"The feature “{name}” failed on a picture of {size} pixels: {error!r}.") from error
     return values
 
 

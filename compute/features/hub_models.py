@@ -2,15 +2,13 @@
 
 import hashlib
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..progress import Progress
 from ..settings import settings
 from .downloads import DownloadError, download, hub_client
-
-Progress = Callable[[str, int, int], None]
 
 
 class MissingModelError(InputError):

@@ -20,7 +20,7 @@ _SAMPLED_SLICES, _SAMPLED_PIXELS = 2048, 600_000
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class PackedPictures:
     """Many pictures in one flat array of RGB bytes. `images` is (n, 3): where each starts, its width and height."""
 
     pixels: np.ndarray
@@ -46,7 +46,7 @@ class Slices:
     square of 2**n pixels, made of its own pixels alone. `spread` is as for `hue_spread`, over all slices.
     """
 
-    sheet: Sheet
+    sheet: PackedPictures
     parts: int
     boxes: np.ndarray
     measures: dict[str, np.ndarray]
@@ -63,7 +63,7 @@ class Slices:
         return (boxes / np.tile(self.sheet.images[:, None, 1:], 2)).reshape(-1, 4)
 
 
-def cut(sheet: Sheet, parts: int) -> Slices:
+def cut(sheet: PackedPictures, parts: int) -> Slices:
     count = len(sheet.images) * parts
     side = 2 ** max(0, math.floor(math.log2(sheet.slice_side(parts) / 1.4)))
     tiles = [np.empty((count, side, side, 3), np.uint8)]
@@ -77,7 +77,7 @@ def cut(sheet: Sheet, parts: int) -> Slices:
     return Slices(sheet, parts, boxes, dict(zip(MEASURES, values, strict=False)), _mean_spread(values), tuple(tiles))
 
 
-def hue_spread(sheet: Sheet, parts: int) -> float | None:
+def hue_spread(sheet: PackedPictures, parts: int) -> float | None:
     """Return the mean over slices of the circular standard deviation of hue, in turns.
 
     None if every slice is near grey.
@@ -95,7 +95,7 @@ def _mean_spread(values: np.ndarray) -> float | None:
 
 
 def _measure(
-    sheet: Sheet, parts: int, chosen: np.ndarray, side: int, tiles: np.ndarray
+    sheet: PackedPictures, parts: int, chosen: np.ndarray, side: int, tiles: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     boxes, values = np.empty((len(chosen), 4), np.int32), np.empty((len(chosen), len(MEASURES) + 4), np.float32)
     source = (sheet.pixels, sheet.images, sheet.grid(parts), parts, _hue_directions(), side)

@@ -1,4 +1,7 @@
-"""How large an image may be. Each limit is checked before any pixel is decoded."""
+"""How large an image may be, which is checked before any pixel is decoded, and what is said of one that fails."""
+
+import logging
+from dataclasses import dataclass
 
 from ..errors import InputError
 
@@ -21,3 +24,24 @@ def check_pixels(width: int, height: int) -> None:
 def check_bytes(size: int, limit: int = MAX_FILE_BYTES) -> None:
     if size > limit:
         raise ImageError(f"Too large: {size / 2**20:,.1f} MB is over the limit of {limit // 2**20} MB.")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why one image has no result. It `may_pass` unless the picture itself is at fault, as one that is blank is."""
+
+    reason: str
+    may_pass: bool = True
+
+    @staticmethod
+    def of(error: Exception) -> "Failure":
+        """Put an error in words. One that is not about the image, as when a model cannot run, is raised again."""
+        if isinstance(error, ImageError):
+            return Failure(str(error), may_pass=False)
+        if isinstance(error, InputError):
+            raise error
+        if isinstance(error, MemoryError):
+            return Failure("There is not enough free memory for it. Free some, or make the picture smaller.")
+        logging.getLogger(__name__).debug("An image could not be analysed", exc_info=error)
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        return Failure(f"It could not be analysed ({cause}).")

@@ -14,6 +14,7 @@ from ..images.display import Background, Display, Levels, Scaling, Stack
 from ..images.headers import may_be_deep
 from ..parallel import core_count, map_parallel
 from ..progress import Progress
+from ..sources.registry import source_of
 from ..store.catalogue import Entry, get_entry, touch
 from ..store.database import connection, transaction
 from .examine import own_levels
@@ -55,8 +56,8 @@ def survey_levels(entry: Entry, paths: Sequence[str], progress: Progress) -> Non
     if entry.display.levels or entry.display.scaling != "collection":
         return
     likely = [path for path in paths if path.lower().endswith(_DEEP_SUFFIXES)]
-    sample = (str(entry.root / path) for path in likely[:: max(-(-len(likely) // _SURVEYED), 1)])
-    if not (deep := list(filter(may_be_deep, sample))):
+    sample = map(source_of(entry).item, likely[:: max(-(-len(likely) // _SURVEYED), 1)])
+    if not (deep := [item for item in sample if may_be_deep(item.file)]):
         return
     measure, measured = partial(own_levels, display=entry.display), []
     with closing(map_parallel(measure, deep, on_crash=lambda _: None, workers=min(core_count(), len(deep)))) as results:

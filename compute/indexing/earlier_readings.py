@@ -1,4 +1,4 @@
-"""Spare the images that an earlier decoder read rightly, so that they keep their thumbnails, scores and vectors."""
+"""Bring up to date what earlier versions have read, so that images keep their thumbnails, scores and vectors."""
 
 from contextlib import closing
 from functools import partial
@@ -8,11 +8,13 @@ from ..images.decode import DECODER_VERSION
 from ..parallel import core_count, map_parallel
 from ..progress import Progress, in_batches
 from ..settings import settings
+from ..sources.registry import source_of
 from ..store.catalogue import IS_SHOWN, Entry, touch
 from ..store.database import connection, transaction
 from ..store.listing import Listing
-from ..store.paths import restored
+from ..store.paths import restored, stored
 from .examine import TELLING_MEASURES, confirm
+from .recognising import STAGE, digests_of
 
 
 def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[str]:
@@ -30,7 +32,8 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
     confirmed: set[str] = set()
     if not rows:
         return confirmed
-    files = ((str(entry.root / path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
+    source = source_of(entry)
+    files = ((source.item(path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
     check, workers = partial(confirm, display=entry.display), min(core_count(), len(rows))
     results = map_parallel(check, files, on_crash=lambda _: None, workers=workers, scheduler=settings().scheduler)
     with closing(results):
@@ -46,3 +49,21 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
                         confirmed.add(path)
                 touch(entry)
     return confirmed
+
+
+def add_lacking_digests(entry: Entry, listing: Listing, progress: Progress) -> None:
+    """Hash the images that were indexed in format 3, without decoding them, so that they can be followed."""
+    query = """SELECT path, file_bytes, modified_ns FROM images
+               WHERE collection = ? AND digest IS NULL AND missing_since IS NULL AND problem IS NULL"""
+    files = {
+        restored(path): status
+        for path, size, modified in connection().execute(query, [entry.id])
+        if (status := listing.files.get(restored(path))) and status[:2] == (size, modified)
+    }
+    update = """UPDATE images SET digest = ?, changed_ns = ?, inode = ?
+                WHERE collection = ? AND path = ? AND missing_since IS NULL"""
+    if files:
+        for batch in in_batches(digests_of(entry, files, progress), STAGE, len(files), progress):
+            with transaction() as database:
+                rows = [(digest, *files[path][2:], entry.id, stored(path)) for path, digest in batch]
+                database.executemany(update, rows)

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..features.basic import MEASURED_SIDE, basic_measures
-from ..images.decode import NotAnImageError, UnreachableError, read_image
+from ..images.decode import NotAnImageError, UnreachableError
 from ..images.display import Display, Levels, Treatments
 from ..images.embedded import Embedded
 from ..images.exif import Capture
-from ..images.guarded import CRASHED, decoding_time_limit
+from ..images.guarded import CRASHED
 from ..images.headers import describe_if_plain
 from ..images.limits import ImageError
 from ..images.picture import Picture
 from ..images.resize import shrink
-from ..store.digests import file_digest, stamp_of
+from ..sources.items import Item, read_in_worker
+from ..store.digests import stamp_of
 from ..store.listing import is_document
 from ..store.pyramids import JPEG_SIDES, Pyramid, make_pyramid
 
@@ -29,7 +30,7 @@ TELLING_MEASURES = ("width", "height", "saturation", "brightness", "contrast", "
 
 
 @dataclass(frozen=True)
-class Findings:
+class Examination:
     """An image's catalogue columns and thumbnails, or the reason why it has none."""
 
     columns: dict[str, object] = field(default_factory=dict)
@@ -38,20 +39,20 @@ class Findings:
     may_pass: bool = False
 
 
-def examine(path: str, display: Display) -> Findings:
+def examine(item: Item, display: Display) -> Examination:
     try:
-        status = os.stat(path)
-        picture = _read(path, display)
+        status = os.stat(item.file)
+        picture = read_in_worker(item, display, _DECODED_SIDE)
     except OSError as error:
-        return Findings(problem=f"Cannot be opened: {error.strerror}.", may_pass=True)
+        return Examination(problem=f"Cannot be opened: {error.strerror}.", may_pass=True)
     except ImageError as error:
         may_pass = isinstance(error, UnreachableError)
-        quiet = isinstance(error, NotAnImageError) and is_document(path)
-        return Findings(problem="" if quiet else str(error), may_pass=may_pass)
-    return findings_of(picture, file_digest(path, status.st_size, status.st_mtime_ns))
+        quiet = isinstance(error, NotAnImageError) and is_document(item.file)
+        return Examination(problem="" if quiet else str(error), may_pass=may_pass)
+    return findings_of(picture, item.digest(status.st_size, status.st_mtime_ns))
 
 
-def findings_of(picture: Picture, digest: bytes | None) -> Findings:
+def findings_of(picture: Picture, digest: bytes | None) -> Examination:
     """Measure a decoded picture and make its thumbnails. `digest` is that of its file."""
     pixels = shrink(picture.pixels, JPEG_SIDES[-1])
     pyramid = make_pyramid(pixels)
@@ -62,41 +63,36 @@ def findings_of(picture: Picture, digest: bytes | None) -> Findings:
         **_measures(picture, pixels),
         **_description(picture.capture, picture.embedded, picture.treatments),
     }
-    return Findings(columns, pyramid)
+    return Examination(columns, pyramid)
 
 
-def crashed(_path: str) -> Findings:
-    return Findings(problem=CRASHED, may_pass=True)
+def crashed(_item: Item) -> Examination:
+    return Examination(problem=CRASHED, may_pass=True)
 
 
-def own_levels(path: str, display: Display) -> Levels | None:
+def own_levels(item: Item, display: Display) -> Levels | None:
     try:
-        return _read(path, display).levels
+        return read_in_worker(item, display, _DECODED_SIDE).levels
     except (OSError, ImageError):
         return None
 
 
-def confirm(file: tuple[str, list[float]], display: Display) -> dict[str, object] | None:
+def confirm(file: tuple[Item, list[float]], display: Display) -> dict[str, object] | None:
     """Return the columns that describe a file if it still gives the TELLING_MEASURES that come with it, or else None.
 
     A plain picture is not decoded for that, as every version has read those alike.
     """
-    path, before = file
-    if plain := describe_if_plain(path):
+    item, before = file
+    if not item.part and (plain := describe_if_plain(item.file)):
         return _description(*plain, {})
     try:
-        picture = _read(path, display)
+        picture = read_in_worker(item, display, _DECODED_SIDE)
     except (OSError, ImageError):
         return None
     now = _measures(picture, shrink(picture.pixels, JPEG_SIDES[-1]))
     if picture.levels or not np.allclose([now[name] for name in TELLING_MEASURES], before, rtol=0, atol=1e-4):
         return None
     return _description(picture.capture, picture.embedded, picture.treatments)
-
-
-def _read(path: str, display: Display) -> Picture:
-    with decoding_time_limit(os.path.getsize(path)):
-        return read_image(path, at_least=_DECODED_SIDE, display=display)
 
 
 def _measures(picture: Picture, thumbnail: np.ndarray) -> dict[str, Any]:

@@ -1,16 +1,22 @@
-"""All that the product chose or guessed in reading a collection's images and tables."""
+"""All that the product chose or guessed in reading a collection, and what a user should know about single files."""
 
+import json
 from dataclasses import dataclass
 
+from ..analyses.naturalness import NATURALNESS
+from ..analyses.registry import failing_analyses
 from ..collection import open_collection
-from ..images.display import TREATMENTS, Display
-from ..store.catalogue import Entry, get_entry
+from ..images.display import TREATMENTS, Display, Treatments
+from ..store.catalogue import IS_SHOWN, Entry, Skipped, archive_notes, get_entry, missing_files, skipped_files
+from ..store.database import connection
+from ..store.paths import readable
 from ..tables.metadata.attached import metadata_sources
 from ..tables.metadata.joining import ColumnReport
 from ..wording import counted, listed
-from .treatments import treatment_counts
+from .sidecars import unreadable_sidecars
 
 _USUAL = ("laid_on_white",)
+_TREATED = f"images, json_each(treatments) AS step WHERE collection = ? AND treatments IS NOT NULL AND {IS_SHOWN}"
 
 
 @dataclass(frozen=True)
@@ -50,3 +56,37 @@ def import_report(entry: Entry) -> ImportReport:
         images=treatment_counts(entry),
         display=get_entry(entry.id).display,
     )
+
+
+def file_problems(entry: Entry) -> dict[str, list[Skipped]]:
+    """Return the files that are missing, skipped or unscored, and the notes on zips, sidecars and other analyses."""
+    unscored, others = NATURALNESS.failures(entry), failing_analyses(entry)
+    failed = [
+        Skipped(own.file, f"{analysis.label}: {own.reason}")
+        for analysis in others
+        for own in sorted(set(analysis.failures(entry)) - set(unscored), key=lambda own: own.file)
+    ]
+    return {
+        "missing": [Skipped(file, "Missing at the last refresh.") for file in missing_files(entry).values()],
+        "skipped": skipped_files(entry),
+        "unscored": unscored,
+        "notes": archive_notes(entry, left_out=False) + unreadable_sidecars(entry) + failed,
+    }
+
+
+def treatment_counts(entry: Entry) -> dict[str, int]:
+    """Count the images with each of TREATMENTS."""
+    query = f"SELECT step.key, count(*) FROM {_TREATED} GROUP BY 1"
+    return dict.fromkeys(TREATMENTS, 0) | dict(map(tuple, connection().execute(query, [entry.id])))
+
+
+def treated_files(entry: Entry, treatment: str | None = None, *, limit: int = -1) -> list[Skipped]:
+    """List the files with one treatment or with any, each with the sentence that says what was done."""
+    query = f"""SELECT images.path, step.value FROM {_TREATED} AND step.key = coalesce(?, step.key)
+                ORDER BY images.path LIMIT ?"""
+    return [Skipped(readable(path), text) for path, text in connection().execute(query, [entry.id, treatment, limit])]
+
+
+def treatments_of(image: int) -> Treatments:
+    row = connection().execute("SELECT treatments FROM images WHERE id = ?", [image]).fetchone()
+    return dict(json.loads(row[0])) if row and row[0] else {}

@@ -1,4 +1,4 @@
-"""Bring a collection's catalogue and thumbnails up to date with its folder."""
+"""Bring a collection's catalogue and thumbnails up to date with its source."""
 
 import shutil
 from collections.abc import Sequence
@@ -7,27 +7,28 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ..analyses.naturalness import score_images, unscored_files
-from ..analyses.review import review_images
+from ..analyses.naturalness import NATURALNESS
+from ..analyses.registry import wanted_on_originals
+from ..analyses.runner import run_analyses
 from ..collection import open_collection
-from ..collection.own_features import bind_vectors_to_ids
 from ..errors import InputError
 from ..features.basic import MEASURES_VERSION
 from ..images.decode import DECODER_VERSION
 from ..parallel import core_count, map_parallel
 from ..progress import Progress, in_batches
 from ..settings import settings
+from ..sources.registry import source_of
 from ..store.catalogue import Entry, Skipped, get_entry, image_count, missing_files, skipped_files, touch
 from ..store.database import connection, transaction
-from ..store.listing import FileStatus, Listing, scan_folder
+from ..store.listing import FileStatus, Listing
 from ..store.paths import stored
 from ..store.thumbnails import PackWriter, Thumbnails
 from ..tables.columns import CATALOGUED
 from ..tables.metadata.store import ParsedTable, refresh_metadata, save_metadata
 from .display_rule import settle_levels, survey_levels
-from .earlier_readings import confirm_readings
-from .examine import Findings, crashed, examine
-from .reconciling import READ_AGAIN, add_lacking_digests, outdated_paths, reconcile
+from .earlier_readings import add_lacking_digests, confirm_readings
+from .examine import Examination, crashed, examine
+from .reconciling import READ_AGAIN, outdated_paths, reconcile
 from .sidecars import refresh_sidecars
 
 _MOST_ROUNDS = 3  # of listing and reading, while files keep changing under the job
@@ -77,18 +78,19 @@ class IndexReport:
 def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTable] = ()) -> IndexReport:
     """Read new and changed files, follow moved ones and hide missing ones. The caller holds the job lock.
 
-    The `tables` are stored as metadata. Results are committed every second, thumbnails before catalogue, so a run that
-    is cut off in any way leaves a valid collection, and the next run carries on from it.
+    The `tables` are stored as metadata, and the analyses that read originals are brought up to date. Results are
+    committed every second, thumbnails before catalogue, so a run that is cut off in any way leaves a valid collection,
+    and the next run carries on from it.
     """
     try:
         listing = _list_files(entry, progress)
         entry = _forget_lost_thumbnails(entry)
-        bind_vectors_to_ids(entry)
         rounds = [reconcile(entry, listing, progress)]
     finally:  # after the moves, as the tables name the files as they are now
         replaced = [sentence for table in tables if (sentence := save_metadata(entry, table))]
     _list_unreadable(entry, listing)
-    refresh_metadata(entry, listing)
+    if not (source := source_of(entry)).is_transient:  # a web search writes its own table
+        refresh_metadata(entry, listing, source.evident_table(listing))
     read = _read_until_settled(entry, rounds[-1].unread, listing, progress)
     while None in read.values() and len(rounds) < _MOST_ROUNDS:
         listing = _list_files(entry, progress)
@@ -100,10 +102,7 @@ def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTa
     add_lacking_digests(entry, listing, progress)
     entry = get_entry(entry.id)
     _compact(entry, progress)
-    if entry.reviewed:
-        review_images(entry, listing, progress)
-    if entry.scored:
-        score_images(entry, listing, progress)
+    run_analyses(entry, wanted_on_originals(entry), progress)
     progress("Storing the columns", indexed, indexed)
     open_collection(entry.id)  # which writes their file, so that no page has to
     return IndexReport(
@@ -114,13 +113,13 @@ def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTa
         moved=sum(changes.moved for changes in rounds),
         returned=sum(changes.returned for changes in rounds),
         missing=len(missing_files(entry)),
-        unscored=unscored_files(entry),
+        unscored=NATURALNESS.failures(entry),
         replaced=replaced,
     )
 
 
 def _list_files(entry: Entry, progress: Progress) -> Listing:
-    listing = scan_folder(entry.root, lambda: progress("Looking for files", 0, 0), entry.may_read)
+    listing = source_of(entry).list_items(progress)
     # An unmounted drive looks like a missing or empty folder, and must not empty the collection.
     if not listing.files and (image_count(entry) or "./" in listing.unreadable):
         raise OfflineError(
@@ -178,13 +177,13 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
         return read
     results = map_parallel(
         partial(examine, display=entry.display),
-        (str(entry.root / path) for path in paths),
+        map(source_of(entry).item, paths),
         on_crash=crashed,
         workers=min(core_count(), len(paths)),
         scheduler=settings().scheduler,
     )
 
-    def store(path: str, found: Findings) -> dict[str, object] | None:
+    def store(path: str, found: Examination) -> dict[str, object] | None:
         if found.pyramid and _is_replaced(entry, path, listing, found):
             read[path] = None
             return None
@@ -199,7 +198,7 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
     return read
 
 
-def _is_replaced(entry: Entry, path: str, listing: Listing, found: Findings) -> bool:
+def _is_replaced(entry: Entry, path: str, listing: Listing, found: Examination) -> bool:
     """Say whether the file that was read for a known image is not the one that the listing and the catalogue expect."""
     query = """SELECT id, digest, file_bytes, modified_ns, changed_ns FROM images
                WHERE collection = ? AND path = ? AND missing_since IS NULL AND width IS NOT NULL"""
@@ -209,7 +208,7 @@ def _is_replaced(entry: Entry, path: str, listing: Listing, found: Findings) -> 
     seemed_unchanged = bool(row["digest"]) and tuple(row)[2:] == listing.files[path][:3]
     if seemed_unchanged:  # so that the next reconciling looks at its content, whatever its size and dates say
         connection().execute("UPDATE images SET changed_ns = ? WHERE id = ?", [READ_AGAIN, row["id"]])
-    return seemed_unchanged or listing.has_changed(entry.root, path)
+    return seemed_unchanged or (source_of(entry).stamp(path) or listing.files[path])[:3] != listing.files[path][:3]
 
 
 def save_images(entry: Entry, packs: PackWriter, rows: list[dict[str, object]]) -> None:

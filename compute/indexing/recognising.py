@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,13 +15,13 @@ import numpy as np
 from ..parallel import core_count, map_parallel
 from ..progress import Progress
 from ..settings import settings
+from ..sources.registry import source_of
 from ..store.catalogue import Entry
 from ..store.database import connection
-from ..store.digests import file_digest
-from ..store.listing import FileStatus, scan_folder
+from ..store.listing import FileStatus
 from ..store.paths import restored
 from ..store.thumbnails import Thumbnails
-from .examine import TELLING_MEASURES, Findings, crashed, examine
+from .examine import TELLING_MEASURES, Examination, crashed, examine
 from .pairing import Sighting, pair_up
 
 STAGE = "Recognising files"
@@ -72,31 +73,26 @@ def holds_images_of(entry: Entry, folder: Path) -> bool:
     digests = {(size, digest) for _, size, digest in sample}
     sizes = {size for size, _ in digests}
 
-    def is_known(path: Path) -> bool:
-        try:
-            status = path.stat()
-        except OSError:
-            return False
-        size = status.st_size
-        # Images from format 3 may have no digest yet.
-        return size in sizes and (
-            (size, None) in digests or (size, file_digest(path, size, status.st_mtime_ns)) in digests
-        )
+    source = source_of(replace(entry, root=folder))
 
-    if not sample or any(is_known(folder / restored(path)) for path, *_ in sample):
+    def is_known(name: str) -> bool:
+        if not (status := source.stamp(name)) or (size := status.file_bytes) not in sizes:
+            return False
+        # Images from format 3 may have no digest yet.
+        return (size, None) in digests or (size, source.item(name).digest(size, status.modified_ns)) in digests
+
+    if not sample or any(is_known(restored(path)) for path, *_ in sample):
         return True
-    return any(
-        is_known(folder / path) for path, status in scan_folder(folder).files.items() if status.file_bytes in sizes
-    )
+    return any(map(is_known, source.list_items(lambda *_: None).files))
 
 
 def digests_of(entry: Entry, files: Files, progress: Progress) -> Iterator[tuple[str, bytes | None]]:
     """Hash files on a few threads, and yield each path with its digest."""
 
     def read(path: str) -> tuple[str, bytes | None]:
-        return path, file_digest(f"{entry.root}/{path}", files[path].file_bytes, files[path].modified_ns)
+        return path, source.item(path).digest(files[path].file_bytes, files[path].modified_ns)
 
-    paths, done = iter(files), 0
+    source, paths, done = source_of(entry), iter(files), 0
     with ThreadPoolExecutor(_READERS) as threads:
         while batch := list(islice(paths, _FILES_AT_ONCE)):
             for result in threads.map(read, batch):
@@ -116,10 +112,10 @@ def _last_seen(image: sqlite3.Row, content: Hashable) -> Sighting:
     return Sighting(restored(image["path"]), status, content, image["missing_since"] is not None, original)
 
 
-def _examined(entry: Entry, paths: list[str], progress: Progress) -> Iterator[tuple[str, Findings]]:
+def _examined(entry: Entry, paths: list[str], progress: Progress) -> Iterator[tuple[str, Examination]]:
     if not paths:
         return
-    originals = (str(entry.root / path) for path in paths)
+    originals = map(source_of(entry).item, paths)
     read = partial(examine, display=entry.display)
     workers, scheduler = min(core_count(), len(paths)), settings().scheduler
     with closing(map_parallel(read, originals, on_crash=crashed, workers=workers, scheduler=scheduler)) as results:
@@ -132,7 +128,7 @@ def _measures(size: int, columns: Any) -> tuple[float, ...]:
     return size, *(round(columns[name], 4) for name in TELLING_MEASURES)
 
 
-def _look_alike(thumbnails: Thumbnails, image: sqlite3.Row, findings: Findings) -> bool:
+def _look_alike(thumbnails: Thumbnails, image: sqlite3.Row, findings: Examination) -> bool:
     """Compare an image with a file at 8 pixels, by a correlation that ignores a change of brightness or contrast."""
     assert findings.pyramid
     if image["slot"] is None:

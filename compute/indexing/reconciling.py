@@ -7,18 +7,19 @@ import sqlite3
 import time
 from dataclasses import dataclass, field
 
+from ..analyses.registry import wanted_on_originals
 from ..annotations.following import update_saved_views
 from ..features.basic import MEASURES_VERSION
 from ..images.decode import DECODER_VERSION
-from ..naturalness.methods import SCORE_VERSION
-from ..progress import Progress, in_batches
+from ..progress import Progress
 from ..store.catalogue import IS_SHOWN, WAS_AN_IMAGE, Entry, touch
 from ..store.database import connection, transaction
 from ..store.former_paths import record_former_paths
 from ..store.listing import FileStatus, Listing
 from ..store.paths import readable, restored, stored
+from ..store.results import has_other_version
 from ..tables.metadata.store import follow_moves
-from .recognising import STAGE, digests_of, edited_while_away, recognise
+from .recognising import edited_while_away, recognise
 
 READ_AGAIN = -1
 """A modification time that no file has, so that the next refresh takes its file for changed."""
@@ -86,29 +87,15 @@ def reconcile(entry: Entry, listing: Listing, progress: Progress) -> Changes:
     return Changes(sorted(unread), len(moves), len(returned), sum(row["problem"] is None for row in gone))
 
 
-def add_lacking_digests(entry: Entry, listing: Listing, progress: Progress) -> None:
-    """Hash the images that were indexed in format 3, without decoding them, so that they can be followed."""
-    query = """SELECT path, file_bytes, modified_ns FROM images
-               WHERE collection = ? AND digest IS NULL AND missing_since IS NULL AND problem IS NULL"""
-    files = {
-        restored(path): status
-        for path, size, modified in connection().execute(query, [entry.id])
-        if (status := listing.files.get(restored(path))) and status[:2] == (size, modified)
-    }
-    update = """UPDATE images SET digest = ?, changed_ns = ?, inode = ?
-                WHERE collection = ? AND path = ? AND missing_since IS NULL"""
-    if files:
-        for batch in in_batches(digests_of(entry, files, progress), STAGE, len(files), progress):
-            with transaction() as database:
-                rows = [(digest, *files[path][2:], entry.id, stored(path)) for path, digest in batch]
-                database.executemany(update, rows)
-
-
 def is_outdated(entry: Entry) -> bool:
     """Say whether some image was measured or scored by another version of its method. A refresh mends that."""
-    query = f"""SELECT 1 FROM images LEFT JOIN image_scores ON image = id WHERE collection = ? AND {IS_SHOWN}
-                AND (decoder_version != ? OR measures_version != ? OR score_version != ?)"""
-    return bool(connection().execute(query, [entry.id, DECODER_VERSION, MEASURES_VERSION, SCORE_VERSION]).fetchone())
+    query = (
+        f"SELECT 1 FROM images WHERE collection = ? AND {IS_SHOWN} AND (decoder_version, measures_version) != (?, ?)"
+    )
+    is_misread = connection().execute(query, [entry.id, DECODER_VERSION, MEASURES_VERSION]).fetchone()
+    return bool(is_misread) or any(
+        has_other_version(entry, own.name, own.version) for own in wanted_on_originals(entry)
+    )
 
 
 def _compare(entry: Entry, listing: Listing) -> _Unsettled:

@@ -2,8 +2,10 @@
 
 import json
 import posixpath
+from pathlib import Path
 
 from ..images.embedded import parse_xmp
+from ..sources.registry import source_of
 from ..store.catalogue import IS_SHOWN, Entry, Skipped, touch
 from ..store.database import connection, transaction
 from ..store.listing import Listing
@@ -46,8 +48,8 @@ def unreadable_sidecars(entry: Entry) -> list[Skipped]:
 
 
 def _content(entry: Entry, sidecar: str, size: int) -> str | None:
-    is_readable = size <= _MOST_BYTES and entry.may_read(entry.root / sidecar)  # it may have become a link since
     try:
-        return json.dumps(parse_xmp((entry.root / sidecar).read_bytes())) if is_readable else None
+        file = Path(source_of(entry).item(sidecar).file)
+        return json.dumps(parse_xmp(file.read_bytes())) if size <= _MOST_BYTES else None
     except (OSError, ValueError, SyntaxError, LookupError):
         return None

@@ -50,7 +50,7 @@ class Landmark(NamedTuple):
 
 @dataclass(frozen=True)
 class Remarks:
-    """What to say beside a plot. `notes` are warnings, and `awaited` the features that a stand-in has replaced."""
+    """What to say beside a plot. `notes` are warnings, and `awaited` the analyses that it waits for."""
 
     notes: tuple[str, ...] = ()
     awaited: tuple[str, ...] = ()

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 import xxhash
 
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..collection import Collection, in_first_order, joined, open_collection
 from ..collection.filtering import filter_warnings, filtered
+from ..collection.lacking import analyses_behind
 from ..errors import InputError, StaleError
 from ..tables.filters import parse_filter
 from ..tables.records import summary_lines
+from ..tasks.background import Work, in_background
+from ..wording import listed
 from .entourage.view import EntourageView
 from .hexmap.view import HexmapView
 from .image_plots.histogram import HistogramView
@@ -121,7 +124,17 @@ def make_plot(view: View, *, revision: int | None = None, run: str | None = None
         return _lay_out(view, collections, lambda shown: view.place_run(shown, run))
     if not view.is_cached:
         return _lay_out(view, collections, view.place)
-    return (_sliced_plot if isinstance(view, SlicesView) else _plot)(view, collections)
+    return _plot(view, collections)
+
+
+def plot_or_progress(view: View, *, run: str | None, seconds: float, is_new: bool) -> Plot | Work:
+    """Return a view's plot if it is ready within so many seconds, or else how far it is. Asking again keeps it going.
+
+    A request that `is_new` gets the collection as it is now. A repeated one joins the work that is under way, so that
+    it ends also while a job keeps changing the collection.
+    """
+    work = in_background((view, run), lambda _: make_plot(view, run=run), anew=is_new)
+    return work.result(seconds) or work
 
 
 def plot_as_seen(view: View, *, revision: int | None, run: str | None, signature: str | None) -> Plot:
@@ -151,18 +164,24 @@ def _opened(view: View, revision: int | None) -> tuple[Collection, ...]:
     return open_collection(first, revision=revision), *map(open_collection, others)
 
 
-def _placed(view: View, collections: tuple[Collection, ...]) -> Plot:
+@memoized()
+def _plot(view: View, collections: tuple[Collection, ...]) -> Plot:
     return _lay_out(view, collections, view.place)
-
-
-# A plot of slices holds their pixels, and would push all the others out.
-_plot, _sliced_plot = memoized(256 * MB)(_placed), memoized(768 * MB)(_placed)
 
 
 def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[Collection], Placement]) -> Plot:
     shown, clauses = _shown(view, collections), parse_filter(view.filter)
     hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
-    placement = place(shown) if len(shown.table) else Placement.empty()
+    awaited = analyses_behind(collections[0], view.named_columns(), only_offered=True)
+    is_blank = any(own.untried(collections[0]).all() for own in awaited)
+    placement = place(shown) if len(shown.table) and not is_blank else Placement.empty()
+    if awaited:
+        names, words = tuple(own.name for own in awaited), f"Measuring {listed([own.label for own in awaited])}."
+        remarks = placement.remarks
+        remarks = replace(
+            remarks, awaited=remarks.awaited + names, stand_in=remarks.stand_in if remarks.awaited else words
+        )
+        placement = replace(placement, remarks=remarks)
     first, *others = (filter_warnings(collection, clauses) for collection in collections)
     if warnings := [warning for warning in first if all(warning in own for own in others)]:
         placement = replace(placement, remarks=replace(placement.remarks, notes=(*warnings, *placement.remarks.notes)))

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ..analyses.kinds import Feature
+from ..analyses.features import Feature
 from ..collection import Collection
 from ..errors import InputError
 from ..options import Option, Options

@@ -1,94 +1,77 @@
 """Score files, one result each, whatever is wrong with some of them."""
 
-import logging
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from ..errors import InputError
 from ..images.display import Display
 from ..images.guarded import CRASHED, is_huge, needs_own_process, read_guarded
-from ..images.limits import ImageError
+from ..images.limits import Failure, ImageError
 from ..images.picture import Picture
 from ..parallel import core_count, is_worker, map_parallel
 from .methods import Score, score_picture
 
 Outcome = TypeVar("Outcome")
 
-logger = logging.getLogger(__name__)
 
 _WORTH_A_POOL = 12  # files; starting the workers costs as much as scoring about this many
 
 
-@dataclass(frozen=True)
-class NoScore:
-    """Why a file has no score. `is_read_error` is false if it was read, and is too small or blank."""
-
-    reason: str
-    is_read_error: bool = True
-
-
 def score_files(
     paths: Sequence[str], display: Display | None = None, scheduler: str = ""
-) -> Generator[Score | NoScore, None, None]:
+) -> Generator[Score | Failure, None, None]:
     """Yield each file's score, in order, or the reason why it has none."""
     return for_each_file(partial(try_to_score, display=display), paths, scheduler)
 
 
 def for_each_file(
-    function: Callable[[str], Outcome | NoScore], paths: Sequence[str], scheduler: str = ""
-) -> Generator[Outcome | NoScore, None, None]:
+    function: Callable[[str], Outcome | Failure], paths: Sequence[str], scheduler: str = ""
+) -> Generator[Outcome | Failure, None, None]:
     """Yield each file's outcome, in order, from a pool or a Dask `scheduler` if there are enough to be worth it."""
     if len(paths) < _WORTH_A_POOL and sum(map(needs_own_process, paths)) < 2:
         yield from map(function, paths)
     else:
         workers = min(core_count(), -(-len(paths) // 4))
         yield from map_parallel(
-            function, paths, on_crash=lambda _: NoScore(CRASHED), workers=workers, scheduler=scheduler
+            function, paths, on_crash=lambda _: Failure(CRASHED), workers=workers, scheduler=scheduler
         )
 
 
-def read_and_score(source: str | bytes, display: Display | None = None) -> tuple[Picture, Score] | NoScore:
+def read_and_score(source: str | bytes, display: Display | None = None) -> tuple[Picture, Score] | Failure:
     picture = None
     try:
         picture = read_guarded(source, display)
         return picture, score_picture(picture)
     except ImageError as error:
-        return NoScore(str(error), is_read_error=picture is None)
+        return Failure(str(error), may_pass=picture is None)
 
 
-def try_to_score(source: str | bytes, display: Display | None = None) -> Score | NoScore:
+def try_to_score(source: str | bytes, display: Display | None = None) -> Score | Failure:
     return on_its_own(partial(_score, display=display), source)
 
 
-def _score(source: str | bytes, display: Display | None) -> Score | NoScore:
+def _score(source: str | bytes, display: Display | None) -> Score | Failure:
     outcome = read_and_score(source, display)
-    return outcome if isinstance(outcome, NoScore) else outcome[1]
+    return outcome if isinstance(outcome, Failure) else outcome[1]
 
 
-def on_its_own(function: Callable[[str | bytes], Outcome | NoScore], source: str | bytes) -> Outcome | NoScore:
+def on_its_own(function: Callable[[str | bytes], Outcome | Failure], source: str | bytes) -> Outcome | Failure:
     """Work on one file, so that whatever goes wrong costs only that file's result.
 
     A huge picture gets a process of its own, which the system may kill for want of memory without harm to the rest.
     """
     if not is_worker() and is_huge(source):
         work = partial(on_its_own, function)
-        (outcome,) = map_parallel(work, [source], on_crash=lambda _: NoScore(CRASHED), workers=1)
+        (outcome,) = map_parallel(work, [source], on_crash=lambda _: Failure(CRASHED), workers=1)
         return outcome
     try:
         return function(source)
-    except MemoryError:
-        return NoScore("There is not enough free memory to score it. Free some, or make the picture smaller.")
-    except InputError:  # it is not about this file, as when a model cannot run
-        raise
     except Exception as error:  # OpenCV and ONNX Runtime have errors of their own for lack of memory
-        logger.debug("A file could not be scored", exc_info=error)
-        return NoScore(f"It could not be scored ({' '.join(str(error).split())[:200] or type(error).__name__}).")
+        return Failure.of(error)
 
 
-def as_record(file: str, outcome: Score | NoScore) -> dict[str, Any]:
+def as_record(file: str, outcome: Score | Failure) -> dict[str, Any]:
     """Return one item of the JSON that the command and the API give."""
-    if isinstance(outcome, NoScore):
+    if isinstance(outcome, Failure):
         return {"file": file, "error": outcome.reason}
     return {"file": file, **outcome.numbers()}

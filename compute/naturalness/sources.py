@@ -14,7 +14,7 @@ from ..images.limits import ImageError, check_pixels
 from ..images.picture import Reading
 from .spectrum import to_grey
 
-Source = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
+ImageLike = str | os.PathLike[str] | bytes | Image.Image | np.ndarray
 
 
 class Figure(Protocol):
@@ -23,11 +23,11 @@ class Figure(Protocol):
     def savefig(self, fname: Any, **options: Any) -> None: ...
 
 
-def grey_of(source: Source) -> np.ndarray:
+def grey_of(source: ImageLike) -> np.ndarray:
     return _grey_of_array(source) if isinstance(source, np.ndarray) else to_grey(pixels_of(source))
 
 
-def pixels_of(source: Source | Figure) -> np.ndarray:
+def pixels_of(source: ImageLike | Figure) -> np.ndarray:
     """Return (h, w, 3) uint8 pixels. A figure is drawn as `savefig` draws it."""
     if isinstance(source, np.ndarray):
         source = Image.fromarray(to_eight_bits(_checked(source)))

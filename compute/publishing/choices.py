@@ -11,15 +11,6 @@ from ..layouts.view import View
 from ..options import Names, Options
 from ..store.catalogue import Entry, tidy_name
 
-_KIND_OF_PAGE = {
-    "/plots": "montage",
-    "/slices": "slices",
-    "/entourage": "entourage",
-    "/space": "space",
-    "/words": "anchored",
-    "/search": "hexmap",
-}
-
 
 class SiteOptions(Options):
     """`picture_size` is the longer side of the picture that a click shows."""
@@ -46,10 +37,9 @@ class NamedView(NamedTuple):
 def publishable_views(entry: Entry) -> dict[str, NamedView]:
     """Return a collection's saved views, but for those of the table."""
     views = {
-        name: NamedView(name, {"view": _KIND_OF_PAGE.get(saved.page, ""), **saved.query, "collection": entry.name})
-        for name, saved in saved_views(entry).items()
+        name: NamedView(name, {**saved.query, "collection": entry.name}) for name, saved in saved_views(entry).items()
     }
-    return {name: named for name, named in views.items() if named.query["view"] in DRAWN_VIEWS}
+    return {name: named for name, named in views.items() if named.query.get("view") in DRAWN_VIEWS}
 
 
 def saved_view(entry: Entry, name: str) -> NamedView:

@@ -1,23 +1,25 @@
 """Sites that the dashboard has asked for. A collection's job makes each one's zip, which is kept for a day."""
 
-import json
 import re
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from ..analyses.runner import request_features
+from ..analyses.runner import request_analyses
 from ..annotations.selections import load_selection
 from ..errors import InputError
 from ..layouts.plots import make_plot
+from ..layouts.scales.rulers import DAY
 from ..progress import Progress
 from ..store.catalogue import Entry
-from ..store.home import atomic_write, library_folder, trim_folder
+from ..store.disk_cache import DiskCache
+from ..tasks.queue import Task, add_task, drop_task, list_tasks
 from .choices import NamedView, SiteOptions
 from .site import Chapter, Site
 from .writing import write_zip
 
-_KEPT_BYTES, _KEPT_SECONDS = 20 * 2**30, 24 * 3600
+_SITES = DiskCache("sites", DAY, most_bytes=20 * 2**30)
 
 
 def plan_site(views: Sequence[NamedView], options: SiteOptions) -> Site:
@@ -29,56 +31,44 @@ def plan_site(views: Sequence[NamedView], options: SiteOptions) -> Site:
 
 def order_site(entry: Entry, views: Sequence[NamedView], options: SiteOptions) -> str:
     """Have the collection's job make a site, and return the order's token."""
-    trim_folder(_folder(), _KEPT_BYTES, _KEPT_SECONDS)
-    token = f"{entry.id}-{secrets.token_hex(8)}"
-    with atomic_write(_file(token, "order")) as file:
-        file.write(json.dumps({"views": views, "options": options.model_dump()}).encode())
+    _SITES.trim()
+    add_task(entry.id, "site", token := f"{entry.id}-{secrets.token_hex(8)}", [views, options.model_dump()])
     own = (named.view for named in views if named.view.collections()[0] == entry.name)
-    request_features(entry, [feature for view in own for feature in view.needed_features(entry)], insist=True)
+    request_analyses(entry, [feature for view in own for feature in view.needed_features(entry)], insist=True)
     return token
 
 
 def is_waiting(token: str) -> bool:
-    return _file(token, "order").exists()
+    return token in list_tasks(_collection_of(token), "site")
 
 
 def cancel_order(token: str) -> None:
     """Stop one site, and leave the job's other work alone."""
-    _file(token, "order").unlink(missing_ok=True)
+    drop_task(_collection_of(token), "site", token)
 
 
 def finished_zip(token: str) -> Path | None:
-    return path if (path := _file(token, "zip")).exists() else None
+    return path if _collection_of(token) and (path := _SITES.path(token, ".zip")).exists() else None
 
 
-def make_ordered_sites(entry: Entry, progress: Progress) -> None:
-    """Fill the collection's orders, also those that come meanwhile. The caller holds the job lock."""
-    while order := next(_folder().glob(f"{entry.id}-*.order"), None):
-        try:
-            _fill(order, progress)
-        except FileNotFoundError:
-            if order.exists():  # or else it was cancelled
-                raise
-        finally:
-            order.unlink(missing_ok=True)
-
-
-def _fill(order: Path, progress: Progress) -> None:
+def make_ordered_site(order: Task, progress: Progress) -> None:
     def report(stage: str, done: int, total: int) -> None:
-        order.stat()
+        if not is_waiting(order.name):
+            raise _WithdrawnError
         progress(stage, done, total)
 
-    wanted = json.loads(order.read_bytes())
-    report("Laying out the site", 0, 0)
-    site = plan_site([NamedView(*named) for named in wanted["views"]], SiteOptions(**wanted["options"]))
-    write_zip(site.files(report), order.with_suffix(".zip"))
+    views, options = order.details
+    with suppress(_WithdrawnError):
+        report("Laying out the site", 0, 0)
+        site = plan_site([NamedView(*named) for named in views], SiteOptions(**options))
+        write_zip(site.files(report), _SITES.path(order.name, ".zip"))
 
 
-def _folder() -> Path:
-    return library_folder("cache", "sites")
+class _WithdrawnError(Exception):
+    pass
 
 
-def _file(token: str, ending: str) -> Path:
-    if not re.fullmatch(r"\d+-[0-9a-f]{16}", token):
+def _collection_of(token: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}-[0-9a-f]{16}", token):
         raise InputError("There is no such site. Publish it again.")
-    return _folder() / f"{token}.{ending}"
+    return int(token.partition("-")[0])

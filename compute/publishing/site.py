@@ -19,6 +19,7 @@ from ..progress import Progress
 from ..render.covers import portrait
 from ..render.poster import BACKGROUNDS
 from ..search.fetching import CREDITS
+from ..sources.registry import source_of
 from ..tables.columns import Column
 from ..tables.records import show_value
 from ..wording import counted
@@ -132,20 +133,21 @@ class Site:
     def _picture(self, number: int) -> bytes:
         return encode_jpeg(portrait(*self._images[number], self._options.picture_size), quality=85, full_colour=False)
 
-    def _original(self, number: int) -> Path:
+    def _original(self, number: int) -> Path | bytes:
         source, row = self._images[number]
-        if not source.original(row).is_file():
+        if not source.original(row).is_online:
             file = source.table.cell("file", row)
             raise InputError(f"The original of {file} is offline. Reconnect it, or leave the originals out.")
-        return source.original(row)
+        return source.original(row).exported(source.entry.display)
 
     def _original_bytes(self, number: int) -> int:
-        return self._original(number).stat().st_size if self._options.originals else 0
+        original = self._original(number) if self._options.originals else b""
+        return len(original) if isinstance(original, bytes) else original.stat().st_size
 
     def _original_name(self, number: int) -> str:
         """A file that a browser could run, such as an SVG, gets a further ending, so that it is only downloaded."""
         source, row = self._images[number]
-        ending = PurePath(source.table.cell("file", row)).suffix.lower()
+        ending = ".png" if source.original(row).part else PurePath(source.table.cell("file", row)).suffix.lower()
         ending = ending if ending in _PASSIVE else f"{ending if ending[1:].isalnum() and ending.isascii() else ''}.bin"
         return f"originals/{number // _PER_FILE}/{number}{ending}"
 
@@ -154,13 +156,11 @@ def _published_columns(sources: list[Collection], names: Sequence[str]) -> dict[
     """Find the chosen columns in each collection that has them. Pictures from the web always carry their credits."""
     chosen: dict[Collection, list[Column]] = {source: [] for source in sources}
     for name in names:
-        having = [
-            source for source in sources if any(column.is_called(name) for column in source.table.columns.values())
-        ]
+        having = [source for source in sources if source.table.has_column(name)]
         for source in having or sources:
             chosen[source].append(source.table.column(name))
     for source in sources:
-        if source.entry.kind in ("search", "upload") and source.table.columns.keys() >= set(CREDITS):
+        if source_of(source.entry).may_be_from_web and source.table.columns.keys() >= set(CREDITS):
             chosen[source] += [source.table.columns[name] for name in CREDITS]
     return {source: list(dict.fromkeys(columns)) for source, columns in chosen.items()}
 

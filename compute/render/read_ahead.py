@@ -3,32 +3,30 @@
 import threading
 from collections import deque
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
 
 from ..collection import Collection
 from ..layouts.plots import Plot
 from ..paint.viewport import Viewport
+from ..parallel import give_way
+from ..progress import Progress
 from ..store.pyramids import JPEG_SIDES
-from ..waiting import give_way
+from ..tasks.background import in_background
 from .sources import image_pixels
 
 _ZOOM, _PAN = 1.7, 0.2  # what a gesture is expected to reach: a factor, and a share of the window
-_MOST_PIXELS = 100_000_000  # as squares; photographs then fill two thirds of the cache
+_MOST_PIXELS = 100_000_000  # as squares, which is about 200 MB of photographs
 
 _wanted: deque[tuple[Collection, int, int]] = deque()
-_changed = threading.Condition()
 
 
 def read_ahead(plot: Plot, viewport: Viewport) -> None:
     """Have the originals for `likely_reads` decoded in the background, in place of any that were waiting."""
     if reads := likely_reads(plot, viewport):
-        with _changed:
-            _start_reader()
-            _wanted.clear()
-            _wanted.extend((*plot.collection.source(row), side) for row, side in reads)
-            _changed.notify()
+        _wanted.clear()
+        _wanted.extend([(*plot.collection.source(row), side) for row, side in reads])
+        in_background("reading ahead", _read, needs_asking=False)
 
 
 def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
@@ -51,16 +49,8 @@ def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
     return list(zip(rows[is_large].tolist(), sides[is_large].astype(int).tolist(), strict=True))
 
 
-@cache
-def _start_reader() -> None:
-    threading.Thread(target=_read, daemon=True).start()
-
-
-def _read() -> None:
-    give_way()
-    while True:
-        with _changed:
-            _changed.wait_for(lambda: _wanted)
-            wanted = _wanted.popleft()
+def _read(_progress: Progress) -> None:
+    give_way(threading.get_native_id())
+    while _wanted:
         with suppress(Exception):  # the request that needs this image reports what is wrong
-            image_pixels(*wanted, wait=True)
+            image_pixels(*_wanted.popleft(), wait=True)

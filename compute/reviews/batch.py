@@ -7,14 +7,15 @@ from typing import Any
 from ..errors import InputError
 from ..features.onnx_model import OnnxModel
 from ..images.display import Display
-from ..naturalness.batch import NoScore, for_each_file, on_its_own, read_and_score
+from ..images.limits import Failure
 from ..naturalness.batch import as_record as score_record
+from ..naturalness.batch import for_each_file, on_its_own, read_and_score
 from ..naturalness.methods import Score
 from .reviewing import Review, review_pixels
 
 NARROWEST_VIEW, WIDEST_VIEW = 100, 10_000
 
-Outcome = tuple[Score, Review] | NoScore
+Outcome = tuple[Score, Review] | Failure
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Reviewer:
         return on_its_own(self._review, source)
 
     def _review(self, source: str | bytes) -> Outcome:
-        if isinstance(scored := read_and_score(source, self.display), NoScore):
+        if isinstance(scored := read_and_score(source, self.display), Failure):
             return scored
         picture, score = scored
         return score, review_pixels(picture.pixels, score, self.network, self.viewing_width)
@@ -44,7 +45,7 @@ class Reviewer:
 
 def as_record(file: str, outcome: Outcome) -> dict[str, Any]:
     """Return one item of the JSON that the command and the API give."""
-    if isinstance(outcome, NoScore):
+    if isinstance(outcome, Failure):
         return score_record(file, outcome)
     return score_record(file, outcome[0]) | outcome[1].record()
 

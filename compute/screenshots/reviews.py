@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,21 +12,53 @@ from typing import Any
 import numpy as np
 
 from ..analyses.models import review_model_or_none
-from ..caches import MB, memoized
+from ..caches import memoized
+from ..features.hub_models import DINOV2
 from ..features.onnx_model import OnnxModel
 from ..images.limits import ImageError
 from ..naturalness.framing import Box
+from ..progress import Progress
 from ..reviews.batch import check_viewing_width
 from ..reviews.checks.finding import Finding
 from ..reviews.checks.sheet import own_viewing_width
 from ..reviews.description import Description
+from ..reviews.evidence import PLAIN_ONLY
 from ..reviews.measures import LABELS
 from ..reviews.regions import Region, complex_regions
 from ..reviews.reviewing import REVIEW_VERSION, Review, review_pixels
 from ..reviews.subject import Subject
 from ..store.database import connection
-from .model_download import served_review_model
+from ..tasks.background import in_background, running_work
 from .sets import Screenshot
+
+_DOWNLOAD, _SECONDS_BETWEEN_DOWNLOADS = "the review's network", 600
+_download_failed_at = -math.inf
+
+
+def served_review_model(*, patience: float = 0.2) -> OnnxModel | None:
+    """Return the network. If it is not here, start to download it, and wait `patience` seconds for that."""
+    if (network := review_model_or_none()) or time.monotonic() - _download_failed_at < _SECONDS_BETWEEN_DOWNLOADS:
+        return network
+    return in_background(_DOWNLOAD, _download, needs_asking=False).result(patience)
+
+
+def _download(progress: Progress) -> OnnxModel | None:
+    global _download_failed_at
+    if not (network := review_model_or_none(progress)):
+        _download_failed_at = time.monotonic()
+    return network
+
+
+def is_downloading() -> bool:
+    return running_work(_DOWNLOAD) is not None
+
+
+def why_plain() -> str:
+    """Say why the predictions do without the network, and what is or can be done about it."""
+    if not (download := running_work(_DOWNLOAD)):
+        return PLAIN_ONLY
+    amount = f": {download.done} MB so far" if download.total else ""
+    return f"Downloading {DINOV2.title}{amount}. Until then, these use plain measures."
 
 
 def stored_reviews(shots: Sequence[Screenshot]) -> dict[int, Review]:
@@ -46,14 +79,22 @@ def review_screenshot(shot: Screenshot) -> Review:
     return stored_reviews([shot]).get(shot.id) or _review(shot, network)
 
 
-def review_some(shots: Sequence[Screenshot], seconds: float) -> int:
-    """Review those that lack it for about this long, and return how many were not reached."""
-    network, done, end = served_review_model(), stored_reviews(shots), time.monotonic() + seconds
-    waiting = [shot for shot in shots if shot.id not in done]
-    while waiting and time.monotonic() < end:
-        with suppress(ImageError):  # its file is lost
-            _review(waiting.pop(), network)
-    return len(waiting)
+def review_all(shots: Sequence[Screenshot], seconds: float) -> int:
+    """Review those that lack it in the background, and return how many are left after at most so many seconds.
+
+    The work goes on for as long as this is called again.
+    """
+
+    def review(progress: Progress) -> bool:
+        network, done = served_review_model(), stored_reviews(shots)
+        for number, shot in enumerate(waiting := [shot for shot in shots if shot.id not in done]):
+            progress("Reviewing", number, len(waiting))
+            with suppress(ImageError):  # its file is lost
+                _review(shot, network)
+        return network == review_model_or_none() or review(progress)  # the network may have arrived meanwhile
+
+    work = in_background(("reviews", *(shot.id for shot in shots)), review)
+    return 0 if work.result(seconds) else work.total - work.done or len(shots)
 
 
 def viewing_width(shot: Screenshot) -> int:
@@ -66,7 +107,7 @@ def set_viewing_width(shot: Screenshot, width: int | None) -> None:
     connection().execute("UPDATE screenshots SET viewing_width = ? WHERE id = ?", [width, shot.id])
 
 
-@memoized(MB, key=lambda shot, network: (shot.digest, shot.region, network))
+@memoized(key=lambda shot, network: (shot.digest, shot.region, network))
 def screenshot_regions(shot: Screenshot, network: OnnxModel | None) -> list[Region]:
     return complex_regions(Subject(shot.region.cut(shot.pixels())), network)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..errors import InputError
 from ..images.decode import DECODER_VERSION, read_image
 from ..images.encode import encode_jpeg, encode_png
@@ -207,7 +207,7 @@ def _file(digest: str) -> Path:
     return library_folder("screenshots") / digest
 
 
-@memoized(300 * MB)
+@memoized()
 def _decoded(path: Path) -> Picture:
     """Decode a stored screenshot, or recall it.
 

@@ -1,13 +1,14 @@
 """Search by example: by one picture, or by pictures to have more and fewer of."""
 
 import hashlib
+import math
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from ..analyses.kinds import Feature
+from ..analyses.features import Feature
 from ..analyses.models import embedding_model
 from ..analyses.registry import EMBEDDING, open_vectors
 from ..collection import Collection
@@ -17,12 +18,13 @@ from ..features.colour import colour_histograms
 from ..images.decode import read_image
 from ..images.encode import encode_png
 from ..images.resize import resize, shrink
+from ..store.disk_cache import DiskCache
 from ..store.former_paths import moved_file
-from ..store.home import atomic_write, library_folder
 from .results import Results
 
 UPLOAD = "upload:"
-_KEPT_EXAMPLES, _STANDING_FOR_QUERY, _MOST_ADDED = 200, 10, 60
+_STANDING_FOR_QUERY, _MOST_ADDED = 10, 60
+_EXAMPLES = DiskCache("examples", math.inf, most_bytes=100 * 2**20)
 
 
 def like_example(collection: Collection, whole: Collection, example: str) -> Results:
@@ -70,12 +72,9 @@ def refined(
 
 def keep_example(data: bytes) -> str:
     """Keep a small copy of a picture from outside the library, and return the name by which a view refers to it."""
-    small, folder = encode_png(shrink(read_image(data, at_least=512).pixels, 512)), library_folder("cache", "examples")
-    token = hashlib.sha256(small).hexdigest()[:24]
-    with atomic_write(folder / token) as file:
-        file.write(small)
-    for old in sorted(folder.glob("[!.]*"), key=lambda path: path.stat().st_mtime)[:-_KEPT_EXAMPLES]:
-        old.unlink(missing_ok=True)
+    small = encode_png(shrink(read_image(data, at_least=512).pixels, 512))
+    _EXAMPLES.write(token := hashlib.sha256(small).hexdigest()[:24], small)
+    _EXAMPLES.trim()
     return UPLOAD + token
 
 
@@ -101,10 +100,9 @@ def _vectors_of(whole: Collection, feature: Feature, examples: Sequence[str]) ->
 
 @lru_cache(maxsize=8)
 def _example_vector(token: str, feature: Feature) -> np.ndarray:
-    path = library_folder("cache", "examples") / token
-    if not re.fullmatch(r"[0-9a-f]{24}", token) or not path.exists():
+    if not re.fullmatch(r"[0-9a-f]{24}", token) or not (content := _EXAMPLES.read(token)):
         raise InputError("The example is no longer on the server. Drop it again.")
-    pixels = read_image(path).pixels
+    pixels = read_image(content).pixels
     if feature.name == EMBEDDING:
         return embedding_model().embed(pixels)
     return colour_histograms(resize(pixels, (16, 16))[None], np.array([[16, 16]], np.uint8), np.zeros(1, np.int64))[0]

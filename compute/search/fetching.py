@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import logging
 import queue
 import threading
 import time
@@ -11,20 +10,24 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from PIL import Image
 
-from ..analyses.concepts import classifiers_path
-from ..analyses.registry import computed_features
+from ..analyses.features import ComputedFeature
+from ..analyses.models import classifiers_path
+from ..analyses.registry import get_feature
+from ..caches import MB
 from ..collection.removal import describe_collection, work_in
 from ..errors import BusyError, InputError
 from ..features.prosemantic.classifiers import prosemantic
 from ..images.decode import read_image
-from ..indexing.examine import Findings, findings_of
+from ..indexing.examine import Examination, findings_of
 from ..indexing.indexing import image_row, save_images
 from ..progress import CancelledError, Progress
+from ..sources.registry import source_of
 from ..store.catalogue import (
     Entry,
     create_entry,
@@ -39,6 +42,7 @@ from ..store.catalogue import (
 )
 from ..store.database import connection, transaction
 from ..store.digests import bytes_digest
+from ..store.disk_cache import DAY, DiskCache
 from ..store.home import atomic_write, library_home
 from ..store.listing import FileStatus
 from ..store.paths import restored
@@ -49,10 +53,10 @@ from ..tables.metadata.kinds import TypedColumn
 from ..tables.metadata.parsing import Metadata
 from ..tables.metadata.store import source_for
 from ..tables.spreadsheet import to_csv
+from ..tasks.background import in_background
 from ..tasks.jobs import cancel_job, list_jobs, running_job
 from .flickr import ALL_RIGHTS_RESERVED, Flickr
 from .openverse import Openverse
-from .thumbnail_cache import KEPT_SECONDS, cache_thumbnail, cached_thumbnail, trim_thumbnail_cache
 from .web import MAX_THUMBNAIL_BYTES, Client, Hit, RateLimitError, Service, ServiceError
 
 SERVICES: dict[str, type[Service]] = {"flickr": Flickr, "openverse": Openverse}
@@ -62,15 +66,14 @@ _AT_ONCE, _SECONDS_PER_BATCH = 12, 0.2
 _MAX_PIXELS = 4_000_000
 _KEPT_SEARCHES, _SEARCHES_AT_ONCE = 20, 10
 _CREDITS_FILE = "metadata.csv"
-
-logger = logging.getLogger(__name__)
+_THUMBNAILS = DiskCache("web", DAY, most_bytes=200 * MB)  # so that searches with results in common fetch each only once
 
 
 @dataclass(frozen=True, eq=False)
 class _Arrival:
     file: str
     hit: Hit
-    found: Findings
+    found: Examination
     scores: np.ndarray
 
 
@@ -89,7 +92,7 @@ def begin_search(source: str, query: str, count: int, *, wait: bool = False, wat
             return
         if sum(jobs[e.id].active for e in list_entries(searches=True) if e.id in jobs) >= _SEARCHES_AT_ONCE:
             raise BusyError(f"{_SEARCHES_AT_ONCE} searches of the web are under way. Try again in a moment.")
-        entry = entry or create_entry(name, library_home() / "searches" / f"{time.time_ns():x}", "search")
+        entry = entry or create_entry(name, library_home() / "searches" / f"{time.time_ns():x}", "search", is_own=True)
         database.execute(
             "REPLACE INTO jobs (collection, state, message, updated) VALUES (?, 'queued', 'Searching', ?)",
             [entry.id, time.time()],
@@ -97,14 +100,14 @@ def begin_search(source: str, query: str, count: int, *, wait: bool = False, wat
     if wait:
         _run(entry, service, query, count, watcher)
     else:
-        threading.Thread(target=_run_quietly, args=(entry, service, query, count), daemon=True).start()
+        in_background(name, lambda _: _run(entry, service, query, count, None), anew=True, needs_asking=False)
 
 
 def expire_searches() -> None:
     """Delete the unsaved searches that are a day old or beyond the latest 20. Any with work on it goes to the trash."""
     for position, entry in enumerate(list_entries(searches=True)):
         begun = int(entry.root.name, 16) / 1e9  # its folder is named after that time
-        if position < _KEPT_SEARCHES and time.time() - begun < KEPT_SECONDS:
+        if position < _KEPT_SEARCHES and time.time() - begun < DAY:
             continue
         with suppress(InputError):  # another process was quicker
             if any(work_in(entry).values()):
@@ -112,13 +115,13 @@ def expire_searches() -> None:
                 trash_collection(entry, name, describe_collection(entry), None)
             else:
                 delete_entry(entry)  # a search that is still running then ends, as its job is gone
-    trim_thumbnail_cache()
+    _THUMBNAILS.trim()
 
 
 def cancel_search(collection: int) -> None:
     """Cancel the web search of a page that has moved on. Any other collection is left alone."""
     with suppress(InputError):
-        if (entry := get_entry(collection)).kind == "search":
+        if source_of(entry := get_entry(collection)).is_transient:
             cancel_job(entry)
 
 
@@ -133,15 +136,6 @@ def save_search(entry: Entry, name: str) -> str:
         rename_entry(entry, name := unused_name(name))
         database.execute("UPDATE collections SET kind = 'upload' WHERE id = ?", [entry.id])
     return name
-
-
-def _run_quietly(entry: Entry, service: Service, query: str, count: int) -> None:
-    try:
-        _run(entry, service, query, count, None)
-    except InputError:
-        pass  # the job's row carries the message
-    except Exception:
-        logger.exception("A search failed")
 
 
 def _run(entry: Entry, service: Service, query: str, count: int, watcher: Progress | None) -> None:
@@ -212,7 +206,7 @@ def _cause(fault: Exception) -> str:
 
 
 def _fetch(client: Client, folder: Path, taken: set[str], rank: int, hit: Hit) -> _Arrival:
-    cached = cached_thumbnail(hit.thumbnail)
+    cached = _THUMBNAILS.read(key := hashlib.sha256(hit.thumbnail.encode(errors="replace")).hexdigest())
     data = cached or client.request(hit.thumbnail, MAX_THUMBNAIL_BYTES)
     with Image.open(io.BytesIO(data), formats=["JPEG", "PNG", "WEBP", "GIF"]) as header:
         if header.width * header.height > _MAX_PIXELS:
@@ -220,7 +214,7 @@ def _fetch(client: Client, folder: Path, taken: set[str], rank: int, hit: Hit) -
         extension = str(header.format).lower().replace("jpeg", "jpg")
     picture, file = read_image(data), f"{rank:04}.{extension}"
     if not cached:
-        cache_thumbnail(hit.thumbnail, data)
+        _THUMBNAILS.write(key, data)
     if file in taken:  # the ranking has changed since an earlier try
         file = f"{rank:04}_{bytes_digest(hit.identity.encode(errors='replace')).hex()[:8]}.{extension}"
     with atomic_write(folder / file, durable=False) as copy:
@@ -242,7 +236,7 @@ def _store(entry: Entry, packs: PackWriter, batch: list[_Arrival]) -> None:
         status, pyramid = (entry.root / arrival.file).stat(), arrival.found.pyramid
         slot = packs.append(pyramid) if pyramid else None
         rows.append(image_row(entry, arrival.file, FileStatus.of(status), slot=slot, **arrival.found.columns))
-    vectors = computed_features(entry)["prosemantic"].vector_file(entry)
+    vectors = cast(ComputedFeature, get_feature(entry, "prosemantic")).vector_file(entry)
     vectors.create()
     with transaction() as database:
         save_images(entry, packs, rows)

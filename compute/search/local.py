@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from ..analyses.concepts import CONCEPTS
-from ..analyses.kinds import Feature
+from ..analyses.features import Feature
 from ..analyses.registry import EMBEDDING, MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
 from ..collection import Collection
 from ..collection.similar import cosine_similarities

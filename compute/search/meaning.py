@@ -5,17 +5,18 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ..analyses.concepts import CONCEPTS, active_classifiers, vectors_path
+from ..analyses.analysis import vectors_path
+from ..analyses.concepts import CONCEPTS, active_classifiers
 from ..analyses.meanings import Texts, texts_of
 from ..analyses.models import language_image_model, sentence_model
 from ..analyses.registry import MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..collection import Collection
 from ..collection.similar import cosine_similarities
 from ..features.hub_models import MissingModelError
 from ..features.networks.resnet import LIKELIEST, OBJECT_COUNT
 from ..features.vocabulary import Term, object_names, visual_terms
-from ..store.earlier_network import uses_earlier_network
+from ..store.earlier_formats import uses_earlier_network
 from ..store.vector_files import VectorFile
 from ..tables.columns import Column
 from ..tables.table import Table
@@ -96,7 +97,7 @@ def _match_values(table: Table, texts: Texts, cosines: np.ndarray) -> Evidence:
     return evidence
 
 
-@memoized(64 * MB)
+@memoized()
 def _factorized(table: Table, column: Column) -> tuple[np.ndarray, pd.Index]:
     codes, distinct = table.factorized(column.name)
     return codes, pd.Index(distinct)
@@ -127,7 +128,7 @@ def _match_objects(collection: Collection, weights: np.ndarray) -> Evidence:
     return Evidence(beliefs.sum(axis=1).clip(max=1), reasons[numbers[np.arange(len(places)), beliefs.argmax(axis=1)]])
 
 
-@memoized(16 * MB)
+@memoized()
 def _object_scores(collection: Collection) -> tuple[np.ndarray, np.ndarray]:
     """Return the object scores. Until there are any, a library of format 3 makes do with those of its network."""
     vectors = open_vectors(collection, OBJECTS)

@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..tables.records import show_value
 from ..tables.table import Table
 from .results import Evidence
@@ -39,7 +39,7 @@ def match_text(table: Table, words: str) -> Evidence:
     return evidence
 
 
-@memoized(64 * MB)
+@memoized()
 def _index(table: Table) -> dict[str, tuple[str, np.ndarray, np.ndarray]]:
     """Index each column of text: its different values in one string, where each starts, and which each row has."""
     index = {}

@@ -17,6 +17,7 @@ from ..store.home import atomic_write, library_home
 from ..tables.metadata.store import propose_metadata
 from ..tables.spreadsheet import to_csv
 from ..tasks.jobs import queue_job, resume_jobs
+from .folder import Source
 
 SAMPLES = {"details": "Sample details", "charts": "Sample charts", "textures": "Hues and textures"}
 _DETAILS_PER_PHOTOGRAPH = 60
@@ -38,20 +39,24 @@ def sample_entry(key: str) -> Entry:
     root = library_home() / "samples" / key
     with transaction():
         known = next((entry for entry in list_entries() if entry.root == root), None)
-        return known or create_entry(unused_name(SAMPLES[key]), root, "sample")
+        return known or create_entry(unused_name(SAMPLES[key]), root, Sample.kind, is_own=True)
 
 
-def write_sample(entry: Entry, progress: Progress) -> None:
-    """Write whichever of a sample's files are missing."""
-    if entry.root.name == "charts":
-        for name in CHARTS:
-            _write(entry.root / f"{name}.png", encode_png(draw_chart(name)))
-        return
-    records = list(
-        _write_textures(entry, progress) if entry.root.name == "textures" else _write_details(entry, progress)
-    )
-    _write(entry.root / "metadata.csv", to_csv(pd.DataFrame(records)).encode())
-    propose_metadata(entry)
+class Sample(Source):
+    kind, label = "sample", "Built-in sample"
+    on_removal = "After that, the “sample” command can build it again."
+
+    def gather(self, progress: Progress) -> list[str]:
+        """Write whichever of its files are missing."""
+        root = self.entry.root
+        if root.name == "charts":
+            for name in CHARTS:
+                _write(root / f"{name}.png", encode_png(draw_chart(name)))
+        else:
+            records = list((_write_textures if root.name == "textures" else _write_details)(self.entry, progress))
+            _write(root / "metadata.csv", to_csv(pd.DataFrame(records)).encode())
+            propose_metadata(self.entry)
+        return []
 
 
 def _write_textures(entry: Entry, progress: Progress) -> Iterator[dict[str, object]]:

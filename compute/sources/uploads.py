@@ -1,7 +1,6 @@
 """Collections made of files that were dropped in the browser."""
 
 import os
-import re
 import secrets
 import shutil
 import time
@@ -14,17 +13,20 @@ from ..progress import Progress
 from ..settings import settings
 from ..store.catalogue import Entry, create_entry, list_entries, unused_name
 from ..store.database import transaction
-from ..store.deletion import holds_originals
+from ..store.deletion import delete_queued, queue_deletion
 from ..store.home import library_folder
+from ..store.listing import TABLE_SUFFIXES, Listing
 from ..store.paths import writable_name
 from ..tables.metadata.store import propose_metadata
 from ..tasks.jobs import check_queue, queue_job
+from ..tasks.queue import add_task, drop_task, list_tasks
 from .archives import unpack
+from .folder import Source
 
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 _SPARE_BYTES = 100 * 2**20  # what the catalogue needs to carry on
+_LEAST_BYTES = 2**14  # what a piece counts for, so that the number of files is bounded too
 _MAX_PATH_BYTES = 1000  # macOS allows 1,024
-_UNIT = 2**14  # an upload's marker grows by a byte for each, and so counts for all server processes
 
 
 def most_bytes() -> int:
@@ -36,31 +38,26 @@ def begin_upload(size: int = 0) -> str:
     """Begin an upload, and return its token. One that announces too large a `size` is refused at once."""
     _check_room(size, size)
     check_queue()
-    for folder in library_folder("uploads").iterdir():
-        pending = _pending_marker(folder)
-        if (
-            pending.exists()
-            and not holds_originals(folder)
-            and time.time() - pending.stat().st_mtime > _ABANDONED_AFTER_SECONDS
-        ):
-            shutil.rmtree(folder, ignore_errors=True)
-    token = secrets.token_hex(16)
-    _pending_marker(library_folder("uploads", token)).touch()
+    for upload in list_tasks(None, "upload").values():
+        if time.time() - upload.details["time"] > _ABANDONED_AFTER_SECONDS:
+            discard_upload(upload.name)
+    library_folder("uploads", token := secrets.token_hex(16))
+    add_task(None, "upload", token, {"bytes": 0, "time": time.time()})
     return token
 
 
 def write_piece(token: str, path: str, offset: int, length: int, stream: IO[bytes]) -> None:
     """Store part of a file. Pieces come in order, and one may be sent again."""
-    folder = _pending_folder(token)
-    target = _inside(folder, path)
+    _received_bytes(token)
+    target = _inside(library_folder("uploads") / token, path)
     check_bytes(offset + length, most_bytes() if _is_archive(target) else MAX_UPLOAD_BYTES)
     held = target.stat().st_size if target.is_file() else 0
     if not 0 <= offset <= held:
         raise InputError("Part of the file did not arrive. Drop it again.")
     growth = max(offset + length - held, 1)
-    _check_room(_pending_marker(folder).stat().st_size * _UNIT + growth, growth)
-    with _pending_marker(folder).open("ab") as marker:
-        marker.write(bytes(-(-growth // _UNIT)))
+    with transaction():  # the count is for all server processes
+        _check_room(total := _received_bytes(token) + max(growth, _LEAST_BYTES), growth)
+        add_task(None, "upload", token, {"bytes": total, "time": time.time()})
     if target.is_dir() or any(parent.is_file() for parent in target.parents):
         raise InputError("A file and a folder of this upload have the same name. Rename one of them.")
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -77,40 +74,53 @@ def finish_upload(token: str, name: str) -> Entry:
     The collection and its job are stored together. Asking again, after a lost answer, gives the same one.
     """
     with transaction():
-        entry = _entry_of(token)
-        if entry is None:
-            entry = create_entry(unused_name(name), _pending_folder(token), "upload")
+        root = library_folder("uploads") / token
+        if (entry := next((entry for entry in list_entries() if entry.root == root), None)) is None:
+            _received_bytes(token)
+            entry = create_entry(unused_name(name), root, Upload.kind, is_own=True)
             queue_job(entry, limited=False)  # its files are here already
-    _pending_marker(entry.root).unlink(missing_ok=True)
+            drop_task(None, "upload", token)
     return entry
 
 
 def discard_upload(token: str) -> None:
-    shutil.rmtree(_pending_folder(token))
+    with transaction():
+        if token in list_tasks(None, "upload"):
+            drop_task(None, "upload", token)
+            queue_deletion([library_folder("uploads") / token])  # which spares the folder of a collection
+    delete_queued()
 
 
-def unpack_upload(entry: Entry, progress: Progress) -> list[str]:
-    """Replace the dropped zip files with their contents, and take a dropped table as the metadata.
+class Upload(Source):
+    kind, label, on_removal = "upload", "Uploaded", "After that, the uploaded copies are deleted from the server."
+    may_be_from_web = True  # a search that is saved becomes an upload
 
-    Returns what went wrong. A zip that was not unpacked whole stays, so a refresh tries it again.
-    """
-    dropped = [path for path in entry.root.iterdir() if not path.name.startswith(".")]
-    alone = entry.root / ".one-archive"  # keeps a resumed job unpacking to the same place
-    problems = []
-    for archive in filter(_is_archive, dropped):
-        if len(dropped) == 1:
-            alone.touch()
-        unpacked = unpack(archive, entry.root if alone.exists() else entry.root / archive.stem, progress)
-        with transaction() as database:
-            database.execute("DELETE FROM archive_notes WHERE collection = ? AND archive = ?", [entry.id, archive.name])
-            notes = [(entry.id, archive.name, *note) for note in unpacked.notes]
-            database.executemany("INSERT INTO archive_notes VALUES (?, ?, ?, ?, ?)", notes)
-        if unpacked.problem:
-            problems.append(f"{archive.name} {unpacked.problem}")
-        else:
-            archive.unlink()
-    propose_metadata(entry)
-    return problems
+    def gather(self, progress: Progress) -> list[str]:
+        """Replace the dropped zip files with their contents. One that was not unpacked whole stays for a refresh."""
+        entry, problems = self.entry, []
+        dropped = [path for path in entry.root.iterdir() if not path.name.startswith(".")]
+        alone = entry.root / ".one-archive"  # keeps a resumed job unpacking to the same place
+        for archive in filter(_is_archive, dropped):
+            if len(dropped) == 1:
+                alone.touch()
+            unpacked = unpack(archive, entry.root if alone.exists() else entry.root / archive.stem, progress)
+            with transaction() as database:
+                key = (entry.id, archive.name)
+                database.execute("DELETE FROM archive_notes WHERE collection = ? AND archive = ?", key)
+                database.executemany(
+                    "INSERT INTO archive_notes VALUES (?, ?, ?, ?, ?)", [(*key, *note) for note in unpacked.notes]
+                )
+            if unpacked.problem:
+                problems.append(f"{archive.name} {unpacked.problem}")
+            else:
+                archive.unlink()
+        propose_metadata(entry)
+        return problems
+
+    def evident_table(self, listing: Listing) -> Path | None:
+        """Also take the only table that was dropped along with the images."""
+        tables = [path for path in listing.files if os.path.splitext(path)[1].lower() in TABLE_SUFFIXES]
+        return super().evident_table(listing) or (self.entry.root / tables[0] if len(tables) == 1 else None)
 
 
 def _check_room(total: int, growth: int) -> None:
@@ -118,10 +128,6 @@ def _check_room(total: int, growth: int) -> None:
         raise InputError(f"Too large: one upload may have {settings().max_upload_gb} GB. Send it in parts.")
     if growth > (free := shutil.disk_usage(library_folder("uploads")).free - _SPARE_BYTES):
         raise InputError(f"The server has room for only {max(free, 0) / 2**20:,.0f} MB. Free some space there.")
-
-
-def _entry_of(token: str) -> Entry | None:
-    return next((entry for entry in list_entries() if entry.root == library_folder("uploads") / token), None)
 
 
 def _inside(folder: Path, path: str) -> Path:
@@ -134,7 +140,7 @@ def _inside(folder: Path, path: str) -> Path:
     )
     if len(os.fsencode(target)) > _MAX_PATH_BYTES:
         raise InputError("Its folders are nested too deeply, or their names are too long. Shorten them.")
-    if target == _pending_marker(folder) or folder.resolve() not in target.resolve().parents:
+    if folder.resolve() not in target.resolve().parents:
         raise refusal
     return target
 
@@ -143,12 +149,8 @@ def _is_archive(path: Path) -> bool:
     return path.suffix.lower() == ".zip" and not path.is_dir()
 
 
-def _pending_marker(folder: Path) -> Path:
-    return folder / ".pending"
-
-
-def _pending_folder(token: str) -> Path:
-    folder = library_folder("uploads") / token
-    if not re.fullmatch(r"[0-9a-f]{32}", token) or not _pending_marker(folder).exists() or _entry_of(token):
+def _received_bytes(token: str) -> int:
+    """Return how much of an upload has arrived, or raise InputError if the token names none that is under way."""
+    if not (upload := list_tasks(None, "upload").get(token)):
         raise InputError("This upload has ended. Drop the files again.")
-    return folder
+    return int(upload.details["bytes"])

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from itertools import chain, count
 from pathlib import Path
-from typing import Literal
 
 from ..errors import InputError
 from ..images.display import Display
@@ -16,7 +15,6 @@ from .home import library_home
 from .paths import readable, restored, stored
 from .roots import is_permitted
 
-Kind = Literal["folder", "upload", "sample", "search"]
 MAX_NAME_LENGTH = 100
 
 IS_SHOWN = "missing_since IS NULL AND problem IS NULL"
@@ -29,17 +27,18 @@ WAS_AN_IMAGE = """(width IS NOT NULL OR EXISTS (SELECT 1 FROM tags WHERE image =
 
 @dataclass(frozen=True)
 class Entry:
-    """A collection's line in the catalogue. `revision` grows with every change to what it shows."""
+    """A collection's line in the catalogue.
+
+    `kind` names its source, and `revision` grows with every change to what it shows.
+    """
 
     id: int
     name: str
-    kind: Kind
+    kind: str
     root: Path
     revision: int
     generation: int
     slots: int
-    scored: bool
-    reviewed: bool
     confined: bool
     display: Display
     columns_token: int
@@ -98,8 +97,9 @@ def get_entry(key: str | int, *, in_trash: bool = False) -> Entry:
     raise InputError(f"There is no collection “{key}”. " + (f"Choose from {names}." if names else "Add one first."))
 
 
-def create_entry(name: str, root: Path, kind: Kind = "folder", *, confined: bool = False) -> Entry:
-    location = existing_folder(root) if kind == "folder" else root.relative_to(library_home())
+def create_entry(name: str, root: Path, kind: str = "folder", *, confined: bool = False, is_own: bool = False) -> Entry:
+    """Add a collection. A `root` that `is_own` is a folder in the library, which is deleted with the collection."""
+    location = root.relative_to(library_home()) if is_own else existing_folder(root)
     with transaction() as database:
         name = _free_name(name)
         database.execute(
@@ -144,26 +144,16 @@ def move_entry(entry: Entry, root: Path) -> None:
     """Point a collection at the folder that its originals have moved to."""
     with transaction() as database:
         location = stored(existing_folder(root).as_posix())
-        database.execute("UPDATE collections SET root = ?, kind = 'folder' WHERE id = ?", [location, entry.id])
+        kind = "folder" if _has_own_root(entry) else entry.kind
+        database.execute("UPDATE collections SET root = ?, kind = ? WHERE id = ?", [location, kind, entry.id])
         touch(entry)
-
-
-def enable_reviews(entry: Entry) -> None:
-    """Have indexing score each image and review it as a screenshot, from now on."""
-    connection().execute("UPDATE collections SET reviewed = 1 WHERE id = ?", [entry.id])
-    enable_scores(entry)
-
-
-def enable_scores(entry: Entry) -> None:
-    """Have indexing give each image its naturalness scores, from now on."""
-    connection().execute("UPDATE collections SET scored = 1, revision = revision + 1 WHERE id = ?", [entry.id])
 
 
 def delete_entry(entry: Entry) -> None:
     """Delete a collection for good. Of its images, only copies that the library made itself are deleted."""
     with transaction() as database:
+        queue_deletion([entry.derived, entry.attachments, *([entry.root] if _has_own_root(entry) else [])])
         database.execute("DELETE FROM collections WHERE id = ?", [entry.id])
-        queue_deletion([entry.derived, entry.attachments, *([] if entry.kind == "folder" else [entry.root])])
     delete_queued()
 
 
@@ -208,6 +198,11 @@ def known_paths(entry: Entry) -> dict[int, bytes]:
     query = """SELECT path, id FROM images WHERE collection = ? AND width IS NOT NULL
                ORDER BY missing_since IS NULL, missing_since"""
     return {image: path for path, image in dict(map(tuple, connection().execute(query, [entry.id]))).items()}
+
+
+def _has_own_root(entry: Entry) -> bool:
+    row = connection().execute("SELECT root FROM collections WHERE id = ?", [entry.id]).fetchone()
+    return row is not None and not Path(restored(row[0])).anchor
 
 
 def _entry(row: sqlite3.Row) -> Entry:

@@ -12,7 +12,7 @@ from filelock import FileLock
 from ..errors import InputError
 from ..settings import settings
 from .disks import is_disk_full, network_file_system
-from .earlier_network import keep_earlier_network
+from .earlier_formats import CONVERSIONS
 from .home import library_folder, library_home
 from .schema import MIGRATIONS
 
@@ -73,13 +73,11 @@ def _format(database: sqlite3.Connection, path: Path) -> int:
 def _migrate(database: sqlite3.Connection, path: Path) -> None:
     version = _format(database, path)
     _set_journal(database, path.parent)
-    if 0 < version <= 3:
-        keep_earlier_network()
     for number, script in enumerate(MIGRATIONS[version:], start=version + 1):
         database.executescript(f"BEGIN; {script}; PRAGMA user_version = {number};")
         with database:
-            if number == 6:
-                _record_analyses(database, path.parent / "derived")
+            if number in CONVERSIONS:
+                CONVERSIONS[number](database)
 
 
 def journal_mode(home: Path) -> str:
@@ -97,14 +95,3 @@ def _set_journal(database: sqlite3.Connection, home: Path) -> None:
             f"The library in {home} must change its journal to “{journal_mode(home)}”, and another program has it "
             "open. Stop every Imagescape that uses it, also on other machines, and try again."
         ) from error
-
-
-def _record_analyses(database: sqlite3.Connection, derived: Path) -> None:
-    """Record what a library of format 5 had computed. It showed that only by having the files."""
-    for (collection,) in database.execute("SELECT id FROM collections").fetchall():
-        folder = derived / str(collection)
-        files = (file for kind in ("vectors", "patches") for file in (folder / kind).glob("[!.]*-*"))
-        found = [(file.name.rpartition("-")[0], file.stat().st_size > 0) for file in files]
-        found += [(".audit", True) for _ in folder.glob("audit/scan-*.npz")]
-        rows = [(collection, *row) for row in sorted(found)]
-        database.executemany("REPLACE INTO analyses VALUES (?, ?, ?)", rows)

@@ -4,7 +4,7 @@ import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,17 +20,6 @@ def library_folder(*parts: str) -> Path:
     folder = library_home().joinpath(*parts)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
-
-
-def trim_folder(folder: Path, most_bytes: int, most_seconds: float) -> None:
-    """Delete a cache's files that are too old, and then the oldest until the rest fit in `most_bytes`."""
-    used = 0
-    with suppress(FileNotFoundError, PermissionError):  # another process is tidying up, or reading on Windows
-        files = sorted(((path.stat(), path) for path in folder.glob("[!.]*")), key=lambda file: -file[0].st_mtime)
-        for status, path in files:
-            used += status.st_size
-            if used > most_bytes or status.st_mtime < time.time() - most_seconds:
-                path.unlink()
 
 
 @contextmanager

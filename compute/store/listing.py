@@ -54,13 +54,6 @@ class Listing:
     files: dict[str, FileStatus] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
 
-    def has_changed(self, root: Path, path: str) -> bool:
-        """Say whether a listed file has since been edited, or another has taken its name. One that is gone has not."""
-        try:
-            return path in self.files and FileStatus.of(os.stat(root / path))[:3] != self.files[path][:3]
-        except OSError:
-            return False
-
 
 def is_system_file(name: str) -> bool:
     """Say whether the operating system made this file, or `atomic_write` left it when its process was killed."""

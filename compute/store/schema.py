@@ -299,13 +299,34 @@ MIGRATIONS = (
     CREATE TRIGGER metadata_delete AFTER DELETE ON metadata_tables
         BEGIN UPDATE collections SET columns_token = random() WHERE id = old.collection; END;
 
-    CREATE TABLE analyses (  -- what users have asked for, so that it is computed again if derived/ is lost
-        collection INTEGER NOT NULL REFERENCES collections ON DELETE CASCADE,
-        name TEXT NOT NULL,  -- of a feature, or '.audit'
-        has_results INTEGER NOT NULL,  -- whether it has ever been computed
-        PRIMARY KEY (collection, name)
+    CREATE TABLE tasks (  -- all work that has been asked for; collections.scored and .reviewed are no longer read
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        collection INTEGER REFERENCES collections ON DELETE CASCADE,  -- NULL for an upload that is still arriving
+        kind TEXT NOT NULL,  -- analysis, audit, site or upload
+        name TEXT NOT NULL,
+        details TEXT NOT NULL DEFAULT 'null',  -- JSON
+        has_results INTEGER NOT NULL DEFAULT 0,  -- whether an analysis has ever been completed
+        UNIQUE (collection, kind, name)
     );
-    INSERT INTO analyses SELECT DISTINCT collection, '.audit', 1 FROM audit_steps;
+    INSERT INTO tasks (collection, kind, name, has_results)
+        SELECT id, 'analysis', 'scores.naturalness', 1 FROM collections WHERE scored
+        UNION SELECT id, 'analysis', 'scores.review', 1 FROM collections WHERE reviewed
+        UNION SELECT collection, 'analysis', 'audit.faults', 1 FROM audit_steps;
+    CREATE TABLE results (  -- the columns of analyses, and the images on which any analysis has failed
+        image INTEGER NOT NULL REFERENCES images ON DELETE CASCADE,
+        analysis TEXT NOT NULL,
+        version TEXT NOT NULL,
+        stamp INTEGER,  -- the image's, when this was computed
+        numbers BLOB,  -- little-endian float64, one for each column
+        reason TEXT,  -- why there are no numbers
+        retry INTEGER NOT NULL,  -- whether that may pass
+        PRIMARY KEY (image, analysis)
+    ) WITHOUT ROWID;
+    CREATE INDEX failed_results ON results (analysis) WHERE reason IS NOT NULL;
+    CREATE TRIGGER results_insert AFTER INSERT ON results BEGIN UPDATE collections SET columns_token = random()
+        WHERE id = (SELECT collection FROM images WHERE id = new.image); END;
+    CREATE TRIGGER results_delete AFTER DELETE ON results BEGIN UPDATE collections SET columns_token = random()
+        WHERE id = (SELECT collection FROM images WHERE id = old.image); END;
     CREATE TABLE former_paths (  -- a row for each move of a file, in order
         id INTEGER PRIMARY KEY,
         collection INTEGER NOT NULL,

@@ -7,18 +7,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-import pandas as pd
 
 from .home import atomic_write
 from .memory_maps import map_array
 
 _PART_BYTES = 2**26
-_UNNAMED_SOURCES = ("lite0.1", "descriptors1")  # format 3 left them out of its file names, which must stay valid
-
-
-def derived_version(own: str, *sources: str) -> str:
-    """Return the version of a feature that is computed from others, which changes when any of theirs does."""
-    return ".".join([own, *(source for source in sources if source not in _UNNAMED_SOURCES)])
 
 
 @dataclass(frozen=True)
@@ -33,63 +26,74 @@ class VectorFile:
     kind: str = "<f4"
 
     @property
-    def _record(self) -> np.dtype:
+    def record(self) -> np.dtype:
         # The id comes last, so that it is there only if the vector is.
         return np.dtype([("values", self.kind, (self.dimensions,)), ("stamp", "<i8"), ("image", "<i8")])
 
     def create(self) -> None:
         """Create the file if need be, and delete those of the feature's other versions. Its name ends in "-version"."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.path.touch()
         for other in self.path.parent.iterdir():
             if other != self.path and other.name.rpartition("-")[0] == self.path.name.rpartition("-")[0]:
                 with suppress(PermissionError):  # Windows, while a server has it mapped: the next job tries again
                     other.unlink(missing_ok=True)
-        self.path.touch()
 
     def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return all the vectors, memory-mapped, and each image's place among them: -1 if it is new or has changed."""
         if not self.count():
-            return np.zeros(0, self._record)["values"], np.full(len(ids), -1, np.int64)
+            return np.zeros(0, self.record)["values"], np.full(len(ids), -1, np.int64)
         with self.path.open("rb") as file:  # one file throughout, though a job may replace it
-            count = os.fstat(file.fileno()).st_size // self._record.itemsize
-            records = map_array(file, self._record, count)
+            count = os.fstat(file.fileno()).st_size // self.record.itemsize
+            records = map_array(file, self.record, count)
             images, stored_stamps = self._keys(file, count)
+        import pandas as pd  # which a command that only opens the catalogue does without
+
         latest = pd.Series(np.arange(len(records)), images)
         places = latest[~latest.index.duplicated(keep="last")].reindex(ids, fill_value=-1).to_numpy(np.int64, copy=True)
         known = np.flatnonzero(places >= 0)
         places[known[stored_stamps[places[known]] != stamps[known]]] = -1
         return records["values"], places
 
+    def write(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> None:
+        """Store all the vectors at once, in place of any others."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(self.path) as file:
+            file.write(self._records(ids, stamps, values))
+
     def append(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> None:
-        records = np.empty(len(ids), self._record)
-        records["values"], records["stamp"], records["image"] = values, stamps, ids
         with self.path.open("r+b") as file:
-            file.seek(self.count() * self._record.itemsize)
-            file.write(records.tobytes())
+            file.seek(self.count() * self.record.itemsize)
+            file.write(self._records(ids, stamps, values))
             file.flush()
             os.fsync(file.fileno())
 
     def keep_only(self, places: np.ndarray) -> None:
         """Drop the other records, once they are the greater part."""
         if self.count() > 2 * len(places):
-            records = np.memmap(self.path, self._record, "r", shape=self.count())
+            records = np.memmap(self.path, self.record, "r", shape=self.count())
             # Windows refuses while a server has the file mapped. It then stays as it is, which costs only space.
             with suppress(PermissionError), atomic_write(self.path) as file:
                 for start in range(0, len(places), 4096):
                     file.write(records[places[start : start + 4096]].tobytes())
                 del records  # this process's own mapping would stand in the way too
 
+    def _records(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> bytes:
+        records = np.empty(len(ids), self.record)
+        records["values"], records["stamp"], records["image"] = values, stamps, ids
+        return records.tobytes()
+
     def _keys(self, file: BinaryIO, count: int) -> np.ndarray:
         """Read the ids and stamps.
 
         They are on every page of the file, so it is mapped a part at a time and not kept.
         """
-        step = max(_PART_BYTES // self._record.itemsize, 1)
+        step = max(_PART_BYTES // self.record.itemsize, 1)
         keys = np.empty((2, count), np.int64)
         for start in range(0, count, step):
-            part = np.memmap(file, self._record, "r", start * self._record.itemsize, min(step, count - start))
+            part = np.memmap(file, self.record, "r", start * self.record.itemsize, min(step, count - start))
             keys[:, start : start + step] = part["image"], part["stamp"]
         return keys
 
     def count(self) -> int:
-        return self.path.stat().st_size // self._record.itemsize if self.path.exists() else 0
+        return self.path.stat().st_size // self.record.itemsize if self.path.exists() else 0

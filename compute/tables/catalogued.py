@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analyses.naturalness import WITH_SCORES
 from ..store.catalogue import IS_SHOWN, Entry
 from ..store.database import connection
 from ..store.paths import readable
-from .columns import BUILT_IN, CATALOGUED, NATURALNESS, Column
+from ..store.results import read_results
+from .columns import BUILT_IN, CATALOGUED
 from .embedded_columns import embedded_columns
 from .metadata.attached import load_metadata, metadata_sources
 from .metadata.joining import MatchReport, join_metadata
@@ -26,9 +26,9 @@ _KEYS = {"id": "int64", "stamp": "int64", "slot": "float64", "measures_version":
 
 @dataclass(frozen=True, eq=False)
 class Catalogued:
-    """A collection's own measures, scores, metadata and keywords.
+    """A collection's own measures, metadata and keywords, and its `results` as `read_results` gives them.
 
-    The other fields are as in a `Collection`. The tables' reports can be long, so they are fetched by a call.
+    The other fields are as in `Images`. The tables' reports can be long, so they are fetched by a call.
     """
 
     table: Table
@@ -36,18 +36,15 @@ class Catalogued:
     stamps: np.ndarray
     slots: np.ndarray
     paths: ByteStrings
+    results: dict[str, np.ndarray]
     metadata_reports: Callable[[], list[MatchReport]]
-
-
-def own_columns(entry: Entry) -> tuple[Column, ...]:
-    return BUILT_IN + (NATURALNESS if entry.scored else ())
 
 
 def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
     """Read a collection within the caller's transaction. Metadata gets other names than those that are `taken`."""
     stored = _stored_rows(entry)
     ids, paths = stored["id"].to_numpy(), ByteStrings.of(stored["path"])
-    table, reports, earlier = _own_table(stored, own_columns(entry)), [], set[str]()
+    table, reports, earlier = _own_table(stored), [], set[str]()
     taken = taken | set(table.columns)
     for source in metadata_sources(entry):
         if metadata := load_metadata(source):
@@ -59,15 +56,15 @@ def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
             earlier |= set(columns)
     table = table.with_columns(embedded_columns(entry, ids)).with_date_parts()
     slots = stored["slot"].fillna(-1).to_numpy(np.int64)
-    return Catalogued(table, ids, stored["stamp"].to_numpy(), slots, paths, lambda: reports)
+    return Catalogued(table, ids, stored["stamp"].to_numpy(), slots, paths, read_results(entry, ids), lambda: reports)
 
 
 def _stored_rows(entry: Entry) -> pd.DataFrame:
-    columns = (column for column in own_columns(entry) if column.name in CATALOGUED or column in NATURALNESS)
+    columns = (column for column in BUILT_IN if column.name in CATALOGUED)
     types: dict[str, Any] = _KEYS | {column.name: _TYPES.get(column.kind, "str") for column in columns}
     cursor = connection().cursor()
     cursor.row_factory = None
-    query = f"SELECT {', '.join(types)} FROM {WITH_SCORES} WHERE collection = ? AND {IS_SHOWN} ORDER BY path"
+    query = f"SELECT {', '.join(types)} FROM images WHERE collection = ? AND {IS_SHOWN} ORDER BY path"
     cursor.execute(query, [entry.id])
     parts: dict[str, list[pd.Series]] = {name: [pd.Series(dtype=kind)] for name, kind in types.items()}
     while rows := cursor.fetchmany(_ROWS_AT_ONCE):
@@ -76,7 +73,7 @@ def _stored_rows(entry: Entry) -> pd.DataFrame:
     return pd.DataFrame({name: pd.concat(parts.pop(name), ignore_index=True) for name in types}, copy=False)
 
 
-def _own_table(stored: pd.DataFrame, columns: tuple[Column, ...]) -> Table:
+def _own_table(stored: pd.DataFrame) -> Table:
     files = [readable(path) for path in stored["path"]]
     rows = stored.assign(
         file=pd.Series(files, dtype="str"),
@@ -87,4 +84,4 @@ def _own_table(stored: pd.DataFrame, columns: tuple[Column, ...]) -> Table:
     # Part of the way through a refresh after an upgrade, the old method's numbers must not stand beside the new.
     if (is_outdated := stored["measures_version"] < stored["measures_version"].max()).any():
         rows.loc[is_outdated, [column.name for column in BUILT_IN if column.origin == "measure"]] = np.nan
-    return Table.of(rows, {column.name: column for column in columns})
+    return Table.of(rows, {column.name: column for column in BUILT_IN})

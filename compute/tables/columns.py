@@ -13,7 +13,8 @@ class Column:
     """A column of a collection's table.
 
     `name` is what commands and links use; `label` is what pages show. Tags are joined by `separator`.
-    `unit` tells an axis what a number means. A hue runs from 0 to 1.
+    `unit` tells an axis what a number means. A hue runs from 0 to 1. A column that is `computed_by` an analysis on
+    demand is offered while it is still blank.
     """
 
     name: str
@@ -22,6 +23,7 @@ class Column:
     origin: Literal["file", "measure", "metadata", "derived", "result", "concept"] = "measure"
     separator: str = ""
     unit: Unit = ""
+    computed_by: str = ""
 
     def is_called(self, name: str) -> bool:
         return name.casefold() in (self.name.casefold(), self.label.casefold())
@@ -61,15 +63,6 @@ BUILT_IN = (
 CATALOGUED = tuple(column.name for column in BUILT_IN if column.name not in ("file", "folder", "aspect", "megapixels"))
 """The built-in columns that the catalogue stores. The others follow from them."""
 
-NATURALNESS = (
-    Column("naturalness_slope", "Slope"),
-    Column("naturalness_distance", "Distance"),
-    Column("naturalness_deviation", "Deviation"),
-    Column("naturalness_paper_slope", "Slope (paper)"),
-    Column("naturalness_paper_distance", "Distance (paper)"),
-    Column("naturalness_paper_deviation", "Deviation (paper)"),
-)
-"""The further columns of a collection that has been scored."""
 
 TAGGED = Column("tagged", "Tagged", "tags", "result", ",")
 """The tags that users have given. A collection with none has the column too, but does not export it."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..errors import InputError
 from ..store.catalogue import Entry
 from ..store.former_paths import moved_file, renamed_folder
@@ -97,7 +97,7 @@ def each_value(table: Table, column: Column) -> tuple[np.ndarray, np.ndarray, pd
     return np.repeat(rows, own), numbers[places], pd.Series(names)
 
 
-@memoized(32 * MB)
+@memoized()
 def judge(table: Table, clause: Clause, entry: Entry | None) -> Outcome:
     """Apply a clause. A value that occurs in the column is always meant literally, even if it names a column too."""
     column, is_inverse = table.column(clause.column), clause.test.startswith("!")

@@ -14,8 +14,8 @@ _ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file", "concept")
 
 
 def offered_columns(table: Table) -> list[Column]:
-    """List the columns that hold anything, measures first."""
-    filled = (column for column in table.columns.values() if table.has_any(column.name))
+    """List the columns that hold anything or are computed on demand, measures first."""
+    filled = (column for column in table.columns.values() if column.computed_by or table.has_any(column.name))
     return sorted(filled, key=lambda column: _ORIGIN_ORDER.index(column.origin))
 
 

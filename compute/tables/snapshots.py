@@ -20,7 +20,7 @@ from pydantic import TypeAdapter
 from safetensors import SafetensorError
 from safetensors.numpy import save
 
-from ..caches import MB, memoized
+from ..caches import memoized
 from ..store.catalogue import Entry
 from ..store.home import atomic_write, library_folder
 from ..store.memory_maps import map_array
@@ -32,12 +32,13 @@ from .metadata.joining import MatchReport
 from .table import Table
 from .values import ByteStrings, Numbers, Texts, Values
 
-COLUMNS_VERSION = 2
+COLUMNS_VERSION = 3
 _KINDS = {"F64": np.float64, "I64": np.int64, "I32": np.int32, "U8": np.uint8}
+_RESULTS = "results of "
 _PARALLEL = ("ids", "stamps", "slots")
 
 
-@memoized(256 * MB, key=lambda entry, taken: (_path(entry, taken),))
+@memoized(key=lambda entry, taken: (_path(entry, taken),))
 def open_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
     """Return what `read_catalogued` does, from the file if there is one, and else make that file."""
     path = _path(entry, taken)
@@ -53,12 +54,13 @@ def open_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
 
 
 def _path(entry: Entry, taken: set[str]) -> Path:
-    sources = [COLUMNS_VERSION, VERSION, entry.columns_token, entry.scored, sorted(taken)]
+    sources = [COLUMNS_VERSION, VERSION, entry.columns_token, sorted(taken)]
     return entry.derived / f"columns-{xxhash.xxh3_64_hexdigest(json.dumps(sources).encode())}.safetensors"
 
 
 def _write(path: Path, catalogued: Catalogued) -> None:
     arrays = {name: getattr(catalogued, name) for name in _PARALLEL} | _string_arrays("paths", catalogued.paths)
+    arrays |= {_RESULTS + key: values for key, values in catalogued.results.items()}
     described = []
     for number, (name, column) in enumerate(catalogued.table.columns.items()):
         values = catalogued.table.values[name]
@@ -99,7 +101,10 @@ def _mapped(path: Path) -> Catalogued | None:
         }
         reports = partial(_parsed_reports, arrays)
         ids, stamps, slots = (arrays[name] for name in _PARALLEL)
-        return Catalogued(Table(columns, values, count), ids, stamps, slots, _strings(arrays, "paths"), reports)
+        results = {name.removeprefix(_RESULTS): own for name, own in arrays.items() if name.startswith(_RESULTS)}
+        return Catalogued(
+            Table(columns, values, count), ids, stamps, slots, _strings(arrays, "paths"), results, reports
+        )
     except (OSError, ValueError, KeyError):
         return None
 

@@ -1,6 +1,6 @@
 """A collection's table, whose columns are turned into pandas only when they are asked for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -75,14 +75,20 @@ class Table:
         names = [c.name for c in self.columns.values() if c.origin != "derived" or self.has_any(c.name)]
         raise InputError(f"There is no column “{name}”. Choose from {', '.join(names)}.")
 
+    def has_column(self, name: str) -> bool:
+        """Say whether `column` would find one."""
+        return any(column.is_called(name) for column in self.columns.values())
+
     def proper_names(self, *names: str | None) -> tuple[str, ...]:
         """Return the names of the columns that are meant, once each."""
         return tuple(dict.fromkeys(self.column(name).name for name in names if name))
 
-    def exported(self) -> pd.DataFrame:
-        """Return the columns of the `table` command."""
-        left_out = TAGGED if TAGGED.name in self and not self.values[TAGGED.name].distinct_count else None
-        return self.frame(name for name, c in self.columns.items() if c.origin != "derived" and c != left_out)
+    def exported(self, names: Sequence[str] = ()) -> pd.DataFrame:
+        """Return the columns of the `table` command: the named ones, or all but date parts and those never used."""
+        unused = [c for c in self.columns.values() if c == TAGGED or c.computed_by]
+        unused = [column for column in unused if not self.values[column.name].distinct_count]
+        usual = (name for name, column in self.columns.items() if column.origin != "derived" and column not in unused)
+        return self.frame(self.proper_names(*names) or usual)
 
     def distinct_count(self, name: str) -> int:
         if self.picked is None:

@@ -21,7 +21,7 @@ from typing import Literal
 from filelock import FileLock, Timeout
 
 from ..errors import BusyError, InputError
-from ..progress import CancelledError, Progress
+from ..progress import CancelledError, Progress, reporting_to
 from ..settings import settings
 from ..store.catalogue import Entry, get_entry, list_entries
 from ..store.database import connection, transaction
@@ -124,7 +124,7 @@ def resume_jobs() -> None:
         _stranded.update(dict.fromkeys(idle, _cannot_write(error)))
         return
     for collection in due:
-        threading.Thread(target=launch("worker", str(collection)).wait, daemon=True).start()
+        _launch(collection)
 
 
 def _take_turns() -> list[int]:
@@ -184,8 +184,8 @@ def running_job(entry: Entry, watcher: Progress | None = None) -> Iterator[Progr
             if job is None or job.state != "queued":
                 _put(entry.id, "queued", restarts=0)
             database.execute("UPDATE jobs SET state = 'running' WHERE collection = ?", [entry.id])
-        with _recorded_outcome(entry):
-            yield _Reporter(entry, watcher)
+        with _recorded_outcome(entry), reporting_to(reporter := _Reporter(entry, watcher)):
+            yield reporter
     finally:
         lock.release()
 
@@ -223,7 +223,7 @@ class _Reporter:
         self._stage, self._reported, self._first = "", 0.0, (0.0, 0)
 
     def __call__(self, stage: str, done: int, total: int) -> None:
-        now = time.time()
+        now, stage = time.time(), stage or self._stage
         if stage == self._stage and now - self._reported < _SECONDS_BETWEEN_REPORTS and not 0 < total == done:
             return
         if stage != self._stage or self._first[1] == 0:
@@ -275,11 +275,11 @@ def _finish(collection: int, state: str, message: str) -> None:
         logger.info("The job's outcome could not be stored: %s", error)
 
 
-def launch(module: str, *arguments: str, streams: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
-    """Run a module, named from `compute` down, on this library. `streams` is for its standard input and output."""
+def _launch(collection: int) -> None:
     # This package is "compute" in a checkout and "imagescape.compute" in a notebook.
     import_root = Path(__file__).parents[__name__.count(".")]
     search_path = os.pathsep.join(filter(None, [str(import_root), os.environ.get("PYTHONPATH")]))
     environment = os.environ | {"PYTHONPATH": search_path, "IMAGESCAPE_HOME": str(library_home())}
-    command = [sys.executable, "-P", "-m", f"{__name__.partition('.tasks.')[0]}.{module}", *arguments]
-    return subprocess.Popen(command, env=environment, stdin=streams, stdout=streams)
+    command = [sys.executable, "-P", "-m", f"{__name__.partition('.tasks.')[0]}.worker", str(collection)]
+    process = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    threading.Thread(target=process.wait, daemon=True).start()

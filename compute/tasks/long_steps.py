@@ -13,16 +13,16 @@ import numpy as np
 import xxhash
 from filelock import FileLock, Timeout
 
-from ..caches import MB
-from ..parallel import core_count
-from ..store.home import atomic_write, library_folder, trim_folder
-from ..waiting import SECONDS_UNASKED, checkpoint, current_wait
-from .step_process import run_apart
+from ..parallel import core_count, run_apart
+from ..progress import checkpoint
+from ..store.disk_cache import DAY, DiskCache, code_version
+from ..store.home import atomic_write, library_folder
+from .background import SECONDS_UNASKED, current_work
 
 Arguments = ParamSpec("Arguments")
 
 AT_ONCE = max(core_count() // 2, 2)
-_CACHE_BYTES, _CACHE_SECONDS, _SECONDS_BETWEEN_TRIES = 500 * MB, 30 * 86400, 0.1
+_SECONDS_BETWEEN_TRIES = 0.1
 _has_turn = ContextVar("has_turn", default=False)
 
 
@@ -48,8 +48,8 @@ def long_step(
 ) -> Callable[[Callable[Arguments, np.ndarray]], Callable[Arguments, np.ndarray]]:
     """Have a pure function of arrays and plain values run `in_turn`, and keep its result, where `is_long` says so.
 
-    `is_long` gets the positional arguments. A result is known by the content of all arguments, so it is never stale.
-    If a page waits for it, it runs in another process.
+    `is_long` gets the positional arguments. A result is known by the content of all arguments and by the version
+    of all code, so it is never stale. If a page waits for it, it runs in another process.
     """
 
     def decorate(function: Callable[Arguments, np.ndarray]) -> Callable[Arguments, np.ndarray]:
@@ -57,15 +57,18 @@ def long_step(
         def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> np.ndarray:
             if not is_long(*arguments):
                 return function(*arguments, **named)
-            name = _digest(function, [*arguments, *(part for item in sorted(named.items()) for part in item)])
-            path = library_folder("cache", "layouts") / f"{name}.npy"
-            if (result := _stored(path)) is not None:
+            key = _digest(function, [*arguments, *(part for item in sorted(named.items()) for part in item)])
+            results = DiskCache("layouts", 30 * DAY, code_version())
+            if (result := _stored(results, key)) is not None:
                 return result
-            with _alone(path):
-                if (result := _stored(path)) is None:
+            with _alone(results.path(key)):
+                if (result := _stored(results, key)) is None:
                     with in_turn(stage):
                         step = functools.partial(_undecorated, call, *arguments, **named)
-                        _store(path, result := run_apart(stage, step) if current_wait() else step())
+                        result = run_apart(step, stage) if current_work() else step()
+                    with suppress(OSError), atomic_write(results.path(key)) as file:  # a full disk costs only time
+                        np.save(file, result)
+                    results.trim()
             return result
 
         return call
@@ -82,7 +85,7 @@ def _undecorated(step: Callable[..., np.ndarray], /, *arguments: object, **named
 @contextmanager
 def _alone(path: Path) -> Iterator[None]:
     """Be the only one to work on a result. Those who wait for it touch a file, which keeps the work going."""
-    wanted, wait = path.with_suffix(".wanted"), current_wait()
+    wanted, wait = path.with_suffix(".wanted"), current_work()
 
     def keep_waiting() -> None:
         checkpoint("Waiting for the same layout, which is under way")
@@ -118,8 +121,7 @@ def _holding_any(paths: list[Path], while_waiting: Callable[[], None]) -> Iterat
 
 
 def _digest(function: Callable[..., Any], parts: list[object]) -> str:
-    """Hash a call. The module's source goes in, so that a changed method does not meet the old one's results."""
-    hashed = xxhash.xxh3_128(Path(inspect.getfile(function)).read_bytes() + function.__name__.encode())
+    hashed = xxhash.xxh3_128(f"{inspect.getfile(function)} {function.__name__}".encode(errors="replace"))
     for part in parts:
         hashed.update(repr((part.dtype, part.shape) if isinstance(part, np.ndarray) else (part,)).encode())
         if isinstance(part, np.ndarray):
@@ -127,16 +129,10 @@ def _digest(function: Callable[..., Any], parts: list[object]) -> str:
     return hashed.hexdigest()
 
 
-def _stored(path: Path) -> np.ndarray | None:
+def _stored(results: DiskCache, key: str) -> np.ndarray | None:
     try:
-        result = np.load(path)
-        path.touch()  # the cache drops what has not been used for longest
+        result = np.load(results.path(key))
+        results.path(key).touch()  # the cache drops what has not been used for longest
     except (OSError, ValueError, EOFError):
         return None
     return np.asarray(result)
-
-
-def _store(path: Path, result: np.ndarray) -> None:
-    with suppress(OSError), atomic_write(path) as file:  # a full disk costs only the sharing
-        np.save(file, result)
-    trim_folder(path.parent, _CACHE_BYTES, _CACHE_SECONDS)

@@ -1,30 +1,60 @@
-"""The record of what users have asked to have computed for a collection.
+"""The table of tasks: all work that has been asked for. A collection's job does its tasks.
 
-The results are kept in derived/, which backups leave out. This record is in the catalogue, so that they can be
-computed again.
+An analysis stays in the table, so that it is kept up to date, and is computed again if its files are lost. An audit
+and a site leave it when they are done, and an upload when its last file has arrived.
 """
 
-from collections.abc import Iterable
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
 
-from ..store.catalogue import Entry
-from ..store.database import connection
+from ..store.database import connection, transaction
 
-AUDIT = ".audit"
-"""The name under which an audit is recorded. The others are features, whose names never start with a dot."""
-
-
-def recorded_analyses(entry: Entry) -> dict[str, bool]:
-    """Return the name of each analysis that has been asked for, and whether it has ever had results."""
-    query = "SELECT name, has_results FROM analyses WHERE collection = ?"
-    return {name: bool(has_results) for name, has_results in connection().execute(query, [entry.id])}
+TaskKind = Literal["analysis", "audit", "site", "upload"]
 
 
-def record_analyses(entry: Entry, names: Iterable[str], *, has_results: bool = False) -> bool:
-    """Record that analyses are wanted, or that they have results. Returns whether that changed the record."""
-    known = recorded_analyses(entry)
-    new = [name for name in names if name not in known or has_results > known[name]]
-    statement = """INSERT INTO analyses VALUES (?, ?, ?) ON CONFLICT (collection, name)
-                   DO UPDATE SET has_results = max(has_results, excluded.has_results)"""
-    for name in new:
-        connection().execute(statement, [entry.id, name, has_results])
-    return bool(new)
+@dataclass(frozen=True)
+class Task:
+    name: str
+    details: Any
+    has_results: bool
+
+
+def list_tasks(collection: int | None, kind: TaskKind) -> dict[str, Task]:
+    """Return a collection's tasks of one kind by name, oldest first. Uploads have no collection yet."""
+    query = "SELECT name, details, has_results FROM tasks WHERE collection IS ? AND kind = ? ORDER BY id"
+    rows = connection().execute(query, [collection, kind])
+    return {name: Task(name, json.loads(details), bool(has_results)) for name, details, has_results in rows}
+
+
+def add_task(collection: int | None, kind: TaskKind, name: str, details: object = None) -> bool:
+    """Add a task, or else change its details. Returns whether it is new."""
+    if (known := list_tasks(collection, kind).get(name)) and known.details == details:
+        return False
+    with transaction() as database:
+        row = [json.dumps(details), collection, kind, name]
+        if database.execute(
+            "UPDATE tasks SET details = ? WHERE collection IS ? AND kind = ? AND name = ?", row
+        ).rowcount:
+            return False
+        database.execute("INSERT INTO tasks (details, collection, kind, name) VALUES (?, ?, ?, ?)", row)
+    return True
+
+
+def record_results(collection: int, analysis: str) -> None:
+    statement = "UPDATE tasks SET has_results = 1 WHERE collection = ? AND kind = 'analysis' AND name = ?"
+    connection().execute(statement, [collection, analysis])
+
+
+def drop_task(collection: int | None, kind: TaskKind, name: str) -> None:
+    connection().execute("DELETE FROM tasks WHERE collection IS ? AND kind = ? AND name = ?", [collection, kind, name])
+
+
+def do_tasks(collection: int, kind: TaskKind, work: Callable[[Task], object]) -> None:
+    """Do tasks in order, also those that come meanwhile. One that fails is dropped, and one that is killed stays."""
+    while task := next(iter(list_tasks(collection, kind).values()), None):
+        try:
+            work(task)
+        finally:
+            drop_task(collection, kind, task.name)

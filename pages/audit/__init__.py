@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from components import jobs, shell
 from components.widgets import Children, address, empty_state, field, fold, icon, in_browser, notice, page_link
-from compute.analyses.audit import has_scan
+from compute.analyses.audit import AUDIT
 from compute.analyses.registry import content_feature, open_vectors
-from compute.analyses.runner import request_features
+from compute.analyses.runner import request_analyses
 from compute.auditing.audit import open_audit
 from compute.auditing.findings import MAX_SAMPLE, Question, other_collection
 from compute.auditing.running import is_up_to_date, request_audit
@@ -109,7 +109,7 @@ def show_audit(
         shown = Shown(collection, Question(label, across, against, size), query)
         checks = {check.kind: check for check in shown.question.checks(collection)}
         waiting = _waiting(collection, other_collection(collection, against) if against else None)
-        if waiting and (against or not has_scan(collection.entry)):
+        if waiting and (against or not AUDIT.is_ready(collection)):
             return [None, empty_state("clipboard-check", "Auditing the collection", *waiting), None, here]
         body = review.layout(shown, checks[kind], place["image"]) if kind in checks else summary.layout(shown)
     except InputError as error:
@@ -132,7 +132,7 @@ def _waiting(collection: Collection, other: Collection | None) -> list[Children]
         return []
     is_asked = ctx.triggered_id in (None, "audit-against-option")
     if other and is_asked and not open_vectors(other, content_feature()).is_ready:
-        request_features(other.entry, [content_feature()], insist=True)
+        request_analyses(other.entry, [content_feature()], insist=True)
     latest = list_jobs()
     job = latest.get(collection.entry.id)
     if not any(each and each.active for each in (job, other and latest.get(other.entry.id))):
@@ -152,3 +152,6 @@ def _retry(other: Collection | None) -> Component:
 
 
 in_browser("rememberQuery", Input("audit-address", "data"), prevent_initial_call=True)
+
+
+PAGE = shell.Page("/audit", "Audit", layout, "Any copies or faults?")

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from components.widgets import Children, address, attributes
 from compute.annotations.decisions import Check, latest_step
-from compute.auditing.findings import Finding, Question, fingerprint
+from compute.auditing.findings import AuditFinding, Question, fingerprint
 from compute.collection import Collection
 from compute.tables.records import title
 from server.sign_in import current_user
@@ -31,7 +31,7 @@ class Shown:
     def link(self, check: Check | None = None) -> str:
         return address("/audit", **self.query, check=check and check.kind)
 
-    def answer(self, action: str, check: Check, findings: list[Finding], **details: object) -> dict[str, object]:
+    def answer(self, action: str, check: Check, findings: list[AuditFinding], **details: object) -> dict[str, object]:
         """Say what to do with one finding, or with all that are open."""
         image = int(self.collection.ids[findings[0].rows[0]]) if len(findings) == 1 else None
         return {
@@ -70,7 +70,7 @@ def undo_button(collection: Collection) -> Component:
     return sending("Undo", ANSWER, message, key="U", title=step and f"Undo {step.summary}")
 
 
-def hide_all_button(shown: Shown, check: Check, findings: list[Finding]) -> Children:
+def hide_all_button(shown: Shown, check: Check, findings: list[AuditFinding]) -> Children:
     waiting = [finding for finding in findings if finding.state == "open"]
     return sending("Hide all but the best", ANSWER, shown.answer("confirm", check, waiting)) if waiting else None
 

@@ -7,7 +7,7 @@ from components.widgets import Children, attributes, icon, page_link
 from compute.annotations.decisions import COPIES, Check, Decision
 from compute.auditing.audit import open_audit
 from compute.auditing.categories import labels_of
-from compute.auditing.findings import GROUPED, TITLES, Finding, examples, list_findings
+from compute.auditing.findings import GROUPED, TITLES, AuditFinding, examples, list_findings
 from compute.collection import Collection, open_collection
 from compute.tables.records import show_value
 
@@ -60,12 +60,12 @@ def layout(shown: Shown, check: Check, image: int | None) -> Children:
     )
 
 
-def place_of(collection: Collection, findings: list[Finding], image: int | None) -> int | None:
+def place_of(collection: Collection, findings: list[AuditFinding], image: int | None) -> int | None:
     rows = set((collection.ids == image).nonzero()[0].tolist())
     return next((number for number, finding in enumerate(findings) if not rows.isdisjoint(finding.rows)), None)
 
 
-def _state(check: Check, finding: Finding, decisions: list[Decision | None]) -> Children:
+def _state(check: Check, finding: AuditFinding, decisions: list[Decision | None]) -> Children:
     if finding.state == "open" or not (made := max(filter(None, decisions), key=lambda made: made.confirmed)):
         return None
     words = f"Changed to “{made.value}”" if check.kind == "labels" and made.confirmed else finding.state.capitalize()
@@ -73,7 +73,7 @@ def _state(check: Check, finding: Finding, decisions: list[Decision | None]) -> 
 
 
 def _evidence(
-    shown: Shown, check: Check, finding: Finding, decisions: list[Decision | None], label: str | None
+    shown: Shown, check: Check, finding: AuditFinding, decisions: list[Decision | None], label: str | None
 ) -> Children:
     collection, row = shown.collection, finding.rows[0]
     if check.kind in GROUPED:
@@ -103,7 +103,7 @@ def _evidence(
     return [_figure(collection, row), html.Div(sections, className="audit-examples")]
 
 
-def _members(shown: Shown, check: Check, finding: Finding, decisions: list[Decision | None]) -> Children:
+def _members(shown: Shown, check: Check, finding: AuditFinding, decisions: list[Decision | None]) -> Children:
     """Show a group side by side. Of a large leak, one of each value comes first."""
     collection, rows = shown.collection, finding.rows
     if check != COPIES:
@@ -117,7 +117,7 @@ def _members(shown: Shown, check: Check, finding: Finding, decisions: list[Decis
     return [*figures, html.P(f"and {more:,} more") if more else None]
 
 
-def _copy_controls(shown: Shown, finding: Finding, row: int, made: Decision | None) -> list[Children]:
+def _copy_controls(shown: Shown, finding: AuditFinding, row: int, made: Decision | None) -> list[Children]:
     image, is_out = str(shown.collection.ids[row]), made is not None and not made.confirmed
     is_kept = made is not None and made.value == image
     roles = {"No copy": is_out, "Hidden": shown.collection.hidden[row], "Kept": is_kept, "Best": row == finding.rows[0]}
@@ -139,11 +139,11 @@ def _figure(collection: Collection, row: int, *more: Children) -> Component:
     return html.Figure([html.Div(picture(collection, row, _LARGE)), caption])
 
 
-def _going_to(collection: Collection, findings: list[Finding], number: int) -> dict[str, object] | None:
+def _going_to(collection: Collection, findings: list[AuditFinding], number: int) -> dict[str, object] | None:
     return {"image": int(collection.ids[findings[number].rows[0]])} if 0 <= number < len(findings) else None
 
 
-def _answers(shown: Shown, check: Check, findings: list[Finding], number: int) -> Component:
+def _answers(shown: Shown, check: Check, findings: list[AuditFinding], number: int) -> Component:
     (yes, no), finding = _ANSWERS.get(check.kind, ("Confirm", "Dismiss")), findings[number]
     buttons = [
         sending("Previous", PLACE, _going_to(shown.collection, findings, number - 1), key="ArrowLeft"),
@@ -155,7 +155,7 @@ def _answers(shown: Shown, check: Check, findings: list[Finding], number: int) -
     return html.Div(buttons, className="audit-bar")
 
 
-def _strip(collection: Collection, findings: list[Finding], number: int) -> Component:
+def _strip(collection: Collection, findings: list[AuditFinding], number: int) -> Component:
     start = max(min(number - _STRIP // 2, len(findings) - _STRIP), 0)
     buttons = [
         sending(

@@ -8,7 +8,7 @@ from compute.annotations.decisions import COPIES, Check
 from compute.annotations.selections import load_selection
 from compute.auditing.audit import open_audit
 from compute.auditing.categories import reliability
-from compute.auditing.findings import GROUPED, TITLES, Finding, list_findings
+from compute.auditing.findings import GROUPED, TITLES, AuditFinding, list_findings
 from compute.errors import InputError
 from compute.wording import counted, listed
 
@@ -35,7 +35,7 @@ def layout(shown: Shown) -> Children:
     ]
 
 
-def _card(shown: Shown, check: Check, findings: list[Finding]) -> Component:
+def _card(shown: Shown, check: Check, findings: list[AuditFinding]) -> Component:
     collection, is_grouped = shown.collection, check.kind in GROUPED
     states = [finding.state for finding in findings]
     progress = [f"{states.count(state):,} {state}" for state in ("confirmed", "dismissed") if state in states]

@@ -27,3 +27,6 @@ def layout(**query: Any) -> Component:
             className="content",
         ),
     )
+
+
+PAGE = shell.Page("/collections", "Collections", layout)

@@ -8,19 +8,21 @@ from dash.development.base_component import Component
 
 from components import jobs
 from components.widgets import Children, address, attributes, empty_state, icon, icon_button, notice, page_link
+from compute.analyses.naturalness import NATURALNESS
+from compute.analyses.review import REVIEW
+from compute.analyses.runner import want_analyses
 from compute.collection import open_collection
-from compute.indexing.import_report import import_report
-from compute.indexing.problems import file_problems
+from compute.indexing.import_report import file_problems, import_report
 from compute.indexing.reconciling import is_outdated
-from compute.store.catalogue import Entry, enable_reviews, enable_scores, get_entry, image_count, list_entries
+from compute.sources.registry import source_of
+from compute.store.catalogue import Entry, get_entry, image_count, list_entries
 from compute.store.paths import readable, stored
 from compute.tables.metadata.attached import metadata_sources
 from compute.tables.metadata.store import unused_tables
 from compute.tasks.jobs import Job, cancel_job, list_jobs, start_job
+from compute.tasks.queue import list_tasks
 from compute.wording import counted
 from server.watching import cover_version
-
-_SOURCES = {"upload": "Uploaded", "sample": "Built-in sample"}
 
 
 def action(name: str, collection: Any = ALL) -> dict[str, Any]:
@@ -42,10 +44,12 @@ def all_cards() -> Component:
 
 
 def _card(entry: Entry, job: Job | None) -> Component:
-    link, source = (
+    link, label, wanted = (
         address("/plots", collection=entry.name),
-        _SOURCES.get(entry.kind, readable(stored(entry.root))),
+        source_of(entry).label,
+        list_tasks(entry.id, "analysis"),
     )
+    source = label or readable(stored(entry.root))
     picture = address(f"/pictures/{entry.id}/cover", version=cover_version(entry, job))
     cover = html.Img(src=picture, alt=f"Open {entry.name}", id={"job-cover": entry.id})
     if job and job.active:
@@ -69,12 +73,12 @@ def _card(entry: Entry, job: Job | None) -> Component:
             title="Download the table",
             **attributes(aria_label="Download the table"),
         ),
-        None if entry.scored else icon_button("soundwave", "Score naturalness", id=action("score", entry.id)),
-        None if entry.reviewed else icon_button("eye", "Review as screenshots", id=action("review", entry.id)),
+        None
+        if NATURALNESS.name in wanted
+        else icon_button("soundwave", "Score naturalness", id=action("score", entry.id)),
+        None if REVIEW.name in wanted else icon_button("eye", "Review as screenshots", id=action("review", entry.id)),
         icon_button("diagram-3", "Features", id=action("features", entry.id)),
-        icon_button("folder-symlink", "Change the folder's path", id=action("move", entry.id))
-        if entry.kind == "folder"
-        else None,
+        None if label else icon_button("folder-symlink", "Change the folder's path", id=action("move", entry.id)),
         icon_button("pencil", "Rename", id=action("rename", entry.id)),
         icon_button("trash", "Remove", id=action("remove", entry.id)),
     ]
@@ -94,11 +98,12 @@ def _card(entry: Entry, job: Job | None) -> Component:
 
 def _outcome(entry: Entry, job: Job | None) -> list[Children]:
     facts: list[Children] = [html.Strong(counted(image_count(entry), "image"))]
-    if entry.scored:
+    wanted, is_users_folder = list_tasks(entry.id, "analysis"), not source_of(entry).label
+    if NATURALNESS.name in wanted:
         facts.append(
             page_link("By naturalness", href=address("/plots", collection=entry.name, sort="naturalness_distance"))
         )
-    if entry.reviewed:
+    if REVIEW.name in wanted:
         facts.append(
             page_link("By complexity", href=address("/plots", collection=entry.name, sort="predicted_complexity"))
         )
@@ -110,12 +115,12 @@ def _outcome(entry: Entry, job: Job | None) -> list[Children]:
     if is_outdated(entry):
         lines.append(notice("Some images were read by an earlier version or display rule. Refresh to update them."))
     lines += _import_lines(entry)
-    is_offline = entry.kind == "folder" and not os.path.isdir(entry.root)
+    is_offline = is_users_folder and not os.path.isdir(entry.root)
     if is_offline:
         lines.append(notice("The folder is offline, or it has been moved or renamed. Thumbnails still show."))
     elif job and job.message:
         lines.append(notice(job.message, "danger" if job.state == "failed" else "warning"))
-    if is_offline or (entry.kind == "folder" and job and job.state == "failed"):
+    if is_offline or (is_users_folder and job and job.state == "failed"):
         lines.append(
             html.Button("Give the folder's new path…", id=action("relocate", entry.id), className="link-button")
         )
@@ -153,9 +158,7 @@ def redraw_cards(_collections: object) -> Component:
 def steer_job(*_clicks: object) -> None:
     if entry := clicked_entry():
         wanted = ctx.triggered_id["action"]
-        if wanted == "score":
-            enable_scores(entry)
-        elif wanted == "review":
-            enable_reviews(entry)
+        if wanted in ("score", "review"):
+            want_analyses(entry, [NATURALNESS, REVIEW] if wanted == "review" else [NATURALNESS])
         (cancel_job if wanted == "cancel" else start_job)(entry)
         jobs.wake()

@@ -14,7 +14,8 @@ from components.widgets import Children, address, dialog, field, notice
 from compute.collection.removal import describe_collection, remove_collection, work_on
 from compute.errors import InputError
 from compute.indexing.adding import find_folder
-from compute.indexing.problems import file_problems
+from compute.indexing.import_report import file_problems
+from compute.sources.registry import source_of
 from compute.store.catalogue import Entry, forget_missing, get_entry, missing_files, rename_entry
 from compute.store.paths import readable, stored
 from compute.store.trash import CAN_BE_UNDONE
@@ -28,11 +29,6 @@ _PROBLEM_TITLES = {
     "skipped": "Files skipped in “{}”",
     "unscored": "Images with no score in “{}”",
     "notes": "Notes on the files of “{}”",
-}
-_ORIGINALS = {
-    "folder": "The original files are not touched.",
-    "upload": "After that, the uploaded copies are deleted from the server.",
-    "sample": "After that, the “sample” command can build it again.",
 }
 
 
@@ -143,7 +139,7 @@ def move(_click: object, _submit: object, typed: str | None, collection: int) ->
 @callback(Output("remove-text", "children"), Input(action("remove"), "n_clicks"), prevent_initial_call=True)
 def ask_to_remove(_clicks: object) -> str:
     entry = open_dialog("remove", "Remove “{}”?")
-    return f"This removes {describe_collection(entry)}, for everyone. {CAN_BE_UNDONE} {_ORIGINALS[entry.kind]}"
+    return f"This removes {describe_collection(entry)}, for everyone. {CAN_BE_UNDONE} {source_of(entry).on_removal}"
 
 
 @callback(Input("remove-confirm", "n_clicks"), State("remove-collection", "data"), prevent_initial_call=True)

@@ -9,9 +9,9 @@ from dash.development.base_component import Component
 from components import jobs
 from components.drop_zone import drop_zone
 from components.widgets import Children, field, in_browser, notice
-from compute.analyses.kinds import Feature
+from compute.analyses.features import Feature
 from compute.analyses.registry import get_feature, list_features, open_vectors
-from compute.analyses.runner import request_features
+from compute.analyses.runner import request_analyses
 from compute.collection import open_collection
 from compute.collection.own_features import add_feature_file, remove_feature
 from compute.errors import InputError
@@ -107,7 +107,7 @@ def compute_or_remove(clicks: list[int | None], collection: int) -> None:
             remove_feature(entry, feature, current_user())
         else:
             forget_silence()
-            request_features(entry, [feature], insist=True)
+            request_analyses(entry, [feature], insist=True)
         jobs.wake()
 
 

@@ -14,8 +14,7 @@ from compute.collection import open_collection
 from compute.errors import InputError
 from compute.images.display import TREATMENTS, parse_channels
 from compute.indexing.adding import change_display
-from compute.indexing.import_report import ImportReport, import_report
-from compute.indexing.treatments import treated_files
+from compute.indexing.import_report import ImportReport, import_report, treated_files
 from compute.store.catalogue import Entry, get_entry
 from compute.tables.columns import ColumnKind
 from compute.tables.metadata.attached import MetadataSource, metadata_sources

@@ -8,7 +8,7 @@ from components.widgets import Children, fold, notice
 from compute.analyses.models import SWITCH_EFFECTS, switch_network
 from compute.errors import InputError
 from compute.features.hub_models import DINOV2
-from compute.store.earlier_network import uses_earlier_network
+from compute.store.earlier_formats import uses_earlier_network
 
 
 def offer() -> Children:

@@ -34,6 +34,8 @@ _TOOLS = html.Div(
 
 PAGE = PlotPage(
     "/entourage",
+    "Entourage",
+    "Which groups?",
     {
         EntourageView: [
             "Each group grows round an empty cell, which stands for its average. The most typical images are nearest "

@@ -14,8 +14,7 @@ from compute.naturalness.sizes import size_bands
 from compute.naturalness.spectrum import to_grey
 from compute.reviews.batch import NARROWEST_VIEW, WIDEST_VIEW
 from compute.reviews.vision import VISIONS
-from compute.screenshots.model_download import served_review_model
-from compute.screenshots.reviews import screenshot_regions, stored_reviews, viewing_width
+from compute.screenshots.reviews import screenshot_regions, served_review_model, stored_reviews, viewing_width
 from compute.screenshots.sets import Screenshot, get_screenshot
 
 from . import spectra

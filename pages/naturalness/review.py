@@ -15,8 +15,8 @@ from compute.reviews.measures import LABELS
 from compute.reviews.predictors import Prediction, shipped_predictors
 from compute.reviews.reviewing import Review
 from compute.screenshots import reviews
-from compute.screenshots.model_download import is_downloading, why_plain
 from compute.screenshots.own_predictors import own_predictors
+from compute.screenshots.reviews import is_downloading, why_plain
 from compute.screenshots.sets import get_screenshot
 
 from .frame import hint, number_table, panel

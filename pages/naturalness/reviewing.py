@@ -1,12 +1,11 @@
-"""Review a set's screenshots a few at a time, while the Compare or Validate tab is open."""
+"""Keep the review of a set's screenshots going, and show its progress, while the Compare or Validate tab is open."""
 
 from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
-from compute.screenshots.model_download import is_downloading, served_review_model, why_plain
-from compute.screenshots.reviews import review_some
+from compute.screenshots.reviews import is_downloading, review_all, served_review_model, why_plain
 from compute.screenshots.sets import list_screenshots
 
 from . import frame
@@ -32,9 +31,9 @@ def layout() -> Component:
     prevent_initial_call=True,
 )
 def review_further(step: int | None, _dropped: object, all_sets: bool | None, set_name: str) -> tuple[Any, ...]:
-    """Take one step. Each answer allows the next tick, so steps never pile up on a slow connection."""
+    """Wait a little for the reviews. Each answer allows the next tick, so that requests never pile up."""
     shots = list_screenshots(None if all_sets else set_name)
-    waiting = review_some(shots, _SECONDS_PER_STEP) if shots else 0
+    waiting = review_all(shots, _SECONDS_PER_STEP) if shots else 0
     set_props(WAITING, {"data": waiting})  # as an output, it would hold up the page's controls during every step
     if not shots:
         return None, step or 0

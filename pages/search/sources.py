@@ -13,6 +13,7 @@ from components.widgets import Children, address, attributes, icon
 from compute.layouts.hexmap.view import HexmapView
 from compute.search.examples import UPLOAD
 from compute.search.fetching import cancel_search, save_search
+from compute.sources.registry import source_of
 from compute.store.catalogue import get_entry
 
 _EXAMPLE = CONTROLS.identity("example")
@@ -57,7 +58,7 @@ def show_state(scene: Scene, searched: int | None) -> tuple[Any, ...]:
         html.Span("Like your picture" if example.startswith(UPLOAD) else f"Like {example.rpartition('/')[2]}"),
         icon("x"),
     ]
-    return state, entry.kind != "search" or is_arriving or not scene["images"], chip, not example, entry.id
+    return state, not source_of(entry).is_transient or is_arriving or not scene["images"], chip, not example, entry.id
 
 
 @callback(

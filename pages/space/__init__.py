@@ -45,6 +45,8 @@ _TEST_SET = html.Div(
 
 PAGE = PlotPage(
     "/space",
+    "Feature space",
+    "What makes them alike?",
     {
         SpaceView: [
             "Each picture or dot is an image, and faint lines link similar ones. "

@@ -11,7 +11,7 @@ from components.canvas import COLLECTION, CONTROLS, RELOAD
 from components.controls import feature_choices
 from components.widgets import Children, attributes, in_browser
 from compute.analyses.registry import EMBEDDING, list_features, open_vectors
-from compute.analyses.runner import request_features
+from compute.analyses.runner import request_analyses
 from compute.collection import open_collection
 from compute.layouts.space.options import write_weights
 from compute.layouts.space.view import SpaceView
@@ -70,7 +70,7 @@ def show_sliders(text: str, _reload: object, shown: dict[str, Any], collection: 
     # So that a slider has its feature by the time that it is moved.
     offered = (feature for name, feature in list_features(opened.entry).items() if name in _ALWAYS[1:])
     if lacking := [feature for feature in offered if not open_vectors(opened, feature).is_ready]:
-        request_features(opened.entry, lacking)
+        request_analyses(opened.entry, lacking)
         jobs.wake()
     sliders = [_slider(name, labels.get(name, name), weight) for name, weight in weights.items()]
     return [no_update if weights == current else sliders, others]

@@ -9,6 +9,8 @@ from . import inspecting, marking, report, task, tree, vocabulary
 
 PAGE = PlotPage(
     "/words",
+    "Visual words",
+    "Why this class?",
     {
         AnchoredView: [
             "The pictures on the ring are visual words: kinds of patch that recur. Each image is drawn towards the "

@@ -8,7 +8,7 @@ from skimage import data as photographs
 
 import compute
 from benchmarks.dashboard import wait_until_sharp
-from compute.store.earlier_network import earlier_graph, uses_earlier_network
+from compute.store.earlier_formats import earlier_graph, uses_earlier_network
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from compute.analyses.registry import computed_features
-from compute.analyses.runner import compute_features
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import run_analyses
 from compute.store.catalogue import get_entry
 
 VIEWS = ("Image plots", "Slices", "Entourage", "Feature space", "Visual words", "Search map", "Table")
@@ -58,7 +58,7 @@ def test_every_page_shows_the_images(no_samples, kind, page, paint, index, folde
     if "gone" in kind:
         shutil.rmtree(folder)  # its features are then computed by the pages' own jobs
     else:
-        compute_features(get_entry("test"), list(computed_features(get_entry("test")).values()), lambda *_: None)
+        run_analyses(get_entry("test"), list(list_analyses(get_entry("test")).values()), lambda *_: None)
     page.goto("/collections")
     if "grey" in kind:
         page.get_by_label("Switch between dark and light").click()

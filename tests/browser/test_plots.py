@@ -5,9 +5,10 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from compute.analyses.registry import content_feature
+from compute.analyses.runner import want_analyses
 from compute.store.catalogue import get_entry
 from compute.store.database import connection
-from compute.tasks.queue import record_analyses
 
 QUARTERS = np.array([[(230, 30, 30), (30, 210, 30)], [(30, 30, 230), (220, 220, 30)]])
 
@@ -63,7 +64,7 @@ def test_a_slice_is_outlined_in_its_image_and_the_curve_sets_the_parts(page, lay
 
 def test_an_entourage_shows_colours_while_content_is_read(page, layout, screen, colour_at):
     entry = get_entry("test")
-    record_analyses(entry, ["embedding"])
+    want_analyses(entry, [content_feature()])
     connection().execute("INSERT INTO jobs (collection, state, updated) VALUES (?, 'cancelled', 0)", [entry.id])
     page.goto("/entourage?collection=test&groups=2")
     expect(page.locator("#canvas-status")).to_contain_text("2 groups by colours")

@@ -16,8 +16,8 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
 from benchmarks.slow_line import slow_line
-from compute.analyses.registry import computed_features
-from compute.analyses.runner import compute_features
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import run_analyses
 from compute.annotations.marks import list_classes, load_marks, set_marks
 from compute.collection import open_collection
 from compute.indexing.indexing import index_collection
@@ -80,8 +80,8 @@ def textures(paint, index):
         blue = (blotches.repeat(8, 0).repeat(8, 1)[..., None] * [0.3, 0.3, 1]).astype(np.uint8)
         paint(f"blotches/{number}.png", blue)
     paint("blotches/copy.png", blue), index()
-    features = computed_features(entry := get_entry("test"))
-    compute_features(entry, [features[name] for name in ("hue-histogram", "dense-sift")], lambda *_: None)
+    features = list_analyses(entry := get_entry("test"))
+    run_analyses(entry, [features[name] for name in ("hue-histogram", "dense-sift")], lambda *_: None)
 
 
 def press(page, name):

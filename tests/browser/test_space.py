@@ -7,9 +7,9 @@ from filelock import FileLock
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
-from compute.analyses.kinds import FunctionFeature
+from compute.analyses.features import FunctionFeature
 from compute.analyses.registry import list_features
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.store.catalogue import get_entry
 from compute.store.home import library_folder
 from compute.tasks.long_steps import AT_ONCE
@@ -27,9 +27,7 @@ def stripes(paint, index):
         paint(f"{folder}/{name}-{number}.png", (wave[:, :, None].clip(0, 255) * colour).astype(np.uint8))
     index()
     entry = get_entry("test")
-    compute_features(
-        entry, [f for f in list_features(entry).values() if isinstance(f, FunctionFeature)], lambda *_: None
-    )
+    run_analyses(entry, [f for f in list_features(entry).values() if isinstance(f, FunctionFeature)], lambda *_: None)
 
 
 def settled(page):

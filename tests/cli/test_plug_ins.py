@@ -1,6 +1,7 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -29,3 +30,28 @@ def test_one_function_is_a_feature_and_an_edit_computes_it_again(run, install, p
     assert failed.returncode == 1 and "“redness” failed on a picture of" in failed.stderr
     broken = run("features", "test", "broken", env=install("1"))
     assert "“broken” does not work: ModuleNotFoundError" in broken.stderr and "Traceback" not in broken.stderr
+
+
+def test_one_number_is_a_column_that_is_computed_when_it_is_first_used(run, install, paint, index, tmp_path):
+    paint("a.png", (200, 0, 0)), paint("b.png", (10, 0, 0)), paint("c.png", (0, 0, 0))
+    index()
+    environment = install("20 / int(pixels[0, 0, 0])")
+    assert "redness" not in run("table", "test", env=environment).stdout
+    run(
+        "plot",
+        "montage",
+        "test",
+        "--sort",
+        "redness",
+        "--filter",
+        "redness>0",
+        "--out",
+        "m.png",
+        "--layout",
+        "m.csv",
+        env=environment,
+    )
+    assert pd.read_csv(tmp_path / "m.csv")["file"].tolist() == ["a.png", "b.png"]
+    table = run("table", "test", "--columns", "redness,file", env=environment)
+    assert (table.returncode, table.stdout.split()) == (0, ["redness,file", "0.1,a.png", "2.0,b.png", ",c.png"])
+    assert "c.png" in table.stderr and "ZeroDivisionError" in table.stderr

@@ -68,7 +68,7 @@ def test_a_collection_gets_the_columns_and_the_network_when_it_comes(home, model
 
 def test_a_stored_review_is_made_again_for_a_new_part_or_measure(chart, monkeypatch):
     shot = sets.get_screenshot(sets.add_screenshot(chart.read_bytes(), "chart.png"))
-    assert reviews.stored_reviews([shot]) == {} and reviews.review_some([shot], 60) == 0
+    assert reviews.stored_reviews([shot]) == {} and reviews.review_all([shot], 60) == 0
     assert reviews.stored_reviews([shot])[shot.id].record().items() <= compute.review(chart).items()
     with monkeypatch.context() as later:
         later.setitem(reviews.LABELS, "symmetry", "Symmetry")

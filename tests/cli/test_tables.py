@@ -3,6 +3,7 @@
 import json
 import zipfile
 
+import pandas as pd
 import pytest
 
 import compute
@@ -10,6 +11,7 @@ from compute.errors import InputError
 from compute.indexing import adding
 from compute.indexing.indexing import index_collection
 from compute.sources import uploads
+from compute.sources.uploads import Upload
 from compute.store.catalogue import get_entry
 from compute.store.trash import list_trash, restore
 from compute.tables.metadata.options import TableOptions
@@ -118,7 +120,7 @@ def test_a_table_in_a_dropped_zip_is_used_or_offered(tables, folder, tmp_path, m
     with archive.open("rb") as stream:
         uploads.write_piece(token := uploads.begin_upload(), "drop.zip", 0, archive.stat().st_size, stream)
     entry = uploads.finish_upload(token, "drop")
-    uploads.unpack_upload(entry, lambda *_: None), refresh("drop")
+    Upload(entry).gather(lambda *_: None), refresh("drop")
     assert list(own_columns("drop")) == used and sorted(unused_tables(entry)) == sorted(offered)
     for name in offered:
         adding.add_table(entry, name, TableOptions())
@@ -164,6 +166,19 @@ def test_tables_of_one_name_are_told_apart_and_no_column_changes_its_name(tables
 
     dropped = keep_uploaded_table(entry := get_entry("images"), "model.csv", b"file,label\na.png,run3")
     assert adding.add_table(entry, str(dropped), TableOptions()) == "model.csv (2) was added."
-    added = own_columns()
+    assert own_columns() == models | {"label": ["run3", None]}  # the name is free
     restore(*list_trash())
-    assert own_columns() == {"label": ["cat", "dog"]} | added and added["label (model 2)"] == ["run3", None]
+    assert own_columns() == models | {"label": ["cat", "dog"], "label (model 2)": ["run3", None]}
+
+
+def test_named_columns_are_exported_in_their_order_and_computed_if_missing(
+    run, paint, folder, tmp_path, power_law_noise
+):
+    paint("a.png", noise := power_law_noise(2, 96, 96)), paint("b.png", noise)
+    (tmp_path / "dates.csv").write_text('file,when,"size, cm"\na.png,2020-03-25,5\nb.png,1999-12-31,7\n')
+    run("index", folder, "--metadata", "dates.csv")
+    run("table", "images", "--columns", 'when (month),"size, cm",naturalness_slope,duplicate_group', "--out", "t.csv")
+    slope = pytest.approx(compute.score(noise)["standard"]["slope"])
+    assert pd.read_csv(tmp_path / "t.csv").to_numpy().tolist() == [[3, 5, slope, 1], [12, 7, slope, 1]]
+    assert compute.table("images", columns=["when (year)"], filter="file=b.png").to_numpy().tolist() == [[1999]]
+    assert "no column “nothing”" in run("table", "images", "--columns", "file,nothing").stderr

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from compute.analyses.registry import get_feature
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.annotations.kept_columns import keep_column
 from compute.errors import InputError
 from compute.progress import CancelledError
@@ -18,6 +18,7 @@ from compute.publishing import orders, tiles
 from compute.publishing.choices import NamedView, SiteOptions
 from compute.publishing.writing import write_folder
 from compute.store.database import connection
+from compute.tasks.queue import do_tasks
 
 
 def quiet(*_):
@@ -74,7 +75,7 @@ def test_the_statement_counts_the_images_that_a_map_of_cells_leaves_out(images, 
     for number in range(3):
         shutil.copy(folder / "private 0.jpg", folder / f"copy {number}.jpg")  # these share a cell
     entry = collection().entry
-    compute_features(entry, [get_feature(entry, "prosemantic")], quiet)
+    run_analyses(entry, [get_feature(entry, "prosemantic")], quiet)
     site = orders.plan_site(named("hexmap", cell="200"), SiteOptions())
     published = sum("/pictures/" in name for name, _ in site.files(quiet))
     assert published <= 12 and f"This leaves out {15 - published} images" in site.statement()
@@ -143,11 +144,14 @@ def test_a_folder_is_written_over_only_if_it_is_a_site_and_only_by_a_whole_one(i
 
 
 def test_an_order_gives_a_zip_and_a_cancelled_one_nothing(images, monkeypatch, home):
-    monkeypatch.setattr(orders, "request_features", lambda *_, **__: None)
+    def make_sites(progress):
+        do_tasks(images.entry.id, "site", lambda order: orders.make_ordered_site(order, progress))
+
+    monkeypatch.setattr(orders, "request_analyses", lambda *_, **__: None)
     cancelled = orders.order_site(images.entry, named(), SiteOptions())
-    orders.make_ordered_sites(images.entry, lambda _, done, __: done and orders.cancel_order(cancelled))
+    make_sites(lambda _, done, __: done and orders.cancel_order(cancelled))
     kept = orders.order_site(images.entry, named(), SiteOptions())
-    orders.make_ordered_sites(images.entry, quiet)
+    make_sites(quiet)
     assert [path.name for path in (home / "cache/sites").iterdir()] == [f"{kept}.zip"]
     assert "index.html" in zipfile.ZipFile(orders.finished_zip(kept)).namelist()
     with pytest.raises(InputError):

@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from compute.analyses import concepts
+from compute.analyses import analysis
 from compute.analyses.registry import get_feature, open_vectors
 from compute.annotations.kept_columns import set_tag
 from compute.caches import MB, held_bytes, memoized
@@ -30,14 +30,12 @@ def eight(paint, collection):
     return collection()
 
 
-def test_a_cache_keeps_to_its_bytes_and_lets_its_arguments_go():
+def test_a_cache_lets_its_arguments_go():
     class Argument:
         pass
 
-    make, argument = memoized(4 * MB)(lambda _, number: np.zeros(MB, np.uint8)), Argument()
-    results = [weakref.ref(make(argument, number)) for number in range(20)]
-    assert [result() is not None for result in results] == [False] * 16 + [True] * 4
-    assert make(argument, 19) is results[-1]() is not make(Argument(), 19)
+    make, argument = memoized()(lambda _, number: np.zeros(MB, np.uint8)), Argument()
+    assert make(argument, 19) is make(argument, 19) is not make(Argument(), 19)
     gone = weakref.ref(argument)
     del argument
     assert gone() is None
@@ -46,7 +44,10 @@ def test_a_cache_keeps_to_its_bytes_and_lets_its_arguments_go():
 def test_the_estimate_of_a_collections_memory_is_near_what_python_allocated(real_library):
     open_collection("objects")
     set_tag(entry := get_entry("scenes"), "new", np.arange(0))
-    concepts._scores.cache_clear(), open_catalogued.cache_clear()  # as in a process that has not built the library
+    (
+        analysis._column_values.cache_clear(),
+        open_catalogued.cache_clear(),
+    )  # as in a process that has not built the library
     tracemalloc.start()
     scenes = open_collection(entry.id)
     gc.collect()

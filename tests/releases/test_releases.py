@@ -20,16 +20,17 @@ from onnx import TensorProto, helper, numpy_helper
 import cli
 import compute
 from compute.analyses.registry import get_feature, open_vectors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.annotations.marks import load_marks
 from compute.annotations.saved_views import saved_views
 from compute.collection import open_collection
+from compute.collection.lacking import lacking_analyses
 from compute.errors import InputError
 from compute.images.formats import FORMAT_NAMES
 from compute.indexing.indexing import index_collection
-from compute.lacking import lacking_columns
 from compute.screenshots.sets import list_screenshots
 from compute.screenshots.studies import open_study
+from compute.store.catalogue import get_entry, touch
 from server import create_server
 
 FEATURES = ("own", "embedding", "concepts", "prosemantic", "gabor")
@@ -70,7 +71,7 @@ def assert_whole(release):
     assert [marks.get(image) for image in collection.ids[order]] == ["in", "out", None, "in", None, None]
     assert sorted(compute.table("photos", selection="chosen")["year"]) == [1901, 1903, 1905]
     earlier = {} if "audit" in json.loads((release / "flags.json").read_text()) else {"defaults": "earlier"}
-    assert saved_views(collection.entry)["Hues"].query == {"sort": "hue"} | earlier
+    assert saved_views(collection.entry)["Hues"].query == {"view": "montage", "sort": "hue"} | earlier
 
 
 def refresh():
@@ -147,7 +148,7 @@ def save_stand_in_graph(path):
 
 def embeddings():
     entry = open_collection("photos").entry
-    compute_features(entry, [get_feature(entry, "concepts")], lambda *_: None)
+    run_analyses(entry, [get_feature(entry, "concepts")], lambda *_: None)
     collection = open_collection("photos")
     return open_vectors(collection, get_feature(entry, "embedding")).take(np.arange(len(collection.table)))
 
@@ -194,9 +195,11 @@ def test_its_commands_give_what_they_gave(release, run):
 
 def test_what_format_5_had_computed_is_known_after_its_derived_files_are_lost(tmp_path, home):
     unpack(Path(__file__).parent / "format-5.tar.xz", tmp_path, home, "metadata.csv")
-    assert lacking_columns(open_collection("photos")) == []
-    shutil.rmtree(home / "derived")
-    assert lacking_columns(open_collection("photos")) == ["review", "concept", "audit"]
+    assert lacking_analyses(open_collection("photos")) == []
+    before = compute.table("photos").filter(regex="^(naturalness|review|predicted)_")
+    shutil.rmtree(home / "derived"), touch(get_entry("photos"))
+    assert [own.label for own in lacking_analyses(open_collection("photos"))] == ["Concepts", "Audit"]
+    assert open_collection("photos").table.frame(before.columns).equals(before) and before.shape == (6, 20)
 
 
 def test_its_flags_are_still_there(release, capsys, monkeypatch):

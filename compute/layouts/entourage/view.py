@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ...annotations.group_names import given_names
-from ...caches import MB, memoized
+from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
 from ...options import Option
@@ -138,7 +138,7 @@ def arrange(leaders: np.ndarray, numbers: np.ndarray, distances: np.ndarray) -> 
     return by_cluster[turns], ranks[turns], grow(leaders, numbers[by_cluster[turns]])
 
 
-@memoized(64 * MB)
+@memoized()
 def _find_groups(
     collection: Collection,
     features: tuple[str, ...],
@@ -167,7 +167,7 @@ def _paper_count(images: int) -> int:
     return int(np.clip(images // _FEWEST_MEMBERS, 1, _PAPER_GROUPS))
 
 
-@memoized(MB)
+@memoized()
 def _project(grouping: Grouping, method: str, seed: int) -> np.ndarray:
     return project(grouping.centroids, method, seed, perplexity=10)
 

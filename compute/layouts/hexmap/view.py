@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from ...analyses.concepts import active_classifiers
-from ...analyses.kinds import Feature
+from ...analyses.features import Feature
 from ...analyses.registry import COLOUR, EMBEDDING, get_feature, open_vectors
 from ...collection import Collection, open_collection
 from ...errors import InputError

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...caches import MB, memoized
+from ...caches import memoized
 from ...collection import Collection
 from ...options import Option
 from ...paint.bounds import Bounds
@@ -69,7 +69,7 @@ class MapView(SimilarityView):
         )
 
 
-@memoized(64 * MB)
+@memoized()
 def _arranged(
     collection: Collection, features: tuple[str, ...], shape: str, proportions: float, seed: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, tuple[Label, ...]]:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...analyses.concepts import PREFIX
-from ...store.earlier_network import uses_earlier_network
+from ...store.earlier_formats import uses_earlier_network
 from ...tables.records import hue_names
 from ...tables.table import Table
 from ..scales.ordering import group_codes

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...compiled import compiled, subroutine
 from ...neighbours import FINDING, nearest, takes_long
+from ...progress import checkpoint
 from ...tasks.long_steps import long_step
-from ...waiting import checkpoint
 from .projections import pca
 
 _SET, _DECAY, _LAST_ROUNDS = 12, 0.97, 12
@@ -59,7 +59,7 @@ def sort_grid(
     padded, rng = np.vstack([vectors, np.zeros_like(vectors[:1])]), np.random.default_rng(seed)
     rounds = int(np.log(max(radius, 1)) / -np.log(_DECAY)) + _LAST_ROUNDS
     for done, step in enumerate(np.maximum(radius * _DECAY ** np.arange(rounds), 1).round().astype(int).tolist()):
-        checkpoint(_SORTING, done / rounds)
+        checkpoint(_SORTING, done, rounds)
         field, weights = (_blurred(own, step) for own in (padded[items], (items >= 0).astype(np.float32)))
         targets = field.reshape(*items.shape, -1) / np.maximum(weights, 1e-9)[..., None]
         _reassign(items, places, vectors, targets, owners, max(step, 2), rng)

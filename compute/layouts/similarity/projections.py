@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...neighbours import squared_distances
+from ...progress import checkpoint
 from ...tasks.long_steps import long_step
-from ...waiting import checkpoint
 
 FITTED = {"mds": 1000, "t-sne": 3500}
 """The most points that each method is fitted to. The rest are placed among those."""
@@ -68,7 +68,7 @@ def project(points: np.ndarray, method: str, seed: int = 0, *, perplexity: float
     placed[chosen] = fitted
     rest = np.setdiff1d(np.arange(len(points)), chosen)
     for rows in (rest[n : n + _CHUNK] for n in range(0, len(rest), _CHUNK)):
-        checkpoint("Placing the other images", rows[0] / len(points))
+        checkpoint("Placing the other images", int(rows[0]), len(points))
         placed[rows] = _place_out_of_sample(
             _distances(points[rows], known), placed[chosen], keep_distances=method == "mds"
         )

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from ...analyses.kinds import Feature
+from ...analyses.features import Feature
 from ...analyses.registry import EMBEDDING, list_features
 from ...options import Names, Option
 from ...store.catalogue import Entry

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...annotations.arrangements import has_arrangement
-from ...caches import MB, memoized
+from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
 from ...neighbours import is_exact
@@ -174,10 +174,10 @@ class ForceLayout:
         return (*notes, "The link's arrangement is not in this library, so this is a new one.") if is_lost else notes
 
 
-_make_springs = memoized(256 * MB)(make_springs)
+_make_springs = memoized()(make_springs)
 
 
-@memoized(1200 * MB)
+@memoized()
 def _build(
     collection: Collection,
     weights: tuple[tuple[str, float], ...],

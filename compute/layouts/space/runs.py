@@ -11,16 +11,18 @@ import pandas as pd
 
 from ...annotations.arrangements import load_arrangement, store_arrangement
 from ...errors import InputError
-from ...store.home import atomic_write, library_folder, trim_folder
+from ...store.disk_cache import DiskCache
+from ...store.home import atomic_write
+from ..scales.rulers import DAY
 from ..similarity.projections import procrustes_align
 from .springs import LIFETIME, Motion
 
-_MOST_BYTES, _MOST_SECONDS = 500 * 2**20, 7 * 86_400
+_RUNS = DiskCache("runs", 7 * DAY, version="1")
 
 
 def new_run() -> str:
     """Return the name of a new run, and delete the runs that are old or beyond the cache's size."""
-    trim_folder(_folder(), _MOST_BYTES, _MOST_SECONDS)
+    _RUNS.trim()
     return secrets.token_hex(12)
 
 
@@ -80,11 +82,7 @@ def _pins(saved: dict[str, np.ndarray]) -> dict[int, list[float]]:
     return dict(zip(saved["ids"][saved["pinned"]].tolist(), saved["places"][saved["pinned"]].tolist(), strict=True))
 
 
-def _folder() -> Path:
-    return library_folder("cache", "runs")
-
-
 def _path(run: str) -> Path:
     if not re.fullmatch(r"[0-9a-f]{24}", run):
         raise InputError("This layout is not known. Reload the page.")
-    return _folder() / run
+    return _RUNS.path(run)

@@ -5,7 +5,7 @@ import colorsys
 import numpy as np
 
 from ...analyses.registry import list_features
-from ...caches import MB, memoized
+from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
 from ..scales.ordering import group_codes
@@ -21,7 +21,7 @@ _WHEEL = 255 * np.array([colorsys.hsv_to_rgb(step / 6, 0.8, 0.95) for step in ra
 _RAMP = np.array([(72, 60, 160), (50, 110, 190), (30, 165, 160), (120, 200, 80), (245, 215, 50)])
 
 
-@memoized(16 * MB)
+@memoized()
 def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, Key]:
     """Colour the dots by a column, or else by each image's mean colour. Returns (images, 3) uint8 and the legend."""
     if not name:
@@ -48,7 +48,7 @@ def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, K
     return colours, key + ((("No value", _NO_VALUE),) if lacking else ())
 
 
-@memoized(16 * MB)
+@memoized()
 def splat_heights(collection: Collection, name: str | None, dimension: int) -> np.ndarray:
     """Take heights from a column, or from one dimension of a feature, counted from 1, and raise them to 0 and above."""
     heights = np.ones(len(collection.table))

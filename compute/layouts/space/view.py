@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from ...analyses.kinds import Feature
+from ...analyses.features import Feature
 from ...analyses.registry import list_features
 from ...collection import Collection
 from ...store.catalogue import Entry

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled
+from ...progress import checkpoint
 from ...tasks.long_steps import long_step
-from ...waiting import checkpoint
 
 _MERGING, _MANY, _TURNS = "Grouping similar images", 5000, 500
 
@@ -91,7 +91,7 @@ def _merges(weights: np.ndarray) -> np.ndarray:
     groups = np.ones(count, np.int64), np.full(count, -1, np.int64), np.full(count, 2, np.float32)
     steps, step, turn = np.empty((3, count - 1)), 0, 0
     while step < count - 1:
-        checkpoint(_MERGING, (min(turn, count) + step) / (2 * count))
+        checkpoint(_MERGING, min(turn, count) + step, 2 * count)
         step, turn = _merge(by_word, totals, groups, steps, step, turn), turn + _TURNS
     return steps
 

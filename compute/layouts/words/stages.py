@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...caches import MB, memoized
+from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
 from .anchor_order import best_order, order_cost
@@ -68,12 +68,12 @@ class Arrangement:
         return diagram.vertices[np.array([region + region[-1:] * (most - len(region)) for region in regions])]
 
 
-@memoized(128 * MB, key=lambda source, *options: (source.content, options))
+@memoized(key=lambda source, *options: (source.content, options))
 def vocabulary_of(source: Collection, descriptor: str, words: int, seed: int) -> Vocabulary:
     return learn_vocabulary(source, descriptor, words, seed)
 
 
-@memoized(128 * MB, key=lambda collection, words: (collection.content, words))
+@memoized(key=lambda collection, words: (collection.content, words))
 def bags_of(collection: Collection, vocabulary: Vocabulary) -> Bags:
     histograms = vocabulary.histograms(collection)
     if not len(rows := np.flatnonzero(histograms.any(axis=1))):
@@ -81,7 +81,7 @@ def bags_of(collection: Collection, vocabulary: Vocabulary) -> Bags:
     return Bags(vocabulary, rows, histograms[rows])
 
 
-@memoized(128 * MB)
+@memoized()
 def bipartite_of(bags: Bags, rarity: bool, further: float, q: float, seed: int) -> BipartiteGraph:
     weights = prune(tf_idf(bags.histograms) if rarity else bags.histograms, further)
     order = best_order(weights > 0, q, seed)
@@ -90,7 +90,7 @@ def bipartite_of(bags: Bags, rarity: bool, further: float, q: float, seed: int) 
     )
 
 
-@memoized(32 * MB)
+@memoized()
 def arrangement_of(graph: BipartiteGraph, is_optimised: bool, steps: int, changes: tuple[int, ...]) -> Arrangement:
     """Group the images, and place each group among its words. `steps` and `changes` are as for `Dendrogram.cut`."""
     turns = 2 * np.pi * np.argsort(graph.order if is_optimised else np.sort(graph.order)) / len(graph.order)
@@ -104,6 +104,6 @@ def arrangement_of(graph: BipartiteGraph, is_optimised: bool, steps: int, change
     )
 
 
-@memoized(32 * MB, key=lambda bags, marks: (bags, hashlib.sha256(marks).digest()))
+@memoized(key=lambda bags, marks: (bags, hashlib.sha256(marks).digest()))
 def classifier_of(bags: Bags, marks: np.ndarray) -> Classifier:
     return Classifier(bags.histograms, marks)

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from ...analyses.kinds import Feature
+from ...analyses.features import Feature
 from ...analyses.registry import descriptors
 from ...collection import Collection
 from ...store.catalogue import Entry

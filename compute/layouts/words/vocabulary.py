@@ -10,9 +10,9 @@ from ...collection import Collection
 from ...errors import InputError
 from ...images.resize import resize
 from ...neighbours import squared_distances
+from ...progress import checkpoint
 from ...store.pyramids import JPEG_SIDES
 from ...tasks.long_steps import in_turn
-from ...waiting import checkpoint
 from ..similarity.clustering import fit_centres
 
 EXAMPLES, PATCH_SIDE = 12, 64
@@ -48,7 +48,7 @@ class Vocabulary:
         counts = np.zeros((len(collection.table), len(self)), np.float32)
         with in_turn(_COUNTING, is_long=len(counts) > _MANY):
             for start in range(0, len(counts), _CHUNK):
-                checkpoint(_COUNTING, start / len(counts))
+                checkpoint(_COUNTING, start, len(counts))
                 owners, _, words = self.occurrences(collection, np.arange(start, min(start + _CHUNK, len(counts))))
                 np.add.at(counts, (start + owners, words), 1)
         return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)

@@ -21,7 +21,9 @@ def with_former_paths(new: Metadata, old: Metadata, files: list[str]) -> Metadat
     )
     named = {file for file, row in zip(files, by_present.tolist(), strict=True) if row >= 0}
     former = {now: then for now, then in old.former_paths.items() if now not in named and then not in named}
-    is_taken = np.isin(by_former, by_present) & (by_former != by_present)
+    is_changed, present = by_former != by_present, set(files)
+    is_reused = np.array([old.former_paths.get(file) in present for file in files], bool)
+    is_taken = is_changed & (is_reused | np.isin(by_former, by_present[is_changed]))
     is_moved = np.array([file in old.former_paths and file not in former for file in files], bool)
     in_doubt = np.flatnonzero(is_moved & (by_former >= 0) & (before >= 0))
     if not is_taken[in_doubt].any():

@@ -27,7 +27,6 @@ from .parsing import READING_VERSION, Metadata
 from .splits import SPLIT_TABLES, likely_table, parse_tables, table_files
 
 _UNUSED_TABLE_SECONDS = 30 * 86_400
-_IN_A_SPLIT = tuple(f"/{name}" for name in SPLIT_TABLES)
 _MOST_OFFERED, _MOST_JSON_OFFERED = 20, 5
 
 
@@ -210,11 +209,14 @@ def unused_tables(entry: Entry) -> list[str]:
     return sorted(path for path in found if os.path.realpath(entry.root / path) not in used)[:_MOST_OFFERED]
 
 
-def refresh_metadata(entry: Entry, listing: Listing) -> None:
-    """Read each table that is new, has changed or was read by an earlier version. A fault does not stop indexing."""
-    if not metadata_sources(entry, with_trash=True) and (path := _evident_table(entry, listing)):
+def refresh_metadata(entry: Entry, listing: Listing, evident: Path | None) -> None:
+    """Read each table that is new, has changed or was read by an earlier version. A fault does not stop indexing.
+
+    A collection that has never had a table gets the `evident` one.
+    """
+    if not metadata_sources(entry, with_trash=True) and evident:
         with suppress(InputError):  # nobody asked for it, and it may be about something else
-            save_metadata(entry, read_metadata(MetadataSource(path), entry.root, listing.files, entry))
+            save_metadata(entry, read_metadata(MetadataSource(evident), entry.root, listing.files, entry))
         return
     for source in metadata_sources(entry):
         if source.is_copy:
@@ -225,15 +227,6 @@ def refresh_metadata(entry: Entry, listing: Listing) -> None:
         except InputError as error:
             if str(error) != source.problem:
                 save_source(entry, replace(source, problem=str(error)))
-
-
-def _evident_table(entry: Entry, listing: Listing) -> Path | None:
-    """Return the root if its splits have tables, or else the only table that was dropped along with the images."""
-    if any(path.endswith(_IN_A_SPLIT) for path in listing.files):
-        return entry.root
-    dropped = listing.files if entry.kind == "upload" else {}
-    tables = [path for path in dropped if os.path.splitext(path)[1].lower() in TABLE_SUFFIXES]
-    return entry.root / tables[0] if len(tables) == 1 else None
 
 
 def _found_again(entry: Entry, source: MetadataSource, listing: Listing) -> MetadataSource:
@@ -257,5 +250,4 @@ def _needs_reading(entry: Entry, source: MetadataSource) -> bool:
     tables = table_files(source.path, entry.root)
     if not tables or not all(map(Path.is_file, tables)):
         return False
-    is_outdated = source.reading_version != READING_VERSION and entry.kind != "search"  # a web search writes its own
-    return is_outdated or _modified_ns(tables) != source.modified_ns
+    return source.reading_version != READING_VERSION or _modified_ns(tables) != source.modified_ns

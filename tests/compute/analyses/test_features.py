@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from compute.analyses.registry import get_feature, list_features, open_vectors
-from compute.analyses.runner import compute_features, request_features
+from compute.analyses.runner import request_analyses, run_analyses
 from compute.collection import open_collection, similar
 from compute.collection.own_features import add_model, import_vectors, remove_feature
 from compute.collection.similar import best_vectors, most_similar
@@ -26,7 +26,7 @@ def vectors_of(name):
 def compute(feature):
     """Returns how many images it had to read."""
     totals = [0]
-    compute_features(open_collection("test").entry, [feature], lambda _, __, total: totals.append(total))
+    run_analyses(open_collection("test").entry, [feature], lambda _, __, total: totals.append(total))
     return totals[-1]
 
 
@@ -63,10 +63,10 @@ def test_a_cancelled_run_keeps_its_part_and_the_job_finishes_it_with_the_origina
             raise CancelledError
 
     with pytest.raises(CancelledError):
-        compute_features(rgb.entry, [feature], cancel)
+        run_analyses(rgb.entry, [feature], cancel)
     assert vectors_of("mean").missing == 2
     shutil.rmtree(folder)
-    request_features(rgb.entry, [feature])
+    request_analyses(rgb.entry, [feature])
     deadline = time.monotonic() + 60
     while list_jobs()[rgb.entry.id].active and time.monotonic() < deadline:
         time.sleep(0.1)

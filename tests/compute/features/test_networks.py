@@ -7,7 +7,7 @@ from safetensors.numpy import load_file
 from skimage import data as photographs
 
 from compute.analyses.registry import get_feature, open_vectors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.features.hub_models import DINOV2, RESNET
 from compute.features.networks import dinov2, resnet
@@ -49,7 +49,7 @@ def test_with_a_gpu_a_collection_goes_through_the_exact_graph_in_batches(models,
     for provider in (None, "CUDAExecutionProvider"):
         monkeypatch.setattr("compute.analyses.models.gpu_provider", lambda provider=provider: provider)
         feature.vector_file(collection.entry).path.unlink(missing_ok=True)
-        compute_features(collection.entry, [feature], lambda *_: None)
+        run_analyses(collection.entry, [feature], lambda *_: None)
         found.append(open_vectors(open_collection("test"), feature).take(np.arange(3)))
     likeness = found[0] @ found[1].T
     assert (likeness.diagonal() > 0.97).all() and (likeness.diagonal() < 0.9999).all() and likeness[0, 1] < 0.8

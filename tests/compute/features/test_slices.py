@@ -4,7 +4,7 @@ from scipy.stats import circmean, circstd
 from skimage.color import hsv2rgb, rgb2hsv
 
 from compute.features.basic import basic_measures
-from compute.features.slices import MEASURES, Sheet, cut, hue_spread
+from compute.features.slices import MEASURES, PackedPictures, cut, hue_spread
 
 
 def sheet_of(*pictures):
@@ -12,7 +12,7 @@ def sheet_of(*pictures):
     images = [(start, picture.shape[1], picture.shape[0]) for start, picture in zip(starts, pictures, strict=False)]
     pixels = np.concatenate(pictures, axis=None)
     pixels.flags.writeable = False
-    return Sheet(pixels, np.array(images))
+    return PackedPictures(pixels, np.array(images))
 
 
 def around_hue(hue, spread, shape, seed=0):

@@ -5,8 +5,7 @@ import pytest
 
 from compute.collection import open_collection
 from compute.indexing.display_rule import set_display
-from compute.indexing.import_report import import_report
-from compute.indexing.problems import file_problems
+from compute.indexing.import_report import file_problems, import_report
 from compute.store.catalogue import get_entry
 from tests.compute.images.files import CORNERS, saved, tiff, white_marks, xmp
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from compute.analyses.registry import get_feature, open_vectors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.annotations.kept_columns import keep_column, set_tag
 from compute.annotations.marks import load_marks, set_marks
 from compute.annotations.selections import find_selection, name_selection, store_selection
@@ -66,7 +66,7 @@ def worked_on(paint, collection, tmp_path, monkeypatch):
     table.write_text("file,depth\n" + "".join(f"{file},{number}.5\n" for number, file in enumerate(FILES)))
     attach_metadata(entry, table, TableOptions())
     import_vectors(opened, "own", table, TableOptions())
-    compute_features(entry, [get_feature(entry, "hue-histogram")], lambda *_: None)
+    run_analyses(entry, [get_feature(entry, "hue-histogram")], lambda *_: None)
     tag_with_own_names()
     set_marks(entry, "class", dict(zip(ids.tolist(), "wxyz", strict=True)))
     keep_column(entry, "group", ids, list("pqrs"), [])
@@ -80,7 +80,7 @@ def test_a_folder_that_was_away_for_a_refresh_gets_everything_back(worked_on, fo
     report = index()
     assert (report.removed, report.missing, list(work())) == (2, 2, FILES[:2])
     entry = open_collection("test").entry
-    compute_features(entry, [get_feature(entry, "hue-histogram")], lambda *_: None)
+    run_analyses(entry, [get_feature(entry, "hue-histogram")], lambda *_: None)
     assert (index().removed, index().missing) == (0, 2)
     (tmp_path / "away").rename(folder / "b")
     report = index()

@@ -59,7 +59,7 @@ def test_awkward_names_and_links(paint, folder, collection):
     os.mkfifo(folder / "pipe.png")
     opened = collection()
     assert colours(opened) == {name: (n, 0, 0) for n, name in enumerate(names)} | {"caf\\xe9.png": (9, 9, 9)}
-    assert all(opened.original(row).exists() for row in range(7))
+    assert all(opened.original(row).is_online for row in range(7))
     assert set(opened.table["folder"].dropna()) == {"a", "b", "Été"}
     assert [skipped.file for skipped in catalogue.skipped_files(opened.entry)] == ["self"]
 

@@ -8,7 +8,7 @@ import pytest
 
 import compute
 from compute.analyses.registry import get_feature
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.auditing.running import run_audit
 from compute.collection import open_collection
 from compute.store.catalogue import get_entry
@@ -60,7 +60,7 @@ def analysed(tagged, models, run, folder):
     """The table of a collection that has been reviewed, audited and given concepts."""
     assert run("index", folder, "--name", "test", "--review").returncode == 0
     entry = get_entry("test")
-    compute_features(entry, [get_feature(entry, "concepts")], lambda *_: None), run_audit(entry, None, lambda *_: None)
+    run_analyses(entry, [get_feature(entry, "concepts")], lambda *_: None), run_audit(entry, None, lambda *_: None)
     table = pd.read_csv(io.StringIO(run("table", "test").stdout))
     assert table[["predicted_complexity", "concept_sea"]].notna().all(axis=None) and "duplicate_group" in table
     return table
@@ -77,7 +77,7 @@ def test_what_had_been_computed_is_computed_again_for_the_table(analysed, home, 
 
 def test_a_table_that_lacks_columns_does_not_pass_for_a_whole_one(analysed, home, run, folder, tmp_path, monkeypatch):
     shutil.rmtree(home / "derived"), folder.rename(tmp_path / "offline")
-    monkeypatch.setattr("compute.lacking.start_job", lambda _: None)
+    monkeypatch.setattr("compute.collection.lacking.start_job", lambda _: None)
     refusal = create_server().test_client().get("/reports/table.csv?collection=test")
     assert refusal.status_code == 429 and "are still being computed" in refusal.text
     done = run("table", "test")

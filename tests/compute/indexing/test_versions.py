@@ -9,7 +9,10 @@ import pytest
 
 from compute import progress, score
 from compute.analyses import models
+from compute.analyses.inputs import FromOriginal
+from compute.analyses.naturalness import NATURALNESS
 from compute.analyses.registry import get_feature
+from compute.analyses.runner import want_analyses
 from compute.collection import open_collection
 from compute.errors import InputError
 from compute.features.basic import MEASURES_VERSION, basic_measures
@@ -20,7 +23,7 @@ from compute.indexing.adding import add_table
 from compute.indexing.reconciling import is_outdated
 from compute.naturalness.methods import SCORE_VERSION
 from compute.screenshots import sets
-from compute.store.catalogue import enable_scores, get_entry
+from compute.store.catalogue import get_entry
 from compute.store.database import connection
 from compute.tables.metadata.attached import metadata_sources
 from compute.tables.metadata.options import TableOptions
@@ -31,7 +34,7 @@ from compute.tables.metadata.store import keep_uploaded_table
 def scored(paint, index, power_law_noise):
     for exponent in (1, 2, 3):
         paint(f"{exponent}.png", power_law_noise(exponent, 96, 96))
-    index(), enable_scores(get_entry("test")), index()
+    index(), want_analyses(get_entry("test"), [NATURALNESS]), index()
     return open_collection("test").table.frame()
 
 
@@ -48,7 +51,7 @@ def test_a_change_of_a_method_comes_with_a_new_version(power_law_noise):
 def test_old_measures_and_scores_are_computed_again_and_never_stand_beside_new_ones(scored, index, monkeypatch):
     connection().executescript(
         """UPDATE images SET measures_version = 0, contrast = 9; UPDATE collections SET revision = 99;
-           UPDATE image_scores SET score_version = 0, naturalness_slope = 9"""
+           UPDATE results SET version = '0', numbers = zeroblob(48)"""
     )
     assert is_outdated(get_entry("test")) and open_collection("test").table["naturalness_slope"].isna().all()
 
@@ -89,9 +92,10 @@ def test_a_read_error_while_scoring_is_listed_and_retried(paint, index, power_la
         raise OSError(errno.EIO, "Input/output error")
 
     paint("noise.png", power_law_noise(2, 96, 96)), paint("blank.png", size=(99, 99))
-    index(), enable_scores(get_entry("test"))
+    index(), want_analyses(get_entry("test"), [NATURALNESS])
     with monkeypatch.context() as patch:
         patch.setattr(decode.Image, "open", fail)
+        patch.setattr(FromOriginal, "in_workers", False)
         assert ["tries again" in unscored.reason for unscored in index().unscored] == [True, True]
     (blank,) = index().unscored
     assert blank.file == "blank.png" and "tries again" not in blank.reason

@@ -4,7 +4,7 @@ from scipy.spatial.distance import cdist, pdist
 from sklearn.decomposition import PCA
 
 from compute.analyses.registry import get_feature
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.layouts.hexmap.hexagons import ROW_HEIGHT, fitted_plane, grid_size, honeycomb
 from compute.layouts.hexmap.view import HexmapView
 from compute.layouts.plots import make_plot
@@ -41,7 +41,7 @@ def forty(paint, index):
         paint(f"{number:02}.png", np.random.default_rng(min(number, 30)).integers(0, 256, (2, 2, 3), np.uint8))
     index()
     assert plot_of().placement.remarks.awaited == ("prosemantic",)
-    compute_features(get_entry("test"), [get_feature(get_entry("test"), "prosemantic")], lambda *_: None)
+    run_analyses(get_entry("test"), [get_feature(get_entry("test"), "prosemantic")], lambda *_: None)
 
 
 @pytest.mark.parametrize("basis", ["results", "training"])
@@ -70,7 +70,7 @@ def test_the_axes_name_the_concepts_that_rise_along_them(paint, index):
     for number in range(20):
         paint(f"{number:02}.png", np.random.default_rng(number).integers(0, 12 + 12 * number, (30, 30, 3), np.uint8))
     index()
-    compute_features(get_entry("test"), [get_feature(get_entry("test"), "prosemantic")], lambda *_: None)
+    run_analyses(get_entry("test"), [get_feature(get_entry("test"), "prosemantic")], lambda *_: None)
     plot = plot_of(cell=25)
     layout = plot.layout_table().sort_values("file")
     arrow = "←" if layout["x"].iloc[0] < layout["x"].iloc[-1] else "→"

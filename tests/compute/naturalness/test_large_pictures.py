@@ -5,11 +5,15 @@ import os
 import numpy as np
 import pytest
 
+from compute.analyses import naturalness
+from compute.analyses.inputs import FromOriginal
+from compute.analyses.naturalness import NATURALNESS
+from compute.analyses.runner import want_analyses
 from compute.collection import open_collection
 from compute.images import guarded
-from compute.naturalness import batch, spectrum
-from compute.naturalness.batch import NoScore, on_its_own
-from compute.store.catalogue import enable_scores
+from compute.images.limits import Failure
+from compute.naturalness import spectrum
+from compute.naturalness.batch import on_its_own
 
 
 @pytest.mark.parametrize("shape", [(96, 96), (70, 131), (131, 70)])
@@ -26,11 +30,12 @@ def test_a_lack_of_memory_is_that_files_reason_and_a_refresh_carries_on(monkeypa
             raise MemoryError
         return score(picture, *more, **options)
 
-    score = batch.score_picture
-    monkeypatch.setattr(batch, "score_picture", score_small_ones)
+    score = naturalness.score_once
+    monkeypatch.setattr(naturalness, "score_once", score_small_ones)
+    monkeypatch.setattr(FromOriginal, "in_workers", False)
     for name, side in {"a.png": 64, "b.png": 128, "c.png": 80}.items():
         paint(name, power_law_noise(2, side, side))
-    index(), enable_scores(open_collection("test").entry)
+    index(), want_analyses(open_collection("test").entry, [NATURALNESS])
     for _ in range(2):
         assert [(file.file, "memory" in file.reason) for file in index().unscored] == [("b.png", True)]
     assert open_collection("test").table["naturalness_slope"].notna().tolist() == [True, False, True]
@@ -42,4 +47,4 @@ def be_killed(_source):
 
 def test_a_huge_picture_that_gets_its_process_killed_leaves_this_one_alive(monkeypatch, paint):
     monkeypatch.setattr(guarded, "_HUGE_PIXELS", 1000)
-    assert on_its_own(be_killed, str(paint("a.png"))) == NoScore(guarded.CRASHED)
+    assert on_its_own(be_killed, str(paint("a.png"))) == Failure(guarded.CRASHED)

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from compute import score
+from compute.analyses.naturalness import NATURALNESS
+from compute.analyses.runner import want_analyses
 from compute.errors import InputError
 from compute.images.encode import encode_png
 from compute.screenshots import sets
 from compute.screenshots.studies import attach_study, open_study
-from compute.store.catalogue import enable_scores
 from compute.store.trash import list_trash, purge
 from compute.tables.metadata.values import number_columns, typed_numbers
 
@@ -68,7 +69,7 @@ def test_long_and_wide_tables_give_the_same_questions(trio):
 
 def test_a_scored_collection_follows_its_files(paint, collection, power_law_noise):
     paint("a.png", power_law_noise(1)), paint("tiny.png")
-    enable_scores(collection().entry)
+    want_analyses(collection().entry, [NATURALNESS])
     rows = collection().table.frame()
     assert rows["naturalness_paper_distance"][0] == pytest.approx(score(power_law_noise(1))["paper"]["distance"])
     assert np.isnan(rows["naturalness_slope"][1])

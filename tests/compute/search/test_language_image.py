@@ -10,7 +10,7 @@ from tokenizers.models import WordLevel
 from tokenizers.pre_tokenizers import Whitespace
 
 from compute.analyses.registry import language_image_feature
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.errors import InputError
 from compute.features.language_image import LanguageImageModel, prepared_pixels
@@ -62,7 +62,7 @@ def build(folder, kind="clip", sign=1):
 def test_the_labs_model_ranks_the_pictures(paint, collection, tmp_path, monkeypatch, kind):
     monkeypatch.setenv("IMAGESCAPE_LANGUAGE_IMAGE_MODEL", str(build(tmp_path / "model", kind)))
     paint("0.png", (250, 120, 90)), paint("1.png", (0, 120, 250)), paint("2.png", (250, 120, 0))
-    compute_features(collection().entry, [language_image_feature()], lambda *_: None)
+    run_analyses(collection().entry, [language_image_feature()], lambda *_: None)
     cats, rockets = (search_words(open_collection("test"), query) for query in ("cat", "rocket"))
     assert (cats.rows.tolist(), rockets.rows.tolist()) == ([2, 0], [1]) and "language-image" in cats.reasons[0]
 

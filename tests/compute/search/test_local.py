@@ -1,7 +1,7 @@
 import pytest
 from skimage import data as photographs
 
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.errors import InputError
 from compute.images.encode import encode_jpeg
@@ -50,7 +50,7 @@ def test_untagged_pictures_are_found_by_what_they_show_and_by_example(models, pa
     attach_metadata(get_entry("test"), tmp_path / "m.csv", TableOptions())
     example = keep_example(encode_jpeg(photographs.coffee()[20:, 40:]))
     assert files(like_example(*[open_collection("test")] * 2, example))[0] == "1.png"
-    compute_features(get_entry("test"), search_features(get_entry("test")), lambda *_: None)
+    run_analyses(get_entry("test"), search_features(get_entry("test")), lambda *_: None)
     collection = open_collection("test")
     expected = {"cats": ["cat.png", "0.png"], "espresso": ["1.png"], "a cup of coffee": ["1.png"], "xqzvw": []}
     assert {query: files(search_words(collection, query)) for query in expected} == expected

@@ -12,9 +12,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compute.indexing.problems import file_problems
+from compute.indexing.import_report import file_problems
 from compute.sources import uploads
 from compute.sources.archives import unpack
+from compute.sources.uploads import Upload
 from compute.sources.zip_names import guess_code_page, relative_parts
 from compute.store.paths import writable_name
 
@@ -111,7 +112,7 @@ def test_what_is_left_out_is_listed_with_its_reason_and_the_zip_stays():
     uploads.write_piece(token, "x.zip", 0, len(data), io.BytesIO(data))
     entry = uploads.finish_upload(token, "dropped")
     for _ in range(2):
-        assert "left out: 4, such as locked.png" in uploads.unpack_upload(entry, lambda *_: None)[0]
+        assert "left out: 4, such as locked.png" in Upload(entry).gather(lambda *_: None)[0]
     listed = [(own.file, own.reason) for kind in ("skipped", "notes") for own in file_problems(entry)[kind]]
     causes = ["link", "hidden folder", "password", "ppmd", "damaged", "damaged", "operating system"]
     assert {file for file, _ in listed} == {f"x.zip/{name.decode()}" for name, *_ in members[1:]}

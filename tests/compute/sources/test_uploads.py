@@ -8,6 +8,7 @@ from compute.errors import InputError
 from compute.images.limits import MAX_UPLOAD_BYTES
 from compute.indexing.indexing import index_collection
 from compute.sources import archives, uploads
+from compute.sources.uploads import Upload
 
 
 def zipped(members):
@@ -24,7 +25,7 @@ def upload(files):
             piece = content[offset : offset + 100_000]
             uploads.write_piece(token, name, offset, len(piece), io.BytesIO(piece))
     entry = uploads.finish_upload(token, "dropped")
-    problems = uploads.unpack_upload(entry, lambda *_: None)
+    problems = Upload(entry).gather(lambda *_: None)
     return index_collection(entry, lambda *_: None), " ".join(problems)
 
 
@@ -78,7 +79,7 @@ def test_an_upload_has_a_limit_in_all_and_finishes_once(monkeypatch):
     token, half = uploads.begin_upload(), 2**19
     for name in ("a.png", "a.png", "b.png"):  # a piece that is sent again counts once
         uploads.write_piece(token, name, 0, half - 2**15, io.BytesIO(bytes(half - 2**15)))
-    for name, cause in (("c.png", "Too large"), (".pending", "not a name")):
+    for name, cause in (("c.png", "Too large"), ("../x", "not a name")):
         with pytest.raises(InputError, match=cause):
             uploads.write_piece(token, name, 0, half, io.BytesIO(bytes(half)))
     assert uploads.finish_upload(token, "x") == uploads.finish_upload(token, "x")

@@ -47,7 +47,8 @@ def test_format_3_opens_with_its_selections_views_columns_and_users(home):
     restore(home, 3)
     photos = open_collection("photos")
     assert find_selection(photos.entry, "été").tolist() == [1, 5] and photos.entry.confined
-    assert saved_views(photos.entry) == {"Hues": SavedView("/plots", {"sort": "hue", "defaults": "earlier"})}
+    query = {"view": "montage", "sort": "hue", "defaults": "earlier"}
+    assert saved_views(photos.entry) == {"Hues": SavedView("/plots", query)}
     assert photos.table.frame().iloc[0][["tagged", "cluster"]].tolist() == ["a, b", "sea 2"]
     assert owner(begin_session("ann", "a long password", "::1"), "session") == owner("secret", "token") == "ann"
 

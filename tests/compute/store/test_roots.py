@@ -50,7 +50,7 @@ def test_links_inside_a_folder_cannot_lead_out_now_or_later(root):
     with pytest.raises(InputError, match="outside"):
         adding.add_table(get_entry("a"), str(root / "a/m.csv"), TableOptions())
     (root / "a/1.png").unlink(), (root / "a/1.png").symlink_to(outside / "3.png")
-    assert [added.original(row).exists() for row in (0, 1)] == [False, True]
+    assert [added.original(row).is_online for row in (0, 1)] == [False, True]
 
 
 def test_no_root_offers_nothing_and_no_root_offers_the_library(root, home, monkeypatch):

@@ -110,7 +110,9 @@ def test_a_set_comes_back_with_its_files_and_study_table(shots):
 
 
 def test_after_thirty_days_the_files_go_but_never_another_collection_s(entry, shots, home, monkeypatch):
-    uploads = [catalogue.create_entry(name, home / "uploads" / name, "upload") for name in ("gone", "shared")]
+    uploads = [
+        catalogue.create_entry(name, home / "uploads" / name, "upload", is_own=True) for name in ("gone", "shared")
+    ]
     for upload in uploads:
         (upload.root / "part").mkdir(parents=True)
     catalogue.create_entry("part", uploads[1].root / "part")

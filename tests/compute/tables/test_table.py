@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from compute.analyses.naturalness import NATURALNESS
+from compute.analyses.runner import want_analyses
 from compute.annotations.kept_columns import set_tag
 from compute.collection import _load, open_collection
 from compute.layouts.scales.ordering import stable_order
@@ -79,11 +81,11 @@ def test_indexing_leaves_a_file_from_which_the_catalogue_is_not_read_even_after_
         "DELETE FROM images WHERE id = (SELECT min(id) FROM images WHERE width)",
         "DELETE FROM metadata_tables",
         """INSERT INTO sidecars SELECT id, collection, 'x', 0, 0, '{"rating": 3}' FROM images""",
-        "INSERT INTO image_scores (image, naturalness_slope, scored_stamp) SELECT id, -2, stamp FROM images",
+        "INSERT INTO results SELECT id, 'scores.naturalness', '1', stamp, zeroblob(48), NULL, 0 FROM images",
     ],
 )
 def test_any_change_to_the_catalogue_shows_and_leaves_one_file(collection, change):
-    connection().execute("UPDATE collections SET scored = 1")
+    want_analyses(collection.entry, [NATURALNESS])
     before = loaded_anew(collection).table.frame()
     connection().execute(change)
     assert not _load(collection.entry.id).table.frame().equals(before)

@@ -11,14 +11,14 @@ import numpy as np
 import psutil
 import pytest
 
-from compute import waiting
+from compute import parallel
 from compute.errors import InputError
-from compute.layouts.background import plot_or_progress
 from compute.layouts.image_plots.montage import MontageView
-from compute.layouts.plots import Plot
-from compute.tasks import long_steps, step_process
+from compute.layouts.plots import Plot, plot_or_progress
+from compute.store import disk_cache
+from compute.tasks import background, long_steps
+from compute.tasks.background import Work, urgent
 from compute.tasks.long_steps import in_turn, long_step
-from compute.waiting import Wait, urgent
 from tests.gated_step import CRASHING, FAULTY, gated
 
 
@@ -71,7 +71,7 @@ def until(condition):
 def test_a_third_layout_waits_for_its_turn_and_each_says_how_far_it_is(gate):
     until(lambda: [ask(n).stage for n in (1, 2)] == ["Working"] * 2)
     until(lambda: [ask(n).stage for n in (1, 2, 3)][2] == "Waiting for other layouts to finish")
-    assert sorted(gate.started) == [1, 2] and ask(1).share == 0.25
+    assert sorted(gate.started) == [1, 2] and (ask(1).done, ask(1).total) == (1, 4)
     assert sys.platform == "win32" or all(psutil.Process(own).nice() >= 10 for own in gate.processes)
     gate.open()
     until(lambda: isinstance(ask(3), Plot))
@@ -81,7 +81,8 @@ def test_a_third_layout_waits_for_its_turn_and_each_says_how_far_it_is(gate):
 def test_a_layout_stops_when_nobody_asks_and_starts_again_when_someone_does(gate, monkeypatch):
     until(lambda: ask(1).stage == "Working")
     with monkeypatch.context() as hasty:
-        hasty.setattr(waiting, "SECONDS_UNASKED", 0)
+        hasty.setattr(background, "SECONDS_UNASKED", 0)
+        ask(1)
         until(lambda: not psutil.pid_exists(gate.processes[0]))
     gate.open()
     until(lambda: isinstance(ask(1), Plot))
@@ -91,8 +92,8 @@ def test_a_layout_stops_when_nobody_asks_and_starts_again_when_someone_does(gate
 def test_a_layout_that_its_page_has_left_goes_on_for_another_who_needs_the_same_step(gate):
     left = until(lambda: (wait := ask(1)).stage == "Working" and wait)
     until(lambda: "same layout" in ask(1, sort="hue").stage and left.is_wanted_elsewhere())
-    left._asked, left.stage = -1e9, ""
-    until(lambda: isinstance(ask(1, sort="hue"), Wait) and left.stage == "Working")
+    left._wanted_until, left.stage = -1e9, ""
+    until(lambda: isinstance(ask(1, sort="hue"), Work) and left.stage == "Working")
     gate.open()
     until(lambda: isinstance(ask(1, sort="hue"), Plot))
     assert gate.started == [1]
@@ -114,21 +115,19 @@ def test_a_process_serves_the_next_step_too_unless_it_has_died_and_ends_when_it_
         until(lambda number=number: isinstance(ask(number), Plot))
     first = psutil.Process(gate.processes[0])
     first.kill()
-    until(lambda: has_ended(first) and (sys.platform != "linux" or first.num_threads() == 1))
-    monkeypatch.setattr(step_process, "SECONDS_IDLE", 0)
+    until(lambda: not first.is_running())
+    monkeypatch.setattr(parallel, "SECONDS_IDLE", 0)
     until(lambda: isinstance(ask(3), Plot))
     assert gate.processes[0] == gate.processes[1] != gate.processes[2]
+    parallel.end_idle_processes()
     until(lambda: not psutil.pid_exists(gate.processes[2]))
 
 
 def test_a_step_ends_with_a_server_that_is_killed(gate, pytestconfig):
     script = f"""
-from compute.waiting import Wait, working_for
+from compute.tasks.background import in_background
 from tests.gated_step import gated
-wait = Wait()
-wait.is_wanted_elsewhere = lambda: True
-with working_for(wait):
-    gated({str(gate.folder)!r}, 1)"""
+in_background("step", lambda _: gated({str(gate.folder)!r}, 1)).result(60)"""
     with subprocess.Popen([sys.executable, "-c", script], cwd=pytestconfig.rootpath) as server:
         step = psutil.Process(until(lambda: gate.processes)[0])
         server.kill()
@@ -144,9 +143,9 @@ def has_ended(process):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
 def test_a_slow_layout_gives_way_once_two_frames_overlap_and_not_to_one(gate, monkeypatch):
-    monkeypatch.setattr(waiting, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(background, "_QUICK_SECONDS", 0)
     until(lambda: ask(1).stage == "Working")
-    layouts, usual = list(waiting._working_since), os.nice(0)
+    layouts, usual = list(background._working_since), os.nice(0)
     with urgent():
         assert os.getpriority(os.PRIO_PROCESS, layouts[-1]) == usual
         with ThreadPoolExecutor(1) as other:
@@ -167,7 +166,7 @@ def test_a_result_is_kept_by_its_arguments_and_only_if_it_took_long(home):
     unlike = [with_noise(values, scale=2), with_noise(values.astype(np.float32)), with_noise(values.reshape(4, 1))]
     assert first not in [own.flat[0] for own in unlike]
     assert with_noise(values[:2])[0] != with_noise(values[:2])[0]
-    for path in (home / "cache/layouts").glob("*.npy"):
+    for path in (home / "cache/layouts").glob("*-*"):
         path.write_bytes(path.read_bytes()[:-3])
     assert first != with_noise(values)[0] == with_noise(values)[0]
 
@@ -176,3 +175,15 @@ def test_a_turn_within_a_turn_needs_no_second_place(monkeypatch):
     monkeypatch.setattr(long_steps, "AT_ONCE", 1)
     with in_turn("Outer"):
         assert len(with_noise(np.arange(4.0))) == 4
+
+
+def test_a_result_is_not_used_after_any_code_has_changed(monkeypatch, tmp_path):
+    package = tmp_path / "compute"
+    (package / "store").mkdir(parents=True)
+    monkeypatch.setattr(disk_cache, "__file__", str(package / "store/disk_cache.py"))
+    monkeypatch.setattr(long_steps, "code_version", disk_cache.code_version.__wrapped__)
+    results = []
+    for source in ("RADIUS = 1", "RADIUS = 1", "RADIUS = 2"):
+        (package / "neighbours.py").write_text(source)
+        results.append(with_noise(np.arange(4.0))[0])
+    assert results[0] == results[1] != results[2]

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from compute.analyses.registry import descriptors
-from compute.analyses.runner import compute_features
+from compute.analyses.runner import run_analyses
 from compute.annotations.marks import keep_predictions, load_marks, set_marks
 from compute.annotations.selections import store_selection
 from compute.collection import open_collection
@@ -29,7 +29,7 @@ def map_of(**options):
 
 
 def describe(*names):
-    compute_features(get_entry("test"), [descriptors()[name] for name in names], lambda *_: None)
+    run_analyses(get_entry("test"), [descriptors()[name] for name in names], lambda *_: None)
 
 
 def mark(among="test", **classes):
@@ -114,7 +114,7 @@ def test_words_learnt_elsewhere_are_the_same_words(textures, folder):
     stripes = map_of(filter="folder=stripes")
     selection = store_selection(stripes.ids)
     index_collection(other := create_entry("other", folder / "blotches"), lambda *_: None)
-    compute_features(other, [descriptors()["dense-sift"]], lambda *_: None)
+    run_analyses(other, [descriptors()["dense-sift"]], lambda *_: None)
     for options in ({"learn_filter": "folder=stripes"}, {"learn_selection": selection}):
         applied = map_of(collection="other", learn_from="test", **options)
         assert (

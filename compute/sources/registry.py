@@ -1,0 +1,20 @@
+"""Every kind of source."""
+
+from ..store.catalogue import Entry
+from .folder import Source
+from .samples import Sample
+from .uploads import Upload
+
+
+class WebSearch(Source):
+    """The thumbnails that a search of the web has fetched, with their credits. `search/fetching.py` fills it."""
+
+    kind, label, is_transient, may_be_from_web = "search", "Web search", True, True
+    on_removal = Upload.on_removal
+
+
+SOURCES: dict[str, type[Source]] = {source.kind: source for source in (Source, Upload, Sample, WebSearch)}
+
+
+def source_of(entry: Entry) -> Source:
+    return SOURCES[entry.kind](entry)
