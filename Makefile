@@ -20,6 +20,7 @@ lint: .venv/tools-installed node_modules
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	npm run --silent check
+	npm run --silent test
 
 bench: .venv/tools-installed
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -10,7 +10,7 @@ import pandas as pd
 from PIL import Image
 
 from compute.store.catalogue import get_entry
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.parsing import parse_metadata
 
 from . import prepared

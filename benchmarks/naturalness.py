@@ -10,7 +10,7 @@ from PIL import Image
 
 from compute import review, score
 from compute.images.photographs import PHOTOGRAPHS
-from compute.naturalness.batch import score_files
+from compute.naturalness.batch import for_each_file, try_to_score
 from compute.naturalness.charts import CHARTS, draw_chart
 from compute.parallel import core_count
 from compute.store.home import library_home
@@ -43,7 +43,10 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
     yield Result("A whole review of a 1920 x 1080 PNG", max(times), "ms", 1000, detail)
 
     batch = [str(paths[number % len(paths)]) for number in range(_BATCH)]
-    alone, together = seconds(lambda: list(map(score, batch))), seconds(lambda: list(score_files(batch)))
+    alone, together = (
+        seconds(lambda: list(map(score, batch))),
+        seconds(lambda: list(for_each_file(try_to_score, batch))),
+    )
     yield ratio(f"A batch of {_BATCH}: one core / all {core_count()}", alone, together)
 
     with serving(library_home()) as address, chromium() as browser:

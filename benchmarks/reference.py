@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from compute.naturalness import lab
-from compute.naturalness.batch import score_files
+from compute.naturalness.batch import for_each_file, try_to_score
 from compute.naturalness.correlation import STATISTICS, Correlation, correlate
 from compute.naturalness.generators import MAX_SIZE, MIN_SIZE, Arrangement, Constant, Shape
 from compute.naturalness.methods import MEASURES, METHODS, Score
@@ -22,7 +22,7 @@ SEEDS = 30
 
 
 def quantiles(paths: list[Path]) -> dict[str, Any]:
-    runs = lab.Runs([score for score in score_files(list(map(str, paths))) if isinstance(score, Score)])
+    runs = lab.Runs([score for score in for_each_file(try_to_score, list(map(str, paths))) if isinstance(score, Score)])
     return {"count": len(runs.scores)} | {
         method: {name: np.percentile(runs.values(method, name), range(101)).round(4).tolist() for name in MEASURES}
         for method in METHODS
@@ -31,7 +31,7 @@ def quantiles(paths: list[Path]) -> dict[str, Any]:
 
 def correlations(folder: Path) -> dict[str, Any]:
     table = pd.read_csv(folder / "ratings.csv").sort_values("file")
-    outcomes = list(score_files([str(folder / file) for file in table["file"]]))
+    outcomes = list(for_each_file(try_to_score, [str(folder / file) for file in table["file"]]))
     scored = [isinstance(outcome, Score) for outcome in outcomes]
     runs, ratings = lab.Runs([s for s in outcomes if isinstance(s, Score)]), table["rating"].to_numpy()[scored]
 

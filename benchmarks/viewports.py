@@ -9,11 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from compute.images.encode import encode_frame, encode_jpeg
+from compute.images.encode import encode_jpeg
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import Plot, make_plot
-from compute.paint.bounds import Bounds
-from compute.paint.viewport import Viewport
+from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
 from compute.render.thumbnail_painter import warm_up
 from compute.store.catalogue import find_entry, get_entry
@@ -70,7 +69,7 @@ def _encoding_seconds() -> float:
 
 
 def _frame_seconds(plot: Plot, window: Viewport, wait: bool) -> float:
-    return seconds(lambda: encode_frame(compose(plot, window, background=(0, 0, 0), wait=wait).pixels))
+    return seconds(lambda: encode_jpeg(compose(plot, window, background=(0, 0, 0), wait=wait).pixels))
 
 
 def _window(plot: Plot, cell: float, rng: np.random.Generator) -> Viewport:

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from compute.auditing.audit import open_audit
 from compute.auditing.categories import reliability
-from compute.auditing.findings import GROUPED, TITLES, Question, list_findings
-from compute.auditing.report import report
+from compute.auditing.findings import GROUPED, TITLES, Question, list_findings, report
 from compute.preparing import ready_audit
 from compute.tables.spreadsheet import to_csv
 from compute.wording import counted

@@ -12,7 +12,7 @@ from compute.collection import open_collection
 from compute.collection.own_features import add_model, import_vectors, remove_feature
 from compute.features.onnx_model import Scaling
 from compute.preparing import open_with_images, prepare
-from compute.tables.metadata.options import DecimalMark, TableOptions
+from compute.tables.metadata.grids import DecimalMark, TableOptions
 
 from .flags import add_scheduler
 from .output import print_failures, progress_display, result_file

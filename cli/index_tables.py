@@ -11,8 +11,7 @@ from compute.store.catalogue import Entry
 from compute.store.listing import scan_folder
 from compute.tables.columns import ColumnKind
 from compute.tables.metadata.attached import MetadataSource, metadata_sources, relocated
-from compute.tables.metadata.grids import TABLE_FORMATS
-from compute.tables.metadata.options import DateOrder, DecimalMark
+from compute.tables.metadata.grids import TABLE_FORMATS, DateOrder, DecimalMark
 from compute.tables.metadata.store import ParsedTable, read_metadata
 
 _TYPES = (*get_args(ColumnKind), "automatic")

@@ -8,6 +8,7 @@ from typing import Any
 from compute.analyses.models import review_model_or_none
 from compute.errors import InputError
 from compute.images.limits import Failure
+from compute.naturalness.batch import for_each_file
 from compute.naturalness.verdict import judge
 from compute.reviews.batch import Outcome, Reviewer, as_record, check_viewing_width
 from compute.reviews.checks.finding import KINDS
@@ -46,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
     results: list[tuple[str, Outcome]] = []
     with progress_display() as display:
         reviewer = Reviewer(review_model_or_none(display), options.viewing_width)
-        outcomes = reviewer.files([path for path, problem in wanted if not problem])
+        outcomes = for_each_file(reviewer, [path for path, problem in wanted if not problem])
         for path, problem in wanted:
             results.append((readable(stored(path)), Failure(problem) if problem else next(outcomes)))
             display("Reviewing", len(results), len(wanted))

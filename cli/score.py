@@ -6,7 +6,7 @@ from typing import Any
 
 from compute.errors import InputError
 from compute.images.limits import Failure
-from compute.naturalness.batch import as_record, score_files
+from compute.naturalness.batch import as_record, for_each_file, try_to_score
 from compute.naturalness.methods import MEASURES, METHODS, flat_numbers
 from compute.naturalness.verdict import NATURAL_BAND
 from compute.store.paths import readable, stored
@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     if not limit >= 0:
         raise InputError(f"--max-distance must be zero or more, such as {NATURAL_BAND}.")
     wanted = [item for path in options.paths for item in expand(path)]
-    outcomes = score_files([path for path, problem in wanted if not problem])
+    outcomes = for_each_file(try_to_score, [path for path, problem in wanted if not problem])
     records: list[dict[str, Any]] = []
     notes = []
     with progress_display() as display:

@@ -17,7 +17,7 @@ from compute.render.travelling import can_travel
 from compute.sources.registry import source_of
 from compute.store.catalogue import get_entry
 from compute.tasks.jobs import list_jobs, start_job
-from server.screen import requested_screen
+from server.parameters import requested_screen
 
 from . import jobs
 from .controls import Controls

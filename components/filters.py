@@ -14,9 +14,8 @@ from dash.exceptions import PreventUpdate
 from compute.collection import open_collection
 from compute.collection.filtering import describe_clause, visible_images
 from compute.errors import InputError
-from compute.tables.columns import Column
+from compute.tables.columns import CYCLES, Column
 from compute.tables.comparisons import is_comparable
-from compute.tables.date_parts import CYCLES
 from compute.tables.filters import HIDDEN, Clause, each_value, parse_filter, write_filter
 from compute.tables.records import offered_columns, show_value
 from compute.tables.table import Table

@@ -20,7 +20,7 @@ from compute.options import as_text
 from compute.store.catalogue import get_entry
 from compute.tasks.background import Work
 from server.failures import message_for
-from server.screen import requested_screen
+from server.parameters import requested_screen
 
 from . import canvas, filters, footer, inspector, remarks, selection, shell
 from .canvas import CONTROLS

@@ -13,7 +13,7 @@ from compute.publishing.orders import cancel_order, finished_zip, is_waiting, or
 from compute.store.catalogue import get_entry
 from compute.tables.records import offered_columns
 from compute.tasks.jobs import list_jobs, start_job
-from server.screen import requested_screen
+from server.parameters import requested_screen
 
 from . import jobs
 from .canvas import COLLECTION, SCENE, SELECTION, Scene

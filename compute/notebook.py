@@ -16,8 +16,7 @@ from PIL import Image
 from .analyses.models import review_model_or_none
 from .annotations.selections import find_selection
 from .auditing.audit import open_audit
-from .auditing.findings import Question
-from .auditing.report import report
+from .auditing.findings import Question, report
 from .collection import open_collection
 from .collection.filtering import filter_warnings, passing_images
 from .errors import InputError

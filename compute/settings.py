@@ -4,6 +4,7 @@ A flag sets its variable, so that jobs in other processes see it too. docs/hosti
 """
 
 import ipaddress
+import logging
 import os
 import re
 import tomllib
@@ -168,3 +169,10 @@ def _read_file(config: str) -> dict[str, object]:
         for name, value in given.items()
         if value != ""
     }
+
+
+def start_logging() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s [%(process)d] %(name)s: %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    for name in (__package__, "server", "components"):  # other libraries stay at warnings
+        logging.getLogger(name).setLevel(settings().log_level.upper())

@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import partial
 
 from .errors import InputError
-from .logs import start_logging
 from .parallel import give_way
+from .settings import start_logging
 
 
 def main(collection: int) -> None:

@@ -1,10 +1,16 @@
 """One module or folder per page: layout and callbacks, and no arithmetic."""
 
+from typing import Any
+
 import dash
+from dash import html
+from dash.development.base_component import Component
 
+from components import shell
 from components.shell import guarded
+from components.widgets import address, empty_state, page_link
 
-from . import audit, collections, entourage, naturalness, not_found, plots, search, slices, space, table, words
+from . import audit, collections, entourage, naturalness, plots, search, slices, space, table, words
 
 
 def register_pages() -> None:
@@ -17,4 +23,10 @@ def register_pages() -> None:
             page.path, path=page.path, name=page.name, title=title, order=order, layout=layout, page=page
         )
     dash.register_page("home", path="/", title="Imagescape", layout=guarded(plots.PAGE.layout))
-    dash.register_page("not_found_404", title="Not found · Imagescape", layout=guarded(not_found.layout))
+    dash.register_page("not_found_404", title="Not found · Imagescape", layout=guarded(_not_found))
+
+
+def _not_found(**query: Any) -> Component:
+    home = page_link("Show the images", href=address("/plots"), className="btn btn-primary")
+    message = empty_state("signpost-split", "There is no page at this address", home)
+    return shell.page("/", query, html.Main(message, className="content"))

@@ -7,8 +7,8 @@ import numpy as np
 from flask import Blueprint, Response, render_template, request
 
 from compute.errors import InputError
+from compute.naturalness.breakdown import describe_sizes
 from compute.naturalness.reference import caveat
-from compute.naturalness.sizes import describe_sizes
 from compute.naturalness.verdict import NATURAL_BAND, judge, nearer_than
 from compute.reviews import evidence
 from compute.reviews.measures import LABELS

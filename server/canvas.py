@@ -9,18 +9,16 @@ from werkzeug.datastructures import MultiDict
 
 from compute.annotations.selections import store_selection
 from compute.errors import InputError
-from compute.images.encode import encode_frame
+from compute.images.encode import encode_jpeg
 from compute.layouts.placement import Landmark
 from compute.layouts.plots import Plot, make_plot, parse_view
-from compute.paint.bounds import Bounds
-from compute.paint.viewport import Colour, Viewport
+from compute.paint.viewport import Bounds, Colour, Viewport
 from compute.render.composing import compose
 from compute.render.guides import guides
 from compute.render.overview import image_trace
 from compute.render.poster import BACKGROUNDS
 from compute.render.read_ahead import read_ahead
 from compute.render.travelling import can_travel, on_the_way
-from compute.tasks.background import urgent
 
 from .parameters import MAX_COORDINATE, number, posted_polygon, requested_plot, requested_selection, seen_plot
 
@@ -31,7 +29,6 @@ _MIN_EXTENT = 1e-5
 
 
 @routes.get("/frame")
-@urgent()
 def frame() -> Response:
     viewport, shown = _viewport(), number("shown", 0, 1, default=1)
     plot, wait = requested_plot(), "sharp" in request.args
@@ -41,7 +38,7 @@ def frame() -> Response:
     )
     # At double density, coarser colour and a lower quality cannot be seen, and save most of the time.
     is_dense = viewport.density >= 2
-    jpeg = encode_frame(drawn.pixels, quality=80 if is_dense else 90, full_colour=not is_dense)
+    jpeg = encode_jpeg(drawn.pixels, quality=80 if is_dense else 90, full_colour=not is_dense)
     if not (drawn.can_sharpen or shown_plot is not plot or plot.view.is_live):
         read_ahead(plot, viewport)
     response = Response(jpeg, mimetype="image/jpeg")

@@ -17,9 +17,8 @@ from compute.render.poster import DEFAULT_SIDE, Poster
 from compute.screenshots.sets import add_screenshot, default_set_of
 
 from .concurrency import ARCHIVES, PICTURES
-from .parameters import number, requested_plot, requested_selection
+from .parameters import number, requested_plot, requested_screen, requested_selection
 from .responses import csv_download, download
-from .screen import requested_screen
 from .sign_in import current_user
 
 routes = Blueprint("exports", __name__, url_prefix="/canvas")

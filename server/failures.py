@@ -12,7 +12,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from compute.errors import BusyError, InputError, StaleError
 from compute.images.limits import MAX_UPLOAD_BYTES
-from compute.store.disks import is_disk_full
+from compute.store.home import is_disk_full
 
 from .proxies import client_address
 

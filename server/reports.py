@@ -1,25 +1,27 @@
-"""Tables to download from the Collections page."""
+"""Tables to download: a collection's own, its problems and its audit."""
 
 import pandas as pd
 from flask import Blueprint, Response, request
 
+from compute.auditing.findings import Question
+from compute.auditing.findings import report as audit_table
 from compute.collection import open_collection
 from compute.collection.lacking import require_all_columns
 from compute.indexing.import_report import file_problems, treated_files
 
 from .responses import csv_download
 
-routes = Blueprint("reports", __name__, url_prefix="/reports")
+routes = Blueprint("reports", __name__)
 
 
-@routes.get("/table.csv")
+@routes.get("/reports/table.csv")
 def table() -> Response:
     collection = open_collection(request.args["collection"])
     require_all_columns(collection)
     return csv_download(collection.entry.name, collection.table.exported())
 
 
-@routes.get("/problems.csv")
+@routes.get("/reports/problems.csv")
 def problems() -> Response:
     """Return every file with a problem or a treatment, and every row or image that the metadata did not match."""
     collection = open_collection(request.args["collection"])
@@ -30,3 +32,10 @@ def problems() -> Response:
         rows += [(row.key, f"{table or 'Metadata'} line {row.line}: {row.reason}.") for row in report.unmatched_rows]
         rows += [(file, f"No row in {table}." if table else "No metadata row.") for file in report.unmatched_images]
     return csv_download(f"{collection.entry.name} problems", pd.DataFrame(rows, columns=["file", "problem"]))
+
+
+@routes.get("/audit.csv")
+def audit_list() -> Response:
+    collection = open_collection(request.args["collection"])
+    label, across, against = (request.args.get(name, "") for name in ("label", "across", "against"))
+    return csv_download(f"{collection.entry.name} audit", audit_table(collection, Question(label, across, against)))

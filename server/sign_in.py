@@ -10,7 +10,7 @@ from werkzeug.exceptions import Unauthorized
 
 from compute.errors import InputError
 from compute.settings import settings
-from compute.store.disks import is_disk_full
+from compute.store.home import is_disk_full
 
 from . import accounts
 from .failures import message_for

@@ -1,30 +1,33 @@
 """What happens once in a server process, under waitress or any other WSGI server."""
 
+import ctypes
 import logging
+import platform
 import threading
 import time
 from collections.abc import Callable
 
+from compute.caches import MB, trim_caches
 from compute.cluster import require_dask
 from compute.errors import InputError
-from compute.logs import start_logging
 from compute.parallel import end_idle_processes
 from compute.render.thumbnail_painter import warm_up
 from compute.search.fetching import expire_searches
-from compute.settings import settings
+from compute.settings import settings, start_logging
 from compute.sources.samples import offer_samples
 from compute.store.database import connection, journal_mode
-from compute.store.disks import network_file_system
+from compute.store.home import network_file_system
+from compute.store.memory_maps import release_scattered
 from compute.store.trash import purge_expired
 from compute.tasks.jobs import resume_jobs
 
 from .accounts import list_users
-from .memory import return_freed_memory, tune_heaps
 from .rehearsal import rehearse
 
 logger = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_TIDYING = 5, 600
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def check_settings() -> None:
@@ -81,3 +84,20 @@ def _repeat(task: Callable[[], None], seconds: float) -> None:
             time.sleep(seconds)
 
     threading.Thread(target=loop, daemon=True).start()
+
+
+def tune_heaps() -> None:
+    """Call it before threads start. Each would get a heap of its own, which stays as large as it has ever been.
+
+    A frame's buffers also stay in the heap for the next, which saves about a sixth of its time.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in {_M_ARENA_MAX: 2, _M_MMAP_THRESHOLD: 24 * MB, _M_TRIM_THRESHOLD: 64 * MB}.items():
+            ctypes.CDLL(None).mallopt(option, value)
+
+
+def return_freed_memory() -> None:
+    trim_caches()
+    release_scattered()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)

@@ -1,6 +1,6 @@
 """The kinds of feature: a vector for each image. Those that are computed and stored are analyses too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from ..store.catalogue import Entry
 from ..store.pyramids import RAW_SIDES
 from ..store.vector_files import VectorFile
 from ..tables.columns import Column
+from ..tasks.queue import Task
 from .analysis import VectorAnalysis, vectors_path
 from .inputs import AnalysisInput, FromThumbnail
 from .models import (
@@ -97,6 +98,9 @@ class NumberFeature(FunctionFeature):
     @property
     def columns(self) -> tuple[Column, ...]:
         return (Column(self.name, self.label),)
+
+    def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
+        return not (own_folder(entry) / f"{self.name}.json").exists()  # a user's feature of this name goes first
 
 
 class ProsemanticFeature(ComputedFeature):

@@ -19,7 +19,7 @@ from ..features.onnx_model import OnnxModel, gpu_provider
 from ..features.prosemantic.classifiers import SHIPPED
 from ..features.sentences import SentenceModel
 from ..progress import Progress
-from ..reviews.description import NETWORK_SIDE
+from ..reviews.predictors import NETWORK_SIDE
 from ..settings import settings
 from ..store.catalogue import list_entries, touch
 from ..store.digests import bytes_digest, file_digest

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from contextlib import nullcontext
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -12,9 +12,8 @@ import numpy as np
 from ..errors import InputError
 from ..images.guarded import CRASHED
 from ..images.limits import Failure
-from ..parallel import core_count, map_parallel
+from ..parallel import core_count, in_workers
 from ..progress import CancelledError, Progress, in_batches
-from ..settings import settings
 from ..sources.images import Images
 from ..store.catalogue import Entry, touch
 from ..tasks.jobs import list_jobs, start_job
@@ -95,14 +94,13 @@ def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress
     names = (tuple(analysis.name for analysis, is_due in due.items() if is_due[row]) for row in rows)
     inputs = zip(source.readers(images, rows), names, strict=True)
     batches = iter(lambda: list(islice(inputs, size)), [])
-    workers = min(workers, core_count(), math.ceil(len(rows) / size))
-    run = partial(map_parallel, work, workers=workers, scheduler=settings().scheduler)
 
     def crashed(batch: Batch) -> list[dict[str, Any]]:
         """Find the images that kill a worker. If all of a batch do, the analysis is at fault."""
         if len(batch) == 1:
             return [dict.fromkeys(batch[0][1], Failure(CRASHED))]
-        outcomes = list(chain.from_iterable(run([[own] for own in batch], on_crash=crashed)))
+        with in_workers(work, [[own] for own in batch], 1, crashed) as one_by_one:
+            outcomes = list(chain.from_iterable(one_by_one))
         if all(isinstance(result, Failure) for own in outcomes for result in own.values()):
             raise InputError(f"“{first.label}” crashed or ran out of memory. What is finished is kept.")
         return outcomes
@@ -112,8 +110,10 @@ def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress
         return row, dict.fromkeys(outcomes, changed) if source.has_changed(images, row) else outcomes
 
     ids, stamps = source.keys(images)
-    results = run(batches, on_crash=crashed) if source.in_workers else (work(batch) for batch in batches)
-    with closing(results):
+    workers = min(workers, math.ceil(len(rows) / size))
+    with (
+        in_workers(work, batches, workers, crashed) if source.in_workers else nullcontext(map(work, batches)) as results
+    ):
         for done in in_batches(map(checked, rows, chain.from_iterable(results)), first.stage, len(rows), progress):
             for analysis in due:
                 own = [

@@ -1,4 +1,4 @@
-"""Links that are kept by name. They belong to a collection, and so outlive a change of its name."""
+"""Links that are kept by name, and where the images of a saved feature space stood. They outlive a renaming."""
 
 import json
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..store.catalogue import Entry
 from ..store.database import connection, transaction
+from ..store.digests import bytes_digest
 from ..store.trash import trash_named
 from .marks import checked_name
 
@@ -37,3 +38,18 @@ def save_view(entry: Entry, name: str, page: str, query: Mapping[str, str]) -> N
 def delete_view(entry: Entry, name: str, user: str | None = None) -> None:
     """Move a saved view to the trash."""
     trash_named("view", name, entry, "its options, filters and zoom", user)
+
+
+def store_arrangement(content: bytes) -> str:
+    token = bytes_digest(content).hex()[:24]
+    connection().execute("INSERT OR IGNORE INTO arrangements VALUES (?, ?)", [token, content])
+    return token
+
+
+def load_arrangement(token: str) -> bytes | None:
+    row = connection().execute("SELECT content FROM arrangements WHERE token = ?", [token]).fetchone()
+    return bytes(row[0]) if row else None
+
+
+def has_arrangement(token: str) -> bool:
+    return bool(connection().execute("SELECT 1 FROM arrangements WHERE token = ?", [token]).fetchone())

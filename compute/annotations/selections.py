@@ -7,13 +7,14 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..store.catalogue import Entry, tidy_name
+from ..store.catalogue import Entry, tidy_name, touch
 from ..store.database import connection, transaction
 from ..store.trash import trash_named
 from ..wording import counted
 from .marks import checked_name
 
 Operation = Literal["load", "add", "intersect", "subtract"]
+_LEAST_OVERLAP = 0.7
 
 
 def store_selection(ids: np.ndarray) -> str:
@@ -73,3 +74,31 @@ def forget_name(entry: Entry, name: str, user: str | None = None) -> None:
     """Move a stored selection to the trash."""
     size = len(load_selection(named_selections(entry).get(name, "")))
     trash_named("selection", name, entry, counted(size, "image"), user)
+
+
+def name_group(entry: Entry, members: np.ndarray, name: str) -> None:
+    """Name the group of these image ids, in the place of any name that it has. An empty name takes that away."""
+    name = checked_name(name, "group") if name.strip() else ""
+    with transaction() as database:
+        for token, _ in _stored(entry):
+            if _overlaps(load_selection(token), members, np.zeros(len(members), int))[0] >= _LEAST_OVERLAP:
+                database.execute("DELETE FROM group_names WHERE collection = ? AND token = ?", [entry.id, token])
+        if name:
+            database.execute("INSERT INTO group_names VALUES (?, ?, ?)", [entry.id, store_selection(members), name])
+        touch(entry)
+
+
+def given_names(entry: Entry, ids: np.ndarray, groups: np.ndarray) -> dict[int, str]:
+    """Return users' names by group, where a group has a Jaccard index of 0.7 with one that was named."""
+    overlaps = ((name, _overlaps(load_selection(token), ids, groups)) for token, name in _stored(entry))
+    return {int(own.argmax()): name for name, own in overlaps if own.max() >= _LEAST_OVERLAP}
+
+
+def _stored(entry: Entry) -> list[tuple[str, str]]:
+    query = "SELECT token, name FROM group_names WHERE collection = ? ORDER BY rowid"
+    return list(map(tuple, connection().execute(query, [entry.id])))
+
+
+def _overlaps(named: np.ndarray, ids: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    shared = np.bincount(groups, np.isin(ids, named))
+    return shared / (np.bincount(groups) + len(named) - shared)

@@ -9,7 +9,7 @@ import pandas as pd
 from ..analyses.audit import Scan, copy_groups, load_scan
 from ..analyses.registry import EMBEDDING, get_feature, open_vectors
 from ..annotations.decisions import Decisions, load_decisions
-from ..audits.coverage import varied_sample
+from ..audits.misfits import varied_sample
 from ..caches import memoized
 from ..collection import Collection
 from ..errors import InputError

@@ -1,9 +1,8 @@
 """Find copies: candidates by their vectors, and then a verdict on their pixels."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, Literal, NoReturn
 
 import numpy as np
@@ -11,16 +10,14 @@ import pandas as pd
 
 from ..analyses.registry import get_feature, open_vectors
 from ..analyses.workers import Packs
-from ..audits.candidates import likely_pairs, outlines
+from ..audits.matching import is_copy, likely_pairs, outlines
 from ..audits.misfits import NEIGHBOURS
 from ..collection import Collection
 from ..errors import InputError
 from ..neighbours import nearest, nearest_to
-from ..parallel import core_count, map_parallel
+from ..parallel import in_workers
 from ..progress import Progress
-from ..settings import settings
 from ..store.database import connection
-from .workers import verify_pairs
 
 BATCH = 200
 _MOST_CANDIDATES, _LEAST_CANDIDATES, _CANDIDATES_IN_ALL = 20, 3, 300_000
@@ -141,9 +138,8 @@ def _verified(
                 yield np.column_stack([first.slots[batch[:, 0]], second.slots[batch[:, 1]], batch])
 
     pairs = pairs[np.sort(np.unique(pairs, axis=0, return_index=True)[1])]
-    verify, workers = partial(verify_pairs, first.packs, second.packs), min(core_count(), len(pairs) // BATCH + 1)
-    results = map_parallel(verify, batches(), on_crash=_crashed, workers=workers, scheduler=settings().scheduler)
-    with closing(results):
+    verify = partial(verify_pairs, first.packs, second.packs)
+    with in_workers(verify, batches(), len(pairs) // BATCH + 1, _crashed) as results:
         for copies in results:
             yield from copies[:, 2:].tolist()
 
@@ -175,3 +171,9 @@ def _other_pictures(vectors: np.ndarray, firsts: np.ndarray, neighbours: np.ndar
 
 def _crashed(_batch: np.ndarray) -> NoReturn:
     raise InputError("The audit crashed or ran out of memory. Check the free memory and try again.")
+
+
+def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:
+    """Return those of some pairs that are copies. Each is a row of two slots, and then whatever the caller needs."""
+    readers = [(partial(first.read, one), partial(second.read, other)) for one, other in pairs[:, :2].tolist()]
+    return pairs[[is_copy(cache(one), cache(other)) for one, other in readers]]

@@ -1,4 +1,4 @@
-"""Decide on the pixels whether one picture is an edited copy of another."""
+"""Find the few pairs of pictures that may be copies, and decide on their pixels whether they are."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +7,11 @@ import cv2
 import numpy as np
 
 from ..images.resize import resize, shrink
+from ..neighbours import pair_distances
 from .alignment import Alignment, oriented, refine, search
+
+_GRID, _FREQUENCIES = 16, 8
+
 
 Reader = Callable[[int], np.ndarray]
 """Gives a picture's (h, w, 3) uint8 pixels, with about this many on the longer side if it has them."""
@@ -18,6 +22,32 @@ _LEAST_CELL_CORRELATION, _LEAST_GRADIENT_CORRELATION, _LEAST_DETAIL_CORRELATION 
 _LEAST_SHARED, _LEAST_CONTAINED = 0.34, 0.72  # of the area of both pictures, and of one of them
 _FLAT_SHARE, _BACKGROUND_SHARE = 0.45, 0.25
 _BLOCK = 6
+
+
+def outlines(pictures: list[np.ndarray]) -> np.ndarray:
+    """Describe small pictures by what turning, mirroring, greying and brightening leave alone, as unit vectors.
+
+    That is the size of each low cosine frequency, taken together with that of its transpose.
+    """
+    from scipy.fft import dctn
+
+    small = np.array([cv2.resize(pixels, (_GRID, _GRID), interpolation=cv2.INTER_AREA) for pixels in pictures])
+    grey = small.reshape(-1, _GRID, _GRID, 3) @ np.array([0.299, 0.587, 0.114], np.float32)
+    sizes = np.abs(dctn(grey, axes=(1, 2), norm="ortho")[:, :_FREQUENCIES, :_FREQUENCIES])
+    steps = np.arange(_FREQUENCIES, dtype=np.float32)
+    sizes *= np.hypot(steps[:, None], steps)  # low frequencies would outweigh the rest
+    mirrored = sizes.swapaxes(1, 2)
+    vectors = np.where(steps[:, None] <= steps, sizes + mirrored, np.abs(sizes - mirrored)).reshape(len(grey), -1)
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-3), np.float32)
+
+
+def likely_pairs(vectors: np.ndarray, rows: np.ndarray, neighbours: np.ndarray, least_cosine: float) -> np.ndarray:
+    """Pair each of `rows` with those of its neighbours that are alike enough, as (m, 2) with the closest first."""
+    pairs = np.column_stack([np.repeat(rows, neighbours.shape[1]), neighbours.ravel()])
+    pairs = np.unique(np.sort(pairs[(pairs[:, 1] >= 0) & (pairs[:, 0] != pairs[:, 1])], axis=1), axis=0)
+    distances = pair_distances(vectors, pairs)
+    order = np.argsort(distances, kind="stable")
+    return pairs[order[distances[order] ** 2 <= 2 - 2 * least_cosine]]
 
 
 class Overlap(NamedTuple):

@@ -1,4 +1,6 @@
-"""How far a picture is from the others, or from those of its own category."""
+"""How far a picture is from the others or from its own category, and which few pictures cover the many."""
+
+import warnings
 
 import numpy as np
 
@@ -10,6 +12,7 @@ FAR = 3.0
 
 _LEAST_PICTURES = 10
 _COMPARED = 1000
+_FITTED_ON = 10_000
 
 
 def outlier_scores(vectors: np.ndarray, rows: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
@@ -36,3 +39,22 @@ def category_scores(vectors: np.ndarray, labels: np.ndarray) -> np.ndarray:
         found = rows[nearest_to(vectors[rows], vectors[rows[:_COMPARED]], min(NEIGHBOURS, len(rows) // 2) + 1)]
         scores[rows] = outlier_scores(vectors, rows, np.where(found == rows[:, None], -1, found))
     return scores
+
+
+def varied_sample(vectors: np.ndarray, count: int) -> np.ndarray:
+    """Return `count` rows so that each row is near one of them: the member nearest to each centre of k-means.
+
+    Those that stand for the most rows come first.
+    """
+    from sklearn.cluster import KMeans
+    from sklearn.exceptions import ConvergenceWarning
+
+    if len(vectors) <= count:
+        return np.arange(len(vectors))
+    rows = np.random.default_rng(0).permutation(len(vectors))[: max(_FITTED_ON, count)]
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # too few vectors differ
+        fit = KMeans(count, n_init=1, max_iter=30, random_state=0).fit(vectors[rows])
+    order = np.argsort(np.linalg.norm(vectors[rows] - fit.cluster_centers_[fit.labels_], axis=1), kind="stable")
+    _, first, sizes = np.unique(fit.labels_[order], return_index=True, return_counts=True)
+    chosen = order[first[np.argsort(-sizes, kind="stable")]]
+    return np.asarray(rows[np.append(chosen, np.setdiff1d(order, chosen))[:count]])

@@ -23,8 +23,8 @@ from ..store.home import atomic_write
 from ..store.paths import restored
 from ..store.trash import add_to_trash
 from ..tables.metadata.assigning import assign_rows
+from ..tables.metadata.grids import TableOptions
 from ..tables.metadata.joining import MatchReport, report_on
-from ..tables.metadata.options import TableOptions
 from ..tables.metadata.parsing import Metadata, parse_metadata
 from . import Collection
 

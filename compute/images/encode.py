@@ -1,21 +1,16 @@
 """Write (h, w, 3) uint8 pixels as JPEG or PNG, and read our own JPEGs back quickly."""
 
-import math
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from itertools import chain, pairwise
 
 import cv2
 import numpy as np
 
-from ..parallel import THREADS
-
 _REDUCTIONS = ((4, cv2.IMREAD_REDUCED_GRAYSCALE_4), (2, cv2.IMREAD_REDUCED_GRAYSCALE_2))  # colour is another bit
-_FRAME_HEADER = slice(158, 167)  # where OpenCV puts it, after the two tables of quantisation
-_HEIGHT, _SCAN_HEADER_BYTES, _LONGEST_RESTART_INTERVAL = slice(163, 165), 14, 65535
+_FRAME_HEADER, _MOST_HEADER_BYTES = b"\xff\xc0\x00\x11\x08", 256  # of a baseline JPEG with three 8-bit channels
 
 
 def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = True, compact: bool = False) -> bytes:
@@ -30,25 +25,6 @@ def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = Tr
     return cv2.imencode(".jpg", cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR), options)[1].tobytes()
 
 
-def encode_frame(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = True) -> bytes:
-    """Encode the same picture as `encode_jpeg` does, in bands on several cores.
-
-    The bands share their tables, so their data can follow one header, with a restart marker between each two.
-    """
-    (height, width), block = pixels.shape[:2], 8 if full_colour else 16
-    across, down = math.ceil(width / block), math.ceil(height / block)
-    rows = min(math.ceil(down / THREADS), _LONGEST_RESTART_INTERVAL // across)
-    bands = (pixels[top : top + rows * block] for top in range(0, height, rows * block))
-    with ThreadPoolExecutor(THREADS) as threads:
-        first, *others = threads.map(partial(encode_jpeg, quality=quality, full_colour=full_colour), bands)
-    scan = first.index(b"\xff\xda", _FRAME_HEADER.stop)
-    parts = [first[: _HEIGHT.start], struct.pack(">H", height), first[_HEIGHT.stop : scan]]
-    parts += [b"\xff\xdd", struct.pack(">HH", 4, rows * across), first[scan:-2]]
-    for number, band in enumerate(others):
-        parts += [bytes([0xFF, 0xD0 + number % 8]), band[scan + _SCAN_HEADER_BYTES : -2]]
-    return b"".join([*parts, b"\xff\xd9"])
-
-
 def decode_own_jpeg(data: np.ndarray, *, at_least: float) -> np.ndarray | None:
     """Decode what `encode_jpeg` made, or return None for damaged data. Users' files go through `read_image`.
 
@@ -61,8 +37,8 @@ def decode_own_jpeg(data: np.ndarray, *, at_least: float) -> np.ndarray | None:
 
 def own_jpeg_side(data: np.ndarray) -> int:
     """Return the longer side of what `encode_jpeg` made, or 0 if it is empty or damaged."""
-    header = data[_FRAME_HEADER].tobytes()
-    return max(struct.unpack(">HH", header[5:])) if len(header) == 9 and header.startswith(b"\xff\xc0") else 0
+    size = data[:_MOST_HEADER_BYTES].tobytes().partition(_FRAME_HEADER)[2][:4]
+    return max(struct.unpack(">HH", size)) if len(size) == 4 else 0
 
 
 def encode_png(pixels: np.ndarray) -> bytes:

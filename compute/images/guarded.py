@@ -3,13 +3,12 @@
 import io
 import os
 from contextlib import AbstractContextManager
-from functools import partial
+from typing import NoReturn
 
 from PIL import Image
 
 from ..parallel import is_worker, map_parallel, time_limit
 from .decode import read_image
-from .display import Display
 from .formats import format_of
 from .limits import ImageError
 from .picture import Picture
@@ -40,22 +39,15 @@ def is_huge(source: str | bytes) -> bool:
         return False
 
 
-def read_guarded(source: str | bytes, display: Display | None = None) -> Picture:
+def read_guarded(source: str | bytes) -> Picture:
     """Do what `read_image` does. Outside a worker process, the rarer formats get a process of their own."""
-    if not needs_own_process(source):
-        outcome = _try_to_read(source, display)
-    else:
-        read = partial(_try_to_read, display=display)
-        (outcome,) = map_parallel(read, [source], on_crash=lambda _: ImageError(CRASHED), workers=1)
-    if isinstance(outcome, ImageError):
-        raise outcome
-    return outcome
-
-
-def _try_to_read(source: str | bytes, display: Display | None) -> Picture | ImageError:
+    if needs_own_process(source):
+        (picture,) = map_parallel(read_guarded, [source], on_crash=_crashed, workers=1)
+        return picture
     size = len(source) if isinstance(source, bytes) else os.path.getsize(source) if os.path.isfile(source) else 0
-    try:
-        with decoding_time_limit(size):
-            return read_image(source, display=display)
-    except ImageError as error:
-        return error
+    with decoding_time_limit(size):
+        return read_image(source)
+
+
+def _crashed(_source: str | bytes) -> NoReturn:
+    raise ImageError(CRASHED)

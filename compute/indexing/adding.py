@@ -8,9 +8,9 @@ from ..errors import InputError
 from ..settings import settings
 from ..store.catalogue import Entry, create_entry, existing_folder, move_entry, unused_name
 from ..store.database import transaction
-from ..store.roots import typed_path
+from ..store.listing import typed_path
 from ..tables.metadata.attached import MetadataSource, metadata_sources, relocated, save_source
-from ..tables.metadata.options import TableOptions
+from ..tables.metadata.grids import TableOptions
 from ..tables.metadata.store import propose_metadata, read_for_collection, save_metadata, source_for
 from ..tasks.jobs import list_jobs, queue_job, resume_jobs
 from .display_rule import set_display

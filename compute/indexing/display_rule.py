@@ -3,7 +3,6 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import get_args
@@ -12,7 +11,7 @@ from ..errors import InputError
 from ..images.depth import shared_levels
 from ..images.display import Background, Display, Levels, Scaling, Stack
 from ..images.headers import may_be_deep
-from ..parallel import core_count, map_parallel
+from ..parallel import in_workers
 from ..progress import Progress
 from ..sources.registry import source_of
 from ..store.catalogue import Entry, get_entry, touch
@@ -60,7 +59,7 @@ def survey_levels(entry: Entry, paths: Sequence[str], progress: Progress) -> Non
     if not (deep := [item for item in sample if may_be_deep(item.file)]):
         return
     measure, measured = partial(own_levels, display=entry.display), []
-    with closing(map_parallel(measure, deep, on_crash=lambda _: None, workers=min(core_count(), len(deep)))) as results:
+    with in_workers(measure, deep, len(deep), lambda _: None) as results:
         for levels in results:
             measured.append(levels)
             progress("Measuring the display range", len(measured), len(deep))

@@ -1,13 +1,11 @@
 """Bring up to date what earlier versions have read, so that images keep their thumbnails, scores and vectors."""
 
-from contextlib import closing
 from functools import partial
 
 from ..features.basic import MEASURES_VERSION
 from ..images.decode import DECODER_VERSION
-from ..parallel import core_count, map_parallel
+from ..parallel import in_workers
 from ..progress import Progress, in_batches
-from ..settings import settings
 from ..sources.registry import source_of
 from ..store.catalogue import IS_SHOWN, Entry, touch
 from ..store.database import connection, transaction
@@ -34,9 +32,7 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
         return confirmed
     source = source_of(entry)
     files = ((source.item(path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
-    check, workers = partial(confirm, display=entry.display), min(core_count(), len(rows))
-    results = map_parallel(check, files, on_crash=lambda _: None, workers=workers, scheduler=settings().scheduler)
-    with closing(results):
+    with in_workers(partial(confirm, display=entry.display), files, len(rows), lambda _: None) as results:
         for batch in in_batches(zip(rows, results, strict=True), "Checking earlier readings", len(rows), progress):
             with transaction() as database:
                 for path, columns in batch:

@@ -2,7 +2,6 @@
 
 import shutil
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,9 +13,8 @@ from ..collection import open_collection
 from ..errors import InputError
 from ..features.basic import MEASURES_VERSION
 from ..images.decode import DECODER_VERSION
-from ..parallel import core_count, map_parallel
+from ..parallel import in_workers
 from ..progress import Progress, in_batches
-from ..settings import settings
 from ..sources.registry import source_of
 from ..store.catalogue import Entry, Skipped, get_entry, image_count, missing_files, skipped_files, touch
 from ..store.database import connection, transaction
@@ -175,12 +173,8 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
     read: dict[str, int | None] = {}
     if not paths:
         return read
-    results = map_parallel(
-        partial(examine, display=entry.display),
-        map(source_of(entry).item, paths),
-        on_crash=crashed,
-        workers=min(core_count(), len(paths)),
-        scheduler=settings().scheduler,
+    workers = in_workers(
+        partial(examine, display=entry.display), map(source_of(entry).item, paths), len(paths), crashed
     )
 
     def store(path: str, found: Examination) -> dict[str, object] | None:
@@ -192,7 +186,7 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
             read[path] = packs.append(found.pyramid)
         return image_row(entry, path, status, problem=found.problem, slot=read.get(path), **found.columns)
 
-    with PackWriter(entry.packs, entry.slots) as packs, closing(results):
+    with PackWriter(entry.packs, entry.slots) as packs, workers as results:
         for rows in in_batches(map(store, paths, results), "Reading images", len(paths), progress):
             save_images(entry, packs, list(filter(None, rows)))
     return read

@@ -3,7 +3,6 @@
 import sqlite3
 from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -12,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..parallel import core_count, map_parallel
+from ..parallel import in_workers
 from ..progress import Progress
-from ..settings import settings
 from ..sources.registry import source_of
 from ..store.catalogue import Entry
 from ..store.database import connection
@@ -113,12 +111,8 @@ def _last_seen(image: sqlite3.Row, content: Hashable) -> Sighting:
 
 
 def _examined(entry: Entry, paths: list[str], progress: Progress) -> Iterator[tuple[str, Examination]]:
-    if not paths:
-        return
-    originals = map(source_of(entry).item, paths)
-    read = partial(examine, display=entry.display)
-    workers, scheduler = min(core_count(), len(paths)), settings().scheduler
-    with closing(map_parallel(read, originals, on_crash=crashed, workers=workers, scheduler=scheduler)) as results:
+    items = map(source_of(entry).item, paths)
+    with in_workers(partial(examine, display=entry.display), items, len(paths), crashed) as results:
         for done, result in enumerate(zip(paths, results, strict=True), start=1):
             progress(STAGE, done, len(paths))
             yield result

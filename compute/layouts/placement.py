@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..collection import Collection
-from ..paint.bounds import Bounds, Margins
 from ..paint.surface import Painter, Surface
+from ..paint.viewport import Bounds, Margins
 from ..tables.table import Table
 from .scales.axes import Axis
 

@@ -1,13 +1,11 @@
 """Score files, one result each, whatever is wrong with some of them."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from ..images.display import Display
 from ..images.guarded import CRASHED, is_huge, needs_own_process, read_guarded
-from ..images.limits import Failure, ImageError
-from ..images.picture import Picture
+from ..images.limits import Failure
 from ..parallel import core_count, is_worker, map_parallel
 from .methods import Score, score_picture
 
@@ -17,42 +15,20 @@ Outcome = TypeVar("Outcome")
 _WORTH_A_POOL = 12  # files; starting the workers costs as much as scoring about this many
 
 
-def score_files(
-    paths: Sequence[str], display: Display | None = None, scheduler: str = ""
-) -> Generator[Score | Failure, None, None]:
-    """Yield each file's score, in order, or the reason why it has none."""
-    return for_each_file(partial(try_to_score, display=display), paths, scheduler)
-
-
-def for_each_file(
-    function: Callable[[str], Outcome | Failure], paths: Sequence[str], scheduler: str = ""
-) -> Generator[Outcome | Failure, None, None]:
-    """Yield each file's outcome, in order, from a pool or a Dask `scheduler` if there are enough to be worth it."""
+def for_each_file(function: Callable[[str], Outcome | Failure], paths: Sequence[str]) -> Iterator[Outcome | Failure]:
+    """Yield each file's outcome, in order, from a pool if there are enough to be worth it."""
     if len(paths) < _WORTH_A_POOL and sum(map(needs_own_process, paths)) < 2:
-        yield from map(function, paths)
-    else:
-        workers = min(core_count(), -(-len(paths) // 4))
-        yield from map_parallel(
-            function, paths, on_crash=lambda _: Failure(CRASHED), workers=workers, scheduler=scheduler
-        )
+        return map(function, paths)
+    workers = min(core_count(), -(-len(paths) // 4))
+    return map_parallel(function, paths, on_crash=lambda _: Failure(CRASHED), workers=workers)
 
 
-def read_and_score(source: str | bytes, display: Display | None = None) -> tuple[Picture, Score] | Failure:
-    picture = None
-    try:
-        picture = read_guarded(source, display)
-        return picture, score_picture(picture)
-    except ImageError as error:
-        return Failure(str(error), may_pass=picture is None)
+def try_to_score(source: str | bytes) -> Score | Failure:
+    return on_its_own(_score, source)
 
 
-def try_to_score(source: str | bytes, display: Display | None = None) -> Score | Failure:
-    return on_its_own(partial(_score, display=display), source)
-
-
-def _score(source: str | bytes, display: Display | None) -> Score | Failure:
-    outcome = read_and_score(source, display)
-    return outcome if isinstance(outcome, Failure) else outcome[1]
+def _score(source: str | bytes) -> Score:
+    return score_picture(read_guarded(source))
 
 
 def on_its_own(function: Callable[[str | bytes], Outcome | Failure], source: str | bytes) -> Outcome | Failure:

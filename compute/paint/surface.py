@@ -1,11 +1,15 @@
-"""A frame that is being drawn."""
+"""A frame that is being drawn, the lines on it, and the shapes that are kept of it for a vector figure.
+
+Places are in the plot's units, widths and radii in points, and colours are rows of RGBA from 0 to 1.
+"""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .shapes import Shape
 from .viewport import Colour, Viewport
 
 STRETCH = 1.15
@@ -16,6 +20,36 @@ FADE = 0.8
 
 NO_LARGE_GLYPHS = np.zeros((0, 6), np.int64)
 """A large glyph is a row of (glyph, left, top, right, bottom, side of the image needed), in the frame's pixels."""
+CIRCLE = np.column_stack([np.sin(np.linspace(0, 2 * np.pi, 361)), np.cos(np.linspace(0, 2 * np.pi, 361))])
+
+
+class Strokes(NamedTuple):
+    segments: np.ndarray
+    colours: np.ndarray
+    width: float
+
+
+class Dots(NamedTuple):
+    centres: np.ndarray
+    colours: np.ndarray
+    radius: float
+
+
+class Cells(NamedTuple):
+    """Filled polygons, cut to a disc of `radius` units round the origin."""
+
+    corners: np.ndarray
+    colours: np.ndarray
+    radius: float
+
+
+Shape = Strokes | Dots | Cells
+
+
+def rgba(colours: ArrayLike, strengths: ArrayLike = 1.0) -> np.ndarray:
+    """Combine one or more colours from 0 to 255 with one or more opacities."""
+    levels = np.atleast_2d(np.asarray(colours)) / 255
+    return np.column_stack(np.broadcast_arrays(*levels.T, strengths)).clip(0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +76,26 @@ class Painter(Protocol):
 
     def blurred(self) -> np.ndarray:
         """Return the large glyphs that `draw_band` draws, but that a larger picture would sharpen."""
+
+
+def stroke(surface: Surface, segments: np.ndarray, colour: list[float], width: float) -> None:
+    """Draw line segments that are given in the plot's units.
+
+    `segments` is (n, 2, 2). They are cut to the window first, as a deep zoom would overflow OpenCV's integers.
+    """
+    if surface.shapes is not None:
+        surface.shapes.append(Strokes(segments, rgba(colour), width))
+        return
+    frame, viewport = surface.pixels, surface.viewport
+    thickness = max(1, round(width * viewport.density))
+    ends, limits = viewport.pixels(segments) - 0.5, np.array([viewport.width, viewport.height]) + thickness
+    ends = ends[((ends.max(axis=1) > -thickness) & (ends.min(axis=1) < limits)).all(axis=1)]
+    start, step = ends[:, 0], ends[:, 1] - ends[:, 0]
+    crossings = (np.array([[-thickness - 1] * 2, limits + 1])[:, None] - start) / np.where(step == 0, 1e-12, step)
+    enter, leave = crossings.min(axis=0).max(axis=1).clip(0), crossings.max(axis=0).min(axis=1).clip(None, 1)
+    ends = np.stack([start + enter[:, None] * step, start + leave[:, None] * step], 1)[enter <= leave]
+    is_square = (step[enter <= leave] == 0).any(axis=1)
+    # Level and upright lines are crisper, and far quicker, on whole pixels.
+    for chosen, kind, bits in ((is_square, cv2.LINE_8, 0), (~is_square, cv2.LINE_AA, 4)):
+        if chosen.any():
+            cv2.polylines(frame, np.rint(ends[chosen] * 2**bits).astype(np.int32), False, colour, thickness, kind, bits)

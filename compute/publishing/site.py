@@ -25,10 +25,7 @@ from ..tables.records import show_value
 from ..wording import counted
 from .choices import SiteOptions
 from .tiles import TiledPlot
-from .viewer_files import FOLDER, viewer_files
-
-File = tuple[str, bytes | Path]
-"""A path within the site, and its content or the file to copy."""
+from .writing import FOLDER, File, viewer_files
 
 _PER_FILE = 500  # records in one file, and pictures in one folder
 _SAMPLED = 12

@@ -11,8 +11,7 @@ import pandas as pd
 
 from ..layouts.placement import Placement
 from ..layouts.plots import Plot
-from ..paint.bounds import Bounds
-from ..paint.viewport import Colour, Viewport
+from ..paint.viewport import Bounds, Colour, Viewport
 from ..render.composing import compose
 from ..render.guides import guides, margins
 

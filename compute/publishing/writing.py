@@ -1,24 +1,48 @@
-"""Write a site into a folder or a zip, whole or not at all."""
+"""Write a site into a folder or a zip, whole or not at all, with the page and scripts that all sites share."""
 
+import html
+import re
 import secrets
 import shutil
 import time
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import resources
 from itertools import chain
 from pathlib import Path
+from string import Template
 
 from filelock import FileLock, Timeout
 
 from ..errors import InputError
 from ..progress import Progress
 from ..store.home import atomic_write
-from .site import File
-from .viewer_files import FOLDER
+
+File = tuple[str, bytes | Path]
+"""A path within the site, and its content or the file to copy."""
+FOLDER = "imagescape-site"
+"""Holds all of a site but its index.html."""
+
+_VIEWER, _ASSETS = Path(__file__).with_name("viewer"), Path(__file__).parents[2] / "assets"
+_SCRIPTS = [_ASSETS / "js/canvas/guides.js", *(_VIEWER / f"{name}.js" for name in ("data", "plot", "search", "page"))]
+_STYLES = [_ASSETS / "00-theme.css", _ASSETS / "guides.css", _VIEWER / "site.css"]
+
 
 _MARK, _UNFINISHED = f"{FOLDER}/made-by-imagescape.txt", f".{FOLDER}-unfinished"
 _MARK_TEXT = b"Imagescape made this folder and the index.html beside it. Publishing here again replaces both.\n"
+
+
+def viewer_files(title: str, theme: str) -> Iterator[tuple[str, bytes]]:
+    page = Template((_VIEWER / "index.html").read_text(encoding="utf-8"))
+    yield "index.html", page.substitute(title=html.escape(title), theme=theme, folder=FOLDER).encode()
+    for name in ("leaflet.js", "leaflet.css"):
+        content = (resources.files("xstatic.pkg.leaflet") / "data" / name).read_bytes()
+        yield f"{FOLDER}/{name}", re.sub(rb"//# sourceMappingURL=.*", b"", content)
+    yield f"{FOLDER}/viewer.css", b"".join(path.read_bytes() for path in _STYLES)
+    # A page that is opened as a file may not import modules, so they are joined into one script.
+    modules = b"".join(path.read_bytes() for path in _SCRIPTS)
+    yield f"{FOLDER}/viewer.js", b"{\n%b}\n" % re.sub(rb"(?m)^(import .*;|export )", b"", modules)
 
 
 def check_target(folder: Path) -> None:

@@ -10,15 +10,17 @@ import cv2
 import numpy as np
 
 from ..layouts.plots import Plot
+from ..layouts.scales.axes import Axis
 from ..paint.pictures import draw_part
-from ..paint.shapes import Shape
-from ..paint.surface import FADE, Surface
+from ..paint.surface import CIRCLE, FADE, Shape, Surface, stroke
 from ..paint.viewport import Colour, Viewport
 from ..parallel import THREADS
-from .grid_lines import draw_grid
+from .guides import visible_ticks
 from .large_glyphs import uncovered
 from .sources import image_pixels
 from .thumbnail_painter import ThumbnailPainter
+
+_GRID_CONTRAST = 0.11
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,3 +146,27 @@ def _scale_large_glyphs(
             pixels = cv2.transform(pixels, fading)
         patches.append(((slice(y, end_y), slice(x, end_x)), pixels, has_more_detail))
     return patches
+
+
+def draw_grid(surface: Surface, axes: tuple[Axis, ...]) -> None:
+    lines = [line for axis in axes for line in _grid_lines(axis, surface.viewport)]
+    if lines:
+        colour = [level + _GRID_CONTRAST * (255 * (level < 128) - level) for level in surface.background]
+        stroke(surface, np.concatenate([np.stack([line[:-1], line[1:]], 1) for line in lines]), colour, 1)
+
+
+def _grid_lines(axis: Axis, viewport: Viewport) -> list[np.ndarray]:
+    origin = np.array(axis.origin)
+    rim = [origin + axis.depth * CIRCLE] if axis.direction == "around" else []
+    if axis.ruler.form == "names":
+        return rim
+    places = [place for place, _ in visible_ticks(axis, viewport)]
+    if axis.direction == "spoke":
+        return [origin + place * CIRCLE for place in places]
+    ends = np.array([axis.point(place) for place in places])
+    if axis.direction == "around":
+        return rim + [np.array([origin, end]) for end in ends]
+    return [
+        np.array([end, end + (np.array([0, 1]) if axis.direction == "x" else np.array([1, 0])) * axis.depth])
+        for end in ends
+    ]

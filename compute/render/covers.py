@@ -8,8 +8,7 @@ from ..collection import Collection
 from ..images.resize import resize, shrink
 from ..layouts.plots import Plot
 from ..layouts.space.view import SpaceView
-from ..paint.bounds import Bounds
-from ..paint.viewport import Colour, Viewport
+from ..paint.viewport import Bounds, Colour, Viewport
 from .composing import compose
 from .sources import image_pixels
 

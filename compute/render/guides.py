@@ -11,8 +11,7 @@ import numpy as np
 from ..layouts.placement import Label, Placement
 from ..layouts.scales.axes import Axis
 from ..layouts.scales.rulers import Tick
-from ..paint.bounds import Bounds, Margins
-from ..paint.viewport import Viewport
+from ..paint.viewport import Bounds, Margins, Viewport
 from .lettering import SLANT, Anchor, Layer, Line, Spot, Text, fitted, text_width
 
 _TICK, _TITLE = 11, 12  # font sizes, in points like all lengths here

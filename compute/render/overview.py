@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..images.encode import encode_frame
+from ..images.encode import encode_jpeg
 from ..layouts.placement import Placement
 from ..layouts.plots import Plot
-from ..paint.bounds import Bounds
-from ..paint.viewport import Viewport
+from ..paint.viewport import Bounds, Viewport
 from .guides import margins
 
 _BORDER = 0.04
@@ -19,7 +18,7 @@ _POINTS_PER_PIXEL, _WINDOW = 8, 900
 def image_trace(pixels: np.ndarray, region: Bounds) -> dict[str, Any]:
     """Return a `go.Image`, as JSON, that covers a region. Its rows run upwards, as the y axis does."""
     height, width = pixels.shape[:2]
-    jpeg = encode_frame(np.ascontiguousarray(pixels[::-1]), quality=92)
+    jpeg = encode_jpeg(np.ascontiguousarray(pixels[::-1]), quality=92)
     dx, dy = region.width / width, region.height / height
     place = {"x0": region.left + dx / 2, "dx": dx, "y0": region.bottom + dy / 2, "dy": dy}
     source = "data:image/jpeg;base64," + base64.b64encode(jpeg).decode()

@@ -8,8 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..images.encode import stream_png
 from ..layouts.plots import Plot
-from ..paint.bounds import Bounds
-from ..paint.viewport import Colour, Viewport
+from ..paint.viewport import Bounds, Colour, Viewport
 from .composing import compose, compose_apart
 from .fonts import font_warning
 from .guides import guides, legend_height, margins

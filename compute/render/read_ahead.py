@@ -1,6 +1,5 @@
 """Decode, while a user looks at a window, the originals that their next gesture will need."""
 
-import threading
 from collections import deque
 from contextlib import suppress
 
@@ -9,7 +8,6 @@ import numpy as np
 from ..collection import Collection
 from ..layouts.plots import Plot
 from ..paint.viewport import Viewport
-from ..parallel import give_way
 from ..progress import Progress
 from ..store.pyramids import JPEG_SIDES
 from ..tasks.background import in_background
@@ -50,7 +48,6 @@ def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
 
 
 def _read(_progress: Progress) -> None:
-    give_way(threading.get_native_id())
     while _wanted:
         with suppress(Exception):  # the request that needs this image reports what is wrong
             image_pixels(*_wanted.popleft(), wait=True)

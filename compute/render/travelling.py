@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..layouts.placement import Placement
 from ..layouts.plots import Plot
-from ..paint.bounds import Bounds
+from ..paint.viewport import Bounds
 
 MOST_TRAVELLERS = 10_000
 

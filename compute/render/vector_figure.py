@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from ..paint.shapes import Dots, Shape, Strokes
+from ..paint.surface import Dots, Shape, Strokes
 from ..paint.viewport import Colour, Viewport
 from .composing import Sheets
 from .fonts import matplotlib_settings

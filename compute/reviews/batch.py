@@ -1,16 +1,15 @@
 """Review files, one result each, whatever is wrong with some of them."""
 
-from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from ..features.onnx_model import OnnxModel
-from ..images.display import Display
+from ..images.guarded import read_guarded
 from ..images.limits import Failure
 from ..naturalness.batch import as_record as score_record
-from ..naturalness.batch import for_each_file, on_its_own, read_and_score
-from ..naturalness.methods import Score
+from ..naturalness.batch import on_its_own
+from ..naturalness.methods import Score, score_picture
 from .reviewing import Review, review_pixels
 
 NARROWEST_VIEW, WIDEST_VIEW = 100, 10_000
@@ -20,11 +19,10 @@ Outcome = tuple[Score, Review] | Failure
 
 @dataclass(frozen=True)
 class Reviewer:
-    """How files are read and reviewed. `viewing_width` is in pixels, and is by default each picture's own."""
+    """How files are reviewed. `viewing_width` is in pixels, and is by default each picture's own."""
 
     network: OnnxModel | None
     viewing_width: int | None = None
-    display: Display | None = None
 
     def __post_init__(self) -> None:
         check_viewing_width(self.viewing_width)
@@ -33,14 +31,8 @@ class Reviewer:
         return on_its_own(self._review, source)
 
     def _review(self, source: str | bytes) -> Outcome:
-        if isinstance(scored := read_and_score(source, self.display), Failure):
-            return scored
-        picture, score = scored
+        score = score_picture(picture := read_guarded(source))
         return score, review_pixels(picture.pixels, score, self.network, self.viewing_width)
-
-    def files(self, paths: Sequence[str], scheduler: str = "") -> Generator[Outcome, None, None]:
-        """Yield each file's outcome, in order."""
-        return for_each_file(self, paths, scheduler)
 
 
 def as_record(file: str, outcome: Outcome) -> dict[str, Any]:

@@ -14,7 +14,12 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError
-from .description import Description
+from ..features.onnx_model import OnnxModel
+from .measures import plain_measures
+from .subject import Subject
+
+NETWORK_SIDE = 224
+
 
 SHIPPED = Path(__file__).with_name("predictors.json")
 """`python -m benchmarks.review_weights` writes it."""
@@ -24,6 +29,20 @@ FEWEST_RATINGS = 20
 _FOLDS, _PENALTIES, _USUAL_PERCENT = 10, np.logspace(1, 5, 17), 97.5
 
 Basis = Literal["measures", "measures and network"]
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """The plain measures by name, and DINOv2's class token and mean patch (768 numbers) if there was a model."""
+
+    measures: dict[str, float]
+    embedding: np.ndarray | None
+
+
+def describe(subject: Subject, network: OnnxModel | None) -> Description:
+    """Describe a picture. `network` is DINOv2, built for NETWORK_SIDE."""
+    embedding = np.concatenate(network.run(subject.small, "class_token", "embedding")) if network else None
+    return Description(plain_measures(subject), embedding)
 
 
 @dataclass(frozen=True)

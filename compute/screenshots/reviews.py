@@ -21,11 +21,10 @@ from ..progress import Progress
 from ..reviews.batch import check_viewing_width
 from ..reviews.checks.finding import Finding
 from ..reviews.checks.sheet import own_viewing_width
-from ..reviews.description import Description
 from ..reviews.evidence import PLAIN_ONLY
 from ..reviews.measures import LABELS
-from ..reviews.regions import Region, complex_regions
-from ..reviews.reviewing import REVIEW_VERSION, Review, review_pixels
+from ..reviews.predictors import Description
+from ..reviews.reviewing import REVIEW_VERSION, Region, Review, complex_regions, review_pixels
 from ..reviews.subject import Subject
 from ..store.database import connection
 from ..tasks.background import in_background, running_work

@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..naturalness.lab import Runs
 from ..store.database import connection
 from ..store.trash import replace_rows
+from ..tables.metadata.grids import DecimalMark, TableOptions
 from ..tables.metadata.matching import FileMatcher
-from ..tables.metadata.options import DecimalMark, TableOptions
 from ..tables.metadata.parsing import Metadata, parse_metadata
 from .sets import Screenshot, list_screenshots
 

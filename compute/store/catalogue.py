@@ -12,8 +12,8 @@ from ..images.display import Display
 from .database import connection, transaction
 from .deletion import delete_queued, queue_deletion
 from .home import library_home
+from .listing import is_permitted
 from .paths import readable, restored, stored
-from .roots import is_permitted
 
 MAX_NAME_LENGTH = 100
 

@@ -11,9 +11,8 @@ from filelock import FileLock
 
 from ..errors import InputError
 from ..settings import settings
-from .disks import is_disk_full, network_file_system
 from .earlier_formats import CONVERSIONS
-from .home import library_folder, library_home
+from .home import is_disk_full, library_folder, library_home, network_file_system
 from .schema import MIGRATIONS
 
 _thread = threading.local()

@@ -1,14 +1,23 @@
-"""Where the library lives, and how files get into it whole."""
+"""Where the library lives, what kind of disk that is, and how files get into it whole."""
 
+import errno
 import os
 import secrets
+import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
 from ..settings import settings
+
+_NETWORK_TYPES = (
+    *("nfs", "cifs", "smb", "afp", "afs", "webdav", "davfs", "sshfs", "9p", "rclone", "vboxsf"),
+    *("lustre", "gpfs", "beegfs", "ceph", "glusterfs", "panfs", "wekafs"),
+)
+_FULL_CODES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMSIZE, sqlite3.SQLITE_IOERR_WRITE)
 
 
 def library_home() -> Path:
@@ -46,3 +55,32 @@ def _replace(source: Path, target: Path) -> None:
         except PermissionError:
             time.sleep(pause)
     source.replace(target)
+
+
+@cache
+def network_file_system(folder: Path) -> str | None:
+    """Return the type of the network file system that a folder is on, such as "nfs4", or None for a local disk."""
+    import psutil
+
+    real = Path(os.path.realpath(folder))
+    if real.drive.startswith("\\\\"):
+        return "smb"
+    mounts = [mount for mount in psutil.disk_partitions(all=True) if real.is_relative_to(mount.mountpoint)]
+    # The deepest mount counts, and of two in one place the later, as an automounter's real one is.
+    mount = max(reversed(mounts), key=lambda mount: len(mount.mountpoint), default=None)
+    if mount and (mount.fstype.lower().removeprefix("fuse.").startswith(_NETWORK_TYPES) or _is_remote(mount.opts)):
+        return mount.fstype or "network"
+    return None
+
+
+def _is_remote(options: str) -> bool:
+    """Recognise a network drive on Windows, whose type is that of the server's disk."""
+    return "remote" in options.split(",")
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Say whether an error, or the one that caused it, is that of a full disk or an exhausted quota."""
+    if error is None:
+        return False
+    is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+    return is_full or getattr(error, "sqlite_errorcode", None) in _FULL_CODES or is_disk_full(error.__cause__)

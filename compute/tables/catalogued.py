@@ -1,6 +1,8 @@
 """Read all that the catalogue says of a collection's images into columns."""
 
+import json
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,8 +14,7 @@ from ..store.catalogue import IS_SHOWN, Entry
 from ..store.database import connection
 from ..store.paths import readable
 from ..store.results import read_results
-from .columns import BUILT_IN, CATALOGUED
-from .embedded_columns import embedded_columns
+from .columns import BUILT_IN, CATALOGUED, Column, join_tags
 from .metadata.attached import load_metadata, metadata_sources
 from .metadata.joining import MatchReport, join_metadata
 from .table import Table
@@ -22,6 +23,7 @@ from .values import ByteStrings
 _ROWS_AT_ONCE = 20_000  # as Python objects, a row takes a kilobyte
 _TYPES = {"number": "float64", "date": "datetime64[s]"}
 _KEYS = {"id": "int64", "stamp": "int64", "slot": "float64", "measures_version": "int64", "path": "object"}
+_FULL_DATE_LENGTH = len("2020-03-25")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,3 +87,39 @@ def _own_table(stored: pd.DataFrame) -> Table:
     if (is_outdated := stored["measures_version"] < stored["measures_version"].max()).any():
         rows.loc[is_outdated, [column.name for column in BUILT_IN if column.origin == "measure"]] = np.nan
     return Table.of(rows, {column.name: column for column in BUILT_IN})
+
+
+def embedded_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
+    """Return those of the columns that any of the images has. A sidecar goes before what is in the file."""
+    found: dict[str, dict[int, Any]] = defaultdict(dict)
+    for query in (
+        "SELECT id, embedded FROM images WHERE collection = ? AND embedded IS NOT NULL",
+        "SELECT image, content FROM sidecars WHERE collection = ? AND content IS NOT NULL",
+    ):
+        for image, text in connection().execute(query, [entry.id]):
+            for name, value in json.loads(text).items():
+                found[name][image] = value
+    values = {name: [by_id.get(image) for image in ids.tolist()] for name, by_id in found.items()}
+    values = {name: own for name, own in values.items() if any(value is not None for value in own)}
+    columns: dict[Column, pd.Series] = {}
+    if "keywords" in values:
+        tags, separator = join_tags(values["keywords"])
+        columns[Column("xmp_keywords", "Keywords", "tags", "file", separator)] = pd.Series(tags, dtype="str")
+    if "title" in values:
+        columns[Column("xmp_title", "Title in the file", "text", "file")] = pd.Series(values["title"], dtype="str")
+    if "rating" in values:
+        columns[Column("xmp_rating", "Stars", "number", "file")] = pd.Series(values["rating"], dtype="float64")
+    if "date" in values:
+        columns |= _date_columns(pd.Series(values["date"], dtype="str"))
+    return columns
+
+
+def _date_columns(texts: pd.Series) -> dict[Column, pd.Series]:
+    """Make dates of them only if each has its day: "1993" is not the first of January."""
+    dates = pd.to_datetime(texts.where(texts.str.len() >= _FULL_DATE_LENGTH), format="ISO8601", errors="coerce")
+    if dates.count() == texts.count():
+        return {Column("xmp_date", "Date created", "date", "file"): dates}
+    return {
+        Column("xmp_date", "Date created", "text", "file"): texts,
+        Column("xmp_date (year)", "Date created (year)", "number", "derived", unit="year"): texts.str[:4].astype(float),
+    }

@@ -30,7 +30,7 @@ def named_column(table: Table, column: Column, value: str) -> Column | None:
     """
     is_explicit = value.startswith("[") and value.endswith("]")
     name = value[1:-1].strip() if is_explicit else value
-    if not any(other.is_called(name) for other in table.columns.values()):
+    if not table.has_column(name):
         return None
     other = table.column(name)
     return other if is_explicit or (other != column and is_comparable(column, other)) else None

@@ -13,9 +13,8 @@ from ..errors import InputError
 from ..store.catalogue import Entry
 from ..store.former_paths import moved_file, renamed_folder
 from ..wording import counted
-from .columns import Column
+from .columns import CYCLES, Column
 from .comparisons import compare_columns, named_column
-from .date_parts import CYCLES
 from .metadata.matching import fold
 from .table import Table
 

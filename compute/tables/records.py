@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .columns import Column
-from .date_parts import CYCLES
+from .columns import CYCLES, Column
 from .table import Table
 
 _TITLES = ("title", "name", "caption")

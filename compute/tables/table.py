@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .columns import TAGGED, Column
-from .date_parts import date_parts
+from .columns import TAGGED, Column, date_parts
 from .values import ALL, Rows, Texts, Values, values_of
 
 

@@ -6,21 +6,18 @@ Layouts, web searches, reviews of screenshots, the download of their model and r
 import logging
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..parallel import give_way
 from ..progress import CancelledError, Progress, current_progress, reporting_to
 from ..store.home import library_home
 
 SECONDS_UNASKED = 5.0
 """Work that no request has asked for in this long is given up."""
 
-_QUICK_SECONDS = 0.2
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +48,6 @@ class Work:
         return None if isinstance(result.exception(), CancelledError) else result.result()
 
     def _run(self, function: Callable[[Progress], object], result: Future[Any]) -> None:
-        _working_since[thread := threading.get_native_id()] = time.monotonic()
         try:
             with reporting_to(self):
                 result.set_result(function(self))
@@ -61,8 +57,6 @@ class Work:
             if not self._needs_asking and not isinstance(error, InputError):
                 logger.exception("Work in the background failed")
             result.set_exception(error)
-        finally:
-            del _working_since[thread]
 
     def _forget(self, result: Future[Any]) -> None:
         with _lock:
@@ -76,8 +70,6 @@ class Work:
 
 _works: dict[tuple[Path, Hashable], Work] = {}
 _lock = threading.Lock()
-_working_since: dict[int, float] = {}
-_urgent: set[int] = set()
 
 
 def in_background(
@@ -105,19 +97,3 @@ def running_work(key: Hashable) -> Work | None:
 def current_work() -> Work | None:
     """Return the work that this thread does, if a request waits for it."""
     return progress if isinstance(progress := current_progress(), Work) else None
-
-
-@contextmanager
-def urgent() -> Iterator[None]:
-    """Mark work that must be quick, such as a frame. Once two such overlap, slow work in the background gives way.
-
-    It does not before that, because a lone user would then wait up to three times as long for a layout.
-    """
-    _urgent.add(thread := threading.get_native_id())
-    try:
-        for worker, since in _working_since.copy().items() if len(_urgent) > 1 else ():
-            if time.monotonic() - since > _QUICK_SECONDS:
-                give_way(worker)
-        yield
-    finally:
-        _urgent.discard(thread)

@@ -25,8 +25,7 @@ from ..progress import CancelledError, Progress, reporting_to
 from ..settings import settings
 from ..store.catalogue import Entry, get_entry, list_entries
 from ..store.database import connection, transaction
-from ..store.disks import is_disk_full
-from ..store.home import library_folder, library_home
+from ..store.home import is_disk_full, library_folder, library_home
 
 _SECONDS_TO_START = 20
 _SECONDS_BETWEEN_REPORTS = 0.25

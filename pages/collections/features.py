@@ -1,4 +1,4 @@
-"""A collection's features: compute the built-in one, and add or remove one's own."""
+"""A collection's features: compute the built-in ones, add or remove one's own, and leave the earlier network."""
 
 from typing import Any, get_args
 
@@ -8,20 +8,22 @@ from dash.development.base_component import Component
 
 from components import jobs
 from components.drop_zone import drop_zone
-from components.widgets import Children, field, in_browser, notice
+from components.widgets import Children, field, fold, in_browser, notice
 from compute.analyses.features import Feature
+from compute.analyses.models import SWITCH_EFFECTS, switch_network
 from compute.analyses.registry import get_feature, list_features, open_vectors
 from compute.analyses.runner import request_analyses
 from compute.collection import open_collection
 from compute.collection.own_features import add_feature_file, remove_feature
 from compute.errors import InputError
 from compute.features.downloads import forget_silence
+from compute.features.hub_models import DINOV2
 from compute.features.onnx_model import Scaling
 from compute.store.catalogue import Entry, get_entry
-from compute.store.roots import typed_path
+from compute.store.earlier_formats import uses_earlier_network
+from compute.store.listing import typed_path
 from server.sign_in import current_user
 
-from . import switching
 from .cards import action
 from .dialogs import collection_dialog, open_dialog
 
@@ -32,7 +34,7 @@ def layout() -> Component:
     scaling = dbc.Select(dict(zip(get_args(Scaling), _SCALINGS, strict=True)), "imagenet", id="feature-scaling")
     hint = "An ONNX model of RGB pictures, an npz with “files” and “values”, or a table of file names and numbers"
     body = [
-        switching.offer(),
+        _offer_to_switch(),
         html.Div(id="feature-list"),
         field("Pixel values that a model expects", scaling),
         drop_zone("dropped-feature", "", "table", "Drop your own model or vectors", hint),
@@ -132,3 +134,29 @@ def add(_click: object, dropped: Any, path: str | None, scaling: Scaling, collec
         return notice(str(error), "danger")
     jobs.wake()
     return outcome and notice(outcome, "success")
+
+
+def _offer_to_switch() -> Children:
+    """Build the _offer_to_switch, for a library that has not switched."""
+    if not uses_earlier_network():
+        return None
+    effects = html.P(f"{DINOV2.title} tells pictures apart better, and is downloaded if need be. {SWITCH_EFFECTS}")
+    button = dbc.Button("Switch the whole library", id="switch-network", color="danger", size="sm")
+    return html.Div(
+        fold("This library uses the earlier network. Switch…", effects, button), id="network-_offer_to_switch"
+    )
+
+
+@callback(
+    Output("network-_offer_to_switch", "children"),
+    Input("switch-network", "n_clicks"),
+    running=[(Output("switch-network", "children"), "Fetching the network…", "Switch the whole library")],
+    prevent_initial_call=True,
+)
+def switch(_clicks: int) -> Children:
+    try:
+        switch_network(lambda *_: None)
+    except InputError as error:
+        return [notice(f"Nothing was changed. {error}", "danger")]
+    jobs.wake()
+    return notice("The library uses the new network now.", "success")

@@ -19,9 +19,8 @@ from compute.store.catalogue import Entry, get_entry
 from compute.store.paths import readable, stored
 from compute.store.trash import CAN_BE_UNDONE
 from compute.tables.metadata.attached import MetadataSource, metadata_sources, remove_table
-from compute.tables.metadata.grids import TABLE_FORMATS
+from compute.tables.metadata.grids import TABLE_FORMATS, TableOptions
 from compute.tables.metadata.joining import MatchReport
-from compute.tables.metadata.options import TableOptions
 from compute.tables.metadata.store import unused_tables
 from compute.wording import counted
 from server.sign_in import current_user

@@ -8,9 +8,8 @@ from dash.exceptions import PreventUpdate
 from components import figures
 from components.figures import Figure
 from components.widgets import Children
-from compute.naturalness.breakdown import spectra_by_colour, spectra_by_orientation
+from compute.naturalness.breakdown import describe_sizes, size_bands, spectra_by_colour, spectra_by_orientation
 from compute.naturalness.patterns import find_patterns
-from compute.naturalness.sizes import describe_sizes, size_bands
 from compute.naturalness.spectrum import to_grey
 from compute.screenshots.sets import get_screenshot
 

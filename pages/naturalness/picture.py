@@ -8,9 +8,9 @@ from dash import Input, Output, Patch, State, callback, dcc, html, no_update
 from components import figures
 from components.figures import Figure
 from components.widgets import Children, address, attributes, field
+from compute.naturalness.breakdown import size_bands
 from compute.naturalness.framing import Box
 from compute.naturalness.patterns import find_patterns, pattern_energy, pattern_place
-from compute.naturalness.sizes import size_bands
 from compute.naturalness.spectrum import to_grey
 from compute.reviews.batch import NARROWEST_VIEW, WIDEST_VIEW
 from compute.reviews.vision import VISIONS

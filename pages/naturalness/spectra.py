@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from components.figures import ACCENT, GUIDE, SECOND, Figure, axis, figure, plain
+from compute.naturalness.breakdown import SizeBand
 from compute.naturalness.methods import METHODS, Score
-from compute.naturalness.sizes import SizeBand
 from compute.naturalness.spectrum import NATURAL_SLOPE, Spectrum
 
 from .frame import signed

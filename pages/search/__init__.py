@@ -6,7 +6,7 @@ from components import kept_columns
 from components.plot_page import PlotPage
 from compute.layouts.hexmap.view import HexmapView
 
-from . import breadcrumbs, refining, sources
+from . import refining, sources
 
 _KEEPING = kept_columns.layout(
     "Keep the query",
@@ -32,6 +32,6 @@ PAGE = PlotPage(
         ]
     },
     {"example": sources.layout(), "fewer": refining.layout(), "features": _KEEPING},
-    html.Div(breadcrumbs.layout()),
+    html.Div(refining.breadcrumbs()),
     refining.buttons("this"),
 )

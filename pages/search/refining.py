@@ -1,4 +1,4 @@
-"""More like these, and fewer like those: refine a result by the inspected image, or by the selection."""
+"""Narrow a search down: open its cells, or ask for more or fewer images like some."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from components.browsing import PORTRAYED
 from components.canvas import CONTROLS, SCENE, SELECTION, Scene, plot_of
 from components.inspector import Inspected
-from components.widgets import Children, attributes, icon
+from components.widgets import Children, address, attributes, icon, in_browser, page_link
 from compute.annotations.selections import load_selection
 from compute.errors import InputError
 from compute.layouts.hexmap.view import MOST_EXAMPLES, HexmapView
@@ -89,3 +89,28 @@ def unrefine(clicks: list[int | None]) -> None:
     if any(clicks):
         set_props(CONTROLS.identity(ctx.triggered_id["unrefine"]), {"value": ""})
         set_props(CONTROLS.identity("path"), {"value": ""})
+
+
+def breadcrumbs() -> Component:
+    return html.Nav(id="breadcrumbs", className="breadcrumbs", **attributes(aria_label="Cells opened"))
+
+
+@callback(Output("breadcrumbs", "children"), Input(SCENE, "data"), prevent_initial_call=True)
+def show_breadcrumbs(scene: Scene) -> Children:
+    cells = [cell for cell in scene["link"].get("path", "").split(".") if cell]
+    crumbs: list[Children] = []
+    for depth in range(len(cells)):
+        link = address("/search", **scene["link"] | {"path": ".".join(cells[:depth])})
+        crumbs += [page_link(f"Level {depth + 1}" if depth else "All results", href=link), icon("chevron-right")]
+    return [*crumbs, html.Span(f"Level {len(cells) + 1}")] if cells else None
+
+
+# A cell belongs to one map, and words take the place of an example.
+in_browser(
+    "resetSearch",
+    *(
+        Input(CONTROLS.identity(name), "value", allow_optional=True)
+        for name in ("search", "source", "example", "cell", "features", "basis", "results", "filter")
+    ),
+    prevent_initial_call=True,
+)

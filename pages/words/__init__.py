@@ -5,7 +5,7 @@ from dash import html
 from components.plot_page import PlotPage
 from compute.layouts.words.view import AnchoredView
 
-from . import inspecting, marking, report, task, tree, vocabulary
+from . import inspecting, marking, report, tree, vocabulary
 
 PAGE = PlotPage(
     "/words",
@@ -29,7 +29,7 @@ PAGE = PlotPage(
             [marking.layout(), html.Div([report.layout(), tree.layout()], className="field-row narrow")],
             className="stack",
         ),
-        "task": task.layout(),
+        "task": marking.task_removal(),
         "learn_filter": vocabulary.layout(),
     },
     inspecting=inspecting.layout(),

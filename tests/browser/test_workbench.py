@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import wait_until_sharp
 from compute.store.catalogue import get_entry
 from compute.store.database import connection
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -14,7 +14,7 @@ from compute.sources import uploads
 from compute.sources.uploads import Upload
 from compute.store.catalogue import get_entry
 from compute.store.trash import list_trash, restore
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import keep_uploaded_table, unused_tables
 
 

@@ -12,8 +12,7 @@ from compute.analyses.audit import audit_folder
 from compute.annotations.decisions import COPIES, Check, latest_step, undo_step
 from compute.annotations.kept_columns import keep_column
 from compute.auditing.deciding import confirm, dismiss
-from compute.auditing.findings import Question, examples, list_findings
-from compute.auditing.report import report
+from compute.auditing.findings import Question, examples, list_findings, report
 from compute.auditing.running import is_audited, run_audit
 from compute.collection import open_collection
 from compute.collection.removal import describe_collection

@@ -20,7 +20,7 @@ from compute.layouts.entourage.view import EntourageView
 from compute.layouts.plots import make_plot
 from compute.store.catalogue import get_entry
 from compute.store.memory_maps import map_array
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.snapshots import open_catalogued
 
 

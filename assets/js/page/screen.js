@@ -38,7 +38,7 @@ export function proportions() {
   return Math.min(box?.height ? (innerWidth - box.left) / box.height : 1.5, 9).toFixed(1);
 }
 
-/** Call before each of Dash's requests. server/screen.py reads it. */
+/** Call before each of Dash's requests. server/parameters.py reads it. */
 export function describeScreen() {
   const canvas = find("#canvas");
   keep("screen", [canvas?.clientWidth ?? 1024, canvas?.clientHeight ?? 628, proportions(), theme()].join("_"));

@@ -1,17 +1,20 @@
 """The growing entourage plot: clusters that grow round their leaders, the most typical members first."""
 
+import colorsys
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from ...annotations.group_names import given_names
+from ...annotations.selections import given_names
 from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
 from ...options import Option
-from ...paint.bounds import Bounds
+from ...paint.surface import Surface, stroke
+from ...paint.viewport import Bounds
+from ...tables.table import Table
 from ...wording import counted
 from ..grid.islands import name_height, names_at_sea
 from ..grid.panels import WIDE
@@ -21,12 +24,49 @@ from ..scales.variables import facets
 from ..similarity.cluster_names import name_clusters
 from ..similarity.clustering import Grouping, k_means, measured, usual_count
 from ..similarity.projections import project
-from ..similarity.view import SimilarityView
-from ..similarity.weighted_features import WeightedFeatures, label_of, with_stand_in
+from ..similarity.weighted_features import SimilarityView, WeightedFeatures, label_of, with_stand_in
 from .growth import binned_cells, borders, grow, leader_cells
-from .placement import ClusterPlacement
+
+_GOLDEN_TURN = 0.382  # gives neighbouring numbers hues far apart
+
 
 _PAPER_GROUPS, _MOST_GROUPS, _FEWEST_MEMBERS = 50, 300, 4
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ClusterPlacement(Placement):
+    """A Placement whose glyphs belong to clusters.
+
+    `clusters` is each glyph's, as an index into `names`. `borders` is (m, 5): a line's two ends, and its cluster.
+    """
+
+    clusters: np.ndarray
+    names: list[str]
+    borders: np.ndarray
+
+    def members(self, cluster: int) -> np.ndarray:
+        """Return a cluster's rows of the table."""
+        return np.asarray(self.rows[self.clusters == cluster])
+
+    def draw_over(self, surface: Surface, pictures: Placement) -> None:
+        if surface.share < 1:
+            return
+        width = float(np.clip(surface.viewport.points_per_unit / 8, 1, 3))
+        for cluster in np.unique(self.borders[:, 4]):
+            colour = [255 * level for level in colorsys.hls_to_rgb(_GOLDEN_TURN * cluster % 1, 0.58, 0.9)]
+            lines = self.borders[self.borders[:, 4] == cluster, :4].reshape(-1, 2, 2)
+            stroke(surface, lines, colour, width)
+
+    def tooltip(self, glyph: int, table: Table) -> list[str]:
+        cluster = self.clusters[glyph]
+        size = np.count_nonzero(self.clusters == cluster)
+        return [f"{self.names[cluster]}: {self.details['rank'][glyph]:,} of {size:,} from the centre"]
+
+    def summary(self) -> dict[str, Any]:
+        return {"clusters": list(zip(self.names, np.bincount(self.clusters).tolist(), strict=True))}
+
+    def exported(self) -> dict[str, np.ndarray]:
+        return {"cluster": self.clusters, "name": np.array(self.names)[self.clusters]}
 
 
 class EntourageView(SimilarityView):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ..placement import Label
 
 _NAME_SHARE = 0.045  # of the page's height: a line of text in a small window

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ..placement import Label
 from ..scales.axes import Axis
 

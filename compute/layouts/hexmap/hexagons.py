@@ -1,9 +1,12 @@
-"""Quantise a plane to a hexagonal grid of seeds, one unit apart."""
+"""The hexagonal grid of a search's map, and the Placement of the results on it."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+
+from ...tables.table import Table
+from ..placement import Placement
 
 ROW_HEIGHT = math.sqrt(3) / 2
 _SAME = 1e-5
@@ -66,3 +69,24 @@ def spread_over(values: np.ndarray, plane: np.ndarray, ranges: np.ndarray, acros
         lengths > max(1e-3 * lengths.max(), 1e-12), (values @ plane - ranges[0]) / np.maximum(lengths, 1e-12), 0.5
     )
     return shares.clip(0, 1) * grid_size(across)[1]
+
+
+@dataclass(frozen=True, eq=False)
+class ResultPlacement(Placement):
+    """A Placement of a search's results.
+
+    Its `details` have each result's `rank` and `why` it matched. On the map they also have `cell` and `count`.
+    """
+
+    def tooltip(self, glyph: int, table: Table) -> list[str]:
+        size = self.group_size(glyph)
+        lines = [f"Stands for {size:,} images: click to open" if size > 1 else "", self._reason(glyph)]
+        return [line for line in lines if line]
+
+    def inspected(self, glyph: int) -> dict[str, object]:
+        cell = int(self.details["cell"][glyph]) if "cell" in self.details else None
+        return {"cell": cell, "note": self._reason(glyph)}
+
+    def _reason(self, glyph: int) -> str:
+        reason = self.details["why"][glyph]
+        return reason and f"Result {self.details['rank'][glyph]:,}: {reason}"

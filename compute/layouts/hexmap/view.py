@@ -13,7 +13,7 @@ from ...analyses.registry import COLOUR, EMBEDDING, get_feature, open_vectors
 from ...collection import Collection, open_collection
 from ...errors import InputError
 from ...options import Names, Option
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ...progress import Progress
 from ...search.examples import like_example, refined
 from ...search.fetching import SERVICES, begin_search, search_name
@@ -24,8 +24,7 @@ from ...tasks.jobs import list_jobs
 from ...wording import counted
 from ..placement import Groups, Label, Placement, Remarks
 from ..view import View
-from .hexagons import ROW_HEIGHT, fitted_plane, grid_size, honeycomb, spread_over
-from .placement import ResultPlacement
+from .hexagons import ROW_HEIGHT, ResultPlacement, fitted_plane, grid_size, honeycomb, spread_over
 
 MOST_EXAMPLES = 20
 _RESULTS_LIKE_EXAMPLE, _RESULTS_FROM_WEB = 200, 60  # the services count every thumbnail against a daily limit

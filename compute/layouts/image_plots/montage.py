@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ...collection import Collection
 from ...options import Option
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ...tables.columns import Column
 from ...tables.table import Table
 from ..grid.cells import nearest_offsets

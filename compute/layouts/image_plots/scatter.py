@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ...collection import Collection
 from ...options import Option
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ...tables.table import Table
 from ..grid.cells import snap
 from ..grid.panels import WIDE, Panel, members, set_panels

@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...tables.columns import Unit
-from ...tables.date_parts import CYCLES, MONTHS
+from ...tables.columns import CYCLES, MONTHS, Unit
 
 Tick = tuple[float, str]
 

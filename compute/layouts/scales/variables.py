@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...tables.columns import Column
-from ...tables.date_parts import CYCLES
+from ...tables.columns import CYCLES, Column
 from ...tables.table import Table
 from .ordering import MAX_GROUPS, group_codes
 from .rulers import DAY, Ruler

@@ -1,13 +1,19 @@
-"""A space of chosen features, in which each image is a point."""
+"""Features and columns with weights, as one vector for each image, and the views that arrange images by it."""
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, ClassVar
 
 import numpy as np
+from pydantic import Field
 
-from ...analyses.registry import COLOUR, get_feature, list_features, open_vectors
+from ...analyses.features import Feature
+from ...analyses.registry import COLOUR, EMBEDDING, get_feature, list_features, open_vectors
 from ...collection import Collection
 from ...errors import InputError
+from ...options import Names, Option
+from ...store.catalogue import Entry
 from ..scales.variables import variable
+from ..view import Proportions, View
 
 _CHUNK = 4096
 
@@ -81,3 +87,16 @@ def with_stand_in(collection: Collection, weights: Mapping[str, float]) -> tuple
 
 def label_of(collection: Collection, name: str) -> str:
     return (list_features(collection.entry).get(name) or collection.table.column(name)).label
+
+
+class SimilarityView(View):
+    reads_pixels: ClassVar[bool] = True
+    travels: ClassVar[bool] = True
+
+    features: Annotated[
+        Names, Field(min_length=1), Option("Alike in", "The features, or columns of numbers, that count", "features")
+    ] = (EMBEDDING,)
+    proportions: Proportions = None
+
+    def needed_features(self, entry: Entry) -> list[Feature]:
+        return [feature for name, feature in list_features(entry).items() if name in self.features]

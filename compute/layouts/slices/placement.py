@@ -11,8 +11,7 @@ from ...paint.surface import NO_LARGE_GLYPHS, STRETCH, Painter, Surface
 from ...store.pyramids import JPEG_SIDES
 from ...tables.table import Table
 from ..placement import Placement
-from .drawing import draw_lattice
-from .lattice import Lattice
+from .drawing import Lattice, draw_lattice
 
 _MOST_ORIGINALS, _MOST_THUMBNAILS = 48, 2000  # that one window of slices may be sharpened from
 _SMALLEST_SHARPENED = 24

@@ -17,7 +17,7 @@ from ..placement import Placement, Remarks
 from ..scales.ordering import bands
 from ..scales.variables import Variable, combine, facets, numeric, variable
 from ..view import Split, View
-from .lattice import make_lattice
+from .drawing import make_lattice
 from .placement import Curve, SlicePlacement
 from .shapes import roses, sheets
 

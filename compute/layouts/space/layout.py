@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...annotations.arrangements import has_arrangement
+from ...annotations.saved_views import has_arrangement
 from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
 from ...neighbours import is_exact
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ...wording import counted
 from ..grid.tiles import fit
 from ..placement import Label, Legend, Remarks

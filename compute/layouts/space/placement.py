@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paint.bounds import Bounds, Margins
-from ...paint.strokes import stroke
-from ...paint.surface import FADE, Surface
+from ...paint.surface import FADE, Surface, stroke
+from ...paint.viewport import Bounds, Margins
 from ..placement import Placement
-from .drawing import draw_dots, draw_edges, spaced_out
-from .splats import paint_field, splat_field
+from .drawing import draw_dots, draw_edges, paint_field, spaced_out, splat_field
 
 _POINTER_REACH = 7  # in points
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])

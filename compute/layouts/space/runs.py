@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...annotations.arrangements import load_arrangement, store_arrangement
+from ...annotations.saved_views import load_arrangement, store_arrangement
 from ...errors import InputError
 from ...store.disk_cache import DiskCache
 from ...store.home import atomic_write

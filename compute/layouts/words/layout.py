@@ -12,7 +12,7 @@ from ...annotations.selections import load_selection
 from ...collection import Collection, open_collection
 from ...collection.filtering import filtered
 from ...errors import InputError
-from ...paint.bounds import Bounds
+from ...paint.viewport import Bounds
 from ..placement import Groups, Label, Legend, Remarks
 from ..scales.palette import nth_colour
 from . import stages

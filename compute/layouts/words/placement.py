@@ -7,11 +7,9 @@ import cv2
 import numpy as np
 
 from ...images.resize import shrink
-from ...paint.bounds import Bounds
 from ...paint.pictures import draw_part
-from ...paint.shapes import Cells, rgba
-from ...paint.strokes import CIRCLE, stroke
-from ...paint.surface import Surface
+from ...paint.surface import CIRCLE, Cells, Surface, rgba, stroke
+from ...paint.viewport import Bounds
 from ...tables.table import Table
 from ..placement import Landmark, Placement
 from ..scales.palette import nth_colour

@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 
 from ...images.resize import shrink
+from ...naturalness.breakdown import size_bands
 from ...naturalness.filters import band_energy
 from ...naturalness.framing import Box
 from ...naturalness.patterns import Pattern, find_patterns, pattern_energy, pattern_place
-from ...naturalness.sizes import size_bands
 from ...naturalness.spectrum import Spectrum, to_grey
 from .finding import Finding
 from .sheet import Sheet, kernel

@@ -12,8 +12,8 @@ from ...store.home import library_home
 from ...store.paths import readable, restored, stored
 from ...store.trash import add_to_trash
 from ...wording import counted, listed
+from .grids import TableOptions
 from .kinds import TypedColumn
-from .options import TableOptions
 from .parsing import Metadata
 
 _NAMED_COLUMNS = 8

@@ -9,10 +9,8 @@ from typing import Any, get_args
 
 from ..columns import ColumnKind
 from .dates import parse_date
-from .grids import Cell, cell_text
-from .numbers import parse_number
-from .options import DateOrder, DecimalMark
-from .units import Quantities
+from .grids import Cell, DateOrder, DecimalMark, cell_text
+from .numbers import Quantities, parse_number
 
 _MISSING = {"", "-", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "n.d.", "unknown"}
 _MISSING |= {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}

@@ -7,8 +7,8 @@ from datetime import datetime
 
 from dateutil import parser
 
+from .grids import DateOrder
 from .numbers import LONGEST_NUMBER
-from .options import DateOrder
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTH_NAMES = (

@@ -1,9 +1,11 @@
-"""A table as a grid of cells, with no view yet on what they mean."""
+"""A table as a grid of cells, with no view yet on what they mean, and what a user can say about how to read it."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Literal
 
 from ...errors import InputError
+from ..columns import ColumnKind
 
 Cell = str | float | datetime
 """Numbers and dates keep their type where the format has types. An empty cell is ""."""
@@ -11,6 +13,8 @@ Cell = str | float | datetime
 TABLE_FORMATS = "CSV, TSV, xlsx, JSON or Parquet"
 MAX_TABLE_BYTES = 500 * 2**20
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS, MAX_CELL_LENGTH = 10_000_000, 20_000, 100_000_000, 1_000_000
+DateOrder = Literal["day-first", "month-first"]
+DecimalMark = Literal["point", "comma"]
 
 
 @dataclass(frozen=True)
@@ -46,3 +50,14 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return cell.isoformat(" ").removesuffix(" 00:00:00") if isinstance(cell, datetime) else cell
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """How to read a table. None leaves a choice to the evidence in the file. `types` are by column name."""
+
+    dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    file_column: str | None = None
+    types: dict[str, ColumnKind] = field(default_factory=dict)

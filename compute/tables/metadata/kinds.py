@@ -10,10 +10,9 @@ from ..columns import ColumnKind, join_tags
 from . import doubts, headings
 from .attempts import DATES, NUMBERS, Attempt, ValueType, is_missing
 from .doubts import quoted
-from .grids import Cell, cell_text
+from .grids import Cell, TableOptions, cell_text
 from .lists import parse_list
-from .options import TableOptions
-from .units import find_quantities
+from .numbers import find_quantities
 
 _USUAL_MARKS = {",": "point", "\t": "point", "": "point", ";": "comma"}
 _NAMED_CELLS = 3

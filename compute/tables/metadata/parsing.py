@@ -8,11 +8,10 @@ from ...errors import InputError
 from ...wording import listed
 from .assigning import assign_rows
 from .file_column import FileColumn, choose_file_column
-from .grids import MAX_CELL_LENGTH, Cell, Grid, cell_at, cell_text, check_size
+from .grids import MAX_CELL_LENGTH, Cell, Grid, TableOptions, cell_at, cell_text, check_size
 from .kinds import TypedColumn, type_columns
 from .loose_matching import LooseMatcher
 from .matching import IMAGE_NAME
-from .options import TableOptions
 from .readers import read_grids
 
 READING_VERSION = 2

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...store.listing import TABLE_SUFFIXES, is_system_file
 from ...wording import listed
 from .assigning import assign_rows
-from .options import TableOptions
+from .grids import TableOptions
 from .parsing import Metadata, UntypedTable, extract_table, type_tables
 
 SPLIT_TABLES = ("metadata.csv", "metadata.jsonl", "metadata.parquet")

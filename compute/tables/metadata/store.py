@@ -14,15 +14,13 @@ from ...store.catalogue import IS_SHOWN, Entry, known_paths
 from ...store.database import connection, transaction
 from ...store.digests import bytes_digest, file_digest
 from ...store.home import atomic_write
-from ...store.listing import TABLE_SUFFIXES, Listing, is_document
+from ...store.listing import TABLE_SUFFIXES, Listing, is_document, is_permitted
 from ...store.paths import bare_name, readable, restored, stored, writable_name
-from ...store.roots import is_permitted
 from ...wording import counted
 from .assigning import assign_rows
 from .attached import MetadataSource, load_metadata, metadata_sources, remove_table, save_source
 from .former_names import with_former_paths
-from .grids import MAX_TABLE_BYTES, TABLE_FORMATS
-from .options import TableOptions
+from .grids import MAX_TABLE_BYTES, TABLE_FORMATS, TableOptions
 from .parsing import READING_VERSION, Metadata
 from .splits import SPLIT_TABLES, likely_table, parse_tables, table_files
 

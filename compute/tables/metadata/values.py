@@ -6,10 +6,9 @@ from collections import Counter
 import numpy as np
 
 from ...errors import InputError
-from .grids import Cell, cell_text
+from .grids import Cell, TableOptions, cell_text
 from .kinds import type_columns
 from .numbers import parse_number
-from .options import TableOptions
 from .readers import read_grids
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)

@@ -14,7 +14,7 @@ from compute.errors import InputError
 from compute.progress import CancelledError
 from compute.store.trash import list_trash, purge
 from compute.store.vector_files import VectorFile
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tasks.jobs import list_jobs
 
 

@@ -17,7 +17,7 @@ from compute.preparing import complete_columns, ready_plot
 from compute.sources.registry import SOURCES
 from compute.store.catalogue import get_entry, touch
 from compute.store.database import connection
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 from tests.compute.analyses.sample_analyses import CRASHES, RAISES, CountedFolder, Red, Width
 

@@ -22,7 +22,7 @@ from compute.collection.zip_export import zip_of_originals
 from compute.errors import InputError
 from compute.tables.columns import Column
 from compute.tables.differences import differences
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 from compute.tables.table import Table
 

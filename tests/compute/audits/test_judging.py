@@ -7,9 +7,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from benchmarks import planted
 from compute.audits import faults
-from compute.audits.coverage import varied_sample
 from compute.audits.labels import doubt_labels, out_of_fold_scores
-from compute.audits.misfits import FAR, NEIGHBOURS, category_scores, outlier_scores
+from compute.audits.misfits import FAR, NEIGHBOURS, category_scores, outlier_scores, varied_sample
 from compute.audits.ranking import rank_copies, unframed_share
 from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import shrink

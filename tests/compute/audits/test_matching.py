@@ -7,8 +7,7 @@ from PIL import Image
 
 from benchmarks.planted import EDITS, look_alike_charts
 from compute.audits.alignment import oriented, refine, search
-from compute.audits.candidates import outlines
-from compute.audits.matching import is_copy
+from compute.audits.matching import is_copy, outlines
 from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import resize, shrink
 

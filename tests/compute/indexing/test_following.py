@@ -15,7 +15,7 @@ from compute.collection import open_collection
 from compute.collection.own_features import import_vectors
 from compute.indexing import indexing
 from compute.store import catalogue
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 
 FILES = ["a/0.png", "a/1.png", "b/2.png", "b/3.png"]
@@ -71,7 +71,7 @@ def worked_on(paint, collection, tmp_path, monkeypatch):
     set_marks(entry, "class", dict(zip(ids.tolist(), "wxyz", strict=True)))
     keep_column(entry, "group", ids, list("pqrs"), [])
     name_selection(entry, "chosen", store_selection(ids[1:3]))
-    monkeypatch.setattr(indexing, "map_parallel", None)
+    monkeypatch.setattr(indexing, "in_workers", None)
     return work()
 
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -138,7 +139,7 @@ class Library(RuleBasedStateMachine):
 
 
 def test_work_stays_with_its_file_whatever_happens_to_the_folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(indexing, "map_parallel", lambda work, items, **_: (work(item) for item in items))
+    monkeypatch.setattr(indexing, "in_workers", lambda work, items, *_: nullcontext(map(work, items)))
     seeded = settings(
         max_examples=40,
         stateful_step_count=30,

@@ -26,7 +26,7 @@ from compute.screenshots import sets
 from compute.store.catalogue import get_entry
 from compute.store.database import connection
 from compute.tables.metadata.attached import metadata_sources
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import keep_uploaded_table
 
 

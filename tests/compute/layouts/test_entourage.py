@@ -4,7 +4,7 @@ from scipy import ndimage
 from sklearn.metrics import adjusted_rand_score
 
 from compute.analyses.registry import get_feature, open_vectors
-from compute.annotations.group_names import name_group
+from compute.annotations.selections import name_group
 from compute.collection.own_features import import_vectors
 from compute.errors import InputError
 from compute.layouts.entourage.growth import binned_cells, borders, leader_cells
@@ -13,7 +13,7 @@ from compute.layouts.grid.islands import name_height, names_at_sea
 from compute.layouts.plots import make_plot
 from compute.layouts.similarity import clustering
 from compute.layouts.similarity.projections import project
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 
 COLOURS = {"red": (220, 20, 20), "green": (20, 200, 40), "blue": (20, 40, 230)}
 

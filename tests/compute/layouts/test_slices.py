@@ -9,8 +9,7 @@ from compute.errors import InputError
 from compute.indexing.indexing import index_collection
 from compute.layouts.plots import make_plot
 from compute.layouts.slices.view import SlicesView
-from compute.paint.bounds import Bounds
-from compute.paint.viewport import Viewport
+from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
 from compute.store.catalogue import create_entry
 

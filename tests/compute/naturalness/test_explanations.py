@@ -2,13 +2,18 @@ import numpy as np
 import pytest
 
 from compute.images.photographs import PHOTOGRAPHS
-from compute.naturalness.breakdown import centred_plane, spectra_by_colour, spectra_by_orientation
+from compute.naturalness.breakdown import (
+    centred_plane,
+    describe_sizes,
+    size_bands,
+    spectra_by_colour,
+    spectra_by_orientation,
+)
 from compute.naturalness.charts import draw_chart
 from compute.naturalness.filters import band_energy, filter_to_natural
 from compute.naturalness.framing import Box
 from compute.naturalness.methods import standard_spectrum
 from compute.naturalness.patterns import find_patterns, pattern_energy, pattern_place
-from compute.naturalness.sizes import describe_sizes, size_bands
 from compute.naturalness.spectrum import fit_spectrum, to_grey
 
 

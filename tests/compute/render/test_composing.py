@@ -13,9 +13,8 @@ from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import resize
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import make_plot
-from compute.paint.bounds import Bounds
 from compute.paint.pictures import draw_part
-from compute.paint.viewport import Viewport
+from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
 from compute.render.large_glyphs import uncovered
 from compute.render.poster import Poster

@@ -5,8 +5,7 @@ import pytest
 from PIL import Image
 
 from compute.layouts.plots import make_plot, parse_view
-from compute.paint.bounds import Bounds
-from compute.paint.viewport import Viewport
+from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
 from compute.render.guides import guides
 from compute.render.lettering import text_width

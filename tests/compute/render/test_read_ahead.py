@@ -7,8 +7,7 @@ import pytest
 from compute.collection import Collection
 from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import make_plot
-from compute.paint.bounds import Bounds
-from compute.paint.viewport import Viewport
+from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
 from compute.render.read_ahead import likely_reads, read_ahead
 

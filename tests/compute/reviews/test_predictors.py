@@ -9,9 +9,8 @@ from compute import InputError
 from compute.analyses.models import review_model
 from compute.images.decode import read_image
 from compute.naturalness.charts import draw_chart
-from compute.reviews.description import Description, describe
-from compute.reviews.predictors import Predictor, fit_predictor, shipped_predictors
-from compute.reviews.regions import complex_regions
+from compute.reviews.predictors import Description, Predictor, describe, fit_predictor, shipped_predictors
+from compute.reviews.reviewing import complex_regions
 from compute.reviews.subject import Subject
 
 

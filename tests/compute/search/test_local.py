@@ -8,7 +8,7 @@ from compute.images.encode import encode_jpeg
 from compute.search.examples import keep_example, like_example, refined
 from compute.search.local import search_features, search_words
 from compute.store.catalogue import get_entry
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 
 

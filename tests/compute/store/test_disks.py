@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from compute.store.database import connection
-from compute.store.disks import network_file_system
+from compute.store.home import network_file_system
 from compute.tasks import jobs as scheduling
 from server import accounts, create_server
 

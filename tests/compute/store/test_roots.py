@@ -6,7 +6,7 @@ from compute.indexing import adding
 from compute.indexing.indexing import index_collection
 from compute.store.catalogue import get_entry
 from compute.tables.metadata.attached import metadata_sources
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 
 
 @pytest.fixture

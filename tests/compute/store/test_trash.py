@@ -19,7 +19,7 @@ from compute.screenshots import sets
 from compute.screenshots.studies import attach_study, open_study
 from compute.store import catalogue, trash
 from compute.store.trash import list_trash, purge, purge_expired, restore
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from compute.errors import InputError
 from compute.layouts.plots import make_plot, parse_view
 from compute.tables.columns import Column
 from compute.tables.filters import parse_filter, passing_rows
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 from compute.tables.table import Table
 

@@ -1,6 +1,5 @@
 """Long layouts are bounded in number, shared, and given up when nobody waits."""
 
-import os
 import subprocess
 import sys
 import time
@@ -17,7 +16,7 @@ from compute.layouts.image_plots.montage import MontageView
 from compute.layouts.plots import Plot, plot_or_progress
 from compute.store import disk_cache
 from compute.tasks import background, long_steps
-from compute.tasks.background import Work, urgent
+from compute.tasks.background import Work
 from compute.tasks.long_steps import in_turn, long_step
 from tests.gated_step import CRASHING, FAULTY, gated
 
@@ -139,18 +138,6 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
-def test_a_slow_layout_gives_way_once_two_frames_overlap_and_not_to_one(gate, monkeypatch):
-    monkeypatch.setattr(background, "_QUICK_SECONDS", 0)
-    until(lambda: ask(1).stage == "Working")
-    layouts, usual = list(background._working_since), os.nice(0)
-    with urgent():
-        assert os.getpriority(os.PRIO_PROCESS, layouts[-1]) == usual
-        with ThreadPoolExecutor(1) as other:
-            assert other.submit(urgent()(lambda: os.nice(0))).result() == usual
-    assert os.getpriority(os.PRIO_PROCESS, layouts[-1]) == max(usual, 10)
 
 
 @long_step("Drawing lots", lambda values: len(values) > 2)

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from compute.layouts.plots import make_plot
-from compute.layouts.space.splats import paint_field, splat_field
+from compute.layouts.space.drawing import paint_field, splat_field
 from compute.layouts.space.view import SpaceView
-from compute.paint.bounds import Bounds
-from compute.paint.viewport import Viewport
+from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
 
 BLACK = (0, 0, 0)

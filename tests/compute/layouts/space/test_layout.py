@@ -14,7 +14,7 @@ from compute.layouts.space.layout import ForceLayout, Gesture
 from compute.layouts.space.retrieval import retrieval
 from compute.layouts.space.runs import keep_run, new_run
 from compute.layouts.space.view import SpaceView
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 
 
 def view_of(**options):

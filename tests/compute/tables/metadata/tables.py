@@ -5,8 +5,8 @@ import io
 
 import pandas as pd
 
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.joining import join_metadata
-from compute.tables.metadata.options import TableOptions
 from compute.tables.metadata.parsing import parse_metadata
 
 FILES = ["a/one.jpg", "a/two.jpg", "b/Trés.jpg"]

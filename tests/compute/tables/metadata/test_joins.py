@@ -7,7 +7,7 @@ import pytest
 from compute.collection import open_collection
 from compute.errors import InputError
 from compute.store.catalogue import get_entry
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 from tests.compute.tables.metadata.tables import cells, read
 

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.awkward_cells import AWKWARD_CELLS, table_with
 from compute.errors import InputError
 from compute.tables.metadata import grids
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.parsing import parse_metadata
 
 FILES = ["a.png", "b.png"]

@@ -9,7 +9,7 @@ import pytest
 
 from compute.errors import InputError
 from compute.tables.metadata.attached import metadata_sources
-from compute.tables.metadata.options import TableOptions
+from compute.tables.metadata.grids import TableOptions
 from compute.tables.metadata.store import attach_metadata
 from compute.tables.spreadsheet import to_csv
 from tests.compute.tables.metadata.tables import FILES, column, read

@@ -1,0 +1,78 @@
+"""The plain measures of a screenshot.
+
+One that is added to `LABELS` is picked up by the board, its report, the Validate tab and collections, and by the
+predictors when they are next fitted. Stored reviews that lack it are made again.
+"""
+
+import math
+import zlib
+
+import cv2
+import numpy as np
+
+from .subject import Subject
+
+LABELS = {
+    "congestion": "Feature congestion",
+    "colourfulness": "Colourfulness",
+    "colour_variety": "Colour variety",
+    "background": "Background share",
+    "jpeg_size": "JPEG size",
+    "png_size": "PNG size",
+    "edge_share": "Edge share",
+    "busy_area": "Busy area",
+    "lightness": "Lightness",
+    "lightness_spread": "Lightness spread",
+    "grey_entropy": "Grey entropy",
+}
+_SAME_COLOUR, _FAINT, _CLEAR = 24, 20, 140
+
+
+def plain_measures(subject: Subject) -> dict[str, float]:
+    found = _colour(subject) | _compression(subject) | _edges(subject) | _tone(subject)
+    found["congestion"] = subject.congestion.mean()
+    return {name: float(found[name]) for name in LABELS}
+
+
+def _colour(subject: Subject) -> dict[str, float]:
+    """Colourfulness (Hasler and Süsstrunk, 2003), the variety of colours in bits, and the share of the commonest."""
+    from scipy.ndimage import gaussian_filter
+
+    red, green, blue = cv2.split(subject.small.astype(np.float32))
+    opponents = (red - green, (red + green) / 2 - blue)
+    spread, mean = (math.hypot(*map(statistic, opponents)) for statistic in (np.std, np.mean))
+    # Colours are pooled over a few pixels and the bins overlap, or JPEG would move a flat colour into another bin.
+    pooled = cv2.GaussianBlur(subject.small, (0, 0), 1.5)
+    shares = gaussian_filter(cv2.calcHist([pooled], [0, 1, 2], None, [32] * 3, [0, 256] * 3), 1.5) / subject.grey.size
+    commonest = 8 * np.array(np.unravel_index(shares.argmax(), shares.shape), float) + 4
+    return {
+        "colourfulness": spread + 0.3 * mean,
+        "colour_variety": -shares[shares > 0] @ np.log2(shares[shares > 0]),
+        "background": np.mean(cv2.inRange(pooled, commonest - _SAME_COLOUR, commonest + _SAME_COLOUR) > 0),
+    }
+
+
+def _compression(subject: Subject) -> dict[str, float]:
+    """How much there is to store: the square root of the bits a pixel that a file of the picture takes."""
+    jpeg = cv2.imencode(".jpg", subject.small[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, 75])[1]
+    # Each pixel's step from the last, as in PNG, but in coarse units, so that an earlier JPEG's noise is not counted.
+    steps = (np.diff(subject.grey.astype(np.int16), axis=1).astype(np.int16) + 16) >> 5
+    sizes = {"jpeg_size": len(jpeg), "png_size": len(zlib.compress(steps.astype(np.int8).tobytes(), 3))}
+    return {name: (8 * size / subject.grey.size) ** 0.5 for name, size in sizes.items()}
+
+
+def _edges(subject: Subject) -> dict[str, float]:
+    """The share of pixels that are on an edge, and the share that are near one."""
+    grey = cv2.GaussianBlur(subject.grey.astype(np.float32), (0, 0), 0.7)
+    slope = cv2.magnitude(*(cv2.Sobel(grey, cv2.CV_32F, *order) for order in ((1, 0), (0, 1))))
+    # An edge counts by degrees, or a faint grid would come and go with the capture.
+    edges = ((slope - _FAINT) / (_CLEAR - _FAINT)).clip(0, 1)
+    return {"edge_share": edges.mean(), "busy_area": cv2.dilate(edges, np.ones((9, 9), np.uint8)).mean()}
+
+
+def _tone(subject: Subject) -> dict[str, float]:
+    """The mean and standard deviation of CIELAB lightness, and the entropy of 16 greys."""
+    lightness, counts = subject.lab[..., 0], np.bincount(subject.grey.ravel() >> 4)
+    shares = counts[counts > 0] / subject.grey.size
+    entropy = float(shares @ np.log2(1 / shares))
+    return {"lightness": lightness.mean(), "lightness_spread": lightness.std(), "grey_entropy": entropy}
