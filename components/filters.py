@@ -13,6 +13,7 @@ from dash.exceptions import PreventUpdate
 
 from compute.collection import open_collection
 from compute.collection.filtering import describe_clause, visible_images
+from compute.collection.lacking import analyses_behind
 from compute.errors import InputError
 from compute.tables.columns import CYCLES, Column
 from compute.tables.comparisons import is_comparable
@@ -156,6 +157,8 @@ def _commonest(table: Table, column: Column) -> list[dict[str, str]]:
 
 def _end(value: Any, column: Column) -> str:
     """Write an end of a column's range as it would be typed."""
+    if pd.isna(value):  # it has not been computed yet
+        return ""
     if column.unit in CYCLES or column.kind == "date":
         return show_value(value, column)
     return f"{value:.6g}" if abs(value) < 1e6 else str(value)
@@ -197,7 +200,8 @@ def add_filter(_asked: object, form: dict[str, Any], text: str | None, collectio
         clauses = [*parse_filter(text or ""), clause]
         if not clause.values:
             raise InputError("Say which values to show.")
-        if not visible_images(open_collection(collection), clauses).any():
+        is_known = not analyses_behind(open_collection(collection), [c.column for c in clauses], only_offered=True)
+        if is_known and not visible_images(open_collection(collection), clauses).any():
             raise InputError("No image would be left.")
     except InputError as error:
         return notice(str(error), "danger")

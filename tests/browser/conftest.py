@@ -3,17 +3,25 @@ import re
 from contextlib import ExitStack
 from functools import partial
 from itertools import count, product
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import Error, expect
 
 from benchmarks.dashboard import chromium, serving, wait_until_sharp
+from compute.analyses.features import Feature
+from compute.analyses.registry import list_analyses
+from compute.analyses.runner import run_analyses
+from compute.indexing.indexing import index_collection
+from compute.store.catalogue import create_entry, list_entries
 from compute.store.database import connection
 from tests.browser.looking import faults_of
 from tests.forking import Forked
 
+MARKUP = "<img src=x onerror=alert(1)>"
 PATIENCE = 60_000  # many waits are for a job, which gives way to other tests
 expect.set_options(timeout=PATIENCE)
 
@@ -44,9 +52,61 @@ def serve(home, models):
 
 
 @pytest.fixture
-def site(serve):
+def site(serve, request):
+    if "shared_library" in request.fixturenames:
+        yield request.getfixturevalue("shared_library")
+        return
     with serve() as address:
         yield address
+
+
+@pytest.fixture
+def squares(paint, index):
+    """Make the collection "test": twelve squares whose red tells their number."""
+
+    def make():
+        for number in range(12):
+            paint(f"{'<b>low' if number < 6 else 'rest'}/{number:02}{MARKUP}.png", (20 * number, 90, 200), (300, 300))
+        index()
+
+    return make
+
+
+@pytest.fixture
+def canvas(page, squares, request):
+    """The page, showing the squares. They are in a library of the test's own, unless it uses the shared one."""
+    if "shared_library" not in request.fixturenames:
+        squares()
+    page.goto("/plots?collection=test&sort=file&columns=4")
+    wait_until_sharp(page)
+    return page
+
+
+@pytest.fixture(scope="package")
+def shared():
+    with ExitStack() as stack:
+        yield SimpleNamespace(stack=stack, home=None, address=None)
+
+
+@pytest.fixture
+def shared_library(shared, squares, home, serve, tmp_path, monkeypatch):
+    """For tests that only read: one library with "test" and "noise", and one server, whose address this is.
+
+    The first such test builds them. A test that changes a collection fails.
+    """
+    if not shared.home:
+        squares()
+        for number in range(6):
+            (folder := tmp_path / f"noise/{number % 2}").mkdir(parents=True, exist_ok=True)
+            pixels = np.random.default_rng(number).integers(0, 256, (6, 8, 3), np.uint8)
+            Image.fromarray(pixels).save(folder / f"{number}.png")
+        index_collection(noise := create_entry("noise", tmp_path / "noise"), lambda *_: None)
+        run_analyses(noise, [own for own in list_analyses(noise).values() if isinstance(own, Feature)], lambda *_: None)
+        shared.home, shared.address = home, shared.stack.enter_context(serve())
+    monkeypatch.setenv("IMAGESCAPE_HOME", str(shared.home))
+    before = list_entries()
+    yield shared.address
+    assert list_entries() == before
 
 
 def pytest_generate_tests(metafunc):

@@ -7,23 +7,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import wait_until_sharp
+from tests.browser.conftest import MARKUP
 
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(autouse=True)
-def grid(paint, index):
-    """Twelve squares, four to a row, whose red tells their number."""
-    for number in range(12):
-        paint(f"{'<b>low' if number < 6 else 'rest'}/{number:02}{MARKUP}.png", (20 * number, 90, 200), (300, 300))
-    index()
-
-
-@pytest.fixture
-def canvas(page):
-    page.goto("/plots?collection=test&sort=file&columns=4")
-    wait_until_sharp(page)
-    return page
+reads_only = pytest.mark.usefixtures("shared_library")
 
 
 def drag(page, *points):
@@ -33,6 +19,7 @@ def drag(page, *points):
         page.mouse.move(*point, steps=5)
 
 
+@reads_only
 def test_what_is_drawn_is_what_hover_and_click_name(canvas, screen, colour_at):
     point = screen(1, -2)
     assert colour_at(point) == pytest.approx((180, 90, 200), abs=6)
@@ -42,6 +29,7 @@ def test_what_is_drawn_is_what_hover_and_click_name(canvas, screen, colour_at):
     expect(canvas.locator("#inspector-title")).to_have_text(f"09{MARKUP}.png")
 
 
+@reads_only
 def test_zoom_pan_and_reset(canvas, screen, ranges, colour_at):
     home, point = ranges(), screen(2, -1)
     canvas.mouse.move(*point)
@@ -65,6 +53,7 @@ def test_zoom_pan_and_reset(canvas, screen, ranges, colour_at):
     assert np.array(ranges()) == pytest.approx(np.array(home))
 
 
+@reads_only
 def test_box_and_lasso_select_and_the_zoom_survives(canvas, download, screen, ranges, colour_at):
     canvas.get_by_label("Zoom out").click()
     canvas.get_by_label("Select with a box").click()
@@ -91,6 +80,7 @@ def test_box_and_lasso_select_and_the_zoom_survives(canvas, download, screen, ra
     assert max(Image.open(download(canvas.get_by_text("Picture, 2,000 px"))).size) == 2000
 
 
+@reads_only
 def test_the_address_holds_the_view_and_labels_stay_text(canvas):
     canvas.get_by_label("Split by").select_option("folder")
     canvas.get_by_text("Circle").click()
@@ -100,6 +90,7 @@ def test_the_address_holds_the_view_and_labels_stay_text(canvas):
     expect(canvas.locator("#canvas .guides text")).to_have_text(["<b>low (6)", "rest (6)"])
 
 
+@reads_only
 def test_a_stale_link_falls_back_and_says_so(page):
     page.goto("/plots?collection=test&sort=gone")
     expect(page.get_by_role("alert")).to_contain_text("no column “gone”")
@@ -115,6 +106,7 @@ def test_pictures_show_with_the_originals_offline(folder, canvas, screen, colour
     assert colour_at((600, 350)) == pytest.approx((60, 90, 200), abs=6)
 
 
+@reads_only
 def test_the_light_theme_reaches_the_canvas_and_is_remembered(canvas, colour_at):
     corner = (260, 52)
     assert colour_at(corner) == (20, 20, 20)
@@ -125,7 +117,8 @@ def test_the_light_theme_reaches_the_canvas_and_is_remembered(canvas, colour_at)
         canvas.reload()
 
 
-def test_every_address_follows_a_url_prefix(browser, serve):
+def test_every_address_follows_a_url_prefix(browser, serve, squares):
+    squares()
     with serve(IMAGESCAPE_PREFIX="/lab/") as site, browser.new_page() as page:
         strays = []
 

@@ -10,21 +10,13 @@ from playwright.sync_api import expect
 
 import compute
 from benchmarks.dashboard import wait_until_sharp
+from tests.browser.conftest import MARKUP
 from tests.browser.looking import faults_of
 
 TRACE = "document.querySelector('#canvas .plot').data[0]"
 
 
-@pytest.fixture
-def canvas(no_samples, paint, index, page):
-    for number in range(12):
-        paint(f"{number:02}.png", (20 * number, 90, 200), (300, 300))
-    index()
-    page.goto("/plots?collection=test&sort=file")
-    wait_until_sharp(page)
-    return page
-
-
+@pytest.mark.usefixtures("shared_library")
 def test_the_layout_is_an_image_trace_under_a_frame_that_only_zoom_needs(canvas, screen, colour_at, ranges, look):
     frame, source = canvas.locator("#canvas .frame"), canvas.evaluate(f"{TRACE}.source")
     assert canvas.evaluate(f"{TRACE}.type") == "image" and frame.is_hidden()
@@ -42,6 +34,7 @@ def test_the_layout_is_an_image_trace_under_a_frame_that_only_zoom_needs(canvas,
     expect(frame).to_be_hidden(), expect(canvas.locator(".locator")).to_be_hidden()
 
 
+@pytest.mark.usefixtures("shared_library")
 def test_images_travel_unless_motion_is_reduced(canvas):
     def frames_on_reversing():
         frames = []
@@ -72,23 +65,24 @@ def test_the_inspector_steps_through_the_selection_tags_and_fills_the_window(can
     canvas.mouse.up()
     expect(canvas.locator("#canvas-status")).to_contain_text("2 selected")
     canvas.locator("#canvas").press("n")
-    for name in ("01.png", "05.png", "01.png"):
+    for name in (f"{number:02}{MARKUP}.png" for number in (1, 5, 1)):
         canvas.get_by_label("Next of the selection").click()
         expect(canvas.locator("#inspector-title")).to_have_text(name)
     canvas.get_by_label("Its tag").fill("<b>keep")
     canvas.keyboard.press("Enter")
     expect(canvas.locator("#image-tags")).to_have_text("<b>keep")
-    assert compute.table("test", filter="tagged=<b>keep")["file"].tolist() == ["01.png"]
+    assert compute.table("test", filter="tagged=<b>keep")["file"].tolist() == [f"<b>low/01{MARKUP}.png"]
     look()
     canvas.get_by_label("Remove the tag <b>keep").click()
     expect(canvas.locator("#image-tags")).to_have_text("")
     canvas.locator("#portrait").click()
     assert canvas.locator("#full-picture").bounding_box()["height"] > 650
     canvas.keyboard.press("ArrowLeft")
-    expect(canvas.get_by_role("dialog")).to_contain_text("05.png")
+    expect(canvas.get_by_role("dialog")).to_contain_text(f"05{MARKUP}.png")
     look()
 
 
+@pytest.mark.usefixtures("shared_library")
 def test_a_first_visit_on_a_tablet(canvas, browser, site):
     with browser.new_context(viewport={"width": 820, "height": 1100}, has_touch=True, color_scheme="light") as context:
         page = context.new_page()

@@ -3,7 +3,7 @@ import { go } from "../page/address.js";
 import { chosenClass } from "../page/brushes.js";
 import { say, setData } from "../page/dash.js";
 import { closest, element } from "../page/dom.js";
-import { select } from "../page/selecting.js";
+import { expectSelection, select } from "../page/selecting.js";
 import { json, post } from "../page/server.js";
 
 /** @import { Canvas } from "./canvas.js" */
@@ -39,6 +39,7 @@ export class Pointer {
     host.addEventListener("pointerleave", () => this.hover(null));
     host.addEventListener("pointerdown", (event) => this.press(event), true);
     host.addEventListener("wheel", (event) => this.zoom(event), { passive: false });
+    plot.on("plotly_selecting", expectSelection);
     plot.on("plotly_selected", this.select.bind(this));
   }
 
