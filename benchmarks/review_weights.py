@@ -19,8 +19,8 @@ from compute.features.onnx_model import OnnxModel
 from compute.images.decode import read_image
 from compute.naturalness.correlation import correlate
 from compute.reviews.evidence import EVIDENCE
+from compute.reviews.measures import Subject
 from compute.reviews.predictors import SHIPPED, Description, Predictor, describe, fit_predictor
-from compute.reviews.subject import Subject
 
 TRAINING = {"complexity": ("rated-complexity", (0.0, 100.0)), "appeal": ("rated-sites", (1.0, 10.0))}
 Rated = tuple[list[Description], np.ndarray]

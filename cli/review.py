@@ -16,7 +16,7 @@ from compute.reviews.evidence import PLAIN_ONLY, UNLIKE, interval, standing
 from compute.store.paths import readable, stored
 
 from .output import progress_display
-from .screenshot_files import expand
+from .score import expand
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

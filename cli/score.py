@@ -1,7 +1,10 @@
 import argparse
 import json
 import math
+import os
 import sys
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from compute.errors import InputError
@@ -9,10 +12,10 @@ from compute.images.limits import Failure
 from compute.naturalness.batch import as_record, for_each_file, try_to_score
 from compute.naturalness.methods import MEASURES, METHODS, flat_numbers
 from compute.naturalness.verdict import NATURAL_BAND
+from compute.store.listing import is_document, scan_folder
 from compute.store.paths import readable, stored
 
 from .output import progress_display, write_result
-from .screenshot_files import expand
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,3 +77,16 @@ def _as_table(records: list[dict[str, Any]]) -> str:
             numbers = ([record[method][name] for name in MEASURES] for method in METHODS)
             lines.append("".join("{:7.2f}{:10.2f}{:11.3f}  ".format(*row) for row in numbers) + record["file"])
     return "\n".join(lines)
+
+
+def expand(path: str) -> Iterator[tuple[str, str | None]]:
+    """Return the files that an argument stands for, each with its problem if one is known already."""
+    if not os.path.isdir(path):
+        yield path, None
+        return
+    listing = scan_folder(Path(path))
+    files = sorted([*(file for file in listing.files if not is_document(file)), *listing.unreadable])
+    for file in files:
+        yield os.path.join(path, file), listing.unreadable.get(file)
+    if not files:
+        yield path, "The folder holds no image."

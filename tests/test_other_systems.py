@@ -13,6 +13,7 @@ import pytest
 
 import install
 from benchmarks.dashboard import answers, serving
+from cli.serve import listen
 from compute.analyses.registry import get_feature, open_vectors
 from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
@@ -22,7 +23,6 @@ from compute.store import catalogue
 from compute.store.database import transaction
 from compute.store.trash import list_trash, purge, purge_expired
 from compute.tasks.jobs import list_jobs, queue_job
-from server.listening import listen
 from tests.forking import Forked
 
 ROOT = Path(__file__).parent.parent

@@ -16,8 +16,7 @@ from ..paint.surface import CIRCLE, FADE, Shape, Surface, stroke
 from ..paint.viewport import Colour, Viewport
 from ..parallel import THREADS
 from .guides import visible_ticks
-from .large_glyphs import uncovered
-from .sources import image_pixels
+from .sources import image_pixels, uncovered
 from .thumbnail_painter import ThumbnailPainter
 
 _GRID_CONTRAST = 0.11

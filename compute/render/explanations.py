@@ -8,7 +8,7 @@ from ..naturalness.breakdown import centred_plane, size_bands
 from ..naturalness.filters import band_energy, filter_to_natural, light_up, working_copy
 from ..naturalness.patterns import find_patterns, pattern_energy
 from ..naturalness.spectrum import Spectrum, to_grey
-from ..reviews.subject import Subject
+from ..reviews.measures import Subject
 from ..reviews.vision import VISIONS, simulate
 
 

@@ -15,8 +15,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..features.onnx_model import OnnxModel
-from .measures import plain_measures
-from .subject import Subject
+from .measures import Subject, plain_measures
 
 NETWORK_SIDE = 224
 

@@ -14,9 +14,8 @@ from ..naturalness.framing import Box
 from ..naturalness.methods import SCORE_VERSION, Score
 from .checks import check
 from .checks.finding import Finding
-from .measures import LABELS
+from .measures import LABELS, Subject
 from .predictors import Description, Prediction, describe, shipped_predictors
-from .subject import Subject
 
 REVIEW_VERSION = f"1.{DECODER_VERSION}.{SCORE_VERSION}"
 """Raise its first part when a measure or a check changes. Stored reviews of another version are made again."""

@@ -22,10 +22,9 @@ from ..reviews.batch import check_viewing_width
 from ..reviews.checks.finding import Finding
 from ..reviews.checks.sheet import own_viewing_width
 from ..reviews.evidence import PLAIN_ONLY
-from ..reviews.measures import LABELS
+from ..reviews.measures import LABELS, Subject
 from ..reviews.predictors import Description
 from ..reviews.reviewing import REVIEW_VERSION, Region, Review, complex_regions, review_pixels
-from ..reviews.subject import Subject
 from ..store.database import connection
 from ..tasks.background import in_background, running_work
 from .sets import Screenshot

@@ -137,18 +137,16 @@ def add(_click: object, dropped: Any, path: str | None, scaling: Scaling, collec
 
 
 def _offer_to_switch() -> Children:
-    """Build the _offer_to_switch, for a library that has not switched."""
+    """Build the offer, for a library that has not switched."""
     if not uses_earlier_network():
         return None
     effects = html.P(f"{DINOV2.title} tells pictures apart better, and is downloaded if need be. {SWITCH_EFFECTS}")
     button = dbc.Button("Switch the whole library", id="switch-network", color="danger", size="sm")
-    return html.Div(
-        fold("This library uses the earlier network. Switch…", effects, button), id="network-_offer_to_switch"
-    )
+    return html.Div(fold("This library uses the earlier network. Switch…", effects, button), id="network-offer")
 
 
 @callback(
-    Output("network-_offer_to_switch", "children"),
+    Output("network-offer", "children"),
     Input("switch-network", "n_clicks"),
     running=[(Output("switch-network", "children"), "Fetching the network…", "Switch the whole library")],
     prevent_initial_call=True,

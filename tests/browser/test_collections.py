@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -34,7 +35,7 @@ def test_a_zip_larger_than_an_upload_arrives_in_pieces(page, pick, paint, folder
     page.get_by_role("link", name="Naturalness").click()
     page.get_by_role("link", name="Collections").click()
     expect(page.locator(".collection-card")).to_contain_text("5 images")
-    assert open_collection("holiday").original(4).read_bytes() == (folder / "4.png").read_bytes()
+    assert Path(open_collection("holiday").original(4).file).read_bytes() == (folder / "4.png").read_bytes()
 
 
 def test_refresh_metadata_rename_and_remove(page, pick, paint, index, tmp_path):

@@ -111,6 +111,7 @@ def test_each_click_is_stored_with_the_class_that_was_pressed(textures, page, sl
     places, wanted = layout().set_index("file"), {}
     for name in ("first", "second"):
         page.get_by_placeholder("Add a class").fill(name), page.keyboard.press("Enter")
+        expect(page.get_by_placeholder("Add a class")).to_have_value("")  # which needs no answer from the server
     for name, file in [("second", "stripes/2.png"), ("in", "stripes/0.png"), ("out", "blotches/0.png")]:
         if wanted:
             page.locator("#brushes").get_by_role("button", name=f"Mark {name}").click()

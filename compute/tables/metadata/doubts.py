@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 
 from ...wording import listed
-from . import headings
+from . import grids as headings
 from .grids import Cell, cell_text
 
 _DECIMAL = re.compile(r"[1-9]\d*[.,]\d*[1-9]0*")

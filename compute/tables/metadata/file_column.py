@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
-from . import headings
+from . import grids as headings
 from .grids import MAX_CELL_LENGTH, Grid, cell_at, cell_text
 from .loose_matching import LooseMatcher
 from .matching import IMAGE_NAME, fold

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...wording import counted, listed
 from ..columns import Column, ColumnKind, join_tags
-from . import headings
+from . import grids as headings
 from .assigning import Assignment, UnmatchedRow, assign_rows
 from .grids import cell_text
 from .kinds import TypedColumn

@@ -7,7 +7,8 @@ from typing import Any
 
 from ...wording import counted, listed
 from ..columns import ColumnKind, join_tags
-from . import doubts, headings
+from . import doubts
+from . import grids as headings
 from .attempts import DATES, NUMBERS, Attempt, ValueType, is_missing
 from .doubts import quoted
 from .grids import Cell, TableOptions, cell_text

@@ -7,7 +7,7 @@ parses few such texts.
 import re
 from collections.abc import Sequence
 
-from . import headings
+from . import grids as headings
 
 _BC = r"(?:b\.?\s?c\.?(?:\s?e\.?)?|v\.\s?chr\.?|v\.\s?u\.\s?z\.?|av(?:\.|ant)\sj\.?-?c\.?|a\.\s?c\.)(?![a-z])"
 _AD = r"(?:a\.?\s?d\.?|c\.?\s?e\.?|n\.\s?chr\.?|apr?(?:\.|ès)\sj\.?-?c\.?|d\.\s?c\.)(?![a-z])"

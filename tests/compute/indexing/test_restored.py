@@ -81,5 +81,6 @@ def test_a_table_that_lacks_columns_does_not_pass_for_a_whole_one(analysed, home
     refusal = create_server().test_client().get("/reports/table.csv?collection=test")
     assert refusal.status_code == 429 and "are still being computed" in refusal.text
     done = run("table", "test")
-    assert done.returncode == 1 and "review, concept and audit columns could not be computed" in done.stderr
-    assert pd.read_csv(io.StringIO(done.stdout))["tagged"].equals(analysed["tagged"])
+    assert done.returncode == 1 and "columns of Concepts and Audit could not be computed" in done.stderr
+    kept = ["tagged", "predicted_complexity"]
+    assert pd.read_csv(io.StringIO(done.stdout))[kept].equals(analysed[kept])

@@ -16,8 +16,8 @@ from compute.layouts.plots import make_plot
 from compute.paint.pictures import draw_part
 from compute.paint.viewport import Bounds, Viewport
 from compute.render.composing import compose
-from compute.render.large_glyphs import uncovered
 from compute.render.poster import Poster
+from compute.render.sources import uncovered
 from compute.store import thumbnails
 
 BLACK = (0, 0, 0)

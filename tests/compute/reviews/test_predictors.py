@@ -9,9 +9,9 @@ from compute import InputError
 from compute.analyses.models import review_model
 from compute.images.decode import read_image
 from compute.naturalness.charts import draw_chart
+from compute.reviews.measures import Subject
 from compute.reviews.predictors import Description, Predictor, describe, fit_predictor, shipped_predictors
 from compute.reviews.reviewing import complex_regions
-from compute.reviews.subject import Subject
 
 
 def linear_world(count, seed):
