@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     with progress_display() as display:
         prepare(entry, [feature], display, thumbnails=isinstance(feature, InstantFeature))
-    print_failures(entry)
+    print_failures(entry, [feature.name])
     if options.out is None and (options.model or options.vectors):
         return 0
     collection = open_collection(entry.id)

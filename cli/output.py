@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -59,11 +59,11 @@ def result_file(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
 
 
-def print_failures(entry: Entry) -> None:
-    """Say which analyses have left some images without a result, each with an example."""
+def print_failures(entry: Entry, names: Container[str]) -> None:
+    """Say which of the named analyses have left some images without a result, each with an example."""
     from compute.analyses.registry import failing_analyses  # which `score` does without
 
     for analysis in failing_analyses(entry):
-        if failed := analysis.failures(entry):
+        if analysis.name in names and (failed := analysis.failures(entry)):
             images = counted(len(failed), "image")
             print(f"“{analysis.label}” is blank for {images}. {failed[0].file}: {failed[0].reason}", file=sys.stderr)

@@ -24,8 +24,10 @@ def run(options: argparse.Namespace) -> int:
     entry = get_entry(options.collection)
     with progress_display() as display:
         problem = complete_columns(entry, display, options.columns or None)
-    write_result(options.out, [to_csv(open_collection(entry.id).table.exported(options.columns or ())).encode()])
-    print_failures(entry)
+    table = open_collection(entry.id).table
+    rows = table.exported(options.columns or ())
+    write_result(options.out, [to_csv(rows).encode()])
+    print_failures(entry, [table.columns[name].computed_by for name in rows.columns])
     if problem:
         raise InputError(problem)
     return 0

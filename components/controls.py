@@ -135,7 +135,8 @@ def _choices(name: str, option: Option, values: Options, collection: Collection)
 def feature_choices(collection: Collection) -> Choices:
     """Return features, and the columns that can serve as one."""
     features = list_features(collection.entry)
-    numbers = [c for c in offered_columns(collection.table) if c.kind in ("number", "date") and c.name not in features]
+    numbers = [c for c in offered_columns(collection.table) if c.kind in ("number", "date")]
+    numbers = [c for c in numbers if not {c.name, c.computed_by} & features.keys()]
     return as_choices([*features.values(), *numbers])
 
 

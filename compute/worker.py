@@ -13,7 +13,7 @@ from .settings import start_logging
 def main(collection: int) -> None:
     # Every pool process imports this module again, and needs none of these.
     from .analyses.inputs import FromOriginal
-    from .analyses.registry import list_analyses
+    from .analyses.registry import ANALYSES, list_analyses
     from .analyses.runner import run_analyses
     from .auditing.running import run_wanted_audits
     from .indexing.indexing import OfflineError, index_collection
@@ -27,8 +27,8 @@ def main(collection: int) -> None:
     with suppress(InputError):  # the job's row carries the message
         entry = get_entry(collection)
         with running_job(entry) as progress:
-            problems, analyses = source_of(entry).gather(progress), list_analyses(entry)
-            on_originals = {name for name, own in analyses.items() if own.input == FromOriginal()}
+            problems = source_of(entry).gather(progress)
+            on_originals = {own.name for own in ANALYSES if own.input == FromOriginal()}
             done = on_originals & list_tasks(collection, "analysis").keys()  # indexing does these
             try:
                 index_collection(get_entry(collection), progress)

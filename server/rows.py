@@ -21,7 +21,11 @@ def rows() -> Response:
     plot, start = requested_plot(), int(number("start", 0, 2**31))
     table, wanted = plot.collection.table, plot.placement.rows[start : start + int(number("count", 0, _MOST_ROWS))]
     columns = sorted(
-        (c for c in offered_columns(table) if c.origin in _ORIGINS or c.name in plot.placement.columns),
+        (
+            c
+            for c in offered_columns(table)
+            if (c.origin in _ORIGINS and table.has_any(c.name)) or c.name in plot.placement.columns
+        ),
         key=lambda c: (c.name != "file", c.name != "folder", (*_ORIGINS, "derived").index(c.origin)),
     )
     ids, values = plot.collection.ids[wanted], table.take(wanted).frame(column.name for column in columns)

@@ -37,7 +37,7 @@ class AnalysisInput:
 
 @dataclass(frozen=True)
 class FromThumbnail(AnalysisInput):
-    """(h, w, 3) uint8 sRGB pixels with a longer side of at most `side`, up to 512. The originals may be offline."""
+    """(h, w, 3) uint8 sRGB pixels from the thumbnails, at most `side` and 512 long. The originals may be offline."""
 
     side: int = JPEG_SIDES[-1]
 

@@ -76,16 +76,16 @@ def run_pass(images: Images, analyses: Sequence[Analysis], progress: Progress) -
             _compute(images, due, progress)
         finally:
             touch(entry)
-    for analysis in analyses:
-        is_empty = isinstance(analysis, VectorAnalysis) and not analysis.vector_file(entry).count()
-        if is_empty and (failed := analysis.failures(entry)):
+    empty = [own for own in analyses if isinstance(own, VectorAnalysis) and not own.vector_file(entry).count()]
+    for analysis in (own for own in analyses if own not in empty):
+        record_results(entry.id, analysis.name)
+    for analysis in empty:
+        if failed := analysis.failures(entry):
             raise InputError(f"“{analysis.label}” failed on every image. {failed[0].file}: {failed[0].reason}")
-        if not is_empty or not len(images.ids):
-            record_results(entry.id, analysis.name)
 
 
 def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress) -> None:
-    first = next(iter(due))
+    first = max(due, key=lambda analysis: np.count_nonzero(due[analysis]))  # it names the stage
     source, rows = first.input, np.flatnonzero(np.any(list(due.values()), axis=0)).tolist()
     progress(first.stage, 0, len(rows))
     work = partial(compute_batch, {analysis.name: analysis.prepare(images.entry, progress) for analysis in due})

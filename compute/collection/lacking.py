@@ -36,7 +36,8 @@ def analyses_behind(collection: Collection, names: Sequence[str], *, only_offere
             return any(column.computed_by == analysis.name for column in known)
         return any(column in known or any(map(column.is_called, unknown)) for column in analysis.columns)
 
-    return [own for own in column_analyses() if is_named(own) and not own.is_ready(collection)]
+    candidates = column_analyses(None if unknown else list_tasks(collection.entry.id, "analysis"))
+    return [own for own in candidates if is_named(own) and not own.is_ready(collection)]
 
 
 def require_all_columns(collection: Collection) -> None:

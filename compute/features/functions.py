@@ -5,6 +5,7 @@ import inspect
 import logging
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import entry_points
@@ -15,6 +16,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..images.limits import ImageError
+from ..parallel import is_worker
 from . import hues, textures
 
 Function = Callable[[np.ndarray], Any]
@@ -65,9 +67,9 @@ def load_plug_ins() -> dict[str, LoadedFunction | str]:
                 logger.warning("The plug-in feature “%s” needs another name.", point.name)
                 continue
             found[point.name] = _try_out(point.name, point.load(), getattr(point.dist, "version", ""))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             found[point.name] = f"The plug-in feature “{point.name}” does not work: {error!r}."
-            logger.warning("%s", found[point.name])
+            logger.log(logging.DEBUG if is_worker() else logging.WARNING, "%s", found[point.name])
     return found
 
 
@@ -77,24 +79,26 @@ def measure(name: str, pixels: np.ndarray) -> np.ndarray:
         raise InputError(loaded)
     try:
         values = _numbers(loaded.function, pixels)
-        if len(values) != loaded.dimensions:
-            raise ValueError(f"it gave {len(values)} numbers, and {loaded.dimensions} for another picture")
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         size = f"{pixels.shape[1]} x {pixels.shape[0]}"
         raise ImageError(f"The feature “{name}” failed on a picture of {size} pixels: {error!r}.") from error
+    if len(values) != loaded.dimensions:
+        counts = f"{len(values)} numbers for this picture, and not {loaded.dimensions}"
+        raise ImageError(f"The feature “{name}” gave {counts}. It must give as many as for a picture of noise.")
+    if not np.isfinite(values).all():
+        raise ImageError(f"The feature “{name}” gave no finite value for this picture.")
     return values
 
 
 def _numbers(function: Function, pixels: np.ndarray) -> np.ndarray:
-    values = np.asarray(function(pixels.copy()), np.float32).reshape(-1)
-    if not len(values) or not np.isfinite(values).all():
-        raise ValueError("it must give finite numbers")
-    return values
+    return np.asarray(function(pixels.copy()), np.float32).reshape(-1)
 
 
 def _try_out(label: str, function: Function, release: str = "") -> LoadedFunction:
+    """Count a function's numbers on a picture of noise. One that cannot measure noise is taken to give one number."""
     trial = np.random.default_rng(0).integers(0, 256, (SIDE * 3 // 4, SIDE, 3), np.uint8)
-    file = getattr(inspect.getmodule(getattr(function, "func", function)), "__file__", None)
-    values = _numbers(function, trial)
-    source = (Path(file).read_bytes() if file else b"") + f"{release} {len(values)}".encode()
-    return LoadedFunction(label, function, len(values), hashlib.sha256(source).hexdigest()[:8])
+    file, count = getattr(inspect.getmodule(getattr(function, "func", function)), "__file__", None), 1
+    with suppress(Exception, SystemExit):
+        count = len(_numbers(function, trial)) or 1
+    source = (Path(file).read_bytes() if file else b"") + f"{release} {count}".encode()
+    return LoadedFunction(label, function, count, hashlib.sha256(source).hexdigest()[:8])

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import time
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -40,7 +41,8 @@ def begin_upload(size: int = 0) -> str:
     check_queue()
     for upload in list_tasks(None, "upload").values():
         if time.time() - upload.details["time"] > _ABANDONED_AFTER_SECONDS:
-            discard_upload(upload.name)
+            with suppress(InputError):  # another process was quicker
+                discard_upload(upload.name)
     library_folder("uploads", token := secrets.token_hex(16))
     add_task(None, "upload", token, {"bytes": 0, "time": time.time()})
     return token
@@ -85,9 +87,9 @@ def finish_upload(token: str, name: str) -> Entry:
 
 def discard_upload(token: str) -> None:
     with transaction():
-        if token in list_tasks(None, "upload"):
-            drop_task(None, "upload", token)
-            queue_deletion([library_folder("uploads") / token])  # which spares the folder of a collection
+        _received_bytes(token)
+        drop_task(None, "upload", token)
+        queue_deletion([library_folder("uploads") / token])  # which spares the folder of a collection
     delete_queued()
 
 

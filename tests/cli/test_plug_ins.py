@@ -27,7 +27,7 @@ def test_one_function_is_a_feature_and_an_edit_computes_it_again(run, install, p
         run("features", "test", "redness", "--out", "r.npz", env=install(source))
         assert np.load(tmp_path / "r.npz")["values"].tolist() == expected
     failed = run("features", "test", "redness", env=install("pixels[0, :, 0]"))
-    assert failed.returncode == 1 and "“redness” failed on a picture of" in failed.stderr
+    assert failed.returncode == 1 and "“redness” gave 64 numbers for this picture, and not 256" in failed.stderr
     broken = run("features", "test", "broken", env=install("1"))
     assert "“broken” does not work: ModuleNotFoundError" in broken.stderr and "Traceback" not in broken.stderr
 
@@ -55,3 +55,12 @@ def test_one_number_is_a_column_that_is_computed_when_it_is_first_used(run, inst
     table = run("table", "test", "--columns", "redness,file", env=environment)
     assert (table.returncode, table.stdout.split()) == (0, ["redness,file", "0.1,a.png", "2.0,b.png", ",c.png"])
     assert "c.png" in table.stderr and "ZeroDivisionError" in table.stderr
+
+
+@pytest.mark.parametrize("otherwise", ["None", "exit('no')"])
+def test_a_function_may_refuse_pictures_and_also_the_one_that_it_is_tried_on(run, install, paint, index, otherwise):
+    paint("a.png", size=(90, 70)), paint("b.png", size=(90, 71))
+    index()
+    table = run("table", "test", "--columns", "file,redness", env=install(f"5 if len(pixels) == 70 else {otherwise}"))
+    assert (table.returncode, table.stdout.split()) == (0, ["file,redness", "a.png,5.0", "b.png,"])
+    assert "“redness” is blank for 1 image. b.png" in table.stderr and table.stderr.count("does not work") == 1

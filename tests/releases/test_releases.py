@@ -8,6 +8,7 @@ import json
 import shutil
 import sqlite3
 import tarfile
+import time
 from contextlib import closing, suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -30,7 +31,9 @@ from compute.images.formats import FORMAT_NAMES
 from compute.indexing.indexing import index_collection
 from compute.screenshots.sets import list_screenshots
 from compute.screenshots.studies import open_study
+from compute.sources.uploads import finish_upload
 from compute.store.catalogue import get_entry, touch
+from compute.store.trash import list_trash, restore
 from server import create_server
 
 FEATURES = ("own", "embedding", "concepts", "prosemantic", "gabor")
@@ -227,3 +230,16 @@ def test_a_refresh_corrects_what_it_misread_and_leaves_the_rest(tmp_path, home):
     assert now["accession"].dropna().tolist() == ["1975.1", "1975.10"]
     (shot,) = list_screenshots("Trial")
     assert (shot.width, shot.is_cropped) == (768, False) and "Developed" in shot.score.notes[0]
+
+
+def test_an_upload_under_way_and_a_view_in_the_trash_survive_the_upgrade_from_format_5(tmp_path, home):
+    unpack(Path(__file__).parent / "format-5.tar.xz", tmp_path, home, "metadata.csv")
+    (folder := home / "uploads" / ("a" * 32)).mkdir(parents=True)
+    (folder / ".pending").write_bytes(b"\0")
+    row = {"collection": 1, "name": "Old", "page": "/words", "query": json.dumps({"words": "50"})}
+    content = json.dumps({"rows": {"saved_views": [row]}, "files": [], "description": None})
+    with closing(sqlite3.connect(home / "library.sqlite")) as database, database:
+        database.execute("INSERT INTO trash VALUES (NULL, 'view', 'Old', 1, '', NULL, ?, ?)", [time.time(), content])
+    assert finish_upload(folder.name, "Late").root == folder
+    restore(*(removal for removal in list_trash() if removal.name == "Old"))
+    assert saved_views(get_entry("photos"))["Old"].query == {"view": "anchored", "words": "50"}

@@ -83,3 +83,16 @@ def test_an_upload_has_a_limit_in_all_and_finishes_once(monkeypatch):
         with pytest.raises(InputError, match=cause):
             uploads.write_piece(token, name, 0, half, io.BytesIO(bytes(half)))
     assert uploads.finish_upload(token, "x") == uploads.finish_upload(token, "x")
+
+
+def test_an_upload_that_was_abandoned_for_a_day_is_deleted_and_a_finished_one_is_not(home, monkeypatch):
+    abandoned, finished = uploads.begin_upload(), uploads.begin_upload()
+    for token in (abandoned, finished):
+        uploads.write_piece(token, "a.png", 0, 3, io.BytesIO(b"abc"))
+    uploads.finish_upload(finished, "x")
+    monkeypatch.setattr(uploads, "_ABANDONED_AFTER_SECONDS", -1)
+    new = uploads.begin_upload()
+    assert {path.name for path in (home / "uploads").iterdir()} == {finished, new}
+    for token in (abandoned, finished, "../library"):
+        with pytest.raises(InputError, match="has ended"):
+            uploads.discard_upload(token)
