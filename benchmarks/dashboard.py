@@ -63,14 +63,14 @@ def answers(url: str) -> bool:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     """Launch the system's Chromium or Chrome, or else the one that `playwright install chromium` fetches.
 
     The headless shell is the same engine without a browser's windows, and starts pages sooner.
     """
     found = next(filter(None, map(shutil.which, _BROWSERS)), None)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
+        yield playwright.chromium.launch(executable_path=found, args=flags)
 
 
 def wait_until_sharp(page: Page) -> None:

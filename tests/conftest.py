@@ -21,6 +21,7 @@ from compute.store.catalogue import create_entry, find_entry
 from tests.forking import CONTEXT, Forked
 
 ROOT = Path(__file__).parent.parent
+_LONGEST = {"test_analysts_jobs", "test_slow_connection", "test_installed"}
 _NEEDS = {"browser", "data", "models"}
 
 
@@ -31,6 +32,7 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    items.sort(key=lambda item: item.path.stem not in _LONGEST)  # so that no worker is left alone with one at the end
     if config.getoption("all") or config.args_source == pytest.Config.ArgsSource.ARGS:
         return
     slow = [item for item in items if item.get_closest_marker("slow") or _NEEDS & set(item.fixturenames)]

@@ -18,7 +18,12 @@ CONTEXT.set_forkserver_preload(
         "pytest",
         "dash",
         "dash_bootstrap_components",
+        "dash_ag_grid",
+        "matplotlib.figure",
         "numba",
+        "scipy.ndimage",
+        "sklearn.manifold",
+        "sklearn.svm",
         "scipy.signal",
         "sklearn.cluster",
     ]

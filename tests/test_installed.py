@@ -3,12 +3,15 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import urllib.request
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.utils import canonicalize_name
 
 from benchmarks.dashboard import serving
 
@@ -23,6 +26,17 @@ pytestmark = [
 def environment(tmp_path_factory):
     folder = tmp_path_factory.mktemp("venv")
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    # The locked runtime dependencies are linked in, as unpacking them again takes a minute. pip still checks them.
+    (packages,) = folder.glob("lib/*/site-packages")
+    locked = set(map(canonicalize_name, re.findall(r"^([\w.-]+)==", (ROOT / "requirements.txt").read_text(), re.M)))
+    for installed in metadata.distributions():
+        if canonicalize_name(installed.name) in locked - {"setuptools"}:
+            for file in (file for file in installed.files if ".." not in file.parts):
+                (packages / file).parent.mkdir(parents=True, exist_ok=True)
+                try:
+                    os.link(file.locate(), packages / file)
+                except OSError:  # another disk
+                    shutil.copy(file.locate(), packages / file)
     return folder / "bin"
 
 

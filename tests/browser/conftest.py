@@ -25,6 +25,7 @@ MARKUP = "<img src=x onerror=alert(1)>"
 PATIENCE = 60_000  # many waits are for a job, which gives way to other tests
 expect.set_options(timeout=PATIENCE)
 
+ROOMY_HEAP = "--js-flags=--min-semi-space-size=64 --initial-old-space-size=512"  # pages are too short-lived to tidy
 WINDOWS = {
     "small": {"viewport": {"width": 1280, "height": 720}},
     "large": {"viewport": {"width": 1920, "height": 1080}, "device_scale_factor": 2},
@@ -35,7 +36,7 @@ WINDOWS = {
 def browser(unavailable):
     with ExitStack() as stack:
         try:
-            launched = stack.enter_context(chromium())
+            launched = stack.enter_context(chromium(ROOMY_HEAP))
         except Error:
             unavailable("Chromium is not installed")
         yield launched

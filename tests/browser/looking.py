@@ -23,6 +23,4 @@ def faults_of(page):
         page.evaluate(AXE_SCRIPT)
     # A dialog that is fading in has too little contrast.
     page.wait_for_function("document.getAnimations().every((a) => a.effect.getTiming().iterations === Infinity)")
-    # What goes while axe is running, such as the note on a job that ends, is found once and not twice.
-    serious = page.evaluate(_SERIOUS) and page.evaluate(_SERIOUS)
-    return serious + page.evaluate(_CUT_OFF)
+    return page.evaluate(_SERIOUS) + page.evaluate(_CUT_OFF)

@@ -18,12 +18,8 @@ def noise(seed, channels=3):
     return np.random.default_rng(seed).integers(0, 256, (9, 12, channels), np.uint8).repeat(8, 0).repeat(8, 1).squeeze()
 
 
-LIBRARIES = {
-    "one image": [noise(0)],
-    "two identical images": [noise(0), noise(0)],
-    "grey images": [noise(seed, 1) for seed in range(6)],
-    "a folder that has gone": [noise(seed) for seed in range(6)],
-}
+LIBRARIES = {"one grey image": [noise(0, 1)], "two identical images in a folder that has gone": [noise(0), noise(0)]}
+"""tests/pages has each oddity on its own, with more images."""
 
 
 def go(page, name):

@@ -62,5 +62,5 @@ def test_a_function_may_refuse_pictures_and_also_the_one_that_it_is_tried_on(run
     paint("a.png", size=(90, 70)), paint("b.png", size=(90, 71))
     index()
     table = run("table", "test", "--columns", "file,redness", env=install(f"5 if len(pixels) == 70 else {otherwise}"))
-    assert (table.returncode, table.stdout.split()) == (0, ["file,redness", "a.png,5.0", "b.png,"])
+    assert (table.returncode, table.stdout.split()) == (0, ["file,redness", "a.png,5", "b.png,"])
     assert "“redness” is blank for 1 image. b.png" in table.stderr and table.stderr.count("does not work") == 1

@@ -15,7 +15,7 @@ from app import create_app
 @pytest.fixture
 def dashboard():
     with _app().server.test_request_context():
-        yield
+        yield _app()
 
 
 _app = cache(create_app)  # a process can make only one, as Dash registers its pages globally

@@ -1,5 +1,7 @@
 """What the controls of a plot do, checked on the callbacks themselves."""
 
+import shutil
+
 import numpy as np
 import pytest
 from dash import no_update
@@ -11,11 +13,12 @@ from components.plot_page import show_plot
 from components.selection import keeping
 from components.shell import registered_pages
 from compute.analyses import registry
+from compute.analyses.runner import run_analyses
 from compute.annotations.selections import store_selection
 from compute.collection import open_collection
 from compute.layouts.plots import VIEWS, make_plot
 from compute.publishing.choices import publishable_views
-from compute.store.catalogue import touch
+from compute.store.catalogue import get_entry, touch
 from compute.tasks.queue import list_tasks
 from tests.compute.analyses.sample_analyses import Red
 from tests.pages.conftest import components_in, text_of
@@ -131,3 +134,24 @@ def test_a_saved_view_knows_its_kind_and_so_can_be_published(call, entry, path, 
     other = asked | {"query": "filter=width>20"}
     _, _, problem, name = call(saved_views.change_views, 0, other, [], entry.id, by="view-to-save").result
     assert "already a view “Mine”" in text_of(problem) and name is no_update
+
+
+@pytest.mark.parametrize("kind", ["one image", "two identical images", "grey images", "a folder that has gone"])
+def test_every_view_draws_an_odd_collection(models, dashboard, call, paint, index, folder, monkeypatch, kind):
+    monkeypatch.setattr("components.plot_page._SECONDS_TO_ANSWER", 60)
+    seeds = {"one image": [0], "two identical images": [0, 0]}.get(kind, range(6))
+    for number, seed in enumerate(seeds):
+        pixels = np.random.default_rng(seed).integers(0, 256, (9, 12, 1 if "grey" in kind else 3), np.uint8)
+        paint(f"{number}.png", pixels.repeat(8, 0).repeat(8, 1).squeeze())
+    index()
+    if "gone" in kind:
+        shutil.rmtree(folder)
+    entry = get_entry("test")
+    needed = [own for view in VIEWS.values() for own in view(collection="test").needed_features(entry)]
+    run_analyses(entry, needed, lambda *_: None)
+    for name in VIEWS:
+        page = {"view": name, "named": True, "run": None}
+        scene, _, fault = call(show_plot, {"controls": [], "values": []}, None, None, entry.id, page, "").result
+        assert fault is None and (scene["images"], scene["awaited"]) == (len(seeds), []), name
+        window = scene["query"] | scene["bounds"] | {"view": name, "width": 200, "height": 200, "sharp": 1}
+        assert dashboard.server.test_client().get("/canvas/frame", query_string=window).mimetype == "image/jpeg", name

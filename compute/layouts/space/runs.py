@@ -70,10 +70,14 @@ def keep_run(run: str) -> str:
     return store_arrangement(file.getvalue())
 
 
-def _read(source: Path | io.BytesIO) -> dict[str, np.ndarray] | None:
+def _read(source: Path | io.BytesIO, tries: int = 3) -> dict[str, np.ndarray] | None:
     try:
         with np.load(source) as saved:
             return dict(saved)
+    except SystemError:  # Python 3.11 can fail when two threads parse an array's header at once
+        if isinstance(source, Path) and tries > 1:
+            return _read(source, tries - 1)
+        raise
     except (OSError, EOFError, ValueError, zipfile.BadZipFile):
         return None
 
