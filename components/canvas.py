@@ -165,7 +165,7 @@ def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
     if scene["hidden"]:
         return empty_state("funnel", "No image passes the filters", html.P("Remove one of them on the left."))
     job = list_jobs().get(scene["collection"])
-    if get_entry(scene["collection"]).kind == "search" and not (job and job.active):
+    if source_of(get_entry(scene["collection"])).is_transient and not (job and job.active):
         return empty_state("search", "No results", html.P((job and job.message) or "Try fewer or other words."))
     if job and job.active:
         return empty_state("hourglass-split", "Reading the first images", html.P("They appear here as they are ready."))

@@ -6,16 +6,12 @@ Only on Linux, where forking them is safe. The tests of the installed package an
 import multiprocessing
 import os
 import sys
-import threading
-
-from pytest import MonkeyPatch
 
 CONTEXT = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
 CONTEXT.set_forkserver_preload(
     [
         "compute.preparing",
         "compute.publishing.orders",
-        "pytest",
         "dash",
         "dash_bootstrap_components",
         "dash_ag_grid",
@@ -49,36 +45,9 @@ class Forked:
         return self._process.exitcode
 
 
-def fork_jobs_and_workers(patch):
-    """Have this process start its jobs and workers in the same way. A job then ends with the process that began it."""
-
-    def launch(collection):
-        job = CONTEXT.Process(target=_job, args=(collection, dict(os.environ), os.getcwd()))
-        job.start()
-        threading.Thread(target=job.join, daemon=True).start()
-
-    patch("compute.parallel._CONTEXT", CONTEXT)
-    patch("compute.tasks.jobs._launch", launch)
-
-
-def _job(collection, environment, folder):
-    from compute import parallel, worker
-
-    _enter(environment, folder)
-    threading.Thread(target=parallel._exit_with_parent, daemon=True).start()
-    worker.main(collection)
-
-
 def _main(arguments, environment, folder, outputs):
     import app
 
-    _enter(environment, folder)
-    for descriptor, path in enumerate(outputs, start=1):
-        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), descriptor)
-    sys.exit(app.main(arguments))
-
-
-def _enter(environment, folder):
     if sys.platform == "linux":  # every command and server of the tests lives within macOS's default limit
         import resource
 
@@ -86,4 +55,6 @@ def _enter(environment, folder):
     os.environ.clear()
     os.environ.update(environment)
     os.chdir(folder)
-    fork_jobs_and_workers(MonkeyPatch().setattr)
+    for descriptor, path in enumerate(outputs, start=1):
+        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), descriptor)
+    sys.exit(app.main(arguments))
