@@ -52,7 +52,8 @@ def _add_view_flags(parser: argparse.ArgumentParser, view: type[View], taken: Co
             default = "" if field.default in (None, ()) else f" (default: {as_text(field.default)})"
             metavar = _PLACEHOLDERS.get(option.source or "")
             flags = [flag(f"view_{name}" if name in taken else name), *(["--query"] if name == "search" else [])]
-            parser.add_argument(*flags, dest=name, choices=choices, metavar=metavar, help=option.help + default)
+            text = option.help + default if option.help else argparse.SUPPRESS
+            parser.add_argument(*flags, dest=name, choices=choices, metavar=metavar, help=text)
 
 
 def _example(options: argparse.Namespace) -> dict[str, str]:

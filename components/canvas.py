@@ -1,5 +1,6 @@
 """The canvas that draws every Placement. assets/js/canvas is its other half, and server/canvas.py its source."""
 
+from collections.abc import Iterable
 from typing import Any, TypedDict
 
 from dash import Input, Output, State, callback, dcc, html
@@ -15,7 +16,7 @@ from compute.render.overview import closest_zoom, home_viewport, image_trace
 from compute.render.poster import BACKGROUNDS
 from compute.render.travelling import can_travel
 from compute.sources.registry import source_of
-from compute.store.catalogue import get_entry
+from compute.store.catalogue import Entry, get_entry
 from compute.tasks.jobs import list_jobs, start_job
 from server.parameters import requested_screen
 
@@ -54,6 +55,7 @@ class Scene(TypedDict):
     layout: str
     images: int
     hidden: int
+    is_blank: bool
     bounds: dict[str, float]
     margins: dict[str, float]
     caption: str
@@ -75,8 +77,7 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         if source.lacks_thumbnails and (job is None or job.state == "done"):
             start_job(source.entry)
     if placement.remarks.awaited:
-        request_analyses(entry, [list_analyses(entry)[name] for name in placement.remarks.awaited])
-        jobs.wake()
+        request_awaited(entry, placement.remarks.awaited)
     return Scene(
         view=plot.view.kind,
         query=query | {"run": run} if run else query,
@@ -90,6 +91,7 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         layout=plot.signature,
         images=len(plot.collection.table),
         hidden=plot.hidden,
+        is_blank=not len(placement),
         bounds=placement.bounds._asdict(),
         margins=margins(placement)._asdict(),
         caption=placement.caption,
@@ -98,6 +100,13 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         stand_in=placement.remarks.stand_in,
         summary=placement.summary(),
     )
+
+
+def request_awaited(entry: Entry, names: Iterable[str], *, insist: bool = False) -> None:
+    """Ask for a job that computes the named analyses. With `insist`, a cancelled or failed job is started again."""
+    analyses = list_analyses(entry)
+    request_analyses(entry, [analyses[name] for name in names], insist=insist)
+    jobs.wake()
 
 
 def figure(plot: Plot, selection: str) -> dict[str, Any]:
@@ -160,6 +169,11 @@ in_browser(
     prevent_initial_call=True,
 )
 def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
+    """Say why the canvas has no pictures, and what to do about it."""
+    if scene and scene["images"] and scene["is_blank"] and scene["awaited"]:
+        return empty_state(
+            "hourglass-split", scene["stand_in"], html.P("The plot appears as soon as there are values.")
+        )
     if not scene or scene["images"]:
         return None
     if scene["hidden"]:

@@ -4,7 +4,6 @@ import json
 from typing import Any, Literal, get_args, get_origin
 
 import dash_bootstrap_components as dbc
-from annotated_types import Ge, Le
 from dash import ALL, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 
@@ -19,20 +18,10 @@ from .widgets import Children, attributes, field, fold
 
 Choices = list[dict[str, str]]
 
-_NOTHING = "Nothing"
+_NONE = "None"
 _AS_TEXT = ("filter", "weights", "page")
-_SPELLINGS = {
-    "collection": "Here",
-    "prosemantic": "42 scores",
-    "prosemantic-56": "56 scores",
-    "cells": "Network",
-    "dense-sift": "Dense SIFT",
-    "sift": "SIFT",
-    "automatic": "Auto",
-    "mds": "MDS",
-    "pca": "PCA",
-    "t-sne": "t-SNE",
-}
+_LONGEST_SEGMENTS = 28
+"""The most characters that fit into a row of buttons. Longer choices get a drop-down list."""
 
 
 class Controls:
@@ -87,16 +76,19 @@ class Controls:
             choices = _choices(name, option, values, collection)
             if not isinstance(value, tuple):
                 chosen = collection.table.column(value).name if value and option.chooses_column else value or ""
-                return field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NOTHING), option.help)
-            return several(option.label, identity, choices, list(value), _NOTHING, option.help)
+                return field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NONE), option.help)
+            return several(option.label, identity, choices, list(value), _NONE, option.help)
         if declared.annotation is bool:
             return html.Div(dbc.Switch(id=identity, value=value, label=option.label), title=option.help)
         if get_origin(declared.annotation) is Literal:
-            words = {choice: _SPELLINGS.get(choice, choice.capitalize()) for choice in get_args(declared.annotation)}
+            choices_by_value = get_args(declared.annotation)
+            texts = option.names or [choice.capitalize() for choice in choices_by_value]
+            words = dict(zip(choices_by_value, texts, strict=True))
+            if sum(map(len, texts)) > _LONGEST_SEGMENTS:
+                return field(option.label, dbc.Select(words, value, id=identity), option.help)
             return segmented(option.label, identity, words, value, option.help)
         if option.step:
-            low = next(limit.ge for limit in declared.metadata if isinstance(limit, Ge))
-            high = next(limit.le for limit in declared.metadata if isinstance(limit, Le))
+            low, high = (values.limits(name)[end] for end in ("ge", "le"))
             slider = dbc.Input(
                 id=identity, value=value, type="range", min=low, max=high, step=option.step, debounce=150
             )
@@ -104,8 +96,7 @@ class Controls:
         if declared.annotation is str:
             return field(option.label, dbc.Input(id=identity, value=value, debounce=True), option.help)
         hint = ("Automatic" if not option.narrow else "") if declared.default is None else str(declared.default)
-        step = "any" if declared.annotation is float else 1
-        number = dbc.Input(id=identity, value=value, type="number", step=step, debounce=500, placeholder=hint)
+        number = number_input(identity, value, is_whole=values.number_type(name) is int, placeholder=hint)
         if option.presets:
             buttons = [
                 html.Button(
@@ -117,9 +108,19 @@ class Controls:
         return field(option.label, number, option.help)
 
 
+def number_input(identity: Any, value: object, *, is_whole: bool, **properties: Any) -> Component:
+    """Build an input box for a number, which its callback must check.
+
+    The box has no limits and no step, because the browser would report a number that breaks them as an empty box.
+    The option would then go back to its default with no explanation.
+    """
+    properties = {"debounce": 500, "inputmode": "numeric" if is_whole else None} | properties
+    return dbc.Input(id=identity, value=value, type="number", step="any", **properties)
+
+
 def _choices(name: str, option: Option, values: Options, collection: Collection) -> Choices:
     table, value = collection.table, getattr(values, name)
-    nothing = [{"label": _NOTHING, "value": ""}] if type(values).model_fields[name].default is None else []
+    nothing = [{"label": _NONE, "value": ""}] if type(values).model_fields[name].default is None else []
     if option.source == "collections":
         return nothing + [
             {"label": other.name, "value": other.name} for other in list_entries() if other.id != collection.entry.id

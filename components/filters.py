@@ -20,7 +20,7 @@ from compute.tables.comparisons import is_comparable
 from compute.tables.filters import HIDDEN, Clause, each_value, parse_filter, write_filter
 from compute.tables.records import offered_columns, show_value
 from compute.tables.table import Table
-from compute.wording import counted
+from compute.wording import counted, with_spaces
 
 from .canvas import COLLECTION, CONTROLS
 from .controls import as_choices, several
@@ -69,7 +69,7 @@ def show_chips(text: str, collection: int) -> Children:
         offer = f"Show {counted(int(opened.hidden.sum()), 'hidden copy')}"
         chips.append(html.Button(offer, className="link-button", **attributes(data_preset=with_copies)))
     for clause in dict.fromkeys(clauses):
-        words = describe_clause(clause, opened.table)
+        words = with_spaces(describe_clause(clause, opened.table))
         label = attributes(aria_label=f"Remove the filter {words}")
         chips.append(
             html.Button(
@@ -152,7 +152,7 @@ def _commonest(table: Table, column: Column) -> list[dict[str, str]]:
     counts = counts.sort_values(ascending=False, kind="stable").head(_LISTED_AT_MOST)
     counts = counts.sort_index() if column.unit in CYCLES else counts
     texts = ((show_value(value, column), count) for value, count in counts.items())
-    return [{"label": f"{text} ({count:,})", "value": text} for text, count in texts]
+    return [{"label": f"{with_spaces(text)} ({count:,})", "value": text} for text, count in texts]
 
 
 def _end(value: Any, column: Column) -> str:

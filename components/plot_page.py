@@ -12,7 +12,6 @@ from compute.collection import Collection, open_collection
 from compute.collection.filtering import filtered
 from compute.collection.lacking import require_all_columns
 from compute.errors import BusyError, InputError
-from compute.layouts.grid.panels import WIDE
 from compute.layouts.plots import DRAWN_VIEWS, parse_view, plot_or_progress
 from compute.layouts.space.runs import new_run
 from compute.layouts.view import View
@@ -22,7 +21,7 @@ from compute.tasks.background import Work
 from server.failures import message_for
 from server.parameters import requested_screen
 
-from . import canvas, filters, footer, inspector, remarks, selection, shell
+from . import canvas, filters, footer, inspector, navigation, remarks, selection, shell
 from .canvas import CONTROLS
 from .controls import segmented
 from .widgets import Children, address, empty_state, fold, in_browser, notice, page_link
@@ -36,10 +35,15 @@ _GESTURES = (
 
 @dataclass(frozen=True)
 class PlotPage:
-    """A page that shows one or more views.
+    """A page that shows one or more kinds of view, with their controls, the canvas and the inspector.
 
-    `views` gives the paragraphs on how to read each; the first is the default. `after` is as for `Controls`.
-    `overlay` lies over the canvas, and `inspecting` goes into the inspector. A `table` takes the canvas's place.
+    Attributes:
+        path, name, question, section: As for `navigation.Page`.
+        views: The paragraphs of "How to read this" for each view. The first view is the default.
+        after: Extra controls, each by the name of the option whose control it follows.
+        overlay: Components that lie over the canvas.
+        inspecting: Components that go into the inspector, below the picture.
+        table: A component that takes the place of the canvas.
     """
 
     path: str
@@ -50,21 +54,25 @@ class PlotPage:
     overlay: Children = None
     inspecting: Children = None
     table: Children = None
+    section: str = ""
 
     @property
-    def page(self) -> shell.Page:
-        return shell.Page(self.path, self.name, self.layout, self.question, next(iter(self.views)).kind)
+    def page(self) -> navigation.Page:
+        first_view = next(iter(self.views)).kind
+        return navigation.Page(self.path, self.name, self.layout, self.question, first_view, self.section)
 
     def layout(self, **query: Any) -> Component:
         entry = shell.current_entry(query)
         if entry is None:
             add = page_link("Add your images", href=address("/collections"), className="btn btn-primary")
             nothing = empty_state("images", "There is nothing to plot yet", html.P("The library is empty."), add)
-            return shell.page(self.path, query, html.Main(nothing, className="content"))
+            parts = [navigation.tabs(self.path, query), html.Div(nothing, className="stage")]
+            return shell.page(self.path, query, html.Main(parts, className="canvas-frame"))
         kinds, collection = {view.kind: view for view in self.views}, open_collection(entry.id)
         model = kinds.get(str(query.get("view")), next(iter(self.views)))
         # A zoomed link is to a place in one arrangement, which must not change with the window.
-        view, fault = _followed(model, ({"proportions": WIDE} if "at" in query else {}) | query, collection)
+        fixed = {"proportions": model.default_proportions} if "at" in query else {}
+        view, fault = _followed(model, fixed | query, collection)
         token, problem = str(query.get("selection", "")), notice(fault) if fault else None
         if token and not len(load_selection(token)):
             token, problem = "", problem or notice("The link's selection is not in this library.")
@@ -75,10 +83,16 @@ class PlotPage:
             remarks.layout(view.work),
             self.overlay,
         ]
+        linked = query | {"collection": entry.name}
+        main = [
+            navigation.tabs(self.path, linked),
+            html.Div(stage, className="stage"),
+            footer.layout(has_canvas=has_canvas),
+        ]
         switch = segmented("Plot", "plot-kind", {kind: kind.capitalize() for kind in kinds}, view.kind)
         return shell.page(
             self.path,
-            query | {"collection": entry.name},
+            linked,
             shell.sidebar(
                 problem,
                 self._earlier_notice(view) if view.defaults == "earlier" else None,
@@ -87,9 +101,7 @@ class PlotPage:
                 self._paper_link(view, collection),
                 fold("How to read this", *map(html.P, [*self.views[model], *([_GESTURES] if has_canvas else [])])),
             ),
-            html.Main(
-                [html.Div(stage, className="stage"), footer.layout(has_canvas=has_canvas)], className="canvas-frame"
-            ),
+            html.Main(main, className="canvas-frame"),
             inspector.layout(self.inspecting),
             selection.layout(),
             *canvas.stores(token),

@@ -4,8 +4,6 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
-from compute.analyses.registry import list_analyses
-from compute.analyses.runner import request_analyses
 from compute.features.downloads import forget_silence
 from compute.store.catalogue import get_entry
 from compute.tasks.background import Work
@@ -13,7 +11,7 @@ from compute.tasks.jobs import list_jobs
 from server.rehearsal import is_rehearsing
 
 from . import jobs
-from .canvas import CONTROLS, SCENE, Scene
+from .canvas import CONTROLS, SCENE, Scene, request_awaited
 from .widgets import Children, in_browser, notice
 
 _BUSY, FAULT = "laying-out", "layout-fault"
@@ -24,9 +22,9 @@ def layout(work: str) -> Component:
     """`work` says what a wait is for."""
     compiling = " The server is also still compiling, as it has just started." if is_rehearsing() else ""
     words = html.Span(f"{work}…{compiling}", id=_WORDS)
-    busy = html.Div([dbc.Spinner(size="sm"), words], id=_BUSY, className="remark busy")
+    busy = html.Div([dbc.Spinner(size="sm"), words], id=_BUSY, className="remark busy", role="status")
     asking = dcc.Interval(ASK_AGAIN, _PAUSE_MS, max_intervals=0)
-    return html.Div([busy, html.Div(id="remarks"), dcc.Store(FAULT), asking], className="remarks")
+    return html.Div([busy, html.Div(html.Div(id="remarks"), className="remarks"), dcc.Store(FAULT), asking])
 
 
 def show_wait(wait: Work, work: str, times_asked: int) -> None:
@@ -78,7 +76,5 @@ def _stand_in(scene: Scene) -> Component:
 @callback(Input("awaited-retry", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)
 def carry_on(clicks: int | None, scene: Scene) -> None:
     if clicks:
-        entry = get_entry(scene["collection"])
         forget_silence()
-        request_analyses(entry, [list_analyses(entry)[name] for name in scene["awaited"]], insist=True)
-        jobs.wake()
+        request_awaited(get_entry(scene["collection"]), scene["awaited"], insist=True)

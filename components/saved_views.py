@@ -16,7 +16,7 @@ from compute.store.database import transaction
 from server.sign_in import current_user
 
 from .canvas import COLLECTION
-from .shell import registered_pages
+from .navigation import registered_pages
 from .widgets import Children, address, dialog, field, icon_button, in_browser, notice, page_link
 
 

@@ -4,7 +4,6 @@ import json
 import secrets
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +11,14 @@ import dash
 import dash_bootstrap_components as dbc
 from dash import Dash, Input, Output, callback, dcc, html
 from dash.development.base_component import Component
-from flask import request
 
 from compute.settings import settings
 from compute.store.catalogue import Entry, find_entry, list_entries
 from server.failures import message_for
 from server.sign_in import current_user
 
-from . import jobs
+from . import jobs, navigation
 from .widgets import Children, address, attributes, empty_state, icon, icon_button, in_browser, page_link
-
-CARRIED = ("collection", "filter", "selection")
-"""The parameters that follow a user from page to page."""
 
 VISIT = "visit"
 """A store that draws the page again when it changes."""
@@ -50,25 +45,6 @@ document.documentElement.dataset.bsTheme = document.cookie.match(/imagescape-the
 {%renderer%}
 </body>
 </html>"""
-
-
-@dataclass(frozen=True)
-class Page:
-    """All that the dashboard knows of a page. `pages/__init__.py` lists them.
-
-    `question` is what the page answers, for a first visit. `first_view` is the kind of view that it opens with.
-    """
-
-    path: str
-    name: str
-    layout: Callable[..., Component]
-    question: str = ""
-    first_view: str = ""
-    in_header: bool = True
-
-
-def registered_pages() -> dict[str, Page]:
-    return {known["path"]: known["page"] for known in dash.page_registry.values() if "page" in known}
 
 
 def dress(app: Dash) -> None:
@@ -119,38 +95,25 @@ def current_entry(query: dict[str, Any]) -> Entry | None:
 
 
 def page(path: str, query: dict[str, Any], *body: Children) -> Component:
-    """Return a whole page. Its header's links take CARRIED along, so the address is all the state there is."""
+    """Build a whole page: the header, and below it `body`. All of a page's state is in its address."""
     entry = current_entry(query)
     name = entry.name if entry else None
-    is_linked = find_entry(str(query.get("collection", ""))) is not None
-    carried = {key: query.get(key) for key in CARRIED} | {"collection": name} if is_linked else {}
-    pages = [other for other in registered_pages().values() if other.in_header]
-    links = [
-        html.A(
-            other.name,
-            href=address(other.path, **carried),
-            className="carrying" + (" active" if path.startswith(other.path) else ""),
-        )
-        for other in pages
-    ]
     picker = dbc.Select(_choices(), name, id="collection", size="sm", placeholder="Collection")
+    brand = page_link([icon("grid-3x3-gap-fill"), html.Span("Imagescape")], href=address("/"))
     header = html.Header(
         [
-            html.H1(page_link([icon("grid-3x3-gap-fill"), "Imagescape"], href=address("/")), className="brand"),
+            icon_button("list", "Show or hide the list of pages", id="open-menu"),
+            html.H1(brand, className="brand"),
             html.Label([html.Span("Collection", className="visually-hidden"), picker], className="picker"),
-            html.Nav(links, **attributes(aria_label="Pages")),
+            navigation.header_links(path, query),
             jobs.indicator(),
-            icon_button("layout-sidebar", "Fold or unfold the side panel", id="fold-sidebar"),
+            icon_button("sliders", "Show or hide the controls", id="fold-sidebar"),
             icon_button("circle-half", "Switch between dark and light", id="theme"),
             _account(),
         ]
     )
-    # A new key each time, so that nothing of the last page's state is left in its components.
-    parts = [
-        header,
-        None if path.startswith("/naturalness") else _welcome_strip(name),
-        html.Div(list(body), className="page-body"),
-    ]
+    parts = [header, html.Div(list(body), className="page-body")]
+    # A new key makes React drop the previous page's components, so that none of their state is left.
     return html.Div(html.Div(parts, className="page", key=secrets.token_hex(8), **attributes(data_collection=name)))
 
 
@@ -177,21 +140,3 @@ def list_collections(_collections: object) -> list[dict[str, str]]:
 in_browser("noteMessage", Input("message", "is_open"), Input("message", "children"), prevent_initial_call=True)
 in_browser("openCollection", Input("collection", "value"), prevent_initial_call=True)
 in_browser("followLink", Input(_DESTINATION, "data"), prevent_initial_call=True)
-
-
-def _welcome_strip(collection: str | None) -> Component | None:
-    """Show the question that each page answers, unless this browser has dismissed that."""
-    if "imagescape-welcomed" in request.cookies:
-        return None
-    questions = [
-        html.Div([html.Strong(page.name), page_link(page.question, href=address(path, collection=collection))])
-        for path, page in registered_pages().items()
-        if page.question
-    ]
-    own = html.Div(
-        [html.Strong("Your own pictures"), page_link("Drop a folder or a zip", href=address("/collections"))]
-    )
-    close = icon_button("x-lg", "Hide this introduction", id="hide-welcome")
-    return html.Section(
-        [html.Div([*questions, own]), close], className="welcome", **attributes(aria_label="Introduction")
-    )

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
@@ -13,11 +13,18 @@ from .errors import InputError
 
 @dataclass(frozen=True)
 class Option:
-    """An annotation that gives a field a control and a flag.
+    """An annotation that gives a field of an `Options` class a control, a flag and a link parameter.
 
-    `source` is what the library offers for it: any column, those that form groups, a filter on columns, features,
-    weights for those, or other collections; or that the page writes it. `more` puts its control under "More". A
-    number with a `step` gets a slider, one with `presets` a button for each, and `narrow` controls share a line.
+    Attributes:
+        label: The text beside the control.
+        help: The control's tooltip, which is also the flag's help. The flag of an option with no help is not listed.
+        source: Where the choices come from: any column, the columns that can form groups, features, or other
+            collections. A filter and weights have special controls, and "page" means that there is no control.
+        more: Whether the control goes under "More".
+        step: For a number, the step of a slider that replaces the input box.
+        narrow: Whether the control shares a line with its narrow neighbours.
+        presets: For a number, the values that get a button each.
+        names: For a Literal, the text to show for each of its values, if capitalising them is not enough.
     """
 
     label: str
@@ -27,6 +34,7 @@ class Option:
     step: float | None = None
     narrow: bool = False
     presets: tuple[int, ...] = ()
+    names: tuple[str, ...] = ()
 
     @property
     def chooses_column(self) -> bool:
@@ -63,9 +71,36 @@ class Options(BaseModel):
             return cls.model_validate(given)
         except ValidationError as error:
             fault = error.errors()[0]
-            raise InputError(
-                f"The option “{fault['loc'][0]}” is not valid: {fault['msg'].removeprefix('Value error, ')}."
-            ) from None
+            name, reason = str(fault["loc"][0]), fault["msg"].removeprefix("Value error, ")
+            if name in cls.options() and (rule := cls._number_rule(name)):
+                raise InputError(
+                    f"“{cls.options()[name].label}” must be {rule}, but the option “{name}” is {given[name]}."
+                ) from None
+            raise InputError(f"The option “{name}” is not valid: {reason}.") from None
+
+    @classmethod
+    def number_type(cls, name: str) -> type | None:
+        """Return `int` or `float` for an option that holds a number, and None for any other option."""
+        annotation = cls.model_fields[name].annotation
+        return next((kind for kind in (int, float) if kind is annotation or kind in get_args(annotation)), None)
+
+    @classmethod
+    def limits(cls, name: str) -> dict[str, float]:
+        """Return the limits of a number option, by pydantic's names for them: "ge", "gt", "le" and "lt"."""
+        rules = cls.model_fields[name].metadata
+        return {kind: getattr(rule, kind) for rule in rules for kind in ("ge", "gt", "le", "lt") if hasattr(rule, kind)}
+
+    @classmethod
+    def _number_rule(cls, name: str) -> str | None:
+        """Describe the values that a number option accepts, as in "a whole number from 2 to 300"."""
+        if not (kind := cls.number_type(name)):
+            return None
+        limits, noun = cls.limits(name), "a whole number" if kind is int else "a number"
+        if limits.keys() == {"ge", "le"}:
+            return f"{noun} from {limits['ge']:,} to {limits['le']:,}"
+        phrases = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+        bounds = " and ".join(f"{phrases[limit]} {value:,}" for limit, value in sorted(limits.items()))
+        return f"{noun} that is {bounds}" if bounds else noun
 
     def query(self) -> dict[str, str]:
         """Return the options that differ from their defaults, as text. `parse` is the inverse."""

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
+_FILE_NAME = re.compile(r"\.[^\W\d_]\w{1,4}\b")
+_JOINING = re.compile(r"(?<=[^\W_])_(?=[^\W_])")
+
 
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun, as in "1 image" and "1,200 images"."""
@@ -18,3 +21,11 @@ def listed(items: Sequence[str]) -> str:
 def tally(counts: Mapping[str, int]) -> str:
     """List counts by noun, as in "3 tags and 1 mark". Those of which there are none are left out."""
     return listed([counted(count, noun) for noun, count in counts.items() if count])
+
+
+def with_spaces(text: str) -> str:
+    """Return a value as it should appear in a label: "early_renaissance" becomes "early renaissance".
+
+    File names keep their underscores, and so do words that start or end with one.
+    """
+    return " ".join(word if _FILE_NAME.search(word) else _JOINING.sub(" ", word) for word in text.split(" "))

@@ -10,19 +10,19 @@ from components import shell
 from components.shell import guarded
 from components.widgets import address, empty_state, page_link
 
-from . import audit, collections, entourage, naturalness, plots, search, slices, space, table, words
+from . import audit, collections, entourage, naturalness, plots, search, slices, space, table, welcome, words
 
 
 def register_pages() -> None:
     """Register the pages with Dash, in the header's order."""
-    plotting = (plots, slices, entourage, space, words, search)
-    pages = (collections.PAGE, *(own.PAGE.page for own in plotting), audit.PAGE, table.PAGE.page, *naturalness.PAGES)
+    plotting = (plots, slices, table, entourage, space, words, search)
+    pages = (collections.PAGE, *(module.PAGE.page for module in plotting), audit.PAGE, *naturalness.PAGES)
     for order, page in enumerate(pages):
-        title, layout = f"{page.name} · Imagescape", guarded(page.layout)
+        title, layout = " · ".join(filter(None, [page.name, page.section, "Imagescape"])), guarded(page.layout)
         dash.register_page(
             page.path, path=page.path, name=page.name, title=title, order=order, layout=layout, page=page
         )
-    dash.register_page("home", path="/", title="Imagescape", layout=guarded(plots.PAGE.layout))
+    dash.register_page("home", path="/", title="Imagescape", layout=guarded(welcome.layout))
     dash.register_page("not_found_404", title="Not found · Imagescape", layout=guarded(_not_found))
 
 

@@ -16,7 +16,7 @@ _OVERLAP = (
 PAGE = PlotPage(
     "/plots",
     "Image plots",
-    "How do they spread?",
+    "How do my images spread over a variable?",
     {
         MontageView: [
             "Every image has a cell of its own, in sorted order. Position shows rank, not value: "
@@ -44,4 +44,5 @@ PAGE = PlotPage(
             "A name holds for at least 60% of the images around it. Zoom in for the names of smaller regions.",
         ],
     },
+    section="Explore",
 )

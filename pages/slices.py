@@ -18,7 +18,7 @@ _CURVE = html.Div(
 PAGE = PlotPage(
     "/slices",
     "Slices",
-    "Which colours?",
+    "What are this collection's colours?",
     {
         SlicesView: [
             "Each image is cut into equal parts, which are sorted by their own colours. Every part shows its real "
@@ -30,6 +30,7 @@ PAGE = PlotPage(
         ]
     },
     {"parts": _CURVE},
+    section="Explore",
 )
 
 

@@ -20,7 +20,7 @@ _GRID = {
 PAGE = PlotPage(
     "/table",
     "Table",
-    "",
+    "What is known about each image?",
     {
         TableView: [
             "A row for each image, with what the other pages have kept first, and then its metadata, measures and "
@@ -37,4 +37,5 @@ PAGE = PlotPage(
         id="table",
         className="listing",
     ),
+    section="Explore",
 )

@@ -57,7 +57,7 @@ class Screen(NamedTuple):
     """The canvas's size in CSS pixels, the proportions that it has with no side panel open, and the theme."""
 
     width: int = 1024
-    height: int = 628
+    height: int = 590
     proportions: float | None = None
     theme: str = "dark"
 

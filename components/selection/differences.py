@@ -10,7 +10,7 @@ from compute.analyses.runner import request_analyses
 from compute.collection import Collection
 from compute.store.catalogue import get_entry
 from compute.tables.differences import Difference, differences
-from compute.wording import counted
+from compute.wording import counted, with_spaces
 
 from .. import jobs
 from ..canvas import SCENE, Scene
@@ -47,7 +47,7 @@ def _is_telling(difference: Difference) -> bool:
 
 def _row(difference: Difference) -> Component:
     label = difference.column.label.removeprefix("Concept: ")
-    name = label if difference.value is None else f"{label}: {difference.value}"
+    name = label if difference.value is None else f"{label}: {with_spaces(difference.value)}"
     words = ("lower", "higher") if difference.value is None else ("rarer", "more common")
     size = f"{words[difference.effect > 0]}, {difference.effect:+.2f}"
     bar = html.Span(

@@ -12,6 +12,7 @@ from ..options import Option, Options
 from ..progress import Progress
 from ..store.catalogue import Entry
 from ..tables.filters import HIDDEN, SELECTION, parse_filter
+from .grid.panels import WIDE
 from .placement import Placement
 
 Split = Annotated[str | None, Option("Split by", "Make a panel for each value of a category", "groups")]
@@ -41,6 +42,9 @@ class View(Options):
     is_seeded: ClassVar[bool] = True
     """Whether chance has a part in its layout. It then gets the images in an order that outlasts renaming them."""
 
+    default_proportions: ClassVar[float] = WIDE
+    """The width divided by the height of the area that the view fills, if its `proportions` option is not set."""
+
     work: ClassVar[str] = "Placing the images"
     """What a page says while it waits for the layout."""
 
@@ -48,9 +52,8 @@ class View(Options):
     filter: Annotated[
         str, Option("Filters", "Show only some images, as in 'folder=sea|coast; brightness>=0.5'", "filter")
     ] = ""
-    defaults: Annotated[
-        Literal["current", "earlier"], Option("Defaults", "“earlier” gives the layouts of library format 3", "page")
-    ] = "current"
+    defaults: Annotated[Literal["current", "earlier"], Option("Defaults", "", "page")] = "current"
+    """A view that was saved in library format 3 has "earlier", which keeps the layout that it had then."""
 
     def as_in_paper(self, collection: Collection) -> dict[str, object]:
         """Return the options that give the method of the view's paper, if they differ from the defaults."""

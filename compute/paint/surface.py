@@ -40,7 +40,7 @@ class Cells(NamedTuple):
 
     corners: np.ndarray
     colours: np.ndarray
-    radius: float
+    semi_axes: np.ndarray
 
 
 Shape = Strokes | Dots | Cells

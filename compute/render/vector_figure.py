@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Ellipse
 
 from ..paint.surface import Dots, Shape, Strokes
 from ..paint.viewport import Colour, Viewport
@@ -54,7 +54,8 @@ def _draw_shapes(axes: Axes, shapes: Iterable[Shape], order: int) -> None:
             )
         else:  # the outlines close the hairlines that viewers leave between cells
             cells = PolyCollection(list(shape.corners), color=shape.colours, linewidths=0.2, zorder=order)
-            axes.add_collection(cells).set_clip_path(Circle((0, 0), shape.radius, transform=axes.transData))
+            width, height = 2 * shape.semi_axes
+            axes.add_collection(cells).set_clip_path(Ellipse((0, 0), width, height, transform=axes.transData))
 
 
 def _draw_guides(axes: Axes, layers: list[Layer], scale: float, inks: dict[str, str]) -> None:

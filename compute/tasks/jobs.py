@@ -31,6 +31,7 @@ _SECONDS_TO_START = 20
 _SECONDS_BETWEEN_REPORTS = 0.25
 _MAX_RESTARTS = 3
 MAX_WAITING = 20
+_CANCELLED = "Cancelled. What was finished is kept, and Refresh continues from there."
 
 logger = logging.getLogger(__name__)
 
@@ -135,11 +136,13 @@ def _take_turns() -> list[int]:
             if job.state != "waiting" and not is_killed:
                 room -= job.collection not in searches
             elif job.cancel:
-                _finish(job.collection, "cancelled", "Cancelled. Refresh to carry on.")
+                _finish(job.collection, "cancelled", _CANCELLED)
             elif is_killed and job.collection in searches:
                 _finish(job.collection, "failed", "The search was cut off. Search again.")
             elif is_killed and job.restarts >= _MAX_RESTARTS:
-                _finish(job.collection, "failed", "Indexing keeps being stopped. Check free memory and disk.")
+                _finish(
+                    job.collection, "failed", "The job was stopped several times. Check the free memory and disk space."
+                )
             else:
                 due.append((job.collection, job.restarts + is_killed))
         due = due[: max(room, 0)]
@@ -194,7 +197,7 @@ def _recorded_outcome(entry: Entry) -> Iterator[None]:
     try:
         yield
     except (CancelledError, KeyboardInterrupt):
-        _finish(entry.id, "cancelled", "Cancelled. Refresh to carry on.")
+        _finish(entry.id, "cancelled", _CANCELLED)
         raise
     except InputError as error:
         _finish(entry.id, "failed", str(error))
@@ -204,7 +207,7 @@ def _recorded_outcome(entry: Entry) -> Iterator[None]:
         _finish(entry.id, "failed", message)
         raise InputError(message) from error
     except Exception as error:
-        _finish(entry.id, "failed", f"Indexing failed unexpectedly ({error!r}). See the server's log.")
+        _finish(entry.id, "failed", f"The job failed unexpectedly ({error!r}). See the server's log.")
         raise
     _finish(entry.id, "done", "")
 
@@ -212,7 +215,7 @@ def _recorded_outcome(entry: Entry) -> Iterator[None]:
 def _cannot_write(error: Exception) -> str:
     return (
         f"The library in {library_home()} cannot be written ({getattr(error, 'strerror', None) or error}). "
-        "Free some space there and index again; what is finished is kept."
+        "Free some space there and try again. What was finished is kept."
     )
 
 
@@ -237,7 +240,7 @@ class _Reporter:
             [stage, done, total, left, now, left is None, self._entry.id],
         )
         if changed.rowcount == 0:
-            raise CancelledError("Indexing was cancelled. Index again to carry on.")
+            raise CancelledError("The job was cancelled. Run the command again to continue.")
         if self._watcher:
             self._watcher(stage, done, total)
 

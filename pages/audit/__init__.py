@@ -7,12 +7,14 @@ from dash import Input, Output, State, callback, ctx, dcc, html
 from dash.development.base_component import Component
 
 from components import jobs, shell
+from components.controls import number_input
+from components.navigation import Page
 from components.widgets import Children, address, empty_state, field, fold, icon, in_browser, notice, page_link
 from compute.analyses.audit import AUDIT
 from compute.analyses.registry import content_feature, open_vectors
 from compute.analyses.runner import request_analyses
 from compute.auditing.audit import open_audit
-from compute.auditing.findings import MAX_SAMPLE, Question, other_collection
+from compute.auditing.findings import Question, other_collection
 from compute.auditing.running import is_up_to_date, request_audit
 from compute.collection import Collection, open_collection
 from compute.errors import InputError
@@ -53,9 +55,7 @@ def layout(**query: Any) -> Component:
         options = [{"value": key, "label": text} for key, text in ({value: value, _NONE: "None"} | choices).items()]
         return field(label, dbc.Select(options, value, id=f"audit-{name}-option"), hint)
 
-    size = dbc.Input(
-        id="audit-sample-option", type="number", min=1, max=MAX_SAMPLE, value=query.get("sample", _SAMPLE), debounce=400
-    )
+    size = number_input("audit-sample-option", query.get("sample", _SAMPLE), is_whole=True, placeholder=str(_SAMPLE))
     return shell.page(
         "/audit",
         query,
@@ -105,7 +105,8 @@ def show_audit(
     here = query | {"check": kind, "image": kind and place["image"]}
     label, across, against = ("" if options[name] == _NONE else options[name] for name in _OPTIONS[:3])
     try:
-        size = int(options["sample"]) if str(options["sample"]).isdecimal() else _SAMPLE
+        typed = str(_SAMPLE if options["sample"] in (None, "") else options["sample"])
+        size = int(typed) if typed.isdecimal() else 0  # Question refuses 0, and names the range
         shown = Shown(collection, Question(label, across, against, size), query)
         checks = {check.kind: check for check in shown.question.checks(collection)}
         waiting = _waiting(collection, other_collection(collection, against) if against else None)
@@ -137,7 +138,7 @@ def _waiting(collection: Collection, other: Collection | None) -> list[Children]
     job = latest.get(collection.entry.id)
     if not any(each and each.active for each in (job, other and latest.get(other.entry.id))):
         if job and job.state != "done" and not is_asked:
-            return [html.P(job.message), _retry(other)]
+            return [html.P("The audit was cancelled." if job.state == "cancelled" else job.message), _retry(other)]
         request_audit(collection.entry, other.entry if other else None)
     if is_asked:
         jobs.wake()
@@ -154,4 +155,4 @@ def _retry(other: Collection | None) -> Component:
 in_browser("rememberQuery", Input("audit-address", "data"), prevent_initial_call=True)
 
 
-PAGE = shell.Page("/audit", "Audit", layout, "Any copies or faults?")
+PAGE = Page("/audit", "Audit", layout, "What should I remove or relabel before I trust a plot?")

@@ -10,6 +10,7 @@ from compute.auditing.categories import labels_of
 from compute.auditing.findings import GROUPED, TITLES, AuditFinding, examples, list_findings
 from compute.collection import Collection, open_collection
 from compute.tables.records import show_value
+from compute.wording import with_spaces
 
 from .pieces import ANSWER, PLACE, PRIMARY, QUIET, Shown, canvas_button, hide_all_button, picture, sending, undo_button
 
@@ -47,7 +48,7 @@ def layout(shown: Shown, check: Check, image: int | None) -> Children:
     made = open_audit(collection).decisions.get(check, {})
     decisions = [made.get(image) for image in collection.ids[finding.rows].tolist()]
     label = labels_of(collection.table, check.subject)[finding.rows[0]] if check.kind in ("labels", "strays") else None
-    claim = _CLAIMS[check.kind].format(subject=check.subject, label=label, evidence=finding.evidence)
+    claim = with_spaces(_CLAIMS[check.kind].format(subject=check.subject, label=label, evidence=finding.evidence))
     return html.Div(
         [
             html.Div([back, heading, hide_all, canvas_button(check)], className="audit-bar"),
@@ -94,7 +95,7 @@ def _evidence(
     sections = [
         html.Section(
             [
-                html.H3(words),
+                html.H3(with_spaces(words)),
                 html.Div([picture(collection, other, _SMALL) for other in rows], className="audit-pictures"),
             ]
         )

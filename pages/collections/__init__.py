@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import shell
+from components.navigation import Page
 
 from . import adding, cards, dialogs, features, metadata, report, trash
 
@@ -29,4 +30,4 @@ def layout(**query: Any) -> Component:
     )
 
 
-PAGE = shell.Page("/collections", "Collections", layout)
+PAGE = Page("/collections", "Collections", layout, "What images do I have, and how do I add mine?")

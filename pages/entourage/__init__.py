@@ -13,6 +13,7 @@ from components.widgets import attributes, field, icon, in_browser
 from compute.annotations.selections import name_group, store_selection
 from compute.errors import InputError
 from compute.layouts.entourage.view import ClusterPlacement, EntourageView
+from compute.wording import with_spaces
 
 
 def _renaming() -> Component:
@@ -71,7 +72,7 @@ _TOOLS = html.Div(
 PAGE = PlotPage(
     "/entourage",
     "Entourage",
-    "Which groups?",
+    "What groups are there, and how do they relate?",
     {
         EntourageView: [
             "Each group grows round an empty cell, which stands for its average. The most typical images are nearest "
@@ -84,6 +85,7 @@ PAGE = PlotPage(
         ]
     },
     {"outlines": _TOOLS},
+    section="Similarity",
 )
 
 
@@ -98,7 +100,7 @@ PAGE = PlotPage(
 )
 def list_groups(scene: Scene, selection: str, listed: list[Any] | None) -> tuple[Any, Any, bool]:
     groups = [
-        {"label": f"{name} ({size:,})", "value": str(number)}
+        {"label": f"{with_spaces(name)} ({size:,})", "value": str(number)}
         for number, (name, size) in enumerate(scene["summary"].get("clusters", []))
     ]
     choices = [{"label": _NONE, "value": "none"}, *groups]

@@ -1,13 +1,17 @@
 """Naturalness: how close is this screenshot to a natural image, and why? Each tab is a page of its own."""
 
-from components.shell import Page
+from components.navigation import Page
 
-from . import compare, evidence, frame, lab, own_values, score, validate
+from . import compare, evidence, lab, own_values, score, validate
 
-PAGES = (
-    Page("/naturalness", "Naturalness", score.layout, "How is my chart seen?"),
-    *(
-        Page(tab.PATH, frame.TABS[tab.PATH], tab.layout, in_header=False)
-        for tab in (compare, validate, lab, own_values, evidence)
-    ),
+PAGES = tuple(
+    Page(tab.PATH, name, tab.layout, question, section="Naturalness")
+    for tab, name, question in (
+        (score, "Score", "How will people see my chart, and what should I change?"),
+        (compare, "Compare", "Which of my screenshots does best?"),
+        (validate, "Validate", "Do the scores agree with my own study?"),
+        (lab, "Lab", "Do the paper's experiments hold?"),
+        (own_values, "Your values", "How natural is a treemap of my numbers?"),
+        (evidence, "Evidence", "How reliable are the scores?"),
+    )
 )

@@ -6,9 +6,9 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
-from components import figure_export, shell
+from components import figure_export, navigation, shell
 from components.drop_zone import drop_zone
-from components.widgets import Children, address, attributes, field, in_browser, page_link
+from components.widgets import Children, address, field, in_browser
 from compute.images.limits import MAX_UPLOAD_BYTES
 from compute.naturalness.correlation import STATISTICS, Correlation
 from compute.naturalness.methods import METHODS
@@ -16,26 +16,14 @@ from compute.screenshots.sets import EXAMPLE_SET, current_set_name, default_set_
 from compute.store.catalogue import MAX_NAME_LENGTH, tidy_name
 from server.sign_in import current_user
 
-TABS = {
-    "/naturalness": "Score",
-    "/naturalness/compare": "Compare",
-    "/naturalness/validate": "Validate",
-    "/naturalness/lab": "Lab",
-    "/naturalness/values": "Your values",
-    "/naturalness/evidence": "Evidence",
-}
 CORRELATION_HEADINGS = [f"{method.capitalize()}, {kind}" for method in METHODS for kind in STATISTICS]
 SET, DROPPED, CHANGED = "set", "screenshots", "board-changed"
 """The chosen set; the ids of screenshots just dropped; and a store to write to after moving or removing some."""
 
 
 def page(path: str, query: dict[str, Any], controls: list[Children], *content: Children) -> Component:
-    carried = {name: query.get(name) for name in (*shell.CARRIED, "set")}
-    links = [
-        page_link(name, href=address(tab, **carried), className="active" if tab == path else None)
-        for tab, name in TABS.items()
-    ]
-    tabs = html.Nav(links, className="tabs", **attributes(aria_label="Naturalness"))
+    """Build a Naturalness page: `controls` in the sidebar, and `content` below the tabs."""
+    tabs = navigation.tabs(path, query, set=query.get("set"))
     return shell.page(
         path,
         query,

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from components import figures
 from components.controls import Controls
 from components.figures import Figure, axis
-from components.widgets import Children, address, attributes, fold, in_browser
+from components.widgets import Children, address, attributes, fold, in_browser, notice
 from compute.errors import InputError
 from compute.naturalness import lab
 from compute.naturalness.generators import DISTRIBUTIONS, Distribution
@@ -40,10 +40,11 @@ _FIGURES = {
 
 def layout(**query: Any) -> Component:
     try:
-        view = LabView.parse(query)
-    except InputError:
-        view = LabView()
+        view, problem = LabView.parse(query), None
+    except InputError as error:
+        view, problem = LabView(), notice(f"The link could not be followed, so these are the default settings. {error}")
     controls = [
+        problem,
         *CONTROLS.layout(view),
         fold(
             "How to read this",

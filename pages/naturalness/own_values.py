@@ -9,6 +9,7 @@ from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from components import figures
+from components.controls import number_input
 from components.drop_zone import drop_zone
 from components.widgets import Children, address, field, fold, notice
 from compute.errors import InputError
@@ -22,11 +23,12 @@ from . import frame, spectra
 from .frame import panel, signed
 
 PATH = "/naturalness/values"
+_LOWEST_EXPONENT, _HIGHEST_EXPONENT = 0.1, 4
 _EXAMPLE = "\n".join(map(str, range(300, 100, -1)))
 
 
 def layout(**query: Any) -> Component:
-    exponent = dbc.Input(id="exponent", type="number", value=1, min=0.1, max=4, step=0.1, debounce=500)
+    exponent = number_input("exponent", 1, is_whole=False, placeholder="1")
     controls = [
         drop_zone("values-file", address("/uploads/values"), "table", "Drop a table of values"),
         html.Div(field("Column", dbc.Select(id="values-column")), id="values-columns", hidden=True),
@@ -68,6 +70,8 @@ def take_column(name: str, dropped: dict[str, Any]) -> Any:
 @callback(Output("values-results", "children"), Input("values", "value"), Input("exponent", "value"))
 def show_treemaps(text: str | None, exponent: float | None) -> Children:
     try:
+        if exponent is not None and not _LOWEST_EXPONENT <= exponent <= _HIGHEST_EXPONENT:
+            raise InputError(f"The exponent must be a number from {_LOWEST_EXPONENT} to {_HIGHEST_EXPONENT}.")
         given = typed_numbers(text or "")
         values = given[given > 0]
         versions = {"As they are": lab.own_treemap(values)}

@@ -6,13 +6,13 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, Patch, State, callback, dcc, html, no_update
 
 from components import figures
+from components.controls import number_input
 from components.figures import Figure
 from components.widgets import Children, address, attributes, field
 from compute.naturalness.breakdown import size_bands
 from compute.naturalness.framing import Box
 from compute.naturalness.patterns import find_patterns, pattern_energy, pattern_place
 from compute.naturalness.spectrum import to_grey
-from compute.reviews.batch import NARROWEST_VIEW, WIDEST_VIEW
 from compute.reviews.vision import VISIONS
 from compute.screenshots.reviews import screenshot_regions, served_review_model, stored_reviews, viewing_width
 from compute.screenshots.sets import Screenshot, get_screenshot
@@ -38,9 +38,7 @@ _Marks = tuple[list[dict[str, Any]], list[dict[str, Any]]]
 
 def layout() -> list[Children]:
     whole = html.Button("Score the whole picture", id="whole-picture", className="btn btn-sm btn-quiet", hidden=True)
-    width = dbc.Input(
-        id="viewing-width", type="number", min=NARROWEST_VIEW, max=WIDEST_VIEW, step=1, debounce=True, size="sm"
-    )
+    width = number_input("viewing-width", None, is_whole=True, debounce=True, size="sm")
     return [
         html.Div(
             html.Div(figures.graph(id="picture", height="100%"), id="picture-sheet"),

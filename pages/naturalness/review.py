@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from components.widgets import Children, address, attributes, page_link
+from components.widgets import Children, attributes
 from compute.reviews import evidence
 from compute.reviews.checks.finding import KINDS, Finding
 from compute.reviews.measures import LABELS
@@ -19,6 +19,7 @@ from compute.screenshots.own_predictors import own_predictors
 from compute.screenshots.reviews import is_downloading, why_plain
 from compute.screenshots.sets import get_screenshot
 
+from . import reliability
 from .frame import hint, number_table, panel
 from .picture import CLUTTER, LIT, PICTURED, PLAIN, SHOWN
 
@@ -47,6 +48,7 @@ def measures_layout() -> Component:
 
 @callback(
     Output("predictions", "children"),
+    Output(reliability.PREDICTIONS, "children"),
     Output("findings", "children"),
     Output("plain-measures", "children"),
     Output("model-wait", "max_intervals"),
@@ -63,6 +65,7 @@ def show_review(_after: object, _stored: object, waits: int | None, shown: dict[
     measures = [[label, f"{review.description.measures[name]:.3g}"] for name, label in LABELS.items()]
     return (
         _predictions(review),
+        _reliability(review),
         findings or html.P(_NOTHING),
         number_table(["Measure", "Value"], measures),
         (waits or 0) + (review.description.embedding is None and is_downloading()),
@@ -76,9 +79,9 @@ def show_review(_after: object, _stored: object, waits: int | None, shown: dict[
     State(PICTURED, "data"),
     prevent_initial_call=True,
 )
-def store_viewing_width(_submits: int, _blurs: int, width: int | None, pictured: int | None) -> None:
+def store_viewing_width(_submits: int, _blurs: int, width: float | None, pictured: int | None) -> None:
     if pictured and width != reviews.viewing_width(shot := get_screenshot(pictured)):
-        reviews.set_viewing_width(shot, width)
+        reviews.set_viewing_width(shot, None if width is None else round(width))
         set_props("viewing-width", {"value": reviews.viewing_width(get_screenshot(pictured))})
         set_props(_WIDTH_STORED, {"data": time.time()})
 
@@ -94,15 +97,13 @@ def _predictions(review: Review) -> list[Children]:
             own = predictor.predict(review.description)
             numbers, count = f"{own.value:.3g} ({own.low:.3g} to {own.high:.3g})", predictor.count
             gauges.append(_gauge(name, numbers, f"Above {own.percentile:.0f}% of your {count}", own, predictor.scale))
+    return [*gauges, hint(why_plain()) if review.predictions["complexity"].basis == "measures" else None]
+
+
+def _reliability(review: Review) -> list[Children]:
+    """Say how well the predictions agreed with people's ratings."""
     basis = review.predictions["complexity"].basis
-    grounds = " ".join(evidence.grounds(name, basis) for name in review.predictions)
-    return [
-        *gauges,
-        hint(why_plain()) if basis == "measures" else None,
-        hint(
-            [f"In brackets is the 90% interval. {grounds} ", page_link("More", href=address("/naturalness/evidence"))]
-        ),
-    ]
+    return [html.P(evidence.grounds(name, basis)) for name in review.predictions]
 
 
 def _gauge(title: str, numbers: str, standing: str, prediction: Prediction, scale: tuple[float, float]) -> Component:

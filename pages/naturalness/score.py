@@ -7,20 +7,21 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
 from components import figures
-from components.widgets import Children, address, field, fold, in_browser, page_link
+from components.widgets import Children, field, fold, in_browser
 from compute.naturalness.examples import EXAMPLES
 from compute.naturalness.methods import METHODS
-from compute.naturalness.reference import caveat, reference
+from compute.naturalness.reference import reference
 from compute.naturalness.verdict import judge, nearer_than
 from compute.screenshots import sets
 from compute.screenshots.sets import Screenshot
 
-from . import explain, frame, picture, review
+from . import explain, frame, picture, reliability, review
 from .frame import signed
 from .picture import PICTURED, SHOWN
 
+PATH = "/naturalness"
 _FIRST_EXAMPLE = "Treemap"
-_SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 500px, 380px)"
+_SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 490px, 380px)"
 
 
 def layout(**query: Any) -> Component:
@@ -43,7 +44,6 @@ def layout(**query: Any) -> Component:
             hidden=not members,
         ),
         html.Div([html.Span("Examples", className="field-label"), html.Div(examples, className="chips")]),
-        frame.hint([caveat(), " ", page_link("See the evidence", href=address("/naturalness/evidence"))]),
         fold(
             "How to read this",
             html.P(
@@ -63,11 +63,12 @@ def layout(**query: Any) -> Component:
         ),
     ]
     first = html.Div([html.Div(id="verdict", role="status"), figures.chart(id="spectrum", height=_SPECTRUM_HEIGHT)])
-    panels = [first, review.predictions_layout(), *explain.panels_layout(), review.measures_layout()]
+    others = [review.predictions_layout(), *explain.panels_layout(), review.measures_layout()]
     subject = html.Div([*picture.layout(), review.findings_layout()], className="subject")
-    content = html.Div([html.Div(panels, className="panels"), subject], className="scored")
+    top = html.Div([first, reliability.layout()])
+    content = html.Div([top, subject, html.Div(others, className="panels")], className="scored")
     stores = dcc.Store(SHOWN, data={"id": shown}), dcc.Store("remembered")
-    return frame.page("/naturalness", query, controls, content, *stores)
+    return frame.page(PATH, query, controls, content, *stores)
 
 
 def _choices(members: list[Screenshot]) -> list[dict[str, str]]:
@@ -149,7 +150,7 @@ def show_verdict(shown: dict[str, int]) -> Children:
             signed(s.slope),
             f"{s.distance:.2f}",
             f"{s.deviation:.3f}",
-            f"{nearer_than(s, method):.0f}%",
+            html.Span(f"{nearer_than(s, method):.0f}", title=_percentile_text(nearer_than(s, method))),
         ]
         for method in METHODS
         for s in [getattr(shot.score, method)]
@@ -160,5 +161,11 @@ def show_verdict(shown: dict[str, int]) -> Children:
         html.H2(verdict.headline, className="headline"),
         html.P(verdict.reason),
         frame.hint(" ".join(shot.score.notes)) if shot.score.notes else None,
-        frame.number_table(["Method", "Slope", "Distance", "Deviation", "Nearer than"], rows),
+        frame.number_table(["Method", "Slope", "Distance", "Deviation", "Percentile"], rows),
+        frame.hint(_percentile_text(nearer_than(shot.score.standard, "standard"))),
     ]
+
+
+def _percentile_text(percentile: float) -> str:
+    count = reference()["quantiles"]["charts"]["count"]
+    return f"Percentile: the slope is closer to the natural −2 than in {percentile:.0f}% of {count} example charts."

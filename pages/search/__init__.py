@@ -18,7 +18,7 @@ _KEEPING = kept_columns.layout(
 PAGE = PlotPage(
     "/search",
     "Search map",
-    "What does a query find?",
+    "What did my query return, at a glance?",
     {
         HexmapView: [
             "Results that are alike share a cell, and one of them stands for it. A number says how many there are: "

@@ -46,7 +46,7 @@ _TEST_SET = html.Div(
 PAGE = PlotPage(
     "/space",
     "Feature space",
-    "What makes them alike?",
+    "What does each feature do to similarity?",
     {
         SpaceView: [
             "Each picture or dot is an image, and faint lines link similar ones. "
@@ -68,6 +68,7 @@ PAGE = PlotPage(
         "raw": _TEST_SET,
     },
     _player(),
+    section="Similarity",
 )
 
 

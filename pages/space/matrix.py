@@ -4,7 +4,6 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
-from flask import request
 
 from components.canvas import SCENE, Scene, needs_plot
 from components.controls import feature_choices
@@ -14,6 +13,7 @@ from compute.layouts.similarity.weighted_features import label_of, with_stand_in
 from compute.layouts.space.options import write_weights
 from compute.layouts.space.view import SpaceView
 from compute.options import as_text
+from server.parameters import requested_screen
 
 from . import weights
 
@@ -74,7 +74,7 @@ def show_matrix(down: str, across: str, keeps_others: bool, scene: Scene) -> Chi
     query |= {
         "view": "space",
         "revision": str(collection.entry.revision),
-        "theme": request.cookies.get("imagescape-theme", "dark"),
+        "theme": requested_screen().theme,
     }
 
     def cell(row: int, column: int) -> Children:

@@ -10,7 +10,7 @@ from . import inspecting, marking, report, tree, vocabulary
 PAGE = PlotPage(
     "/words",
     "Visual words",
-    "Why this class?",
+    "Why does a classifier put these images together?",
     {
         AnchoredView: [
             "The pictures on the ring are visual words: kinds of patch that recur. Each image is drawn towards the "

@@ -18,7 +18,7 @@ from compute.layouts.words.confusion import confusion
 from compute.layouts.words.layout import STAND_IN, AnchoredMap
 from compute.store.digests import bytes_digest
 from compute.tables.records import offered_columns
-from compute.wording import counted
+from compute.wording import counted, with_spaces
 from server.sign_in import current_user
 
 from .scene import canvas_address, map_of
@@ -96,7 +96,7 @@ def show_confusion(truth: str, scene: Scene) -> Children:
     counts, accuracy = confusion(map_of(scene), truth)
     head = html.Tr([html.Th("Unmarked images"), *(html.Th(f"Given “{name}”") for name in counts.columns)])
     rows = [
-        html.Tr([html.Th(str(name), scope="row"), *map(_cell, [row] * len(row), row)])
+        html.Tr([html.Th(with_spaces(str(name)), scope="row"), *map(_cell, [row] * len(row), row)])
         for name, row in counts.iterrows()
     ]
     meaning = "taking each value to mean the class that it was marked as most, or else “out”"

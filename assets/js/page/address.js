@@ -3,7 +3,7 @@ import { setData } from "./dash.js";
 import { closest, find } from "./dom.js";
 import { RECONNECTED } from "./watching.js";
 
-const CARRIED = ["collection", "filter", "selection"]; // from page to page, as in components/shell.py
+const CARRIED = ["collection", "filter", "selection"]; // from page to page, as in components/navigation.py
 const SAME_STEP_MS = 400; // changes as close as a slider's are one step for Back
 
 /** @type {Element | null} The page that is being left, which must no longer write to the address. */

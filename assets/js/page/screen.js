@@ -6,6 +6,7 @@ export const SHAPE_CHANGED = "imagescape-shape";
 
 const YEAR_SECONDS = 31536000;
 const RESIZE_PAUSE_MS = 300;
+const PHONE = "(max-width: 700px)"; // as in phone.css
 
 export function listenToScreen() {
   const root = document.documentElement;
@@ -16,15 +17,23 @@ export function listenToScreen() {
     if (closest(event, "#theme")) {
       showTheme(theme() === "dark" ? "light" : "dark");
       keep("theme", theme());
+    } else if (closest(event, "#open-menu")) {
+      toggleDrawer("menu");
     } else if (closest(event, "#fold-sidebar")) {
-      root.classList.toggle("folded");
+      if (matchMedia(PHONE).matches) toggleDrawer("controls");
+      else root.classList.toggle("folded");
       document.dispatchEvent(new Event(SHAPE_CHANGED));
-    } else if (closest(event, "#hide-welcome")) {
+    } else if (closest(event, ".welcome :is(a, button)")) {
       keep("welcomed", "1");
       root.classList.add("welcomed");
-      document.dispatchEvent(new Event(SHAPE_CHANGED));
+    } else if (
+      closest(event, "header nav a") ||
+      (event.target instanceof Element && event.target.matches(".page-body"))
+    ) {
+      delete root.dataset.drawer; // .page-body draws the backdrop of an open drawer
     }
   });
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && delete root.dataset.drawer);
   let pause = 0;
   addEventListener("resize", () => {
     clearTimeout(pause);
@@ -41,7 +50,14 @@ export function proportions() {
 /** Call before each of Dash's requests. server/parameters.py reads it. */
 export function describeScreen() {
   const canvas = find("#canvas");
-  keep("screen", [canvas?.clientWidth ?? 1024, canvas?.clientHeight ?? 628, proportions(), theme()].join("_"));
+  keep("screen", [canvas?.clientWidth ?? 1024, canvas?.clientHeight ?? 590, proportions(), theme()].join("_"));
+}
+
+/** @param {"menu" | "controls"} name The drawer to open on a phone, or to close if it is open. */
+function toggleDrawer(name) {
+  const { dataset } = document.documentElement;
+  if (dataset.drawer === name) delete dataset.drawer;
+  else dataset.drawer = name;
 }
 
 /** @param {string} name */

@@ -15,7 +15,7 @@ from ...options import Option
 from ...paint.surface import Surface, stroke
 from ...paint.viewport import Bounds
 from ...tables.table import Table
-from ...wording import counted
+from ...wording import counted, with_spaces
 from ..grid.islands import name_height, names_at_sea
 from ..grid.panels import WIDE
 from ..grid.tiles import GAP, MoreTiles, fit
@@ -60,7 +60,8 @@ class ClusterPlacement(Placement):
     def tooltip(self, glyph: int, table: Table) -> list[str]:
         cluster = self.clusters[glyph]
         size = np.count_nonzero(self.clusters == cluster)
-        return [f"{self.names[cluster]}: {self.details['rank'][glyph]:,} of {size:,} from the centre"]
+        name, rank = with_spaces(self.names[cluster]), self.details["rank"][glyph]
+        return [f"{name}: number {rank:,} of {size:,}, counted from the most typical"]
 
     def summary(self) -> dict[str, Any]:
         return {"clusters": list(zip(self.names, np.bincount(self.clusters).tolist(), strict=True))}

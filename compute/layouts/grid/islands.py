@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...paint.viewport import Bounds
+from ...wording import with_spaces
 from ..placement import Label
 
 _NAME_SHARE = 0.045  # of the page's height: a line of text in a small window
@@ -50,5 +51,5 @@ def names_at_sea(names: list[str], cells: np.ndarray, numbers: np.ndarray, heigh
             rooms.append(Bounds(x - reach, x + reach, float(y) - height / 2, float(y) + height / 2))
         best = max(rooms, key=lambda room: min(room.width, 3.5 * height))
         over = Bounds(-1.8 * radius, 1.8 * radius, 0, 0).moved(1, x, float(own[:, 1].mean()))
-        labels.append(Label(names[number], best if best.width >= 2 * height else over, badge=True))
+        labels.append(Label(with_spaces(names[number]), best if best.width >= 2 * height else over, badge=True))
     return tuple(labels)

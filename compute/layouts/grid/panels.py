@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...paint.viewport import Bounds
+from ...wording import with_spaces
 from ..placement import Label
 from ..scales.axes import Axis
 
@@ -76,7 +77,7 @@ def set_panels(panels: list[Panel], *, shared: bool = True) -> Page:
         rooms.append(Bounds(left, left + panel.width * scale, bottom, bottom + panel.height * scale))
         if panel.name:
             room = Bounds(left, left + width, bottom + height, bottom + height + heading)
-            labels.append(Label(f"{panel.name} ({len(panel.items):,})", room))
+            labels.append(Label(f"{with_spaces(panel.name)} ({len(panel.items):,})", room))
         labels += [label._replace(room=label.room.moved(scale, left, bottom)) for label in panel.labels]
         is_inner = {"x": shared and number + across < len(panels), "y": shared and column > 0}
         axes += [

@@ -11,6 +11,7 @@ from ...options import Option
 from ...paint.viewport import Bounds
 from ...tables.columns import Column
 from ...tables.table import Table
+from ...wording import with_spaces
 from ..grid.cells import nearest_offsets
 from ..grid.panels import WIDE, members
 from ..grid.tiles import GAP, Tiles, cell_width, fit
@@ -62,7 +63,9 @@ def montage(table: Table, view: MontageView) -> Placement:
     rows = rows[np.concatenate(groups)]
     x = np.concatenate([left + across * cell for (left, _), (across, _) in zip(corners, cells, strict=True)])
     y = np.concatenate([top - down for (_, top), (_, down) in zip(corners, cells, strict=True)])
-    labels = [Label(f"{name} ({count:,})", room) for name, count, room in zip(names, counts, rooms, strict=False)]
+    labels = [
+        Label(f"{with_spaces(name)} ({count:,})", room) for name, count, room in zip(names, counts, rooms, strict=False)
+    ]
     return Placement(
         rows,
         x,

@@ -12,6 +12,7 @@ from ...neighbours import squared_distances
 from ...options import Option
 from ...paint.viewport import Bounds
 from ...tables.table import Table
+from ...wording import with_spaces
 from ..grid.cells import gather
 from ..grid.islands import name_height, names_at_sea, pack_islands
 from ..grid.panels import WIDE
@@ -132,5 +133,5 @@ def region_labels(
         names = shared_traits(table, rows, numbers, features)
         for number in (n for n in np.argsort(-np.bincount(numbers), kind="stable") if names[n]):
             room = Bounds(-1, 1, 0, 0).moved(sides[level], *np.median(cells[numbers == number], axis=0).tolist())
-            labels.append(Label(names[number], room, badge=True, zooms=(zooms[level], zooms[level + 1])))
+            labels.append(Label(with_spaces(names[number]), room, badge=True, zooms=(zooms[level], zooms[level + 1])))
     return tuple(labels)

@@ -8,6 +8,7 @@ import pandas as pd
 from ...errors import InputError
 from ...tables.columns import CYCLES, Column
 from ...tables.table import Table
+from ...wording import with_spaces
 from .ordering import MAX_GROUPS, group_codes
 from .rulers import DAY, Ruler
 
@@ -76,7 +77,7 @@ def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray,
         numbers = values.to_numpy(np.float64) if column.kind == "number" else np.zeros(0)
         return np.arange(len(table)), numeric(column, numbers, log=log)
     rows, codes, names = group_codes(table, column, _MAX_NAMES)
-    ruler = Ruler(column.label, 0, max(len(names) - 1, 0), "names", names=tuple(names), grain=1)
+    ruler = Ruler(column.label, 0, max(len(names) - 1, 0), "names", names=tuple(map(with_spaces, names)), grain=1)
     return rows, Variable(column, ruler, np.where(codes < len(names), codes, np.nan))
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...compiled import compiled
-from ...paint.surface import FADE, Dots, Strokes, Surface, rgba
+from ...paint.surface import FADE, Strokes, Surface, rgba
 from ...paint.viewport import Bounds, Colour, Viewport
 
 _GREY, _EDGE_WIDTH, _FALL_OFF = 140, 0.7, 0.6
@@ -29,32 +29,6 @@ def draw_edges(
     lengths = np.ptp(segments, axis=1).max(axis=1).clip(usual)
     strengths = strength * np.where(faded[edges].all(axis=1), 1 - FADE, 1) * (usual / lengths) ** _FALL_OFF
     surface.shapes.append(Strokes(segments, rgba([_GREY] * 3, strengths.round(3)), _EDGE_WIDTH))
-
-
-def draw_dots(surface: Surface, centres: np.ndarray, colours: np.ndarray, strengths: np.ndarray, radius: float) -> None:
-    """Draw a dot of `radius` points at each centre. `colours` is (n, 3) uint8, and `strengths` their opacities."""
-    if surface.shapes is None:
-        _draw_dots(
-            surface.pixels, surface.viewport.pixels(centres), colours, strengths, radius * surface.viewport.density
-        )
-    else:
-        surface.shapes.append(Dots(centres, rgba(colours, strengths), radius))
-
-
-@compiled
-def spaced_out(x: np.ndarray, y: np.ndarray, forced: int) -> np.ndarray:
-    """Take points in turn unless one already taken is within 1 both ways. Cells repeat after 256."""
-    taken, owners = np.zeros(len(x), np.bool_), np.full((256, 256), -1, np.int64)
-    for n in range(len(x)):
-        column, row, is_free = math.floor(x[n]), math.floor(y[n]), True
-        for i in range(column - 1, column + 2):
-            for j in range(row - 1, row + 2):
-                other = owners[i & 255, j & 255]
-                if other >= 0 and abs(x[other] - x[n]) < 1 and abs(y[other] - y[n]) < 1:
-                    is_free = False
-        if is_free or n < forced:
-            taken[n], owners[column & 255, row & 255] = True, n
-    return taken
 
 
 @compiled
@@ -95,24 +69,6 @@ def _draw_edges(
                 at = np.uint64(u * step + v * side_step)
                 for channel in range(np.uint64(3)):
                     target[at + channel] = (target[at + channel] * (256 - share) + _GREY * share + 128) >> 8
-
-
-@compiled
-def _draw_dots(
-    frame: np.ndarray, places: np.ndarray, colours: np.ndarray, strengths: np.ndarray, radius: float
-) -> None:
-    for dot in range(len(places)):
-        x, y = places[dot, 0], places[dot, 1]
-        for line in range(max(int(y - radius - 0.5), 0), min(int(y + radius + 1.5), frame.shape[0])):
-            for column in range(max(int(x - radius - 0.5), 0), min(int(x + radius + 1.5), frame.shape[1])):
-                share = strengths[dot] * min(
-                    radius + 0.5 - math.sqrt((column + 0.5 - x) ** 2 + (line + 0.5 - y) ** 2), 1
-                )
-                if share > 0:
-                    for channel in range(3):
-                        frame[line, column, channel] = (
-                            frame[line, column, channel] * (1 - share) + colours[dot, channel] * share + 0.5
-                        )
 
 
 def splat_field(x: np.ndarray, y: np.ndarray, heights: np.ndarray, sigma: float) -> tuple[np.ndarray, Bounds]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...paint.surface import FADE, Surface, stroke
-from ...paint.viewport import Bounds, Margins
+from ...paint.viewport import Margins
 from ..placement import Placement
-from .drawing import draw_dots, draw_edges, paint_field, spaced_out, splat_field
+from ..thinning import ThinnedPlacement, draw_dots, spaced_out
+from .drawing import draw_edges, paint_field, splat_field
 
-_POINTER_REACH = 7  # in points
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
 _SELECTED_DOT = (70, 145, 255)
 
@@ -28,7 +28,7 @@ STYLES = {"current": Style(34, 0.62, 0.25), "earlier": Style(38, 1.6, 1)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GraphPlacement(Placement):
+class GraphPlacement(ThinnedPlacement):
     """A Placement whose first glyphs are a graph's vertices. Any further ones are images that lack a feature.
 
     Attributes:
@@ -90,35 +90,19 @@ class GraphPlacement(Placement):
         is_close = lit.any() or size == self._side or (self.legend is not None and self.style.spacing < 1)
         apart = size * (min(max(self.style.spacing, 1.0), 1.1) if is_close else self.style.spacing)
         shown = order[spaced_out(self.x[order] / apart, self.y[order] / apart, len(pinned))][::-1]
-        width, height = (sides[shown] * (size / self._side) for sides in (self.width, self.height))
-        x, y = self.x[shown], self.y[shown]
-        return Placement(self.rows[shown], x, y, width, height, self.crop[shown], details={"vertex": shown})
+        return self.enlarged(shown, size / self._side)
 
     def draw_over(self, surface: Surface, pictures: Placement) -> None:
         """Frame each picture in its dot's colour, if that stands for a column, and put a pin on each pinned vertex."""
         if self.legend:
             halves = np.column_stack([pictures.width, pictures.height]) / 2
             corners = pictures.centres[:, None] + halves[:, None] * _SQUARE
-            sides, colours = np.stack([corners[:, :-1], corners[:, 1:]], 2), self.colours[pictures.details["vertex"]]
+            sides, colours = np.stack([corners[:, :-1], corners[:, 1:]], 2), self.colours[pictures.details["glyph"]]
             for colour in np.unique(colours, axis=0):
                 stroke(surface, sides[(colours == colour).all(axis=1)].reshape(-1, 2, 2), colour.tolist(), 1.5)
         if len(pins := self.centres[np.flatnonzero(self.pinned)]):
             for radius, ink in ((5.5, (255, 255, 255)), (4, (225, 50, 50))):
                 draw_dots(surface, pins, np.full((len(pins), 3), ink, np.uint8), np.ones(len(pins)), radius)
-
-    def pick(self, x: float, y: float, scale: float, lit: np.ndarray) -> int | None:
-        """Return the picture under a point, or else the nearest dot within reach."""
-        pictures = self.pictures(scale, lit)
-        if (hit := pictures.glyph_at(x, y)) is not None:
-            return int(pictures.details["vertex"][hit])
-        gaps = np.hypot(self.x - x, self.y - y) * scale
-        return int(gaps.argmin()) if gaps.min() <= _POINTER_REACH else None
-
-    def outline(self, glyph: int, scale: float, lit: np.ndarray) -> Bounds:
-        pictures = self.pictures(scale, lit)
-        if len(own := np.flatnonzero(pictures.details["vertex"] == glyph)):
-            return pictures.glyph_bounds(int(own[0]))
-        return Bounds(-3, 3, -3, 3).moved(1 / scale, float(self.x[glyph]), float(self.y[glyph]))
 
     def linked(self, glyph: int) -> np.ndarray:
         return self.centres[self.neighbours(glyph)]

@@ -8,6 +8,7 @@ from ...analyses.registry import list_features
 from ...caches import memoized
 from ...collection import Collection
 from ...errors import InputError
+from ...wording import with_spaces
 from ..scales.ordering import group_codes
 from ..scales.palette import PALETTE
 from ..scales.variables import variable
@@ -44,7 +45,7 @@ def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, K
             codes[np.diff(rows, prepend=-1) > 0]
         ]  # its first tag
         lacking = (codes == len(names)).any()
-    key = tuple(zip(names, map(tuple, swatches.tolist()), strict=True))
+    key = tuple(zip(map(with_spaces, names), map(tuple, swatches.tolist()), strict=True))
     return colours, key + ((("No value", _NO_VALUE),) if lacking else ())
 
 

@@ -132,42 +132,44 @@ class AnchoredMap:
         columns = {"predicted": np.array(self.classes)[numbers], "confidence": confidences.round(4)}
         return pd.DataFrame({"file": files} | columns | {"marked": self.classifier.marks >= 0})
 
-    def _regions(self) -> Regions:
+    def _regions(self, semi_axes: np.ndarray) -> Regions:
         """Give each group the class that its members' confidences add up to most, as sure as their mean lead."""
         arrangement, (numbers, confidences) = self.arrangement, self.classifier.predictions
         votes = np.zeros((len(arrangement.leaders), len(self.classes)))
         np.add.at(votes, (arrangement.glyphs, numbers), confidences + 1e-9)
         leads = (2 * votes.max(axis=1) - votes.sum(axis=1)) / arrangement.counts
-        return Regions(RADIUS * arrangement.cells, votes.argmax(axis=1), leads.clip(0, 1))
+        return Regions(semi_axes * arrangement.cells, votes.argmax(axis=1), leads.clip(0, 1))
 
     def placement(self) -> AnchoredPlacement:
         """Lay out the map. Images with no patches stand in rows below the disc."""
         table, arrangement, count = self.collection.table, self.arrangement, len(self.vocabulary)
         side = min(0.73 * 2 * math.pi * RADIUS / count, _LARGEST_ANCHOR)  # upright squares, also on a diagonal
-        ring = RADIUS + 1 + side * 0.71
-        reach, anchors = ring + side * 0.71 + 7, arrangement.anchors * ring
+        border, proportions = 1 + 2 * side * 0.71 + 7, self.view.proportions or 1
+        # The disc is stretched to an ellipse that, with its ring of words, has the wanted proportions.
+        reaches = (RADIUS + border) * np.maximum([proportions, 1 / proportions], 1)
+        semi_axes = reaches - border
+        normals = arrangement.anchors / semi_axes
+        normals /= np.hypot(*normals.T)[:, None]
+        anchors = arrangement.anchors * semi_axes + normals * (1 + side * 0.71)
         labels = [
             Label(str(word + 1), Bounds(-9, 9, -9, 9).moved(1, x, y), badge=True)
-            for word, (x, y) in enumerate((arrangement.anchors * (reach - 3.5)).tolist())
+            for word, (x, y) in enumerate((anchors + normals * (side * 0.71 + 3.5)).tolist())
         ]
-        rows, places, radii = (
-            self.bags.rows[arrangement.leaders],
-            RADIUS * arrangement.places,
-            RADIUS * arrangement.radii,
-        )
-        extent, lacking = Bounds(-reach, reach, -reach, reach), np.setdiff1d(np.arange(len(table)), self.bags.rows)
+        rows, places = self.bags.rows[arrangement.leaders], semi_axes * arrangement.places
+        radii, (right, top) = RADIUS * arrangement.radii, reaches.tolist()
+        extent, lacking = Bounds(-right, right, -top, top), np.setdiff1d(np.arange(len(table)), self.bags.rows)
         if len(lacking):
             radius = min(float(radii.min()), 6)
-            down, across = np.divmod(np.arange(len(lacking)), int(reach / radius))
-            labels.append(Label(f"No keypoints ({len(lacking):,})", Bounds(-reach, reach, -reach - 10, -reach)))
+            down, across = np.divmod(np.arange(len(lacking)), int(right / radius))
+            labels.append(Label(f"No keypoints ({len(lacking):,})", Bounds(-right, right, -top - 10, -top)))
             places = np.vstack(
-                [places, [-reach, -reach - 10] + radius * np.column_stack([2 * across + 1, -2 * down - 1])]
+                [places, [-right, -top - 10] + radius * np.column_stack([2 * across + 1, -2 * down - 1])]
             )
             rows, radii = np.append(rows, lacking), np.append(radii, np.full(len(lacking), radius))
             extent = extent._replace(bottom=float(places[-1, 1]) - radius)
         aspects = table["aspect"].to_numpy()[rows]
         height = 2 * radii / np.hypot(aspects, 1)  # its corners are on its disc
-        regions = self._regions() if self.can_judge else None
+        regions = self._regions(semi_axes) if self.can_judge else None
         details = {"count": np.append(arrangement.counts, np.ones(len(lacking), int))}
         if regions:
             details["predicted"] = np.append(
@@ -187,6 +189,8 @@ class AnchoredMap:
             caption=self._caption(),
             details=details,
             step_keys=(places[:, 0], np.round(-places[:, 1] / (2 * np.median(radii)))),
+            semi_axes=semi_axes,
+            enlarges=self.view.enlarge and self.view.defaults == "current",
             anchors=anchors,
             anchor_side=side,
             word_pictures=self.vocabulary.pictures,

@@ -50,6 +50,19 @@ class AnchoredOptions(View):
         Option("Weigh words by", "Automatic is by rarity, except for the thesis's SIFT", more=True),
     ] = "automatic"
     all_edges: Annotated[bool, Option("Show all edges", "Not only the hovered image's", more=True)] = False
+    enlarge: Annotated[
+        bool,
+        Option(
+            "Enlarge small pictures",
+            "Where pictures would be too small to recognise, enlarge some and draw the others as dots",
+            more=True,
+        ),
+    ] = True
+    proportions: Annotated[
+        float | None,
+        Field(ge=0.2, le=5),
+        Option("Proportions", "The map's width divided by its height; if not given, the map is a circle", "page"),
+    ] = None
     learn_from: Annotated[
         str | None, Option("Learn words from", "Another collection whose vocabulary to use", "collections", more=True)
     ] = None

@@ -18,9 +18,10 @@ class AnchoredView(AnchoredOptions):
     work: ClassVar[str] = "Learning the visual words"
     reads_pixels: ClassVar[bool] = True
     is_cached: ClassVar[bool] = False
+    default_proportions: ClassVar[float] = 1
 
     def as_in_paper(self, collection: Collection) -> dict[str, object]:
-        return {"descriptor": "sift", "all_edges": True}
+        return {"descriptor": "sift", "all_edges": True, "enlarge": False, "proportions": 1}
 
     def needed_features(self, entry: Entry) -> list[Feature]:
         return [descriptors()[self.descriptor]]
