@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def create_app() -> "Dash":
-    """Call it once in a process. Its `server` attribute is the WSGI application."""
+    """Build the Dash app. Call this once in a process. The app's `server` attribute is the WSGI application."""
     import dash
 
     import pages
@@ -44,6 +44,7 @@ def create_app() -> "Dash":
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run the command that the arguments name, which by default are those of the process, and return its exit code."""
     import cli
 
     return cli.run(sys.argv[1:] if arguments is None else arguments, create_app)

@@ -15,7 +15,7 @@ OLDEST, NEWEST = (3, 11), (3, 14)
 
 
 def main(arguments: list[str]) -> str | None:
-    """Install, and return what went wrong in one line, if anything."""
+    """Install the dependencies. Returns a one-line error message, or None on success."""
     version = ".".join(map(str, sys.version_info[:2]))
     if not OLDEST <= sys.version_info[:2] <= NEWEST:
         return f"Imagescape needs Python 3.11 to 3.14, and this is {version}. Try: make run PYTHON=python3.13"
@@ -41,7 +41,7 @@ def _ranges() -> list[str]:
 
 
 def _tools() -> list[str]:
-    """Return the pins of requirements-dev.txt, without the runtime's, which may have given way to ranges."""
+    """Return the pinned tools of requirements-dev.txt, without the runtime dependencies that it includes."""
     lines = (ROOT / "requirements-dev.txt").read_text(encoding="utf-8").splitlines()
     return [line for line in lines if line and not line.startswith(("-", "#"))]
 

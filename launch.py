@@ -1,4 +1,4 @@
-"""Entry points of the installed package, whose folders import each other as they do in a checkout."""
+"""The entry points of the installed package. They set up the import path, so that it works as a checkout does."""
 
 import sys
 from pathlib import Path
@@ -15,7 +15,7 @@ def main() -> int:
 
 
 def wsgi() -> WSGIApplication:
-    """Return the application for another server, as in: gunicorn 'imagescape.launch:wsgi()'."""
+    """Return the WSGI application for another server, as in: gunicorn 'imagescape.launch:wsgi()'."""
     sys.path.insert(0, str(Path(__file__).parent))
     import app
     from compute.errors import InputError

@@ -26,9 +26,9 @@ COMMANDS = {
     "models": "list the pretrained models, or fetch them for a machine with no internet",
     "train": "build the prosemantic classifiers from a folder of classes",
     "mark": "give images a class, for the classifier of the anchored map",
-    "audit": "find copies, leaks, misfits, faults and wrong labels",
+    "audit": "find duplicates, leaks between splits, outliers, faulty images and wrong labels",
     "plot": "draw a view of a collection",
-    "publish": "write a view as a static site",
+    "publish": "write a view as a static website",
     "score": "score how natural the spectrum of screenshots is",
     "review": "predict how people will see screenshots, and find what to change",
     "trash": "list what was removed or replaced in the last 30 days, or restore it",
@@ -42,7 +42,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _import_command(name: str) -> ModuleType:
-    """Importing makes many objects and no garbage, so the collector skips them, now and at exit. That saves a fifth."""
+    """Import a command's module with the garbage collector off, which saves a fifth of the start-up time.
+
+    Importing creates many objects and no garbage. They are frozen, so that the collector skips them at exit too.
+    """
     gc.disable()
     try:
         return import_module(f"{__name__}.{name}")

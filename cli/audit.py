@@ -1,3 +1,5 @@
+"""The `audit` command, which writes a collection's duplicates, outliers, faults and doubtful labels as CSV."""
+
 import argparse
 import sys
 from pathlib import Path
@@ -17,10 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("collection")
     parser.add_argument("--out", type=Path, metavar="X.csv", help="default: standard output")
     parser.add_argument("--label", default="", metavar="COLUMN", help="look for wrong labels in this column")
-    parser.add_argument("--across", default="", metavar="COLUMN", help="look for copies that cross its values")
+    parser.add_argument("--across", default="", metavar="COLUMN", help="look for copies that leak between its values")
     parser.add_argument("--against", default="", metavar="COLLECTION", help="look for copies in another collection")
-    parser.add_argument("--sample", type=int, metavar="N", help="mark N images that cover the collection")
-    parser.add_argument("--selection", default="", metavar="NAME", help="take the sample from a stored selection")
+    parser.add_argument("--sample", type=int, metavar="N", help="mark a varied sample of N images")
+    parser.add_argument("--selection", default="", metavar="NAME", help="take the sample from a saved selection")
     add_scheduler(parser)
 
 

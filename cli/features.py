@@ -1,3 +1,5 @@
+"""The `features` command, which exports a feature's vectors, or adds or removes a user's own feature."""
+
 import argparse
 import re
 import sys
@@ -23,16 +25,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", help="embedding, colour, gabor, hue-histogram and so on; a wrong name lists them all")
     parser.add_argument("--out", type=Path, metavar="X.npz", help="default: COLLECTION-KIND.npz")
     add_scheduler(parser)
-    own = parser.add_argument_group("your own feature, under the name KIND")
-    source = own.add_mutually_exclusive_group()
+    custom = parser.add_argument_group("your own feature, under the name KIND")
+    source = custom.add_mutually_exclusive_group()
     source.add_argument("--model", type=Path, metavar="X.onnx", help="compute it with this model")
     source.add_argument("--vectors", type=Path, metavar="FILE", help="take it from an npz file or a table")
     source.add_argument("--remove", action="store_true", help="remove it; Collections can restore it for 30 days")
-    own.add_argument(
-        "--scaling", choices=get_args(Scaling), default="imagenet", help="the model's input (default: %(default)s)"
+    custom.add_argument(
+        "--scaling",
+        choices=get_args(Scaling),
+        default="imagenet",
+        help="the model's input scaling (default: %(default)s)",
     )
-    own.add_argument("--decimal", choices=get_args(DecimalMark), help="how to read 1,234 in a table")
-    own.add_argument("--encoding", help="a table's text encoding, such as cp1250")
+    custom.add_argument("--decimal", choices=get_args(DecimalMark), help="how to read 1,234 in a table")
+    custom.add_argument("--encoding", help="a table's text encoding, such as cp1250")
 
 
 def run(options: argparse.Namespace) -> int:

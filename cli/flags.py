@@ -1,4 +1,4 @@
-"""Flags that stand for settings."""
+"""Command-line flags that override settings."""
 
 import argparse
 import os
@@ -18,6 +18,7 @@ def add_scheduler(parser: Any) -> None:
 
 
 def apply_settings(options: argparse.Namespace) -> None:
+    """Copy the settings that were given as flags into the environment, where child processes also see them."""
     for name, value in vars(options).items():
         if name.startswith(variable("")) and value is not None:
             separator = os.pathsep if name == variable("roots") else ","

@@ -1,3 +1,5 @@
+"""The `index` command, which adds a folder as a collection or refreshes an existing one."""
+
 import argparse
 import sys
 from dataclasses import replace
@@ -32,15 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--naturalness", action="store_true", help="also score each image, now and on every refresh")
     parser.add_argument("--review", action="store_true", help="also score and review each image as a screenshot")
     parser.add_argument(
-        "--forget-missing", action="store_true", help="delete the tags and marks of images that are missing, for good"
+        "--forget-missing", action="store_true", help="permanently delete the tags and marks of missing images"
     )
     add_scheduler(parser)
     add_table_arguments(parser)
-    rule = parser.add_argument_group("display rule", "For scientific and transparent images. It is stored too.")
-    rule.add_argument("--scaling", choices=get_args(Scaling), help="one range for all deep images, or each its own")
-    rule.add_argument("--channels", metavar="N,N,N", help='one as grey, or up to three as RGB; or "automatic"')
+    rule = parser.add_argument_group("display", "How to show scientific and transparent images. It is saved.")
+    rule.add_argument(
+        "--scaling", choices=get_args(Scaling), help="scale 16-bit and float images together, or each alone"
+    )
+    rule.add_argument("--channels", metavar="N,N,N", help='one channel as grey, up to three as RGB, or "automatic"')
     rule.add_argument("--stack", choices=get_args(Stack), help="how to flatten the slices or pages of a TIFF")
-    rule.add_argument("--background", choices=get_args(Background), help="what transparency is laid on")
+    rule.add_argument("--background", choices=get_args(Background), help="the background behind transparent pixels")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -73,13 +77,14 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _known_entry(name: str, folder: Path, *, has_moved: bool) -> Entry | None:
+    """Return the existing collection that this command refreshes, or None if it should create a new one."""
     known = catalogue.find_entry(name)
     if known is None or known.root == folder or has_moved:
         return known
     if known.name != catalogue.tidy_name(name):
-        return None  # it only had this name once
+        return None  # this is only a former name of that collection
     raise InputError(
-        f"The collection “{known.name}” is of {known.root}. Choose another --name, "
+        f"The collection “{known.name}” is for the folder {known.root}. Choose another --name, "
         "or add --moved if its images are now in this folder."
     )
 

@@ -1,4 +1,4 @@
-"""What the `index` command prints: its result on standard output, and the import report on standard error."""
+"""The output of the `index` command: its result on standard output, and the import report on standard error."""
 
 import json
 import sys
@@ -38,7 +38,7 @@ def print_result(entry: Entry, outcome: IndexReport, *, as_json: bool) -> None:
 
 
 def _report_tables(entry: Entry, *, has_read_files: bool) -> list[MatchReport]:
-    """Say how each table fits the images, and return their reports."""
+    """Print how each metadata table matched the images, and return the tables' reports."""
     sources, reports = metadata_sources(entry), open_collection(entry.id).metadata_reports
     for problem in filter(None, (source.problem for source in sources)):
         _say(problem)
@@ -58,7 +58,7 @@ def _report_tables(entry: Entry, *, has_read_files: bool) -> list[MatchReport]:
 
 
 def _tables_as_json(reports: list[MatchReport]) -> dict[str, object]:
-    """Describe each table under "tables", and the first also under "metadata"."""
+    """Return the JSON keys for the tables: "tables" describes each one, and "metadata" repeats the first."""
     described = [
         {name: value for name, value in asdict(replace(report, unmatched_rows=[])).items() if name != "source"}
         | {"unmatched_rows": [vars(row) for row in report.unmatched_rows]}
@@ -85,7 +85,7 @@ def _print_counts(entry: Entry, outcome: IndexReport) -> None:
 
 
 def _name_some(lines: list[str], count: int | None = None) -> None:
-    """Print the first lines. `count` is how many there are in all, if `lines` has only the first."""
+    """Print the first few lines, and how many more there are. `count` is the total if `lines` is already cut short."""
     for line in lines[:_NAMED_AT_MOST]:
         _say(f"  {line}")
     if (more := (count or len(lines)) - _NAMED_AT_MOST) > 0:

@@ -29,14 +29,15 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--dates", choices=get_args(DateOrder), help="how to read 03/04/2020")
     group.add_argument("--decimal", choices=get_args(DecimalMark), help="how to read 1,234")
     group.add_argument("--encoding", help="the table's text encoding, such as cp1250")
-    group.add_argument("--file-column", metavar="NAME", help='the column that names the images; "" finds it again')
+    group.add_argument("--file-column", metavar="NAME", help='the column that names the images; "" detects it again')
     group.add_argument(
         "--type", action="append", default=[], metavar="COLUMN=TYPE", help=f"{', '.join(_TYPES)}; can be repeated"
     )
 
 
 def tables_to_remove(options: argparse.Namespace, known: Entry | None) -> list[MetadataSource]:
-    attached, found = metadata_sources(known) if known else [], []
+    """Return the attached tables that --remove-metadata names."""
+    attached, to_remove = metadata_sources(known) if known else [], []
     for path in options.remove_metadata:
         fitting = [source for source in attached if source.follows(path)]
         fitting = fitting or [source for source in attached if str(path) in (source.name, source.path.name)]
@@ -44,12 +45,15 @@ def tables_to_remove(options: argparse.Namespace, known: Entry | None) -> list[M
             names = ", ".join(source.name if source.is_copy else str(source.path) for source in fitting or attached)
             advice = f"Choose from {names}." if attached else "The collection has no table."
             raise InputError(f"{path} names {'several' if fitting else 'none'} of the attached tables. {advice}")
-        found += fitting
-    return found
+        to_remove += fitting
+    return to_remove
 
 
 def tables_to_read(options: argparse.Namespace, folder: Path, known: Entry | None) -> list[ParsedTable]:
-    """Read the tables that are named, or else the first one if a flag changes how. Earlier choices for a table stay."""
+    """Read the tables that the flags name. If the flags only change reading options, reread the first table.
+
+    Options that were chosen for a table earlier still apply, unless a flag overrides them.
+    """
     flags = {name: getattr(options, name) for name in ("dates", "decimal", "encoding", "file_column")}
     given, types = {name: value or None for name, value in flags.items() if value is not None}, _types(options.type)
     if not (options.metadata or options.add_metadata or given or types):
@@ -96,6 +100,8 @@ def _types(flags: list[str]) -> dict[str, Any]:
     for flag in flags:
         name, _, kind = flag.rpartition("=")
         if not name or kind not in _TYPES:
-            raise InputError(f"“{flag}” is no --type. Write it as year=number, with one of {', '.join(_TYPES)}.")
+            raise InputError(
+                f"“{flag}” is not a valid --type. Write it as year=number, with one of {', '.join(_TYPES)}."
+            )
         types[name.removesuffix(" (metadata)")] = kind
     return types

@@ -1,3 +1,5 @@
+"""The `mark` command, which assigns a class to images for the classifier of the anchored map."""
+
 import argparse
 
 from compute.annotations.marks import DEFAULT_TASK, set_marks
@@ -8,7 +10,7 @@ from compute.tables.metadata.matching import FileMatcher
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("collection")
-    parser.add_argument("name", metavar="CLASS", help='such as "in" or "out"; "" takes the marks away')
+    parser.add_argument("name", metavar="CLASS", help='such as "in" or "out"; "" removes the marks')
     parser.add_argument("files", nargs="+", metavar="FILE", help="an image's name or path")
     parser.add_argument("--task", default=DEFAULT_TASK, help="the set of marks (default: %(default)s)")
 
@@ -17,11 +19,11 @@ def run(options: argparse.Namespace) -> int:
     collection = open_collection(options.collection)
     matcher, ids = FileMatcher(collection.table["file"].tolist()), []
     for file in options.files:
-        found = matcher.find(file)[0]
-        if len(found) != 1:
+        matches = matcher.find(file)[0]
+        if len(matches) != 1:
             raise InputError(
-                f"{file} fits {len(found)} images of “{options.collection}”, so nothing was marked. Give its path."
+                f"{file} matches {len(matches)} images of “{options.collection}”, so nothing was marked. Give its path."
             )
-        ids.append(int(collection.ids[found[0]]))
+        ids.append(int(collection.ids[matches[0]]))
     print(f"{len(set_marks(collection.entry, options.task, dict.fromkeys(ids, options.name or None))):,} marks changed")
     return 0

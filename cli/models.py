@@ -1,3 +1,5 @@
+"""The `models` command, which lists and downloads the pretrained models, and switches the embedding network."""
+
 import argparse
 import sys
 from pathlib import Path
@@ -15,8 +17,8 @@ from .output import progress_display
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action")
     fetch = actions.add_parser("fetch", help="download them all now")
-    fetch.add_argument("--to", type=Path, metavar="FOLDER", help="also copy them here, for IMAGESCAPE_MODELS to name")
-    switch = actions.add_parser("switch", help="move this library from the earlier network to today's")
+    fetch.add_argument("--to", type=Path, metavar="FOLDER", help="also copy them here, for use with IMAGESCAPE_MODELS")
+    switch = actions.add_parser("switch", help="switch this library to the current embedding network")
     switch.add_argument("--yes", action="store_true", help="confirm it")
 
 
@@ -56,7 +58,7 @@ def _fetch(models: list[HubModel], folder: Path | None) -> None:
 
 def _switch(*, is_confirmed: bool) -> None:
     if not _has_earlier_network():
-        print("This library uses today's network already.", file=sys.stderr)
+        print("This library already uses the current network.", file=sys.stderr)
     elif is_confirmed:
         with progress_display() as display:
             switch_network(display)

@@ -1,4 +1,4 @@
-"""Progress on standard error, and results in files."""
+"""Show a command's progress on standard error, and write its results to files."""
 
 import sys
 import time
@@ -50,7 +50,7 @@ def write_result(path: Path | None, pieces: Iterable[bytes]) -> None:
 
 @contextmanager
 def result_file(path: Path) -> Iterator[BinaryIO]:
-    """Open a file that is written whole or not at all."""
+    """Open an output file for writing atomically, so that a failure never leaves a partial file."""
     try:
         is_device = path.exists() and not path.is_file()
         with path.open("wb") if is_device else atomic_write(path.resolve()) as file:
@@ -60,8 +60,8 @@ def result_file(path: Path) -> Iterator[BinaryIO]:
 
 
 def print_failures(entry: Entry, names: Container[str]) -> None:
-    """Say which of the named analyses have left some images without a result, each with an example."""
-    from compute.analyses.registry import failing_analyses  # which `score` does without
+    """Print which of the named analyses failed on some images, with one example for each."""
+    from compute.analyses.registry import failing_analyses  # imported here, to keep the start-up of `score` quick
 
     for analysis in failing_analyses(entry):
         if analysis.name in names and (failed := analysis.failures(entry)):

@@ -1,3 +1,5 @@
+"""The `plot` command, which draws a view of a collection to a file."""
+
 import argparse
 import re
 import sys
@@ -27,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
         detail.add_argument("--dpi", type=float, help=f"the resolution of a figure's pictures (default: {Paper.dpi})")
         command.add_argument("--width", type=float, metavar="MM", help=f"a figure's width (default: {Paper.width})")
-        command.add_argument("--paper", action="store_true", help="on white, and lettered to be read at 180 mm")
+        command.add_argument(
+            "--paper", action="store_true", help="use a white background, and text sized for a figure 180 mm wide"
+        )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -50,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _size(options: argparse.Namespace, kind: str) -> int | Paper:
-    """A PNG is sized in pixels, unless it is given a width or a resolution."""
+    """Return the output's size: pixels for a PNG, or a Paper for a PDF, an SVG, or a PNG with --width or --dpi."""
     if kind == "png" and options.width is None and options.dpi is None:
         return poster.DEFAULT_SIDE if options.size is None else int(options.size)
     paper = Paper(**{name: value for name in ("width", "dpi") if (value := getattr(options, name)) is not None})

@@ -1,3 +1,5 @@
+"""The `publish` command, which writes a view as a static website."""
+
 import argparse
 import sys
 from pathlib import Path
@@ -21,16 +23,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             nargs="+",
             action="extend",
             metavar="A,B",
-            help="what to show and search; default: none",
+            help="the columns to show and search; default: none",
         )
         command.add_argument("--title", help="default: the collection's name")
         command.add_argument("--credit", help="a line at the foot of the page")
         command.add_argument("--saved", action="append", metavar="NAME", help="add this saved view; may be repeated")
         command.add_argument(
-            "--picture-size", type=int, metavar="PIXELS", help="of the picture that a click shows (default: 1024)"
+            "--picture-size", type=int, metavar="PIXELS", help="the size of the enlarged pictures (default: 1024)"
         )
         command.add_argument(
-            "--originals", action="store_true", help="add the original files, with all that is in them"
+            "--originals", action="store_true", help="include the original files, with their EXIF and GPS data"
         )
         command.add_argument("--dry-run", action="store_true", help="only say how large it will be")
 
@@ -46,8 +48,8 @@ def run(options: argparse.Namespace) -> int:
     wanted += [(named.name, named.view, named.query.get("selection", "")) for named in saved]
     with progress_display() as display:
         chapters = []
-        for name, each, selection in wanted:
-            ready = ready_plot(each, selection, progress=display)
+        for name, chapter_view, selection in wanted:
+            ready = ready_plot(chapter_view, selection, progress=display)
             print(ready.caption, file=sys.stderr)
             chapters.append(Chapter(name, ready.plot, ready.selected))
         site = Site(chapters, chosen)

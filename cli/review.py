@@ -1,3 +1,5 @@
+"""The `review` command, which prints the predicted ratings and the findings for screenshots."""
+
 import argparse
 import json
 import math
@@ -52,7 +54,11 @@ def run(options: argparse.Namespace) -> int:
             results.append((readable(stored(path)), Failure(problem) if problem else next(outcomes)))
             display("Reviewing", len(results), len(wanted))
     records = [as_record(*result) for result in results]
-    notes = [f"{file}: {' '.join(own[0].notes)}" for file, own in results if isinstance(own, tuple) and own[0].notes]
+    notes = [
+        f"{file}: {' '.join(outcome[0].notes)}"
+        for file, outcome in results
+        if isinstance(outcome, tuple) and outcome[0].notes
+    ]
     failures = [line for record in records for line in _failures(record, limit, options.fail_on)]
     print(json.dumps(records) if options.json else "\n".join(line for result in results for line in _lines(*result)))
     for line in [*([] if reviewer.network else [PLAIN_ONLY]), *notes, *failures]:
@@ -61,6 +67,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _failures(record: dict[str, Any], limit: float, kinds: list[str]) -> Iterator[str]:
+    """Yield a line for each way in which a review breaks --max-complexity or --fail-on."""
     if "error" not in record and record["complexity"]["value"] > limit:
         yield f"{record['file']}: complexity {record['complexity']['value']:.1f} is over {limit:g}"
     for finding in record.get("findings", ()):

@@ -1,3 +1,5 @@
+"""The `sample` command, which adds one of the built-in sample collections."""
+
 import argparse
 
 from compute.indexing.indexing import index_collection

@@ -1,3 +1,5 @@
+"""The `score` command, which prints the naturalness scores of screenshots."""
+
 import argparse
 import json
 import math
@@ -80,7 +82,7 @@ def _as_table(records: list[dict[str, Any]]) -> str:
 
 
 def expand(path: str) -> Iterator[tuple[str, str | None]]:
-    """Return the files that an argument stands for, each with its problem if one is known already."""
+    """Yield (file, problem) for a file, or for each image in a folder. The problem is None unless one is known."""
     if not os.path.isdir(path):
         yield path, None
         return

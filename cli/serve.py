@@ -1,4 +1,4 @@
-"""Serve the dashboard: open its port, and share out the open files that the system allows."""
+"""The `serve` command, which opens the port and runs the dashboard."""
 
 import argparse
 import errno
@@ -32,9 +32,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--browser", action="store_true", help="show the dashboard in the default browser")
     hosting = parser.add_argument_group("hosting")
     add_setting(hosting, "sign_in", "password, the default on a network, or proxy", metavar="HOW")
-    add_setting(hosting, "open", "let other machines in, with no sign-in", action="store_const", const="true")
+    add_setting(hosting, "open", "allow access from other machines without sign-in", action="store_const", const="true")
     add_setting(hosting, "names", "the host names by which users reach it", nargs="+", action="extend", metavar="NAME")
-    add_setting(hosting, "roots", "where users may add folders from", nargs="+", action="extend", metavar="FOLDER")
+    add_setting(
+        hosting,
+        "roots",
+        "the folders inside which users may add collections",
+        nargs="+",
+        action="extend",
+        metavar="FOLDER",
+    )
     add_setting(hosting, "prefix", "its path behind a proxy, such as /imagescape/")
     add_scheduler(hosting)
 
@@ -73,9 +80,11 @@ def listen(host: str, port: int) -> list[socket.socket]:
     With SO_REUSEADDR, which waitress would set, Windows lets a second program bind a busy port. It and macOS also
     let one bind a single address while another has them all, so the port is first tried from outside.
     """
-    found = socket.getaddrinfo(None if host == "*" else host, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    addresses = socket.getaddrinfo(
+        None if host == "*" else host, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE
+    )
     sockets = []
-    for family, address in dict.fromkeys((family, address) for family, *_, address in found):
+    for family, address in dict.fromkeys((family, address) for family, *_, address in addresses):
         if port and _answers(family, str(address[0]), port):
             raise OSError(errno.EADDRINUSE, "Address already in use")
         listener = socket.socket(family)

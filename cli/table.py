@@ -1,3 +1,5 @@
+"""The `table` command, which writes a collection's columns as CSV."""
+
 import argparse
 from pathlib import Path
 

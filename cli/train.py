@@ -1,3 +1,5 @@
+"""The `train` command, which trains the search map's scene classifiers on a folder of labelled pictures."""
+
 import argparse
 import sys
 from collections import Counter
@@ -64,8 +66,10 @@ def _read(folder: Path, display: Progress) -> tuple[list[Described], list[str]]:
     except MissingModelError as error:
         network = None
         print(f"Only the prosemantic classifiers are trained, and not the concepts. {error}", file=sys.stderr)
-    found = map_parallel(partial(describe_file, network), paths, on_crash=lambda _: "The decoder crashed.")
-    for done, (file, described) in enumerate(zip(map(readable, map(stored, files)), found, strict=True), start=1):
+    descriptions = map_parallel(partial(describe_file, network), paths, on_crash=lambda _: "The decoder crashed.")
+    for done, (file, described) in enumerate(
+        zip(map(readable, map(stored, files)), descriptions, strict=True), start=1
+    ):
         display("Reading pictures", done, len(files))
         if isinstance(described, str):
             print(f"Skipped {file}: {described}", file=sys.stderr)
@@ -77,6 +81,7 @@ def _read(folder: Path, display: Progress) -> tuple[list[Described], list[str]]:
 
 
 def _check(names: list[str], folder: Path) -> None:
+    """Raise InputError unless there are at least two classes, each with enough pictures."""
     counts = Counter(names)
     if len(counts) < 2:
         raise InputError(f"{folder} needs a sub-folder of pictures for each of two or more classes.")
@@ -88,11 +93,11 @@ def _check(names: list[str], folder: Path) -> None:
 
 
 def _print(report: Report, classes: list[str]) -> None:
-    columns = {f"P@10 {name}": own for name, own in report.precision.items()} | {
-        f"AUC {name}": own for name, own in report.auc.items()
+    columns = {f"P@10 {name}": row for name, row in report.precision.items()} | {
+        f"AUC {name}": row for name, row in report.auc.items()
     }
-    print(f"On the {HELD_OUT:.0%} of each class that a first training left out. The models are then trained on all.\n")
+    print(f"Tested on a held-out {HELD_OUT:.0%} of each class. The saved models are then trained on all pictures.\n")
     print(f"| Class | Tested | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 2)}")
     for number, name in enumerate(classes):
-        print(f"| {name} | {report.counts[number]} | {' | '.join(f'{own[number]:.2f}' for own in columns.values())} |")
-    print(f"| Mean | {report.counts.sum()} | {' | '.join(f'{own.mean():.3f}' for own in columns.values())} |")
+        print(f"| {name} | {report.counts[number]} | {' | '.join(f'{row[number]:.2f}' for row in columns.values())} |")
+    print(f"| Mean | {report.counts.sum()} | {' | '.join(f'{row.mean():.3f}' for row in columns.values())} |")

@@ -1,3 +1,5 @@
+"""The `trash` command, which lists removed items or restores one."""
+
 import argparse
 import time
 

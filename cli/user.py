@@ -1,3 +1,5 @@
+"""The `user` command, which manages the users of a hosted dashboard and their API tokens."""
+
 import argparse
 import getpass
 import sys
@@ -9,8 +11,8 @@ _ACTIONS = {
     "add": "add a user, asking for a password, or reading one from standard input",
     "password": "change a user's password, and sign them out",
     "remove": "remove a user, with their sessions and token",
-    "token": "print a new API token, which takes the place of the user's last",
-    "revoke": "take a user's API token away",
+    "token": "print a new API token, which replaces the user's previous one",
+    "revoke": "revoke a user's API token",
 }
 
 

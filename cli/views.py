@@ -1,4 +1,4 @@
-"""The flags that name a view, for the commands that draw one."""
+"""Build the command-line flags for each view's options, for the `plot` and `publish` commands."""
 
 import argparse
 from collections.abc import Container, Iterator
@@ -20,9 +20,9 @@ _PLACEHOLDERS = {"any": "COLUMN", "groups": "COLUMN", "features": "A,B", "collec
 def view_parsers(
     views: "argparse._SubParsersAction[Any]", taken: Container[str] = ()
 ) -> Iterator[argparse.ArgumentParser]:
-    """Yield a parser for each view. The caller's own flags come first.
+    """Yield a parser for each view, so that the caller can add its flags before the view's flags are added.
 
-    A view's option whose name the caller has `taken` gets the flag --view-NAME.
+    If the caller has `taken` the name of a view's option for itself, that option gets the flag --view-NAME.
     """
     for kind, view in DRAWN_VIEWS.items():
         command = views.add_parser(kind, help=view.__doc__, description=view.__doc__, allow_abbrev=False)
@@ -30,7 +30,7 @@ def view_parsers(
         yield command
         command.add_argument("--theme", choices=BACKGROUNDS, default="dark", help="the background")
         command.add_argument(
-            "--selection", default="", metavar="NAME", help="light this stored selection, and fade the rest"
+            "--selection", default="", metavar="NAME", help="highlight this saved selection, and fade the rest"
         )
         add_scheduler(command)
         _add_view_flags(command, view, taken)
@@ -57,9 +57,9 @@ def _add_view_flags(parser: argparse.ArgumentParser, view: type[View], taken: Co
 
 
 def _example(options: argparse.Namespace) -> dict[str, str]:
-    """Store the example if it is a file on disk, and return the option that names it.
+    """If --example names a file on disk, store that picture and return the option value that refers to it.
 
-    A file on disk can be an example here, and not in a link, which must not read the server's files.
+    Only a command can use a file on disk as an example. A link cannot, because it must not read the server's files.
     """
     path = Path(getattr(options, "example", None) or "")
     return {"example": keep_example(path.read_bytes())} if path.is_file() else {}

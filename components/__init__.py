@@ -1,1 +1,1 @@
-"""Dash pieces that pages share."""
+"""Dash components that several pages share."""

@@ -1,4 +1,4 @@
-"""In the inspector: step through the selection, tag the image, and see it at the size of the window."""
+"""The inspector's controls for going to the next image, tagging an image and showing it at full size."""
 
 import json
 from typing import Any
@@ -22,20 +22,19 @@ from .widgets import Children, attributes, icon, icon_button, in_browser, notice
 
 PICTURE, TITLE = "full-picture", "full-title"
 PORTRAYED = "portrayed"
-"""A store of the image whose picture the inspector shows. On a slow connection it lags behind INSPECTED."""
+"""The id of a store that holds the image now on screen in the inspector. It can lag behind INSPECTED."""
 
 _TAG_CHANGE = "tag-change"
 
 
 def layout() -> Component:
-    def steps(place: str) -> list[Component]:
-        ways = (("chevron-left", "Previous", -1), ("chevron-right", "Next", 1))
-        return [
-            icon_button(symbol, f"{word} of the selection, or of the plot", id={"step": by, "in": place})
-            for symbol, word, by in ways
-        ]
+    """Build the Previous and Next buttons, the box for a new tag, and the full-window picture."""
 
-    tag = dbc.Input(id="image-tag", placeholder="Add a tag, then Enter", maxlength=40, size="sm")
+    def steps(place: str) -> list[Component]:
+        directions = (("chevron-left", "Previous", -1), ("chevron-right", "Next", 1))
+        return [icon_button(symbol, f"{word} image", id={"step": by, "in": place}) for symbol, word, by in directions]
+
+    tag = dbc.Input(id="image-tag", placeholder="Type a tag and press Enter", maxlength=40, size="sm")
     previous, following = steps("inspector")
     heading = dbc.ModalHeader([dbc.ModalTitle(id=TITLE), *steps("window")])
     window = dbc.Modal(
@@ -46,13 +45,13 @@ def layout() -> Component:
         labelledby=TITLE,
         class_name="full-window",
     )
-    line = html.Div([previous, html.Label([html.Span("Its tag", className="visually-hidden"), tag]), following])
+    line = html.Div([previous, html.Label([html.Span("New tag", className="visually-hidden"), tag]), following])
     stores = dcc.Store(PORTRAYED), dcc.Store(_TAG_CHANGE)
     return html.Div([line, html.Div(id="image-tags"), window, *stores], id="browsing", className="browsing")
 
 
 def tag_list(collection: int, image: int) -> Component:
-    """Build an image's tags, each a button that removes it."""
+    """Build the list of an image's tags. Each tag is a button that removes it."""
     return html.Div(_chips(collection, image), id={"tags-of": image})
 
 
@@ -77,16 +76,19 @@ in_browser("returnTrue", Output("full-window", "is_open"), Input("portrait", "n_
     prevent_initial_call=True,
 )
 def step(_clicks: object, inspected: dict[str, Any] | None, selection: str | None, scene: Scene) -> dict[str, int]:
-    """Inspect the next selected image in the plot's order, or the next of all if none that is shown is selected."""
+    """Inspect the next or previous selected image in the plot's order.
+
+    If no selected image is in the plot, this steps through all the images.
+    """
     if not (ctx.triggered and ctx.triggered[0]["value"] and inspected and scene["images"]):
         raise PreventUpdate
     view = parse_view(scene["query"] | {"view": scene["view"]})
     plot = make_plot(view, revision=scene["revision"], run=scene["query"].get("run"))
-    rows, by = pd.unique(plot.placement.rows[plot.placement.reading_order]), ctx.triggered_id["step"]
-    here = next(iter(np.flatnonzero(plot.collection.ids[rows] == inspected.get("image"))), -1)
-    ahead = np.roll(rows, -here - 1) if by > 0 else np.roll(rows, -max(here, 0))[::-1]
-    is_selected = plot.chosen_rows(load_selection(selection or ""))[ahead]
-    source, row = plot.collection.source(int(ahead[is_selected.argmax()]))
+    rows, direction = pd.unique(plot.placement.rows[plot.placement.reading_order]), ctx.triggered_id["step"]
+    position = next(iter(np.flatnonzero(plot.collection.ids[rows] == inspected.get("image"))), -1)
+    upcoming = np.roll(rows, -position - 1) if direction > 0 else np.roll(rows, -max(position, 0))[::-1]
+    is_selected = plot.chosen_rows(load_selection(selection or ""))[upcoming]
+    source, row = plot.collection.source(int(upcoming[is_selected.argmax()]))
     return {"collection": source.entry.id, "image": int(source.ids[row])}
 
 
@@ -101,7 +103,10 @@ in_browser(
 
 @callback(Input(_TAG_CHANGE, "data"), prevent_initial_call=True)
 def change_tag(change: dict[str, Any]) -> None:
-    """Add or remove one tag of the image that was on screen. Nothing is upstream, so no change is held back."""
+    """Add a tag to the image that was on screen, or remove one from it.
+
+    No other callback feeds this one, so Dash never holds a change back.
+    """
     collection, image, problem = change["collection"], change["image"], None
     try:
         set_tag(get_entry(collection), change["tag"], np.array([image]), present=change["present"])

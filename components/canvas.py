@@ -1,4 +1,7 @@
-"""The canvas that draws every Placement. assets/js/canvas is its other half, and server/canvas.py its source."""
+"""The Dash side of the canvas, which draws every plot.
+
+The browser's side is assets/js/canvas, and server/canvas.py serves the pixels.
+"""
 
 from collections.abc import Iterable
 from typing import Any, TypedDict
@@ -27,10 +30,13 @@ from .widgets import Children, address, attributes, empty_state, in_browser, pag
 SCENE, SELECTION, INSPECTED, RELOAD = "scene", "selection", "inspected", "scene-reload"
 FIGURE = "scene-figure"
 PLOT_STATE = "plot-state"
-"""A store that says whether the plot on screen is the one that the controls describe. See page/redrawing.js."""
+"""The id of a store that says whether the plot on screen matches the controls. See page/redrawing.js."""
 
 SELECTING = "selecting"
-"""A store that is true while a new selection is on its way. Callbacks that select pass `running=WHILE_SELECTING`."""
+"""The id of a store that is true while a new selection is pending.
+
+Callbacks that change the selection pass `running=WHILE_SELECTING`.
+"""
 
 WHILE_SELECTING = [(Output(SELECTING, "data"), True, False)]
 
@@ -42,9 +48,10 @@ _KEYS = (
 
 
 class Scene(TypedDict):
-    """What the browser needs to know of a plot. It fetches the pixels itself.
+    """The description of a plot that the browser gets. The browser fetches the pixels separately.
 
-    `link` is for the address bar. `arriving` is true while the results of a web search are still coming in.
+    `link` holds the parameters for the address bar. `arriving` is true while the results of a web search are still
+    coming in. `awaited` names the analyses that are not computed yet, and `stand_in` says what is shown meanwhile.
     """
 
     view: str
@@ -110,7 +117,7 @@ def request_awaited(entry: Entry, names: Iterable[str], *, insist: bool = False)
 
 
 def figure(plot: Plot, selection: str) -> dict[str, Any]:
-    """Return the whole plot as a figure with one image trace, which fills the user's canvas.
+    """Return a Plotly figure that shows the whole plot as one image trace, at the size of the user's canvas.
 
     Its `meta` says what the picture was drawn for, and whether originals would add detail.
     """
@@ -128,15 +135,18 @@ def figure(plot: Plot, selection: str) -> dict[str, Any]:
 
 
 def plot_of(scene: Scene) -> Plot:
+    """Return the plot that a scene describes. Raises StaleError if the server can no longer make that layout."""
     view = parse_view(scene["query"] | {"view": scene["view"]})
     return plot_as_seen(view, revision=scene["revision"], run=scene["query"].get("run"), signature=scene["layout"])
 
 
 def surface() -> Component:
+    """Build the empty element in which the browser draws the plot."""
     return html.Div(id="canvas", className="canvas", tabIndex=0, role="application", **attributes(aria_label=_KEYS))
 
 
 def stores(selection: str) -> list[Children]:
+    """Build the stores that hold a plot page's state, starting with the given selection token."""
     return [
         *map(dcc.Store, (SCENE, FIGURE, INSPECTED, RELOAD, SELECTING)),
         dcc.Store(SELECTION, data=selection),
@@ -177,10 +187,10 @@ def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
     if not scene or scene["images"]:
         return None
     if scene["hidden"]:
-        return empty_state("funnel", "No image passes the filters", html.P("Remove one of them on the left."))
+        return empty_state("funnel", "No images match the filters", html.P("Remove a filter in the controls."))
     job = list_jobs().get(scene["collection"])
     if source_of(get_entry(scene["collection"])).is_transient and not (job and job.active):
-        return empty_state("search", "No results", html.P((job and job.message) or "Try fewer or other words."))
+        return empty_state("search", "No results", html.P((job and job.message) or "Try fewer or different words."))
     if job and job.active:
         return empty_state("hourglass-split", "Reading the first images", html.P("They appear here as they are ready."))
     reason = (job and job.message) or "None of its files could be read as an image."

@@ -1,4 +1,4 @@
-"""Controls made from a set of options."""
+"""Build a page's controls from the fields of an `Options` class."""
 
 import json
 from typing import Any, Literal, get_args, get_origin
@@ -25,27 +25,30 @@ _LONGEST_SEGMENTS = 28
 
 
 class Controls:
-    """The controls of one page. A `collection` is needed only by options that have a `source`."""
+    """Builds and reads the controls of one page. A collection is needed only for options that have a `source`."""
 
     def __init__(self, page: str) -> None:
         self._page = page
 
     def identity(self, name: Any) -> dict[str, Any]:
+        """Return the Dash id of the control for the option `name`."""
         return {"control": self._page, "name": name}
 
     @property
     def inputs(self) -> dict[str, Any]:
-        """For a callback, which gives what it gets to `read`."""
+        """The callback inputs that stand for all the controls. Pass what the callback receives to `read`."""
         return {"values": Input(self.identity(ALL), "value"), "controls": State(self.identity(ALL), "id")}
 
     @staticmethod
     def read(given: dict[str, Any]) -> dict[str, Any]:
+        """Return the controls' values by option name, from what a callback received for `inputs`."""
         return {control["name"]: value for control, value in zip(given["controls"], given["values"], strict=True)}
 
     def layout(self, values: Options, collection: Collection | None = None, **after: Children) -> list[Children]:
-        """Build a control for each option.
+        """Build a control for each option, set to `values`.
 
-        `after` says what to put below an option's control. That of a filter or of weights is hidden.
+        `after` gives extra components to put below an option's control, by the option's name. Filters and weights have
+        only a hidden control, so their visible part is given this way.
         """
         main: list[Children] = []
         more: list[Children] = []
@@ -63,7 +66,7 @@ class Controls:
         return [*main, fold("More", *more) if more else None]
 
     def refresh_choices(self, values: Options, collection: Collection) -> None:
-        """Call from a callback: the lists grow as images, metadata and features arrive."""
+        """Update the drop-down lists from a callback, because new columns and features may have arrived."""
         for name, option in values.options().items():
             if option.source not in (None, *_AS_TEXT):
                 set_props(self.identity(name), {"options": _choices(name, option, values, collection)})
@@ -120,21 +123,21 @@ def number_input(identity: Any, value: object, *, is_whole: bool, **properties: 
 
 def _choices(name: str, option: Option, values: Options, collection: Collection) -> Choices:
     table, value = collection.table, getattr(values, name)
-    nothing = [{"label": _NONE, "value": ""}] if type(values).model_fields[name].default is None else []
+    none_choice = [{"label": _NONE, "value": ""}] if type(values).model_fields[name].default is None else []
     if option.source == "collections":
-        return nothing + [
+        return none_choice + [
             {"label": other.name, "value": other.name} for other in list_entries() if other.id != collection.entry.id
         ]
     if option.source == "features":
-        return nothing + feature_choices(collection)
+        return none_choice + feature_choices(collection)
     columns = [c for c in offered_columns(table) if option.source == "any" or forms_groups(table, c)]
     if value and table.column(value) not in columns:
         columns.append(table.column(value))
-    return nothing + as_choices(columns)
+    return none_choice + as_choices(columns)
 
 
 def feature_choices(collection: Collection) -> Choices:
-    """Return features, and the columns that can serve as one."""
+    """Return the drop-down choices for a feature: the collection's features, and then its numeric columns."""
     features = list_features(collection.entry)
     numbers = [c for c in offered_columns(collection.table) if c.kind in ("number", "date")]
     numbers = [c for c in numbers if not {c.name, c.computed_by} & features.keys()]
@@ -142,29 +145,30 @@ def feature_choices(collection: Collection) -> Choices:
 
 
 def as_choices(things: list[Any]) -> Choices:
+    """Return drop-down choices for columns or features, which all have a `label` and a `name`."""
     return [{"label": thing.label, "value": thing.name} for thing in things]
 
 
 def table_option(label: str, identity: str, choices: dict[str, str]) -> Component:
-    """Build the control for something that a user's table usually shows by itself."""
-    automatic = "From the file"
+    """Build a drop-down list for a table-reading option that is normally detected from the file."""
+    automatic = "Automatic"
     return field(label, dbc.Select({"": automatic} | choices, "", id=identity, placeholder=automatic))
 
 
 def decimal_mark(identity: str) -> Component:
-    return table_option("Decimal mark", identity, {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
+    return table_option("Decimal separator", identity, {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
 
 
 def several(
     label: str, identity: Any, choices: Any, value: list[str], empty: str, hint: str | None = None
 ) -> Component:
-    """Return a list from which any number can be chosen."""
+    """Build a labelled drop-down list that allows several choices. `empty` is shown while nothing is chosen."""
     dropdown = dcc.Dropdown(choices, value, id=identity, multi=True, placeholder=empty, clearable=False, maxHeight=320)
     return html.Fieldset([html.Legend(label, className="field-label"), dropdown], className="field", title=hint)
 
 
 def segmented(label: str, identity: Any, choices: dict[str, str], value: Any, hint: str | None = None) -> Component:
-    """Return a row of buttons, of which one is chosen."""
+    """Build a labelled row of buttons, of which exactly one is chosen."""
     buttons = dbc.RadioItems(
         id=identity,
         options=[{"label": text, "value": choice} for choice, text in choices.items()],

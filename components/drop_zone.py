@@ -1,4 +1,4 @@
-"""A place to drop files. assets/js/uploads sends them."""
+"""An area that accepts dropped files. The scripts in assets/js/uploads send them to the server."""
 
 from typing import Literal
 
@@ -14,15 +14,15 @@ from .widgets import Children, attributes, icon
 def drop_zone(
     identity: str, url: str, kind: Literal["collection", "images", "table"], text: str, *hint: Children
 ) -> Component:
-    """Build a place to drop files.
+    """Build an area for dropping or choosing files, which are then uploaded to `url`.
 
-    When files have been sent to `url`, the store `identity` gets `{"done": [answer, ...]}`.
-    A zone for a collection or for images also takes files dropped anywhere on its page; the second takes
-    pasted ones too.
+    When the upload is finished, the store `identity` gets `{"done": [answer, ...]}` with the server's answers. A zone
+    for a collection or for images also accepts files dropped anywhere on its page. A zone for images accepts pasted
+    pictures too.
     """
-    choices = {"file": "Pick a file"} if kind == "table" else {"files": "Pick files"}
+    choices = {"file": "Choose a file"} if kind == "table" else {"files": "Choose files"}
     if kind == "collection":
-        choices = {"files": "Pick files", "folder": "Pick a folder"}
+        choices = {"files": "Choose files", "folder": "Choose a folder"}
     buttons = [
         html.Button(label, className="btn btn-sm btn-quiet", **attributes(data_choose=choice))
         for choice, label in choices.items()

@@ -1,4 +1,4 @@
-"""The dialog that exports a view or a chart as a figure. It is a plain form, which assets/js/page/figures.js opens."""
+"""The dialog that exports a plot or a chart as a figure. assets/js/page/figures.js opens it and sends its form."""
 
 import dash_bootstrap_components as dbc
 from dash import html
@@ -10,6 +10,8 @@ from .widgets import address, dialog, field
 
 
 def layout(*, of_charts: bool = False) -> Component:
+    """Build the dialog. With `of_charts`, it is for Plotly charts, which have no choice of background."""
+
     def choice(name: str, label: str, choices: dict[str, str]) -> Component:
         options = [{"value": value, "label": text} for value, text in choices.items()]
         return field(label, dbc.Select(options, next(iter(choices)), id=f"figure-{name}", name=name, persistence=True))
@@ -21,15 +23,15 @@ def layout(*, of_charts: bool = False) -> Component:
     kinds = [choice("format", "Format", {"pdf": "PDF", "svg": "SVG", "png": "PNG"})]
     kinds += [] if of_charts else [choice("theme", "Background", {"light": "White", "dark": "Dark"})]
     sizes = [
-        number("width", "Width in millimetres", Paper.width, WIDTHS),
-        number("dpi", "Dots per inch", Paper.dpi, RESOLUTIONS),
+        number("width", "Width (mm)", Paper.width, WIDTHS),
+        number("dpi", "Resolution (dpi)", Paper.dpi, RESOLUTIONS),
     ]
     body = [
         html.Div(kinds, className="field-row"),
         html.Div(sizes, className="field-row"),
         html.P(
-            f"Letters are {LETTER_SIZE} pt at any width. In a PDF or an SVG, text and lines are vectors, and the "
-            "resolution is that of the pictures. One column of a journal is about 85 mm, and two are 180.",
+            f"Text is {LETTER_SIZE} pt at any width. In a PDF or an SVG, text and lines are vectors, so the "
+            "resolution applies only to the pictures. One journal column is about 85 mm wide, and two are 180 mm.",
             className="outcome",
         ),
         html.P(id="figure-outcome", className="outcome", role="status"),

@@ -14,7 +14,7 @@ from .widgets import icon_button
 
 Figure = dict[str, Any]
 Span = tuple[float | None, float | None, float | None]
-"""A value, and the low and high ends of its error bar."""
+"""A value with the low and high ends of its error bar."""
 
 ACCENT, SECOND, GUIDE = "#4c9aff", "#e8963a", "#8c8c8c"
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'
@@ -26,6 +26,7 @@ def plain(text: str) -> str:
 
 
 def axis(title: str | None = None, **settings: Any) -> dict[str, Any]:
+    """Return the settings of a Plotly axis in the dashboard's style, overridden by `settings`."""
     return {
         "title": {"text": title, "standoff": 8, "font": {"size": 12}},
         "ticklabelstandoff": 3,
@@ -37,6 +38,7 @@ def axis(title: str | None = None, **settings: Any) -> dict[str, Any]:
 
 
 def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+    """Return a Plotly figure in the dashboard's style, with `layout` overriding the defaults."""
     base = {
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
@@ -56,7 +58,10 @@ def ranges_figure(
     title: str | None = None,
     **layout: Any,
 ) -> Figure:
-    """Return, for each label, a point with an error bar from each series. `scale` is the y axis; `title` is for x."""
+    """Return a chart of points with error bars: one point for each label in each series.
+
+    `scale` holds the settings of the y axis, and `title` is the title of the x axis.
+    """
 
     def reach(spans: Sequence[Span], end: int) -> list[float | None]:
         ends = ((span[0], span[end]) for span in spans)
@@ -85,8 +90,8 @@ def ranges_figure(
     known = [value for spans in series.values() for span in spans for value in span if value is not None] or [0]
     margin = max(0.12 * (max(known) - min(known)), 0.01)
     scale = {"range": [min(known) - margin, max(known) + margin]} | scale
-    across = axis(title, type="category", showgrid=False)
-    return figure(traces, xaxis=across, yaxis=scale, scattermode="group", scattergap=0.6, **layout)
+    x_axis = axis(title, type="category", showgrid=False)
+    return figure(traces, xaxis=x_axis, yaxis=scale, scattermode="group", scattergap=0.6, **layout)
 
 
 def graph(content: Figure | None = None, *, height: int | str, **properties: Any) -> Component:
@@ -96,6 +101,6 @@ def graph(content: Figure | None = None, *, height: int | str, **properties: Any
 
 
 def chart(content: Figure | None = None, *, height: int | str, **properties: Any) -> Component:
-    """Return a graph with a button that exports it. Its page must have the dialog of `figure_export`."""
+    """Build a graph with an export button. The page must also contain the dialog from `figure_export`."""
     button = icon_button("download", "Export this chart")
     return html.Div([graph(content, height=height, **properties), button], className="exportable")

@@ -44,9 +44,13 @@ def layout() -> Component:
             ),
             id="filter-by-range",
         ),
-        field("Or equals another column", dbc.Select(id="filter-other"), "Hide these to see where the two differ"),
-        dbc.Switch(id="filter-missing", label="Or has no value", value=False),
-        dbc.Switch(id="filter-inverse", label="Hide these images, and show the rest", value=False),
+        field(
+            "Or equals another column",
+            dbc.Select(id="filter-other"),
+            "Use Exclude below to see the images where they differ",
+        ),
+        dbc.Switch(id="filter-missing", label="Include missing values", value=False),
+        dbc.Switch(id="filter-inverse", label="Exclude the matching images", value=False),
         html.Div(id="filter-problem"),
     ]
     add = html.Button([icon("funnel"), "Add a filter"], id="filter-open", className="btn btn-sm btn-quiet")
@@ -55,7 +59,7 @@ def layout() -> Component:
         [
             html.Div(id="filter-chips"),
             add,
-            dialog("filter", "Show only some images", html.Div(body, className="stack"), confirm),
+            dialog("filter", "Filter the images", html.Div(body, className="stack"), confirm),
         ],
         className="filters",
     )
@@ -87,7 +91,11 @@ def _chip_id(clause: Clause) -> dict[str, str]:
     Input({"filter": ALL}, "n_clicks"), State({"filter": ALL}, "id"), State(_TEXT, "value"), prevent_initial_call=True
 )
 def remove_filter(clicks: list[int | None], chips: list[dict[str, str]], text: str) -> None:
-    """Remove the filters whose chips were clicked. The chips may be older than the text, so each names its clause."""
+    """Remove the filters whose chips were clicked.
+
+    The chips on screen may be older than the filter text, so a chip identifies its clause by content and not by
+    position.
+    """
     if clicked := [chip for chip, count in zip(chips, clicks, strict=True) if count]:
         kept = [clause for clause in parse_filter(text) if _chip_id(clause) not in clicked]
         set_props(_TEXT, {"value": write_filter(kept)})
@@ -108,7 +116,7 @@ def open_dialog(_clicks: int, collection: int) -> tuple[bool, Any, str]:
 
 
 def _way(table: Table, name: str) -> str:
-    """Say how a column is filtered."""
+    """Return the kind of editor for a filter on this column: "values", "range" or "words"."""
     column = table.column(name)
     if column.kind in ("number", "date"):
         return "values" if column.unit in ("month", "weekday") else "range"
@@ -128,6 +136,7 @@ def _way(table: Table, name: str) -> str:
     prevent_initial_call=True,
 )
 def show_editor(name: str | None, collection: int) -> dict[str, Any]:
+    """Show the inputs that suit the chosen column, and clear the form."""
     if not name:
         raise PreventUpdate
     table = open_collection(collection).table
@@ -143,10 +152,12 @@ def show_editor(name: str | None, collection: int) -> dict[str, Any]:
 
 
 def _comparable(table: Table, column: Column) -> list[Column]:
+    """Return the other columns that this column can be compared with."""
     return [other for other in offered_columns(table) if other != column and is_comparable(column, other)]
 
 
 def _commonest(table: Table, column: Column) -> list[dict[str, str]]:
+    """Return a column's most frequent values as drop-down choices, each with its number of images."""
     _, codes, distinct = each_value(table, column)
     counts = pd.Series(np.bincount(codes, minlength=len(distinct)), distinct)
     counts = counts.sort_values(ascending=False, kind="stable").head(_LISTED_AT_MOST)
@@ -156,7 +167,7 @@ def _commonest(table: Table, column: Column) -> list[dict[str, str]]:
 
 
 def _end(value: Any, column: Column) -> str:
-    """Write an end of a column's range as it would be typed."""
+    """Format the lowest or highest value of a column as a user would type it."""
     if pd.isna(value):  # it has not been computed yet
         return ""
     if column.unit in CYCLES or column.kind == "date":
@@ -181,6 +192,7 @@ def _end(value: Any, column: Column) -> str:
     prevent_initial_call=True,
 )
 def add_filter(_asked: object, form: dict[str, Any], text: str | None, collection: int) -> Children:
+    """Add the filter from the dialog's form, or return a message that says why it cannot be added."""
     if not ctx.triggered[0]["value"]:
         return no_update
     table = open_collection(collection).table
@@ -199,10 +211,10 @@ def add_filter(_asked: object, form: dict[str, Any], text: str | None, collectio
             clause = replace(clause, values=(f"[{form['other']}]",))
         clauses = [*parse_filter(text or ""), clause]
         if not clause.values:
-            raise InputError("Say which values to show.")
+            raise InputError("Choose the values to show.")
         is_known = not analyses_behind(open_collection(collection), [c.column for c in clauses], only_offered=True)
         if is_known and not visible_images(open_collection(collection), clauses).any():
-            raise InputError("No image would be left.")
+            raise InputError("No images match this filter.")
     except InputError as error:
         return notice(str(error), "danger")
     set_props(_TEXT, {"value": write_filter(clauses)})

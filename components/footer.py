@@ -1,4 +1,4 @@
-"""The line under a plot: what it shows, the tools, and the ways out of it."""
+"""The bar below a plot: its caption, the canvas tools, and the selection, export and link buttons."""
 
 import dash_bootstrap_components as dbc
 import numpy as np
@@ -30,6 +30,7 @@ _QUIET = "btn btn-sm btn-quiet"
 
 
 def layout(*, has_canvas: bool) -> Component:
+    """Build the bar and its dialogs. A page with no canvas gets no tools, and exports only its rows."""
     buttons = [icon_button(symbol, label, **attributes(data_tool=tool)) for symbol, label, tool in _TOOLS]
     tools = html.Div(buttons, className="tools", role="toolbar", **attributes(aria_label="Canvas tools"))
     selection = [
@@ -45,13 +46,13 @@ def layout(*, has_canvas: bool) -> Component:
     ]
     items = [
         dbc.DropdownMenuItem("Show the command…", id="show-command"),
-        dbc.DropdownMenuItem("Score this view", class_name="score-view"),
-        dbc.DropdownMenuItem("Publish as a site…", id=publishing.OPEN),
+        dbc.DropdownMenuItem("Score this plot's naturalness", class_name="score-view"),
+        dbc.DropdownMenuItem("Publish as a website…", id=publishing.OPEN),
         dbc.DropdownMenuItem(divider=True),
     ]
     pictures = [
         dbc.DropdownMenuItem("Figure as PDF, SVG or PNG…", class_name="export-view"),
-        _export("Figure for a paper (PNG)", "picture.png", "paper=1"),
+        _export("Figure on white, with caption (PNG)", "picture.png", "paper=1"),
         *(_export(f"Picture, {side:,} px (PNG)", "picture.png", f"size={side}") for side in _POSTER_SIDES),
         _export("Layout (CSV)", "layout.csv"),
     ]
@@ -68,7 +69,7 @@ def layout(*, has_canvas: bool) -> Component:
             icon_button("link-45deg", "Copy the link to this view", id="copy-link", **attributes(data_copy="link")),
             saved_views.layout(),
             *([figure_export.layout(), publishing.layout()] if has_canvas else []),
-            dialog("command", "Make this figure again", html.Div(id="recipes", className="stack"), size="lg"),
+            dialog("command", "Reproduce this figure", html.Div(id="recipes", className="stack"), size="lg"),
         ]
     )
 
@@ -100,6 +101,7 @@ in_browser(
     prevent_initial_call=True,
 )
 def describe_scene(scene: Scene | None, selection: str) -> tuple[Children, bool]:
+    """Return the number of images with the plot's caption, and whether Clear selection is hidden."""
     if not scene:
         raise PreventUpdate
     selected = _count_present(scene, selection) if selection else 0
@@ -120,26 +122,31 @@ def describe_scene(scene: Scene | None, selection: str) -> tuple[Children, bool]
     prevent_initial_call=True,
 )
 def show_command(clicks: int | None, scene: Scene, selection: str) -> tuple[bool, Children]:
+    """Open the dialog that shows the shell command and the Python call for the current plot."""
     view = parse_view(scene["query"] | {"view": scene["view"]})
     caveat = ""
     if view.is_live:
-        start = "shows the saved arrangement" if "arrangement" in scene["query"] else "lets the springs settle afresh"
-        caveat = f" It {start}, so it does not repeat drags, pins or changes of weight that have not been saved."
+        start = (
+            "shows the saved arrangement" if "arrangement" in scene["query"] else "computes the layout from the start"
+        )
+        caveat = f" It {start}, so unsaved drags, pins and changes of weight are not reproduced."
     return bool(clicks), [
         _recipe("In a shell", command_for(view, selection)),
         _recipe("In Python", call_for(view, selection)),
         html.P(
-            f"Run it where the library is. It draws the whole plot, whatever the zoom.{caveat}", className="outcome"
+            f"Run it on the computer that holds the library. It draws the whole plot, ignoring the zoom.{caveat}",
+            className="outcome",
         ),
     ]
 
 
 def _count_present(scene: Scene, selection: str) -> int:
-    """Count the selected images, without those that are missing."""
+    """Count the selected images, leaving out those whose files are missing."""
     ids, view = load_selection(selection), parse_view(scene["query"] | {"view": scene["view"]})
     return sum(int(np.isin(open_collection(name).ids, ids).sum()) for name in view.collections())
 
 
 def _recipe(heading: str, text: str) -> Component:
+    """Build a block of code with a heading and a button that copies it."""
     copy = icon_button("clipboard", f"Copy: {heading.lower()}", **attributes(data_copy="code"))
     return html.Section([html.H3(heading), html.Div([html.Pre(text), copy], className="recipe")])

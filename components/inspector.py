@@ -1,4 +1,4 @@
-"""The panel that shows one image, its record and the images like it."""
+"""The inspector: the side panel that shows one image, its values and the images that are similar to it."""
 
 import re
 from typing import Any, NotRequired, TypedDict
@@ -27,10 +27,10 @@ _SECTIONS = {"Results": "result", "Metadata": "metadata", "Measures": "measure",
 
 
 class Inspected(TypedDict):
-    """What the inspector shows.
+    """The image, or other item, that the inspector shows.
 
-    `crop` is a slice's left, top, right and bottom, as shares of its image.
-    Something that is no image, such as a visual word, has only a `title` and what its page needs.
+    For a slice, `crop` is its left, top, right and bottom edges as fractions of the image. An item that is not an
+    image, such as a visual word, has only a `title` and the keys that its own page needs.
     """
 
     collection: int
@@ -41,14 +41,14 @@ class Inspected(TypedDict):
 
 
 def layout(more: Children = None) -> Component:
-    """Build the inspector. A page's `more` goes below the picture, and it may fill "portrait-overlay"."""
+    """Build the inspector. A page can add `more` components below the picture, and can fill "portrait-overlay"."""
     heading = [
         html.H2(id="inspector-title"),
         icon_button("zoom-in", "Zoom to this image", **attributes(data_tool="inspected")),
         icon_button("x-lg", "Close the inspector", id="close-inspector"),
     ]
     layers = html.Div([html.Div(id="portrait-image"), html.Div(id="portrait-overlay")], id="portrait-frame")
-    portrait = html.Button(layers, id="portrait", title="Fill the window with it", className="portrait")
+    portrait = html.Button(layers, id="portrait", title="Show at full size", className="portrait")
     parts = [
         portrait,
         browsing.layout(),
@@ -70,6 +70,7 @@ in_browser("returnNull", Output(INSPECTED, "data"), Input("close-inspector", "n_
 
 
 def _find(inspected: Inspected, scene: Scene) -> tuple[Collection, int]:
+    """Return the collection that holds the inspected image, and the image's row in it."""
     revision = scene["revision"] if inspected["collection"] == scene["collection"] else None
     collection = open_collection(inspected["collection"], revision=revision)
     return collection, collection.row_of(inspected["image"])
@@ -95,14 +96,17 @@ def _picture(collection: Collection, row: int, size: int | None = None) -> str:
     prevent_initial_call=True,
 )
 def inspect(inspected: Inspected | None, scene: Scene) -> tuple[Any, ...]:
-    """Show an image or a word. Its picture, its tags and PORTRAYED are outputs, so that they change together."""
-    nothing = (None,) * 6
+    """Fill the inspector with an image or a visual word.
+
+    The picture, its tags and PORTRAYED are outputs of this one callback, so that they always change together.
+    """
+    empty_outputs = (None,) * 6
     if inspected is None:
-        return True, "", *nothing
+        return True, "", *empty_outputs
     for part in ("portrait", "browsing"):
         set_props(part, {"hidden": "image" not in inspected})
     if "image" not in inspected:
-        return False, inspected["title"], *nothing
+        return False, inspected["title"], *empty_outputs
     collection, row = _find(inspected, scene)
     name, values = title(collection.table, row), record(collection.table, row)
     file, aspect, megapixels = (collection.table.cell(column, row) for column in ("file", "aspect", "megapixels"))
@@ -114,20 +118,24 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[Any, ...]:
         )
     set_props(browsing.PICTURE, {"src": _picture(collection, row), "alt": name})
     set_props(browsing.TITLE, {"children": name})
-    offline = None if collection.original(row).is_online else notice("The original is offline. This is its thumbnail.")
-    alone = address(
+    offline = (
+        None
+        if collection.original(row).is_online
+        else notice("The original file is unavailable, so its thumbnail is shown.")
+    )
+    slices_link = address(
         "/slices", collection=collection.entry.name, filter=Clause("file", "=", (file,)), parts=fine_parts(megapixels)
     )
     sections = [_section(text, origin, values) for text, origin in _SECTIONS.items()]
     if steps := treatments_of(inspected["image"]):
-        sections.insert(0, html.Section([html.H3("How it is shown"), html.P(" ".join(steps.values()))]))
+        sections.insert(0, html.Section([html.H3("Adjustments for display"), html.P(" ".join(steps.values()))]))
     links = {
-        "Map images like it": address("/search", collection=collection.entry.name, example=file),
-        "Slice it alone": alone,
+        "Search for similar images": address("/search", collection=collection.entry.name, example=file),
+        "Show its slices": slices_link,
     }
-    onward = [html.A(text, href=link, className="aside-link") for text, link in links.items()]
+    link_components = [html.A(text, href=link, className="aside-link") for text, link in links.items()]
     note = html.P(inspected.get("note"), className="outcome")
-    remarks = [offline, note, *([] if source_of(collection.entry).is_transient else onward)]
+    remarks = [offline, note, *([] if source_of(collection.entry).is_transient else link_components)]
     tags = browsing.tag_list(inspected["collection"], inspected["image"])
     return False, name, remarks, sections, layers, {"--aspect": aspect}, tags, inspected
 
@@ -155,7 +163,7 @@ def show_similar(inspected: Inspected | None, scene: Scene, _collections: object
     if not buttons:
         return None
     heading = html.H3(["Similar images", html.Small(f"by {feature.label.lower()}")])
-    offer = html.Button("Compare by content instead", id="want-content", className="link-button aside-link")
+    offer = html.Button("Find similar images by content instead", id="want-content", className="link-button aside-link")
     return [heading, html.Div(buttons, className="similar"), None if feature.name == EMBEDDING else offer]
 
 
@@ -167,6 +175,7 @@ def go_to_similar(clicks: list[int | None], inspected: Inspected) -> None:
 
 @callback(Input("want-content", "n_clicks"), State(INSPECTED, "data"), prevent_initial_call=True)
 def compute_content(clicks: int | None, inspected: Inspected) -> None:
+    """Start computing the embedding, so that similar images can be found by content."""
     if clicks:
         entry = get_entry(inspected["collection"])
         request_analyses(entry, [get_feature(entry, EMBEDDING)], insist=True)

@@ -16,10 +16,10 @@ from server.watching import library_state
 from .widgets import address, attributes, in_browser, page_link
 
 COLLECTIONS = "library-collections"
-"""A store that changes when a collection does, except for the steps of a running job."""
+"""The id of a store that changes whenever a collection changes. A job's progress does not change it."""
 
 PROGRESS = "library-progress"
-"""A store that changes with every step of a running job. Only callbacks that run in the browser may listen to it."""
+"""The id of a store that changes with every step of a running job. Only clientside callbacks may use it."""
 
 _WAKE = "library-wake"
 
@@ -41,12 +41,12 @@ def indicator() -> Component:
 
 
 def wake() -> None:
-    """Call from a callback that changed the library, so that the change shows at once."""
+    """Make the browser poll the library now. Call it from a callback that changed the library."""
     set_props(_WAKE, {"data": time.time()})
 
 
 def progress_text(collection: int, job: Job | None, place: str) -> Component:
-    """Build a line that follows the progress of a collection's job. `place` tells apart several on one page."""
+    """Build a line of text that follows a collection's job. `place` makes its id unique on the page."""
     return html.Span(job.description if job and job.active else "", id={"job-text": collection, "in": place})
 
 

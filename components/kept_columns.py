@@ -1,4 +1,4 @@
-"""Keep what a view has found as a column, which every page then has."""
+"""A button and dialog that save a view's results, such as its groups, as a column that every page can use."""
 
 from typing import Any
 
@@ -17,10 +17,10 @@ from .widgets import dialog, field, icon, icon_button, notice
 
 
 def layout(title: str, name: str, explanation: str) -> Component:
-    """Build the button and its dialog. `name` is the one suggested for the column."""
+    """Build the button and its dialog. `name` is the suggested name for the column."""
     naming = [
-        field("The column's name", dbc.Input(id="kept-name", value=name, maxlength=40)),
-        dbc.Button("Keep", id="keep-column", color="primary"),
+        field("Column name", dbc.Input(id="kept-name", value=name, maxlength=40)),
+        dbc.Button("Save", id="keep-column", color="primary"),
     ]
     body = [
         html.P(explanation, className="mb-0"),
@@ -28,7 +28,7 @@ def layout(title: str, name: str, explanation: str) -> Component:
         html.Div(id="kept-problem"),
         html.Ul(id="kept-list", className="named"),
     ]
-    button = html.Button([icon("table"), "Keep as a column"], id="open-kept", className="btn btn-sm btn-quiet w-100")
+    button = html.Button([icon("table"), "Save as a column"], id="open-kept", className="btn btn-sm btn-quiet w-100")
     return html.Div([button, dialog("kept", title, html.Div(body, className="stack"))])
 
 
@@ -48,6 +48,7 @@ needs_plot("open-kept")
     prevent_initial_call=True,
 )
 def change_columns(*given: Any) -> Any:
+    """Open the dialog, save a column or delete one, and list the collection's saved columns."""
     name, scene = given[-2:]
     if not ctx.triggered or not ctx.triggered[0]["value"]:
         return no_update
@@ -61,7 +62,7 @@ def change_columns(*given: Any) -> Any:
             problem = notice(str(error), "danger")
     jobs.wake()
     rows = [
-        html.Li([html.Span(kept), html.Small("kept"), icon_button("trash", f"Delete {kept}", id={"drop-kept": kept})])
+        html.Li([html.Span(kept), html.Small("saved"), icon_button("trash", f"Delete {kept}", id={"drop-kept": kept})])
         for kept in list_kept(entry)
     ]
     return True, problem, rows
@@ -69,7 +70,7 @@ def change_columns(*given: Any) -> Any:
 
 def _keep(scene: Scene, name: str) -> None:
     if scene["awaited"]:
-        raise InputError("This is only a stand-in. Keep it once the features are there.")
+        raise InputError("This plot is only a preview by colour. Save it once the features have been computed.")
     plot = plot_of(scene)
     ids, values = plot.view.values_to_keep(plot.collection, plot.placement)
     keep_column(plot.collection.entry, name, ids, values, [*plot.collection.table.columns.values()])

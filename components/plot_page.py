@@ -28,8 +28,8 @@ from .widgets import Children, address, empty_state, fold, in_browser, notice, p
 
 _KIND, _SECONDS_TO_ANSWER = "plotted-kind", 1.0
 _GESTURES = (
-    "Scroll to zoom and drag to pan. Click an image for its record, and double-click to fill the window with it. "
-    "On the keyboard: arrows, + and −, 0 for everything, N and P for next and previous."
+    "Scroll to zoom and drag to pan. Click an image to see its details, and double-click to zoom to it. "
+    "On the keyboard, the arrows pan, + and − zoom, 0 shows everything, and N and P go to the next and previous image."
 )
 
 
@@ -70,7 +70,7 @@ class PlotPage:
             return shell.page(self.path, query, html.Main(parts, className="canvas-frame"))
         kinds, collection = {view.kind: view for view in self.views}, open_collection(entry.id)
         model = kinds.get(str(query.get("view")), next(iter(self.views)))
-        # A zoomed link is to a place in one arrangement, which must not change with the window.
+        # A zoomed link points to a place in one particular layout, so that layout must not depend on the window.
         fixed = {"proportions": model.default_proportions} if "at" in query else {}
         view, fault = _followed(model, fixed | query, collection)
         token, problem = str(query.get("selection", "")), notice(fault) if fault else None
@@ -89,7 +89,7 @@ class PlotPage:
             html.Div(stage, className="stage"),
             footer.layout(has_canvas=has_canvas),
         ]
-        switch = segmented("Plot", "plot-kind", {kind: kind.capitalize() for kind in kinds}, view.kind)
+        switch = segmented("Plot type", "plot-kind", {kind: kind.capitalize() for kind in kinds}, view.kind)
         return shell.page(
             self.path,
             linked,
@@ -117,17 +117,19 @@ class PlotPage:
         )
 
     def _earlier_notice(self, view: View) -> Component:
-        today = address(self.path, **view.model_copy(update={"defaults": "current"}).query(), view=view.kind)
-        return notice(["This view keeps the defaults that it was saved with. ", page_link("Use today's", href=today)])
+        current = address(self.path, **view.model_copy(update={"defaults": "current"}).query(), view=view.kind)
+        link = page_link("Use the current layout", href=current)
+        return notice(["This view was saved by an older version, and keeps that version's layout. ", link])
 
     def _paper_link(self, view: View, collection: Collection) -> Children:
         preset = {name: as_text(value) for name, value in view.as_in_paper(collection).items()}
         link = address(self.path, collection=view.collection, filter=view.filter, **preset)
-        return page_link("As in the paper", href=link, className="btn btn-sm btn-quiet") if preset else None
+        hint = "Use the settings of the research paper that this page is based on"
+        return page_link("As in the paper", href=link, className="btn btn-sm btn-quiet", title=hint) if preset else None
 
 
 def _followed(model: type[View], query: dict[str, Any], collection: Collection) -> tuple[View, str]:
-    """Return the link's view; or else the default one, and why."""
+    """Return the view that a link describes, and "". If the link is invalid, return the default view and the reason."""
     try:
         get_entry(str(query.get("collection") or collection.entry.name))
         view = _with_current_names(model.parse(query | {"collection": collection.entry.name}))
@@ -143,13 +145,13 @@ def _followed(model: type[View], query: dict[str, Any], collection: Collection) 
 
 
 def _check(view: View, collection: Collection) -> None:
-    """Find a link's faults without laying it out, which may take seconds."""
+    """Raise InputError if a view names an unknown column or has a bad filter, without the cost of laying it out."""
     collection.table.proper_names(*view.named_columns())
     filtered(collection, view.filter)
 
 
 def _with_current_names(view: View) -> View:
-    """Name the other collections of a link as they are called now, which also checks that they exist."""
+    """Replace the names of other collections in a view by their current names. Raises if one is gone."""
     changes: dict[str, object] = {}
     for name, option in view.options().items():
         if option.source == "collections" and (value := getattr(view, name)):
@@ -184,7 +186,7 @@ def show_plot(
     kind: dict[str, Any],
     selected: str | None,
 ) -> list[Any]:
-    """Lay out the view that the controls give. Options that cannot be met leave the last picture standing.
+    """Lay out the view that the controls describe. If that fails, the previous picture stays, with a message.
 
     A long layout goes on in the background for as long as the page keeps asking for it.
     """
@@ -205,12 +207,13 @@ def show_plot(
         return [no_update] * 3
     if times_asked:
         remarks.end_wait(view.work)
-    is_moving = view.is_live and ctx.triggered_id is not None and not is_repeated  # its trace comes when it is at rest
+    # a moving layout gets its image trace when it has settled
+    is_moving = view.is_live and ctx.triggered_id is not None and not is_repeated
     figure = canvas.figure(plot, selected or "") if view.kind in DRAWN_VIEWS and not is_moving else None
     return [canvas.show(plot, link, kind["run"]), figure, None]
 
 
 def _fitted(view: View) -> View:
-    """Give a view the window's proportions, if it takes any and has none of its own."""
+    """Set a view's `proportions` to those of the user's canvas, unless it has no such option or already sets it."""
     is_free = getattr(view, "proportions", 0) is None and view.defaults == "current"
     return view.model_copy(update={"proportions": requested_screen().proportions}) if is_free else view

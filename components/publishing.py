@@ -1,4 +1,4 @@
-"""The dialog that publishes the view as a static site: what goes into it, its size, its progress and its zip."""
+"""The dialog that publishes the current view as a static website, with its options, size, progress and download."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ from .widgets import Children, address, dialog, field, notice
 
 OPEN = "open-publishing"
 _ORDERS = "site-orders"
-"""A store of the token of this tab's latest site of each collection, by the collection's id."""
+"""The id of a store that maps a collection's id to the token of the last site that this browser tab requested."""
 
 _CONTENT = ("columns", "saved", "picture_size", "originals")
 _SOURCES = {
@@ -36,7 +36,7 @@ def layout() -> Component:
     sizes = [{"label": f"{side:,} px", "value": str(side)} for side in (256, 512, 1024, 2048)]
     body = [
         html.P(
-            "A zip with a site that opens from any web folder, or by a double click on index.html.", className="outcome"
+            "You get a zip file. Unpack it on any web server, or open its index.html in a browser.", className="outcome"
         ),
         html.Div(
             [
@@ -47,8 +47,8 @@ def layout() -> Component:
         ),
         several("Columns to show and search", "site-columns", [], [], "None"),
         several("Saved views to add", "site-saved", [], [], "None"),
-        field("The picture that a click shows", dbc.Select(sizes, "1024", id="site-picture_size")),
-        dbc.Switch(id="site-originals", label="Add the originals, with their EXIF data and positions", value=False),
+        field("Size of the enlarged pictures", dbc.Select(sizes, "1024", id="site-picture_size")),
+        dbc.Switch(id="site-originals", label="Include the original files, with their EXIF and GPS data", value=False),
         html.Div(id="site-size", role="status"),
         html.Div(id="site-progress", role="status"),
     ]
@@ -56,7 +56,7 @@ def layout() -> Component:
         html.Button("Cancel", id="site-cancel", className="btn btn-quiet", hidden=True),
         html.Button("Publish", id="site-start", className="btn btn-primary"),
     ]
-    content = dialog("site", "Publish as a site", html.Div(body, className="stack"), buttons)
+    content = dialog("site", "Publish as a website", html.Div(body, className="stack"), buttons)
     return html.Div([content, dcc.Store(_ORDERS, storage_type="session")], hidden=True)
 
 
@@ -82,6 +82,7 @@ def offer_choices(_is_open: bool, key: int) -> tuple[Any, ...]:
 
 
 def _chosen(form: dict[str, Any], scene: Scene, selection: str, collection: int) -> tuple[list[NamedView], SiteOptions]:
+    """Return the views to publish and the site's options, from the dialog's form and the plot on screen."""
     query = {**scene["query"], "view": scene["view"], "selection": selection or ""}
     saved = [saved_view(get_entry(collection), name) for name in form["saved"] or []]
     return [NamedView(scene["view"].capitalize(), query), *saved], SiteOptions.parse(
@@ -99,6 +100,7 @@ def _chosen(form: dict[str, Any], scene: Scene, selection: str, collection: int)
     prevent_initial_call=True,
 )
 def state_size(is_open: bool, form: dict[str, Any], **sources: Any) -> Any:
+    """Return a sentence about the size of the site, and whether Publish is disabled."""
     try:
         return [plan_site(*_chosen(form, **sources)).statement(), False] if is_open else [None, True]
     except InputError as error:
@@ -145,7 +147,7 @@ def show_progress(
     if not (token and is_open and (job := list_jobs().get(collection))):
         return None, True, False
     if is_waiting(token) and job.state not in ("failed", "cancelled"):
-        if not job.active:  # the order came just as the job ended
+        if not job.active:  # the site was requested just as the job ended
             start_job(get_entry(job.collection))
         return [jobs.progress_text(collection, job, "site"), jobs.progress_bar(job, "site")], False, True
     if path := finished_zip(token):

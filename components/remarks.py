@@ -1,4 +1,4 @@
-"""What is said over the canvas: that a layout is under way, has failed, or is a stand-in."""
+"""The messages over the canvas: that a layout is being computed, has failed, or is a preview awaiting features."""
 
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, set_props
@@ -19,8 +19,8 @@ _WORDS, ASK_AGAIN, _PAUSE_MS = "laying-out-words", "layout-ask-again", 100
 
 
 def layout(work: str) -> Component:
-    """`work` says what a wait is for."""
-    compiling = " The server is also still compiling, as it has just started." if is_rehearsing() else ""
+    """Build the area for the messages. `work` is the text to show while the layout is being computed."""
+    compiling = " The server has just started, so this takes longer than usual." if is_rehearsing() else ""
     words = html.Span(f"{work}…{compiling}", id=_WORDS)
     busy = html.Div([dbc.Spinner(size="sm"), words], id=_BUSY, className="remark busy", role="status")
     asking = dcc.Interval(ASK_AGAIN, _PAUSE_MS, max_intervals=0)
@@ -28,18 +28,19 @@ def layout(work: str) -> Component:
 
 
 def show_wait(wait: Work, work: str, times_asked: int) -> None:
-    """Say how far a layout is, and have the page ask for it once more."""
-    share = f" {wait.done / wait.total:.0%}" if wait.stage and wait.done and wait.total else ""
-    set_props(_WORDS, {"children": f"{wait.stage or work}…{share}"})
+    """Show the stage and progress of a layout, and make the page ask the server for it once more."""
+    percent = f" {wait.done / wait.total:.0%}" if wait.stage and wait.done and wait.total else ""
+    set_props(_WORDS, {"children": f"{wait.stage or work}…{percent}"})
     set_props(_BUSY, {"hidden": False})
     set_props(ASK_AGAIN, {"max_intervals": times_asked + 1})
 
 
 def end_wait(work: str) -> None:
+    """Reset the waiting text, so that the next wait does not start with this one's last stage."""
     set_props(_WORDS, {"children": f"{work}…"})
 
 
-# Dash's own `running` ends with the first answer, also when a later change has superseded it.
+# Dash's `running` argument is not used, because it ends with the first answer even if a later change is still pending.
 in_browser(
     "beginLayout",
     CONTROLS.inputs["values"],
@@ -62,12 +63,13 @@ def show_remarks(scene: Scene | None, fault: str | None, _collections: object) -
 
 
 def _stand_in(scene: Scene) -> Component:
+    """Build the note on a preview plot, with the progress of the job it waits for or a button to restart it."""
     job = list_jobs().get(scene["collection"])
     words: list[Children] = [html.Strong(scene["stand_in"])]
     if job is None or job.active or job.state == "done":
         words.append(html.Span(jobs.progress_text(scene["collection"], job, "remarks"), id="awaited-progress"))
     else:
-        label = "Try again" if job.state == "failed" else "Carry on"
+        label = "Try again" if job.state == "failed" else "Continue"
         again = html.Button(label, id="awaited-retry", className="btn btn-sm btn-primary")
         words += ["The work was cancelled." if job.state == "cancelled" else job.message, again]
     return html.Div(words, className="remark")
@@ -75,6 +77,7 @@ def _stand_in(scene: Scene) -> Component:
 
 @callback(Input("awaited-retry", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)
 def carry_on(clicks: int | None, scene: Scene) -> None:
+    """Restart the cancelled or failed job that the plot is waiting for."""
     if clicks:
         forget_silence()
         request_awaited(get_entry(scene["collection"]), scene["awaited"], insist=True)

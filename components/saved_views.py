@@ -1,4 +1,4 @@
-"""A dialog that keeps the view by name, and lists the collection's saved ones."""
+"""The dialog that saves the current view under a name, and lists the collection's saved views."""
 
 from typing import Any
 from urllib.parse import parse_qsl
@@ -32,6 +32,7 @@ def layout() -> Component:
 
 
 def listing(entry: Entry) -> Children:
+    """Build the list of a collection's saved views, each with a link and a Delete button."""
     names = {path: page.name for path, page in registered_pages().items()}
     rows = [
         html.Li(
@@ -43,7 +44,9 @@ def listing(entry: Entry) -> Children:
         )
         for name, view in saved_views(entry).items()
     ]
-    nothing = html.P("None yet. A saved view has its options, filters, selection and zoom, and everyone can open it.")
+    nothing = html.P(
+        "There are no saved views yet. A view keeps its options, filters, selection and zoom, for all users."
+    )
     return html.Ul(rows, className="named") if rows else nothing
 
 
@@ -68,21 +71,22 @@ in_browser(
     State(COLLECTION, "data"),
     prevent_initial_call=True,
 )
-def change_views(_open: object, asked: dict[str, Any], _deletions: object, collection: int) -> Any:
+def change_views(_open: object, request: dict[str, Any], _deletions: object, collection: int) -> Any:
+    """Open the dialog, save the view or delete one, and return the updated list."""
     if not ctx.triggered or not ctx.triggered[0]["value"]:
         return no_update
     entry = get_entry(collection)
     if ctx.triggered_id == "view-to-save":
-        page = "/" + (dash.strip_relative_path(asked["path"]) or "plots")
+        page = "/" + (dash.strip_relative_path(request["path"]) or "plots")
         try:
-            if not asked["is_current"]:
+            if not request["is_current"]:
                 raise InputError("The plot does not show these options yet. Save the view when it does.")
             if page not in registered_pages():
-                raise InputError("This is no page of the dashboard.")
+                raise InputError("This address is not a page of the dashboard.")
             with transaction():
-                arrangement = {"arrangement": keep_run(asked["run"])} if asked.get("run") else {}
-                query = {"view": registered_pages()[page].first_view} | dict(parse_qsl(asked["query"]))
-                save_view(entry, asked["name"], page, query | arrangement)
+                arrangement = {"arrangement": keep_run(request["run"])} if request.get("run") else {}
+                query = {"view": registered_pages()[page].first_view} | dict(parse_qsl(request["query"]))
+                save_view(entry, request["name"], page, query | arrangement)
         except InputError as error:
             return True, listing(entry), notice(str(error), "danger"), no_update
     elif isinstance(ctx.triggered_id, dict):

@@ -1,4 +1,4 @@
-"""What surrounds every page: the document, the header, and messages."""
+"""The frame around every page: the HTML document, the header, and pop-up messages."""
 
 import json
 import secrets
@@ -21,7 +21,7 @@ from . import jobs, navigation
 from .widgets import Children, address, attributes, empty_state, icon, icon_button, in_browser, page_link
 
 VISIT = "visit"
-"""A store that draws the page again when it changes."""
+"""The id of a store whose change makes Dash draw the current page again."""
 
 _DESTINATION = "destination"
 
@@ -48,7 +48,7 @@ document.documentElement.dataset.bsTheme = document.cookie.match(/imagescape-the
 
 
 def dress(app: Dash) -> None:
-    """Give the app its styles, scripts and outermost layout."""
+    """Add the style sheets, the scripts and the outermost layout to the app."""
     bootstrap = ("bootstrap.min.css", "font/bootstrap-icons.min.css")
     app.config.external_stylesheets.extend(address(f"/vendor/bootstrap/{file}") for file in bootstrap)
     plotly = address("/vendor/plotly/plotly.min.js")  # assets/js/page/plotly.js starts it
@@ -65,12 +65,12 @@ def dress(app: Dash) -> None:
 
 
 def show_error(error: Exception) -> None:
-    """Tell the user about a callback that failed. Its outputs stay as they are."""
+    """Show a message about a callback that raised an error. The callback's outputs stay as they are."""
     dash.set_props("message", {"children": message_for(error), "is_open": True})
 
 
 def guarded(layout: Callable[..., Component]) -> Callable[..., Component]:
-    """Wrap a page's layout, so that one that cannot be built says so without needing the library."""
+    """Wrap a page's layout function, so that an error gives an explanatory page that does not need the library."""
 
     def build(**query: Any) -> Component:
         try:
@@ -85,12 +85,12 @@ def guarded(layout: Callable[..., Component]) -> Callable[..., Component]:
 
 
 def go_to(link: str) -> None:
-    """Call from a callback."""
+    """Send the browser to another address of the dashboard. Call it from a callback."""
     dash.set_props(_DESTINATION, {"data": [link, time.time()]})
 
 
 def current_entry(query: dict[str, Any]) -> Entry | None:
-    """Return the collection that the address names, or else the first."""
+    """Return the collection that the link names, or else the first collection, or None if there is none."""
     return find_entry(str(query.get("collection", ""))) or next(iter(list_entries()), None)
 
 

@@ -1,4 +1,4 @@
-"""Small pieces of markup."""
+"""Small Dash components and link builders that all pages use."""
 
 from typing import Any
 from urllib.parse import urlencode
@@ -9,27 +9,27 @@ from dash import ClientsideFunction, clientside_callback, html
 from dash.development.base_component import Component
 
 Children = Any
-"""What Dash takes as children: text, a component, None or a list of them."""
+"""Whatever Dash accepts as children: text, a component, None, or a list of those."""
 
 
 def address(path: str, /, **query: object) -> str:
-    """Return a link that holds under a URL prefix. Empty parameters are left out."""
+    """Return a link to a path of the dashboard that also works under a URL prefix. Empty parameters are left out."""
     given = urlencode({name: value for name, value in query.items() if value not in (None, "")})
     return str(dash.get_relative_path(path)) + (f"?{given}" if given else "")
 
 
 def page_link(children: Children, href: str, className: str | None = None, **properties: Any) -> Component:
-    """Link to another page of the dashboard, which is then drawn without loading the document again."""
+    """Build a link to another page of the dashboard, which opens without reloading the document."""
     return html.A(children, href=href, className=f"inward {className or ''}".strip(), **properties)
 
 
 def in_browser(function: str, *dependencies: Any, **options: Any) -> None:
-    """Connect a function of assets/js/callbacks.js as a clientside callback."""
+    """Register a function that assets/js/callbacks.js exports as a clientside callback."""
     clientside_callback(ClientsideFunction("imagescape", function), *dependencies, **options)
 
 
 def attributes(**values: object) -> dict[str, Any]:
-    """Return keyword arguments for `aria-*` and `data-*`, written with underscores."""
+    """Turn keyword arguments such as `aria_label` into the HTML attribute names that Dash wants (`aria-label`)."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
@@ -42,19 +42,22 @@ def icon_button(name: str, label: str, **properties: Any) -> Component:
 
 
 def field(label: str, control: Component, hint: str | None = None) -> Component:
-    """Return a control inside its label, which ties the two together for screen readers."""
+    """Wrap a control in its label, which links the two for screen readers. `hint` is the tooltip."""
     return html.Label([html.Span(label, className="field-label"), control], className="field", title=hint)
 
 
 def fold(summary: str, *children: Children) -> Component:
+    """Build a section that is collapsed until its `summary` is clicked."""
     return html.Details([html.Summary(summary), *children], className="fold")
 
 
 def notice(text: Children, tone: str = "warning") -> Component:
+    """Build a coloured message box. `tone` is one of Bootstrap's, such as "warning" or "danger"."""
     return html.Div(text, className=f"alert alert-{tone} notice", role="alert")
 
 
 def empty_state(symbol: str, heading: str, *children: Children) -> Component:
+    """Build the centred icon, heading and advice for an area that has nothing to show."""
     return html.Div([icon(symbol), html.H2(heading), *children], className="empty-state")
 
 

@@ -1,4 +1,4 @@
-"""Frozen, validated sets of options, the same from a link, from flags and from Python."""
+"""Immutable, validated sets of options, which can be read from a link, from command-line flags or from Python."""
 
 import csv
 import io
@@ -42,7 +42,7 @@ class Option:
 
 
 def listed_names(text: str) -> tuple[str, ...]:
-    """Read names from a line of CSV, each once."""
+    """Parse a line of CSV into a tuple of names, without repeats."""
     rows = csv.reader(io.StringIO(text), skipinitialspace=True)
     return tuple(dict.fromkeys(name.strip() for row in rows for name in row if name))
 
@@ -52,20 +52,23 @@ def _listed(value: object) -> object:
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-"""As text, a line of CSV: separated by commas, with quotation marks around a name that holds one."""
+"""A tuple of names. As text it is a line of CSV, with quotation marks around any name that contains a comma."""
 
 
 class Options(BaseModel):
+    """The base class for a set of options. Each field that has an `Option` annotation gets a control and a flag."""
+
     model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid")
 
     @classmethod
     def options(cls) -> dict[str, Option]:
+        """Return the `Option` annotation of each field that has one, by the field's name."""
         fields = cls.model_fields.items()
         return {name: note for name, field in fields for note in field.metadata if isinstance(note, Option)}
 
     @classmethod
     def parse(cls, values: Mapping[str, object]) -> Self:
-        """Build from text or values. Empty ones take their default, and unknown names are ignored."""
+        """Build the options from text or values. Empty values get their default, and unknown names are ignored."""
         given = {n: value for n, value in values.items() if n in cls.model_fields and value not in (None, "", [])}
         try:
             return cls.model_validate(given)
@@ -108,6 +111,7 @@ class Options(BaseModel):
 
 
 def as_text(value: object) -> str:
+    """Format an option's value as it is written in a link or a flag."""
     if isinstance(value, tuple):
         line = io.StringIO()
         csv.writer(line, lineterminator="").writerow(value)

@@ -1,4 +1,4 @@
-"""Numbers and lists in sentences."""
+"""Functions that put numbers, lists and values into sentences and labels."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ def listed(items: Sequence[str]) -> str:
 
 
 def tally(counts: Mapping[str, int]) -> str:
-    """List counts by noun, as in "3 tags and 1 mark". Those of which there are none are left out."""
+    """List counts with their nouns, as in "3 tags and 1 mark". Counts of zero are left out."""
     return listed([counted(count, noun) for noun, count in counts.items() if count])
 
 

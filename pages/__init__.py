@@ -1,4 +1,4 @@
-"""One module or folder per page: layout and callbacks, and no arithmetic."""
+"""The dashboard's pages, with one module or folder each. They hold only layout and callbacks."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Image plots: how do my images spread over a variable?"""
+"""The Image plots page: montage, histogram, scatter plot, polar plot and similarity map."""
 
 from components.plot_page import PlotPage
 from compute.layouts.image_plots.histogram import HistogramView
@@ -8,8 +8,8 @@ from compute.layouts.image_plots.similarity_map import MapView
 
 _HUE = "Hue runs from red through yellow, green and blue back to red. Grey images have none."
 _OVERLAP = (
-    "Images may hide each other. Snapping gives each a cell of its own, and the line below the plot says how far "
-    "that moved them. Categories are scattered within their band; on a polar plot, snapping can push "
+    "Images may hide each other. Snap to a grid gives each its own cell, and the caption below the plot says how far "
+    "they moved. The images of a category are spread randomly within its band. On a polar plot, snapping can push "
     "them out of it."
 )
 
@@ -26,22 +26,25 @@ PAGE = PlotPage(
         HistogramView: [
             "Each bar is made of the images that it counts, in sorted order from the bottom up. Images with no "
             "value have a bar of their own on the right.",
-            "A measure that is followed by another key is cut into five bands, and the next key orders each band.",
+            "If you sort by a continuous measure and then by something else, the measure is cut into five bands, and "
+            "the second column orders the images within each band.",
             _HUE,
         ],
         ScatterView: [
-            "Each image's centre is at its two values. Those that lack one stand beyond the end of that axis.",
+            "Each image is centred on its X and Y values. Images with a missing value are beyond the end of that axis.",
             _OVERLAP,
         ],
         PolarView: [
-            "One value runs clockwise from the top, and the other outwards. Those that lack one stand beside the disc.",
+            "The angle runs clockwise from the top, and the radius from the centre. Images with a missing value are "
+            "beside the circle.",
             _OVERLAP,
             _HUE,
         ],
         MapView: [
-            "Every image has a cell of its own, beside those most like it. Only nearness counts: directions mean "
+            "Every image has a cell of its own, next to the most similar ones. Only nearness counts: directions mean "
             "nothing, and one kind of image can end up in two places.",
-            "A name holds for at least 60% of the images around it. Zoom in for the names of smaller regions.",
+            "A region's name is true of at least 60% of the images around it. Zoom in for the names of smaller "
+            "regions.",
         ],
     },
     section="Explore",

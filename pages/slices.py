@@ -1,4 +1,4 @@
-"""Slices: what are this collection's colours?"""
+"""The Slices page, which cuts the images into parts and sorts the parts by colour."""
 
 import math
 from itertools import cycle
@@ -12,7 +12,7 @@ from components.plot_page import PlotPage
 from compute.layouts.slices.view import PAPER_CRITERION, SlicesView
 
 _CURVE = html.Div(
-    [figures.graph(id="parts-curve", height=132), html.P(id="parts-outcome", className="outcome")], className="curve"
+    [figures.graph(id="parts-curve", height=104), html.P(id="parts-outcome", className="outcome")], className="curve"
 )
 
 PAGE = PlotPage(
@@ -21,12 +21,13 @@ PAGE = PlotPage(
     "What are this collection's colours?",
     {
         SlicesView: [
-            "Each image is cut into equal parts, which are sorted by their own colours. Every part shows its real "
+            "Each image is cut into equal slices, which are sorted by their own colours. Every slice shows its real "
             "pixels: zoom in, and click one to see where it came from.",
-            "More parts give purer colours and show less of what is pictured. The curve shows how pure: the paper "
-            "stops at the dashed line. Unless you choose a number, there are enough for a smooth figure.",
-            "Slices that are nearly grey have no hue, and stand apart. Collections side by side each have their own "
-            "number of parts and their own count axis, so compare their shapes and not their heights.",
+            "More slices give purer colours but show less of the subject. The curve shows how much the hue varies "
+            "within a slice, and the dashed line is the paper's limit. Automatic gives enough slices for a smooth "
+            "plot.",
+            "Slices that are nearly grey have no hue, and are shown separately. Collections side by side each have "
+            "their own number of slices and their own count axis, so compare their shapes and not their heights.",
         ]
     },
     {"parts": _CURVE},
@@ -41,6 +42,7 @@ PAGE = PlotPage(
     prevent_initial_call=True,
 )
 def show_curve(scene: Scene) -> tuple[figures.Figure, str]:
+    """Plot the spread of hue within slices against the number of slices, and mark the chosen number."""
     criterion, traces = SlicesView.parse(scene["query"]).spread_to_reach or PAPER_CRITERION, []
     for curve, colour in zip(
         scene["summary"].get("curves", []), cycle([figures.ACCENT, figures.SECOND, figures.GUIDE])
@@ -48,7 +50,7 @@ def show_curve(scene: Scene) -> tuple[figures.Figure, str]:
         name = f"{figures.plain(curve['name'])}<br>" if len(scene["summary"].get("curves", [])) > 1 else ""
         style = {
             "line": {"color": colour, "width": 1.5},
-            "hovertemplate": name + "%{x:,} parts: %{y:.3f}<extra></extra>",
+            "hovertemplate": name + "%{x:,} slices: %{y:.3f}<extra></extra>",
         }
         traces.append(
             {"x": curve["parts"], "y": curve["spreads"], "mode": "lines+markers", "marker": {"size": 4}} | style
@@ -62,26 +64,26 @@ def show_curve(scene: Scene) -> tuple[figures.Figure, str]:
         default=1,
     )
     ticks = [10**power for power in range(0, 7, 1 + (most > 20_000))]
-    across = figures.axis(
+    x_axis = figures.axis(
         type="log", tickvals=ticks, tickformat="~s", range=[-0.15, math.log10(most) + 0.2], fixedrange=True
     )
     dashes = {"color": figures.GUIDE, "dash": "dash", "width": 1.5}
     line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": criterion, "y1": criterion, "line": dashes}
     figure = figures.figure(
         traces,
-        xaxis=across,
+        xaxis=x_axis,
         yaxis=figures.axis("Hue spread", rangemode="tozero", fixedrange=True, nticks=4),
         shapes=[line],
         showlegend=False,
         hoverdistance=60,
         margin={"l": 0, "r": 4, "t": 4, "b": 0},
     )
-    found = [
-        f"{curve['spread']:.3f} at {curve['chosen']:,}"
+    spreads = [
+        f"{curve['spread']:.3f} with {curve['chosen']:,} slices"
         for curve in scene["summary"].get("curves", [])
         if curve["spread"] is not None
     ]
-    return figure, f"Spread {', '.join(found)}. Click the curve for purer colours or larger parts." if found else ""
+    return figure, f"Hue spread {', '.join(spreads)}. Click the curve to change." if spreads else ""
 
 
 @callback(Input("parts-curve", "clickData"), prevent_initial_call=True)

@@ -1,4 +1,4 @@
-"""Table: what is known of each image, from every page? assets/js/table.js fills the grid."""
+"""The Table page, which has a row of values for each image. assets/js/table.js fills the grid."""
 
 import dash_ag_grid
 from dash import html
@@ -23,11 +23,11 @@ PAGE = PlotPage(
     "What is known about each image?",
     {
         TableView: [
-            "A row for each image, with what the other pages have kept first, and then its metadata, measures and "
+            "There is a row for each image. Results saved on other pages come first, and then metadata, measures and "
             "concepts. Groups come from Entourage, predictions from Visual words, tags from a selection, and "
             "naturalness from the collection's card.",
-            "Click a heading to sort, and a row for its record. Tick rows to select them; Shift ticks a range. On the "
-            "keyboard: arrows, Space to tick, and Enter for the record.",
+            "Click a heading to sort, and a row to see its image. Tick rows to select them, and Shift-click for a "
+            "range. On the keyboard, the arrows move, Space ticks a row, and Enter shows its image.",
         ]
     },
     table=html.Div(

@@ -17,7 +17,7 @@ from . import plots
 
 def layout(**query: Any) -> Component:
     """Build the home page. A link to a particular plot shows that plot without the card."""
-    is_first_visit = "imagescape-welcomed" not in request.cookies and query.keys() <= {"collection"}
+    is_first_visit = "imagescape-welcomed" not in request.cookies and query.keys() <= {"collection", shell.VISIT}
     return html.Div([plots.PAGE.layout(**query), _card() if is_first_visit else None])
 
 

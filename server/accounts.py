@@ -16,7 +16,7 @@ from compute.store.database import connection, transaction
 SESSION_SECONDS = 14 * 86_400
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 1000
 _THROTTLE_SECONDS = 900
-# A name from anywhere gets the most tries, so that one stranger cannot lock its owner out.
+# The limit for a name from any address is the highest, so that one stranger cannot lock a user out.
 _TRIES = {"name = :name AND address = :address": 5, "address = :address": 25, "name = :name": 100}
 
 Kind = Literal["session", "token"]
@@ -29,13 +29,14 @@ class ThrottledError(InputError):
 
 
 def user_name(name: str) -> str:
+    """Return a user name in its normal form, or raise InputError if it is not valid."""
     if not re.fullmatch(r"[\w.@+-]{1,64}", name := name.strip().casefold()):
         raise InputError("A user's name has 1 to 64 letters, digits or signs from . @ + - _.")
     return name
 
 
 def list_users() -> dict[str, bool]:
-    """Say of each user whether they have a password. Behind a proxy, a user needs an account only for a token."""
+    """Return whether each user has a password, by name. Behind a proxy, an account is needed only for a token."""
     return {
         name: bool(hashed) for name, hashed in connection().execute("SELECT name, password FROM users ORDER BY name")
     }
@@ -58,7 +59,7 @@ def remove_user(name: str) -> None:
 
 
 def new_token(name: str) -> str:
-    """Make an API token, in place of the user's last one."""
+    """Create and return an API token for a user. It replaces the user's previous token."""
     with transaction() as database:
         database.execute("INSERT OR IGNORE INTO users VALUES (?, NULL)", [name := user_name(name)])
         revoke_token(name)
@@ -94,6 +95,7 @@ def end_session(secret: str) -> None:
 
 
 def owner(secret: str, kind: Kind) -> str | None:
+    """Return the name of the user whose session or token has this secret, or None if it is unknown or expired."""
     query = "SELECT max(user) FROM credentials WHERE digest = ? AND kind = ? AND expires > ?"
     return connection().execute(query, [_digest(secret), kind, time.time()]).fetchone()[0]
 
@@ -110,5 +112,5 @@ def _digest(secret: str) -> str:
 
 @cache
 def _decoy() -> str:
-    """Return a hash to check against, so that an unknown name takes as long as a wrong password."""
+    """Return a dummy password hash, so that checking an unknown user takes as long as checking a wrong password."""
     return generate_password_hash(secrets.token_hex(16), "scrypt")

@@ -1,4 +1,4 @@
-"""The JSON API. Unlike the other routes, these are public and stay as they are."""
+"""The JSON API. Unlike the other routes, these are public, and later versions keep them working."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -29,7 +29,10 @@ def score() -> Response:
 
 @routes.post("/review")
 def review() -> Response:
-    """Return the JSON of `imagescape review --json` likewise. The form or the address may give a `viewing_width`."""
+    """Return the JSON of `imagescape review --json` for the files of a multipart form.
+
+    The form or the query may give a `viewing_width`.
+    """
     files, width = _posted_files(), request.values.get("viewing_width", "")
     if width and not (width.isdecimal() and len(width) < 10):
         raise InputError("viewing_width must be a whole number of pixels.")

@@ -1,4 +1,4 @@
-"""Exports of the board of scored screenshots: one set, or all if `set` is not given."""
+"""Routes that export the Compare tab's scores: for the set in the query, or for all sets if none is given."""
 
 import base64
 from typing import Any
@@ -36,7 +36,7 @@ def scores() -> Response:
 
 @routes.get("/report.html")
 def report() -> Response:
-    """Return one file with no scripts, which can be mailed and printed."""
+    """Return the report as one HTML file with no scripts, which can be mailed and printed."""
     shots = sorted(_screenshots(), key=lambda shot: shot.score.standard.distance)
     reviews = stored_reviews(shots)
     bases = {review.predictions["complexity"].basis for review in reviews.values()}
@@ -93,9 +93,9 @@ def _describe_review(review: Review | None) -> dict[str, Any]:
     if review is None:
         return {"review": None}
     predictions = [
-        f"{name.capitalize()} {evidence.interval(name, own)}. {evidence.standing(name, own)}. "
-        + (evidence.UNLIKE if own.unlike_training else "")
-        for name, own in review.predictions.items()
+        f"{name.capitalize()} {evidence.interval(name, prediction)}. {evidence.standing(name, prediction)}. "
+        + (evidence.UNLIKE if prediction.unlike_training else "")
+        for name, prediction in review.predictions.items()
     ]
     measures = [f"{label} {review.description.measures[name]:.3g}" for name, label in LABELS.items()]
     return {"review": review, "predictions": predictions, "measures": measures}

@@ -1,4 +1,4 @@
-"""What the canvas asks for."""
+"""The routes that the canvas calls: rendered frames, axes and labels, hit testing, and selection."""
 
 import json
 from urllib.parse import parse_qsl
@@ -30,6 +30,7 @@ _MIN_EXTENT = 1e-5
 
 @routes.get("/frame")
 def frame() -> Response:
+    """Return the visible part of a plot as a JPEG."""
     viewport, shown = _viewport(), number("shown", 0, 1, default=1)
     plot, wait = requested_plot(), "sharp" in request.args
     shown_plot = _on_the_way(plot, viewport) if "from" in request.args else plot
@@ -49,7 +50,7 @@ def frame() -> Response:
 
 @routes.get("/overview")
 def overview() -> Response:
-    """Return a frame as an image trace. The page's callback gives the first, and this those for a new selection."""
+    """Return the whole plot as a Plotly image trace, for use after the selection or the theme has changed."""
     viewport = _viewport()
     drawn = compose(requested_plot(), viewport, background=_background(), selected=requested_selection())
     return jsonify(image_trace(drawn.pixels, viewport.region))
@@ -63,48 +64,50 @@ def axes_and_labels() -> Response:
 
 @routes.get("/pick")
 def pick() -> Response:
-    """Return the glyph at `at_x` and `at_y`, the one numbered `glyph`, or one that shows `image`.
+    """Return the details of one glyph: that at `at_x` and `at_y`, that numbered `glyph`, or one that shows `image`.
 
-    With `step`, it is the glyph that many places after `glyph` in the reading order, or with no `glyph` the first.
+    With `step`, return the glyph that many places after `glyph` in the reading order, or the first if `glyph` is not
+    given.
     """
     glyph, image = request.args.get("glyph", type=int), request.args.get("image", type=int)
     plot = seen_plot() if image is None else requested_plot()
     placement, scale = plot.placement, number("scale", 1e-6, 1e6, default=1)
     lit = plot.lit_glyphs(requested_selection())
-    found: int | Landmark | None = glyph
+    picked: int | Landmark | None = glyph
     if image is not None:
-        found = next(iter(np.flatnonzero((plot.collection.ids == image)[placement.rows])[:1].tolist()), None)
+        picked = next(iter(np.flatnonzero((plot.collection.ids == image)[placement.rows])[:1].tolist()), None)
     elif (step := request.args.get("step", type=int)) is not None:
         order = placement.reading_order
         place = next((here + step for here in np.flatnonzero(order == glyph).tolist()), 0)
-        found = int(order[place]) if 0 <= place < len(order) else None
+        picked = int(order[place]) if 0 <= place < len(order) else None
     elif glyph is None:
         x, y = (number(axis, -MAX_COORDINATE, MAX_COORDINATE) for axis in ("at_x", "at_y"))
-        found = placement.pick(x, y, scale, lit)
-    if isinstance(found, Landmark):
-        box, linked = found.bounds._asdict(), found.linked[:_MOST_LINKED].tolist()
-        return jsonify(**found.identity, bounds=box, outline=box, linked=linked, lines=found.lines)
-    if found is None or not 0 <= found < len(placement):
+        picked = placement.pick(x, y, scale, lit)
+    if isinstance(picked, Landmark):
+        box, linked = picked.bounds._asdict(), picked.linked[:_MOST_LINKED].tolist()
+        return jsonify(**picked.identity, bounds=box, outline=box, linked=linked, lines=picked.lines)
+    if picked is None or not 0 <= picked < len(placement):
         return jsonify(None)
-    source, row = plot.collection.source(int(placement.rows[found]))
+    source, row = plot.collection.source(int(placement.rows[picked]))
     return jsonify(
-        glyph=found,
+        glyph=picked,
         collection=source.entry.id,
         image=int(source.ids[row]),
-        count=placement.group_size(found),
-        bounds=placement.glyph_bounds(found)._asdict(),
-        outline=placement.outline(found, scale, lit)._asdict(),
-        linked=placement.linked(found)[:_MOST_LINKED].tolist(),
-        lines=plot.describe(found),
-        **placement.inspected(found),
+        count=placement.group_size(picked),
+        bounds=placement.glyph_bounds(picked)._asdict(),
+        outline=placement.outline(picked, scale, lit)._asdict(),
+        linked=placement.linked(picked)[:_MOST_LINKED].tolist(),
+        lines=plot.describe(picked),
+        **placement.inspected(picked),
     )
 
 
 @routes.get("/anchor")
 def anchor() -> Response:
-    """Return the place of `image`, or else of the image nearest the region's centre; and whether the region shows any.
+    """Return the position of `image`, or else of the image nearest the region's centre, for a link to a zoomed view.
 
-    An image that is drawn in several places, as slices are, cannot serve as an anchor.
+    The answer also says whether the region shows any image. An image that is drawn in several places, as with slices,
+    cannot serve as an anchor.
     """
     plot, region = requested_plot(), _region(request.args)
     placement, ids = plot.placement, plot.collection.ids
@@ -120,7 +123,7 @@ def anchor() -> Response:
 
 @routes.post("/select")
 def select() -> Response:
-    """Select the images inside the posted polygon, on top of those of `selection`."""
+    """Add the images inside the posted polygon to those of `selection`, and return the new selection's token."""
     plot = seen_plot()
     ids = np.union1d(
         plot.collection.ids[plot.placement.rows_of(plot.placement.glyphs_within(posted_polygon()))],
@@ -134,7 +137,10 @@ def _background() -> Colour:
 
 
 def _on_the_way(plot: Plot, viewport: Viewport) -> Plot:
-    """Move a plot's images a `share` of the way from where they were in `from`, which is the query of a frame."""
+    """Return the plot with its images partway between their previous and their new positions, for an animation.
+
+    The parameter `from` is the query of the previous plot's frame, and `share` is the fraction of the way.
+    """
     earlier = MultiDict(parse_qsl(request.args["from"]))
     start = make_plot(parse_view(earlier), revision=earlier.get("revision", type=int))
     if not (can_travel(start) and can_travel(plot)):

@@ -1,4 +1,4 @@
-"""Limit the heavy work that is done within requests, so that threads and cores are left for everyone's pages."""
+"""Limit how many heavy requests run at once, so that threads and cores remain for everyone else's pages."""
 
 import threading
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ from .responses import download
 
 
 class ConcurrencyLimiter:
-    """A limit on one kind of work in one server process. Past `waiting` in the queue, a request is refused at once."""
+    """Lets `at_once` requests of one kind run and `waiting` more queue. Any further one gets BusyError."""
 
     def __init__(self, what: str, *, at_once: int, waiting: int) -> None:
         self._what = what
@@ -20,6 +20,7 @@ class ConcurrencyLimiter:
 
     @contextmanager
     def take(self) -> Iterator[None]:
+        """Wait for a free slot, and hold it for the `with` block."""
         if not self._admitted.acquire(blocking=False):
             raise BusyError(f"The server is busy with other {self._what}. Try again in a moment.")
         try:
@@ -29,7 +30,7 @@ class ConcurrencyLimiter:
             self._admitted.release()
 
     def download(self, name: str, pieces: Iterable[bytes], media_type: str) -> Response:
-        """Stream a download that holds its place until the last piece has been sent."""
+        """Stream a download, and hold a slot until its last piece has been sent."""
         response, place = download(name, pieces, media_type), ExitStack()
         place.enter_context(self.take())
         response.call_on_close(place.close)
@@ -40,4 +41,4 @@ PICTURES = ConcurrencyLimiter("exported pictures", at_once=1, waiting=3)
 ARCHIVES = ConcurrencyLimiter("zip files", at_once=3, waiting=0)
 SCORES = ConcurrencyLimiter("screenshots", at_once=2, waiting=18)
 THREADS = 32
-"""More than all the limiters admit together."""
+"""The number of server threads. It exceeds the number of requests that all the limiters admit together."""

@@ -1,4 +1,4 @@
-"""What leaves a view: its picture, its layout, the selected images, and its score."""
+"""Routes that export a view: its picture, its layout, the selected images, and its naturalness score."""
 
 import json
 from urllib.parse import quote
@@ -34,7 +34,7 @@ def picture() -> Response:
 
 @routes.post("/figure")
 def figure() -> Response:
-    """Answer the form of components/figure_export.py with a figure of the view, or of the chart that it holds."""
+    """Return a figure of the view, or of the posted chart, for the form in components/figure_export.py."""
     form = request.form
     paper = Paper(number("width", *WIDTHS, arguments=form), number("dpi", *RESOLUTIONS, arguments=form))
     kind = format_of(f"figure.{form['format']}")
@@ -52,7 +52,7 @@ def figure() -> Response:
 
 @routes.post("/score")
 def score() -> Response:
-    """Score the view's picture, and answer with the query of its Naturalness page."""
+    """Add the view's picture as a screenshot, and return the link parameters of its Naturalness page."""
     (name, poster), set_name = _poster(_SCORED_SIDE), default_set_of(current_user())
     with PICTURES.take():
         return jsonify(set=set_name, id=add_screenshot(b"".join(poster.png()), name, set_name))
@@ -106,7 +106,7 @@ def _poster(side: int) -> tuple[str, Poster]:
 
 
 def _selected_images() -> Collection:
-    """Return the selected images of the collection, also those that a filter hides."""
+    """Return the collection's selected images, including those that a filter hides."""
     collection = open_collection(request.args["collection"])
     require_all_columns(collection)
     if not len(rows := np.flatnonzero(np.isin(collection.ids, requested_selection()))):

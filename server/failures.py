@@ -1,4 +1,4 @@
-"""The log, and what a user is told when a request fails."""
+"""Log requests, and turn errors into messages for the user."""
 
 import logging
 import secrets
@@ -24,7 +24,10 @@ _CHATTER = ("/_dash-update-component", "/canvas/step", "/canvas/select")
 
 
 def message_for(error: Exception) -> str:
-    """Say what went wrong. An unexpected failure is logged, under a reference that the message gives."""
+    """Return the message to show the user for an error.
+
+    An unexpected error is logged under a random reference, which the message quotes.
+    """
     if is_disk_full(error):
         logger.error("The library's disk is full: %s failed", _request_line())
         return DISK_FULL
@@ -39,6 +42,7 @@ def message_for(error: Exception) -> str:
 
 
 def explain(error: Exception) -> ResponseReturnValue:
+    """Turn any exception into an HTTP response: an HTML page for a browser, and JSON otherwise."""
     headers = {}
     if isinstance(error, RequestEntityTooLarge):
         status, message = 413, f"Too large: an upload may have {MAX_UPLOAD_BYTES // 2**20} MB and 1,000 files."
@@ -54,7 +58,7 @@ def explain(error: Exception) -> ResponseReturnValue:
     else:
         status, message = 400 if isinstance(error, InputError) else 500, message_for(error)
     if status == 401 and request.path == "/_dash-update-component":
-        # On these words Dash calls the hook that leads to sign-in. On any others it reads the answer twice, and fails.
+        # Dash calls its sign-in hook only for this exact text. With any other, it reads the response twice and fails.
         return jsonify(error="JWT Expired"), status, headers
     is_page = "text/html" in request.headers.get("Accept", "")
     return render_template("failure.html", message=message) if is_page else jsonify(error=message), status, headers
@@ -65,17 +69,17 @@ def start_clock() -> None:
 
 
 def log_request(response: Response) -> Response:
-    """Log changes, downloads, refusals and slow answers, and the rest only for debugging."""
+    """Log changes, downloads, errors and slow requests at the INFO level, and all other requests at DEBUG."""
     seconds = time.monotonic() - g.get("started", time.monotonic())
     is_change = request.method not in ("GET", "HEAD", "PUT") and request.path not in _CHATTER
     is_download = response.headers.get("Content-Disposition", "").startswith("attachment")
-    is_news = is_change or is_download or response.status_code >= 400 or seconds > _SLOW_SECONDS
-    if logger.isEnabledFor(level := logging.INFO if is_news else logging.DEBUG):
+    is_notable = is_change or is_download or response.status_code >= 400 or seconds > _SLOW_SECONDS
+    if logger.isEnabledFor(level := logging.INFO if is_notable else logging.DEBUG):
         logger.log(level, "%s: %d in %.0f ms", _request_line(), response.status_code, 1000 * seconds)
     return response
 
 
 def _request_line() -> str:
-    """Describe the request for the log. It is quoted, so that nobody can write lines of their own."""
+    """Describe the request for the log. It is URL-quoted, so that a client cannot forge log lines."""
     who = quote(f"{g.get('user') or '-'}@{client_address()}", "@:")
     return f"{who} {request.method} {quote(request.path)[:200]}"

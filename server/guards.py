@@ -1,4 +1,4 @@
-"""Keep out other web sites, which a visitor's browser would speak for, and machines that were not invited."""
+"""Security checks that refuse requests made by other websites, and requests from machines that are not allowed."""
 
 import ipaddress
 import socket
@@ -15,13 +15,13 @@ MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES + 2**20  # a form adds a little to its file
 
 
 def check_host() -> None:
-    """Refuse an unknown Host header, or a site could point its own name here and read the answers (DNS rebinding)."""
+    """Refuse remote clients unless the server is hosted, and refuse unknown Host headers (against DNS rebinding)."""
     config = settings()
     if request.path == "/health":
         return
-    # Under another WSGI server, or behind a proxy, this is the only sign of having been put on a network.
+    # Under another WSGI server or behind a proxy, a remote client is the only sign that the server is on a network.
     if not config.is_hosted and not is_loopback(client_address()):
-        abort(403, "This server is for its own machine. To host it, give it the setting “sign_in” or “open”.")
+        abort(403, "This server accepts only local connections. To host it, give it the setting “sign_in” or “open”.")
     name = (urlsplit(f"//{request.host}").hostname or "").removesuffix(".")
     known = {
         other.lower() for other in (*config.names, config.host, *([socket.gethostname()] if config.is_hosted else []))
@@ -33,11 +33,13 @@ def check_host() -> None:
 def refuse_other_sites() -> None:
     """Refuse a change that another site asks for (cross-site request forgery).
 
-    Browsers send Sec-Fetch-Site only over HTTPS and to localhost, and Origin with any request that may change.
+    Browsers send Sec-Fetch-Site only over HTTPS and to localhost, but send Origin with every request that can write.
     """
     site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
-    is_own = site in ("same-origin", "none") if site else not origin or origin.partition("://")[2] == request.host
-    if not is_own and request.method not in ("GET", "HEAD"):
+    is_same_origin = (
+        site in ("same-origin", "none") if site else not origin or origin.partition("://")[2] == request.host
+    )
+    if not is_same_origin and request.method not in ("GET", "HEAD"):
         abort(403, "Other sites cannot change anything here. A proxy must pass on the Host header, with its port.")
 
 

@@ -1,4 +1,4 @@
-"""What a request of the canvas carries: its whole view, so that any process can answer it, and its screen."""
+"""Read the parameters of the canvas's requests. Each carries its whole view, so that any process can answer it."""
 
 import math
 import re
@@ -16,12 +16,16 @@ MAX_COORDINATE = 1e9
 
 
 def requested_plot() -> Plot:
+    """Return the plot that the request's parameters describe."""
     arguments = request.args
     return make_plot(parse_view(arguments), revision=arguments.get("revision", type=int), run=arguments.get("run"))
 
 
 def seen_plot() -> Plot:
-    """Return the plot for a request that points at a place in it. `layout` is the signature of what the user saw."""
+    """Return the plot that the user was looking at, for a request that refers to a position in it.
+
+    The parameter `layout` is that plot's signature. StaleError is raised if the server can no longer make it.
+    """
     arguments = request.args
     revision = arguments.get("revision", type=int)
     return plot_as_seen(
@@ -47,6 +51,7 @@ def posted_polygon() -> np.ndarray:
 def number(
     name: str, low: float, high: float, default: float = math.nan, *, arguments: "MultiDict[str, str] | None" = None
 ) -> float:
+    """Return a numeric request parameter, or raise InputError if it is not from `low` to `high`."""
     value = (request.args if arguments is None else arguments).get(name, default, type=float)
     if not low <= value <= high:
         raise InputError(f"“{name}” must be a number from {low:g} to {high:g}.")
@@ -54,7 +59,7 @@ def number(
 
 
 class Screen(NamedTuple):
-    """The canvas's size in CSS pixels, the proportions that it has with no side panel open, and the theme."""
+    """The user's canvas: its size in CSS pixels, its width over its height with the inspector closed, and the theme."""
 
     width: int = 1024
     height: int = 590
@@ -63,8 +68,9 @@ class Screen(NamedTuple):
 
 
 def requested_screen() -> Screen:
-    found = re.fullmatch(r"(\d{1,5})_(\d{1,5})_(\d\.\d)_(dark|light)", request.cookies.get("imagescape-screen", ""))
-    if not found:
+    """Return the user's canvas size and theme, from the cookie that the browser sets before each request."""
+    match = re.fullmatch(r"(\d{1,5})_(\d{1,5})_(\d\.\d)_(dark|light)", request.cookies.get("imagescape-screen", ""))
+    if not match:
         return Screen(theme="light" if request.cookies.get("imagescape-theme") == "light" else "dark")
-    width, height = (min(max(int(side), 50), 4000) for side in found.group(1, 2))
-    return Screen(width, height, min(max(float(found[3]), 0.4), 3), found[4])
+    width, height = (min(max(int(side), 50), 4000) for side in match.group(1, 2))
+    return Screen(width, height, min(max(float(match[3]), 0.4), 3), match[4])

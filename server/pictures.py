@@ -1,4 +1,4 @@
-"""Pictures for pages. They are looked up by id, so no address names a file."""
+"""Routes that serve pictures for the pages. Pictures are looked up by id, so no address can name a file."""
 
 from flask import Blueprint, Response, request
 

@@ -1,4 +1,4 @@
-"""Life behind a reverse proxy: its prefix, and what it says of the client."""
+"""Support for running behind a reverse proxy: the URL prefix, and the client's real address and protocol."""
 
 import ipaddress
 from collections.abc import Iterable
@@ -23,15 +23,18 @@ def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
 
 
 def is_from_proxy() -> bool:
-    """Say whether the request comes from a trusted proxy.
+    """Return whether the request comes from a trusted proxy.
 
-    A peer with no address has come through a Unix socket, which its permissions guard.
+    A peer with no address came through a Unix socket, which is protected by its file permissions.
     """
     return not request.remote_addr or _is_proxy(request.remote_addr)
 
 
 def client_address() -> str:
-    """Return the nearest hop that is not a trusted proxy. Anything before that is the client's own claim."""
+    """Return the client's address: the last one in X-Forwarded-For that is not a trusted proxy.
+
+    Earlier entries are ignored, because the client could have forged them.
+    """
     hops = request.headers.get("X-Forwarded-For", "").split(",") if is_from_proxy() else []
     hops = [hop.strip()[:45] for hop in hops if hop.strip()]
     return next((hop for hop in reversed(hops) if not _is_proxy(hop)), request.remote_addr or "127.0.0.1")

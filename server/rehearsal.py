@@ -1,4 +1,4 @@
-"""Draw each view once on a few images, so that its libraries are loaded and its loops compiled before anyone waits."""
+"""Warm the server up by drawing each view once on a few images, which loads its libraries and compiles its loops."""
 
 import logging
 import threading
@@ -24,7 +24,7 @@ _under_way, _disturbed = threading.Event(), threading.Event()
 
 
 def note_request() -> None:
-    """Put the next step off while someone uses the server. Compiling holds the interpreter, and so slows them."""
+    """Record that someone is using the server. The warm-up then pauses, because compiling would slow them down."""
     if request.path not in _BACKGROUND_PATHS:
         _disturbed.set()
 
@@ -34,7 +34,7 @@ def is_rehearsing() -> bool:
 
 
 def rehearse() -> None:
-    """Wait until some collection has images, and then rehearse. Nothing is stored or downloaded."""
+    """Wait until some collection has images, and then draw each view once. Nothing is stored or downloaded."""
     while (few := _few_images()) is None:
         time.sleep(_SECONDS_BETWEEN_LOOKS)
     _under_way.set()
@@ -61,7 +61,11 @@ def _wait_for_quiet() -> None:
 
 
 def _few_images() -> Collection | None:
-    """Take them from the smallest collection that has enough, as that is the quickest to open."""
+    """Return a few images of the smallest collection that has enough, which is the quickest to open, or None."""
     counts = {entry.id: image_count(entry) for entry in list_entries()}
-    usable = [own for own in sorted(counts, key=counts.__getitem__) if _IMAGES <= counts[own] <= _LARGEST_COLLECTION]
+    usable = [
+        entry_id
+        for entry_id in sorted(counts, key=counts.__getitem__)
+        if _IMAGES <= counts[entry_id] <= _LARGEST_COLLECTION
+    ]
     return open_collection(usable[0]).subset(np.arange(_IMAGES)) if usable else None

@@ -1,4 +1,4 @@
-"""Tables to download: a collection's own, its problems and its audit."""
+"""Routes that download a collection's table, its problem files, and its audit, as CSV."""
 
 import pandas as pd
 from flask import Blueprint, Response, request
@@ -23,9 +23,11 @@ def table() -> Response:
 
 @routes.get("/reports/problems.csv")
 def problems() -> Response:
-    """Return every file with a problem or a treatment, and every row or image that the metadata did not match."""
+    """Return a CSV of the files with a problem or a display adjustment, and of all unmatched metadata."""
     collection = open_collection(request.args["collection"])
-    rows = [(problem.file, problem.reason) for own in file_problems(collection.entry).values() for problem in own]
+    rows = [
+        (problem.file, problem.reason) for of_kind in file_problems(collection.entry).values() for problem in of_kind
+    ]
     rows += [(treated.file, treated.reason) for treated in treated_files(collection.entry)]
     for report in collection.metadata_reports:
         table = report.table if len(collection.metadata_reports) > 1 else ""

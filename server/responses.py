@@ -1,4 +1,4 @@
-"""The kinds of answer that routes share."""
+"""Functions that build the HTTP responses that several routes share."""
 
 import re
 from collections.abc import Iterable
@@ -11,6 +11,7 @@ from compute.tables.spreadsheet import to_csv
 
 
 def download(name: str, pieces: Iterable[bytes], media_type: str) -> Response:
+    """Stream `pieces` as a file to save, under a name that is made safe for the header."""
     name = re.sub(r"[^\w.() -]+", "-", name)
     plain = re.sub(r"[^\x20-\x7e]", "_", name)
     disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
@@ -23,5 +24,5 @@ def csv_download(name: str, table: pd.DataFrame) -> Response:
 
 
 def picture(data: bytes, media_type: str = "image/jpeg") -> Response:
-    """Send a picture that may be cached for good, as its address changes when it does."""
+    """Send a picture that the browser may cache. Its address must change whenever its content does."""
     return Response(data, mimetype=media_type, headers={"Cache-Control": "private, max-age=600"})

@@ -1,4 +1,4 @@
-"""What the table asks for: some rows of a view, and to tick them."""
+"""The routes that the Table page calls, to fetch rows and to tick them."""
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,10 @@ def rows() -> Response:
 
 @routes.post("/tick")
 def tick() -> Response:
-    """Add `image` to the selection, or with `off` take it out. With `through`, also the rows up to that image."""
+    """Add `image` to the selection, or remove it with `off`, and return the new selection's token.
+
+    With `through`, this applies to all the rows from `image` to that image.
+    """
     ids, selected = np.array([image_id()]), requested_selection()
     if "through" in request.args:
         plot = seen_plot()

@@ -1,4 +1,4 @@
-"""Who is asking: by a token, a password's session, or the word of a trusted proxy."""
+"""Identify the user of a request, by an API token, a session cookie, or a header from a trusted proxy."""
 
 import logging
 import re
@@ -27,6 +27,7 @@ def current_user() -> str | None:
 
 
 def require_user() -> ResponseReturnValue | None:
+    """Identify the user before each request. If sign-in is required and missing, redirect or answer 401."""
     gate = settings().gate
     if not gate or request.path == "/health" or (gate == "password" and request.blueprint == routes.name):
         return None

@@ -1,4 +1,4 @@
-"""The steps of a feature space that someone is watching, and its small fields for the weight matrix."""
+"""The routes that advance a feature space's animation, and draw the density plots of its weight matrix."""
 
 import time
 

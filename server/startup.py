@@ -1,4 +1,4 @@
-"""What happens once in a server process, under waitress or any other WSGI server."""
+"""The checks and background threads that start once in each server process, under any WSGI server."""
 
 import ctypes
 import logging
@@ -31,6 +31,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def check_settings() -> None:
+    """Raise InputError if the settings are contradictory or unusable, and log warnings about risky ones."""
     config = settings()
     start_logging()
     connection()
@@ -56,6 +57,7 @@ def check_settings() -> None:
 
 
 def start_work() -> None:
+    """Start the server's background threads, and build the samples if the library is new."""
     tune_heaps()
     offer_samples()
     _repeat(return_freed_memory, _SECONDS_BETWEEN_LOOKS)
@@ -87,9 +89,10 @@ def _repeat(task: Callable[[], None], seconds: float) -> None:
 
 
 def tune_heaps() -> None:
-    """Call it before threads start. Each would get a heap of its own, which stays as large as it has ever been.
+    """Configure glibc's allocator. Call this before any thread starts.
 
-    A frame's buffers also stay in the heap for the next, which saves about a sixth of its time.
+    Otherwise each thread would get its own heap, which never shrinks. A frame's buffers also stay in the heap for the
+    next frame, which saves about a sixth of its time.
     """
     if platform.libc_ver()[0] == "glibc":
         for option, value in {_M_ARENA_MAX: 2, _M_MMAP_THRESHOLD: 24 * MB, _M_TRIM_THRESHOLD: 64 * MB}.items():

@@ -1,4 +1,4 @@
-"""Dropped files. They arrive as raw request bodies, so the browser never holds one in memory."""
+"""Routes that receive uploaded files. They arrive as raw request bodies, so the browser need not load them."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

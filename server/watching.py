@@ -1,4 +1,4 @@
-"""The state of the library, which every open page polls. assets/js/page/watching.js asks for it."""
+"""The route that every open page polls for the state of the library. assets/js/page/watching.js calls it."""
 
 from typing import Any, TypedDict
 
@@ -25,7 +25,7 @@ class RunningJob(TypedDict):
 
 
 class LibraryState(TypedDict):
-    """`collections` changes whenever a collection does, except for the steps of a running job."""
+    """The answer to a poll. `collections` changes whenever a collection does, but not with a job's progress."""
 
     collections: list[list[Any]]
     jobs: list[RunningJob]
@@ -55,7 +55,7 @@ def library_state() -> LibraryState:
 
 
 def cover_version(entry: Entry, job: Job | None) -> str:
-    """Name the version of a collection's cover. It changes only a few times during a job, and not every second."""
+    """Return a cache key for a collection's cover picture. During a job, it changes only a few times."""
     return f"indexing-{entry.slots.bit_length() // 3}" if job and job.active else str(entry.revision)
 
 
@@ -69,9 +69,10 @@ def state() -> Response:
 
 
 def _newer_version() -> str | None:
-    """Name the version of the plotted collection, if the page should draw it.
+    """Return a key for the plotted collection's new version if the page should redraw, and otherwise None.
 
-    The results of a web search are drawn as they arrive, and a collection with a job only when it has grown noticeably.
+    The results of a web search are drawn as they arrive. While a job runs, a collection is redrawn only when it has
+    grown noticeably.
     """
     collection, revision, images = (
         request.args.get(name, 0, type=int) for name in ("collection", "revision", "images")

@@ -1,4 +1,4 @@
-"""Marking and regrouping on an anchored map, and its pictures and predictions."""
+"""The routes of the Visual words page: marking images, splitting groups, word pictures and predictions."""
 
 from typing import Any
 
@@ -33,10 +33,9 @@ def _map() -> AnchoredMap:
 
 @routes.post("/mark")
 def mark() -> Response:
-    """Give `class` to `image`, to `selection`, or to the images shown inside the posted polygon.
+    """Mark `image`, `selection`, or the images inside the posted polygon as `class`. With no class, unmark them.
 
-    A group is marked by the image that stands for it. With no class, the marks are taken away.
-    Answers with what `/undo` needs.
+    Of a group, only the image that represents it is marked. The answer holds the previous marks, for `/undo`.
     """
     view, arguments = _view(), request.args
     if "image" in arguments:
@@ -71,7 +70,7 @@ def regroup() -> Response:
 
 @routes.get("/patches.jpg")
 def patches() -> Response:
-    """Return a word's most typical patches in a line: as many as asked for, or as it has."""
+    """Return up to `count` of a word's most typical patches, side by side in one JPEG."""
     vocabulary = _map().vocabulary
     squares = vocabulary.patches(int(number("word", 0, len(vocabulary) - 1)), int(number("count", 1, 100)))
     return Response(encode_jpeg(np.hstack(squares)), mimetype="image/jpeg")

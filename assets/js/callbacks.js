@@ -53,7 +53,8 @@ export function submitTag(_submits, tag, portrayed) {
 }
 
 /**
- * Make a new class the brush at once, and have the server store it. Its name is tidied as the server tidies it.
+ * Make a newly typed class the active one at once, and ask the server to save it. The name is normalised as on the
+ * server.
  * @type {(submits: number, typed: string | null) => void}
  */
 export function submitClass(_submits, typed) {
@@ -73,7 +74,8 @@ export function offerGroupName(group, scene) {
 }
 
 /**
- * Return whether the selection's panel is hidden next. The inspector, which takes its place, closes first.
+ * Return whether the selection panel should now be hidden. An open inspector is closed first, because it covers the
+ * panel.
  * @type {(opens: number, closes: number, isHidden: boolean, inspected: Inspected) => boolean}
  */
 export function toggleSelectionPanel(_opens, _closes, isHidden, inspected) {
@@ -101,7 +103,7 @@ export function showScreenshot(chosen, shown) {
 }
 
 /**
- * Put reviews into the board's rows as they are. New row data would race with the user's ticks and removals.
+ * Update the rows of the Compare table in place. Replacing all its data would race with the user's ticks and removals.
  * @param {{ key: string }[]} rows
  */
 export async function updateBoard(rows) {
@@ -109,7 +111,7 @@ export async function updateBoard(rows) {
   for (const row of rows) grid.getRowNode(row.key)?.updateData(row);
 }
 
-/** Close the search map's open cells when the user changes its search. A new query also ends the examples. */
+/** Close the search map's open cells when the user changes its search. A new query also clears the examples. */
 export function resetSearch() {
   const { triggered, triggered_id: changed } = dash_clientside.callback_context;
   if (triggered.length !== 1) return;
@@ -127,7 +129,7 @@ export function resetGroups() {
   if (triggered[0].prop_id.includes("level")) clearOption("similarity", null);
 }
 
-/** Let the graph start to move before its histogram of distances is asked for. */
+/** Wait briefly before the histogram of distances is requested, so that the graph can start to move first. */
 export function delayHistogram() {
   return new Promise((resolve) => setTimeout(() => resolve(Date.now()), HISTOGRAM_DELAY_MS));
 }

@@ -1,4 +1,4 @@
-// Joins a page's view, selection and inspected image to its canvas or table, and to the address.
+// Connects a page's view, selection and inspected image to its canvas or table, and to the address bar.
 import { Canvas } from "./canvas/canvas.js";
 import { go, isLeavingPage, remember } from "./page/address.js";
 import { chooseBrush, chosenClass } from "./page/brushes.js";
@@ -72,7 +72,7 @@ export async function describeViewToSave(_clicks, _submits, name) {
   return { name: name ?? "", path: location.pathname, query: location.search.slice(1), run, is_current: isCurrent };
 }
 
-/** Lay a whole plot out again if it was fitted to a window of quite another shape. */
+/** Lay the plot out again if the canvas's shape has changed a lot and the user has not zoomed. */
 function refit() {
   const canvas = shownCanvas();
   const fitted = canvas?.atHome && !canvas.scene.link.proportions && Number(canvas.scene.query.proportions);

@@ -94,7 +94,7 @@ export class Table {
   }
 
   /**
-   * Inspect a row or tick it. Ticks go in order, each on top of the last, and Shift ticks a range.
+   * Inspect a row, or tick it. Ticks are sent in order, each based on the previous selection. Shift ticks a range.
    * @param {Cell} cell
    * @param {boolean} isTick
    */

@@ -1,4 +1,4 @@
-"""The panel that says how the selection differs from the rest, and stores, combines, tags and exports it."""
+"""The selection panel, which compares the selected images with the rest, and saves, tags and exports them."""
 
 from typing import Any
 
@@ -29,12 +29,12 @@ def layout() -> Component:
     buttons = [
         html.Button("Show only these", id="only-selected", className=_QUIET),
         html.Button("Invert", id="invert-selection", className=_QUIET, title="Select the other images that are shown"),
-        html.A("CSV", id="selection-csv", className=_QUIET, title="Their rows of the table"),
-        html.A("Zip", id="selection-zip", className=_QUIET, title="Their original files"),
+        html.A("CSV", id="selection-csv", className=_QUIET, title="Download the selected rows of the table"),
+        html.A("Zip", id="selection-zip", className=_QUIET, title="Download the selected original files"),
     ]
     nothing = [
         html.P("Nothing is selected. Draw a box or a lasso on a plot, or tick rows of the table.", className="outcome"),
-        html.Button("Select all that are shown", id="select-shown", className=f"{_QUIET} mt-2"),
+        html.Button("Select all shown images", id="select-shown", className=f"{_QUIET} mt-2"),
     ]
     return html.Aside(
         [
@@ -113,7 +113,7 @@ for _button in ("only-selected", "store-selection", "tag-selection", "untag-sele
     prevent_initial_call=True,
 )
 def invert(_invert: int, _all: int, selection: str, scene: Scene) -> None:
-    """Select the shown images that are not selected. Of a search, only its results count as shown."""
+    """Select the images in the plot that are not selected now. On a search map, only the results count."""
     plot = plot_of(scene)
     shown = plot.collection.ids[plot.placement.rows_of(np.arange(len(plot.placement)))]
     set_props(SELECTION, {"data": store_selection(np.setdiff1d(shown, load_selection(selection)))})

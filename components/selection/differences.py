@@ -1,4 +1,4 @@
-"""What sets the selection apart, as bars."""
+"""Bars that show how the selected images differ from the rest of the collection."""
 
 import numpy as np
 from dash import Input, State, callback, html
@@ -21,27 +21,32 @@ _SHOWN, _LEAST_EFFECT, _FEW = 5, 0.1, 10
 
 
 def layout(collection: Collection, chosen: np.ndarray) -> Children:
+    """Build the comparison. `chosen` is a boolean mask over the collection's rows."""
     count = int(chosen.sum())
     if chosen.all():
         return html.P("Every image is selected, so there is no rest to compare with.", className="outcome mt-3")
-    found, parts = differences(collection.table, chosen), []
+    all_differences, parts = differences(collection.table, chosen), []
     for heading, origins in _SECTIONS.items():
-        own = [difference for difference in found if difference.column.origin in origins]
-        rows = [_row(difference) for difference in own if _is_telling(difference)][:_SHOWN]
+        in_section = [difference for difference in all_differences if difference.column.origin in origins]
+        rows = [_row(difference) for difference in in_section if _is_telling(difference)][:_SHOWN]
         body: Children = (
-            html.Div(rows, className="differences") if rows else html.P("Much like the rest.", className="outcome")
+            html.Div(rows, className="differences") if rows else html.P("No clear difference.", className="outcome")
         )
-        if not own and origins == ("concept",):
-            body = html.Button("Work out the concepts", id="want-concepts", className="link-button aside-link")
-        parts.append(html.Section([html.H3([heading, html.Small("these, and the rest") if rows else None]), body]))
+        if not in_section and origins == ("concept",):
+            body = html.Button(
+                "Detect concepts such as people or animals", id="want-concepts", className="link-button aside-link"
+            )
+        parts.append(html.Section([html.H3([heading, html.Small("selected, others") if rows else None]), body]))
     caveat = (
-        f"Against the collection's other {counted(len(chosen) - count, 'image')}. Numbers are medians or shares, "
-        "and a full bar means no overlap. What a plot is arranged by will always differ"
-    ) + (", and so few images differ by chance." if count < _FEW else ".")
+        f"The selection is compared with the other {counted(len(chosen) - count, 'image')}. The numbers are medians "
+        "or percentages, and a full bar means that the two sets do not overlap. Expect a difference in whatever the "
+        "plot is arranged by."
+    ) + (" With so few images, differences may be due to chance." if count < _FEW else "")
     return [*parts, html.P(caveat, className="outcome mt-3")]
 
 
 def _is_telling(difference: Difference) -> bool:
+    """Return whether a difference is large enough to be worth showing."""
     return abs(difference.effect) >= _LEAST_EFFECT and difference.inside != difference.outside
 
 

@@ -1,4 +1,4 @@
-"""Store the selection by name, combine it with a stored one, or make it a tag."""
+"""Save the selection under a name, combine it with a saved selection, or turn it into a tag."""
 
 from typing import Any
 
@@ -29,18 +29,19 @@ from ..widgets import Children, field, icon_button, notice
 STORED = "stored-selections"
 _OPERATIONS = {
     "add": ("union", "Add {} to the selection"),
-    "intersect": ("intersect", "Keep only what is also in {}"),
-    "subtract": ("subtract", "Take {} out of the selection"),
+    "intersect": ("intersect", "Keep only the images that are also in {}"),
+    "subtract": ("subtract", "Subtract {} from the selection"),
     "delete": ("trash", "Delete {}"),
 }
 _BUTTONS = {
-    "store": ("Store", "Keep it under this name"),
-    "tag": ("Tag", "Give the images this tag, which is a column on every page"),
-    "untag": ("Untag", "Take this tag from the images"),
+    "store": ("Save", "Save the selection under this name"),
+    "tag": ("Tag", "Add this tag to the selected images. Tags are a column on every page"),
+    "untag": ("Untag", "Remove this tag from the selected images"),
 }
 
 
 def form() -> Component:
+    """Build the name box with its Save, Tag and Untag buttons."""
     buttons = [
         html.Button(text, id=f"{name}-selection", className="btn btn-sm btn-quiet", title=hint)
         for name, (text, hint) in _BUTTONS.items()
@@ -54,6 +55,7 @@ def stored() -> Component:
 
 
 def listing(entry: Entry) -> Children:
+    """Build the list of a collection's saved selections, each with buttons to combine it or delete it."""
     present = open_collection(entry.id).ids
     rows = [
         html.Li(
@@ -68,7 +70,7 @@ def listing(entry: Entry) -> Children:
         )
         for name, token in named_selections(entry).items()
     ]
-    return [html.H3("Stored"), html.Ul(rows, className="named")] if rows else None
+    return [html.H3("Saved selections"), html.Ul(rows, className="named")] if rows else None
 
 
 @callback(
@@ -82,9 +84,10 @@ def listing(entry: Entry) -> Children:
     prevent_initial_call=True,
 )
 def keep(*given: Any) -> Children:
+    """Save, tag or untag the selection under the typed name, and return a message about the outcome."""
     name, selection, scene, is_selecting = given[-4:]
     if is_selecting:  # the buttons are disabled then, but Enter is not
-        return notice("Nothing was stored, as the selection was still changing. Try again.")
+        return notice("Nothing was saved, because the selection was still changing. Try again.")
     entry, is_tag = get_entry(scene["collection"]), ctx.triggered_id == "tag-selection"
     try:
         if not is_tag and ctx.triggered_id != "untag-selection":
@@ -108,6 +111,7 @@ def keep(*given: Any) -> Children:
     prevent_initial_call=True,
 )
 def use_stored(clicks: list[int | None], selection: str, scene: Scene) -> None:
+    """Load, combine or delete the saved selection whose button was clicked."""
     if not any(clicks) or not ctx.triggered[0]["value"]:
         return
     entry, name, operation = get_entry(scene["collection"]), ctx.triggered_id["stored"], ctx.triggered_id["do"]

@@ -6,7 +6,7 @@ import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -30,7 +30,21 @@ FUNCTIONS: dict[str, tuple[str, Function]] = {
     "hue-transitions-256": ("Hue pairs (256)", partial(hues.hue_transitions, across=16, down=16)),
     "fourier": ("Fourier texture", textures.fourier),
 }
-"""Name, label and function. A line here is all that a new feature needs."""
+"""The label and function of each built-in feature, by name. Adding a line here adds a feature."""
+
+_VERSIONS = {
+    "gabor": "4f5ce3e7",
+    "hue-histogram": "44e24f83",
+    "centre-hue-histogram": "44e24f83",
+    "hue-transitions-32": "c4b444b9",
+    "hue-transitions-128": "c4b444b9",
+    "hue-transitions-256": "c4b444b9",
+    "fourier": "287b376c",
+}
+"""The versions under which libraries store these features. Change one whenever its function's numbers change.
+
+A function that is not listed is versioned by a hash of its source file, so any edit makes it be computed again.
+"""
 
 NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
 SIDE = 256
@@ -40,10 +54,7 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class LoadedFunction:
-    """A feature's function that has been tried out.
-
-    `version` follows the function's source file, so an edit has the feature computed again.
-    """
+    """A feature's function with its number of dimensions, and the version under which its results are stored."""
 
     label: str
     function: Function
@@ -54,26 +65,29 @@ class LoadedFunction:
 @cache
 def load_functions() -> dict[str, LoadedFunction | str]:
     """Load and try out the built-in functions and those of plug-ins, by name."""
-    return {name: _try_out(*parts) for name, parts in FUNCTIONS.items()} | load_plug_ins()
+    loaded = {name: _try_out(*parts) for name, parts in FUNCTIONS.items()}
+    versioned = {name: replace(item, version=_VERSIONS.get(name, item.version)) for name, item in loaded.items()}
+    return versioned | load_plug_ins()
 
 
 @cache
 def load_plug_ins() -> dict[str, LoadedFunction | str]:
-    """A plug-in that does not work is given as the reason, and takes nothing else down."""
-    found: dict[str, LoadedFunction | str] = {}
+    """Load the features of installed plug-ins, by name. For a broken plug-in, the value is an error message."""
+    loaded: dict[str, LoadedFunction | str] = {}
     for point in entry_points(group="imagescape.features"):
         try:
-            if point.name in found or point.name in FUNCTIONS or not NAME.fullmatch(point.name):
+            if point.name in loaded or point.name in FUNCTIONS or not NAME.fullmatch(point.name):
                 logger.warning("The plug-in feature “%s” needs another name.", point.name)
                 continue
-            found[point.name] = _try_out(point.name, point.load(), getattr(point.dist, "version", ""))
+            loaded[point.name] = _try_out(point.name, point.load(), getattr(point.dist, "version", ""))
         except (Exception, SystemExit) as error:
-            found[point.name] = f"The plug-in feature “{point.name}” does not work: {error!r}."
-            logger.log(logging.DEBUG if is_worker() else logging.WARNING, "%s", found[point.name])
-    return found
+            loaded[point.name] = f"The plug-in feature “{point.name}” does not work: {error!r}."
+            logger.log(logging.DEBUG if is_worker() else logging.WARNING, "%s", loaded[point.name])
+    return loaded
 
 
 def measure(name: str, pixels: np.ndarray) -> np.ndarray:
+    """Compute the feature `name` for (h, w, 3) uint8 pixels. Raises ImageError if the function fails on them."""
     loaded = load_functions()[name]
     if isinstance(loaded, str):
         raise InputError(loaded)
@@ -95,7 +109,7 @@ def _numbers(function: Function, pixels: np.ndarray) -> np.ndarray:
 
 
 def _try_out(label: str, function: Function, release: str = "") -> LoadedFunction:
-    """Count a function's numbers on a picture of noise. One that cannot measure noise is taken to give one number."""
+    """Run a feature's function on a picture of noise to find its number of dimensions. If that fails, assume one."""
     trial = np.random.default_rng(0).integers(0, 256, (SIDE * 3 // 4, SIDE, 3), np.uint8)
     file, count = getattr(inspect.getmodule(getattr(function, "func", function)), "__file__", None), 1
     with suppress(Exception, SystemExit):

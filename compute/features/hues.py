@@ -17,19 +17,20 @@ _THRESHOLDS = np.tile(0.5 + np.sign(_RANKS) * (1 - np.sqrt(1 - np.abs(_RANKS))),
 
 
 def hue_histogram(pixels: np.ndarray) -> np.ndarray:
-    """The share of the picture in each of 16 hues. Grey is in none."""
-    return _shares(_dithered(pixels))
+    """Return the fraction of the picture's pixels in each of 16 hue bins. Grey pixels are in no bin."""
+    return _bin_fractions(_dithered(pixels))
 
 
 def centre_hue_histogram(pixels: np.ndarray) -> np.ndarray:
-    """The same for the middle half of each side."""
-    return _shares(_dithered(pixels)[_SIDE // 4 : -_SIDE // 4, _SIDE // 4 : -_SIDE // 4])
+    """Return the hue histogram of the picture's centre, which is half its width and half its height."""
+    return _bin_fractions(_dithered(pixels)[_SIDE // 4 : -_SIDE // 4, _SIDE // 4 : -_SIDE // 4])
 
 
 def hue_transitions(pixels: np.ndarray, *, across: int, down: int) -> np.ndarray:
-    """Cut into tiles of their dominant hue: the share of neighbouring tiles with each of the 256 pairs of hues.
+    """Return how often each pair of hues occurs in neighbouring tiles, as 16 x 16 fractions in one array.
 
-    A pair is read rightwards or downwards. The dominant hue is dithered over the tiles, so it keeps its fraction.
+    The picture is cut into `across` x `down` tiles, and each tile gets its dominant hue. Pairs are read rightwards and
+    downwards. The hues are dithered over the tiles, so that a hue between two bins counts partly for each.
     """
     hues = _hues(pixels).reshape(down, _SIDE // down, across, -1).transpose(0, 2, 1, 3).reshape(down * across, -1)
     tiles, inside = np.nonzero(~np.isnan(hues))
@@ -47,16 +48,16 @@ def hue_transitions(pixels: np.ndarray, *, across: int, down: int) -> np.ndarray
 
 
 def _hues(pixels: np.ndarray) -> np.ndarray:
-    """On a square, from 0 to 16, with NaN for grey."""
+    """Resize the picture to a square and return each pixel's hue, from 0 to 16. Grey pixels get NaN."""
     square = cv2.resize(pixels, (_SIDE, _SIDE), interpolation=cv2.INTER_AREA)
     hue, saturation, brightness = cv2.split(cv2.cvtColor(square.astype(np.float32), cv2.COLOR_RGB2HSV))
     return np.where(saturation * brightness > GREY_CHROMA - 0.5, hue * (BINS / 360), np.nan)
 
 
 def _dithered(pixels: np.ndarray) -> np.ndarray:
-    """A hue is shared among the bins around it, so that nearby hues stay distinct."""
+    """Return each pixel's hue bin, dithered so that a hue is shared among nearby bins. Grey pixels get NaN."""
     return np.floor(_hues(pixels) + _THRESHOLDS) % BINS
 
 
-def _shares(bins: np.ndarray) -> np.ndarray:
+def _bin_fractions(bins: np.ndarray) -> np.ndarray:
     return np.bincount(bins[~np.isnan(bins)].astype(int), minlength=BINS) / bins.size

@@ -1,6 +1,6 @@
-"""Texture features. Each takes (h, w, 3) uint8 sRGB pixels, and reads HSV brightness, on which hue has no effect.
+"""Texture features. Each takes (h, w, 3) uint8 sRGB pixels and uses only their HSV brightness, so hue has no effect.
 
-Frequencies are in cycles along the longer side, and angles anticlockwise: at 0, stripes are upright.
+Frequencies are in cycles along the longer side. Angles are anticlockwise, and at 0 the stripes are vertical.
 """
 
 from functools import lru_cache
@@ -16,17 +16,20 @@ _RINGS, _SECTORS = np.array([2, 4, 8, 16, 32, 64]), 6
 
 
 def gabor(pixels: np.ndarray) -> np.ndarray:
-    """The RMS response of Gabor filters at 0, 45, 90 and 135 degrees, about an octave and a half wide."""
+    """Return the RMS responses of Gabor filters at 0, 45, 90 and 135 degrees, each about 1.5 octaves wide."""
     return np.sqrt(_filters()[0] @ _power(pixels))
 
 
 def fourier(pixels: np.ndarray) -> np.ndarray:
-    """The logarithm of the amplitude in 5 octaves by 6 directions."""
+    """Return the logarithm of the Fourier amplitude in 30 bands: 5 octaves by 6 directions."""
     return np.log(np.sqrt(_filters()[1] @ _power(pixels)) + 1e-3)
 
 
 def _power(pixels: np.ndarray) -> np.ndarray:
-    """Its sum is the variance. The window keeps the picture's own edges out of it."""
+    """Return the flattened power spectrum of the picture's brightness, scaled so that it sums to the variance.
+
+    A Hann window keeps the picture's borders from appearing as edges.
+    """
     width, height = fitted_size(pixels.shape[1], pixels.shape[0], _SIDE)
     values = resize(cv2.max(cv2.max(pixels[:, :, 0], pixels[:, :, 1]), pixels[:, :, 2]), (width, height)) / 255
     window = np.outer(np.hanning(height + 2)[1:-1], np.hanning(width + 2)[1:-1])
@@ -36,6 +39,7 @@ def _power(pixels: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=1)
 def _filters() -> tuple[np.ndarray, np.ndarray]:
+    """Return the Gabor filters and the Fourier bands, each as a row of weights on the flattened power spectrum."""
     cycles = np.fft.fftfreq(_SIDE, 1 / _SIDE)
     plane = (cycles - 1j * cycles[:, None]).ravel()
     centres = _GABOR_CYCLES * np.exp(1j * np.pi * np.arange(4) / 4)

@@ -1,4 +1,4 @@
-"""Which piece of which image goes where."""
+"""The Placement, which is the result of every layout: it says which piece of which image is drawn where."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,9 +14,11 @@ from .scales.axes import Axis
 
 
 class Label(NamedTuple):
-    """A heading that starts at the bottom left of its room, or a `badge` that lies over its middle.
+    """A piece of text in a plot.
 
-    A badge shows only between two `zooms`, in points per unit.
+    It starts at the bottom left of the rectangle `room`, or is centred if it is a `badge`.
+
+    A badge is shown only while the zoom, in points per layout unit, is between the two `zooms`.
     """
 
     text: str
@@ -26,21 +28,25 @@ class Label(NamedTuple):
 
 
 class Legend(NamedTuple):
-    """A title, and names with their RGB colours."""
+    """A plot's legend: its title, and a name and an RGB colour for each entry."""
 
     title: str
     entries: tuple[tuple[str, tuple[int, ...]], ...]
 
 
 class Groups(NamedTuple):
-    """Where a glyph stands for several images: each member's row of the table, and its glyph."""
+    """The images that glyphs represent without showing them: each one's table row, and the index of its glyph."""
 
     rows: np.ndarray
     glyphs: np.ndarray
 
 
 class Landmark(NamedTuple):
-    """Something other than an image that the pointer can find, such as a visual word. `identity` goes to the page."""
+    """An item other than an image that the user can point at, such as a visual word.
+
+    `identity` is sent to the page when it is clicked, `linked` holds the points to draw lines to, and `lines` is its
+    tooltip.
+    """
 
     identity: dict[str, int]
     bounds: Bounds
@@ -50,29 +56,34 @@ class Landmark(NamedTuple):
 
 @dataclass(frozen=True)
 class Remarks:
-    """What to say beside a plot. `notes` are warnings, and `awaited` the analyses that it waits for."""
+    """The messages to show with a plot.
+
+    `notes` are warnings. `awaited` names the analyses that are not computed yet, and `stand_in` says what is shown
+    meanwhile.
+    """
 
     notes: tuple[str, ...] = ()
     awaited: tuple[str, ...] = ()
-    stand_in: str = "By colours for now."
+    stand_in: str = "Preview, arranged by colour."
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Parallel arrays with an item for each glyph: an image, or a piece of one, as it is drawn. Later ones lie on top.
+    """The positions of a plot's glyphs, as parallel arrays. A glyph is an image, or a piece of one, as it is drawn.
 
-    A view that draws more than its images, or finds them in another way, returns a subclass that overrides the
-    methods from `margins` on. In those, `scale` is points per unit and `lit` says which glyphs are selected.
+    Later glyphs lie on top. A view that draws more than its images, or hit-tests them differently, returns a
+    subclass that overrides the methods from `margins` on. In those, `scale` is the zoom in points per layout unit, and
+    `lit` is a boolean mask of the selected glyphs.
 
     Attributes:
         rows: (n,) int64 rows of the collection's table.
         x, y, width, height: (n,) float64 centres and sizes. As in a chart, y grows upwards.
-        crop: (n, 4) float64 left, top, right and bottom of each piece, as shares of its image.
-        gap: The share by which glyphs shrink, once they are large enough on screen for a gap to show.
+        crop: (n, 4) float64 left, top, right and bottom of each piece, as fractions of its image.
+        gap: The fraction by which glyphs shrink, once they are large enough on screen for a gap to show.
         caption: What the arrangement is, in words.
-        columns: The columns behind it, which tooltips show.
+        columns: The columns that the layout is based on, which tooltips show.
         details: Further values of each glyph, for the exported layout.
-        extent: The whole plot, where that is more than its glyphs and labels.
+        extent: The bounds of the whole plot, if it is larger than its glyphs and labels.
         step_keys: Sort keys with a value for each glyph, the main one last, that give the `reading_order`.
     """
 
@@ -120,12 +131,12 @@ class Placement:
 
     @cached_property
     def reading_order(self) -> np.ndarray:
-        """The glyphs in the order in which Next and Previous visit them. With no `step_keys`, that is their own."""
+        """The glyph indices in the order in which Next and Previous visit them."""
         return np.lexsort(self.step_keys) if self.step_keys else np.arange(len(self))
 
     @cached_property
     def reach(self) -> float:
-        """The longest side of any glyph."""
+        """The longest side of any glyph, in layout units."""
         return float(max(self.width.max(initial=0), self.height.max(initial=0)))
 
     def glyph_bounds(self, glyph: int) -> Bounds:
@@ -134,17 +145,20 @@ class Placement:
         return Bounds(x - reach_x, x + reach_x, y - reach_y, y + reach_y)
 
     def glyph_at(self, x: float, y: float) -> int | None:
-        """Return the topmost glyph whose rectangle holds a point."""
+        """Return the index of the topmost glyph that contains a point, or None."""
         near = np.flatnonzero((self.x >= x - self.reach) & (self.x <= x + self.reach))
-        is_across, is_up = abs(self.x[near] - x) <= self.width[near] / 2, abs(self.y[near] - y) <= self.height[near] / 2
-        hits = near[is_across & is_up]
+        within_x, within_y = (
+            abs(self.x[near] - x) <= self.width[near] / 2,
+            abs(self.y[near] - y) <= self.height[near] / 2,
+        )
+        hits = near[within_x & within_y]
         return int(hits[-1]) if len(hits) else None
 
     def glyphs_near(self, region: Bounds) -> np.ndarray:
-        """Return the glyphs that may reach into a region."""
+        """Return the indices of the glyphs that may overlap a region. It can include some that do not."""
         margin = self.reach / 2
-        is_across = (self.x >= region.left - margin) & (self.x <= region.right + margin)
-        return np.flatnonzero(is_across & (self.y >= region.bottom - margin) & (self.y <= region.top + margin))
+        within_x = (self.x >= region.left - margin) & (self.x <= region.right + margin)
+        return np.flatnonzero(within_x & (self.y >= region.bottom - margin) & (self.y <= region.top + margin))
 
     def glyphs_within(self, polygon: np.ndarray) -> np.ndarray:
         """Return the glyphs whose centres lie inside an (m, 2) polygon."""
@@ -157,35 +171,35 @@ class Placement:
         return near[points_in_poly(centres[near], polygon)]
 
     def rows_of(self, glyphs: np.ndarray) -> np.ndarray:
-        """Return the rows that these glyphs show, and those that they stand for."""
+        """Return the table rows that these glyphs show, and the rows of the grouped images that they represent."""
         others = self.groups.rows[np.isin(self.groups.glyphs, glyphs)] if self.groups else np.zeros(0, np.int64)
         return np.append(self.rows[glyphs], others)
 
     def group_size(self, glyph: int) -> int:
-        """Count the images that a glyph stands for."""
+        """Return the number of images that a glyph represents, which is 1 unless it shows a group."""
         return max(int(np.count_nonzero(self.groups.glyphs == glyph)), 1) if self.groups else 1
 
     def margins(self) -> Margins:
-        """Return the room that the view's own layers need round the plot, beyond any legend."""
+        """Return the extra space that this view's drawing needs around the plot, not counting a legend."""
         return Margins()
 
     def panes(self) -> list["Placement"]:
-        """Return what an exported picture shows side by side."""
+        """Return the placements that an exported figure shows side by side. Most views have only one."""
         return [self]
 
     def draw_under(self, surface: Surface) -> None:
-        """Draw what lies under the images."""
+        """Draw the view's background layer, such as lines or regions. By default there is none."""
 
     def pictures(self, scale: float, lit: np.ndarray) -> "Placement":
         """Return the glyphs that are drawn as pictures at this zoom."""
         return self
 
     def painter(self, surface: Surface, collection: Collection) -> Painter | None:
-        """Return what draws the glyphs, if they do not come from the thumbnails."""
+        """Return an object that draws the glyphs, or None to draw them from the thumbnails as usual."""
         return None
 
     def draw_over(self, surface: Surface, pictures: "Placement") -> None:
-        """Draw what lies over the images."""
+        """Draw the view's foreground layer, such as outlines, over the `pictures`. By default there is none."""
 
     def pick(self, x: float, y: float, scale: float, lit: np.ndarray) -> int | Landmark | None:
         """Return the glyph or the landmark that the pointer is on."""
@@ -196,7 +210,7 @@ class Placement:
         return self.glyph_bounds(glyph)
 
     def linked(self, glyph: int) -> np.ndarray:
-        """Return (m, 2) points to which lines lead from a hovered glyph."""
+        """Return the (m, 2) points to draw lines to while the pointer is over a glyph."""
         return np.zeros((0, 2))
 
     def tooltip(self, glyph: int, table: Table) -> list[str]:
@@ -204,13 +218,13 @@ class Placement:
         return []
 
     def inspected(self, glyph: int) -> dict[str, object]:
-        """Return what the page must know of a clicked glyph, beyond its image."""
+        """Return extra values for the inspector when a glyph is clicked, such as a slice's crop."""
         return {}
 
     def summary(self) -> dict[str, Any]:
-        """Return what the view's own page shows of the whole plot, as JSON."""
+        """Return JSON data about the whole plot for the view's page, such as the list of groups."""
         return {}
 
     def exported(self) -> dict[str, np.ndarray]:
-        """Return the columns of the exported layout that come between the sizes and `details`."""
+        """Return extra columns for the layout's CSV export. They come after the sizes and before `details`."""
         return {}

@@ -1,4 +1,4 @@
-"""Every kind of view, and the plot that a view makes of its collection."""
+"""The registry of all kinds of view, and the functions that lay a view out and cache the resulting Plot."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -67,23 +67,24 @@ class Plot:
 
     @cached_property
     def signature(self) -> str:
-        """A hash of which image is where. That of a live view leaves out the places, as they keep moving."""
+        """A hash of which image is where. For a live view it leaves out the positions, because they keep moving."""
         hashed = xxhash.xxh3_64(self.collection.ids[self.placement.rows].tobytes())
         for values in () if self.view.is_live else (self.placement.x, self.placement.y):
             hashed.update(values.astype(np.float32).tobytes())
         return hashed.hexdigest()
 
     def require_images(self) -> "Plot":
+        """Return the plot itself, or raise InputError with the reason if it shows no image."""
         if len(self.placement):
             return self
         if not self.hidden and not len(self.collection.table):
             raise InputError(f"There is no image in “{self.view.collection}”, or none was found.")
-        filtered_out = f"None of the {self.hidden:,} images passes the filter. Loosen it."
+        filtered_out = f"None of the {self.hidden:,} images match the filter. Loosen it."
         notes = self.placement.remarks.notes
         raise InputError(" ".join(notes if notes and len(self.collection.table) else [filtered_out, *notes]))
 
     def layout_table(self) -> pd.DataFrame:
-        """Return a row for each glyph."""
+        """Return a DataFrame with each glyph's file, position and size, for the layout's CSV export."""
         placement, table = self.placement, self.collection.table
         columns = {"file": table["file"].to_numpy()[placement.rows], "x": placement.x, "y": placement.y}
         columns |= {"width": placement.width, "height": placement.height}
@@ -98,16 +99,16 @@ class Plot:
         return summary_lines(table, int(placement.rows[glyph]), placement.columns) + placement.tooltip(glyph, table)
 
     def lit_glyphs(self, ids: np.ndarray) -> np.ndarray:
-        """Say of each glyph whether its image is among `ids`."""
+        """Return a boolean mask of the glyphs whose images are among `ids`."""
         return self.chosen_rows(ids)[self.placement.rows] if len(ids) else np.zeros(len(self.placement), bool)
 
     def chosen_rows(self, ids: np.ndarray) -> np.ndarray:
-        """Return, for each row of the table, whether its image is among `ids`."""
+        """Return a boolean mask of the table rows whose images are among `ids`."""
         return np.isin(self.collection.ids, ids)
 
 
 def parse_view(values: Mapping[str, object]) -> View:
-    """Return the view that `values["view"]` names, with the rest as its options."""
+    """Build the kind of view that `values["view"]` names, with the other values as its options."""
     kind = str(values.get("view"))
     if kind not in VIEWS:
         raise InputError(f"There is no view “{kind}”. Choose from {', '.join(VIEWS)}.")
@@ -115,9 +116,10 @@ def parse_view(values: Mapping[str, object]) -> View:
 
 
 def make_plot(view: View, *, revision: int | None = None, run: str | None = None) -> Plot:
-    """Lay a view out, or recall it. With a `run`, a live view is as far as that has come, and not at rest.
+    """Lay a view out, or return its cached plot.
 
-    `revision` is as for `open_collection`, and is the first collection's.
+    For a live view, `run` names an animation whose current state is returned in place of the settled layout. `revision`
+    applies to the view's first collection, and is as for `open_collection`.
     """
     collections = _opened(view, revision)
     if run and view.is_live:
@@ -128,19 +130,21 @@ def make_plot(view: View, *, revision: int | None = None, run: str | None = None
 
 
 def plot_or_progress(view: View, *, run: str | None, seconds: float, is_new: bool) -> Plot | Work:
-    """Return a view's plot if it is ready within so many seconds, or else how far it is. Asking again keeps it going.
+    """Return a view's plot if it is ready within `seconds`, or else the background work with its progress.
 
-    A request that `is_new` gets the collection as it is now. A repeated one joins the work that is under way, so that
-    it ends also while a job keeps changing the collection.
+    The work continues only while callers keep asking. With `is_new`, it starts from the collection as it is now.
+    Otherwise the call joins the work that is under way, so that the plot gets finished even while a job keeps changing
+    the collection.
     """
     work = in_background((view, run), lambda _: make_plot(view, run=run), anew=is_new)
     return work.result(seconds) or work
 
 
 def plot_as_seen(view: View, *, revision: int | None, run: str | None, signature: str | None) -> Plot:
-    """Return the plot that a page shows, so that a place in it can be turned into images. Raise if it is gone.
+    """Return exactly the plot that a page is showing, so that a click or a lasso can be resolved to images.
 
-    Another server process may not hold the page's revision. The latest will do if it has the same `signature`.
+    This server process may not hold the page's revision. The latest revision is then used if its plot has the same
+    `signature`. Otherwise StaleError is raised.
     """
     plot = make_plot(view, revision=revision, run=run)
     if signature and plot.signature != signature:
@@ -151,6 +155,7 @@ def plot_as_seen(view: View, *, revision: int | None, run: str | None, signature
 
 
 def shown_images(view: View, *, revision: int | None = None) -> Collection:
+    """Return the view's collection with its filter applied, without laying it out."""
     return _shown(view, _opened(view, revision))
 
 
@@ -173,16 +178,19 @@ def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[C
     shown, clauses = _shown(view, collections), parse_filter(view.filter)
     hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
     awaited = analyses_behind(collections[0], view.named_columns(), only_offered=True)
-    is_blank = any(own.untried(collections[0]).all() for own in awaited)
+    is_blank = any(analysis.untried(collections[0]).all() for analysis in awaited)
     placement = place(shown) if len(shown.table) and not is_blank else Placement.empty()
     if awaited:
-        names, words = tuple(own.name for own in awaited), f"Measuring {listed([own.label for own in awaited])}."
+        names, words = (
+            tuple(analysis.name for analysis in awaited),
+            f"Measuring {listed([analysis.label for analysis in awaited])}.",
+        )
         remarks = placement.remarks
         remarks = replace(
             remarks, awaited=remarks.awaited + names, stand_in=remarks.stand_in if remarks.awaited else words
         )
         placement = replace(placement, remarks=remarks)
     first, *others = (filter_warnings(collection, clauses) for collection in collections)
-    if warnings := [warning for warning in first if all(warning in own for own in others)]:
+    if warnings := [warning for warning in first if all(warning in other_warnings for other_warnings in others)]:
         placement = replace(placement, remarks=replace(placement.remarks, notes=(*warnings, *placement.remarks.notes)))
     return Plot(view, shown, placement, hidden)

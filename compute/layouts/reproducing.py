@@ -1,4 +1,4 @@
-"""The command and the Python call that make a view again."""
+"""Write the shell command and the Python call that reproduce a view."""
 
 import shlex
 
@@ -7,11 +7,12 @@ from .view import View
 
 
 def flag(option: str) -> str:
+    """Return the command-line flag for an option's name, such as "--log-x" for "log_x"."""
     return "--" + option.replace("_", "-")
 
 
 def command_for(view: View, selection: str = "") -> str:
-    """Write the `plot` command that makes a view again, for a POSIX shell."""
+    """Return the `imagescape plot` command that reproduces a view, quoted for a POSIX shell."""
     words = []
     for name, value in _options(view, selection).items():
         if isinstance(value, bool):
@@ -25,6 +26,7 @@ def command_for(view: View, selection: str = "") -> str:
 
 
 def call_for(view: View, selection: str = "") -> str:
+    """Return the Python code that reproduces a view."""
     options = (f"{name}={value!r}" for name, value in _options(view, selection).items())
     arguments = ", ".join([repr(view.kind), repr(view.collection), *options])
     return f"from imagescape.compute import plot\n\nplot({arguments}).image(paper=True)"

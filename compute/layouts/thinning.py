@@ -45,7 +45,11 @@ class ThinnedPlacement(Placement):
 
 @compiled
 def spaced_out(x: np.ndarray, y: np.ndarray, forced: int) -> np.ndarray:
-    """Take points in turn unless one already taken is within 1 both ways. Cells repeat after 256."""
+    """Choose points greedily so that no two are within 1 of each other in both x and y. Returns a boolean mask.
+
+    Points are tried in order, and the first `forced` are always chosen. The lookup grid wraps around after 256 cells,
+    so the guarantee holds within any window of that size.
+    """
     taken, owners = np.zeros(len(x), np.bool_), np.full((256, 256), -1, np.int64)
     for n in range(len(x)):
         column, row, is_free = math.floor(x[n]), math.floor(y[n]), True

@@ -1,4 +1,4 @@
-"""Indexing and computing features as a job: started from any process, watched and cancelled from any other.
+"""Jobs: processes that index and analyse a collection. Any process can start, watch or cancel one.
 
 A job's state is a row in the catalogue. Its process holds a file lock, which the system releases however
 the process ends, so a running job whose lock is free was killed and can be started again. A job is "waiting"
@@ -60,7 +60,7 @@ class Job:
 
     @property
     def description(self) -> str:
-        """The stage of an active job in words, with its count and the time left where those are known."""
+        """A sentence with the stage of an active job, and its count and time left if those are known."""
         if self.cancel:
             return "Cancelling…"
         if not self.total:
@@ -75,14 +75,16 @@ class Job:
 
 
 _stranded: dict[Job, str] = {}
-"""The jobs that are not running and cannot be started, or even marked as failed, because the catalogue cannot be
-written; each with the reason. Every process finds them for itself, in `resume_jobs`."""
+"""The reason, by job, why a job can neither start nor be marked as failed: the catalogue cannot be written.
+
+Each process finds these jobs for itself, in `resume_jobs`.
+"""
 
 
 def list_jobs() -> dict[int, Job]:
     """Return the latest job of each collection, by the collection's id."""
     return {
-        job.collection: replace(job, state="failed", message=why) if (why := _stranded.get(job)) else job
+        job.collection: replace(job, state="failed", message=reason) if (reason := _stranded.get(job)) else job
         for job in _stored_jobs()
     }
 
@@ -92,7 +94,7 @@ def _stored_jobs() -> list[Job]:
 
 
 def start_job(entry: Entry) -> None:
-    """Index a collection in another process, as soon as it is its turn, unless that is already under way."""
+    """Queue a job that refreshes the collection in another process, unless one is already active."""
     queue_job(entry)
     resume_jobs()
 
@@ -109,12 +111,13 @@ def queue_job(entry: Entry, *, limited: bool = True) -> None:
 
 
 def check_queue() -> None:
+    """Raise BusyError if too many jobs are waiting already."""
     if sum(job.state == "waiting" for job in list_jobs().values()) >= MAX_WAITING:
         raise BusyError(f"{MAX_WAITING} jobs are waiting already. Try again later, or cancel one on Collections.")
 
 
 def resume_jobs() -> None:
-    """Start the jobs whose turn has come, and again those whose process was killed."""
+    """Start the waiting jobs whose turn has come, and restart any job whose process was killed."""
     idle = [job for job in _stored_jobs() if job.active and (job.state == "waiting" or not _is_alive(job))]
     try:
         due = _take_turns() if idle else []
@@ -128,7 +131,10 @@ def resume_jobs() -> None:
 
 
 def _take_turns() -> list[int]:
-    """End the jobs that were cancelled or keep being killed, and queue those that may start. Returns the latter."""
+    """Queue the jobs that may start now, and return their collections' ids.
+
+    Jobs that were cancelled while waiting, or that keep being killed, are ended here.
+    """
     with transaction():
         searches, due, room = {entry.id for entry in list_entries(searches=True)}, [], settings().max_jobs
         for job in sorted((job for job in _stored_jobs() if job.active), key=lambda job: job.updated):
@@ -172,7 +178,10 @@ def stopped_job(entry: Entry) -> Iterator[None]:
 
 @contextmanager
 def running_job(entry: Entry, watcher: Progress | None = None) -> Iterator[Progress]:
-    """Be the collection's job in this process. Yields the callback that publishes progress and sees Cancel."""
+    """Run the `with` block as the collection's job, in this process.
+
+    It yields a progress callback, which records the progress for other processes and raises CancelledError on Cancel.
+    """
     lock = _lock(entry.id)
     while True:
         with suppress(Timeout):
@@ -194,6 +203,7 @@ def running_job(entry: Entry, watcher: Progress | None = None) -> Iterator[Progr
 
 @contextmanager
 def _recorded_outcome(entry: Entry) -> Iterator[None]:
+    """Record in the catalogue whether the `with` block finished, was cancelled or failed."""
     try:
         yield
     except (CancelledError, KeyboardInterrupt):
@@ -220,6 +230,8 @@ def _cannot_write(error: Exception) -> str:
 
 
 class _Reporter:
+    """A progress callback that writes a job's stage and time left to the catalogue, a few times a second."""
+
     def __init__(self, entry: Entry, watcher: Progress | None) -> None:
         self._entry, self._watcher = entry, watcher
         self._stage, self._reported, self._first = "", 0.0, (0.0, 0)

@@ -1,4 +1,4 @@
-"""Audit: what is in the pile? It finds copies, leaks, misfits, faults and wrong labels, for a user to review."""
+"""The Audit page, where a user reviews duplicates, leaks between splits, outliers, faulty images and wrong labels."""
 
 from typing import Any
 
@@ -31,12 +31,13 @@ __all__ = ["answers", "layout"]
 _NONE, _SAMPLE = "(none)", 24
 _OPTIONS = ("label", "across", "against", "sample")
 _HOW = (
-    "An audit covers the whole collection, whatever the filter. It never changes a file. Decisions are stored for "
-    "everyone, and you can undo your own one by one.",
-    "Copies are found by content and then compared pixel by pixel. Hiding them takes them off every page. Faults are "
-    "judged against the collection, so night skies among night skies are not dark.",
-    "A label is doubted if a classifier that has not seen its picture is sure of another. Corrections become a column.",
-    "In a review: Y confirms, N dismisses, the arrows move, and U undoes.",
+    "An audit covers the whole collection, whatever the filter. It never changes a file. Decisions are saved for "
+    "all users, and you can undo yours one at a time.",
+    "Copies are found by content and then compared pixel by pixel. Hidden copies are left out of every page. Faults "
+    "are judged relative to the collection, so in a collection of night skies a dark picture is not a fault.",
+    "A label is doubtful if a classifier that was trained on the other images confidently predicts a different one. "
+    "Your corrections are saved in a new column.",
+    "While you review findings, press Y to confirm, N to dismiss, the arrow keys to move, and U to undo.",
 )
 
 
@@ -60,10 +61,12 @@ def layout(**query: Any) -> Component:
         "/audit",
         query,
         shell.sidebar(
-            choice("Labels to check", "label", categories, "A column of categories", "folder"),
-            choice("Leaks across", "across", categories, "A column that copies must not cross, such as train and test"),
-            choice("Also look in", "against", others, "Another collection that may hold the same pictures"),
-            field("Images in the sample", size),
+            choice("Label column", "label", categories, "The column whose labels are checked", "folder"),
+            choice(
+                "Split column", "across", categories, "Find copies that leak between its values, such as train and test"
+            ),
+            choice("Compare with", "against", others, "Find pictures that are also in this other collection"),
+            field("Sample size", size, "The number of images in the varied sample"),
             html.Div(id="audit-export"),
             fold("How to read this", *map(html.P, _HOW)),
         ),
@@ -77,7 +80,7 @@ def layout(**query: Any) -> Component:
 
 
 def _has_classes(table: Table, column: Column) -> bool:
-    """Say whether a column is worth offering: one of categories, or a user's numbers that take few values."""
+    """Return whether a column can serve as labels: it has categories, or is a user's number with few values."""
     count = table.distinct_count(column.name)
     is_numbered = column.kind == "number" and column.origin == "metadata" and count <= min(len(table) / 10, 1000)
     return count > 1 and (column.kind == "category" or is_numbered) and column.name != "duplicate"
@@ -99,6 +102,7 @@ def _has_classes(table: Table, column: Column) -> bool:
 def show_audit(
     options: dict[str, Any], place: dict[str, Any], _collections: object, key: int, link: dict[str, Any]
 ) -> list[Any]:
+    """Show the audit's summary or one of its findings, and start the audit if it is out of date."""
     collection, kind = open_collection(key), link.pop("check")
     query = {"collection": collection.entry.name, **link, **options}
     query |= {name: None for name in ("across", "against") if options[name] == _NONE}
@@ -115,7 +119,7 @@ def show_audit(
         body = review.layout(shown, checks[kind], place["image"]) if kind in checks else summary.layout(shown)
     except InputError as error:
         return [notice(str(error), "danger"), None, None, here]
-    remarks = [notice(["These findings are of an earlier audit. ", *waiting])] if waiting else []
+    remarks = [notice(["These findings are from an earlier audit. ", *waiting])] if waiting else []
     if caveat := open_audit(collection).caveat:
         remarks.append(notice([caveat, " ", _retry(None)]))
     download = address("/audit.csv", collection=collection.entry.name, label=label, across=across, against=against)
@@ -128,7 +132,10 @@ def show_audit(
 
 
 def _waiting(collection: Collection, other: Collection | None) -> list[Children]:
-    """Start the audit if it is out of date, and say how it stands. One that failed starts again only when asked."""
+    """Start the audit if it is out of date, and return its progress. Returns [] if it is up to date.
+
+    An audit that failed or was cancelled starts again only when the user asks.
+    """
     if is_up_to_date(collection, other):
         return []
     is_asked = ctx.triggered_id in (None, "audit-against-option")
@@ -136,7 +143,7 @@ def _waiting(collection: Collection, other: Collection | None) -> list[Children]
         request_analyses(other.entry, [content_feature()], insist=True)
     latest = list_jobs()
     job = latest.get(collection.entry.id)
-    if not any(each and each.active for each in (job, other and latest.get(other.entry.id))):
+    if not any(candidate and candidate.active for candidate in (job, other and latest.get(other.entry.id))):
         if job and job.state != "done" and not is_asked:
             return [html.P("The audit was cancelled." if job.state == "cancelled" else job.message), _retry(other)]
         request_audit(collection.entry, other.entry if other else None)

@@ -1,4 +1,4 @@
-"""Carry out what a button or key of the audit asks for."""
+"""Carry out the action that a button or key of the Audit page sends."""
 
 from typing import Any
 
@@ -43,17 +43,19 @@ def _show(image: int | None, answer: dict[str, Any]) -> None:
 
 
 def _decide(collection: Collection, answer: dict[str, Any]) -> int | None:
-    """Confirm or dismiss what the user saw, and return the image to go on to."""
+    """Confirm or dismiss the findings that the user saw, and return the id of the image to show next."""
     check, choice = Check(*answer["check"]), answer.get("choice", "")
     findings = list_findings(collection, check)
     number = place_of(collection, findings, answer["image"])
-    meant = [finding for finding in findings if finding.state == "open"] if number is None else [findings[number]]
-    if fingerprint(collection, meant) != answer["seen"]:
+    targets = [finding for finding in findings if finding.state == "open"] if number is None else [findings[number]]
+    if fingerprint(collection, targets) != answer["seen"]:
         raise StaleError("The findings have changed since they were shown, so nothing was done. Please look again.")
     if answer["action"] == "confirm":
-        confirm(collection, check, meant, current_user(), keep=choice)
+        confirm(collection, check, targets, current_user(), keep=choice)
     else:
-        dismiss(collection, check, [int(choice)] if choice else collection.ids[meant[0].rows].tolist(), current_user())
+        dismiss(
+            collection, check, [int(choice)] if choice else collection.ids[targets[0].rows].tolist(), current_user()
+        )
     if number is None or (choice and answer["action"] == "dismiss"):
         return answer["image"]
     waiting = (finding for finding in findings[number + 1 :] + findings[:number] if finding.state == "open")
@@ -61,7 +63,7 @@ def _decide(collection: Collection, answer: dict[str, Any]) -> int | None:
 
 
 def _select(collection: Collection, answer: dict[str, Any]) -> None:
-    """Open Image plots with only these images, selected. Those of a group lie side by side."""
+    """Open Image plots with only these images shown and selected. The members of a group lie side by side."""
     ids, sort = answer.get("ids"), None
     if ids is None:
         check = Check(*answer["check"])

@@ -1,4 +1,4 @@
-"""What the audit's summary and its reviews share: the page's state, pictures, and buttons that send an answer."""
+"""What the audit's summary and its review of findings share: the page's state, pictures, and action buttons."""
 
 import json
 from dataclasses import dataclass
@@ -15,24 +15,25 @@ from compute.tables.records import title
 from server.sign_in import current_user
 
 COLLECTION, PLACE, ANSWER = "audit-collection", "audit-place", "audit-answer"
-"""Stores: the collection's id, the image whose finding is under review, and what the user last asked to be done."""
+"""The ids of three stores: the collection's id, the image under review, and the user's latest action."""
 
 QUIET, PRIMARY = "btn btn-sm btn-quiet", "btn btn-sm btn-primary"
 
 
 @dataclass(frozen=True)
 class Shown:
-    """The collection and the options that the page shows. `query` is its address, without the place in a review."""
+    """The collection and the options that the page shows. `query` holds its link parameters, except the finding."""
 
     collection: Collection
     question: Question
     query: dict[str, Any]
 
     def link(self, check: Check | None = None) -> str:
+        """Return the address of the review of one check, or of the summary."""
         return address("/audit", **self.query, check=check and check.kind)
 
     def answer(self, action: str, check: Check, findings: list[AuditFinding], **details: object) -> dict[str, object]:
-        """Say what to do with one finding, or with all that are open."""
+        """Build the message that asks for `action` on one finding, or on several at once."""
         image = int(self.collection.ids[findings[0].rows[0]]) if len(findings) == 1 else None
         return {
             "action": action,
@@ -43,7 +44,11 @@ class Shown:
 
 
 def picture(collection: Collection, row: int, side: int) -> Component:
-    """Its address has the image's stamp and no revision, so a decision does not load it again."""
+    """Build an image's thumbnail.
+
+    Its address holds the file's stamp and not the collection's revision, so that a decision does not make the browser
+    load it again.
+    """
     source = address(f"/pictures/{collection.entry.id}/{collection.ids[row]}", size=side, stamp=collection.stamps[row])
     return html.Img(src=source, alt=title(collection.table, row))
 
@@ -51,7 +56,10 @@ def picture(collection: Collection, row: int, side: int) -> Component:
 def sending(
     label: Children, store: str, message: dict[str, object] | None, *, key: str = "", look: str = QUIET, **more: Any
 ) -> Component:
-    """Build a button that puts a message into a store. Without one it is disabled. `key` presses it too."""
+    """Build a button that writes `message` into a store. It is disabled if there is no message.
+
+    `key` is its keyboard shortcut, and `look` its CSS classes.
+    """
     keys = attributes(aria_keyshortcuts=key) if key else {}
     hint = html.Kbd({"ArrowLeft": "←", "ArrowRight": "→"}.get(key, key), **attributes(aria_hidden="true"))
     return html.Button(
@@ -72,8 +80,8 @@ def undo_button(collection: Collection) -> Component:
 
 def hide_all_button(shown: Shown, check: Check, findings: list[AuditFinding]) -> Children:
     waiting = [finding for finding in findings if finding.state == "open"]
-    return sending("Hide all but the best", ANSWER, shown.answer("confirm", check, waiting)) if waiting else None
+    return sending("Hide all but the best copies", ANSWER, shown.answer("confirm", check, waiting)) if waiting else None
 
 
 def canvas_button(check: Check) -> Component:
-    return sending("Select on the canvas", ANSWER, {"action": "select", "check": check})
+    return sending("Show in Image plots", ANSWER, {"action": "select", "check": check})

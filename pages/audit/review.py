@@ -1,4 +1,4 @@
-"""One finding at a time, with its evidence and the keys that confirm or dismiss it."""
+"""The review of an audit's findings, one at a time, with the evidence and the buttons that confirm or dismiss it."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -17,24 +17,24 @@ from .pieces import ANSWER, PLACE, PRIMARY, QUIET, Shown, canvas_button, hide_al
 _LARGE, _SMALL, _TINY = 1024, 256, 128
 _MOST_SIDE_BY_SIDE, _STRIP = 8, 13
 _CLAIMS = {
-    "copies": "Each of these seems to be a copy or a crop of another here.",
+    "copies": "These images seem to be copies or crops of each other.",
     "leaks": "Copies of one picture have different values of “{subject}”.",
     "shared": "The other collection seems to have this picture too.",
-    "misfits": "This picture is far from all others.",
-    "strays": "This picture is far from the others that are labelled “{label}”.",
-    "labels": "This is labelled “{label}”, and looks like “{evidence}”.",
-    "blurred": "This picture has no sharp part, unlike most here.",
-    "dark": "This picture is far darker than most here.",
-    "blown_out": "This picture is far paler than most here, and much of it is burnt out.",
+    "misfits": "This picture is unlike all the others.",
+    "strays": "This picture is unlike the others that are labelled “{label}”.",
+    "labels": "This is labelled “{label}”, but looks like “{evidence}”.",
+    "blurred": "This picture has no sharp part, unlike most in this collection.",
+    "dark": "This picture is far darker than most in this collection.",
+    "blown_out": "This picture is far brighter than most in this collection, and much of it is overexposed.",
     "blank": "This picture is nearly one colour.",
-    "tiny": "This picture has far fewer pixels than most here.",
-    "odd_shape": "This picture is far longer or taller than most here.",
+    "tiny": "This picture has far fewer pixels than most in this collection.",
+    "odd_shape": "This picture is far longer or taller than most in this collection.",
 }
 _ANSWERS = {"copies": ("Hide the rest", "Not copies"), "labels": ("Change the label", "The label is right")}
 
 
 def layout(shown: Shown, check: Check, image: int | None) -> Children:
-    """Show the finding that holds an image, or else the first that is open."""
+    """Show the finding that contains `image`, or else the first finding that has not been reviewed."""
     collection, findings = shown.collection, list_findings(shown.collection, check)
     back = page_link([icon("arrow-left"), "Summary"], href=shown.link(), className=QUIET)
     if not findings:
@@ -62,15 +62,22 @@ def layout(shown: Shown, check: Check, image: int | None) -> Children:
 
 
 def place_of(collection: Collection, findings: list[AuditFinding], image: int | None) -> int | None:
+    """Return the index of the finding that contains the image with this id, or None."""
     rows = set((collection.ids == image).nonzero()[0].tolist())
     return next((number for number, finding in enumerate(findings) if not rows.isdisjoint(finding.rows)), None)
 
 
 def _state(check: Check, finding: AuditFinding, decisions: list[Decision | None]) -> Children:
-    if finding.state == "open" or not (made := max(filter(None, decisions), key=lambda made: made.confirmed)):
+    if finding.state == "open" or not (
+        decision := max(filter(None, decisions), key=lambda decision: decision.confirmed)
+    ):
         return None
-    words = f"Changed to “{made.value}”" if check.kind == "labels" and made.confirmed else finding.state.capitalize()
-    return html.Span(words + (f" by {made.user}" if made.user else ""), className="tag")
+    words = (
+        f"Changed to “{decision.value}”"
+        if check.kind == "labels" and decision.confirmed
+        else finding.state.capitalize()
+    )
+    return html.Span(words + (f" by {decision.user}" if decision.user else ""), className="tag")
 
 
 def _evidence(
@@ -82,16 +89,16 @@ def _evidence(
     if check.kind == "shared":
         other = open_collection(int(check.subject))
         pairs = (collection, row), (other, other.row_of(int(finding.evidence)))
-        return [_figure(source, own, html.Strong(source.entry.name)) for source, own in pairs]
+        return [_figure(source, source_row, html.Strong(source.entry.name)) for source, source_row in pairs]
     if label is None:
-        lists = {"Its nearest images": examples(collection, check, finding)}
+        lists = {"The most similar images": examples(collection, check, finding)}
     else:
         names = [str(finding.evidence), label] if check.kind == "labels" else [label]
         lists = {
-            f"The nearest that are labelled “{name}”": examples(collection, check, finding, name) for name in names
+            f"The most similar images labelled “{name}”": examples(collection, check, finding, name) for name in names
         }
         if check.kind == "strays":
-            lists["The nearest of any label"] = examples(collection, check, finding)
+            lists["The most similar images with any label"] = examples(collection, check, finding)
     sections = [
         html.Section(
             [
@@ -105,7 +112,7 @@ def _evidence(
 
 
 def _members(shown: Shown, check: Check, finding: AuditFinding, decisions: list[Decision | None]) -> Children:
-    """Show a group side by side. Of a large leak, one of each value comes first."""
+    """Show a group of copies side by side. For a leak, one image of each split comes first."""
     collection, rows = shown.collection, finding.rows
     if check != COPIES:
         values = labels_of(collection.table, check.subject)[rows].fillna("no value")
@@ -121,12 +128,17 @@ def _members(shown: Shown, check: Check, finding: AuditFinding, decisions: list[
 def _copy_controls(shown: Shown, finding: AuditFinding, row: int, made: Decision | None) -> list[Children]:
     image, is_out = str(shown.collection.ids[row]), made is not None and not made.confirmed
     is_kept = made is not None and made.value == image
-    roles = {"No copy": is_out, "Hidden": shown.collection.hidden[row], "Kept": is_kept, "Best": row == finding.rows[0]}
+    roles = {
+        "Not a copy": is_out,
+        "Hidden": shown.collection.hidden[row],
+        "Kept": is_kept,
+        "Best": row == finding.rows[0],
+    }
     role = next((name for name, applies in roles.items() if applies), None)
     keep = sending(
         "Keep this one", ANSWER, None if is_kept else shown.answer("confirm", COPIES, [finding], choice=image)
     )
-    apart = sending("No copy", ANSWER, None if is_out else shown.answer("dismiss", COPIES, [finding], choice=image))
+    apart = sending("Not a copy", ANSWER, None if is_out else shown.answer("dismiss", COPIES, [finding], choice=image))
     return [
         html.Strong(role, className="audit-role"),
         html.Div([keep, apart if len(finding.rows) > 2 else None], className="audit-bar"),
@@ -141,6 +153,7 @@ def _figure(collection: Collection, row: int, *more: Children) -> Component:
 
 
 def _going_to(collection: Collection, findings: list[AuditFinding], number: int) -> dict[str, object] | None:
+    """Return the message that goes to finding `number`, or None if there is no such finding."""
     return {"image": int(collection.ids[findings[number].rows[0]])} if 0 <= number < len(findings) else None
 
 
@@ -157,6 +170,7 @@ def _answers(shown: Shown, check: Check, findings: list[AuditFinding], number: i
 
 
 def _strip(collection: Collection, findings: list[AuditFinding], number: int) -> Component:
+    """Build the row of thumbnails of the neighbouring findings."""
     start = max(min(number - _STRIP // 2, len(findings) - _STRIP), 0)
     buttons = [
         sending(

@@ -1,4 +1,4 @@
-"""The first thing that an audit shows: a card for each kind of finding, with some of its pictures."""
+"""The audit's summary: a card for each kind of finding, with some of its pictures."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -18,18 +18,18 @@ _PICTURES, _SAMPLE_PICTURES, _SIDE = 6, 24, 256
 
 
 def layout(shown: Shown) -> Children:
-    collection, found, faults = shown.collection, {}, set()
+    collection, findings_by_check, errors = shown.collection, {}, set()
     for check in shown.question.checks(collection):
         try:
-            found[check] = list_findings(collection, check)
+            findings_by_check[check] = list_findings(collection, check)
         except InputError as error:
-            faults.add(str(error))
-    clean = [TITLES[check.kind].lower() for check, findings in found.items() if not findings]
+            errors.add(str(error))
+    clean = [TITLES[check.kind].lower() for check, findings in findings_by_check.items() if not findings]
     audited = counted(int(open_audit(collection).scan.audited.sum()), "image")
-    cards = [_card(shown, check, findings) for check, findings in found.items() if findings]
+    cards = [_card(shown, check, findings) for check, findings in findings_by_check.items() if findings]
     return [
         html.Div([html.H2(f"{audited} audited"), undo_button(collection)], className="audit-bar"),
-        *map(notice, sorted(faults)),
+        *map(notice, sorted(errors)),
         html.P([icon("check-circle"), f" None found: {listed(clean)}."], className="audit-clean") if clean else None,
         html.Div([*cards, _sample_card(shown)], className="audit-cards"),
     ]
@@ -62,11 +62,11 @@ def _card(shown: Shown, check: Check, findings: list[AuditFinding]) -> Component
 def _sample_card(shown: Shown) -> Children:
     collection, selected = shown.collection, load_selection(shown.query.get("selection") or "")
     rows = open_audit(collection).sample(shown.question.sample or 1, selected if len(selected) else None)
-    words = f"{counted(len(rows), 'image')} to cover the {'selection' if len(selected) else 'collection'}"
+    words = f"{counted(len(rows), 'image')} that represent the {'selection' if len(selected) else 'collection'}"
     message = {"action": "select", "ids": collection.ids[rows].tolist()}
     parts = [
         html.H3(["A varied sample", html.Small(words)]),
         html.Div([picture(collection, row, _SIDE) for row in rows[:_SAMPLE_PICTURES]], className="audit-pictures"),
-        html.Div(sending("Select on the canvas", ANSWER, message if len(rows) else None), className="audit-bar"),
+        html.Div(sending("Show in Image plots", ANSWER, message if len(rows) else None), className="audit-bar"),
     ]
     return html.Section(parts, id="audit-sample", className="audit-card")

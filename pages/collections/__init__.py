@@ -1,4 +1,4 @@
-"""Collections: what do I have, and how do I add mine?"""
+"""The Collections page, which lists the library's collections and adds new ones."""
 
 from typing import Any
 

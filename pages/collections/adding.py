@@ -1,4 +1,4 @@
-"""Add a collection from the server's disk or from the browser."""
+"""The sidebar that adds a collection, from a folder on the server or from files that the browser uploads."""
 
 from typing import Any
 
@@ -23,9 +23,9 @@ def layout() -> list[Children]:
     on_server = [
         html.H2("Add a folder on the server"),
         field("Folder", dbc.Input(id="new-folder", placeholder=f"{roots[0] if roots else '/data'}/photographs")),
-        html.P(f"Under {', '.join(roots)}", className="outcome") if roots else None,
-        field("Name", dbc.Input(id="new-name", placeholder="The folder's name")),
-        field("Metadata file", dbc.Input(id="new-metadata", placeholder="The folder's own table")),
+        html.P(f"It must be inside {' or '.join(roots)}", className="outcome") if roots else None,
+        field("Name", dbc.Input(id="new-name", placeholder="Same as the folder")),
+        field("Metadata file", dbc.Input(id="new-metadata", placeholder="Optional")),
         dbc.Button("Add collection", id="add-folder", color="primary"),
         html.Div(id="add-problem"),
     ]
@@ -38,9 +38,9 @@ def layout() -> list[Children]:
             html.P(f"{FORMAT_NAMES} files. Sub-folders become a category. Originals are never changed."),
             html.P("Metadata is a table with a column of file names, such as a CSV. Drop it along with the images."),
             html.P(
-                f"An image may have {MAX_PIXELS // 10**6} megapixels, and {MAX_FILE_BYTES // 2**20} MB on the "
-                f"server or {MAX_UPLOAD_BYTES // 2**20} MB when dropped. "
-                f"One drop may have {config.max_upload_gb} GB in all, zipped or not."
+                f"An image may have up to {MAX_PIXELS // 10**6} megapixels. A file may have {MAX_FILE_BYTES // 2**20} "
+                f"MB on the server, or {MAX_UPLOAD_BYTES // 2**20} MB if it is uploaded. One upload may have "
+                f"{config.max_upload_gb} GB in total, zipped or not."
             ),
         ),
     ]

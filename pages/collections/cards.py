@@ -31,7 +31,7 @@ def action(name: str, collection: Any = ALL) -> dict[str, Any]:
 
 
 def clicked_entry() -> Entry | None:
-    """Return the collection whose button set the callback off. Cards that are merely redrawn set it off too."""
+    """Return the collection whose button triggered the callback, or None if the cards were only redrawn."""
     was_clicked = isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]
     return get_entry(ctx.triggered_id["collection"]) if was_clicked else None
 
@@ -65,7 +65,9 @@ def _card(entry: Entry, job: Job | None) -> Component:
         html.Button("Metadata", id=action("metadata", entry.id), className="btn btn-sm btn-quiet"),
     ]
     tools = [
-        icon_button("arrow-clockwise", "Refresh", id=action("refresh", entry.id)),
+        icon_button(
+            "arrow-clockwise", "Refresh: look for new, changed and removed files", id=action("refresh", entry.id)
+        ),
         html.A(
             icon("download"),
             href=table,
@@ -97,15 +99,16 @@ def _card(entry: Entry, job: Job | None) -> Component:
 
 
 def _outcome(entry: Entry, job: Job | None) -> list[Children]:
+    """Build the body of a card whose job is not running: the number of images, and any problems."""
     facts: list[Children] = [html.Strong(counted(image_count(entry), "image"))]
     wanted, is_users_folder = list_tasks(entry.id, "analysis"), not source_of(entry).label
     if NATURALNESS.name in wanted:
         facts.append(
-            page_link("By naturalness", href=address("/plots", collection=entry.name, sort="naturalness_distance"))
+            page_link("Sort by naturalness", href=address("/plots", collection=entry.name, sort="naturalness_distance"))
         )
     if REVIEW.name in wanted:
         facts.append(
-            page_link("By complexity", href=address("/plots", collection=entry.name, sort="predicted_complexity"))
+            page_link("Sort by complexity", href=address("/plots", collection=entry.name, sort="predicted_complexity"))
         )
     for kind, files in file_problems(entry).items():
         if files:
@@ -113,7 +116,7 @@ def _outcome(entry: Entry, job: Job | None) -> list[Children]:
             facts.append(html.Button(text, id=action(kind, entry.id), className="link-button"))
     lines: list[Children] = [html.P(facts, className="facts")]
     if is_outdated(entry):
-        lines.append(notice("Some images were read by an earlier version or display rule. Refresh to update them."))
+        lines.append(notice("Some images were read by an older version, or with other display settings. Refresh them."))
     lines += _import_lines(entry)
     is_offline = is_users_folder and not os.path.isdir(entry.root)
     if is_offline:
@@ -121,14 +124,12 @@ def _outcome(entry: Entry, job: Job | None) -> list[Children]:
     elif job and job.message:
         lines.append(notice(job.message, "danger" if job.state == "failed" else "warning"))
     if is_offline or (is_users_folder and job and job.state == "failed"):
-        lines.append(
-            html.Button("Give the folder's new path…", id=action("relocate", entry.id), className="link-button")
-        )
+        lines.append(html.Button("Locate the folder…", id=action("relocate", entry.id), className="link-button"))
     return lines
 
 
 def _import_lines(entry: Entry) -> list[Children]:
-    """Sum up the import report, with a link to the whole."""
+    """Build a short summary of the import report, with a link that opens all of it."""
     sources, report = metadata_sources(entry), import_report(entry)
     matches = open_collection(entry.id).metadata_reports if sources else []
     lines: list[Children] = [
@@ -156,6 +157,7 @@ def redraw_cards(_collections: object) -> Component:
     *(Input(action(name), "n_clicks") for name in ("refresh", "score", "review", "cancel")), prevent_initial_call=True
 )
 def steer_job(*_clicks: object) -> None:
+    """Start or cancel a collection's job, for the Refresh, Score, Review and Cancel buttons."""
     if entry := clicked_entry():
         wanted = ctx.triggered_id["action"]
         if wanted in ("score", "review"):

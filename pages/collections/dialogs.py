@@ -1,4 +1,4 @@
-"""Rename, move or remove a collection, forget its missing images, and list its files' problems."""
+"""The dialogs that rename, move or remove a collection, forget its missing images, and list its problem files."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -49,7 +49,7 @@ def layout() -> list[Children]:
         collection_dialog(
             "missing",
             [html.Div(id="missing-list"), dcc.Store("missing-ids")],
-            dbc.Button("Forget them for good", id="forget-missing", color="danger"),
+            dbc.Button("Forget them permanently", id="forget-missing", color="danger"),
             size="lg",
         ),
     ]
@@ -61,7 +61,10 @@ def collection_dialog(name: str, body: Children, button: Children, size: str | N
 
 
 def open_dialog(name: str, title: str) -> Entry:
-    """Open a dialog for the collection whose button was clicked. `title` has a {} for its name."""
+    """Open a dialog for the collection whose button was clicked, and return that collection.
+
+    `title` contains {} where the collection's name goes.
+    """
     entry = clicked_entry()
     if entry is None:
         raise PreventUpdate
@@ -72,6 +75,7 @@ def open_dialog(name: str, title: str) -> Entry:
 
 
 def problem_list(entry: Entry, problems: Iterable[tuple[str, str]], count: int) -> Component:
+    """Build a table of the first (file, reason) pairs, with a link that downloads all `count` of them."""
     rows = [html.Tr([html.Td(name), html.Td(reason)]) for name, reason in islice(problems, _LISTED_AT_MOST)]
     shown = f"The first {_LISTED_AT_MOST} of {count:,}. " if count > _LISTED_AT_MOST else ""
     link = html.A("Download the whole list", href=address("/reports/problems.csv", collection=entry.name))
@@ -171,8 +175,8 @@ def list_missing(_clicks: object) -> tuple[Children, list[int]]:
     missing = missing_files(entry)
     work = tally(work_on(missing))
     advice = (
-        f"The last refresh did not find {counted(len(missing), 'image')}. A missing image is hidden, and gets "
-        "everything back when a refresh finds it again, under any name in this collection's folder."
+        f"The last refresh did not find {counted(len(missing), 'image')}. A missing image is hidden. Its tags and "
+        "marks come back when a refresh finds the file again, even under a new name."
     )
     cost = f"Forgetting them deletes {work}, and cannot be undone." if work else "They have no tags or marks."
     files = problem_list(entry, [(file, "Missing") for file in missing.values()], len(missing))

@@ -1,4 +1,4 @@
-"""A collection's features: compute the built-in ones, add or remove one's own, and leave the earlier network."""
+"""The Features dialog: compute built-in features, add or remove a user's own, and switch to the current network."""
 
 from typing import Any, get_args
 
@@ -27,16 +27,16 @@ from server.sign_in import current_user
 from .cards import action
 from .dialogs import collection_dialog, open_dialog
 
-_SCALINGS = ("ImageNet's mean and deviation", "−1 to 1", "0 to 1", "0 to 255")
+_SCALINGS = ("ImageNet mean and standard deviation", "−1 to 1", "0 to 1", "0 to 255")
 
 
 def layout() -> Component:
     scaling = dbc.Select(dict(zip(get_args(Scaling), _SCALINGS, strict=True)), "imagenet", id="feature-scaling")
-    hint = "An ONNX model of RGB pictures, an npz with “files” and “values”, or a table of file names and numbers"
+    hint = "An ONNX model that takes RGB pictures, an npz file with “files” and “values”, or a table of numbers by file"
     body = [
         _offer_to_switch(),
         html.Div(id="feature-list"),
-        field("Pixel values that a model expects", scaling),
+        field("Input scaling of the model", scaling),
         drop_zone("dropped-feature", "", "table", "Drop your own model or vectors", hint),
         field("Or a file on the server", dbc.Input(id="feature-path")),
         html.Div(id="feature-outcome"),
@@ -54,7 +54,7 @@ def _row(entry: Entry, feature: Feature) -> Component:
 
     cells = [
         feature.label,
-        f"{feature.origin}, {feature.dimensions:,} numbers",
+        f"{feature.origin}, {feature.dimensions:,} dimensions",
         f"{total - vectors.missing:,} of {total:,} images",
         [None if vectors.is_ready else button("Compute"), " ", None if feature.is_built_in else button("Remove")],
     ]
@@ -137,12 +137,12 @@ def add(_click: object, dropped: Any, path: str | None, scaling: Scaling, collec
 
 
 def _offer_to_switch() -> Children:
-    """Build the offer, for a library that has not switched."""
+    """Build the offer to switch to the current embedding network, if the library still uses the older one."""
     if not uses_earlier_network():
         return None
-    effects = html.P(f"{DINOV2.title} tells pictures apart better, and is downloaded if need be. {SWITCH_EFFECTS}")
+    effects = html.P(f"{DINOV2.title} tells pictures apart better, and is downloaded if necessary. {SWITCH_EFFECTS}")
     button = dbc.Button("Switch the whole library", id="switch-network", color="danger", size="sm")
-    return html.Div(fold("This library uses the earlier network. Switch…", effects, button), id="network-offer")
+    return html.Div(fold("This library uses an older embedding network. Switch…", effects, button), id="network-offer")
 
 
 @callback(

@@ -44,10 +44,10 @@ def layout() -> Component:
     options = [
         table_option("Date order", "metadata-dates", {"day-first": "Day first", "month-first": "Month first"}),
         decimal_mark("metadata-decimal"),
-        field("Encoding", dbc.Input(id="metadata-encoding", placeholder="From the file")),
-        field("File column", dbc.Input(id="metadata-file-column", placeholder="From the file")),
+        field("Encoding", dbc.Input(id="metadata-encoding", placeholder="Automatic")),
+        field("File name column", dbc.Input(id="metadata-file-column", placeholder="Automatic")),
     ]
-    hint = "Its columns join those of the other tables. A table of the same name is replaced."
+    hint = "Its columns are added to those of the other tables. A table with the same name is replaced."
     body = [
         drop_zone("dropped-table", "", "table", f"Drop a {TABLE_FORMATS} table", hint),
         field("Or a file on the server", dbc.Input(id="metadata-path")),
@@ -70,7 +70,7 @@ def _listing(entry: Entry) -> list[Children]:
         for name in (readable(stored(path)) for path in unused_tables(entry))
     ]
     if offers:
-        parts.append(html.Section([html.H3("In the folder, and not used"), html.Ul(offers, className="named")]))
+        parts.append(html.Section([html.H3("Unused tables in the folder"), html.Ul(offers, className="named")]))
     return parts
 
 
@@ -95,7 +95,7 @@ def _table(entry: Entry, source: MetadataSource, report: MatchReport | None) -> 
             html.P(report.summary),
             html.P([*columns, f"and {counted(more, 'more column')}" if more else None]),
             *map(notice, report.notes),
-            fold("What did not match", problem_list(entry, problems, count)) if count else None,
+            fold("Rows and images that did not match", problem_list(entry, problems, count)) if count else None,
         ]
     return html.Section(parts, className="attached-table")
 
@@ -107,6 +107,7 @@ def _button(text: str, table: str, entry: Entry, **request: object) -> Component
 
 
 def _fill_form(source: MetadataSource | None) -> None:
+    """Put a table's path and options into the form, or clear the form."""
     set_props("metadata-path", {"value": str(source.path) if source else ""})
     for name, control in _OPTIONS.items():
         set_props(control, {"value": (source and getattr(source.options, name)) or ""})
@@ -139,7 +140,10 @@ def show_metadata(*_clicks: object) -> tuple[Children, None, str]:
 def change_tables(
     _click: object, dropped: Any, request: Any, collection: int, typed: str | None, *chosen: Any
 ) -> tuple[Any, Children]:
-    """Carry out a drop or a button. Each names its collection, as the dialog may have been opened on another since."""
+    """Carry out a dropped table or a button of the dialog, and return the new list with a message.
+
+    Each request names its collection, because the dialog may have been opened for another one in the meantime.
+    """
     if ctx.triggered_id == "dropped-table":
         if not dropped or not dropped["done"]:
             return no_update, no_update

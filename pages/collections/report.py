@@ -1,4 +1,4 @@
-"""A collection's import report: what was chosen or guessed, and the controls to choose otherwise."""
+"""The import report: how a collection's tables and unusual images were read, with controls to change that."""
 
 from dataclasses import replace
 from itertools import chain
@@ -27,7 +27,7 @@ from .dialogs import collection_dialog, open_dialog
 
 _LISTED_FILES, _LISTED_CELLS, _LISTED_COLUMNS = 20, 3, 200
 _RULE = {
-    "scaling": ("Deep images", {"collection": "One range for all", "image": "Each its own range"}),
+    "scaling": ("16-bit and float images", {"collection": "One range for all", "image": "A range for each"}),
     "stack": ("Stacks", {"automatic": "Automatic", "maximum": "Maximum", "mean": "Mean", "first": "First slice"}),
     "background": ("Transparency", {"automatic": "Automatic", "white": "On white", "dark": "On dark"}),
 }
@@ -55,13 +55,13 @@ def _table_part(source: MetadataSource, report: MatchReport) -> list[Children]:
     names = dict.fromkeys(filter(None, [chosen, *(column.name for column in report.columns[:_LISTED_COLUMNS])]))
     automatic = "Automatic" if chosen or not report.file_column else f"{report.file_column} (automatic)"
     choices = [{"label": automatic, "value": ""}, *({"label": name, "value": name} for name in names)]
-    heading = html.Thead(html.Tr([html.Th(text) for text in ("Column", "Type", "Set aside")]))
+    heading = html.Thead(html.Tr([html.Th(text) for text in ("Column", "Type", "Values that do not fit the type")]))
     rows = html.Tbody([_column_row(source, column) for column in report.columns[:_LISTED_COLUMNS]])
     return [
         html.H3(f"Table: {source.name}"),
         html.P(report.summary),
         *map(notice, report.notes),
-        field("Join by the column", dbc.Select(choices, chosen or "", id={"join": source.id}, placeholder=automatic)),
+        field("File name column", dbc.Select(choices, chosen or "", id={"join": source.id}, placeholder=automatic)),
         html.Table([heading, rows], className="table table-sm") if report.columns else None,
     ]
 
@@ -92,7 +92,13 @@ def _image_part(entry: Entry, report: ImportReport) -> list[Children]:
     channels = dbc.Input(
         id={"rule": "channels"}, value=",".join(map(str, report.display.channels)), placeholder="Automatic"
     )
-    controls.append(field("Channels", channels, "One as grey, or up to three as red, green and blue, such as 4,3,2"))
+    controls.append(
+        field(
+            "Channels",
+            channels,
+            "One channel to show in grey, or up to three to show as red, green and blue, as in 4,3,2",
+        )
+    )
     return [
         html.H3("Images"),
         html.Div([_treated(entry, name, count) for name, count in report.images.items() if count]),
@@ -102,6 +108,7 @@ def _image_part(entry: Entry, report: ImportReport) -> list[Children]:
 
 
 def _treated(entry: Entry, treatment: str, count: int) -> Component:
+    """Build a collapsed list of the files that were given one display adjustment."""
     rows = [html.Tr([html.Td(f.file), html.Td(f.reason)]) for f in treated_files(entry, treatment, limit=_LISTED_FILES)]
     more = html.P(f"The first {_LISTED_FILES} are listed.") if count > _LISTED_FILES else None
     files = html.Table(html.Tbody(rows), className="table table-sm problems")
@@ -148,7 +155,7 @@ def apply_choices(
     except InputError as error:
         return no_update, notice(str(error), "danger")
     jobs.wake()
-    return _body(entry), "Stored. The images concerned are being read again." if is_reading else "Stored."
+    return _body(entry), "Saved. The affected images are being read again." if is_reading else "Saved."
 
 
 def _change_table(entry: Entry, source: MetadataSource, file_column: str, types: dict[str, Any]) -> None:

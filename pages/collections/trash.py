@@ -1,4 +1,4 @@
-"""What was removed in the last 30 days, to restore or to delete for good."""
+"""The list of items that were removed in the last 30 days, which can be restored or deleted permanently."""
 
 import time
 
@@ -17,7 +17,7 @@ from server.sign_in import current_user
 
 
 def layout() -> Component:
-    confirm = dbc.Button("Delete for good", id="purge-confirm", color="danger")
+    confirm = dbc.Button("Delete permanently", id="purge-confirm", color="danger")
     return html.Div(
         [
             html.Div(id="trash-outcome"),
@@ -64,7 +64,7 @@ def restore_or_ask(_clicks: object) -> None:
         raise PreventUpdate
     removal = _find(ctx.triggered_id["removal"])
     if ctx.triggered_id["do"] == "purge":
-        set_props("purge-title", {"children": f"Delete “{removal.name}” for good?"})
+        set_props("purge-title", {"children": f"Delete “{removal.name}” permanently?"})
         set_props("purge-text", {"children": f"This deletes {removal.summary} from the library, and cannot be undone."})
         set_props("purge-removal", {"data": removal.id})
         set_props("purge-dialog", {"is_open": True})

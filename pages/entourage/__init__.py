@@ -1,4 +1,4 @@
-"""Entourage: what groups are there, and how do they relate?"""
+"""The Entourage page, which shows groups of similar images and how the groups relate."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ from compute.wording import with_spaces
 
 
 def _renaming() -> Component:
-    name = field("Its name", dbc.Input(id="group-name", maxlength=40), "With no name, it is named automatically again")
+    name = field("Group name", dbc.Input(id="group-name", maxlength=40), "Leave it empty for the automatic name")
     button = html.Button("Rename", id="rename-group", className="btn btn-sm btn-quiet")
     return html.Div(html.Div([name, button], className="presets"), id="renaming-group", hidden=True)
 
@@ -58,12 +58,15 @@ _TOOLS = html.Div(
         field("Select a group", dbc.Select(id="chosen-group", placeholder=_NONE)),
         _renaming(),
         html.Button(
-            [icon("play-fill"), "Replay the growth"], className="btn btn-sm btn-quiet", **attributes(data_tool="replay")
+            [icon("play-fill"), "Replay the animation"],
+            className="btn btn-sm btn-quiet",
+            **attributes(data_tool="replay"),
         ),
         kept_columns.layout(
-            "Keep the groups",
+            "Save the groups as a column",
             "cluster",
-            "Every page can then sort, split, colour and filter by these groups. They stay as they are now.",
+            "Every page can then sort, split, colour and filter by these groups. The column does not change when you "
+            "regroup.",
         ),
     ],
     className="stack",
@@ -75,13 +78,13 @@ PAGE = PlotPage(
     "What groups are there, and how do they relate?",
     {
         EntourageView: [
-            "Each group grows round an empty cell, which stands for its average. The most typical images are nearest "
-            "to it, and the doubtful ones at the edge. Where groups meet, late members may land among a neighbour's.",
-            "Groups that are near each other are alike. Larger distances, and directions, mean little.",
-            "k-means always finds as many groups as it is asked for, whether or not the collection has them. Trust "
-            "those that stay when the seed changes.",
-            "A name holds for at least 60% of its group, and sets it apart from the rest. A group that shares nothing "
-            "of the kind has a number. Select a group to give it a name of your own.",
+            "Each group grows around an empty cell, which represents its average. The most typical images are nearest "
+            "to it, and the least typical are at the edge. Where two groups touch, their outer images may mix.",
+            "Groups that are near each other are similar. Directions and long distances mean little.",
+            "The method, k-means, always finds as many groups as you ask for, even if the collection has none. Trust "
+            "the groups that remain when you change the random seed under More.",
+            "An automatic name is true of at least 60% of the group, and distinguishes it from the other images. If "
+            "there is no such name, the group gets a number. Select a group to rename it.",
         ]
     },
     {"outlines": _TOOLS},

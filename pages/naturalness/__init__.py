@@ -1,4 +1,4 @@
-"""Naturalness: how close is this screenshot to a natural image, and why? Each tab is a page of its own."""
+"""The Naturalness section, which scores and reviews screenshots. Each of its tabs is a page."""
 
 from components.navigation import Page
 

@@ -1,4 +1,4 @@
-"""The Compare tab: a board of scored screenshots."""
+"""The Compare tab: a table and charts of all the screenshots in a set."""
 
 from typing import Any
 
@@ -45,12 +45,12 @@ def layout(**query: Any) -> Component:
         fold(
             "How to read this",
             html.P(
-                "Click a heading to sort, and a name to see its explanation. Tick rows to overlay only their "
+                "Click a heading to sort, or a name to open that screenshot. Tick rows to plot only their "
                 "spectra. The arrows beside Paper and Review open more columns."
             ),
             html.P(
-                "To rename a set, tick all of it and move it. To score a whole collection, use its card on "
-                "Collections: these numbers then sort any plot."
+                "To rename a set, tick all its rows and move them to a new set. To score a whole collection, use its "
+                "card on Collections. You can then sort any plot by these numbers."
             ),
         ),
     ]
@@ -60,12 +60,12 @@ def layout(**query: Any) -> Component:
             "Slope against deviation",
             figures.chart(id="scatter", height=HEIGHT),
             hint(
-                f"The shaded band is within {NATURAL_BAND} of −2. Lower is smoother. A line joins each screenshot's "
-                "two scores."
+                f"Slopes in the shaded band are within {NATURAL_BAND} of the natural −2. A lower deviation means a "
+                "straighter spectrum. A line joins each screenshot's scores by the two methods."
             ),
         ),
         panel(
-            "Spectra, each at the same overall level",
+            "Spectra, scaled to the same overall power",
             figures.chart(id="overlaid", height=360),
             html.P(id="overlaid-note", className="hint"),
         ),
@@ -165,6 +165,7 @@ def show_board(_dropped: object, _changed: object, all_sets: bool, set_name: str
     prevent_initial_call=True,
 )
 def show_reviews(_waiting: int, all_sets: bool, set_name: str) -> list[dict[Any, Any]]:
+    """Return the table's rows with the reviews that have arrived so far."""
     return _rows(_listed(all_sets, set_name), all_sets)
 
 

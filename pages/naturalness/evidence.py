@@ -33,7 +33,7 @@ def layout(**query: Any) -> Component:
             "The two public sets of ratings on this page do not bear that out. Use Validate to test it on your own "
             "results."
         ),
-        html.P("The predictions of complexity and appeal do go with people's ratings, within wide intervals."),
+        html.P("The predicted complexity and appeal do correlate with people's ratings, but their intervals are wide."),
     ]
     photographs = [signed(quantile("photographs", "standard", "slope", percent)) for percent in (50, 5, 95)]
     return frame.page(
@@ -47,18 +47,18 @@ def layout(**query: Any) -> Component:
                     "Web pages, rated for appeal",
                     html.P(
                         "Steeper spectra are liked more. Pages further from −2 are liked slightly more too, which is "
-                        "the opposite of the paper's claim. A lower deviation does go with higher ratings, as the "
-                        "paper expects."
+                        "the opposite of the paper's claim. A lower deviation does correlate with higher ratings, as "
+                        "the paper expects."
                     ),
                     _correlations("rated-pages"),
                     hint(
                         "Screenshots and ratings: Reinecke and Gajos, rated by participants of LabintheWild. In "
-                        "brackets is the 95% bootstrap interval; bold ones do not hold zero."
+                        "brackets is the 95% bootstrap interval; bold intervals exclude zero."
                     ),
                 ),
                 panel(
                     "Visualizations, rated for beauty",
-                    html.P("So few charts can show only a very strong effect, and they show none."),
+                    html.P("With so few charts, only a very strong effect would show. None does."),
                     _correlations("rated-charts"),
                     hint(
                         "Pictures and ratings: BeauVis (He, Isenberg, Dachselt and Isenberg), rated by its "
@@ -100,19 +100,19 @@ def _predictions() -> Component:
     rows: list[list[Children]] = [
         [
             name.capitalize(),
-            f"{TRAINING_SETS[name].capitalize()}, left out",
+            f"{TRAINING_SETS[name].capitalize()}, cross-validated",
             predictor.count,
             *(signed(predictor.calibrations[basis].spearman, plus=True) for basis in bases),
         ]
         for name, predictor in shipped_predictors().items()
     ]
     for study, title in (("rated-pages", "Other web pages"), ("rated-charts", "Charts")):
-        found = [appeal_evidence(study, basis) for basis in bases]
-        rows.append(["Appeal", title, found[0].n, *map(frame.correlation_text, found)])
+        correlations = [appeal_evidence(study, basis) for basis in bases]
+        rows.append(["Appeal", title, correlations[0].n, *map(frame.correlation_text, correlations)])
     return panel(
         "The review's predictions",
-        html.P("These are Spearman correlations with people's ratings. Appeal says nothing of a single chart."),
-        frame.number_table(["Prediction", "Tested on", "n", "Plain measures", "With DINOv2"], rows, words=2),
+        html.P("These are Spearman correlations with people's ratings. Appeal is not valid for single charts."),
+        frame.number_table(["Prediction", "Tested on", "n", "Pixel measures", "With DINOv2"], rows, words=2),
         hint("Fitted to the visualizations of SAVOIAS (Saraee, Jalal and Betke) and to Calista's rated web pages."),
     )
 
@@ -120,8 +120,8 @@ def _predictions() -> Component:
 def _correlations(study: str) -> Component:
     rows = []
     for name in MEASURES:
-        found = [evidence(study, method, name, kind) for method in METHODS for kind in STATISTICS]
-        rows.append([name.capitalize(), found[0].n, *map(frame.correlation_text, found)])
+        correlations = [evidence(study, method, name, kind) for method in METHODS for kind in STATISTICS]
+        rows.append([name.capitalize(), correlations[0].n, *map(frame.correlation_text, correlations)])
     return frame.number_table(["Measure", "n", *frame.CORRELATION_HEADINGS], rows)
 
 

@@ -1,4 +1,4 @@
-"""The Score tab's figures: why the score is what it is."""
+"""The Score tab's figures that explain the score: object sizes, regular patterns, directions and colour channels."""
 
 from typing import Any
 
@@ -39,7 +39,7 @@ def panels_layout() -> list[Children]:
             "Object sizes",
             html.P(id="sizes-text"),
             figures.chart(id="sizes", height=170),
-            hint("Click a bar, or the spectrum, to light up where that size is in the picture."),
+            hint("Click a bar, or the spectrum, to highlight the objects of that size in the picture."),
         ),
         panel("Regular patterns", html.Div(id="patterns")),
         panel("Two-dimensional spectrum", html.Div(plane, className="beside")),
@@ -56,7 +56,7 @@ def panels_layout() -> list[Children]:
     Input(SHOWN, "data"),
 )
 def show_spectrum(shown: dict[str, int]) -> tuple[Figure, bool, str, str]:
-    """Draw the spectrum, which the user waits for. The picture and the other figures follow from its outputs."""
+    """Draw the spectrum first, because the user is waiting for it. Its outputs trigger the other figures."""
     shot = get_screenshot(shown["id"])
     return spectra.score_figure(shot.score), not shot.is_cropped, PLAIN, describe_sizes(shot.score.standard)
 
@@ -81,14 +81,14 @@ def show_breakdown(_after: object, shown: dict[str, int]) -> tuple[Any, ...]:
     found = [
         html.Div(buttons, className="chips"),
         hint(
-            "Each makes spikes in the spectrum. Click one to see where it is. “Lines” may be grid lines, bars or "
-            "rows of text."
+            "Each pattern makes spikes in the spectrum. Click one to see where it is. “Lines” may be grid lines, "
+            "bars or rows of text."
         ),
     ]
     return (
         spectra.sizes_figure(size_bands(shot.score.standard)),
         picture_address(shot, "plane"),
-        found if names else html.P("Nothing repeats evenly enough, and at least four times, to make a spike."),
+        found if names else html.P("None found. A pattern must repeat evenly at least four times."),
         spectra.family_figure(spectra_by_orientation(grey), shot.score.standard),
         spectra.family_figure(spectra_by_colour(pixels), shot.score.standard, _CHANNEL_COLOURS),
         overlays(shot, names),
@@ -104,6 +104,7 @@ def show_breakdown(_after: object, shown: dict[str, int]) -> tuple[Any, ...]:
     prevent_initial_call=True,
 )
 def choose_overlay(bar: Any, point: Any, _patterns: object, shown: dict[str, int]) -> str:
+    """Return the overlay for the size band or the pattern that the user clicked."""
     if not ctx.triggered or not ctx.triggered[0]["value"]:
         raise PreventUpdate
     if isinstance(ctx.triggered_id, dict):

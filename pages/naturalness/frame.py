@@ -1,4 +1,4 @@
-"""What the Naturalness tabs share: the tab bar, the choice of set, and panels."""
+"""What the Naturalness tabs share: the page frame, the choice of a set of screenshots, panels and tables."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ from server.sign_in import current_user
 
 CORRELATION_HEADINGS = [f"{method.capitalize()}, {kind}" for method in METHODS for kind in STATISTICS]
 SET, DROPPED, CHANGED = "set", "screenshots", "board-changed"
-"""The chosen set; the ids of screenshots just dropped; and a store to write to after moving or removing some."""
+"""The ids of the set's drop-down list, the store of newly uploaded screenshots, and a store that signals edits."""
 
 
 def page(path: str, query: dict[str, Any], controls: list[Children], *content: Children) -> Component:
@@ -34,7 +34,11 @@ def page(path: str, query: dict[str, Any], controls: list[Children], *content: C
 
 
 def chosen_set(query: dict[str, Any]) -> str:
-    """Return the set that the address names; or else the user's own; or, with no sign-in, the one last added to."""
+    """Return the name of the screenshot set to show.
+
+    That is the set in the link. Otherwise it is the signed-in user's own set or, with no sign-in, the set last added
+    to.
+    """
     user = current_user()
     latest = (name for name in list_sets() if name != EXAMPLE_SET and not user)
     return current_set_name(tidy_name(str(query.get("set", "")))[:MAX_NAME_LENGTH]) or next(
@@ -43,14 +47,15 @@ def chosen_set(query: dict[str, Any]) -> str:
 
 
 def set_picker(set_name: str) -> Component:
-    """Build the choice of set.
-
-    A set exists once it has a screenshot, so starting one is only a matter of naming it.
-    """
-    new = dbc.Input(id="new-set", placeholder="Type a name, then Enter", maxlength=MAX_NAME_LENGTH)
-    choice = field("Set", dbc.Select(_set_choices(set_name), set_name, id=SET))
+    """Build the drop-down list of sets, and a box for naming a new one. A set exists once it has a screenshot."""
+    new = dbc.Input(id="new-set", placeholder="Type a name and press Enter", maxlength=MAX_NAME_LENGTH)
+    choice = field("Screenshot set", dbc.Select(_set_choices(set_name), set_name, id=SET))
     return html.Div(
-        [choice, html.Details([html.Summary("New set"), field("Its name", new)], className="aside"), dcc.Store(CHANGED)]
+        [
+            choice,
+            html.Details([html.Summary("New set"), field("Name of the new set", new)], className="aside"),
+            dcc.Store(CHANGED),
+        ]
     )
 
 
@@ -70,11 +75,12 @@ def hint(text: Children) -> Component:
 
 
 def signed(value: float, decimals: int = 2, *, plus: bool = False) -> str:
+    """Format a number with a true minus sign, and with a plus sign too if `plus` is set."""
     return f"{value:{'+' if plus else ''}z.{decimals}f}".replace("-", "−")
 
 
 def number_table(header: list[str], rows: list[list[Children]], *, words: int = 1) -> Component:
-    """Build a table whose first `words` columns hold words, and the others numbers."""
+    """Build a table whose first `words` columns hold text, and whose other columns hold right-aligned numbers."""
 
     def cells(kind: Any, row: list[Children]) -> Component:
         return html.Tr([kind(cell, className=None if n < words else "number") for n, cell in enumerate(row)])
@@ -90,8 +96,9 @@ def method_name(method: str) -> Component:
     return html.Span(method.capitalize(), className=f"method {method}")
 
 
-def correlation_text(found: Correlation) -> Children:
-    return html.Strong(str(found)) if found.excludes_zero else str(found)
+def correlation_text(correlation: Correlation) -> Children:
+    """Format a correlation with its interval, in bold if the interval excludes zero."""
+    return html.Strong(str(correlation)) if correlation.excludes_zero else str(correlation)
 
 
 def _set_choices(set_name: str) -> list[dict[str, str]]:

@@ -26,8 +26,8 @@ PATH = "/naturalness/lab"
 CONTROLS = Controls("lab")
 _RUNS_PER_STEP = 2
 _CAVEATS = {
-    "largest": "The paper does not give the size of its constant objects, and its order turns on that. These are as "
-    "large as the largest of the others. With medium ones, constant does not come last: try them at the left.",
+    "largest": "The paper does not give the size of its constant objects, and its order depends on that. These are as "
+    "large as the largest of the others. With medium ones, constant does not come last: try them in the controls.",
     "medium": "With medium constant objects, constant does not come last. The paper does not give their size: "
     "choose the largest to reproduce its order.",
 }
@@ -58,7 +58,8 @@ def layout(**query: Any) -> Component:
             ),
         ),
     ]
-    # Each answer asks for the next few runs, so the figures grow, and changing a control drops the rest.
+    # Each answer triggers the next few runs, so the charts fill in gradually and a changed control drops the remaining
+    # runs.
     steps = [dcc.Interval("lab-step", interval=50, max_intervals=0), dcc.Store("lab-done", data=0)]
     results = [html.Div(id="lab-pictures"), html.Div(id="lab-progress"), html.Div(id="lab-results", className="panels")]
     return frame.page(PATH, query, controls, html.Div(results, className="panels"), *steps, dcc.Store("lab-query"))
@@ -92,6 +93,7 @@ def show_pictures(options: dict[str, Any]) -> list[Any]:
     inputs={"options": CONTROLS.inputs, "step": Input("lab-step", "n_intervals"), "done": State("lab-done", "data")},
 )
 def run_experiment(options: dict[str, Any], step: int | None, done: int) -> list[Any]:
+    """Score a few more runs, update the charts, and ask for another step until all the runs are done."""
     view, carries_on = LabView.parse(CONTROLS.read(options)), list(ctx.triggered_prop_ids) == ["lab-step.n_intervals"]
     done = min((done if carries_on else 0) + _RUNS_PER_STEP, view.runs)
     results = lab.experiment(view, [view.size] * done)
@@ -131,15 +133,15 @@ def _orders(results: dict[Distribution, Runs]) -> Component:
     rows = []
     for measure in ("distance", "deviation"):
         for method in METHODS:
-            found = lab.ordering(results, method, measure)
-            verdict = html.Strong("Holds") if found.order == DISTRIBUTIONS else "Does not hold"
+            ordering = lab.ordering(results, method, measure)
+            verdict = html.Strong("Holds") if ordering.order == DISTRIBUTIONS else "Does not hold"
             rows.append(
                 [
                     measure.capitalize(),
                     frame.method_name(method),
-                    " < ".join(found.order),
+                    " < ".join(ordering.order),
                     verdict,
-                    f"{found.agreeing} of {found.seeds}",
+                    f"{ordering.agreeing} of {ordering.seeds}",
                 ]
             )
     return frame.number_table(

@@ -1,4 +1,4 @@
-"""The Validate tab's review: test every measure against the lab's ratings, and fit a predictor to them."""
+"""The part of the Validate tab that correlates the review's measures with a lab's ratings, and fits a predictor."""
 
 from typing import Any
 
@@ -27,19 +27,19 @@ _STUDY = (State("study-decimal", "value"), State(frame.SET, "value"))
 
 
 def layout() -> Component:
-    name = field("Its name", dbc.Input(id="predictor-name", maxlength=MAX_NAME_LENGTH, size="sm"))
+    name = field("Predictor name", dbc.Input(id="predictor-name", maxlength=MAX_NAME_LENGTH, size="sm"))
     fit = dbc.Button("Fit a predictor", id="fit-predictor", size="sm", disabled=True)
-    own = panel(
+    predictors = panel(
         "Your own predictors",
         hint(
-            f"With {FEWEST_RATINGS} or more rated screenshots, fit one to the outcome. It then shows for every "
-            "screenshot, on Score and Compare."
+            f"With {FEWEST_RATINGS} or more rated screenshots, you can fit a predictor of your outcome. Its "
+            "prediction then shows for every screenshot on the Score and Compare tabs."
         ),
         html.Div([name, fit], className="picture-controls"),
         html.Div(id="predictor-outcome", role="status"),
         html.Div(_listing(), id="predictors"),
     )
-    return html.Div([html.Div(id="measure-results"), own], className="halves")
+    return html.Div([html.Div(id="measure-results"), predictors], className="halves")
 
 
 def _rated_study(outcome: str, decimal: Any, set_name: str) -> Study | None:
@@ -68,14 +68,14 @@ def correlate_measures(outcome: str, statistic: str, waiting: int | None, *sourc
         return panel(heading, hint("The screenshots are being reviewed.")), True
     numbers = {image: review.numbers() for image, review in stored_reviews(study.screenshots).items()}
     ratings = study.per_screenshot(outcome).to_numpy(float)
-    found = {
+    correlations = {
         label: correlate(
             np.array([numbers.get(s.id, {}).get(name, np.nan) for s in study.screenshots]), ratings, statistic
         )
         for name, label in NUMBERS.items()
     }
-    ranked = sorted(found.items(), key=lambda item: -abs(item[1].value or 0))
-    rows = [[label, own.n, frame.correlation_text(own)] for label, own in ranked]
+    ranked = sorted(correlations.items(), key=lambda item: -abs(item[1].value or 0))
+    rows = [[label, correlation.n, frame.correlation_text(correlation)] for label, correlation in ranked]
     return panel(heading, frame.number_table(["Measure", "n", statistic], rows)), False
 
 
@@ -108,12 +108,13 @@ def _listing() -> Children:
     if not rows:
         return None
     return [
-        frame.number_table(["Name", "n", "Spearman", "90% within", "Remove"], rows),
-        hint("Both figures are from screenshots that were left out of the fit. A correlation near 0 predicts nothing."),
+        frame.number_table(["Name", "n", "Spearman", "90% error margin", "Remove"], rows),
+        hint("Both figures are cross-validated. A predictor with a correlation near 0 is of no use."),
     ]
 
 
 def _merit(predictor: Predictor | None) -> list[Children]:
+    """Return a predictor's table cells: its number of ratings, its Spearman correlation and its 90% margin."""
     if predictor is None:
         return ["–", "The measures have changed: fit it again", "–"]
     *_, best = predictor.calibrations.values()

@@ -33,7 +33,7 @@ def layout(**query: Any) -> Component:
         drop_zone("values-file", address("/uploads/values"), "table", "Drop a table of values"),
         html.Div(field("Column", dbc.Select(id="values-column")), id="values-columns", hidden=True),
         field("Or type or paste them", dbc.Textarea(id="values", value=_EXAMPLE, rows=7, debounce=600)),
-        field("Steepness of the power law", exponent, "The exponent a in: value ∝ 1 / rank^a"),
+        field("Power-law exponent", exponent, "The exponent a in: value ∝ 1 / rank^a"),
         fold(
             "How to read this",
             html.P(
@@ -91,14 +91,14 @@ def show_treemaps(text: str | None, exponent: float | None) -> Children:
     first_spectra = [(name, runs.scores[0]) for name, (_, runs) in versions.items()]
     return [
         html.P(f"{'Example: ' if text == _EXAMPLE else ''}{counted(len(values), 'value')}", className="file-name"),
-        notice(f"Left out, as a treemap cannot show them: {left_out:,} that are missing, zero or negative.")
+        notice(f"Missing, zero and negative values ({left_out:,}) are left out, because a treemap cannot show them.")
         if left_out
         else None,
         html.Div([panel(name, _picture(picture, name)) for name, (picture, _) in versions.items()], className="halves"),
         panel(
             "Scores",
             frame.number_table(["Values", "Method", *map(str.capitalize, MEASURES)], rows, words=2),
-            frame.hint("The re-fitted treemap no longer shows your numbers: its areas are true only in their order."),
+            frame.hint("The re-fitted treemap no longer shows your numbers: its areas keep only their order."),
         ),
         panel("Spectra of the two pictures", figures.chart(spectra.overlay_figure(first_spectra), height=280)),
     ]

@@ -1,4 +1,4 @@
-"""The Compare tab's A beside B."""
+"""The part of the Compare tab that compares two screenshots, A and B."""
 
 import dash_bootstrap_components as dbc
 from dash import Input, Output, callback, html, set_props
@@ -18,11 +18,11 @@ from .frame import signed
 
 def layout() -> Component:
     choices = [field(side, dbc.Select(id=f"pair-{side}")) for side in "AB"]
-    return frame.panel("A beside B", html.Div(choices, className="halves"), html.Div(id="pair"))
+    return frame.panel("Compare two screenshots", html.Div(choices, className="halves"), html.Div(id="pair"))
 
 
 def offer(shots: list[Screenshot]) -> None:
-    """List the board's screenshots as A and B, starting with the most and the least natural. Call it in a callback."""
+    """Fill the lists for A and B, and choose the most and the least natural screenshot. Call it from a callback."""
     options = [{"label": shot.name, "value": str(shot.id)} for shot in shots]
     for side, pick in (("A", min), ("B", max)):
         value = str(pick(shots, key=lambda shot: shot.score.standard.distance).id) if shots else ""
@@ -72,5 +72,5 @@ def show_pair(*ids: str) -> Children:
 
 def _changes(heading: str, lines: list[str]) -> Component:
     return html.Div(
-        [html.H3(heading), html.Ul([html.Li(line) for line in lines or ["Nothing that the review can tell."]])]
+        [html.H3(heading), html.Ul([html.Li(line) for line in lines or ["The review found no difference."]])]
     )

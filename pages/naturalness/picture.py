@@ -20,20 +20,20 @@ from compute.screenshots.sets import Screenshot, get_screenshot
 from . import spectra
 
 SHOWN = "shown"
-"""A store of {"id": ...}, written again whenever the screenshot's region changes."""
+"""The id of a store that holds {"id": the screenshot's id}. It is written again when the scored region changes."""
 
 PICTURED = "pictured"
-"""A store of the id of the screenshot whose picture is on screen. On a slow connection it lags behind SHOWN."""
+"""The id of a store that holds the id of the screenshot now on screen. It can lag behind SHOWN."""
 
 LIT = "lit-finding"
-"""A store of {"finding": its number or None}, written again whenever the review changes."""
+"""The id of a store that holds {"finding": the highlighted finding's index, or None}."""
 
 PLAIN, CLUTTER = "picture/0", "clutter/0"
 MAIN_FINDINGS = 3
 _FINDING_COLOUR = "#d6246e"  # as in naturalness.css
 _TALL, _WIDE = 0.4, 6
 _Marks = tuple[list[dict[str, Any]], list[dict[str, Any]]]
-"""Shapes and annotations."""
+"""The Plotly shapes and annotations to draw over the picture."""
 
 
 def layout() -> list[Children]:
@@ -50,7 +50,7 @@ def layout() -> list[Children]:
         html.Div(
             [
                 field("Show", dbc.Select({PLAIN: "The picture"}, PLAIN, id="overlay", size="sm")),
-                field("Viewed at, px", width, "The width at which people will see it. Text size is judged there"),
+                field("Display width (px)", width, "The width at which people will see it, for judging text size"),
                 whole,
             ],
             className="picture-controls",
@@ -66,9 +66,10 @@ def picture_address(shot: Screenshot, route: str) -> str:
 
 
 def overlays(shot: Screenshot, patterns: list[str]) -> list[dict[str, str]]:
-    choices = {PLAIN: "The picture", CLUTTER: "Clutter, and what adds most complexity"}
+    """Return the choices of the Show list: the plain picture, and everything that can be drawn over it."""
+    choices = {PLAIN: "The picture", CLUTTER: "Clutter and the most complex regions"}
     choices |= {f"{vision}/0": f"As in {name}" for vision, name in VISIONS.items()}
-    choices |= {"squares/0": "The parts that the two methods score", "filtered/0": "The picture filtered to slope −2"}
+    choices |= {"squares/0": "The regions that the two methods score", "filtered/0": "The picture filtered to slope −2"}
     choices |= {f"band/{n}": f"Objects of {band.label}" for n, band in enumerate(size_bands(shot.score.standard))}
     choices |= {f"pattern/{n}": name for n, name in enumerate(patterns)}
     return [{"label": label, "value": value} for value, label in choices.items()]
@@ -121,7 +122,7 @@ def show_picture(
 
 
 def _finding_marks(shot: Screenshot, lit: int | None) -> _Marks:
-    """Outline all the places of the finding that is lit, or else the largest place of each main one."""
+    """Outline every location of the highlighted finding, or else the largest location of each main finding."""
     review = stored_reviews([shot]).get(shot.id)
     findings = dict(enumerate(review.findings if review else []))
     if lit in findings:
@@ -130,12 +131,12 @@ def _finding_marks(shot: Screenshot, lit: int | None) -> _Marks:
         chosen = {n: findings[n].places[:1] for n in findings if n < MAIN_FINDINGS}
     boxes = {n: [place.within(shot.region) for place in places] for n, places in chosen.items()}
     # One path, as Plotly is slow with many shapes.
-    path = "".join(f"M{x},{y}H{x + w}V{y + h}H{x}Z" for own in boxes.values() for x, y, w, h in own)
+    path = "".join(f"M{x},{y}H{x + w}V{y + h}H{x}Z" for finding_boxes in boxes.values() for x, y, w, h in finding_boxes)
     shape = {"type": "path", "path": path, "line": {"color": _FINDING_COLOUR, "width": 1.5}}
     numbers = [
-        _label(own[0], f" {n + 1} ", _FINDING_COLOUR)
-        | {"xanchor": "right" if own[0].left > shot.width / 20 else "left"}
-        for n, own in boxes.items()
+        _label(finding_boxes[0], f" {n + 1} ", _FINDING_COLOUR)
+        | {"xanchor": "right" if finding_boxes[0].left > shot.width / 20 else "left"}
+        for n, finding_boxes in boxes.items()
     ]
     return [shape] if path else [], numbers
 
@@ -147,8 +148,8 @@ def _overlay_marks(shot: Screenshot, kind: str, number: int) -> _Marks:
         return [_outline(place.within(shot.region), "white")], []
     if kind == "clutter":
         regions = screenshot_regions(shot, served_review_model())
-        boxes = {own.box.within(shot.region): f"Adds {own.effect:.0f}" for own in regions}
-        return [_outline(box, "white") for box in boxes], [_label(*own, "#444") for own in boxes.items()]
+        boxes = {region.box.within(shot.region): f"Adds {region.effect:.0f}" for region in regions}
+        return [_outline(box, "white") for box in boxes], [_label(*entry, "#444") for entry in boxes.items()]
     if kind == "squares":
         square = shot.score.square.within(shot.region)
         labels = [_label(shot.region, "Standard", "#0f5cc4"), _label(square, "Paper", "#a35706", is_below=True)]
@@ -162,7 +163,7 @@ def _label(box: Box, text: str, colour: str, *, is_below: bool = False) -> dict[
 
 
 def _sheet_style(aspect: float) -> dict[str, str]:
-    """Let a very tall or wide picture scroll, where fitting all of it would leave a sliver."""
+    """Return the CSS that lets a very tall or very wide picture scroll, so that it is not shrunk to a sliver."""
     if aspect < _TALL:
         return {"bottom": "auto", "minHeight": "100%", "aspectRatio": f"{aspect:.6f}"}
     return {"right": "auto", "minWidth": "100%", "aspectRatio": f"{aspect:.6f}"} if aspect > _WIDE else {}

@@ -1,4 +1,4 @@
-"""The Score tab's review: what people are predicted to see, and what to change."""
+"""The Score tab's review: the predicted ratings, and the findings that say what to change."""
 
 import re
 import time
@@ -31,7 +31,7 @@ _HEX_CODE = re.compile(r"(#[0-9a-f]{6})")
 def predictions_layout() -> Component:
     clutter = html.Button("Where is it cluttered?", id="show-clutter", className="link-button")
     return panel(
-        ["People would rate it", clutter],
+        ["Predicted ratings", clutter],
         html.Div(id="predictions"),
         dcc.Interval("model-wait", interval=1500, max_intervals=0),  # each answer allows one more tick
         dcc.Store(_WIDTH_STORED),
@@ -43,7 +43,7 @@ def findings_layout() -> Component:
 
 
 def measures_layout() -> Component:
-    return panel("Plain measures", html.Div(id="plain-measures"))
+    return panel("Pixel measures", html.Div(id="plain-measures"))
 
 
 @callback(
@@ -60,13 +60,13 @@ def measures_layout() -> Component:
 )
 def show_review(_after: object, _stored: object, waits: int | None, shown: dict[str, int]) -> tuple[Any, ...]:
     review = reviews.review_screenshot(get_screenshot(shown["id"]))
-    set_props(LIT, {"data": {"finding": None}})  # as an output, it would hold the picture back until now
+    set_props(LIT, {"data": {"finding": None}})  # as an output, it would make the picture wait for the review
     findings = [_finding(number, finding) for number, finding in enumerate(review.findings)]
     measures = [[label, f"{review.description.measures[name]:.3g}"] for name, label in LABELS.items()]
     return (
         _predictions(review),
         _reliability(review),
-        findings or html.P(_NOTHING),
+        [html.H2("Findings"), *(findings or [html.P(_NOTHING)])],
         number_table(["Measure", "Value"], measures),
         (waits or 0) + (review.description.embedding is None and is_downloading()),
     )
@@ -88,15 +88,29 @@ def store_viewing_width(_submits: int, _blurs: int, width: float | None, picture
 
 def _predictions(review: Review) -> list[Children]:
     gauges = [
-        _gauge(name.capitalize(), evidence.interval(name, own), evidence.standing(name, own), own, predictor.scale)
+        _gauge(
+            name.capitalize(),
+            evidence.interval(name, prediction),
+            evidence.standing(name, prediction),
+            prediction,
+            predictor.scale,
+        )
         for name, predictor in shipped_predictors().items()
-        for own in [review.predictions[name]]
+        for prediction in [review.predictions[name]]
     ]
     for name, predictor in own_predictors().items():
         if predictor:
-            own = predictor.predict(review.description)
-            numbers, count = f"{own.value:.3g} ({own.low:.3g} to {own.high:.3g})", predictor.count
-            gauges.append(_gauge(name, numbers, f"Above {own.percentile:.0f}% of your {count}", own, predictor.scale))
+            prediction = predictor.predict(review.description)
+            numbers, count = f"{prediction.value:.3g} ({prediction.low:.3g} to {prediction.high:.3g})", predictor.count
+            gauges.append(
+                _gauge(
+                    name,
+                    numbers,
+                    f"Higher than {prediction.percentile:.0f}% of your {count} rated screenshots",
+                    prediction,
+                    predictor.scale,
+                )
+            )
     return [*gauges, hint(why_plain()) if review.predictions["complexity"].basis == "measures" else None]
 
 
@@ -107,8 +121,10 @@ def _reliability(review: Review) -> list[Children]:
 
 
 def _gauge(title: str, numbers: str, standing: str, prediction: Prediction, scale: tuple[float, float]) -> Component:
+    """Build one predicted rating: its numbers, a bar that shows its interval on the scale, and its percentile."""
     low, value, high = (
-        f"{(own - scale[0]) / (scale[1] - scale[0]):.1%}" for own in (prediction.low, prediction.value, prediction.high)
+        f"{(number - scale[0]) / (scale[1] - scale[0]):.1%}"
+        for number in (prediction.low, prediction.value, prediction.high)
     )
     bar = html.Div(className="bar", style={"--low": low, "--value": value, "--high": high})
     note = html.Small(f"{standing}. {evidence.UNLIKE if prediction.unlike_training else ''}")
@@ -135,11 +151,16 @@ def _finding(number: int, finding: Finding) -> Component:
     prevent_initial_call=True,
 )
 def light_finding(clicks: list[int | None], lit: dict[str, int | None], shown: dict[str, int]) -> tuple[Any, ...]:
-    """Show all the places of a finding, as those who have the trouble see them. A second click goes back."""
+    """Highlight every location of the clicked finding, simulating the colour vision that it concerns.
+
+    A second click on the same finding removes the highlight.
+    """
     if not any(clicks) or not isinstance(ctx.triggered_id, dict):
         raise PreventUpdate
     number = None if lit["finding"] == ctx.triggered_id["finding"] else ctx.triggered_id["finding"]
-    visions = dict(enumerate(own.vision for own in reviews.review_screenshot(get_screenshot(shown["id"])).findings))
+    visions = dict(
+        enumerate(finding.vision for finding in reviews.review_screenshot(get_screenshot(shown["id"])).findings)
+    )
     overlay = f"{visions[number]}/0" if number is not None and visions.get(number) else PLAIN
     return {"finding": number}, overlay, [str(n == number).lower() for n in range(len(clicks))]
 

@@ -11,7 +11,7 @@ from compute.screenshots.sets import list_screenshots
 from . import frame
 
 WAITING = "reviews-waiting"
-"""A store of how many screenshots still lack a review, written after every step."""
+"""The id of a store that holds the number of screenshots that still have no review."""
 
 _SECONDS_PER_STEP = 2.0
 
@@ -31,7 +31,10 @@ def layout() -> Component:
     prevent_initial_call=True,
 )
 def review_further(step: int | None, _dropped: object, all_sets: bool | None, set_name: str) -> tuple[Any, ...]:
-    """Wait a little for the reviews. Each answer allows the next tick, so that requests never pile up."""
+    """Wait briefly for more reviews, and show the progress.
+
+    Each answer allows one more tick of the interval, so that requests never pile up.
+    """
     shots = list_screenshots(None if all_sets else set_name)
     waiting = review_all(shots, _SECONDS_PER_STEP) if shots else 0
     set_props(WAITING, {"data": waiting})  # as an output, it would hold up the page's controls during every step

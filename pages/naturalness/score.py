@@ -39,7 +39,7 @@ def layout(**query: Any) -> Component:
         frame.set_picker(set_name),
         frame.screenshot_zone(set_name),
         html.Div(
-            field("In this set, with slopes", member),
+            field("Screenshots and their slopes", member),
             id="members",
             hidden=not members,
         ),
@@ -53,13 +53,13 @@ def layout(**query: Any) -> Component:
             ),
             html.P(
                 "The standard method uses the whole picture, and depends little on the screen that it was captured "
-                "on. The paper's uses one square and every pixel, so a denser screen changes it."
+                "on. The paper's method uses one square at full resolution, so a sharper screen changes its result."
             ),
             html.P(
-                f"“Nearer than” is the share of {reference()['quantiles']['charts']['count']} Vega-Lite example "
-                "charts that are further from −2."
+                f"The percentile is the percentage of {reference()['quantiles']['charts']['count']} Vega-Lite example "
+                "charts whose slope is further from −2. Higher is more natural."
             ),
-            html.P("Click a finding to see all its places. Drag over the picture to score and review only that part."),
+            html.P("Click a finding to see everywhere it occurs. Drag over the picture to score only that part."),
         ),
     ]
     first = html.Div([html.Div(id="verdict", role="status"), figures.chart(id="spectrum", height=_SPECTRUM_HEIGHT)])
@@ -82,7 +82,8 @@ def _listed(shown: int, members: list[Screenshot]) -> str:
 def _show(chosen: int, set_name: str) -> None:
     """Show a screenshot on the Score tab.
 
-    Each way of choosing has its own callback, as Dash forgets a call that a later one of the same overtakes.
+    Each way of choosing a screenshot has its own callback, because Dash drops a call when a later call of the same
+    callback overtakes it.
     """
     members = sets.list_screenshots(set_name)
     set_props(SHOWN, {"data": {"id": chosen}})
@@ -114,7 +115,7 @@ in_browser(
     Input("picture", "selectedData"), State(PICTURED, "data"), State(frame.SET, "value"), prevent_initial_call=True
 )
 def choose_part(dragged: dict[str, Any] | None, pictured: int, set_name: str) -> None:
-    """Score the part that was dragged over. Plotly also reports an empty selection when it draws."""
+    """Score the region that the user dragged over. Plotly also reports empty selections, which are ignored."""
     if dragged and "range" in dragged:
         set_props("picture", {"selectedData": None})
         sets.choose_region(sets.get_screenshot(pictured), dragged["range"]["x"], dragged["range"]["y"])

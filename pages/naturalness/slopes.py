@@ -67,7 +67,7 @@ def slopes_figure(shots: list[Screenshot]) -> Figure:
 
 
 def _names(shots: list[Screenshot], top: float) -> list[dict[str, Any]]:
-    """Give each name a line of its own, as near to its point as may be, so that none overlap at any width."""
+    """Return a label for each screenshot, on a line of its own near its point, so that labels never overlap."""
     from scipy.optimize import isotonic_regression
 
     if not shots:

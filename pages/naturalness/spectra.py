@@ -28,7 +28,7 @@ def power_axis(**settings: Any) -> dict[str, Any]:
 def line(
     values: np.ndarray, name: str, colour: str, *, width: float = 1.5, dash: str = "solid", **extra: Any
 ) -> dict[str, Any]:
-    """Return a curve with a value for each whole frequency from 1."""
+    """Return a Plotly line trace from values at the frequencies 1, 2, 3 and so on."""
     style = {"color": colour, "width": width, "dash": dash}
     hover = f"{plain(name)}<br>%{{x}} cycles: %{{y:.3g}}<extra></extra>"
     points = [float(f"{value:.4g}") for value in values]
@@ -36,11 +36,12 @@ def line(
 
 
 def guide(spectrum: Spectrum) -> dict[str, Any]:
+    """Return the dashed reference line of slope −2 for a spectrum."""
     return line(10**spectrum.natural, "Slope −2", GUIDE, dash="dash", hovertemplate=None, hoverinfo="skip")
 
 
 def score_figure(score: Score) -> Figure:
-    """Return both spectra with their fits, over their residuals."""
+    """Return a figure of both methods' spectra and fitted lines, with their residuals below."""
     traces = []
     for method in reversed(METHODS):
         spectrum, colour = getattr(score, method), METHOD_COLOURS[method]
@@ -85,7 +86,7 @@ def sizes_figure(bands: list[SizeBand]) -> Figure:
     return figure(
         [bars],
         xaxis=axis("Object size in pixels", type="category", fixedrange=True),
-        yaxis=axis("Against f⁻²", range=[-reach, reach], tickvals=ticks.tolist(), ticktext=labels, fixedrange=True),
+        yaxis=axis("Power ÷ natural", range=[-reach, reach], tickvals=ticks.tolist(), ticktext=labels, fixedrange=True),
         hovermode="x",
     )
 
@@ -93,7 +94,7 @@ def sizes_figure(bands: list[SizeBand]) -> Figure:
 def family_figure(
     spectra: Mapping[str, Spectrum], reference: Spectrum, colours: Mapping[str, str] | None = None
 ) -> Figure:
-    """Return several spectra, each named with its slope."""
+    """Return a figure of several spectra, each labelled with its name and slope."""
     traces = [
         line(
             10**spectrum.log_power,
@@ -107,7 +108,7 @@ def family_figure(
 
 
 def by_method(traces_of: Callable[[str], list[dict[str, Any]]]) -> Figure:
-    """Return each method's curves in a plot of its own, with one legend and one scale of power."""
+    """Return a figure with one plot for each scoring method, which share a legend and a power axis."""
     first, second = map(traces_of, METHODS)
     traces = [trace | {"legendgroup": trace["name"]} for trace in first]
     traces += [trace | {"legendgroup": trace["name"], "xaxis": "x2", "showlegend": False} for trace in second]

@@ -1,4 +1,4 @@
-"""Move or remove the ticked rows of the Compare tab's board, or remove the whole set."""
+"""Move or remove the screenshots that are ticked in the Compare tab's table, or remove the whole set."""
 
 import time
 from typing import Any
@@ -26,7 +26,7 @@ def controls() -> Component:
 
 
 def dialogs() -> list[Children]:
-    target = field("To the set, existing or new", dbc.Input(id="move-to", autofocus=True))
+    target = field("Name of an existing or new set", dbc.Input(id="move-to", autofocus=True))
     return [
         dialog("move-rows", "Move the ticked screenshots", target, dbc.Button("Move", id="do-move")),
         dialog(
@@ -60,7 +60,7 @@ def ask_where_to(_clicks: int) -> bool:
     prevent_initial_call=True,
 )
 def ask_to_remove(_rows: int, _set: int, ticked: list[Any], set_name: str) -> tuple[bool, str, str, list[int]]:
-    """Ask before removing. Only what the question lists is removed, whatever a colleague adds meanwhile."""
+    """Ask for confirmation. Only the screenshots in this question are removed, even if more are added meanwhile."""
     if ctx.triggered_id == "ask-remove":
         title, ids = "Remove the ticked screenshots?", [row["id"] for row in ticked]
     else:

@@ -1,4 +1,4 @@
-"""The Validate tab: do naturalness and the review go with my ranks, ratings or task times?"""
+"""The Validate tab, which correlates naturalness and the review with a lab's own ranks, ratings or task times."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ PATH = "/naturalness/validate"
 _QUESTIONS_AT_MOST, _NAMED_AT_MOST = 24, 8
 
 Found = dict[tuple[str, str, str, str], Correlation]
-"""By question, method, measure and statistic."""
+"""Correlations, keyed by question, method, measure and statistic."""
 
 
 def layout(**query: Any) -> Component:
@@ -34,7 +34,7 @@ def layout(**query: Any) -> Component:
         frame.set_picker(set_name),
         drop_zone("study", address("/uploads/studies", set=set_name), "table", "Drop a table of results"),
         field("Outcome", dbc.Select(id="outcome", placeholder="From the table")),
-        field("A question for each", dbc.Select(id="question", placeholder="Column of numbers")),
+        field("Analyse separately", dbc.Select(id="question", placeholder="Each numeric column")),
         segmented("Measure", "measure", {name: name.capitalize() for name in MEASURES}, "distance"),
         segmented("Correlation", "statistic", {name: name for name in STATISTICS}, STATISTICS[0]),
         reviewing.layout(),
@@ -46,7 +46,7 @@ def layout(**query: Any) -> Component:
                 "times, and a negative one with ratings."
             ),
             html.P(
-                "An interval that holds zero is no evidence either way. One in twenty will miss zero by chance, so a "
+                "An interval that includes zero is no evidence either way. One in twenty excludes zero by chance, so a "
                 "lone result among many means little. None of this shows a cause."
             ),
         ),
@@ -72,8 +72,8 @@ def offer_columns(_dropped: object, decimal: Any, set_name: str) -> tuple[Any, .
     if study is None or not study.outcomes:
         return [], "", [], ""
     splits = [
-        {"label": "Column of numbers", "value": ""},
-        *({"label": f"Value of {name}", "value": name} for name in study.splits),
+        {"label": "Each numeric column", "value": ""},
+        *({"label": f"Each value of {name}", "value": name} for name in study.splits),
     ]
     return study.outcomes, study.outcomes[0], splits, study.usual_split or ""
 
@@ -127,7 +127,7 @@ def show_study(outcome: str, split: str, measure: str, statistic: str, decimal: 
         "All correlations",
         _table(found, list(shown)),
         hint(
-            "In brackets is the 95% bootstrap interval, which needs six screenshots. Bold intervals do not hold "
+            "In brackets is the 95% bootstrap interval, which needs six screenshots. Bold intervals exclude "
             f"zero.{left_out}"
         ),
     )
@@ -139,6 +139,8 @@ def show_study(outcome: str, split: str, measure: str, statistic: str, decimal: 
 
 
 def _matching(study: Study) -> list[Children]:
+    """Build the summary of how the table's rows matched the screenshots, with warnings about those that did not."""
+
     def some(names: list[str]) -> str:
         return ", ".join(names[:_NAMED_AT_MOST]) + (
             f" and {len(names) - _NAMED_AT_MOST:,} more" if len(names) > _NAMED_AT_MOST else ""

@@ -1,4 +1,4 @@
-"""Search map: what did my query return, at a glance?"""
+"""The Search map page, which shows the results of a query with similar ones together."""
 
 from dash import html
 
@@ -9,10 +9,11 @@ from compute.layouts.hexmap.view import HexmapView
 from . import refining, sources
 
 _KEEPING = kept_columns.layout(
-    "Keep the query",
+    "Save the match scores as a column",
     "match",
-    "Every image gets a number for how well it matches, by which any page can sort, colour, filter or draw an axis. "
-    "A match in meaning is between 0 and 1, and one in the text is higher. It stays as it is now.",
+    "Every image gets a score for how well it matches. Any page can then sort, colour or filter by that column. "
+    "Matches by meaning score from 0 to 1, and exact matches in the text score higher. The column is not updated "
+    "later.",
 )
 
 PAGE = PlotPage(
@@ -21,13 +22,13 @@ PAGE = PlotPage(
     "What did my query return, at a glance?",
     {
         HexmapView: [
-            "Results that are alike share a cell, and one of them stands for it. A number says how many there are: "
-            "click to map those again, or Shift and click to inspect the one shown. Back goes up again.",
-            "The words at the edges are the concepts whose scores rise that way. They are guesses by classifiers that "
-            "know 14 kinds of everyday photograph, and say little of other pictures.",
-            "Exact words in names, folders and metadata come first. Then a phrase is matched by meaning to metadata, "
-            "to those concepts and to 1,000 objects that a network looks for. Hover a result to see why it matched.",
-            "To refine a result, inspect an image or select some, and ask for more or fewer like them.",
+            "Similar results share a cell, which shows one of them and a count. Click a cell to open a map of its "
+            "results, and use the browser's Back button to return. Shift-click to inspect the image that is shown.",
+            "The words at the edges say what is more common in that direction. They come from classifiers that "
+            "know 14 kinds of everyday photograph, so they mean little for other pictures.",
+            "Exact words in names, folders and metadata come first. Then the query is matched by meaning to metadata, "
+            "to the 14 kinds and to 1,000 kinds of object. Hover over a result to see why it matched.",
+            "To refine the results, inspect an image or select some, and ask for more or fewer like them.",
             "Openverse and Flickr are on the internet, and see what you type. Each picture has its author's licence.",
         ]
     },

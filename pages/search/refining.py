@@ -1,4 +1,4 @@
-"""Narrow a search down: open its cells, or ask for more or fewer images like some."""
+"""Controls that narrow a search: More like this, Fewer like this, and the trail of opened cells."""
 
 from typing import Any
 
@@ -67,6 +67,7 @@ def show_refinements(scene: Scene | None, selection: str) -> tuple[bool, Childre
     prevent_initial_call=True,
 )
 def refine(clicks: list[int | None], inspected: Inspected, selection: str, scene: Scene) -> None:
+    """Add the inspected image, or the selection, to the search's "more like" or "fewer like" examples."""
     if not any(clicks):
         return
     plot, chosen = plot_of(scene), ctx.triggered_id["refine"]
@@ -77,8 +78,8 @@ def refine(clicks: list[int | None], inspected: Inspected, selection: str, scene
     examples[chosen] += files
     if len(examples[chosen]) > MOST_EXAMPLES:
         raise InputError(f"That would be {len(examples[chosen]):,} examples. Choose up to {MOST_EXAMPLES}.")
-    for way, own in examples.items():
-        set_props(CONTROLS.identity(way), {"value": as_text(tuple(own))})
+    for way, way_files in examples.items():
+        set_props(CONTROLS.identity(way), {"value": as_text(tuple(way_files))})
     set_props(CONTROLS.identity("path"), {"value": ""})
     if is_selection:
         set_props(SELECTION, {"data": ""})
@@ -86,6 +87,7 @@ def refine(clicks: list[int | None], inspected: Inspected, selection: str, scene
 
 @callback(Input({"unrefine": ALL}, "n_clicks"), prevent_initial_call=True)
 def unrefine(clicks: list[int | None]) -> None:
+    """Clear the "more like" or "fewer like" examples whose chip was clicked."""
     if any(clicks):
         set_props(CONTROLS.identity(ctx.triggered_id["unrefine"]), {"value": ""})
         set_props(CONTROLS.identity("path"), {"value": ""})
@@ -105,7 +107,7 @@ def show_breadcrumbs(scene: Scene) -> Children:
     return [*crumbs, html.Span(f"Level {len(cells) + 1}")] if cells else None
 
 
-# A cell belongs to one map, and words take the place of an example.
+# A changed search closes the open cells, and typed words replace an example picture.
 in_browser(
     "resetSearch",
     *(

@@ -1,4 +1,4 @@
-"""An example to search by; and the progress of a search on the web, and saving it."""
+"""Controls for searching by an example picture, and for following and saving a search on the web."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ def layout() -> Component:
                 id="drop-example", className="filter-chip", hidden=True, **attributes(aria_label="Remove the example")
             ),
             html.Button("Save as a collection", id="save-search", className="btn btn-sm btn-quiet", hidden=True),
-            drop_zone("dropped-example", "uploads/examples", "table", "Or drop an example"),  # beside this page
+            drop_zone("dropped-example", "uploads/examples", "table", "Search by picture"),  # relative to this page
             dcc.Store("searched"),
         ],
         className="stack",
@@ -46,7 +46,7 @@ def layout() -> Component:
     prevent_initial_call=True,
 )
 def show_state(scene: Scene, searched: int | None) -> tuple[Any, ...]:
-    """Show how far a search has come, and cancel this page's last one if this is new."""
+    """Show the progress of a web search, and cancel this page's previous search if a new one has begun."""
     if searched not in (None, scene["collection"]):
         cancel_search(searched)
     entry, example = get_entry(scene["collection"]), scene["query"].get("example", "")

@@ -1,4 +1,4 @@
-"""Feature space: what does each feature do to similarity?"""
+"""The Feature space page, which shows how the weight of each feature changes which images are similar."""
 
 from typing import Any
 
@@ -17,19 +17,20 @@ from . import links, matrix, retrieval, weights
 
 
 def _player() -> Component:
+    """Build the toolbar that pauses, steps and shakes the animation, and shows the layout's quality."""
     tools = [
         ("pause-fill", "Pause", "play"),
         ("skip-end-fill", "Take one step", "step"),
-        ("fire", "Re-heat: shake the layout and let it settle again", "reheat"),
-        ("pin-angle", "Pin or free the inspected image", "pin"),
-        ("eraser", "Free all pinned images", "unpin"),
+        ("fire", "Shake the layout and let it settle again", "reheat"),
+        ("pin-angle", "Pin or unpin the inspected image", "pin"),
+        ("eraser", "Unpin all images", "unpin"),
     ]
     speed = dbc.Input(id="speed", type="range", min=-3, max=5, step=1, value=2)
     return html.Div(
         [
             *(icon_button(symbol, label, **attributes(data_tool=tool)) for symbol, label, tool in tools),
             html.Label(["Speed", speed]),
-            html.Span(id="quality", title="Stress: 0 is perfect. Neighbours: each image's ten nearest"),
+            html.Span(id="quality", title="How faithful the layout is. See “How to read this”"),
         ],
         className="player",
         role="toolbar",
@@ -52,12 +53,13 @@ PAGE = PlotPage(
             "Each picture or dot is an image, and faint lines link similar ones. "
             "Move a weight and watch the structure change. At equal "
             "weights, features have equal influence.",
-            "Near images are alike. Distances between unconnected parts mean nothing, and nor do directions.",
+            "Images that are close together are similar. Distances between unconnected parts mean nothing, and nor "
+            "do directions.",
             "Stress says how far distances on screen are from the true ones: 0 is perfect. Neighbours kept is the "
             "share of each image's ten nearest that are also its nearest on screen. MDS favours the first, and "
             "springs and t-SNE the second.",
-            "The splat field is brightest, or in the light theme darkest, where images are dense.",
-            "Hover an image to see its neighbours. Drag it, and it stays pinned while the rest settles round it.",
+            "Density, the paper's splat field, is brightest where images crowd together (darkest in the light theme).",
+            "Hover over an image to see its neighbours. Drag it, and it stays pinned while the rest settle around it.",
             "The paper's test set of 36 hues by 91 textures is under More.",
         ]
     },

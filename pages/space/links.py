@@ -1,4 +1,4 @@
-"""The three ways to choose edges, over a histogram of distances."""
+"""A histogram of the distances between images, which helps to choose how many of them to link."""
 
 from typing import Any
 
@@ -17,9 +17,9 @@ _WAYS = ("nearest", "edges", "threshold")
 
 
 def layout() -> Component:
-    hint = "Distances between all pairs in grey, and along edges in blue, each to its own scale. Click to set T"
+    hint = "Distances between all images (grey) and between linked images (blue). Click to set a distance threshold"
     return html.Div(
-        [figures.graph(id="distances", height=64), dcc.Store("distances-due")], className="curve", title=hint
+        [figures.graph(id="distances", height=52), dcc.Store("distances-due")], className="curve", title=hint
     )
 
 
@@ -62,7 +62,7 @@ def choose_threshold(click: dict[str, Any]) -> None:
     set_props(CONTROLS.identity("threshold"), {"value": float(f"{click['points'][0]['x']:.3g}")})
 
 
-# The way that was used last is the one that counts.
+# Of the three ways to choose links, the one that the user set last applies.
 in_browser(
     "keepOneWayToLink",
     *(Input(CONTROLS.identity(way), "value") for way in _WAYS),

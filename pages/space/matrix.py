@@ -1,4 +1,4 @@
-"""The weight matrix: small splat fields over the weights of two features."""
+"""The weight matrix: a small density plot for each combination of the weights of two features."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ _STEPS = (0, 0.5, 1)
 
 
 def layout() -> list[Children]:
-    choices = [field("Down", dbc.Select(id="matrix-down")), field("Across", dbc.Select(id="matrix-across"))]
+    choices = [field("Rows", dbc.Select(id="matrix-down")), field("Columns", dbc.Select(id="matrix-across"))]
     body = [
         html.Div(choices, className="field-row"),
         dbc.Switch(id="matrix-others", label="Keep the other weights as they are", value=False),
@@ -29,7 +29,9 @@ def layout() -> list[Children]:
     ]
     button = html.Button("Weight matrix", id="open-matrix", className="btn btn-sm btn-quiet")
     return [
-        html.Div([button, dialog("matrix", "Click a field to adopt its weights", html.Div(body, className="stack"))])
+        html.Div(
+            [button, dialog("matrix", "Click a density plot to use its weights", html.Div(body, className="stack"))]
+        )
     ]
 
 
@@ -52,6 +54,7 @@ def open_matrix(_clicks: int, scene: Scene) -> list[Any]:
 
 
 def _mix(scene: Scene, down: str, across: str, keeps_others: bool, row: int, column: int) -> dict[str, float]:
+    """Return the feature weights that one cell of the matrix stands for."""
     others = SpaceView.parse(scene["query"]).weighting if keeps_others else {}
     return {name: weight for name, weight in (others | {down: _STEPS[row], across: _STEPS[column]}).items() if weight}
 
@@ -69,7 +72,9 @@ def show_matrix(down: str, across: str, keeps_others: bool, scene: Scene) -> Chi
     if down == across:
         return notice("Choose two different features.")
     if awaited := with_stand_in(collection, {down: 1, across: 1})[1]:
-        return notice(f"“{label_of(collection, awaited[0])}” is not ready yet. Giving it a weight has it computed.")
+        return notice(
+            f"“{label_of(collection, awaited[0])}” has not been computed yet. Give it a weight to start that."
+        )
     query = {name: value for name, value in scene["query"].items() if name not in ("run", "colour", "show")}
     query |= {
         "view": "space",

@@ -1,4 +1,4 @@
-"""How well each feature, and the current mix, finds the images of the same category."""
+"""The dialog that measures how well each feature, and the current mix, finds images of the same category."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ from . import weights
 def layout() -> list[Children]:
     body = [field("Category", dbc.Select(id="retrieval-column")), dbc.Spinner(html.Div(id="retrieval"), delay_show=200)]
     adopt = dbc.Button("Use the suggested weights", id="adopt-suggested", color="primary", disabled=True)
-    button = html.Button("Judge features", id="open-retrieval", className="btn btn-sm btn-quiet")
+    button = html.Button("Test features", id="open-retrieval", className="btn btn-sm btn-quiet")
     question = dialog("retrieval", "Which features find the same category?", html.Div(body, className="stack"), adopt)
     return [html.Div([button, question, dcc.Store("suggested")])]
 
@@ -60,6 +60,7 @@ def open_retrieval(_clicks: int, scene: Scene) -> tuple[bool, Any, str]:
     prevent_initial_call=True,
 )
 def judge(column: str, _changed: object, is_open: bool, scene: Scene, shown: dict[str, Any]) -> list[Any]:
+    """Return a table of each feature's precision at 10, the suggested weights, and whether to disable their button."""
     if not is_open:
         raise PreventUpdate
     view, mix = SpaceView.parse(scene["query"]), weights.read(shown)
@@ -70,7 +71,7 @@ def judge(column: str, _changed: object, is_open: bool, scene: Scene, shown: dic
             raise InputError("This collection has no categories. Put its images in folders, or add metadata.")
         if any(mix[name] for name in awaited) or len(awaited) == len(mix):
             raise InputError("The features are still being computed.")
-        found = retrieval(
+        result = retrieval(
             collection, column, {n: w for n, w in mix.items() if n not in awaited}, normalised=not view.raw
         )
     except InputError as error:
@@ -82,31 +83,31 @@ def judge(column: str, _changed: object, is_open: bool, scene: Scene, shown: dic
             [html.Th(label, scope="row"), html.Td(bar), html.Td(f"{precision:.2f}"), html.Td(weight)], className=tone
         )
 
-    is_better = found.with_suggested >= found.current + 0.005
-    ranked = sorted(found.alone.items(), key=lambda item: -item[1])
+    is_better = result.with_suggested >= result.current + 0.005
+    ranked = sorted(result.alone.items(), key=lambda item: -item[1])
     lines = [
-        line(label_of(collection, name), precision, f"{found.suggested[name]:g}" if is_better else "")
+        line(label_of(collection, name), precision, f"{result.suggested[name]:g}" if is_better else "")
         for name, precision in ranked
     ]
-    lines += [line("Chance", found.chance), line("Current mix", found.current, tone="strong")]
-    lines += [line("Suggested mix", found.with_suggested, tone="strong")] if is_better else []
+    lines += [line("Chance", result.chance), line("Current mix", result.current, tone="strong")]
+    lines += [line("Suggested mix", result.with_suggested, tone="strong")] if is_better else []
     head = html.Tr(
         [
-            html.Th("Alone"),
+            html.Th("Feature"),
             html.Th("Precision at 10", colSpan=2),
             html.Th("Suggested" if is_better else html.Span("No suggestion", className="visually-hidden")),
         ]
     )
-    method = f"The share of an image's ten nearest that have its category, among {found.held_out:,} images. " + (
-        "The suggestion was fitted to as many others."
+    method = "Precision at 10 is the fraction of an image's ten nearest neighbours that have its category. " + (
+        f"It is measured on {result.held_out:,} images, and the suggested weights were fitted to different ones."
         if is_better
-        else "No weights that were fitted to as many others did better."
+        else f"It is measured on {result.held_out:,} images. No better weights than the current ones were found."
     )
     table = html.Table([html.Thead(head), html.Tbody(lines)], className="table table-sm retrieval")
     lacking = ", ".join(label_of(collection, name) for name in awaited)
     more = notice(f"Not computed yet, and so left out for now: {lacking}.") if awaited else None
-    method += " To judge another feature or column, add it under Weights."
-    return [[more, table, html.P(method, className="outcome")], found.suggested, not is_better]
+    method += " To test another feature or column, add it under Weights."
+    return [[more, table, html.P(method, className="outcome")], result.suggested, not is_better]
 
 
 @callback(Input("adopt-suggested", "n_clicks"), State("suggested", "data"), prevent_initial_call=True)

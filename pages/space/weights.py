@@ -39,16 +39,17 @@ def layout() -> Component:
             html.Label([html.Span(_ADD, className="visually-hidden"), adding], className="field"),
         ],
         className="weights",
-        title="λ, from 0 to 1",
+        title="How much each feature counts towards similarity, from 0 to 1 (λ in the paper)",
     )
 
 
 def read(given: dict[str, Any]) -> dict[str, float]:
-    """Read the weights from what a callback gets for SLIDERS."""
+    """Return the weights by feature name, from what a callback received for SLIDERS."""
     return {slider["weight"]: float(value) for slider, value in zip(given["sliders"], given["values"], strict=True)}
 
 
 def adopt(weights: dict[str, float]) -> None:
+    """Set the view's weights from a callback. The sliders follow."""
     set_props(TEXT, {"value": as_text(write_weights({name: weight for name, weight in weights.items() if weight}))})
 
 
@@ -62,12 +63,12 @@ def adopt(weights: dict[str, float]) -> None:
     },
 )
 def show_sliders(text: str, _reload: object, shown: dict[str, Any], collection: int) -> list[Any]:
-    """Draw the sliders, but only when the weights were changed elsewhere, so that a slider keeps its focus."""
+    """Build the sliders. They are rebuilt only if the weights changed elsewhere, so that a slider keeps its focus."""
     opened, current = open_collection(collection), read(shown)
     weights = dict.fromkeys([*_ALWAYS, *current], 0.0) | SpaceView.parse({"collection": "-", "weights": text}).weighting
     labels = {choice["value"]: choice["label"] for choice in feature_choices(opened)}
     others = [{"label": label, "value": name} for name, label in labels.items() if name not in weights]
-    # So that a slider has its feature by the time that it is moved.
+    # Compute the listed features now, so that they are ready by the time that a slider is moved.
     offered = (feature for name, feature in list_features(opened.entry).items() if name in _ALWAYS[1:])
     if lacking := [feature for feature in offered if not open_vectors(opened, feature).is_ready]:
         request_analyses(opened.entry, lacking)

@@ -1,4 +1,4 @@
-"""Visual words: why does a classifier put these images together?"""
+"""The Visual words page, where a user trains a classifier by marking images, and sees why it decides as it does."""
 
 from dash import html
 
@@ -13,15 +13,19 @@ PAGE = PlotPage(
     "Why does a classifier put these images together?",
     {
         AnchoredView: [
-            "The pictures on the ring are visual words: kinds of patch that recur. Each image is drawn towards the "
-            "words that it has. Hover it to see them, and click it to see where they occur. Click a word to light up "
-            "its images. An image in the middle has words on opposite sides, and may be unlike its neighbours.",
-            "Mark a few images in and a few out: choose a class and click or lasso, or hover and press its key. "
-            "Z undoes. The background is the class that each image is given, stronger where it is surer.",
-            "The classifier sees all of an image's words, not its place. Its confidence is a distance from the "
-            "boundary, and not a probability.",
-            "With less detail, an image stands for a group. A click splits it, Shift and a click merges it back. A "
-            "mark on a group goes only to the image that you see, and the classifier judges its hidden members.",
+            "The pictures on the ring are visual words: small patches that recur in many images. Each image is "
+            "pulled towards the words that it contains. Hover over it to see them, and click it to see where they "
+            "occur. Click a word to highlight its images. An image in the middle has words on opposite sides, and "
+            "may be unlike its neighbours.",
+            "Where there is no room for all the pictures, some images are dots. Zoom in to see them. A lasso also "
+            "marks the dots inside it.",
+            "To train the classifier, mark a few examples of each class, such as “in” and “out”. Choose a class and "
+            "then click or lasso images, or hover over an image and press the class's key. "
+            "Z undoes a mark. The background shows the predicted class, in a stronger colour where it is more certain.",
+            "The classifier uses an image's words, and not its position. Its confidence is a distance from the "
+            "decision boundary, and not a probability.",
+            "If you lower Detail, one image represents a group. Click to split a group, and Shift-click to merge it. A "
+            "mark applies only to the image that you see, and the classifier predicts the group's other members.",
         ]
     },
     {

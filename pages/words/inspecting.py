@@ -1,4 +1,4 @@
-"""In the inspector: a word's patches, or where an image's words occur and what they say of its class."""
+"""The inspector's part on Visual words: a word's typical patches, or an image's words and their effect on its class."""
 
 from typing import Any
 
@@ -59,23 +59,24 @@ def _word(words: AnchoredMap, scene: Scene, word: int) -> Children:
     ]
     linked, having = len(words.ids_with_word(word)), int(np.count_nonzero(words.bags.histograms[:, word]))
     return [
-        html.H3("Its most typical patches"),
+        html.H3("Typical patches of this word"),
         html.Div(patches, className="similar"),
         html.P(
-            f"It occurs in {counted(having, 'image')}. The {linked:,} that keep their edge to it are lit.",
+            f"It occurs in {counted(having, 'image')}. The {linked:,} in which it is prominent are highlighted.",
             className="outcome",
         ),
     ]
 
 
 def _image(words: AnchoredMap, scene: Scene, image: int) -> tuple[Children, Children]:
+    """Return the table of an image's most important words, and the dots that show where they occur in it."""
     shares = words.bags.histograms[image]
     effects = words.classifier.evidence(image) if words.can_judge else np.zeros(len(shares))
-    telling = np.argsort(-np.abs(effects), kind="stable")[: _MOST_WORDS // 2]
+    influential = np.argsort(-np.abs(effects), kind="stable")[: _MOST_WORDS // 2]
     commonest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
-    shown = list(dict.fromkeys([*telling[np.abs(effects[telling]) >= _SMALLEST_EFFECT].tolist(), *commonest.tolist()]))[
-        :_MOST_WORDS
-    ]
+    shown = list(
+        dict.fromkeys([*influential[np.abs(effects[influential]) >= _SMALLEST_EFFECT].tolist(), *commonest.tolist()])
+    )[:_MOST_WORDS]
     shown.sort(key=lambda word: (-effects[word], -shares[word]))
     colours = {word: css_colour(number + 2) for number, word in enumerate(shown)}  # red and blue are classes
 
@@ -89,19 +90,19 @@ def _image(words: AnchoredMap, scene: Scene, image: int) -> tuple[Children, Chil
         ]
         return html.Tr([html.Td(cell) for cell in cells])
 
-    _, places, found = words.vocabulary.occurrences(words.collection, words.bags.rows[image : image + 1])
+    _, places, patch_words = words.vocabulary.occurrences(words.collection, words.bags.rows[image : image + 1])
     dots = [
         html.Span(
-            word + 1 if len(found) <= 64 else None,
+            word + 1 if len(patch_words) <= 64 else None,
             className="word",
             style={"left": f"{x:.1%}", "top": f"{y:.1%}", "background": colours[word]},
         )
-        for (x, y, _), word in zip(places.tolist(), found.tolist(), strict=True)
+        for (x, y, _), word in zip(places.tolist(), patch_words.tolist(), strict=True)
         if word in colours
     ]
-    heading = "Its words"
+    heading = "Words in this image"
     if words.can_judge:
-        number, confidence = (own[image] for own in words.classifier.predictions)
+        number, confidence = (values[image] for values in words.classifier.predictions)
         name = words.classes[number]
         heading = (
             f"Marked “{name}”"

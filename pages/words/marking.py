@@ -1,4 +1,4 @@
-"""The classes to mark with, what is still missing, and the images that are worth marking next."""
+"""The controls for marking images: the list of classes, advice, and the images that are most useful to mark next."""
 
 import json
 import time
@@ -45,7 +45,7 @@ def layout() -> Component:
     ]
     return html.Fieldset(
         [
-            html.Legend("Click or lasso to", className="field-label"),
+            html.Legend("Click or lasso images to", className="field-label"),
             html.Div(id="brushes", className="brushes"),
             html.Div(tools, className="brush-tools"),
             html.Div(id="marking-advice"),
@@ -66,7 +66,7 @@ in_browser(
 
 @callback(Input(_CLASS_CHANGE, "data"), State(COLLECTION, "data"), prevent_initial_call=True)
 def change_classes(change: dict[str, Any], collection: int) -> None:
-    """Store a new class, or remove an unused one. The browser has made a new one the brush already."""
+    """Save a new class, or remove an unused one. The browser has already made a new class the active one."""
     act = add_class if change["present"] else remove_unused_class
     act(get_entry(collection), checked_name(change["task"] or DEFAULT_TASK, "task"), change["name"])
     set_props(MARKS_CHANGED, {"data": time.time()})
@@ -80,7 +80,7 @@ def change_classes(change: dict[str, Any], collection: int) -> None:
     prevent_initial_call=True,
 )
 def show_marking(scene: Scene | None, _changed: object) -> tuple[Any, Any]:
-    """List the classes. assets/js/page/brushes.js knows which one is chosen, and presses its button."""
+    """List the classes with their counts. assets/js/page/brushes.js shows which one is active."""
     if not scene or not scene["images"]:
         return no_update, None
     words = map_of(scene)
@@ -113,14 +113,17 @@ def _swatch(number: int) -> Component:
 
 
 def _advice(words: AnchoredMap) -> Children:
+    """Say what to mark first or, once there is a classifier, suggest the images to mark next."""
     classifier = words.classifier
     if not len(classifier.classes):
-        return html.P("Mark a few images in and a few out, and the rest are classified at once.", className="outcome")
+        return html.P(
+            "Mark a few examples as “in” and a few as “out”. The rest are then classified.", className="outcome"
+        )
     if not words.can_judge:
         only = words.classes[int(classifier.classes[0])]
         other = next(name for name in ("out", "in") if name != only)
         return html.P(
-            f"Only “{only}” has marks. Mark at least one image that is not, such as “{other}”.",
+            f"Only “{only}” has marks. Mark at least one image as another class, such as “{other}”.",
             className="outcome",
             role="status",
         )

@@ -1,4 +1,4 @@
-"""How good the classifier is, and its predictions as a file or as columns."""
+"""The Results dialog: the classifier's accuracy, and its predictions as a file or as columns."""
 
 import time
 from typing import Any
@@ -24,20 +24,20 @@ from server.sign_in import current_user
 from .scene import canvas_address, map_of
 
 _SHOWN, _OUTDATED = "reported-predictions", "report-outdated"
-_CHANGED = "Nothing was kept, because the marks or the images have changed. These are the new results."
+_CHANGED = "Nothing was saved, because the marks or the images have changed. These are the new results."
 
 
 def layout() -> Component:
     body = [
         html.Div(id="report-summary"),
-        field("Compare with", dbc.Select(id="truth", placeholder="Nothing")),
+        field("Compare with a column of true labels", dbc.Select(id="truth", placeholder="None")),
         html.Div(id="confusion"),
         *map(dcc.Store, (_SHOWN, _OUTDATED)),
     ]
     buttons = [
         html.Div(id="report-kept", className="outcome me-auto", role="status"),
         html.A("Predictions (CSV)", id="predictions-csv", className="btn btn-quiet"),
-        dbc.Button("Keep as columns", id="keep-predictions", color="primary"),
+        dbc.Button("Save as columns", id="keep-predictions", color="primary"),
     ]
     button = html.Button("Results", id="open-report", className="btn btn-sm btn-quiet")
     return html.Div(
@@ -86,6 +86,7 @@ def open_report(_clicks: int, _outdated: object, scene: Scene, truth: str | None
 
 
 def _signature(words: AnchoredMap) -> str:
+    """Return a hash of the current predictions, to detect that they changed while the dialog was open."""
     return bytes_digest(words.predictions().to_csv().encode(errors="replace")).hex()
 
 
@@ -94,15 +95,15 @@ def show_confusion(truth: str, scene: Scene) -> Children:
     if not truth:
         return None
     counts, accuracy = confusion(map_of(scene), truth)
-    head = html.Tr([html.Th("Unmarked images"), *(html.Th(f"Given “{name}”") for name in counts.columns)])
+    head = html.Tr([html.Th("Unmarked images"), *(html.Th(f"Predicted “{name}”") for name in counts.columns)])
     rows = [
         html.Tr([html.Th(with_spaces(str(name)), scope="row"), *map(_cell, [row] * len(row), row)])
         for name, row in counts.iterrows()
     ]
-    meaning = "taking each value to mean the class that it was marked as most, or else “out”"
+    meaning = "Each true label counts as the class that you marked its images as most often, or else as “out”"
     return [
         html.Table([html.Thead(head), html.Tbody(rows)], className="table table-sm confusion"),
-        None if accuracy is None else html.P(f"Balanced accuracy is {accuracy:.2f}, {meaning}.", className="outcome"),
+        None if accuracy is None else html.P(f"Balanced accuracy is {accuracy:.2f}. {meaning}.", className="outcome"),
     ]
 
 
@@ -118,7 +119,7 @@ def _cell(row: pd.Series, count: int) -> Component:
     prevent_initial_call=True,
 )
 def keep(_clicks: int, scene: Scene, shown: str) -> Any:
-    """Keep the predictions that the dialog shows. If they have changed since, it shows the new ones instead."""
+    """Save the predictions that the dialog shows as columns. If they have changed since, show the new ones instead."""
     if scene["awaited"]:  # the words may be ready by now, but these are not the predictions that the user saw
         raise InputError(STAND_IN)
     words = map_of(scene)
@@ -129,7 +130,7 @@ def keep(_clicks: int, scene: Scene, shown: str) -> Any:
     jobs.wake()
     sentences = [f"Every page now has “{words.view.task} (predicted)” for {counted(len(words.ids), 'image')}."]
     if scene["hidden"]:
-        sentences.append("Images outside the filter keep what they had.")
+        sentences.append("Images outside the filter keep their earlier predictions.")
     if replaced:
         sentences.append(
             f"This changed {replaced:,} of them, whose earlier values are under “Recently removed” on Collections."

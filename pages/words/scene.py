@@ -1,4 +1,4 @@
-"""What the parts of this page share."""
+"""Functions that the modules of the Visual words page share."""
 
 from typing import Any
 
@@ -13,11 +13,13 @@ MARKS_CHANGED = "marks-changed"
 
 
 def map_of(scene: Scene) -> AnchoredMap:
+    """Return the anchored map, with its classifier, that a scene describes."""
     view = AnchoredView.parse(scene["query"])
     return AnchoredMap(shown_images(view, revision=scene["revision"]), view)
 
 
 def canvas_address(scene: Scene, file: str, **query: Any) -> str:
+    """Return the address of a route under /canvas for the view that a scene describes."""
     return address(f"/canvas/{file}", view=scene["view"], revision=scene["revision"], **scene["query"], **query)
 
 

@@ -1,4 +1,4 @@
-"""The top of the dendrogram, with the level that the map shows."""
+"""The dialog that shows the top of the dendrogram, and which of its merges the map currently applies."""
 
 from typing import Any
 
@@ -15,10 +15,10 @@ _LEAVES = 30
 
 
 def layout() -> Component:
-    hint = "Its top branches, with their numbers of images. Blue ones are merged on the map. Click a fork to cut there."
+    hint = "The top branches and their sizes. Blue branches are merged on the map. Click a fork to cut there."
     body = [figures.graph(id="dendrogram", height=420), html.P(hint, className="outcome")]
     button = html.Button("Dendrogram", id="open-tree", className="btn btn-sm btn-quiet")
-    return html.Div([button, dialog("tree", "How the images merge", body, size="xl")])
+    return html.Div([button, dialog("tree", "How similar images are grouped", body, size="xl")])
 
 
 needs_plot("open-tree")
@@ -80,11 +80,13 @@ def show_tree(_clicks: int, scene: Scene) -> tuple[bool, figures.Figure]:
 
 @callback(Input("dendrogram", "clickData"), prevent_initial_call=True)
 def cut_at(click: dict[str, Any]) -> None:
+    """Merge the images down to the similarity of the fork that was clicked."""
     set_props(CONTROLS.identity("similarity"), {"value": round(click["points"][0]["y"] + 0.00005, 4)})
     set_props("tree-dialog", {"is_open": False})
 
 
-# Splits and merges belong to one tree at one level. Moving the slider also gives it the say again.
+# The user's splits and merges belong to one tree at one level, so a change to either clears them. Moving the Detail
+# slider also clears the similarity threshold, which would override it.
 in_browser(
     "resetGroups",
     *(

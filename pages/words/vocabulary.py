@@ -1,4 +1,4 @@
-"""Learn the words from the selection, and take them to another collection."""
+"""Controls that learn the visual words from the selection, or apply them to another collection."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ export class Anchor {
     this.canvas = canvas;
   }
 
-  /** For the address: the image's id and its place. */
+  /** The anchor as text for the address bar: the image's id and its position. */
   get text() {
     const { spot } = this;
     return spot ? [spot.image, spot.x, spot.y].map((value) => Number(value.toFixed(3))).join("_") : "";
@@ -29,7 +29,7 @@ export class Anchor {
   }
 
   /**
-   * Take the anchor of a link whose zoom has just been set. A zoom that would show nothing gives way to the whole plot.
+   * Restore the anchor from a link, after its zoom has been set. If that zoom shows nothing, show the whole plot.
    * @param {string} text
    */
   restore(text) {

@@ -1,4 +1,5 @@
-// The canvas: a camera on a plot. A Plotly figure holds the whole of it and handles drags, under the frames and guides.
+// The canvas, which shows a plot through a camera that can pan and zoom. A Plotly figure holds the whole plot and
+// handles drags. The sharp frames and the axes are drawn over it.
 import { element } from "../page/dom.js";
 import { sceneRoute } from "../page/server.js";
 import { Anchor } from "./anchor.js";
@@ -20,7 +21,7 @@ export class Canvas {
   layout = "";
   /** Whether `show` has been called. */
   isShowing = false;
-  /** Whether the camera shows the whole plot, and so follows it when it changes. */
+  /** Whether the camera shows the whole plot. If so, it refits when the plot changes. */
   atHome = true;
   /** @type {Canvas | null} A second canvas, which shows the splat field beside this graph through the same camera. */
   twin = null;
@@ -114,7 +115,7 @@ export class Canvas {
     if (isNewPlot && scene.live && !this.leader) this.springs.restart();
   }
 
-  /** @returns {Departure | null} Where the images are now, if they can travel from here. */
+  /** @returns {Departure | null} The images' current positions, if they can glide from here to a new plot. */
   get origin() {
     const { scene } = this;
     const query = this.route("frame", this.region).search.slice(1);
@@ -147,7 +148,8 @@ export class Canvas {
   }
 
   /**
-   * For a request that points at a place. The server refuses it if it no longer has the layout that is on screen.
+   * Build the URL for a request that refers to a position. The server refuses it if it no longer has the layout that is
+   * on screen.
    * @param {string} name
    * @param {Query} query
    */
@@ -160,7 +162,7 @@ export class Canvas {
     this.pointer.followInspector(inspected);
   }
 
-  /** For the address: the centre and the height of what is shown, or nothing for the whole plot. */
+  /** The zoom as text for the address bar: the visible centre and height, or "" for the whole plot. */
   get place() {
     if (this.atHome) return "";
     const { x, y, scale } = this.camera;
@@ -175,7 +177,7 @@ export class Canvas {
 
   /**
    * @param {Bounds} bounds
-   * @returns {Camera} One that shows these bounds, with room for the axes.
+   * @returns {Camera} A camera that shows these bounds, with room for the axes.
    */
   cameraFor({ left, right, bottom, top }) {
     const { width, height } = this.size;
@@ -230,7 +232,7 @@ export class Canvas {
   }
 
   /**
-   * Follow a plot that is moving: part of the way, and not at all for a trifle.
+   * Move the camera a fraction of the way towards showing all of a moving plot. Very small corrections are skipped.
    * @param {number} share
    */
   approachHome(share) {
@@ -248,7 +250,10 @@ export class Canvas {
     this.syncPlot();
   }
 
-  /** Tell Plotly where the camera is. In an animation it needs that only for a drag, and telling it is slow. */
+  /**
+   * Update Plotly's axis ranges to match the camera. That is slow, so during an animation it is done only if the user
+   * may drag.
+   */
   syncPlot() {
     if (this.frames.isAnimated && !this.host.matches(":hover")) return;
     cancelAnimationFrame(this.redraw);
@@ -269,7 +274,7 @@ export class Canvas {
    */
   aim(camera, isHome = false) {
     for (const canvas of this.all.filter(({ isShowing }) => isShowing)) {
-      // The anchor knows a gesture by a new camera, so a redraw or a resize keeps the old one.
+      // The anchor detects a gesture by a new camera object, so a redraw or a resize must keep the old object.
       if (JSON.stringify(camera) !== JSON.stringify(canvas.camera)) canvas.camera = camera;
       canvas.atHome = isHome;
       canvas.frames.follow();
@@ -281,7 +286,7 @@ export class Canvas {
     this.onMove();
   }
 
-  /** @param {Record<string, number>} change Plotly's. */
+  /** @param {Record<string, number>} change Plotly's relayout event. */
   followDrag(change) {
     const [x, y] = ["x", "y"].map((axis) => (change[`${axis}axis.range[0]`] + change[`${axis}axis.range[1]`]) / 2);
     if (!Number.isNaN(x + y) && (x !== this.camera.x || y !== this.camera.y)) this.aim({ ...this.camera, x, y });
@@ -298,7 +303,7 @@ export class Canvas {
 
 /**
  * @param {Canvas} canvas
- * @returns {Springs} Its own, or those of its leader, as a twin shows the same motion.
+ * @returns {Springs} The canvas's animation. A twin shares its leader's, because both show the same motion.
  */
 function springsOf(canvas) {
   return canvas.leader?.springs ?? new Springs(canvas);

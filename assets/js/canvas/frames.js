@@ -1,5 +1,6 @@
-// The visible window at screen resolution, which the server composes. It lies over the figure's image trace
-// whenever that is not enough: when zoomed, on a dense screen, and in an animation.
+// Loads frames: pictures of the visible region at screen resolution, which the server draws. A frame covers the
+// figure's image trace whenever that is not sharp enough: when zoomed, on a high-density screen, and during an
+// animation.
 import { say } from "../page/dash.js";
 import { element, theme } from "../page/dom.js";
 import { isAbort, json, request } from "../page/server.js";
@@ -19,7 +20,7 @@ export const canTravel = () => roundTrip() < TRAVEL_MS / 2 && !matchMedia("(pref
 export class Frames {
   /** Counts the changes to what the window should show. */
   wanted = 0;
-  /** Counts those that are more than a move of the camera. */
+  /** Counts the changes to the plot's content, which leaves out moves of the camera. */
   content = 0;
   /** The `content` that an animation's guides were loaded for. */
   guided = -1;
@@ -57,14 +58,17 @@ export class Frames {
     this.follow();
   }
 
-  /** Prepare for a plot with other units, whose image trace shows until there is a frame. */
+  /**
+   * Discard the frame before a plot with different coordinates is shown. The image trace shows until a new frame
+   * arrives.
+   */
   forget() {
     this.element.hidden = true;
     this.region = null;
     this.canvas.guides.show([]);
   }
 
-  /** Show the glyphs in the order of their placing. */
+  /** Animate the images appearing in the order in which the layout placed them. */
   replay() {
     return this.play("replaying", REPLAY_MS, (time) => ({ ...this.resolution, shown: time ** 2 }));
   }
@@ -76,7 +80,7 @@ export class Frames {
   }
 
   /**
-   * Show frames as fast as they come. Any gesture ends it.
+   * Play an animation, by showing frames as fast as the server sends them. Any gesture ends it.
    * @param {string} state
    * @param {number} duration
    * @param {(time: number) => Size & Query} optionsAt For a time from 0 to 1.
@@ -116,7 +120,7 @@ export class Frames {
     return { width: width * density, height: height * density, density };
   }
 
-  /** Follow the camera: stretch what there is at once, and ask for more when the gesture pauses. */
+  /** Stretch the current frame to match the camera at once, and load a new one when the gesture pauses. */
   follow() {
     this.wanted += 1;
     this.sharpening.abort();
@@ -127,7 +131,7 @@ export class Frames {
     this.loadAfter(this.isDragging ? DRAG_PAUSE_MS : PAUSE_MS);
   }
 
-  /** Send a load that is waiting. A browser has six connections, and the page's callbacks are about to take them. */
+  /** Start a delayed load now, before the page's callbacks take the browser's six connections. */
   loadNow() {
     if (!this.pause) return;
     this.stopWaiting();
@@ -162,7 +166,7 @@ export class Frames {
 
   /**
    * Load the window from thumbnails, which is quick; and then from originals, if they would add detail.
-   * The server finishes even a request that is given up, so only one of the first kind is under way at a time.
+   * The server finishes even a request that is given up, so only one request for thumbnails is under way at a time.
    * @returns {Promise<void>}
    */
   async load() {

@@ -1,6 +1,6 @@
-// Axes and labels. The server chooses them for each zoom (compute/render/guides.py). This keeps them in place
-// between its answers, and holds an axis at the window's edge when its plot runs beyond.
-// A published site uses this file too, so it imports nothing.
+// Draws axes and labels as SVG. The server chooses them for each zoom (compute/render/guides.py). This moves them with
+// the camera between the server's answers, and pins an axis to the canvas's edge when its plot extends beyond it. A
+// published site uses this file too, so it imports nothing.
 
 /** @typedef {{ left: number, top: number }} Corner */
 /** @typedef {{ host: HTMLElement, size: { width: number, height: number }, onScreen: (box: Bounds) => Corner }} Canvas */

@@ -1,4 +1,5 @@
-// Marks and groups on an anchored map. The server stores each mark at once, and this tab keeps what undoes its own.
+// Marks images and splits groups on an anchored map. The server saves each mark at once, and this browser tab keeps an
+// undo history of its own marks.
 //
 // A gesture reads its class and its task from the screen when it is made, however long the server then takes.
 import { chooseBrush, chosenClass, watchBrushes } from "../page/brushes.js";

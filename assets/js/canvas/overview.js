@@ -1,4 +1,4 @@
-// The whole plot, as the Plotly figure's image trace; and a small copy that shows where a zoomed window is.
+// The whole plot, as the Plotly figure's image trace; and a minimap that shows the visible region when zoomed.
 //
 // A trace decodes a new picture on the main thread, so it keeps one for as long as the plot stays the same.
 import { element, theme } from "../page/dom.js";
@@ -40,13 +40,13 @@ export class Overview {
     this.place();
   }
 
-  /** Note that the plot has changed under the trace. If its images have moved, the trace is hidden too. */
+  /** Mark the image trace as out of date. If the images have moved, the trace is also hidden. */
   outdate(hasMoved = false) {
     this.drawn = null;
     if (hasMoved) this.canvas.host.classList.add("outdated");
   }
 
-  /** Whether the trace is all that the window needs, pixel for pixel. */
+  /** Whether the image trace is sharp enough for the current view, so that no frame is needed. */
   get isEnough() {
     const { region, size, camera } = this.canvas;
     const { drawn } = this;
@@ -68,7 +68,7 @@ export class Overview {
     if (content === frames.content && !frames.isAnimated) this.show(trace, drawn);
   }
 
-  /** Show the window's place in the small copy. */
+  /** Outline the visible region in the minimap. */
   place() {
     const { region, camera, scene } = this.canvas;
     const whole = this.drawn?.region;

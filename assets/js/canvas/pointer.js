@@ -50,7 +50,7 @@ export class Pointer {
   }
 
   /**
-   * Outline what the inspector shows, as it can close or move to a similar image by itself.
+   * Outline the image that the inspector shows. The inspector can close or change image without a click on the canvas.
    * @param {Inspected} inspected
    */
   async followInspector(inspected) {
@@ -140,7 +140,8 @@ export class Pointer {
   }
 
   /**
-   * Tell a click from a drag. Plotly covers the page while a button is down, so there are no usual click events.
+   * Handle a button press, and decide on release whether it was a click. Plotly covers the page during a press, so
+   * there are no ordinary click events.
    * @param {PointerEvent} down
    */
   press(down) {
@@ -159,7 +160,8 @@ export class Pointer {
   }
 
   /**
-   * Opening the inspector moves the pictures, so the second click of a double one means the image of the first.
+   * Handle a click. Opening the inspector moves the pictures, so the second click of a double click applies to the
+   * first click's image.
    * @param {Position} position
    * @param {PointerEvent} event
    */
@@ -172,7 +174,7 @@ export class Pointer {
   }
 
   /**
-   * Let a press on a hovered vertex drag that, and not the plot.
+   * If the press is on a vertex, drag that vertex in place of panning the plot.
    * @param {PointerEvent} down
    * @param {AbortSignal} signal Ends the drag.
    */
@@ -189,7 +191,7 @@ export class Pointer {
   }
 
   /**
-   * Open the inspector on what the query picks, unless a click on it means something else in this view.
+   * Inspect the item that the query picks, unless clicking it does something else in this view, such as marking it.
    * @param {Query} query
    * @param {PointerEvent} [click]
    * @returns {Promise<Picked | null>} What is now inspected.
@@ -233,7 +235,7 @@ export class Pointer {
 
   /**
    * Select or mark what is inside a box or lasso.
-   * @param {{ range?: { x: number[], y: number[] }, lassoPoints?: { x: number[], y: number[] } }} [drawn] Plotly's.
+   * @param {{ range?: { x: number[], y: number[] }, lassoPoints?: { x: number[], y: number[] } }} [drawn] Plotly's event.
    */
   async select(drawn) {
     const { range, lassoPoints } = drawn ?? {};

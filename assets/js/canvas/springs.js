@@ -31,7 +31,7 @@ export class Springs {
     this.canvas = canvas;
   }
 
-  /** Start to move, as the graph has changed. */
+  /** Restart the animation, because the graph has changed. */
   restart() {
     this.isSettled = false;
     this.measuredAt = performance.now();
@@ -102,7 +102,7 @@ export class Springs {
     if (this.canvas.host.isConnected) this.followAnchor();
   }
 
-  /** Keep a link's zoom on its pictures. Once the user has dragged or zoomed, the camera is theirs. */
+  /** Keep a linked zoom centred on its pictures, unless the user has dragged or zoomed since. */
   followAnchor() {
     const { anchor, camera, onMove } = this.canvas;
     if (anchor.camera === camera && !this.wasSteered) anchor.follow();
@@ -127,9 +127,9 @@ export class Springs {
     if (!canvas.host.isConnected || scene !== canvas.scene) return;
     this.isSettled = settled;
     this.showState();
-    for (const own of canvas.all) {
-      own.scene.bounds = bounds;
-      own.pointer.placeOutlines();
+    for (const half of canvas.all) {
+      half.scene.bounds = bounds;
+      half.pointer.placeOutlines();
     }
     if (canvas.atHome) canvas.approachHome(settled ? 1 : 0.15);
     if (quality !== null) find("#quality")?.replaceChildren(quality);

@@ -11,7 +11,7 @@ let leftPage = null;
 let steppedAt = -Infinity;
 
 /**
- * Keep the address in step with the page, without Dash drawing the page again.
+ * Write the page's parameters into the address bar, without making Dash draw the page again.
  * @param {Query} query
  * @param {boolean} isStep Whether Back should undo it.
  */
@@ -53,7 +53,8 @@ export function listenToLinks() {
 }
 
 /**
- * Make an address. What is carried stays, unless the query says otherwise or names another collection.
+ * Build a URL. The collection, filter and selection are kept, unless the query overrides them or names another
+ * collection.
  * @param {string} path
  * @param {Query} query
  */
@@ -73,7 +74,10 @@ export function isLeavingPage() {
   return leftPage !== null && leftPage === find(".page");
 }
 
-/** Dash draws a page only for an address other than the last that it saw, and it does not see `remember`. */
+/**
+ * Start leaving the page. Dash redraws only if the address differs from the last one that it saw, and it does not see
+ * changes made by `remember`, so this forces a redraw when necessary.
+ */
 function leavePage() {
   const seen = dash_component_api.getLayout("seen-address")?.props;
   leftPage = find(".page");

@@ -1,4 +1,5 @@
-// The class that a click on the anchored map gives. The choice is kept in the browser, so it holds at once.
+// Tracks the brush: the class with which a click on the anchored map marks an image. The choice is kept in the browser,
+// so it applies at once.
 import { find } from "./dom.js";
 
 const INSPECT = "inspect";
@@ -6,7 +7,7 @@ const INSPECT = "inspect";
 /** The server draws the buttons again as the marks are counted, and this keeps the chosen one pressed. */
 const redraws = new MutationObserver(showBrush);
 
-/** Return the chosen class: "" takes a mark away, and null is for inspecting. */
+/** Return the active class. It is "" when a click removes a mark, and null when a click inspects. */
 export function chosenClass() {
   const brush = find("#brushes")?.dataset.chosen;
   return brush?.startsWith("=") ? brush.slice(1) : null;
@@ -26,7 +27,7 @@ export function watchBrushes() {
   showBrush();
 }
 
-/** Press the chosen button. A class that the server has not listed yet is shown by the style sheet meanwhile. */
+/** Show the active class's button as pressed. Until the server lists a new class, the style sheet shows its name. */
 function showBrush() {
   const list = find("#brushes");
   if (!list) return;

@@ -21,7 +21,8 @@ export function listenToButtons() {
     const { key } = event;
     const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || closest(event, "input, select, textarea"));
     const shortcut = isPlain ? find(`[aria-keyshortcuts="${CSS.escape(key)}" i]`) : null;
-    if (!event.repeat || key.startsWith("Arrow")) shortcut?.click(); // a key that is held decides nothing unseen
+    // holding a key must not decide findings that the user has not seen
+    if (!event.repeat || key.startsWith("Arrow")) shortcut?.click();
     const direction = { ArrowLeft: "left", ArrowRight: "right" }[key];
     if (direction) find(`.full-window button:has(.bi-chevron-${direction})`)?.click();
   });
@@ -32,10 +33,10 @@ async function copy(code) {
   const text = code?.textContent ?? location.href;
   try {
     await navigator.clipboard.writeText(text);
-    say(`${code ? "It" : "The link to this view"} is on the clipboard.`);
+    say(`${code ? "The code" : "The link to this view"} is on the clipboard.`);
   } catch {
     // Plain HTTP has no clipboard.
     if (code) getSelection()?.selectAllChildren(code);
-    say(code ? "It is selected: copy it with the keyboard." : `The link to this view is ${text}`);
+    say(code ? "The code is selected. Copy it with the keyboard." : `The link to this view is ${text}`);
   }
 }

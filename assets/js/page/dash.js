@@ -1,4 +1,4 @@
-// All that touches Dash itself: starting it, writing to its components, and its failed requests.
+// The only code that touches Dash directly: it starts Dash, writes to its components, and reports its failed requests.
 import { describeScreen } from "./screen.js";
 
 export const UNREACHABLE = "The server cannot be reached.";
@@ -9,7 +9,7 @@ const DOWNLOAD_MS = 2000;
 let isLeaving = false;
 
 /**
- * Write to a store, if the page has it. An upload, for one, outlives its page.
+ * Write to a store if the current page has it. It may not: an upload, for example, can finish after its page was left.
  * @param {string} id
  * @param {unknown} data
  */
@@ -57,7 +57,7 @@ export function hideMessage() {
   dash_clientside.set_props("message", { is_open: false });
 }
 
-/** Start the renderer, with hooks for what Dash would pass over in silence. */
+/** Start Dash's renderer, with hooks that report the failures that Dash would ignore. */
 export function startDash() {
   addEventListener("beforeunload", () => {
     isLeaving = true;
@@ -87,13 +87,19 @@ export function reportUnreachable() {
   document.dispatchEvent(new Event(FAILED));
 }
 
-/** A reload leads to the sign-in page, and back here. The callback that was refused waits for ever. */
+/**
+ * Reload, which leads to the sign-in page and then back here. The promise never resolves, so the refused callback just
+ * waits.
+ */
 export function signInAgain() {
   if (!isLeaving) location.reload();
   return new Promise(() => {});
 }
 
-/** Dash's dropdown takes the Tab key in an input that it hides from screen readers. Its real button does instead. */
+/**
+ * Fix the focus of Dash's dropdowns, which goes to an input that is hidden from screen readers. The visible button gets
+ * it instead.
+ */
 export function mendDropdowns() {
   new MutationObserver(() => {
     for (const input of document.querySelectorAll(".dash-dropdown-focus-target:not([hidden])")) {

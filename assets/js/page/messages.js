@@ -1,4 +1,4 @@
-// Takes the message in the page's corner away once it is out of date.
+// Hides the pop-up message in the page's corner once it is out of date.
 import { FAILED, hideMessage, propsOf, reportUnreachable, UNREACHABLE } from "./dash.js";
 import { closest } from "./dom.js";
 
@@ -9,7 +9,7 @@ let shownAt = 0;
 let timer = 0;
 let failedPolls = 0;
 
-/** A message is about what the user did before, so the next thing that they do ends it. */
+/** Hide the message on the user's next action, because it is about their previous one. */
 export function listenToMessages() {
   for (const type of ["pointerdown", "change"]) document.addEventListener(type, moveOn, true);
   document.addEventListener("keydown", (event) => event.ctrlKey || event.metaKey || moveOn(event), true);
@@ -21,7 +21,7 @@ export function noteMessage() {
   shownAt = performance.now();
 }
 
-/** Note that a poll got no answer. One alone may be a passing hitch, such as a laptop that wakes up. */
+/** Record that a poll got no answer. A single failure is not reported, because it may only be a laptop waking up. */
 export function noteUnreachable() {
   failedPolls += 1;
   if (failedPolls === 2) reportUnreachable();

@@ -15,7 +15,9 @@ export const plotlyLoaded = new Promise((resolve) => (begin = resolve)).then(add
 
 export const hasPlotly = () => isReady;
 
-/** Load it once there is a page: at once if that has no canvas, and otherwise after its preview. */
+/**
+ * Load plotly.js once a page is drawn: immediately if the page has no canvas, and otherwise after its preview is shown.
+ */
 export function deferPlotly() {
   Object.assign(window, { Plotly: plotlyLoaded }); // Dash's graphs await this, and the script then replaces it
   new MutationObserver((_, observer) => {
@@ -26,7 +28,7 @@ export function deferPlotly() {
 }
 
 /**
- * Show a figure's picture until Plotly can.
+ * Show a figure's picture as a plain image until Plotly has loaded.
  * @param {HTMLElement} host
  * @param {Figure | null} figure
  */

@@ -1,4 +1,4 @@
-// The theme, the side panel and the introduction; and a cookie that tells the server what to draw for.
+// Handles the theme, the sidebar, the drawers and the welcome card, and tells the server the canvas's size in a cookie.
 import { closest, find, theme } from "./dom.js";
 
 export const THEME_CHANGED = "imagescape-theme";
@@ -41,13 +41,15 @@ export function listenToScreen() {
   });
 }
 
-/** The canvas's width over its height, counting any panel on its right, so that opening one moves no image. */
+/** Return the canvas's width over its height, as if the inspector were closed, so that opening it moves no image. */
 export function proportions() {
   const box = find(".stage")?.getBoundingClientRect();
   return Math.min(box?.height ? (innerWidth - box.left) / box.height : 1.5, 9).toFixed(1);
 }
 
-/** Call before each of Dash's requests. server/parameters.py reads it. */
+/**
+ * Write the canvas's size and the theme into a cookie, before each of Dash's requests. server/parameters.py reads it.
+ */
 export function describeScreen() {
   const canvas = find("#canvas");
   keep("screen", [canvas?.clientWidth ?? 1024, canvas?.clientHeight ?? 590, proportions(), theme()].join("_"));

@@ -1,4 +1,4 @@
-// Keeps track of whether a new selection is on its way, so that nothing is written for the one that it replaces.
+// Tracks whether a new selection is pending, so that no tag or mark is written for the selection that it replaces.
 import { propsOf, say, setData } from "./dash.js";
 
 const SELECTING = "selecting";

@@ -17,7 +17,7 @@ let dueAt = Infinity;
 let isPolling = false;
 let hasFailed = false;
 let lastRoundTrip = 0;
-/** The version of the plotted collection for which a redraw was last asked. One that fails is not asked for again. */
+/** The collection's version for which a redraw was last requested. A redraw that fails is not requested again. */
 let redrawn = "";
 
 export function watchLibrary() {

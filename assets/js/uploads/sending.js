@@ -12,7 +12,7 @@ let running = 0;
 export const isUploading = () => running > 0;
 
 /**
- * Send files as their zone says, and give the answers to its store.
+ * Upload files to the drop zone's address, and write the server's answers to the zone's store.
  * @param {HTMLElement} zone
  * @param {Dropped[] | Promise<Dropped[]>} found
  */
@@ -85,8 +85,8 @@ async function sendCollection(transfer, { url, maxBytes, maxZipBytes }) {
  * @param {number} limit
  */
 function checkSize({ size }, limit) {
-  const [own, most] = [size, limit].map((bytes) =>
+  const [actual, most] = [size, limit].map((bytes) =>
     (bytes / 2 ** 20).toLocaleString("en", { maximumFractionDigits: 1 }),
   );
-  if (size > limit) throw new Error(`Too large: ${own} MB is over the limit of ${most} MB.`);
+  if (size > limit) throw new Error(`Too large: ${actual} MB is over the limit of ${most} MB.`);
 }

@@ -1,4 +1,4 @@
-"""The growing entourage plot: clusters that grow round their leaders, the most typical members first."""
+"""The growing entourage plot: clusters that grow outwards from their centres, the most typical members first."""
 
 import colorsys
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from ...paint.surface import Surface, stroke
 from ...paint.viewport import Bounds
 from ...tables.table import Table
 from ...wording import counted, with_spaces
-from ..grid.islands import name_height, names_at_sea
+from ..grid.islands import labels_between_islands, name_height
 from ..grid.panels import WIDE
 from ..grid.tiles import GAP, MoreTiles, fit
 from ..placement import Placement, Remarks
@@ -37,7 +37,7 @@ _PAPER_GROUPS, _MOST_GROUPS, _FEWEST_MEMBERS = 50, 300, 4
 class ClusterPlacement(Placement):
     """A Placement whose glyphs belong to clusters.
 
-    `clusters` is each glyph's, as an index into `names`. `borders` is (m, 5): a line's two ends, and its cluster.
+    `clusters` holds each glyph's index into `names`. Each row of `borders` is a line: x1, y1, x2, y2 and its cluster.
     """
 
     clusters: np.ndarray
@@ -45,7 +45,7 @@ class ClusterPlacement(Placement):
     borders: np.ndarray
 
     def members(self, cluster: int) -> np.ndarray:
-        """Return a cluster's rows of the table."""
+        """Return the table rows of the images in a cluster."""
         return np.asarray(self.rows[self.clusters == cluster])
 
     def draw_over(self, surface: Surface, pictures: Placement) -> None:
@@ -71,7 +71,7 @@ class ClusterPlacement(Placement):
 
 
 class EntourageView(SimilarityView):
-    """Groups of similar images, each grown round its centre, with related groups near each other."""
+    """Groups of similar images, each with its most typical images at the centre, and related groups nearby."""
 
     kind: ClassVar[str] = "entourage"
     work: ClassVar[str] = "Finding the groups"
@@ -79,26 +79,33 @@ class EntourageView(SimilarityView):
     groups: Annotated[
         int | None,
         Field(ge=1),
-        Option("Groups", f"The k of k-means, up to {_MOST_GROUPS}; if not given, the square root of half the images"),
+        Option("Number of groups", f"The k of k-means, up to {_MOST_GROUPS}; automatic is √(images ÷ 2), up to 50"),
     ] = None
-    group_by: Annotated[str | None, Option("Or groups from", "A column whose values are the groups", "groups")] = None
+    group_by: Annotated[
+        str | None, Option("Group by column", "Use this column's values as the groups, and do not cluster", "groups")
+    ] = None
     spread: Annotated[
-        float, Field(ge=0, le=1), Option("Spread", "From a single clump (0) to islands (1)", step=0.05)
+        float,
+        Field(ge=0, le=1),
+        Option("Spacing", "How far apart the groups are, from one clump (0) to separate islands (1)", step=0.05),
     ] = 0.8
-    names: Annotated[bool, Option("Names", "Label each group by what most of its members share")] = True
-    outlines: Annotated[bool, Option("Outlines", "Draw a line round each group")] = False
+    names: Annotated[bool, Option("Show names", "Label each group by what most of its members have in common")] = True
+    outlines: Annotated[bool, Option("Show outlines", "Draw a line around each group")] = False
     projection: Annotated[
-        Literal["t-sne", "pca"], Option("Place groups by", "How the centroids are projected to the plane", more=True)
+        Literal["t-sne", "pca"],
+        Option(
+            "Projection", "The method that places similar groups near each other", more=True, names=("t-SNE", "PCA")
+        ),
     ] = "t-sne"
     placing: Annotated[
         Literal["packed", "binned"],
-        Option(
-            "Their centres are", "Packed to fill the page, or binned from the projection as in the paper", more=True
-        ),
+        Option("Group positions", "Packed to fill the plot, or binned from the projection as in the paper", more=True),
     ] = "packed"
     tiles: MoreTiles = "cropped"
     seed: Annotated[
-        int, Field(ge=0, lt=2**32), Option("Seed", "Another seed shows which groups are stable", more=True)
+        int,
+        Field(ge=0, lt=2**32),
+        Option("Random seed", "Try another number to see which groups are stable", more=True),
     ] = 0
 
     def as_in_paper(self, collection: Collection) -> dict[str, object]:
@@ -109,7 +116,7 @@ class EntourageView(SimilarityView):
 
     def values_to_keep(self, shown: Collection, placement: Placement) -> tuple[np.ndarray, list[str] | list[float]]:
         if not isinstance(placement, ClusterPlacement):
-            raise InputError("There are no groups to keep.")
+            raise InputError("There are no groups to save.")
         return shown.ids[placement.rows], [placement.names[number] for number in placement.clusters]
 
 
@@ -123,7 +130,7 @@ class _Groups:
 def entourage(collection: Collection, view: EntourageView) -> Placement:
     """Cluster a collection, project the centroids, and grow each cluster round its own.
 
-    Glyphs come in the order in which they were placed. Colour stands in for a feature that is not ready.
+    Glyphs come in the order in which they were placed. Colour replaces any feature that is not computed yet.
     """
     weights, awaited = with_stand_in(collection, dict.fromkeys(view.features, 1.0))
     features = tuple(weights)
@@ -151,7 +158,7 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
     lines = borders(everything, np.append(numbers, np.arange(len(sizes)))) if view.outlines else np.zeros((0, 5))
     (left, bottom), (right, top) = everything.min(axis=0).tolist(), everything.max(axis=0).tolist()
     line = name_height(sizes, proportions)
-    labels, edge = names_at_sea(names, cells, numbers, line), 1 if is_earlier else 0.5 + line
+    labels, edge = labels_between_islands(names, cells, numbers, line), 1 if is_earlier else 0.5 + line
     return ClusterPlacement(
         rows,
         cells[:, 0].astype(np.float64),
@@ -171,7 +178,10 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
 
 
 def arrange(leaders: np.ndarray, numbers: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return the members in the order of their turns, with their ranks and cells."""
+    """Give each member a cell. The clusters take turns, and each places its members from the most typical on.
+
+    Returns the members' indices in the order of placing, their ranks within their clusters, and their cells.
+    """
     sizes = np.bincount(numbers)
     by_cluster = np.lexsort((distances, numbers))
     ranks = np.arange(len(numbers)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
@@ -188,6 +198,7 @@ def _find_groups(
     seed: int,
     is_earlier: bool,
 ) -> _Groups:
+    """Group the images by a column, or else by k-means, and name the groups."""
     space = WeightedFeatures(collection, dict.fromkeys(features, 1.0), normalised=len(features) > 1)
     if column:
         rows, codes, names = facets(collection.table, column, _MOST_GROUPS)
@@ -196,15 +207,15 @@ def _find_groups(
         return _Groups(measured(space, rows[known], numbers), [names[code] for code in present], ())
     usual = _paper_count(len(space.rows)) if is_earlier else min(usual_count(len(space.rows)), _PAPER_GROUPS)
     grouping = k_means(space, min(count or usual, _MOST_GROUPS), seed)
-    found, notes = len(grouping.centroids), []
-    if count and found < count:
-        cause = "is the most there can be" if found == _MOST_GROUPS else "is all that these images allow"
-        notes.append(f"{count:,} groups were asked for, and {found} {cause}.")
+    group_count, notes = len(grouping.centroids), []
+    if count and group_count < count:
+        cause = "is the maximum" if group_count == _MOST_GROUPS else "is all that these images allow"
+        notes.append(f"You asked for {count:,} groups, but {group_count} {cause}.")
     return _Groups(grouping, name_clusters(collection.table, grouping, features), tuple(notes))
 
 
 def _paper_count(images: int) -> int:
-    """Return the paper's number of groups, or as many as these images allow."""
+    """Return the paper's number of groups, or fewer if the groups would otherwise be too small."""
     return int(np.clip(images // _FEWEST_MEMBERS, 1, _PAPER_GROUPS))
 
 
@@ -216,5 +227,5 @@ def _project(grouping: Grouping, method: str, seed: int) -> np.ndarray:
 def _caption(collection: Collection, features: tuple[str, ...], count: int, lacking: int, view: EntourageView) -> str:
     table, alike = collection.table, " and ".join(label_of(collection, name).lower() for name in features)
     how = f"from {table.column(view.group_by).label.lower()}, placed by" if view.group_by else "by"
-    caption = f"{counted(count, 'group')} {how} {alike}, the most typical images at each centre"
-    return caption + (f"; {lacking:,} with no value set apart" if lacking else "")
+    caption = f"{counted(count, 'group')} {how} {alike}, with the most typical images at each centre"
+    return caption + (f"; {lacking:,} with no value are shown separately" if lacking else "")

@@ -1,1 +1,1 @@
-"""Images in cells, and cells in panels."""
+"""Shared code for layouts that put images into the cells of a grid, and grids into panels."""

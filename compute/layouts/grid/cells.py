@@ -1,4 +1,4 @@
-"""Give glyphs cells of their own on a grid."""
+"""Assign glyphs to distinct cells of a grid."""
 
 import math
 
@@ -12,7 +12,10 @@ _NO_CELLS = np.zeros((0, 2), np.int64)
 
 
 def nearest_offsets(count: int, cell: float = 1.0) -> np.ndarray:
-    """Return the (count, 2) steps in x and y that are shortest, in order. Ties go by y and then x."""
+    """Return the `count` shortest (x, y) steps on a grid of cells `cell` wide and 1 high, nearest first.
+
+    Ties are broken by y and then by x.
+    """
     radius = math.sqrt(count * cell / math.pi) + 2
     reach_x, reach_y = math.ceil(radius / cell), math.ceil(radius)
     y, x = np.mgrid[-reach_y : reach_y + 1, -reach_x : reach_x + 1].reshape(2, -1)
@@ -22,11 +25,11 @@ def nearest_offsets(count: int, cell: float = 1.0) -> np.ndarray:
 
 @compiled
 def claim_cells(is_open: np.ndarray, anchors: np.ndarray, turns: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Hand out the open cells of a grid in turns, each the nearest to its anchor.
+    """Give out the open cells of a grid one at a time, each to the anchor whose index is next in `turns`.
 
-    In each turn, that anchor takes the first open cell at one of `offsets` from it, and closes it.
-    `is_open` is indexed [x, y]. Returns the (turns, 2) cells, with -1 where none was open. A cell never opens
-    again, so each anchor carries on where it left off, and looks at no cell twice.
+    The anchor takes the first open cell at one of `offsets` from it, and that cell is closed in `is_open`, which is
+    indexed [x, y]. Returns a cell for each turn, with -1 where none was open. A cell never opens again, so each anchor
+    continues its search where it stopped.
     """
     tried = np.zeros(len(anchors), np.int64)
     cells = np.full((len(turns), 2), -1, np.int64)
@@ -45,8 +48,11 @@ def claim_cells(is_open: np.ndarray, anchors: np.ndarray, turns: np.ndarray, off
 
 
 def gather(anchors: np.ndarray, turns: np.ndarray, closed: np.ndarray = _NO_CELLS) -> np.ndarray:
-    """In each turn, give that anchor the open cell nearest to it, on an endless grid with some `closed` cells."""
-    offsets = nearest_offsets(len(turns) + len(closed))  # among so many cells, one is always open
+    """Return, for each anchor index in `turns`, the nearest cell that is still free. The grid is unbounded.
+
+    The `closed` cells are never given out.
+    """
+    offsets = nearest_offsets(len(turns) + len(closed))  # with this many offsets, one cell is always open
     reach = np.abs(offsets).max()
     corner = anchors.min(axis=0) - reach
     is_open = np.ones(anchors.max(axis=0) - corner + reach + 1, bool)
@@ -55,10 +61,10 @@ def gather(anchors: np.ndarray, turns: np.ndarray, closed: np.ndarray = _NO_CELL
 
 
 def snap(points: np.ndarray, is_open: np.ndarray) -> np.ndarray:
-    """Move (n, 2) points to the centres of different open cells, of which there must be enough.
+    """Move each of the (n, 2) points to the centre of a different open cell. There must be enough open cells.
 
-    A point that is the first in its cell stays there, and the rest take the nearest open cell. Beyond 8 cells
-    that is reckoned from the middle of their block of 8 x 8, which keeps a large crowd quick.
+    The first point in a cell stays there, and the others take the nearest open cell. Beyond 8 cells, distance is
+    measured from the middle of the point's block of 8 x 8 cells, which keeps dense clusters quick.
     """
     is_open = is_open.copy()
     homes = np.clip(points.astype(np.int64), 0, np.array(is_open.shape) - 1)

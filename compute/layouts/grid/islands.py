@@ -1,4 +1,4 @@
-"""Round islands of cells that fill a page, with related ones near each other and room for a name above each."""
+"""Arrange round groups of cells, called islands, to fill a page, with related ones nearby and space for their names."""
 
 import math
 
@@ -8,18 +8,20 @@ from ...paint.viewport import Bounds
 from ...wording import with_spaces
 from ..placement import Label
 
-_NAME_SHARE = 0.045  # of the page's height: a line of text in a small window
+_NAME_SHARE = 0.045  # the height of a line of text in a small window, as a fraction of the page's height
 _FIRST_FILL, _ROUNDS = 0.84, 60
 
 
 def name_height(sizes: np.ndarray, proportions: float) -> float:
+    """Return the height of a line of text in cells, for a page that holds islands of these `sizes`."""
     return _NAME_SHARE * math.sqrt(2 * (sizes + 1).sum() / proportions)
 
 
 def pack_islands(points: np.ndarray, sizes: np.ndarray, proportions: float) -> np.ndarray:
-    """Return the (k, 2) centres of islands with `sizes` cells, arranged as the `points` are, about the origin.
+    """Return the (k, 2) centres of non-overlapping islands with `sizes` cells, keeping the arrangement of `points`.
 
-    The points are spread evenly over a page that is too small, which grows until the islands can be pushed apart in it.
+    The points are first spread evenly over a page that is too small. The page then grows until the islands can be
+    pushed apart in it. The result is centred on the origin.
     """
     radii = np.sqrt((sizes + 1) / math.pi) + 0.6 + name_height(sizes, proportions) / 2
     shares = (np.argsort(np.argsort(points, axis=0, kind="stable"), axis=0) + 0.5) / len(points)
@@ -38,18 +40,20 @@ def pack_islands(points: np.ndarray, sizes: np.ndarray, proportions: float) -> n
         half *= 1.02
 
 
-def names_at_sea(names: list[str], cells: np.ndarray, numbers: np.ndarray, height: float) -> tuple[Label, ...]:
-    """Label each island just above or below it, where no cell is; or, with no room there, over it."""
+def labels_between_islands(
+    names: list[str], cells: np.ndarray, numbers: np.ndarray, height: float
+) -> tuple[Label, ...]:
+    """Return a label for each island, in the empty space above or below it, or over it if there is none."""
     labels = []
     for number in (n for n in np.argsort(-np.bincount(numbers), kind="stable") if names[n]):
-        own = cells[numbers == number]
-        x, radius = float(own[:, 0].mean()), math.sqrt((len(own) + 1) / math.pi)
+        island = cells[numbers == number]
+        x, radius = float(island[:, 0].mean()), math.sqrt((len(island) + 1) / math.pi)
         rooms = []
-        for y in (own[:, 1].max() + 0.5 + height / 2, own[:, 1].min() - 0.5 - height / 2):
+        for y in (island[:, 1].max() + 0.5 + height / 2, island[:, 1].min() - 0.5 - height / 2):
             in_line = cells[np.abs(cells[:, 1] - y) < 0.5 + 0.4 * height, 0]
             reach = min(np.abs(in_line - x).min(initial=np.inf) - 0.5, 1.3 * radius + 2 * height)
             rooms.append(Bounds(x - reach, x + reach, float(y) - height / 2, float(y) + height / 2))
         best = max(rooms, key=lambda room: min(room.width, 3.5 * height))
-        over = Bounds(-1.8 * radius, 1.8 * radius, 0, 0).moved(1, x, float(own[:, 1].mean()))
+        over = Bounds(-1.8 * radius, 1.8 * radius, 0, 0).moved(1, x, float(island[:, 1].mean()))
         labels.append(Label(with_spaces(names[number]), best if best.width >= 2 * height else over, badge=True))
     return tuple(labels)

@@ -1,4 +1,4 @@
-"""Set the panels of a plot side by side."""
+"""Arrange the panels of a split plot side by side, as small multiples."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,12 +11,15 @@ from ..placement import Label
 from ..scales.axes import Axis
 
 WIDE = 1.5
-"""The proportions of the page that plots are made for."""
+"""The default width of a plot divided by its height."""
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """One plot of a page. Its glyphs are 1 high, from a bottom left corner at 0, 0. `items` says what each is."""
+    """One panel of a plot, in its own coordinates: glyphs are 1 high, and the bottom left corner is at (0, 0).
+
+    `items` holds the caller's index of each glyph.
+    """
 
     name: str
     items: np.ndarray
@@ -30,7 +33,10 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """The panels' glyphs in turn, each with its `scale`. `rooms` says where the panels are."""
+    """The glyphs of all the panels in the plot's coordinates, each with its panel's `scale`.
+
+    `rooms` holds the rectangle of each panel.
+    """
 
     items: np.ndarray
     x: np.ndarray
@@ -43,7 +49,10 @@ class Page:
 
 
 def members(codes: np.ndarray, count: int, order: np.ndarray | None = None) -> list[np.ndarray]:
-    """Return the positions that hold each of `count` codes, in the given order."""
+    """Group the indices of `codes` by their value, and return an array of indices for each of the `count` values.
+
+    Within a group, the indices follow `order`.
+    """
     order = np.arange(len(codes)) if order is None else order
     if count == 1:
         return [order]
@@ -54,7 +63,7 @@ def members(codes: np.ndarray, count: int, order: np.ndarray | None = None) -> l
 def set_panels(panels: list[Panel], *, shared: bool = True) -> Page:
     """Arrange panels on a page, as small multiples.
 
-    Panels with `shared` scales have axes only at the page's edges. Others are enlarged until they match.
+    With `shared` scales, only the outer panels label their axes. Narrower panels are enlarged to match the widest.
     """
     spans = [next((float(axis.places[-1]) for axis in p.axes if axis.direction == "x"), p.width) for p in panels]
     scales = [max(spans) / span for span in spans]

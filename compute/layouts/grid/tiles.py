@@ -1,4 +1,4 @@
-"""Whole images in cells."""
+"""Fit images into the cells of a grid, either whole or cropped to squares."""
 
 from typing import Annotated, Literal
 
@@ -10,16 +10,18 @@ from ..placement import Placement
 from .panels import Page
 
 GAP = 0.05
-Tiles = Annotated[Literal["whole", "cropped"], Option("Images", "Show each image whole, or cropped to fill a square")]
+Tiles = Annotated[
+    Literal["whole", "cropped"], Option("Thumbnails", "Show each image whole, or cropped to fill a square")
+]
 MoreTiles = Annotated[
-    Literal["whole", "cropped"], Option("Images", "Show each image whole, or cropped to fill a square", more=True)
+    Literal["whole", "cropped"], Option("Thumbnails", "Show each image whole, or cropped to fill a square", more=True)
 ]
 
 
 def cell_width(aspects: np.ndarray, tiles: str = "whole") -> float:
     """Choose the width of the cells for images of these proportions.
 
-    Cells are 1 high. Where most images share their proportions, cells do too, and nothing is wasted.
+    Cells are 1 high. If most images have the same aspect ratio, the cells get it too, so that no space is wasted.
     """
     if tiles != "whole" or not len(aspects):
         return 1.0
@@ -29,7 +31,7 @@ def cell_width(aspects: np.ndarray, tiles: str = "whole") -> float:
 
 
 def fit(aspects: np.ndarray, cell: float, tiles: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return width, height and crop of each image in its cell."""
+    """Return the width, height and crop of each image, given its aspect ratio, in a cell `cell` wide and 1 high."""
     width, height = np.minimum(aspects, cell), np.minimum(cell / aspects, 1.0)
     if tiles == "whole":
         return width, height, np.broadcast_to([0.0, 0.0, 1.0, 1.0], (len(aspects), 4))
@@ -40,7 +42,7 @@ def fit(aspects: np.ndarray, cell: float, tiles: str) -> tuple[np.ndarray, np.nd
 def tiled(
     table: Table, rows: np.ndarray, page: Page, cell: float, tiles: str, caption: str, *names: str | None
 ) -> Placement:
-    """Turn a page whose items are positions in `rows` into a Placement. `names` are the columns behind it."""
+    """Turn a Page, whose items are indices into `rows`, into a Placement. `names` are the columns for tooltips."""
     rows = rows[page.items].astype(np.int64)
     return Placement(
         rows,

@@ -14,9 +14,10 @@ _SAME = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Honeycomb:
-    """Points gathered into the cells of a hexagonal grid.
+    """The assignment of points to the cells of a hexagonal grid.
 
-    Point i is in cell `cells[i]`. Each cell that is `filled` has one of `seeds` and one of `leaders`.
+    Point i is in cell `cells[i]`. `filled` lists the cells that are not empty. For each of those, `seeds` holds its
+    centre and `leaders` the index of the point that represents it.
     """
 
     cells: np.ndarray
@@ -26,13 +27,13 @@ class Honeycomb:
 
 
 def grid_size(across: int) -> tuple[int, np.ndarray]:
-    """Return the number of rows, and the far corner of the seeds, for a wide page."""
+    """Return the number of rows of a grid that is `across` cells wide, and the centre of its top right cell."""
     rows = max(2, round(across / 1.65 / ROW_HEIGHT))
     return rows, np.array([across - 0.5, (rows - 1) * ROW_HEIGHT])
 
 
 def honeycomb(points: np.ndarray, across: int) -> Honeycomb:
-    """Quantise (n, 2) points to their nearest seeds. The point nearest a seed stands for its cell."""
+    """Assign (n, 2) points to the nearest hexagonal cells. The point nearest to a cell's centre represents it."""
     from scipy.spatial import KDTree
 
     row, column = np.divmod(np.arange(grid_size(across)[0] * across), across)
@@ -46,9 +47,9 @@ def honeycomb(points: np.ndarray, across: int) -> Honeycomb:
 
 
 def fitted_plane(values: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return two principal axes as (dimensions, 2), and the range to show along each.
+    """Return the first two principal axes of `values` as (dimensions, 2), and the range to show along each.
 
-    None if all values are the same.
+    Returns None if all the values are the same.
     """
     centred = values - values[0]
     if max(centred.max(), -centred.min()) < _SAME:
@@ -57,18 +58,21 @@ def fitted_plane(values: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     plane = np.linalg.eigh((centred.T @ centred).astype(np.float64))[1][:, ::-1][:, :2]
     plane = plane * np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
     places = values @ plane
-    # A few strays must not crowd the rest into one cell.
+    # The range leaves out outliers, which would otherwise crowd the other results into one cell.
     usual, whole = np.percentile(places, [1, 99], axis=0), np.array([places.min(axis=0), places.max(axis=0)])
     return plane, np.where((np.ptp(usual, axis=0) > _SAME) & (len(values) > 100), usual, whole)
 
 
 def spread_over(values: np.ndarray, plane: np.ndarray, ranges: np.ndarray, across: int) -> np.ndarray:
-    """Project values onto the grid. What is beyond a range goes to its edge, and an axis with no range is centred."""
+    """Project values onto the grid's coordinates. Values outside the ranges are clipped to the grid's edge.
+
+    An axis along which nothing varies is centred.
+    """
     lengths = ranges[1] - ranges[0]
-    shares = np.where(
+    fractions = np.where(
         lengths > max(1e-3 * lengths.max(), 1e-12), (values @ plane - ranges[0]) / np.maximum(lengths, 1e-12), 0.5
     )
-    return shares.clip(0, 1) * grid_size(across)[1]
+    return fractions.clip(0, 1) * grid_size(across)[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +84,7 @@ class ResultPlacement(Placement):
 
     def tooltip(self, glyph: int, table: Table) -> list[str]:
         size = self.group_size(glyph)
-        lines = [f"Stands for {size:,} images: click to open" if size > 1 else "", self._reason(glyph)]
+        lines = [f"{size:,} similar images. Click to open" if size > 1 else "", self._reason(glyph)]
         return [line for line in lines if line]
 
     def inspected(self, glyph: int) -> dict[str, object]:

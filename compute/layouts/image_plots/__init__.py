@@ -1,1 +1,1 @@
-"""Crockett's image plots: montage, histogram, scatter and polar. Also the order of the table's rows."""
+"""Crockett's image plots (montage, histogram, scatter and polar), the similarity map, and the table's row order."""

@@ -21,7 +21,9 @@ from ..view import Split, View
 _PROPORTIONS = 1.7
 
 Bins = Annotated[
-    int | None, Field(ge=1, le=2000), Option("Bins", "About how many bars; automatic if not given", more=True)
+    int | None,
+    Field(ge=1, le=2000),
+    Option("Number of bins", "Roughly how many bars to draw. It is adjusted to give round bin edges", more=True),
 ]
 
 
@@ -32,13 +34,22 @@ class HistogramView(View):
     is_seeded: ClassVar[bool] = False
     travels: ClassVar[bool] = True
 
-    x: Annotated[str, Option("Across", "The measure or column that chooses an image's bar", "any")] = "brightness"
-    sort: Annotated[str, Option("Sort bars by", "What orders each bar, from the bottom up", "any")] = "saturation"
-    then: Annotated[str | None, Option("Then by", "What orders the images that the first key ties", "any")] = None
+    x: Annotated[str, Option("X axis", "The column whose value decides which bar an image is in", "any")] = "brightness"
+    sort: Annotated[
+        str, Option("Sort within bars by", "The column that orders the images in each bar, from the bottom up", "any")
+    ] = "saturation"
+    then: Annotated[str | None, Option("Then by", "The second sort column, which breaks ties in the first", "any")] = (
+        None
+    )
     split: Split = None
-    last: Annotated[str | None, Option("Lastly by", "A third key for the bars", "any", more=True)] = None
-    descending: Annotated[bool, Option("Highest at the bottom", "Reverse the order in each bar", more=True)] = False
-    log_x: Annotated[bool, Option("Logarithmic axis", "Give equal ratios equal room", more=True)] = False
+    last: Annotated[
+        str | None,
+        Option("Then by (third level)", "The third sort column, which breaks the remaining ties", "any", more=True),
+    ] = None
+    descending: Annotated[
+        bool, Option("Sort descending", "Put the highest values at the bottom of each bar", more=True)
+    ] = False
+    log_x: Annotated[bool, Option("Log scale", "Use a logarithmic X axis", more=True)] = False
     bins: Bins = None
     tiles: MoreTiles = "cropped"
 
@@ -47,6 +58,7 @@ class HistogramView(View):
 
 
 def histogram(table: Table, view: HistogramView) -> Placement:
+    """Lay out a histogram of the table's images, with a panel for each value of the view's split."""
     x_rows, x = variable(table, view.x, log=view.log_x)
     panel_rows, codes, names = facets(table, view.split)
     rows, (in_x, in_panels) = combine(x_rows, panel_rows)
@@ -70,16 +82,19 @@ def histogram(table: Table, view: HistogramView) -> Placement:
 
 
 def usual_bins(count: int) -> int:
+    """Return the default number of bins for `count` items."""
     return int(np.clip(1.2 * math.sqrt(count), 5, 240))
 
 
 def bars(
     x: Variable, edges: np.ndarray, groups: dict[int, np.ndarray], names: list[str], cell: float, noun: str
 ) -> list[Panel]:
-    """Return a panel for each group of items, all to one scale. A bar fills row by row in the order of its group.
+    """Return a histogram panel for each group of items, all on the same scale.
 
-    Bars are as many cells wide as keeps the plot wider than high. Items with no value get a bar of their own,
-    which grows wider and not higher than the rest.
+    A bar is filled from the bottom up, in the order of its group's items.
+
+    Bars are as many cells wide as is needed to keep the plot wider than it is high. Items with no value get
+    a separate bar, which grows wider rather than higher than the others.
     """
     count, bins = len(edges) - 1, x.bins(edges)
     counts = np.array([np.bincount(bins[items], minlength=count + 1) for items in groups.values()])
@@ -94,7 +109,9 @@ def bars(
     width = float(starts[-1] + widths[-1] if lacking else end) * cell
     height = float(max(math.ceil(peak / wide), math.ceil(width / 5)))
     places = (np.arange(count + 1) * (wide + gap) + gap / 2) * cell
-    up = Axis(Ruler(noun, 0, height * wide, grain=1), "y", np.array([0, height * wide]), np.array([0, height]), width)
+    y_axis = Axis(
+        Ruler(noun, 0, height * wide, grain=1), "y", np.array([0, height * wide]), np.array([0, height]), width
+    )
 
     panels = []
     for (number, items), sizes in zip(groups.items(), counts, strict=True):
@@ -103,7 +120,7 @@ def bars(
         row, column = np.divmod(ranks, np.repeat(widths, sizes))
         text = x.absence if len(groups) > 1 else f"{x.absence} ({lacking:,})"
         missing = (float(starts[-1] + widths[-1] / 2) * cell, text) if lacking else None
-        axes = (Axis(x.ruler, "x", edges, places, height, missing=missing), up)
-        across = (np.repeat(starts, sizes) + column + 0.5) * cell
-        panels.append(Panel(names[number], items, across, row + 0.5, width, height, axes))
+        axes = (Axis(x.ruler, "x", edges, places, height, missing=missing), y_axis)
+        x_positions = (np.repeat(starts, sizes) + column + 0.5) * cell
+        panels.append(Panel(names[number], items, x_positions, row + 0.5, width, height, axes))
     return panels

@@ -30,18 +30,18 @@ class MontageView(View):
     is_seeded: ClassVar[bool] = False
     travels: ClassVar[bool] = True
 
-    sort: Annotated[str, Option("Sort by", "The measure or column that orders the images", "any")] = "brightness"
-    descending: Annotated[bool, Option("Reverse the order", "Put the highest values first")] = False
+    sort: Annotated[str, Option("Sort by", "The column that orders the images", "any")] = "brightness"
+    descending: Annotated[bool, Option("Sort descending", "Put the highest values first")] = False
     split: Split = None
     shape: Annotated[
         Literal["rectangle", "square", "circle"],
-        Option("Shape", "Rectangles and squares read like a page; a circle reads from its centre outwards"),
+        Option("Shape", "A rectangle or a square is filled row by row, and a circle from its centre outwards"),
     ] = "rectangle"
     tiles: Tiles = "whole"
     columns: Annotated[
         int | None,
         Field(ge=1, le=100_000),
-        Option("Images per row", "The width of a rectangle; automatic if not given", more=True),
+        Option("Images per row", "The number of columns, for the rectangle shape", more=True),
     ] = None
     proportions: Proportions = None
 
@@ -50,6 +50,7 @@ class MontageView(View):
 
 
 def montage(table: Table, view: MontageView) -> Placement:
+    """Lay out the table's images in sorted order, in one block or in a block for each value of the view's split."""
     sort = table.column(view.sort)
     rows, codes, names = facets(table, view.split)
     keys = table.sort_keys(sort.name, descending=view.descending)
@@ -79,7 +80,7 @@ def montage(table: Table, view: MontageView) -> Placement:
 
 
 def _cells(count: int, cell: float, view: MontageView, most_rows: int | None = None) -> Cells:
-    """Return column and row, from the top left, of each image in turn."""
+    """Return the column and the row, counted from the top left, of each of `count` images in a block."""
     if view.shape == "circle" and count:
         across, down = nearest_offsets(count, cell).T
         return across - across.min(), down - down.min()
@@ -95,10 +96,10 @@ def _cells(count: int, cell: float, view: MontageView, most_rows: int | None = N
 
 
 def _arrange(counts: list[int], cell: float, view: MontageView) -> tuple[list[Cells], list[Bounds]]:
-    """Return the cells of each group, and the room for its label, below which the group hangs.
+    """Return the cells of each group, and the rectangle for its label, which is directly above the group.
 
-    Groups are set in lines like words. Of several line lengths and, for rectangles, several limits on a
-    group's rows, the one that shows the images largest on a wide page is taken.
+    The groups are set in lines, like words in a paragraph. Several line lengths and limits on a group's rows are tried,
+    and the combination that shows the images largest is used.
     """
     wide = view.proportions or WIDE
     page = math.sqrt(wide * sum(counts) * cell)
@@ -115,7 +116,7 @@ def _arrange(counts: list[int], cell: float, view: MontageView) -> tuple[list[Ce
 
 
 def _set_lines(sizes: list[tuple[float, float]], page: float, length: float, wide: float) -> tuple[float, list[Bounds]]:
-    """Return the width of the smallest wide page that holds the lines, and each block's room for a label."""
+    """Set blocks in lines of at most `length`. Returns the page width that they need, and their label rectangles."""
     gutter, heading, narrowest = 0.03 * page, 0.05 * page, 0.16 * page
     rooms: list[Bounds] = []
     left = top = depth = 0.0
@@ -133,7 +134,7 @@ def _caption(table: Table, sort: Column, view: MontageView) -> str:
     if view.descending:
         first, last = last, first
     name = sort.label.lower()
-    caption = f"By {name}, {first} to {last}" + (" from the centre" if view.shape == "circle" else "")
+    caption = f"Sorted by {name}, {first} to {last}" + (" from the centre" if view.shape == "circle" else "")
     if missing := table.missing_count(sort.name):
-        caption += f"; {missing:,} with no {name} last"
+        caption += f"; {missing:,} with no {name} come last"
     return caption

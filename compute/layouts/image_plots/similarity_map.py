@@ -14,7 +14,7 @@ from ...paint.viewport import Bounds
 from ...tables.table import Table
 from ...wording import with_spaces
 from ..grid.cells import gather
-from ..grid.islands import name_height, names_at_sea, pack_islands
+from ..grid.islands import labels_between_islands, name_height, pack_islands
 from ..grid.panels import WIDE
 from ..grid.tiles import GAP, Tiles, fit
 from ..placement import Label, Placement, Remarks
@@ -26,11 +26,11 @@ from ..similarity.weighted_features import SimilarityView, WeightedFeatures, lab
 
 _MOST_ISLANDS = 24
 _COUNTS, _FEWEST_MEMBERS, _SAMPLE = (16, 64, 256), 12, 6000
-_LEAST_SIDE = 170  # of a region on screen, in points, at which its level takes over
+_LEAST_SIDE = 170  # a level's labels appear once its regions are this many points wide on screen
 
 
 class MapView(SimilarityView):
-    """Every image once and none overlapping, with similar ones side by side."""
+    """Every image in a cell of its own, with similar images side by side."""
 
     kind: ClassVar[str] = "map"
     work: ClassVar[str] = "Sorting the images by similarity"
@@ -38,15 +38,17 @@ class MapView(SimilarityView):
     shape: Annotated[Literal["grid", "islands"], Option("Shape", "One filled grid, or an island for each group")] = (
         "grid"
     )
-    names: Annotated[bool, Option("Names", "Label regions by what most of their images share")] = True
+    names: Annotated[bool, Option("Show names", "Label regions by what most of their images have in common")] = True
     tiles: Tiles = "cropped"
-    seed: Annotated[int, Field(ge=0, lt=2**32), Option("Seed", "Another seed gives another map", more=True)] = 0
+    seed: Annotated[
+        int, Field(ge=0, lt=2**32), Option("Random seed", "Try another number for a different arrangement", more=True)
+    ] = 0
 
     def place(self, collection: Collection) -> Placement:
         weights, awaited = with_stand_in(collection, dict.fromkeys(self.features, 1.0))
         table, features = collection.table, tuple(weights)
         rows, cells, islands, labels = _arranged(collection, features, self.shape, self.proportions or WIDE, self.seed)
-        caption = f"Neighbours are alike in {' and '.join(label_of(collection, name).lower() for name in features)}"
+        caption = f"Neighbours are similar in {' and '.join(label_of(collection, name).lower() for name in features)}"
         if len(lacking := np.setdiff1d(np.arange(len(table)), rows)):
             (left, bottom), across = cells.min(axis=0), int(np.ptp(cells[:, 0])) + 1
             down, along = np.divmod(np.arange(len(lacking)), across)
@@ -55,9 +57,12 @@ class MapView(SimilarityView):
                 np.vstack([cells, np.column_stack([left + along, bottom - 2 - down])]),
             )
             islands = np.append(islands, np.full(len(lacking), islands.max() + 1))
-            caption += f"; {len(lacking):,} with no value below"
+            caption += f"; {len(lacking):,} with no value are below"
         (left, bottom), (right, top) = (cells.min(axis=0) - 0.5).tolist(), (cells.max(axis=0) + 0.5).tolist()
-        bottom, top = min([bottom, *(own.room.bottom for own in labels)]), max([top, *(own.room.top for own in labels)])
+        bottom, top = (
+            min([bottom, *(label.room.bottom for label in labels)]),
+            max([top, *(label.room.top for label in labels)]),
+        )
         return Placement(
             rows,
             cells[:, 0].astype(np.float64),
@@ -76,7 +81,10 @@ class MapView(SimilarityView):
 def _arranged(
     collection: Collection, features: tuple[str, ...], shape: str, proportions: float, seed: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, tuple[Label, ...]]:
-    """Return the rows that have the features, their cells, the number of each one's island, and the regions' names."""
+    """Sort the images that have the features into cells.
+
+    Returns their table rows, their cells, the index of each one's island, and the labels of the regions.
+    """
     space = WeightedFeatures(collection, dict.fromkeys(features, 1.0), normalised=len(features) > 1)
     vectors, coarsest = sorting_vectors(space.take(space.rows)), tuple[Label, ...]()
     if shape == "grid":
@@ -88,14 +96,14 @@ def _arranged(
         cells = gather(np.rint(centres).astype(np.int64), numbers)
         cells = sort_grid(vectors, cells, groups=numbers, radius=math.sqrt(sizes.max()) / 2, seed=seed)
         names = shared_traits(collection.table, space.rows, numbers, features)
-        coarsest = names_at_sea(names, cells, numbers, name_height(sizes, proportions))
+        coarsest = labels_between_islands(names, cells, numbers, name_height(sizes, proportions))
     return space.rows, cells, numbers, region_labels(collection.table, space.rows, cells, vectors, features, coarsest)
 
 
 def filled_grid(vectors: np.ndarray, proportions: float, seed: int) -> np.ndarray:
-    """Return a cell for each of (n, d) vectors in a rectangle whose last row may be short.
+    """Return a cell for each of the (n, d) vectors in a full rectangle, with similar vectors side by side.
 
-    They start in the order of their first two dimensions.
+    The last row may be short. The sorting starts from the order of the vectors' first two dimensions.
     """
     count = len(vectors)
     across = math.ceil(count / max(round(math.sqrt(count / proportions)), 1))
@@ -114,9 +122,9 @@ def region_labels(
     features: tuple[str, ...],
     coarsest: tuple[Label, ...] = (),
 ) -> tuple[Label, ...]:
-    """Cut a map into ever more regions of near and alike images, and name those whose images share something.
+    """Divide a map into regions at several zoom levels, and label those whose images have something in common.
 
-    Labels that are given as the `coarsest` take the place of the first level.
+    If `coarsest` labels are given, they are used for the first level.
     """
     counts = [min(_COUNTS[0], max(len(rows) // _FEWEST_MEMBERS, 1))]
     counts += [count for count in _COUNTS[1:] if count * _FEWEST_MEMBERS <= len(rows)]

@@ -1,4 +1,4 @@
-"""The table: a row for each image. Its Placement only orders them, as the browser draws the rows."""
+"""The view of the Table page. Its Placement only gives the order of the rows, which the browser draws."""
 
 from dataclasses import replace
 from typing import Annotated, ClassVar
@@ -14,10 +14,12 @@ class TableView(View):
     kind: ClassVar[str] = "table"
     is_seeded: ClassVar[bool] = False
 
-    sort: Annotated[str, Option("Sort by", "A click on a heading does the same", "any")] = "file"
-    descending: Annotated[bool, Option("Reverse the order", "Put the highest values first")] = False
+    sort: Annotated[str, Option("Sort by", "You can also click a column heading", "any")] = "file"
+    descending: Annotated[bool, Option("Sort descending", "Put the highest values first")] = False
 
     def place(self, collection: Collection) -> Placement:
         order = MontageView(collection=self.collection, sort=self.sort, descending=self.descending, columns=1)
-        caption = f"By {collection.table.column(self.sort).label.lower()}" + (", in reverse" if self.descending else "")
+        caption = f"Sorted by {collection.table.column(self.sort).label.lower()}" + (
+            ", descending" if self.descending else ""
+        )
         return replace(montage(collection.table, order), caption=caption)

@@ -1,1 +1,1 @@
-"""From the values of a column to positions, orders, ticks and colours."""
+"""Shared code that turns a column's values into positions, sort orders, axis ticks and colours."""

@@ -1,4 +1,4 @@
-"""An axis: a ruler laid along a plot."""
+"""An axis, which maps the values of a Ruler to positions in a plot."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,13 +10,15 @@ from .rulers import Ruler, Tick
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """A ruler at its place in a plot.
+    """A Ruler together with its position in a plot.
 
-    The ruler's `values` fall at `places`, with straight lines between.
-    Places are distances from `origin`: rightwards for "x", and upwards for "y" and a polar plot's "spoke". For
-    "around" they are turns, clockwise from the top. `depth` is how far the plot reaches from the axis, or its
-    radius. `missing` is the place and name of the images that have no value. An axis that is not `labelled`
-    gives only grid lines, as a neighbour's speaks for it.
+    The ruler's `values` are at `places`, with linear interpolation between them. A place is a distance from `origin`:
+    to the right for "x", and upwards for "y" and for the radial "spoke" of a polar plot. For "around", a place is a
+    fraction of a turn, clockwise from the top.
+
+    `depth` is how far the plot extends from the axis, or its radius. `missing` is the place and label of the images
+    that have no value. An axis that is not `labelled` draws only grid lines, because a neighbouring panel has the
+    labels.
     """
 
     ruler: Ruler
@@ -30,14 +32,14 @@ class Axis:
 
     @property
     def stretch(self) -> float:
-        """The length of one unit of `places`."""
+        """The length in the plot of one unit of `places`. It is the circumference for an angular axis."""
         return 2 * np.pi * self.depth if self.direction == "around" else 1.0
 
     def place(self, values: np.ndarray) -> np.ndarray:
         return np.interp(values, self.values, self.places)
 
     def ticks(self, apart: float, start: float = -np.inf, stop: float = np.inf) -> list[Tick]:
-        """Return places and texts between two places, at least a length `apart` from each other."""
+        """Return the (place, label) of each tick between two places, with at least the length `apart` between ticks."""
         if stop < self.places[0] or start > self.places[-1]:
             return []
         if self.ruler.names:
@@ -47,7 +49,7 @@ class Axis:
         return list(zip(self.place(np.array([v for v, _ in ticks])).tolist(), [text for _, text in ticks], strict=True))
 
     def _name_ticks(self, apart: float) -> list[Tick]:
-        """Choose the ticks of named bands. Where there is no room for all, the widest keep their names."""
+        """Return the ticks of a categorical axis. If not all fit, the widest categories keep their labels."""
         edges = self.place(np.arange(len(self.ruler.names) + 1) - 0.5)
         middles, kept = (edges[1:] + edges[:-1]) / 2, list[int]()
         for number in np.argsort(-np.diff(edges).round(6), kind="stable").tolist():
@@ -56,13 +58,14 @@ class Axis:
         return [(float(middles[number]), self.ruler.names[number]) for number in sorted(kept)]
 
     def point(self, place: float) -> tuple[float, float]:
-        """Return where a place is in the plot."""
+        """Return the (x, y) position in the plot of a place on this axis."""
         x, y = self.origin
         if self.direction == "around":
             return x + self.depth * float(np.sin(2 * np.pi * place)), y + self.depth * float(np.cos(2 * np.pi * place))
         return (x + place, y) if self.direction == "x" else (x, y + place)
 
     def moved(self, scale: float, left: float, bottom: float) -> "Axis":
+        """Return a copy of the axis that is scaled, and then shifted by `left` and `bottom`."""
         along = 1 if self.direction == "around" else scale
         return replace(
             self,
@@ -76,7 +79,7 @@ class Axis:
 def around(ruler: Ruler, centre: float, radius: float, edges: np.ndarray | None = None) -> Axis:
     """Make the angular axis of a polar plot.
 
-    What does not come round again stops short of a full turn, so that its two ends stay apart.
+    Unless the values are cyclic or categories, the axis stops short of a full turn, so that its two ends stay apart.
     """
     values = np.array(ruler.span) if edges is None else edges
     places = np.linspace(0, 1 if ruler.unit == "hue" or ruler.is_discrete else 11 / 12, len(values))

@@ -1,4 +1,4 @@
-"""Sort and group a table's rows as a person would."""
+"""Sort a table's rows, and group them by the values of a column."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ MAX_GROUPS, BANDS = 60, 5
 
 
 def stable_order(keys: np.ndarray) -> np.ndarray:
-    """Do what a stable `argsort` does, in a third of the time for many keys: NumPy's unstable sorts use SIMD."""
+    """Return the same indices as a stable `argsort`, about three times faster for many keys.
+
+    It uses NumPy's unstable sorts, which have SIMD implementations.
+    """
     order = np.argsort(keys)
     ordered = keys[order]
     ranks = np.cumsum(np.append(False, ordered[1:] != ordered[:-1])[: len(keys)])
@@ -20,14 +23,17 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
 
 
 def bands(keys: np.ndarray) -> np.ndarray:
-    """Cut a measure into BANDS of equal count, so that the next sort key has ties to break."""
+    """Return each key's quantile band, from 0 to BANDS - 1, so that a second sort key can order each band.
+
+    Missing keys get the band BANDS.
+    """
     if not (known := np.isfinite(keys)).any():
         return np.zeros(len(keys))
     return np.where(known, np.searchsorted(np.quantile(keys[known], np.arange(1, BANDS) / BANDS), keys), BANDS)
 
 
 def forms_groups(table: Table, column: Column) -> bool:
-    """Say whether splitting by a column would give something worth looking at."""
+    """Return whether a column is suitable for splitting or grouping, because its values repeat."""
     distinct = table.distinct_count(column.name)
     if column.kind in ("category", "tags"):
         return distinct > 0
@@ -36,15 +42,15 @@ def forms_groups(table: Table, column: Column) -> bool:
 
 
 def group_codes(table: Table, column: Column, limit: int = MAX_GROUPS) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """Return rows in order, the number of each one's group, and the groups' names.
+    """Group the rows by a column. Returns the row indices in order, each one's group index, and the group names.
 
-    A row comes once for each of its tags. Beyond `limit` groups the smallest are merged. Rows without a value
-    get the number after the last name.
+    A row appears once for each of its tags. If there are more than `limit` groups, the smallest are merged into one.
+    Rows with no value get the index after the last name.
     """
-    rows, found, distinct = each_value(table, column)
+    rows, value_codes, distinct = each_value(table, column)
     first_rows = np.zeros(len(distinct), np.int64)
-    first_rows[found[::-1]] = rows[::-1]
-    largest = np.lexsort([first_rows, -np.bincount(found, minlength=len(distinct))])
+    first_rows[value_codes[::-1]] = rows[::-1]
+    largest = np.lexsort([first_rows, -np.bincount(value_codes, minlength=len(distinct))])
     kept = largest[: limit if len(distinct) <= limit else limit - 1]
     kept = kept[np.argsort(sort_keys(distinct[kept]), kind="stable")]
     names = [show_value(value, column) for value in distinct[kept]]
@@ -53,6 +59,6 @@ def group_codes(table: Table, column: Column, limit: int = MAX_GROUPS) -> tuple[
     if len(kept) < len(distinct):
         names.append(f"{len(distinct) - len(kept):,} others")
     lacking = np.flatnonzero(np.bincount(rows, minlength=len(table)) == 0)
-    pairs = np.sort(np.concatenate([rows * (limit + 1) + numbers[found], lacking * (limit + 1) + len(names)]))
+    pairs = np.sort(np.concatenate([rows * (limit + 1) + numbers[value_codes], lacking * (limit + 1) + len(names)]))
     rows, codes = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], limit + 1)
     return rows, codes, names

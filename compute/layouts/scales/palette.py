@@ -1,4 +1,4 @@
-"""Colours for categories, chosen to be told apart on dark and on light."""
+"""Colours for categories, chosen to be distinguishable on both dark and light backgrounds."""
 
 import numpy as np
 
@@ -12,5 +12,5 @@ PALETTE = np.frombuffer(
 
 
 def nth_colour(number: int) -> tuple[int, ...]:
-    """Return a class's colour. Red and blue come first, and beyond twenty they repeat."""
+    """Return the RGB colour of class `number`. Red and blue come first, and the colours repeat after twenty."""
     return tuple(PALETTE[number % len(PALETTE)].tolist())

@@ -1,4 +1,4 @@
-"""What an axis measures: where its ticks and its bins fall, and how its values are written."""
+"""The scale of an axis: where its ticks and bin edges fall, and how its values are formatted."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Ruler:
     """The scale of an axis, which chooses its ticks and bins.
 
     Values are numbers, their logarithms, seconds since 1970, or positions in `names`.
-    `grain` is a length that every value is a multiple of, or 0: no tick or bin is finer.
+    If `grain` is not 0, every value is a multiple of it, and no tick interval or bin is smaller.
     """
 
     title: str
@@ -44,7 +44,7 @@ class Ruler:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The ends of an axis, which always has a length."""
+        """The low and high ends of the axis. They differ even if all the values are equal."""
         margin = 0.5 if self.is_discrete else 0 if self.high > self.low else self._lone_width / 2
         return self.low - margin, self.high + margin
 
@@ -53,9 +53,9 @@ class Ruler:
         return self.grain or (3600 if self.form == "date" else abs(self.low) / 5 or 1)
 
     def ticks(self, low: float, high: float, apart: float) -> list[Tick]:
-        """Return round values from `low` to `high`, at least `apart` from each other."""
+        """Return (value, label) for round values from `low` to `high`, at least `apart` from each other."""
         if self.form == "names":
-            return []  # an axis chooses among them, as it knows the room that each has
+            return []  # the Axis chooses these ticks, because it knows how wide each category is
         apart = max(apart, self.grain, 1e-13 * max(abs(low), abs(high)))
         if self.form == "date":
             unit, count = _date_step(apart)
@@ -71,7 +71,10 @@ class Ruler:
         return [tick for tick in ticks if low - slack <= tick[0] <= high + slack]
 
     def edges(self, bins: int) -> np.ndarray:
-        """Choose about so many bins of a round width. Each holds its lower edge, and the last its upper one too."""
+        """Return the edges of roughly `bins` bins of a round width.
+
+        Each bin includes its lower edge, and the last bin includes its upper edge too.
+        """
         if self.is_discrete:
             return np.arange(self.low - 0.5, self.high + 1)
         width = max((self.high - self.low) / bins, self.grain)
@@ -119,7 +122,7 @@ def _cycle_ticks(unit: Unit, apart: float) -> list[Tick]:
 
 
 def _log_ticks(low: float, high: float, apart: float) -> list[Tick]:
-    if apart < 0.04:  # close up, round numbers again
+    if apart < 0.04:  # when zoomed in closely, use linear round numbers
         step = _round_step(10**high * (1 - 10**-apart), (1, 2, 5))
         return [(math.log10(v), _number_text(v, step)) for v in _multiples(10**low, 10**high, step) if v > 0]
     mantissas = (
@@ -136,7 +139,7 @@ def _date_step(seconds: float) -> tuple[str, int]:
 
 
 def _dates(low: float, high: float, unit: str, count: int) -> np.ndarray:
-    """Return round dates in seconds, from one at or before `low` to one after `high`."""
+    """Return round dates as seconds since 1970, from one at or before `low` to one after `high`."""
     kind, origin = f"datetime64[{unit}]", _ORIGINS.get(unit, 0)
     first, last = (
         np.floor([low, high]).astype("int64").astype("datetime64[s]").astype(kind).astype("int64") - origin

@@ -1,4 +1,4 @@
-"""A table's columns as numbers for axes."""
+"""Convert a table's columns into numeric positions for the axes of a plot."""
 
 from dataclasses import dataclass, replace
 
@@ -17,10 +17,7 @@ _MAX_NAMES = 168
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A column's values as positions on a ruler.
-
-    `values` are on the ruler, and NaN where there is none. `absence` is what to call those.
-    """
+    """A column's values as numbers on a Ruler. Missing values are NaN, and `absence` is their label on the axis."""
 
     column: Column
     ruler: Ruler
@@ -35,21 +32,21 @@ class Variable:
         return np.isnan(self.values)
 
     def bins(self, edges: np.ndarray) -> np.ndarray:
-        """Return the bin of each value, with one more for those that are missing."""
+        """Return the bin index of each value. Missing values get the index after the last bin."""
         inside = np.searchsorted(edges[1:-1], self.values, "right")
         return np.where(self.missing, len(edges) - 1, inside).astype(np.int16)  # which sorts in linear time
 
     def account(self) -> str:
-        """Return the end of a caption, which counts the glyphs that have no value."""
+        """Return the end of a caption that counts the missing values, or "" if there are none."""
         count, name = int(self.missing.sum()), self.column.label.lower()
         lacking = f"{name} above 0" if self.ruler.form == "log" else name
-        return f"; {count:,} with no {lacking} set apart" if count else ""
+        return f"; {count:,} with no {lacking} are shown separately" if count else ""
 
 
 def numeric(column: Column, values: np.ndarray, *, log: bool = False) -> Variable:
-    """Put numbers on a ruler. On a logarithmic scale, values of 0 and below count as missing."""
+    """Make a Variable from a column's numbers. On a logarithmic scale, values of 0 and below count as missing."""
     if log and (column.kind != "number" or column.unit):
-        raise InputError(f"“{column.label}” cannot have a logarithmic scale. Turn that off, or choose another column.")
+        raise InputError(f"“{column.label}” cannot have a log scale. Turn that off, or choose another column.")
     if log:
         values = np.log10(np.where(values > 0, values, np.nan))
     known = values[~np.isnan(values)]
@@ -67,7 +64,7 @@ def numeric(column: Column, values: np.ndarray, *, log: bool = False) -> Variabl
 
 
 def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray, Variable]:
-    """Return rows of the table, in order, and their values. A row comes once for each of its tags."""
+    """Return table row indices in order, and a Variable with their values. A row appears once for each of its tags."""
     column = table.column(name)
     values = table[column.name]
     if column.kind == "date":
@@ -82,7 +79,10 @@ def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray,
 
 
 def facets(table: Table, name: str | None, limit: int = MAX_GROUPS) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """Return rows, the panel of each, and the panels' names. With no column there is one panel, with no name."""
+    """Split the rows by a column. Returns the row indices, each one's panel index, and the panels' names.
+
+    With no column there is a single panel, whose name is "".
+    """
     if not name or not len(table):
         return np.arange(len(table)), np.zeros(len(table), np.int64), [""]
     column = table.column(name)
@@ -91,7 +91,10 @@ def facets(table: Table, name: str | None, limit: int = MAX_GROUPS) -> tuple[np.
 
 
 def combine(*row_lists: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Return a glyph for each combination of a row's entries in the lists: its row, and its position in each list."""
+    """Join several lists of row indices, in which a row with tags can repeat, so that each combination is one glyph.
+
+    Returns each glyph's row, and for each list the glyph's index into that list.
+    """
     if all(len(rows) == 0 or len(rows) == rows[-1] + 1 for rows in row_lists):
         return row_lists[0], [row_lists[0]] * len(row_lists)
     glyphs, *others = (pd.DataFrame({"row": rows, n: np.arange(len(rows))}) for n, rows in enumerate(row_lists))

@@ -1,1 +1,1 @@
-"""What the views by similarity share: weighted vectors, nearest neighbours, clustering and projections."""
+"""Shared code for the views that arrange images by similarity: weighted vectors, clustering and projections."""

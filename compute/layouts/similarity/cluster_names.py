@@ -1,4 +1,4 @@
-"""Name each cluster by what holds for most of its members, and sets it apart from the rest of the collection."""
+"""Name each cluster by what is true of most of its members and distinguishes it from the rest of the collection."""
 
 import re
 from collections import Counter
@@ -27,7 +27,7 @@ _COLOURS = re.compile(
 
 
 class Trait(NamedTuple):
-    """A word, and the rows of the table for which it holds. A `weight` says how much such a word tells."""
+    """A word that could name a cluster, with the table rows that it is true of. `weight` is how informative it is."""
 
     word: str
     rows: np.ndarray
@@ -36,19 +36,19 @@ class Trait(NamedTuple):
 
 
 def name_clusters(table: Table, grouping: Grouping, features: tuple[str, ...]) -> list[str]:
-    """Return the `shared_traits`, with a number for each cluster that has none or has a namesake."""
+    """Return a unique name for each cluster. Clusters with no name, or with the same name, are numbered."""
     names = shared_traits(table, grouping.rows, grouping.numbers, features)
     return _numbered(names, np.argsort(-np.bincount(grouping.numbers), kind="stable"))
 
 
 def shared_traits(table: Table, rows: np.ndarray, numbers: np.ndarray, features: tuple[str, ...]) -> list[str]:
-    """Name each cluster by its strongest trait, and by a second that is strong too or tells it from a namesake.
+    """Name each cluster by its strongest trait. A second trait is added if it is strong or makes the name unique.
 
-    A name as a whole holds for at least 60% of the members. That of a cluster with no trait is "".
+    A whole name is true of at least 60% of the cluster's members. A cluster with no such trait gets "".
     """
     sizes, cluster_of = np.bincount(numbers), np.full(len(table), -1)
     cluster_of[rows] = numbers
-    found: list[list[tuple[float, Trait]]] = [[] for _ in sizes]
+    candidates: list[list[tuple[float, Trait]]] = [[] for _ in sizes]
     people = np.zeros(len(sizes))
     for trait in (*_categories(table), *_concepts(table), *_measures(table, features), *_hues(table)):
         counts = np.bincount(cluster_of[trait.rows] + 1, minlength=len(sizes) + 1)[1:]
@@ -57,11 +57,14 @@ def shared_traits(table: Table, rows: np.ndarray, numbers: np.ndarray, features:
         people = np.maximum(people, shares) if _says(_PEOPLE, trait) else people
         holds = (shares >= _MOST) & (excess >= _LEAST_EXCESS) & (counts >= _FEWEST_MEMBERS)
         for cluster in np.flatnonzero(holds) if trait.weight else ():
-            own = trait._replace(rows=trait.rows[cluster_of[trait.rows] == cluster])
-            found[cluster].append((trait.weight * (shares[cluster] + excess[cluster]) / 2, own))
-    ranked = [_ranked(own, has_people=bool(share >= _SOME_PEOPLE)) for own, share in zip(found, people, strict=True)]
-    firsts = Counter(own[0][1].word for own in ranked if own)
-    return [_name(own, size, firsts) for own, size in zip(ranked, sizes, strict=True)]
+            in_cluster = trait._replace(rows=trait.rows[cluster_of[trait.rows] == cluster])
+            candidates[cluster].append((trait.weight * (shares[cluster] + excess[cluster]) / 2, in_cluster))
+    ranked = [
+        _ranked(traits, has_people=bool(share >= _SOME_PEOPLE))
+        for traits, share in zip(candidates, people, strict=True)
+    ]
+    firsts = Counter(traits[0][1].word for traits in ranked if traits)
+    return [_name(traits, size, firsts) for traits, size in zip(ranked, sizes, strict=True)]
 
 
 def _says(words: re.Pattern[str], trait: Trait) -> bool:
@@ -69,9 +72,9 @@ def _says(words: re.Pattern[str], trait: Trait) -> bool:
 
 
 def _ranked(traits: list[tuple[float, Trait]], *, has_people: bool) -> list[tuple[float, Trait]]:
-    """Put the strongest first. Where there are people, a colour would be read as theirs, and is left out."""
-    fair = (own for own in traits if not (has_people and _says(_COLOURS, own[1])))
-    return sorted(fair, key=lambda own: -own[0])
+    """Sort traits by strength. For a cluster of people, colours are left out, as they could suggest skin colour."""
+    fair = (pair for pair in traits if not (has_people and _says(_COLOURS, pair[1])))
+    return sorted(fair, key=lambda pair: -pair[0])
 
 
 def _name(ranked: list[tuple[float, Trait]], size: int, firsts: Counter[str]) -> str:
@@ -110,16 +113,20 @@ def _categories(table: Table) -> Iterator[Trait]:
     for column in table.columns.values():
         if column.kind not in ("category", "tags") or not 0 < table.distinct_count(column.name) < len(table):
             continue
-        if column.origin == "result" and column.kind == "category":  # kept groups would name their own successors
+        # otherwise saved groups would give their names to new ones
+        if column.origin == "result" and column.kind == "category":
             continue
         rows, codes, names = group_codes(table, column, 2000)
         members = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes, minlength=len(names))))
-        for name, own in zip(names[:1999], members, strict=False):  # without any merged rest
-            yield Trait(name.rpartition("/")[2] if column.name == "folder" else name, own, "category", 1)
+        for name, member_rows in zip(names[:1999], members, strict=False):  # without any merged rest
+            yield Trait(name.rpartition("/")[2] if column.name == "folder" else name, member_rows, "category", 1)
 
 
 def _concepts(table: Table) -> Iterator[Trait]:
-    """Yield the concepts. Those of the earlier network always choose one class, so they only warn of people."""
+    """Yield a trait for each concept column.
+
+    The older network's concepts are unreliable, so they get no weight and serve only to detect people.
+    """
     weight = 0.0 if uses_earlier_network() else 0.9
     for name, column in table.columns.items():
         if column.origin == "concept":
@@ -127,7 +134,7 @@ def _concepts(table: Table) -> Iterator[Trait]:
 
 
 def _measures(table: Table, features: tuple[str, ...]) -> Iterator[Trait]:
-    """Yield what is plain to the eye, and the lowest and highest third of each column that the groups are made from."""
+    """Yield traits such as "dark" and "detailed", and "low" and "high" for the columns used in clustering."""
     brightness, saturation, edges = (table[name] for name in ("brightness", "saturation", "edge_density"))
     holds = {
         "dark": brightness < 0.3,
@@ -146,7 +153,7 @@ def _measures(table: Table, features: tuple[str, ...]) -> Iterator[Trait]:
 
 
 def _hues(table: Table) -> Iterator[Trait]:
-    """Yield the hues that fill a picture, and grey for one that has none."""
+    """Yield a trait for each dominant colour, including grey for pictures that have no hue."""
     hue, spread, saturation, brightness = (
         table[name].to_numpy() for name in ("hue", "hue_spread", "saturation", "brightness")
     )

@@ -1,4 +1,4 @@
-"""Groups of images in a space of chosen features."""
+"""Cluster images by k-means on their weighted features."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,12 @@ import numpy as np
 from ...tasks.long_steps import long_step
 from .weighted_features import WeightedFeatures
 
-_SAMPLE, _MUCH_WORK = 10_000, 4e7  # the latter takes about half a second
+_SAMPLE, _MUCH_WORK = 10_000, 4e7  # _MUCH_WORK takes about half a second
 
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """An entry for each member: its row, its group and its distance from that group's centroid."""
+    """The result of clustering: each member's table row, cluster index and distance from its cluster's centroid."""
 
     rows: np.ndarray
     numbers: np.ndarray
@@ -29,14 +29,16 @@ def k_means(space: WeightedFeatures, count: int, seed: int) -> Grouping:
     """Cluster by k-means into at most `count` groups, the largest first. The centres are fitted to 10,000 images."""
     centres = fit_centres(space.take(space.sample(_SAMPLE, seed)), count, seed)
     lengths = (centres**2).sum(axis=1)
-    found = np.concatenate([(lengths - 2 * chunk @ centres.T).argmin(axis=1) for _, chunk in space.chunks(space.rows)])
-    ranks = np.argsort(np.argsort(-np.bincount(found), kind="stable"))
-    return measured(space, space.rows, ranks[found])
+    assigned = np.concatenate(
+        [(lengths - 2 * chunk @ centres.T).argmin(axis=1) for _, chunk in space.chunks(space.rows)]
+    )
+    ranks = np.argsort(np.argsort(-np.bincount(assigned), kind="stable"))
+    return measured(space, space.rows, ranks[assigned])
 
 
 @long_step("Finding groups", lambda sample, count, _seed: sample.size * count > _MUCH_WORK)
 def fit_centres(sample: np.ndarray, count: int, seed: int) -> np.ndarray:
-    """Return the centres of k-means: `count`, or as many as there are different points."""
+    """Return `count` k-means centres for the sample, or fewer if it has fewer distinct points."""
     from sklearn.cluster import KMeans
     from threadpoolctl import threadpool_limits
 
@@ -47,7 +49,7 @@ def fit_centres(sample: np.ndarray, count: int, seed: int) -> np.ndarray:
 
 
 def measured(space: WeightedFeatures, rows: np.ndarray, numbers: np.ndarray) -> Grouping:
-    """Find the centroids of given groups, none of them empty, and each member's distance."""
+    """Return the Grouping for given cluster indices, by computing centroids and distances. No cluster may be empty."""
     from scipy.sparse import csr_array
 
     sizes = np.bincount(numbers)

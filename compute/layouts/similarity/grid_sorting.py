@@ -21,7 +21,7 @@ _SORTING, _MANY = "Sorting the images by similarity", 3000
 
 @long_step(FINDING, takes_long)
 def sorting_vectors(points: np.ndarray) -> np.ndarray:
-    """Reduce (n, d) points about their mean to a few dimensions, and draw each towards its nearest neighbours.
+    """Reduce centred (n, d) points to a few dimensions, and move each towards its nearest neighbours.
 
     That sharpens the borders between kinds of image. Neighbours that choose each other count most.
     """
@@ -30,9 +30,9 @@ def sorting_vectors(points: np.ndarray) -> np.ndarray:
     vectors = pca(points, min(_COMPARED, max(points.shape[1], 2))).astype(np.float32)
     if points.shape[1] < _MANY_DIMENSIONS or len(points) <= 4 * _NEIGHBOURS:
         return vectors[:, :_SORTED]
-    found = nearest(_unit(vectors), _NEIGHBOURS)
-    rows, ranks = np.nonzero(found >= 0)
-    links = csr_array((np.ones(len(rows), np.float32), (rows, found[rows, ranks])), (len(points),) * 2)
+    neighbours = nearest(_unit(vectors), _NEIGHBOURS)
+    rows, ranks = np.nonzero(neighbours >= 0)
+    links = csr_array((np.ones(len(rows), np.float32), (rows, neighbours[rows, ranks])), (len(points),) * 2)
     weights, vectors = links.multiply(links.T) + _ONE_SIDED * (links + links.T), vectors[:, :_SORTED]
     for _ in range(_DIFFUSIONS):
         vectors = (vectors + weights @ vectors / np.maximum(weights.sum(axis=1), 1e-9)[:, None]) / 2
@@ -47,9 +47,9 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
 def sort_grid(
     vectors: np.ndarray, cells: np.ndarray, *, groups: np.ndarray | None = None, radius: float, seed: int = 0
 ) -> np.ndarray:
-    """Return the (n, 2) integer `cells`, shuffled so that (n, d) `vectors` that are alike are near each other.
+    """Return the (n, 2) integer `cells`, permuted so that similar (n, d) `vectors` get nearby cells.
 
-    Each starts in its own of `cells`, and stays among those of its group. `radius` is the first blur's, in cells.
+    Vector i starts in `cells[i]`, and moves only among the cells of its group. `radius` is that of the first blur.
     """
     corner, vectors = cells.min(axis=0), np.ascontiguousarray(vectors, np.float32)
     places = np.ascontiguousarray(cells - corner, np.int64)
@@ -60,7 +60,7 @@ def sort_grid(
     rounds = int(np.log(max(radius, 1)) / -np.log(_DECAY)) + _LAST_ROUNDS
     for done, step in enumerate(np.maximum(radius * _DECAY ** np.arange(rounds), 1).round().astype(int).tolist()):
         checkpoint(_SORTING, done, rounds)
-        field, weights = (_blurred(own, step) for own in (padded[items], (items >= 0).astype(np.float32)))
+        field, weights = (_blurred(grid, step) for grid in (padded[items], (items >= 0).astype(np.float32)))
         targets = field.reshape(*items.shape, -1) / np.maximum(weights, 1e-9)[..., None]
         _reassign(items, places, vectors, targets, owners, max(step, 2), rng)
     return np.asarray(places + corner)
@@ -80,7 +80,10 @@ def _reassign(
     reach: int,
     rng: np.random.Generator,
 ) -> None:
-    """Give each item about one chance to move, in a set that is drawn from within `reach` of one of them."""
+    """Run one round of sorting in place: reassign small random sets of nearby items among their own cells.
+
+    Each item is in about one set. A set's members lie within `reach` cells of its first.
+    """
     chosen, spots, costs = np.empty(_SET, np.int64), np.empty((_SET, 2), np.int64), np.empty((_SET, _SET))
     for _ in range(len(places) // _SET + 8):
         centre, count = int(rng.random() * len(places)), 0
@@ -106,9 +109,9 @@ def _reassign(
 
 @subroutine
 def _assign(costs: np.ndarray, count: int) -> np.ndarray:
-    """Return the row for each of the first `count` columns, at the least total cost (the Hungarian method).
+    """Solve the assignment problem for the top left `count` x `count` costs, and return the row for each column.
 
-    SciPy's solver cannot be called from compiled code, and a call from Python would take longer than the solving.
+    This is the Hungarian method. SciPy's cannot be called from compiled code, and calling it from Python is too slow.
     """
     row_prices, column_prices = np.zeros(count), np.zeros(count + 1)
     takers, before = np.full(count + 1, -1, np.int64), np.zeros(count, np.int64)

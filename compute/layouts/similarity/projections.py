@@ -1,4 +1,4 @@
-"""Project points to the plane, and turn one layout to match another."""
+"""Project points to two dimensions, and rotate one layout to match another."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from ...progress import checkpoint
 from ...tasks.long_steps import long_step
 
 FITTED = {"mds": 1000, "t-sne": 3500}
-"""The most points that each method is fitted to. The rest are placed among those."""
+"""The largest sample that each method is fitted to. The other points are placed relative to that sample."""
 
 _PCA_SAMPLE, _CHUNK, _MANY = 10_000, 2048, 600
 
@@ -29,16 +29,16 @@ def pca(points: np.ndarray, dimensions: int = 2) -> np.ndarray:
         min(dimensions, *sample.shape), svd_solver="randomized", n_oversamples=22, iterated_power=3, random_state=0
     )
     with np.errstate(invalid="ignore", divide="ignore"):  # equal points have no variance to explain
-        found = model.fit(sample).transform(points).astype(np.float64)
-    found *= np.where((found**3).sum(axis=0) < 0, -1, 1)
-    return np.pad(found, ((0, 0), (0, dimensions - found.shape[1])))
+        projected = model.fit(sample).transform(points).astype(np.float64)
+    projected *= np.where((projected**3).sum(axis=0) < 0, -1, 1)
+    return np.pad(projected, ((0, 0), (0, dimensions - projected.shape[1])))
 
 
 @long_step("Fitting the projection", lambda points, method, *_: method != "pca" and len(points) > _MANY)
 def project(points: np.ndarray, method: str, seed: int = 0, *, perplexity: float = 30) -> np.ndarray:
     """Project (n, d) points to (n, 2) by "pca", "mds" (metric, by SMACOF) or "t-sne".
 
-    The last two are fitted to a sample, among which the rest are placed. Fewer than five different points get PCA.
+    MDS and t-SNE are fitted to a sample, and the rest are placed relative to it. Under five distinct points get PCA.
     """
     start = pca(points)
     if method == "pca":
@@ -89,16 +89,17 @@ def _distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _place_out_of_sample(distances: np.ndarray, places: np.ndarray, *, keep_distances: bool) -> np.ndarray:
-    """Place new points by their (n, fitted) distances: beside the nearest three fitted ones, or on an equal one.
+    """Place new points at the weighted mean of their three nearest fitted points.
 
-    To `keep_distances`, as for MDS, twelve steps of stress majorisation then move them on.
+    `distances` is (new, fitted), and `places` holds the fitted points' positions. With `keep_distances`, as for MDS,
+    twelve steps of stress majorisation then refine the positions.
     """
     # On 30,000 embeddings, openTSNE's transform made t-SNE take 20 s against 15, at a precision of 0.88 against 0.94.
     near = np.argpartition(distances, 3, axis=1)[:, :3]
     gaps = np.take_along_axis(distances, near, axis=1)
     weights = (np.maximum(gaps.min(axis=1, keepdims=True), 1e-20) / np.maximum(gaps, 1e-20)) ** 8
-    found = np.einsum("nk,nkd->nd", weights / weights.sum(axis=1, keepdims=True), places[near])
+    positions = np.einsum("nk,nkd->nd", weights / weights.sum(axis=1, keepdims=True), places[near])
     for _ in range(12 * keep_distances):
-        ratios = distances / np.maximum(_distances(found, places), 1e-9 * distances.mean())
-        found = places.mean(axis=0) + (found * ratios.sum(axis=1)[:, None] - ratios @ places) / len(places)
-    return found
+        ratios = distances / np.maximum(_distances(positions, places), 1e-9 * distances.mean())
+        positions = places.mean(axis=0) + (positions * ratios.sum(axis=1)[:, None] - ratios @ places) / len(places)
+    return positions

@@ -1,4 +1,4 @@
-"""Features and columns with weights, as one vector for each image, and the views that arrange images by it."""
+"""Combine weighted features and columns into one vector per image, for the views that arrange images by similarity."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, ClassVar
@@ -19,7 +19,7 @@ _CHUNK = 4096
 
 
 class WeightedFeatures:
-    """Features and numeric columns side by side, each times its weight.
+    """The concatenation of several features and numeric columns, each multiplied by its weight.
 
     If `normalised`, each is first scaled so that the RMS distance between two images is 1. `rows` are the
     images that have every one of them.
@@ -42,10 +42,11 @@ class WeightedFeatures:
             self._gains.append(weight / spread if normalised and not is_constant else weight)
 
     def sample(self, count: int, seed: int) -> np.ndarray:
+        """Return up to `count` random table rows that have all the features, in ascending order."""
         return np.sort(np.random.default_rng(seed).permutation(self.rows)[:count])
 
     def take(self, rows: np.ndarray) -> np.ndarray:
-        """Return the weighted vectors of these rows, about their mean, as (rows, dimensions) float32."""
+        """Return the weighted, mean-centred vectors of these table rows, as (rows, dimensions) float32."""
         points, start = np.empty((len(rows), sum(map(len, self._means))), np.float32), 0
         for take, mean, gain in zip(self._takes, self._means, self._gains, strict=True):
             for first in range(0, len(rows), _CHUNK):
@@ -55,29 +56,32 @@ class WeightedFeatures:
         return points
 
     def chunks(self, rows: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-        """Yield the vectors a piece at a time, so that those of a large collection are never copied whole."""
+        """Yield (slice of `rows`, vectors) in chunks, so that a large collection is never copied whole."""
         for start in range(0, len(rows), _CHUNK):
             yield slice(start, start + _CHUNK), self.take(rows[start : start + _CHUNK])
 
 
 def feature_values(collection: Collection, name: str) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
-    """Return which images have a feature or column, and a function that copies its values for given rows."""
+    """Return a mask of the images that have a feature or column, and a function from rows to its values."""
     is_column = any(c.is_called(name) and c.kind in ("number", "date") for c in collection.table.columns.values())
     if name in list_features(collection.entry) or not is_column:
         vectors = open_vectors(collection, get_feature(collection.entry, name))
         return vectors.places >= 0, vectors.take
-    found = variable(collection.table, name)[1]
-    values = found.values[:, None]
-    if found.ruler.unit == "hue" or found.ruler.is_discrete:  # these come round again
-        angles = 2 * np.pi * values / np.ptp(found.ruler.span)
+    column_values = variable(collection.table, name)[1]
+    values = column_values.values[:, None]
+    if column_values.ruler.unit == "hue" or column_values.ruler.is_discrete:  # cyclic values become points on a circle
+        angles = 2 * np.pi * values / np.ptp(column_values.ruler.span)
         values = np.hstack([np.cos(angles), np.sin(angles)])
-    if found.ruler.unit == "hue":
+    if column_values.ruler.unit == "hue":
         values = np.nan_to_num(values)  # grey is the middle of the colour circle
     return ~np.isnan(values[:, 0]), values.__getitem__
 
 
 def with_stand_in(collection: Collection, weights: Mapping[str, float]) -> tuple[dict[str, float], tuple[str, ...]]:
-    """Return the weights with colour in the place of features that are not ready, and the names of those."""
+    """Replace the features that are not computed yet by the colour feature, which is always available.
+
+    Returns the new weights, and the names of the features that were replaced.
+    """
     features = list_features(collection.entry)
     awaited = tuple(
         name for name in weights if name in features and not open_vectors(collection, features[name]).is_ready
@@ -86,15 +90,20 @@ def with_stand_in(collection: Collection, weights: Mapping[str, float]) -> tuple
 
 
 def label_of(collection: Collection, name: str) -> str:
+    """Return the display name of a feature or column."""
     return (list_features(collection.entry).get(name) or collection.table.column(name)).label
 
 
 class SimilarityView(View):
+    """The base class of views that arrange images by the similarity of chosen features."""
+
     reads_pixels: ClassVar[bool] = True
     travels: ClassVar[bool] = True
 
     features: Annotated[
-        Names, Field(min_length=1), Option("Alike in", "The features, or columns of numbers, that count", "features")
+        Names,
+        Field(min_length=1),
+        Option("Similarity by", "The features or numeric columns by which images are compared", "features"),
     ] = (EMBEDDING,)
     proportions: Proportions = None
 

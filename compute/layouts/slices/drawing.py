@@ -1,4 +1,4 @@
-"""The lattice of slices, and the loops that draw it. They walk the window, and so cost no more than its pixels."""
+"""An index of slices by grid cell, and the loops that draw them in a time that depends only on the window's size."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,7 +10,8 @@ from ...features.slices import Slices
 from ...paint.surface import FADE
 from ...paint.viewport import Transform
 
-_STRETCH = 1.5  # how far a tile may be enlarged: slices are nearly of one colour, so more than whole images
+# how much a tile may be enlarged; it is more than for whole images, because a slice is nearly one colour
+_STRETCH = 1.5
 _SMALL_LEVELS = 3  # up to 4 pixels a side, the nearest pixel is as good as a blend
 
 
@@ -32,7 +33,7 @@ class Lattice:
     _ordered: dict[int, np.ndarray] = field(default_factory=dict)
 
     def tiles_in_order(self, level: int) -> np.ndarray:
-        """Return a level's tiles in the order of the entries, so that drawing a million reads memory in order."""
+        """Return the slices' tiles of one size in the order of the entries, so that drawing reads memory in order."""
         if level not in self._ordered:
             self._ordered[level] = self.slices.tiles[level].take(self.pieces, axis=0)
         return self._ordered[level]
@@ -41,7 +42,7 @@ class Lattice:
 def make_lattice(
     slices: Slices, first_row: int, pieces: np.ndarray, x: np.ndarray, y: np.ndarray, cell: tuple[float, float]
 ) -> Lattice:
-    """Index slices by their cells. `x` and `y` are the centres of cells on one grid."""
+    """Build the index of slices whose centres `x` and `y` lie on one grid with cells of size `cell`."""
     left, bottom = float(x.min()) - cell[0] / 2, float(y.min()) - cell[1] / 2
     columns, rows = ((x - left) / cell[0]).astype(np.int64), ((y - bottom) / cell[1]).astype(np.int64)
     order = np.argsort(rows << 32 | columns)
@@ -56,7 +57,7 @@ def draw_lattice(
 ) -> None:
     """Draw the slices of a lattice into a band of the frame.
 
-    `faded` has an item for each row of the table. The rest is as for `draw_small_glyphs`.
+    `faded` is a boolean mask over the table's rows. The other arguments are as for `draw_small_glyphs`.
     """
     scale_x, offset_x, scale_y, offset_y = transform
     slices, width, height = lattice.slices, lattice.cell[0] * scale_x, -lattice.cell[1] * scale_y
@@ -97,7 +98,7 @@ def _draw_small(
 ) -> None:
     """Draw slices of a few pixels, each from the nearest pixel of its tile.
 
-    `tiles` are in the order of the entries. `fading_parts` is the parts of an image, or 0 if none is faded.
+    `tiles` are in the order of the entries. `fading_parts` is the slices per image, or 0 if no image is faded.
     """
     target, kept, width = band.reshape(-1), int(256 * (1 - FADE)), band.shape[1]
     first_column, last_column = max(pixel_columns[0], 0), min(pixel_columns[-1], columns.max())
@@ -116,9 +117,9 @@ def _draw_small(
             continue
         if line == 0 or row != line_rows[line - 1]:
             owners.fill(-1)
-            own = columns[starts[row] : starts[row + 1]]
-            for n in range(np.searchsorted(own, first_column), np.searchsorted(own, last_column + 1)):
-                owners[np.uint64(own[n] - first_column)] = starts[row] + n
+            row_columns = columns[starts[row] : starts[row + 1]]
+            for n in range(np.searchsorted(row_columns, first_column), np.searchsorted(row_columns, last_column + 1)):
+                owners[np.uint64(row_columns[n] - first_column)] = starts[row] + n
         upper = 3 * side * min(int(down[line] * side), side - 1)
         for x in range(width):
             entry = owners[cells[np.uint64(x)]]
@@ -153,39 +154,39 @@ def _draw_large(
     boxes: np.ndarray,
     parts: int,
 ) -> None:
-    """Draw slices bilinearly, never beyond their own pixels.
+    """Draw slices with bilinear interpolation, without reading beyond each slice's own pixels.
 
-    `source` is tiles of `side` pixels or, for 0, the sheet.
+    `source` holds square tiles of `side` pixels or, if `side` is 0, the whole images that the slices were cut from.
     """
     target, kept, frame_width = band.reshape(-1), int(256 * (1 - FADE)), band.shape[1]
     lefts, weights = np.empty(frame_width, np.uint64), np.empty(frame_width, np.int64)
-    found = np.empty((pixel_columns[-1] - pixel_columns[0] + 1, 4), np.int64)  # width, height, stride and origin
+    layouts = np.empty((pixel_columns[-1] - pixel_columns[0] + 1, 4), np.int64)  # width, height, stride and origin
     stop = 0
     while stop < len(line_rows):
         top, row = stop, line_rows[stop]
         while stop < len(line_rows) and line_rows[stop] == row:
             stop += 1
         first, last = (starts[row], starts[row + 1]) if 0 <= row < len(starts) - 1 else (0, 0)
-        own = columns[first:last]
+        row_columns = columns[first:last]
         first, last = (
-            first + np.searchsorted(own, pixel_columns[0]),
-            first + np.searchsorted(own, pixel_columns[-1] + 1),
+            first + np.searchsorted(row_columns, pixel_columns[0]),
+            first + np.searchsorted(row_columns, pixel_columns[-1] + 1),
         )
-        # The row's slices lie all over memory. Loops of their own fetch many at a time, which halves the wait.
+        # The row's slices are scattered in memory. Prefetching them in separate loops halves the time spent waiting.
         for n in range(last - first):
             piece = pieces[first + n]
-            found[n, 0], found[n, 1], found[n, 2], found[n, 3] = side, side, 3 * side, 3 * piece * side * side
+            layouts[n, 0], layouts[n, 1], layouts[n, 2], layouts[n, 3] = side, side, 3 * side, 3 * piece * side * side
             if side == 0:
                 stride = 3 * images[piece // parts, 1]
-                found[n, 0], found[n, 1], found[n, 2] = boxes[piece, 2], boxes[piece, 3], stride
-                found[n, 3] = images[piece // parts, 0] + boxes[piece, 1] * stride + 3 * boxes[piece, 0]
+                layouts[n, 0], layouts[n, 1], layouts[n, 2] = boxes[piece, 2], boxes[piece, 3], stride
+                layouts[n, 3] = images[piece // parts, 0] + boxes[piece, 1] * stride + 3 * boxes[piece, 0]
         for n in range(last - first):
-            for y in range(min(found[n, 1], 24)):
-                weights[0] += source[np.uint64(found[n, 3] + y * found[n, 2])]  # only the reading matters
+            for y in range(min(layouts[n, 1], 24)):
+                weights[0] += source[np.uint64(layouts[n, 3] + y * layouts[n, 2])]  # a dummy read, to prefetch
         end = 0
         for entry in range(first, last):
             piece, n = pieces[entry], entry - first
-            width, height, stride, origin = found[n, 0], found[n, 1], found[n, 2], found[n, 3]
+            width, height, stride, origin = layouts[n, 0], layouts[n, 1], layouts[n, 2], layouts[n, 3]
             while pixel_columns[end] < columns[entry]:
                 end += 1
             start = end

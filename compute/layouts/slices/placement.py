@@ -13,12 +13,15 @@ from ...tables.table import Table
 from ..placement import Placement
 from .drawing import Lattice, draw_lattice
 
-_MOST_ORIGINALS, _MOST_THUMBNAILS = 48, 2000  # that one window of slices may be sharpened from
+_MOST_ORIGINALS, _MOST_THUMBNAILS = 48, 2000  # the most images that are decoded to sharpen one window of slices
 _SMALLEST_SHARPENED = 24
 
 
 class Curve(NamedTuple):
-    """One collection's numbers of parts, the spread of hue that each leaves, and the same for the chosen number."""
+    """How the spread of hue within slices falls as one collection is cut into more `parts` per image.
+
+    `chosen` is the number of parts in use, and `spread` is its spread of hue.
+    """
 
     name: str
     parts: list[int]
@@ -44,7 +47,7 @@ class SlicePlacement(Placement):
         return _SlicePainter(self, surface, collection)
 
     def tooltip(self, glyph: int, table: Table) -> list[str]:
-        values = {table.columns[name].label: own[glyph] for name, own in self.details.items()}
+        values = {table.columns[name].label: slice_values[glyph] for name, slice_values in self.details.items()}
         return [f"{name} of the slice: {'near grey' if np.isnan(v) else f'{v:.3f}'}" for name, v in values.items()]
 
     def inspected(self, glyph: int) -> dict[str, object]:
@@ -71,9 +74,9 @@ class _SlicePainter:
         return NO_LARGE_GLYPHS
 
     def blurred(self) -> np.ndarray:
-        """Find the visible slices that are larger than the pixels they were cut from, where their image has more.
+        """Return the visible slices that would be sharper if they were redrawn from a larger picture.
 
-        If sharpening them would take too many images, there are none.
+        Returns none if that would mean decoding too many images.
         """
         slices, viewport = self.placement, self.surface.viewport
         region, scale = viewport.region, viewport.transform[0]

@@ -1,4 +1,4 @@
-"""The montage and the polar plot of slices. Like `histogram.bars`, each takes groups that are already sorted."""
+"""The montage and polar shapes of a plot of slices. Like `histogram.bars`, they take groups that are already sorted."""
 
 import math
 
@@ -13,7 +13,10 @@ _RIM = 0.14
 
 
 def sheets(x: Variable, groups: dict[int, np.ndarray], names: list[str], cell: float) -> list[Panel]:
-    """Lay out full rectangles. Columns follow the rank of `x`, and each keeps its group's order from the bottom up."""
+    """Return a rectangular montage panel for each group, with its slices ordered by `x` from left to right.
+
+    Within a column, the slices keep their group's order from the bottom up.
+    """
     most = max(map(len, groups.values()))
     height = max(1, round(math.sqrt(most * cell / WIDE)))
     width, panels = math.ceil(most / height) * cell, []
@@ -28,7 +31,10 @@ def sheets(x: Variable, groups: dict[int, np.ndarray], names: list[str], cell: f
 
 
 def roses(x: Variable, edges: np.ndarray, groups: dict[int, np.ndarray], names: list[str], cell: float) -> list[Panel]:
-    """Lay out a wedge for each bin, filled outwards, so that its area is its count. Missing values fill the centre."""
+    """Return a polar histogram panel for each group. Each bin is a wedge whose area is its count.
+
+    Slices with no value fill the centre.
+    """
     turns, bins = np.linspace(0, around(x.ruler, 0, 1).places[-1], len(edges)), x.bins(edges)
     counts = np.array([np.bincount(bins[items], minlength=len(edges)) for items in groups.values()])
     centre = (nearest_offsets(int(counts[:, -1].max()), cell) * [cell, 1]).reshape(-1, 2)
@@ -47,7 +53,10 @@ def roses(x: Variable, edges: np.ndarray, groups: dict[int, np.ndarray], names: 
 
 
 def _wedge(start: float, stop: float, hole: float, count: int, cell: float) -> np.ndarray:
-    """Return the centres of the `count` cells between two turns that are nearest the middle, outside the hole."""
+    """Return the centres of the `count` innermost cells of a wedge, outside the central `hole`.
+
+    `start` and `stop` are the wedge's angles, as fractions of a turn.
+    """
     radius = math.sqrt(hole**2 + count * cell / (math.pi * (stop - start))) + 2
     arc = 2 * np.pi * np.linspace(start, stop, 9)
     while count:

@@ -26,7 +26,7 @@ _MOST_SLICES = 4_200_000
 
 
 class SlicesView(View):
-    """Equal parts of the images, plotted by their own colours."""
+    """The images cut into equal slices, which are plotted by their own colours."""
 
     kind: ClassVar[str] = "slices"
     is_seeded: ClassVar[bool] = False
@@ -36,18 +36,20 @@ class SlicesView(View):
     shape: Annotated[
         Literal["histogram", "montage", "polar"], Option("Shape", "How the sorted slices are laid out")
     ] = "histogram"
-    x: Annotated[str, Option("Across", "A colour measure of the slices, or a column of their images", "any")] = "hue"
-    sort: Annotated[str, Option("Sort by", "What orders each bar, column or wedge", "any")] = "brightness"
+    x: Annotated[str, Option("X axis", "A colour measure of each slice, or a column of its image", "any")] = "hue"
+    sort: Annotated[
+        str, Option("Sort by", "The column that orders the slices within each bar, column or wedge", "any")
+    ] = "brightness"
     then: Annotated[
         str | None,
-        Option("Then by", "What orders the slices that the first key ties, or each fifth of a measure", "any"),
+        Option("Then by", "The second sort column. A continuous first column is cut into five bands", "any", more=True),
     ] = None
     parts: Annotated[
         int | None,
         Field(ge=1, le=_MOST_SLICES),
         Option(
-            "Parts per image",
-            "If not given, enough for a few hundred thousand slices, or to meet a criterion",
+            "Slices per image",
+            "Automatic gives a few hundred thousand slices in all, or meets the target hue spread",
             presets=(64, 1024),
         ),
     ] = None
@@ -57,19 +59,23 @@ class SlicesView(View):
         float | None,
         Field(gt=0, le=0.3),
         Option(
-            "Hue spread to reach",
-            f"Take the fewest parts with this mean standard deviation of hue; the paper's is {PAPER_CRITERION}",
+            "Target hue spread",
+            "Use the fewest slices whose hue has at most this mean standard deviation. The paper uses "
+            f"{PAPER_CRITERION}",
             more=True,
         ),
     ] = None
     budget: Annotated[
-        int, Field(ge=1, le=_MOST_SLICES), Option("Most slices", "The limit on all slices together", more=True)
+        int,
+        Field(ge=1, le=_MOST_SLICES),
+        Option("Maximum slices", "The limit on the number of slices of all images together", more=True),
     ] = 1_100_000
-    descending: Annotated[bool, Option("Reverse the order", "Put the highest values first", more=True)] = False
+    descending: Annotated[bool, Option("Sort descending", "Put the highest values first", more=True)] = False
     bins: Bins = None
 
     @property
     def spread_to_reach(self) -> float | None:
+        """The spread of hue that decides the number of slices, or None if it is not chosen that way."""
         return self.criterion or (PAPER_CRITERION if self.defaults == "earlier" else None)
 
     def collections(self) -> tuple[str, ...]:
@@ -80,6 +86,7 @@ class SlicesView(View):
 
 
 def slices(collection: Collection, view: SlicesView) -> Placement:
+    """Cut the collection's images into slices, and lay the slices out as the view asks."""
     table, sources = collection.table, [source for source in collection.sources if len(source.table)]
     sizes, is_joined = [len(source.table) for source in sources], len(collection.sources) > 1
     cuts = [
@@ -125,10 +132,15 @@ def slices(collection: Collection, view: SlicesView) -> Placement:
     lattices = []
     for number in range(len(panels)):
         glyphs, source = slice(*starts[number : number + 2]), number if is_joined else 0
-        own, scale = pieces[glyphs] - first_pieces[source], float(page.scale[glyphs.start])
+        source_pieces, scale = pieces[glyphs] - first_pieces[source], float(page.scale[glyphs.start])
         lattices.append(
             make_lattice(
-                cuts[source].slices, int(first_rows[source]), own, page.x[glyphs], page.y[glyphs], (cell * scale, scale)
+                cuts[source].slices,
+                int(first_rows[source]),
+                source_pieces,
+                page.x[glyphs],
+                page.y[glyphs],
+                (cell * scale, scale),
             )
         )
     return SlicePlacement(
@@ -153,7 +165,7 @@ def slices(collection: Collection, view: SlicesView) -> Placement:
 
 
 def _order(keys: list[np.ndarray]) -> np.ndarray:
-    """Sort by one key or two. A first key with fractions has no ties, so it is cut into bands."""
+    """Return the indices that sort by one or two keys. A continuous first key is cut into bands for the second."""
     if len(keys) == 1:
         return np.argsort(keys[0])
     first, second = keys
@@ -182,12 +194,12 @@ def _panels(
 
 def _caption(table: Table, cuts: list[Slicing], x: Variable, view: SlicesView) -> str:
     parts = " or ".join(f"{parts:,}" for parts in sorted({cut.slices.parts for cut in cuts}))
-    caption = f"{sum(len(cut.slices) for cut in cuts):,} slices, {parts} an image, by {x.column.label.lower()}"
+    caption = f"{sum(len(cut.slices) for cut in cuts):,} slices, {parts} per image, by {x.column.label.lower()}"
     caption += " and then " + " and ".join(
         table.column(name).label.lower() for name in table.proper_names(view.sort, view.then)
     )
     if count := int(x.missing.sum()):
-        place = {"histogram": "set apart", "montage": "last", "polar": "in the centre"}[view.shape]
+        place = {"histogram": "are shown separately", "montage": "come last", "polar": "are in the centre"}[view.shape]
         caption += f"; {count:,} {'near grey' if x.ruler.unit == 'hue' else 'with no value'} {place}"
     return caption
 
@@ -199,7 +211,7 @@ def _remarks(cuts: list[Slicing], names: list[str], view: SlicesView) -> Remarks
         for note in cut.notes
     ]
     if view.split and len(view.collections()) > 1:
-        notes.append("Collections that stand side by side are not split further.")
+        notes.append("Split by is ignored while collections are compared.")
     return Remarks(tuple(notes))
 
 

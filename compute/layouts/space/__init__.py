@@ -1,1 +1,1 @@
-"""The feature space: a graph of similar images, laid out by springs."""
+"""The feature space: a graph that links similar images, laid out by simulated springs."""

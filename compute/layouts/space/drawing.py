@@ -1,4 +1,4 @@
-"""Draw a graph's edges, dots and splat field, and thin out its pictures."""
+"""Draw the edges of a graph, and the splat field that shows the density of its vertices."""
 
 import math
 
@@ -17,7 +17,10 @@ _TINT = (76, 154, 255)
 def draw_edges(
     surface: Surface, centres: np.ndarray, edges: np.ndarray, faded: np.ndarray, strength: float, usual: float
 ) -> None:
-    """Draw translucent grey lines, fainter the longer than `usual` they are, or a few long ones would hide the rest."""
+    """Draw a graph's edges as translucent grey lines.
+
+    Edges longer than `usual` are fainter, because a few long ones would otherwise hide the rest.
+    """
     viewport = surface.viewport
     if surface.shapes is None:
         thickness = max(1, round(_EDGE_WIDTH * viewport.density))
@@ -72,12 +75,15 @@ def _draw_edges(
 
 
 def splat_field(x: np.ndarray, y: np.ndarray, heights: np.ndarray, sigma: float) -> tuple[np.ndarray, Bounds]:
-    """Return the sum of height x exp(-r² / 2σ²) on a grid, top row first, and the centres of its outermost cells."""
+    """Sum a Gaussian, height x exp(-r² / 2σ²), for each point on a grid.
+
+    Returns the grid with its top row first, and the bounds of its cells' centres.
+    """
     reach = 4.5 * sigma
     left, top = float(x.min()) - reach, float(y.max()) + reach
     cell = max(sigma / _CELLS_PER_SIGMA, (max(np.ptp(x), np.ptp(y)) + 2 * reach) / _MOST_CELLS)
     across, down = (x - left) / cell, (top - y) / cell
-    width, height = (math.ceil(own.max() + reach / cell) + 2 for own in (across, down))
+    width, height = (math.ceil(positions.max() + reach / cell) + 2 for positions in (across, down))
     corners, (u, v) = down.astype(int) * width + across.astype(int), (across % 1, down % 1)
     shares = {0: (1 - u) * (1 - v), 1: u * (1 - v), width: (1 - u) * v, width + 1: u * v}
     grid = sum(np.bincount(corners + step, heights * share, width * height) for step, share in shares.items())
@@ -92,7 +98,10 @@ def splat_field(x: np.ndarray, y: np.ndarray, heights: np.ndarray, sigma: float)
 def paint_field(
     frame: np.ndarray, field: np.ndarray, nodes: Bounds, viewport: Viewport, background: Colour, *, tinted: bool
 ) -> None:
-    """Colour a field from the background at 0 to its opposite at the peak; or, `tinted`, towards blue."""
+    """Paint a splat field into `frame`, from the background colour at 0 to black or white at its peak.
+
+    With `tinted`, the peak is blue.
+    """
     step = viewport.region.width / viewport.width * (field.shape[1] - 1) / nodes.width
     corner = viewport.pixels(np.array([nodes.left, nodes.top])) - 0.5
     shown = cv2.warpAffine(

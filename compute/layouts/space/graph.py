@@ -1,4 +1,4 @@
-"""The graph of similar images, and the springs that stand for it."""
+"""Build the graph that links similar images, and compute its projections and sampled distances."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from ..similarity.projections import pca, project
 
 MOST_EDGES = 2_000_000
 SIZE = 100.0
-"""The RMS distance from the middle that a layout is meant to have, in its own units."""
+"""The intended RMS distance of the vertices from the centre of a layout, in layout units."""
 
 _SAMPLED_PAIRS, _SAMPLED_IMAGES = 20_000, 300
 NEAREST = 10
@@ -52,11 +52,11 @@ class Graph:
 
     @cached_property
     def plane(self) -> np.ndarray:
-        """The first two principal components, in units of distance."""
+        """The points' first two principal components, as (n, 2), in the units of the feature distances."""
         return pca(self.points)
 
     def projection(self, method: str) -> np.ndarray:
-        """Project the points to the plane, about the origin and in a layout's units."""
+        """Return the points projected to two dimensions by `method`, centred and scaled to layout units."""
         if method not in self._projections:
             places = self.plane if method == "pca" else project(self.points, method)
             places = places - places.mean(axis=0)
@@ -65,7 +65,7 @@ class Graph:
 
     @cached_property
     def sampled_pairs(self) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs and their distances: all of them if they are few."""
+        """A random sample of pairs of images, or all pairs if they are few, and their distances."""
         if len(self) * (len(self) - 1) <= 2 * _SAMPLED_PAIRS:
             pairs = np.column_stack(np.triu_indices(len(self), 1))
         else:
@@ -75,7 +75,7 @@ class Graph:
 
     @cached_property
     def sampled_neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """Some images, and for each its exact nearest ten or as many as there are."""
+        """A random sample of images, and the indices of the exact ten nearest neighbours of each."""
         queries, count = np.random.default_rng(0).permutation(len(self))[:_SAMPLED_IMAGES], min(NEAREST, len(self) - 1)
         found = []
         for rows in np.array_split(queries, 1 + len(self) // 20_000):
@@ -86,11 +86,16 @@ class Graph:
 
 
 def rms(places: np.ndarray) -> float:
+    """Return the root mean square distance of (n, 2) positions from the origin."""
     return math.sqrt((places**2).sum(axis=1).mean())
 
 
 def make_graph(points: np.ndarray, *, nearest: int, edges: int | None = None, threshold: float | None = None) -> Graph:
-    """Link pairs nearer than `threshold`; or else the `edges` closest; or else each point to its `nearest`."""
+    """Build a graph on the points, by the first of these rules that has a value.
+
+    `threshold` links all pairs that are closer than it. `edges` links that many closest pairs. `nearest` links each
+    point to that many nearest neighbours.
+    """
     pairs = _links(points, nearest, edges, threshold)
     return Graph(points, pairs.astype(np.int32), neighbours.pair_distances(points, pairs))
 
@@ -100,7 +105,7 @@ def _links(points: np.ndarray, nearest: int, edges: int | None, threshold: float
     if threshold is not None or edges is not None:
         most = MOST_EDGES if threshold is not None or edges is None else min(edges, MOST_EDGES)
         return neighbours.closest_pairs(points, most, math.inf if threshold is None else threshold)
-    found = neighbours.nearest(points, max(1, min(nearest, len(points) - 1, MOST_EDGES // len(points))))
-    own = np.broadcast_to(np.arange(len(points))[:, None], found.shape)
-    keys = np.unique((np.minimum(own, found) * len(points) + np.maximum(own, found))[found >= 0])
+    targets = neighbours.nearest(points, max(1, min(nearest, len(points) - 1, MOST_EDGES // len(points))))
+    sources = np.broadcast_to(np.arange(len(points))[:, None], targets.shape)
+    keys = np.unique((np.minimum(sources, targets) * len(points) + np.maximum(sources, targets))[targets >= 0])
     return np.column_stack(np.divmod(keys, len(points)))

@@ -1,4 +1,4 @@
-"""From a collection and a view to a graph, its motion and a Placement."""
+"""Build the graph for a feature space view, move its vertices, and turn their positions into a Placement."""
 
 import hashlib
 import math
@@ -31,7 +31,7 @@ _MOST_DRAWN_EDGES = 200_000
 
 @dataclass(frozen=True, eq=False)
 class _BuiltGraph:
-    """A graph with the warnings about it. `rows` are its vertices in the table."""
+    """A graph with the table row of each vertex, and the warnings to show about it."""
 
     rows: np.ndarray
     graph: Graph
@@ -40,7 +40,10 @@ class _BuiltGraph:
 
 @dataclass(frozen=True)
 class Gesture:
-    """What the user does in one step. The `image` of this id is pinned at `to`, or else pinned or freed where it is."""
+    """The user's request for one step of the animation.
+
+    If `image` is an id, that image is pinned at the position `to`. Without `to`, its pin is switched on or off.
+    """
 
     steps: float = 0
     image: int | None = None
@@ -56,7 +59,9 @@ class ForceLayout:
         self.collection, self.view = collection, view
         weights = {name: weight for name, weight in view.weighting.items() if weight}
         if not weights:
-            raise InputError("Every weight is 0, so all images are alike. Give a feature some weight.")
+            raise InputError(
+                "Every weight is 0, so there is nothing to compare the images by. Give a feature some weight."
+            )
         self.weights, self.awaited = with_stand_in(collection, weights)
         links = (view.nearest, view.edges, view.threshold)
         self._built = _build(collection, tuple(self.weights.items()), view.raw, *links)
@@ -74,9 +79,11 @@ class ForceLayout:
         return self._springs.homes if self.view.method == "springs" else self.graph.projection(self.view.method)
 
     def load(self, run: str | None) -> Motion:
+        """Return the saved state of the animation named `run`, or the starting state if there is none."""
         return load_run(run, self._key, self._ids, self._homes, self.view.arrangement)
 
     def step(self, run: str, gesture: Gesture) -> Motion:
+        """Apply a gesture to the animation named `run`, advance it, and save and return its new state."""
         motion = self.load(run)
         for vertex in np.flatnonzero(self._ids == gesture.image) if gesture.image is not None else ():
             motion.pinned[vertex] = gesture.to is not None or not motion.pinned[vertex]
@@ -95,6 +102,7 @@ class ForceLayout:
         return motion
 
     def settled(self) -> GraphPlacement:
+        """Run the layout until it has settled, and return its Placement."""
         motion = self.load(None)
         self._advance(motion, LIFETIME)
         return self.placement(motion)
@@ -158,7 +166,7 @@ class ForceLayout:
         if stride > 1:
             caption += f" (1 in {stride} drawn)"
         if view.edges is not None and view.threshold is None and len(graph.edges):
-            caption += f" up to {graph.lengths.max():.3g}"
+            caption += f" up to a distance of {graph.lengths.max():.3g}"
         caption += f" by {', '.join(label_of(self.collection, name).lower() for name in self.weights)}"
         if view.method == "t-sne":
             return f"{caption}. In t-SNE, distances between groups mean little"
@@ -190,7 +198,7 @@ def _build(
     graph, notes = make_graph(space.take(space.rows), nearest=nearest, edges=edges, threshold=threshold), []
     is_nearest = edges is None and threshold is None
     if len(graph.edges) == MOST_EDGES != edges or (is_nearest and nearest * len(graph) > MOST_EDGES):
-        notes.append(f"Only the shortest edges are used, as there can be at most {MOST_EDGES:,}.")
+        notes.append(f"Only the shortest links are used, because the limit is {MOST_EDGES:,}.")
     if not is_exact(graph.points):
         share = recall(graph, nearest if is_nearest else None)
         notes.append(f"Neighbours are approximate: {share:.0%} of the true ones were found, in a sample of images.")

@@ -32,55 +32,91 @@ Weights = Annotated[Names, AfterValidator(lambda entries: write_weights(read_wei
 
 class SpaceOptions(View):
     weights: Annotated[
-        Weights, Option("Weights", "The weight λ of each feature or column, as in gabor=1,hue-histogram=0.5", "weights")
+        Weights,
+        Option(
+            "Weights",
+            "The weight (λ) of each feature or column, from 0 to 1, as in gabor=1,hue-histogram=0.5",
+            "weights",
+        ),
     ] = (f"{EMBEDDING}=1",)
-    nearest: Annotated[int, Field(ge=1, le=200), Option("Links per image", "Link each image to its k nearest")] = 10
+    nearest: Annotated[
+        int, Field(ge=1, le=200), Option("Links per image", "Link each image to this many nearest neighbours (k)")
+    ] = 10
     show: Annotated[
         Literal["graph", "field", "both", "overlay"],
-        Option("Show", "The graph, its splat field, the two side by side, or one over the other"),
+        Option(
+            "Show",
+            "The graph, its density (the paper's splat field), the two side by side, or one over the other",
+            names=("Graph", "Density", "Both", "Overlay"),
+        ),
     ] = "graph"
     colour: Annotated[
-        str | None, Option("Colour by", "A column for the dots; if none, each has its image's colour", "any")
+        str | None,
+        Option("Colour by", "The column that colours the dots. With None, each dot has its image's mean colour", "any"),
     ] = None
     edges: Annotated[
-        int | None, Field(ge=0), Option("Or link the closest pairs", "How many pairs, wherever they are", more=True)
+        int | None,
+        Field(ge=0),
+        Option("Total number of links", "Link this many closest pairs, in place of a number per image", more=True),
     ] = None
     threshold: Annotated[
-        float | None, Field(ge=0), Option("Or link within a distance", "The paper's threshold T", more=True)
+        float | None,
+        Field(ge=0),
+        Option("Distance threshold", "Link all pairs that are closer than this (T in the paper)", more=True),
     ] = None
     method: Annotated[
         Literal["springs", "pca", "mds", "t-sne"],
-        Option("Layout", "Springs, or a projection to compare them with", more=True),
+        Option("Layout", "Simulated springs, or a projection", more=True, names=("Springs", "PCA", "MDS", "t-SNE")),
     ] = "springs"
     pictures: Annotated[
         Literal["many", "chosen", "none"],
-        Option("Thumbnails", "Wherever there is room, or on selected and pinned images only", more=True),
+        Option(
+            "Thumbnails",
+            "Show pictures wherever there is room, only for selected and pinned images, or not at all",
+            more=True,
+            names=("Many", "Selected", "None"),
+        ),
     ] = "many"
     sigma: Annotated[
         float,
         Field(ge=0, le=10),
-        Option("Splat width", "σ, in hundredths of the plot; 0 gives points", more=True, step=0.25),
+        Option(
+            "Density smoothing", "The splat width σ, as a percentage of the plot; 0 gives points", more=True, step=0.25
+        ),
     ] = 1.5
     splat_height: Annotated[
         str | None,
-        Option("Splat height", "A column of numbers, or a feature, to weigh each splat by", "features", more=True),
+        Option(
+            "Weight the density by",
+            "A numeric column or a feature that sets each splat's height",
+            "features",
+            more=True,
+        ),
     ] = None
     dimension: Annotated[
-        int, Field(ge=1), Option("Its dimension", "Which of that feature's numbers, from 1", more=True)
+        int,
+        Field(ge=1),
+        Option("Dimension of that feature", "Which of the feature's numbers to use, counted from 1", more=True),
     ] = 1
     radius: Annotated[
         float,
         Field(ge=0),
-        Option(
-            "Reach of springs", "R, in typical edge lengths, beyond which springs weaken; 0 for no limit", more=True
-        ),
+        Option("Spring range", "Springs weaken beyond this many typical link lengths (R); 0 is no limit", more=True),
     ] = 3
     plain_springs: Annotated[
-        bool, Option("The paper's springs alone", "Springs let go beyond R, and nothing keeps parts apart", more=True)
+        bool,
+        Option(
+            "Use only the paper's forces", "Springs stop pulling beyond their range, and images do not repel", more=True
+        ),
     ] = False
-    raw: Annotated[bool, Option("Raw scales", "Do not give equal weights equal influence", more=True)] = False
+    raw: Annotated[
+        bool,
+        Option(
+            "Do not normalise features", "Keep each feature's own scale, so equal weights differ in effect", more=True
+        ),
+    ] = False
     arrangement: Annotated[
-        str, Option("Arrangement", "The places and pins of a saved view, as its link names them", "page")
+        str, Option("Arrangement", "The positions and pins of a saved view, by the token in its link", "page")
     ] = ""
 
     @property

@@ -17,7 +17,7 @@ _SELECTED_DOT = (70, 145, 255)
 
 
 class Style(NamedTuple):
-    """A picture's least size in points, the distance between pictures in their sizes, and the edges' strength."""
+    """How a graph is drawn: the smallest picture size in points, the spacing in picture sizes, and the edge opacity."""
 
     picture: float
     spacing: float
@@ -73,9 +73,10 @@ class GraphPlacement(ThinnedPlacement):
             self._draw_graph(surface, faded)
 
     def pictures(self, scale: float, lit: np.ndarray) -> Placement:
-        """Choose vertices whose pictures do not crowd each other: pinned ones always, then lit ones, then the rest.
+        """Choose the vertices that get a picture at this zoom, so that the pictures do not crowd each other.
 
-        A pan changes nothing. The result's `details` have each picture's `vertex`.
+        Pinned vertices always get one. If there is a selection, only selected vertices get the others. The choice
+        depends on the zoom but not on panning.
         """
         size = max(self.style.picture / scale, self._side)
         pinned = np.flatnonzero(self.pinned)
@@ -86,14 +87,14 @@ class GraphPlacement(ThinnedPlacement):
             order = np.append(pinned, order[~np.isin(order, pinned)])
         if self.thumbnails == "none" or self.show == "field":
             order = order[:0]
-        # Lit, framed or full-size pictures must not overlap, and need keep no distance.
+        # Selected, framed and full-size pictures may be close together, but must not overlap.
         is_close = lit.any() or size == self._side or (self.legend is not None and self.style.spacing < 1)
         apart = size * (min(max(self.style.spacing, 1.0), 1.1) if is_close else self.style.spacing)
         shown = order[spaced_out(self.x[order] / apart, self.y[order] / apart, len(pinned))][::-1]
         return self.enlarged(shown, size / self._side)
 
     def draw_over(self, surface: Surface, pictures: Placement) -> None:
-        """Frame each picture in its dot's colour, if that stands for a column, and put a pin on each pinned vertex."""
+        """Frame each picture in its legend colour, if there is a legend, and mark each pinned vertex."""
         if self.legend:
             halves = np.column_stack([pictures.width, pictures.height]) / 2
             corners = pictures.centres[:, None] + halves[:, None] * _SQUARE

@@ -1,4 +1,4 @@
-"""How true a layout is to the distances between the images."""
+"""Measure how faithfully a layout shows the true distances between the images."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,11 @@ from .graph import Graph
 
 @dataclass(frozen=True)
 class Quality:
-    """Stress over the edges and over all pairs, and the share of each image's ten nearest that are so in the layout."""
+    """A layout's stress over the graph's edges and over all pairs, and the fraction of neighbours that it keeps.
+
+    `kept` is the fraction of each image's ten nearest neighbours in the layout that are also among its true ten
+    nearest.
+    """
 
     edge_stress: float | None
     stress: float | None
@@ -19,18 +23,21 @@ class Quality:
     def __str__(self) -> str:
         if self.stress is None or self.kept is None:
             return ""
-        edges = "" if self.edge_stress is None else f" ({self.edge_stress:.2f} on edges)"
+        edges = "" if self.edge_stress is None else f" ({self.edge_stress:.2f} on links)"
         return f"Stress {self.stress:.2f}{edges} · {self.kept:.0%} of neighbours kept"
 
 
 def quality(graph: Graph, places: np.ndarray) -> Quality:
+    """Measure the stress and the kept neighbours of the vertices' (n, 2) `places`, on samples of the images."""
     from scipy.spatial import KDTree
 
     if len(graph) < 3:
         return Quality(None, None, None)
     queries, true = graph.sampled_neighbours
-    found = KDTree(places).query(places[queries], true.shape[1] + 1)[1]
-    others = np.take_along_axis(found, np.argsort(found == queries[:, None], axis=1, kind="stable"), axis=1)[:, :-1]
+    layout_neighbours = KDTree(places).query(places[queries], true.shape[1] + 1)[1]
+    others = np.take_along_axis(
+        layout_neighbours, np.argsort(layout_neighbours == queries[:, None], axis=1, kind="stable"), axis=1
+    )[:, :-1]
     # An image that ties with the tenth nearest is as good as it.
     reaches = _distances(graph, queries, true).max(axis=1, keepdims=True) + 1e-6 * graph.typical_distance
     kept = float((_distances(graph, queries, others) <= reaches).mean())
@@ -38,16 +45,17 @@ def quality(graph: Graph, places: np.ndarray) -> Quality:
 
 
 def stress(places: np.ndarray, pairs: np.ndarray, distances: np.ndarray) -> float | None:
-    """Return Kruskal's stress-1 at the layout's best scale: 0 is perfect."""
+    """Return Kruskal's stress-1 for these pairs, after scaling the layout optimally. 0 is perfect."""
     lengths = np.hypot(*(places[pairs[:, 0]] - places[pairs[:, 1]]).T)
     both = float(lengths @ lengths) * float(distances @ distances)
     return max(1 - float(lengths @ distances) ** 2 / both, 0) ** 0.5 if both else None
 
 
 def recall(graph: Graph, nearest: int | None) -> float:
-    """Estimate the recall of a graph that was found approximately: the share of sampled images' true edges that it has.
+    """Estimate the fraction of the true edges that an approximately built graph has, from a sample of images.
 
-    Those are to their `nearest`, or else to such of their nearest ten as are within the longest edge.
+    An image's true edges lead to its `nearest` neighbours. If that is None, they lead to those of its ten nearest that
+    are no further than the graph's longest edge.
     """
     queries, true = graph.sampled_neighbours
     distances = np.sort(_distances(graph, queries, true), axis=1)

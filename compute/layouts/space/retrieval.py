@@ -1,4 +1,4 @@
-"""How well features find the images of the same category, and weights that do better."""
+"""Measure how well features retrieve images of the same category, and search for weights that do better."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,10 @@ _TRIED = (0, 0.25, 0.5, 0.75, 1)
 
 @dataclass(frozen=True)
 class Retrieval:
-    """Precision at 10 among `held_out` images, which had no part in choosing the `suggested` weights."""
+    """The precision at 10 of each feature `alone`, of the `current` weights and of the `suggested` weights.
+
+    All are measured on `held_out` images, which were not used to choose the suggested weights.
+    """
 
     held_out: int
     chance: float
@@ -33,8 +36,8 @@ def retrieval(collection: Collection, column: str, weights: dict[str, float], *,
 
     Every feature in `weights` is a candidate, also at a weight of 0. An image's first tag is its category.
     """
-    found = collection.table.column(column)
-    rows, codes, names = group_codes(collection.table, found, len(collection.table) + 1)
+    category = collection.table.column(column)
+    rows, codes, names = group_codes(collection.table, category, len(collection.table) + 1)
     classes, spaces = (
         codes[np.diff(rows, prepend=-1) > 0],
         {n: WeightedFeatures(collection, {n: 1}, normalised=normalised) for n in weights},
@@ -44,7 +47,7 @@ def retrieval(collection: Collection, column: str, weights: dict[str, float], *,
         usable = np.intersect1d(usable, space.rows)
     if len(usable) < _FEWEST_IMAGES or len(set(classes[usable].tolist())) < 2:
         raise InputError(
-            f"It takes {_FEWEST_IMAGES} images in two or more values of “{found.label}” to judge features."
+            f"Testing features needs at least {_FEWEST_IMAGES} images, with two or more values of “{category.label}”."
         )
     training, test = (
         _Trial({name: space.take(half) for name, space in spaces.items()}, classes[half])
@@ -59,8 +62,12 @@ def retrieval(collection: Collection, column: str, weights: dict[str, float], *,
 
 
 class _Trial:
+    """Measures the precision at 10 of any weights on one set of images, from precomputed distances."""
+
     def __init__(self, points: dict[str, np.ndarray], classes: np.ndarray) -> None:
-        self._squares = {name: squared_distances(own, own).astype(np.float32) for name, own in points.items()}
+        self._squares = {
+            name: squared_distances(vectors, vectors).astype(np.float32) for name, vectors in points.items()
+        }
         self._known: dict[frozenset[tuple[str, float]], float] = {}
         self.same = classes[:, None] == classes
         self.chance = float((self.same.sum() - len(classes)) / (self.same.size - len(classes)))

@@ -1,4 +1,7 @@
-"""The state of a layout that someone is watching. It is a file, so that any server process can take the next step."""
+"""Save and load runs. A run is the state of one user's animated layout.
+
+It is kept in a file, so that any server process can compute the next step.
+"""
 
 import io
 import re
@@ -27,20 +30,20 @@ def new_run() -> str:
 
 
 def settled_run(key: str) -> str:
-    """Name the run that holds a layout as it last came to rest."""
+    """Return the name of the shared run that holds the last settled state of the layout with this key."""
     return key[:24]
 
 
 def load_run(run: str | None, key: str, ids: np.ndarray, homes: np.ndarray, arrangement: str = "") -> Motion:
-    """Return the run's motion.
+    """Return the saved motion of a run, or its starting motion if it is new.
 
-    A new run starts at rest from the stored `arrangement`, or else from where its layout last came to rest. If what
-    it starts from was saved under another `key`, it is heated and carries on from the same places.
+    A new run starts from the saved view's `arrangement`, or else from the layout's last settled state. If that state
+    was saved under another `key`, the graph has changed, and the animation restarts from the saved positions.
     """
     saved = _read(_path(run)) if run else None
     if arrangement and (saved is None or str(saved["key"]) != key):
         kept = _read(io.BytesIO(load_arrangement(arrangement) or b""))
-        # A run that began on a stand-in goes back to the arrangement once the real features are there.
+        # A run that began as a preview by colour returns to the saved arrangement once the real features are ready.
         if kept and (saved is None or (str(kept["key"]) == key and _pins(kept) == _pins(saved))):
             saved = kept
     if (saved := saved or (_read(_path(settled_run(key))) if run else None)) is None:
@@ -62,9 +65,11 @@ def save_run(run: str, key: str, ids: np.ndarray, motion: Motion) -> None:
 
 
 def keep_run(run: str) -> str:
-    """Store a run's places and pins in the catalogue, at rest, and return the token of that arrangement."""
+    """Save a run's positions and pins permanently, for a saved view, and return the token of that arrangement."""
     if (saved := _read(_path(run))) is None:
-        raise InputError("The server no longer has this arrangement. Move an image or re-heat it, and save again.")
+        raise InputError(
+            "The server no longer has this arrangement. Move an image or shake the layout, and save again."
+        )
     saved |= {"speeds": np.zeros_like(saved["speeds"]), "age": np.array(LIFETIME)}
     np.savez_compressed(file := io.BytesIO(), allow_pickle=False, **saved)
     return store_arrangement(file.getvalue())

@@ -1,4 +1,4 @@
-"""Relax a graph whose edges are springs with the images' distances as rest lengths.
+"""Lay out a graph by simulating its edges as springs, whose rest lengths are the distances between the images.
 
 The paper's springs alone let unconnected parts lie on each other, and drop a neighbour that is beyond the radius.
 So here a spring weakens beyond the radius instead of letting go; all vertices repel each other a little; and each is
@@ -15,7 +15,7 @@ from ...compiled import compiled
 from .graph import SIZE, Graph, rms
 
 LIFETIME = 600
-"""The steps after which a layout counts as settled."""
+"""The number of steps after which a layout counts as settled."""
 
 _HOT_STEPS, _COOLING_STEPS, _GLIDING_STEPS = 200, 150, 120
 _STEP, _MOMENTUM = 0.5, 0.85
@@ -25,7 +25,7 @@ _MESH = 48
 
 @dataclass(frozen=True, eq=False)
 class Springs:
-    """A graph's forces, in a layout's units. `homes` are where the tether draws each vertex."""
+    """The forces on a graph's vertices, in layout units. A weak `tether` pulls each vertex to its place in `homes`."""
 
     graph: Graph
     rests: np.ndarray
@@ -38,9 +38,9 @@ class Springs:
 
 @dataclass
 class Motion:
-    """The state of a layout in motion.
+    """The changing state of an animated layout.
 
-    `age` counts steps since the last heating. `homes` are the springs', turned to suit `places`.
+    `age` is the number of steps since it was last shaken. `homes` are those of the Springs, rotated to match `places`.
     """
 
     places: np.ndarray
@@ -51,15 +51,16 @@ class Motion:
 
     @classmethod
     def at(cls, homes: np.ndarray) -> "Motion":
-        """Start a little off the homes, or vertices with one home would have no direction in which to part."""
+        """Start a motion with each vertex slightly off its home, so that vertices with the same home can separate."""
         shake = 1e-3 * SIZE * np.random.default_rng(0).standard_normal(homes.shape)
         return cls(homes + shake, np.zeros_like(homes), homes, np.zeros(len(homes), bool))
 
     def warm(self) -> None:
-        """Warm the layout enough to settle round a change, and not to rearrange the whole."""
+        """Let the layout move again, enough to settle around a change but not to rearrange everything."""
         self.age = min(self.age, _HOT_STEPS)
 
     def reheat(self) -> None:
+        """Shake the vertices that are not pinned, and restart the cooling schedule."""
         shake = 0.2 * SIZE * np.random.default_rng(int(self.age)).standard_normal(self.places.shape)
         self.places += shake * ~self.pinned[:, None]
         self.age = 0
@@ -81,7 +82,7 @@ def make_springs(graph: Graph, radius: float, *, as_in_paper: bool = False) -> S
 
 
 def advance(springs: Springs, motion: Motion, steps: float) -> None:
-    """Integrate the forces for so many steps, with momentum and cooling. A fraction of a step is slow motion."""
+    """Advance the simulation by `steps`, with momentum and cooling. A fraction of a step gives slow motion."""
     edges, masses = springs.graph.edges, springs.graph.degrees + 1.0
     while steps > 0 and motion.age < LIFETIME:
         share, steps = min(steps, 1.0), steps - 1
@@ -98,7 +99,7 @@ def advance(springs: Springs, motion: Motion, steps: float) -> None:
 
 
 def glide(motion: Motion, steps: float) -> None:
-    """Move the vertices towards their places in a projection, which has no forces."""
+    """Move the vertices smoothly towards their positions in a projection, for layouts that have no springs."""
     motion.age = LIFETIME if motion.age + steps >= _GLIDING_STEPS else motion.age + steps
     share = 1 if motion.age >= LIFETIME else 1 - 0.95**steps
     motion.places += share * (motion.homes - motion.places) * ~motion.pinned[:, None]
@@ -114,6 +115,7 @@ def _pull(
     pinned: np.ndarray,
     forces: np.ndarray,
 ) -> None:
+    """Add each spring's force to `forces`. Beyond `radius` a spring weakens or, with `lets_go`, has no effect."""
     for edge in range(len(edges)):
         i, j = np.uint64(edges[edge, 0]), np.uint64(edges[edge, 1])
         x, y = places[i, 0] - places[j, 0], places[i, 1] - places[j, 1]
@@ -169,7 +171,10 @@ def _kernel() -> np.ndarray:
 def _through_mesh(
     places: np.ndarray, reach: float, cell: float, density: np.ndarray, field: np.ndarray, forces: np.ndarray
 ) -> None:
-    """Share each vertex among four nodes: to add it to `density` or, if there is a `field`, to read its force."""
+    """Add each vertex to `density`, or, if a `field` is given, add the field's value at each vertex to `forces`.
+
+    Both use bilinear weights for the four nearest nodes of the mesh.
+    """
     for vertex in range(len(places)):
         u = min(max((places[vertex, 0] + reach) / cell, 0.0), _MESH - 1.001)
         v = min(max((places[vertex, 1] + reach) / cell, 0.0), _MESH - 1.001)

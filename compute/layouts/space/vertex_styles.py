@@ -1,4 +1,4 @@
-"""What a graph's picture needs beside the places of its vertices."""
+"""Compute the colour of each vertex of a graph, and the height of its splat."""
 
 import colorsys
 
@@ -15,7 +15,7 @@ from ..scales.variables import variable
 from ..similarity.weighted_features import feature_values, label_of
 
 Key = tuple[tuple[str, tuple[int, ...]], ...]
-"""A legend: names and their colours."""
+"""The entries of a legend: each name with its RGB colour."""
 
 _NO_VALUE = (128, 128, 128)
 _WHEEL = 255 * np.array([colorsys.hsv_to_rgb(step / 6, 0.8, 0.95) for step in range(7)])
@@ -29,15 +29,15 @@ def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, K
         return collection.mean_colours().astype(np.uint8), ()
     column = collection.table.column(name)
     if column.kind in ("number", "date"):
-        found = variable(collection.table, name)[1]
-        low, high = found.ruler.span
-        ticks = found.ruler.ticks(low, high, (high - low) / 7)
-        shares = (np.append(found.values, [value for value, _ in ticks]) - low) / (high - low)
+        values = variable(collection.table, name)[1]
+        low, high = values.ruler.span
+        ticks = values.ruler.ticks(low, high, (high - low) / 7)
+        shares = (np.append(values.values, [value for value, _ in ticks]) - low) / (high - low)
         stops = _WHEEL if column.unit == "hue" else _RAMP
         ramp = np.column_stack([np.interp(shares, np.linspace(0, 1, len(stops)), channel) for channel in stops.T])
         colours = np.where(np.isnan(shares)[:, None], _NO_VALUE, ramp).astype(np.uint8)
-        colours, swatches = colours[: len(found.values)], colours[len(found.values) :]
-        names, lacking = [text for _, text in ticks], found.missing.any()
+        colours, swatches = colours[: len(values.values)], colours[len(values.values) :]
+        names, lacking = [text for _, text in ticks], values.missing.any()
     else:
         rows, codes, names = group_codes(collection.table, column, len(PALETTE))
         swatches = PALETTE[: len(names)]
@@ -51,7 +51,10 @@ def dot_colours(collection: Collection, name: str | None) -> tuple[np.ndarray, K
 
 @memoized()
 def splat_heights(collection: Collection, name: str | None, dimension: int) -> np.ndarray:
-    """Take heights from a column, or from one dimension of a feature, counted from 1, and raise them to 0 and above."""
+    """Return each image's splat height, from a column or from one dimension of a feature, counted from 1.
+
+    The heights are shifted so that none is negative. With no `name`, all are 1.
+    """
     heights = np.ones(len(collection.table))
     if name and name in list_features(collection.entry):
         is_known, take = feature_values(collection, name)
@@ -65,6 +68,6 @@ def splat_heights(collection: Collection, name: str | None, dimension: int) -> n
             heights[part] = take(part)[:, dimension - 1]
     elif name:
         if collection.table.column(name).kind != "number":
-            raise InputError(f"“{label_of(collection, name)}” is not a number, so it cannot be a height.")
+            raise InputError(f"“{label_of(collection, name)}” is not a number, so it cannot weight the density.")
         heights = variable(collection.table, name)[1].values
     return np.nan_to_num(heights - np.nan_to_num(heights).min(initial=0))

@@ -1,4 +1,4 @@
-"""The feature space as a view."""
+"""The view class of the feature space."""
 
 from typing import ClassVar
 
@@ -20,7 +20,7 @@ class SpaceView(SpaceOptions):
     is_live: ClassVar[bool] = True
 
     def as_in_paper(self, collection: Collection) -> dict[str, object]:
-        """The paper sets its threshold by eye. Taking the closest pairs is the same, at five links an image."""
+        """Return the paper's settings. It sets its distance threshold by eye, so this uses five links per image."""
         return {
             "edges": 5 * len(collection.table),
             "raw": True,

@@ -1,1 +1,1 @@
-"""Visual words: an anchored map of images, and a classifier that the user teaches."""
+"""Visual words: a map that places images among the words that they contain, and a classifier that the user trains."""

@@ -15,15 +15,15 @@ _WORK, _FEWEST_TRIALS, _TRIALS_PER_PAIR = 3e8, 25_000, 200
 
 
 Problem = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-"""The images' distinct sets of words, as `starts`, `members`, `copies` and `powers`.
+"""The images' distinct sets of words, as the arrays `starts`, `members`, `copies` and `powers`.
 
-Word w is in the sets `members[starts[w] : starts[w + 1]]`. Set s stands for `copies[s]` images, and a gap of g places
+Word w is in the sets `members[starts[w] : starts[w + 1]]`. Set s occurs in `copies[s]` images, and a gap of g places
 costs `powers[g]`.
 """
 
 
 def order_cost(links: np.ndarray, order: np.ndarray, q: float = 2) -> float:
-    """Return the cost of an order, for `links` of (images, words) bool."""
+    """Return the cost of an order of words. `links` is a boolean array of shape (images, words)."""
     images, places = np.nonzero(links[:, order])
     firsts = np.flatnonzero(np.diff(images, prepend=-1))
     following = np.roll(places, -1)
@@ -33,7 +33,7 @@ def order_cost(links: np.ndarray, order: np.ndarray, q: float = 2) -> float:
 
 
 def best_order(links: np.ndarray, q: float = 2, seed: int = 0) -> np.ndarray:
-    """Search for a cheap order by a genetic algorithm and then simulated annealing, on two islands.
+    """Search for a low-cost order of the words by a genetic algorithm and simulated annealing, in two threads.
 
     `links` is (images, words) bool, of which up to 1,500 images are used. Returns the word at each place.
     """
@@ -51,9 +51,9 @@ def best_order(links: np.ndarray, q: float = 2, seed: int = 0) -> np.ndarray:
     populations[:, :2] = _initial_orders(sets.T.astype(float) @ (sets * (copies / sets.sum(axis=1))[:, None]))
 
     def evolve(island: int) -> np.ndarray:
-        population, own_rng = populations[island], np.random.default_rng([seed, island])
-        fittest = _evolve(population, problem, trials // 5, own_rng)
-        return _anneal(fittest, problem, trials - trials // 5, trials, own_rng)
+        population, island_rng = populations[island], np.random.default_rng([seed, island])
+        fittest = _evolve(population, problem, trials // 5, island_rng)
+        return _anneal(fittest, problem, trials - trials // 5, trials, island_rng)
 
     with ThreadPoolExecutor(_ISLANDS) as threads:
         orders = [*threads.map(evolve, range(_ISLANDS)), np.arange(count)]
@@ -61,7 +61,7 @@ def best_order(links: np.ndarray, q: float = 2, seed: int = 0) -> np.ndarray:
 
 
 def _initial_orders(together: np.ndarray) -> np.ndarray:
-    """Make two orders from how often words occur together: by angle in a spectral embedding, and by a dendrogram."""
+    """Return two starting orders from the words' co-occurrence: by a spectral embedding and by a dendrogram."""
     from scipy.cluster.hierarchy import leaves_list, linkage
     from scipy.spatial.distance import squareform
 
@@ -113,7 +113,7 @@ def _anneal(order: np.ndarray, problem: Problem, steps: int, schedule: int, rng:
 
 @subroutine
 def _tournament(costs: np.ndarray, rng: np.random.Generator) -> int:
-    """Select the cheaper of two random orders."""
+    """Return the index of the cheaper of two orders picked at random (tournament selection)."""
     first, second = int(rng.random() * len(costs)), int(rng.random() * len(costs))
     return second if costs[second] < costs[first] else first
 
@@ -142,7 +142,7 @@ def _cross(mother: np.ndarray, father: np.ndarray, is_clone: bool, child: np.nda
 
 @subroutine
 def _mutate(order: np.ndarray, rng: np.random.Generator) -> None:
-    """Change a stretch at the start: swap its ends, reverse it, or move its first part behind the rest."""
+    """Mutate a random prefix of the order in place: swap its ends, reverse it, or rotate it."""
     kind, length = rng.random(), 2 + int(rng.random() ** 2 * (len(order) - 2))
     if kind < 0.2:
         order[0], order[length - 1] = order[length - 1], order[0]
@@ -155,18 +155,22 @@ def _mutate(order: np.ndarray, rng: np.random.Generator) -> None:
 
 @subroutine
 def _cost(order: np.ndarray, problem: Problem, seen: np.ndarray) -> float:
-    """Compute `order_cost` in one pass. `seen` is room for each set's first place, latest place and largest gap."""
+    """Compute `order_cost` in one pass. `seen` is scratch space for each set's first and last place and largest gap."""
     starts, members, copies, powers = problem
     cost = 0.0
     seen[:, 0], seen[:, 2] = -1, 0
     for place in range(len(order)):
         for entry in range(starts[order[place]], starts[order[place] + 1]):
-            own = members[entry]
-            first = seen[own, 0]
-            gap = place - seen[own, 1] if first >= 0 else 0
-            cost += copies[own] * powers[np.uint32(gap)]
-            seen[own, 0], seen[own, 1], seen[own, 2] = first if first >= 0 else place, place, max(seen[own, 2], gap)
-    for own in range(len(copies)):
-        gap = len(order) - seen[own, 1] + seen[own, 0]
-        cost += copies[own] * (powers[gap] - powers[max(gap, seen[own, 2])])
+            word_set = members[entry]
+            first = seen[word_set, 0]
+            gap = place - seen[word_set, 1] if first >= 0 else 0
+            cost += copies[word_set] * powers[np.uint32(gap)]
+            seen[word_set, 0], seen[word_set, 1], seen[word_set, 2] = (
+                first if first >= 0 else place,
+                place,
+                max(seen[word_set, 2], gap),
+            )
+    for word_set in range(len(copies)):
+        gap = len(order) - seen[word_set, 1] + seen[word_set, 0]
+        cost += copies[word_set] * (powers[gap] - powers[max(gap, seen[word_set, 2])])
     return cost

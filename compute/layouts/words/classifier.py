@@ -1,4 +1,4 @@
-"""An RBF support vector machine on word histograms, taught by a few marks."""
+"""An RBF support vector machine on histograms of visual words, trained on the few images that the user has marked."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +12,9 @@ _MOST_PER_CLASS, _FOLDS, _C = 300, 5, 10
 
 @dataclass(frozen=True, eq=False)
 class Classifier:
-    """One machine for each class against the rest. Classes are numbers, and `marks` has -1 for an unmarked image.
+    """A one-against-the-rest SVM for each class. `marks` holds each image's class index, or -1 if it is unmarked.
 
-    Histograms go in as square roots, so that a word's first occurrences count most.
+    The kernel uses the square roots of the histograms, so that a word's first occurrences count most.
     """
 
     histograms: np.ndarray
@@ -63,7 +63,10 @@ class Classifier:
 
     @cached_property
     def predictions(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each image's class, and a confidence from 0 on the boundary to 1 at the margin. A mark is certain."""
+        """Each image's predicted class, and a confidence from 0 at the decision boundary to 1 at the margin.
+
+        A marked image keeps its mark, with confidence 1.
+        """
         scores = np.vstack(
             [self._scores(part) for part in np.array_split(self.histograms, 1 + len(self.marks) // 5000)]
         )
@@ -74,14 +77,17 @@ class Classifier:
         )
 
     def evidence(self, image: int) -> np.ndarray:
-        """Return how much the image's lead for its class would fall without each word. Negative speaks against."""
-        own, column = self.histograms[image], int(np.searchsorted(self.classes, self.predictions[0][image]))
-        scores = self._scores(np.vstack([own, own * (1 - np.eye(len(own), dtype=own.dtype))]))
+        """Return, for each word, how much the image's score for its class would fall without that word.
+
+        A negative value means that the word counts against the class.
+        """
+        histogram, column = self.histograms[image], int(np.searchsorted(self.classes, self.predictions[0][image]))
+        scores = self._scores(np.vstack([histogram, histogram * (1 - np.eye(len(histogram), dtype=histogram.dtype))]))
         leads = (scores[:, column] - np.delete(scores, column, axis=1).max(axis=1)) / 2
-        return np.where(own > 0, leads[0] - leads[1:], 0)
+        return np.where(histogram > 0, leads[0] - leads[1:], 0)
 
     def most_informative(self, count: int) -> list[int]:
-        """Suggest images by uncertainty sampling, passing over those that are much like one already chosen."""
+        """Return the unmarked images that the classifier is least sure of, skipping near repeats."""
         unmarked = np.flatnonzero(self.marks < 0)
         doubtful = unmarked[np.argsort(self.predictions[1][unmarked], kind="stable")[: 10 * count]]
         similarity, costs, chosen = (
@@ -97,15 +103,19 @@ class Classifier:
         return chosen
 
     def cross_validated_accuracy(self) -> float | None:
-        """Return balanced accuracy on marks that were left out in turn. It needs two marks in each class."""
+        """Return the balanced accuracy of five-fold cross-validation on the marks.
+
+        Returns None unless every class has at least two marks.
+        """
         truth = self.marks[self._training_set]
         if min(np.count_nonzero(truth == number) for number in self.classes) < 2:
             return None
-        folds, found = np.arange(len(truth)) % _FOLDS, np.empty_like(truth)  # each class is in one stretch
+        # the marks are sorted by class, so the folds are stratified
+        folds, predicted = np.arange(len(truth)) % _FOLDS, np.empty_like(truth)
         for fold in np.unique(folds):
             training, tested = self._training_set[folds != fold], self._training_set[folds == fold]
             coefficients, intercepts = self._fit(training)
-            found[folds == fold] = self.classes[
+            predicted[folds == fold] = self.classes[
                 (self._kernel(self.histograms[tested], training) @ coefficients + intercepts).argmax(axis=1)
             ]
-        return float(np.mean([(found[truth == number] == number).mean() for number in self.classes]))
+        return float(np.mean([(predicted[truth == number] == number).mean() for number in self.classes]))

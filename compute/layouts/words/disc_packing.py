@@ -16,9 +16,9 @@ _STEPS, _SWAPS = 240, 300
 
 
 def pack_discs(targets: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the discs' centres and radii.
+    """Return the centres and radii of non-overlapping discs in the unit disc, each near its target.
 
-    A disc grows as the fourth root of its count, so the smallest still shows.
+    A disc's radius grows as the fourth root of its count, so that the smallest discs are still visible.
     """
     sizes = counts**0.25
     radii = np.minimum(sizes * math.sqrt(_FILL / (sizes**2).sum()), _LARGEST * sizes / sizes.max())
@@ -37,7 +37,10 @@ def pack_discs(targets: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.
 def _swap(
     places: np.ndarray, targets: np.ndarray, holders: np.ndarray, tries: int, width: int, rng: np.random.Generator
 ) -> None:
-    """Exchange the places of two, if that lowers the energy. `holders` lists who is at each place, row by row."""
+    """Swap the positions of random pairs of discs whenever that brings them nearer to their targets.
+
+    `holders` lists the disc at each grid position, row by row.
+    """
     for attempt in range(tries):
         first = attempt % len(places)
         second = (first + int(rng.random() ** 3 * min(len(places), width * width / 4)) + 1) % len(places)
@@ -55,7 +58,10 @@ def _swap(
 
 @compiled
 def _relax(places: np.ndarray, targets: np.ndarray, radii: np.ndarray, steps: int) -> float:
-    """Push overlapping discs apart while the springs fade. Returns the share of the radii at which none touch."""
+    """Push overlapping discs apart while the pull to their targets fades out.
+
+    Returns the factor by which all radii must shrink so that no two discs overlap.
+    """
     cells = max(1, int(0.95 / radii.max()))
     heads, following, share = np.empty((cells + 2, cells + 2), np.int64), np.empty(len(places), np.int64), 1.0
     for step in range(steps + 1):

@@ -1,4 +1,4 @@
-"""Merge the most similar pair again and again. The smaller group joins the larger, whose image stands for both."""
+"""Hierarchical clustering of images, in which a merged group is represented by the image of its larger part."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _MERGING, _MANY, _TURNS = "Grouping similar images", 5000, 500
 
 
 class Fork(NamedTuple):
-    """A step in a dendrogram, with the place and the similarity at which each of its two branches starts."""
+    """One merge in a drawn dendrogram. `left` and `right` are the (position, similarity) of its two branches."""
 
     step: int
     similarity: float
@@ -34,9 +34,10 @@ class Dendrogram:
     similarities: np.ndarray
 
     def cut(self, steps: int, changes: Iterable[int] = ()) -> np.ndarray:
-        """Say which steps are taken: the first so many, and then `changes`.
+        """Return a boolean mask of the merges that apply: the first `steps`, adjusted by the user's `changes`.
 
-        A change s > 0 takes step s - 1 with all that lead up to it. A change -s takes it back, with all that follow.
+        A change s > 0 applies merge s - 1 and all the merges that it builds on. A change -s undoes that merge and all
+        the merges that build on it.
         """
         taken = np.arange(len(self.keepers)) < steps
         for change in (change for change in changes if 0 < abs(change) <= len(taken)):
@@ -51,7 +52,7 @@ class Dendrogram:
         return taken
 
     def representatives(self, taken: np.ndarray) -> np.ndarray:
-        """Return, for each image, the one that stands for its group."""
+        """Return, for each image, the image that represents its group after the `taken` merges."""
         leaders = np.arange(len(self.keepers) + 1)
         leaders[self.joiners[taken]] = self.keepers[taken]
         while (leaders != leaders[leaders]).any():
@@ -59,7 +60,7 @@ class Dendrogram:
         return leaders
 
     def top(self, most: int) -> tuple[list[int], list[int], list[Fork]]:
-        """Return the last groups to merge, from left to right: their images, their sizes and the forks above them."""
+        """Return the top `most` branches from left to right: their images, their sizes, and the forks."""
         first = max(len(self.keepers) + 1 - most, 0)
         sizes = np.bincount(self.representatives(self.cut(first)))
         leaves = [int(self.keepers[-1])] if len(self.keepers) else [0]
@@ -74,9 +75,9 @@ class Dendrogram:
         return leaves, sizes[leaves].tolist(), forks
 
     def change_for(self, taken: np.ndarray, image: int, *, split: bool) -> int | None:
-        """Return the change that splits the group that an image stands for, or merges it with its sibling."""
-        own = np.flatnonzero(((self.keepers == image) | (self.joiners == image)) & (taken == split))
-        return None if not len(own) else -int(own[-1] + 1) if split else int(own[0] + 1)
+        """Return the change for `cut` that splits an image's group, or merges it with its sibling, or None."""
+        merges = np.flatnonzero(((self.keepers == image) | (self.joiners == image)) & (taken == split))
+        return None if not len(merges) else -int(merges[-1] + 1) if split else int(merges[0] + 1)
 
 
 def build_dendrogram(weights: np.ndarray) -> Dendrogram:
@@ -107,7 +108,7 @@ def _merge(
 ) -> int:
     """Record further merges in `steps`, the most similar pair first, for _TURNS turns. Returns the next `step`.
 
-    Each image remembers its best partner. If that has gone, it looks again when its turn comes.
+    Each image caches its most similar partner, and searches again only if that partner has since been merged.
     """
     count, (sizes, partners, bests) = len(totals), groups
     shared = np.empty(count, np.float32)
@@ -124,10 +125,10 @@ def _merge(
             continue
         shared[:] = 0
         for word in range(len(by_word)):
-            own, others = by_word[word, image], by_word[word]
-            if own > 0:
+            weight, others = by_word[word, image], by_word[word]
+            if weight > 0:
                 for other in range(count):
-                    shared[other] += others[other] if others[other] < own else own
+                    shared[other] += others[other] if others[other] < weight else weight
         for other in range(count):
             similarity = shared[other] / (totals[image] + totals[other] - shared[other])
             shared[other] = similarity if sizes[other] else -1

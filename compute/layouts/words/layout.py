@@ -1,4 +1,4 @@
-"""From a collection, a view and the marks that are stored to an anchored map."""
+"""Build the anchored map and its classifier from a collection, a view and the user's marks."""
 
 import math
 from functools import cached_property
@@ -22,7 +22,7 @@ from .placement import RADIUS, AnchoredPlacement, Regions
 
 STAND_IN = (
     "These predictions are made from colours alone, because the visual words are not computed yet. "
-    "They can be kept or downloaded once the words are ready."
+    "They can be saved or downloaded once the words are ready."
 )
 _LARGEST_ANCHOR, _NAMED_AT_MOST = 19.0, 3
 
@@ -30,14 +30,16 @@ _LARGEST_ANCHOR, _NAMED_AT_MOST = 19.0, 3
 class AnchoredMap:
     """The anchored map of a view, with its classifier.
 
-    Cheap to make. An "image" here is a position in `bags.rows`, and a glyph a place in the disc.
+    It is cheap to create, because the costly stages are cached. An "image" here is an index into `bags.rows`.
     """
 
     def __init__(self, collection: Collection, view: AnchoredOptions) -> None:
         self.collection, self.view, self._notes = collection, view, list[str]()
         source = self._source()
         waiting = [
-            own for own in (collection, source) if not open_vectors(own, descriptors()[view.descriptor]).is_ready
+            candidate
+            for candidate in (collection, source)
+            if not open_vectors(candidate, descriptors()[view.descriptor]).is_ready
         ]
         if waiting and waiting[0].entry.id != collection.entry.id:
             raise InputError(f"“{source.entry.name}” has no such descriptors yet. Open it on this page first.")
@@ -47,6 +49,7 @@ class AnchoredMap:
         self.ids = collection.ids[self.bags.rows]
 
     def _source(self) -> Collection:
+        """Return the images that the vocabulary is learnt from."""
         view = self.view
         if not (view.learn_from or view.learn_filter or view.learn_selection):
             return self.collection
@@ -67,7 +70,7 @@ class AnchoredMap:
 
     @cached_property
     def cut(self) -> tuple[int, tuple[int, ...]]:
-        """The arguments of `Dendrogram.cut`."""
+        """The arguments for `Dendrogram.cut` that give the view's level of detail."""
         steps = len(self.ids) - max(round(self.view.level * len(self.ids)), 1)
         if self.view.similarity is not None:
             steps = int(np.count_nonzero(self.bags.tree.similarities >= self.view.similarity - 1e-6))
@@ -83,7 +86,7 @@ class AnchoredMap:
 
     @cached_property
     def classifier(self) -> Classifier:
-        """The classifier that the task's marks train. It can judge only once two classes have marks."""
+        """The classifier trained on the task's marks. It can predict only once two classes have marks."""
         marks = pd.Series(load_marks(self.collection.entry, self.view.task), dtype=object).reindex(self.ids)
         return stages.classifier_of(
             self.bags, pd.Index(self.classes, dtype=object).get_indexer(pd.Index(marks, dtype=object))
@@ -91,6 +94,7 @@ class AnchoredMap:
 
     @property
     def can_judge(self) -> bool:
+        """Whether at least two classes have marks, so that the classifier can predict."""
         return len(self.classifier.classes) > 1
 
     @property
@@ -99,18 +103,22 @@ class AnchoredMap:
         return self.descriptor != self.view.descriptor
 
     def keep_predictions(self, user: str | None) -> int:
-        """Store the predictions of the images that are shown. Returns how many earlier ones went to the trash."""
+        """Save the shown images' predictions as columns, and return how many earlier ones they replaced."""
         if self.is_stand_in:
             raise InputError(STAND_IN)
-        found, entry = self.predictions(), self.collection.entry
-        classes, confidences = found["predicted"].tolist(), found["confidence"].to_numpy()
+        predictions, entry = self.predictions(), self.collection.entry
+        classes, confidences = predictions["predicted"].tolist(), predictions["confidence"].to_numpy()
         return keep_predictions(entry, self.view.task, self.ids, classes, confidences, user)
 
     def image_of(self, image_id: int) -> int | None:
+        """Return the index into `bags.rows` of the image with this id, or None if it is not on the map."""
         return next(iter(np.flatnonzero(self.ids == image_id).tolist()), None)
 
     def without_hidden_members(self, ids: np.ndarray) -> np.ndarray:
-        """Drop the images that are in a selection only through their group: nobody has looked at them."""
+        """Remove from `ids` the images that were selected only as hidden members of a group.
+
+        The user has not seen those images, so they must not be marked.
+        """
         leaders = self.ids[self.arrangement.leaders][self.arrangement.glyphs]
         return np.setdiff1d(ids, self.ids[(leaders != self.ids) & np.isin(leaders, ids)])
 
@@ -118,13 +126,13 @@ class AnchoredMap:
         return self.ids[self.graph.weights[:, word] > 0]
 
     def regrouped(self, image_id: int, *, split: bool) -> str:
-        """Return the view's `regroup` once an image's group is split, or merged with its sibling, if it can be."""
+        """Return the new value of the `regroup` option after splitting or merging an image's group."""
         tree, changes, image = self.bags.tree, self.cut[1], self.image_of(image_id)
         change = None if image is None else tree.change_for(tree.cut(*self.cut), image, split=split)
         return ",".join(map(str, changes if change is None else (*changes, change)))
 
     def predictions(self) -> pd.DataFrame:
-        """Return a row for each image that has words."""
+        """Return a DataFrame with the file, predicted class and confidence of each image on the map."""
         if not self.can_judge:
             raise InputError("Mark images in two classes first.")
         numbers, confidences = self.classifier.predictions
@@ -133,7 +141,7 @@ class AnchoredMap:
         return pd.DataFrame({"file": files} | columns | {"marked": self.classifier.marks >= 0})
 
     def _regions(self, semi_axes: np.ndarray) -> Regions:
-        """Give each group the class that its members' confidences add up to most, as sure as their mean lead."""
+        """Return the background regions. Each group gets the class with the highest total confidence."""
         arrangement, (numbers, confidences) = self.arrangement, self.classifier.predictions
         votes = np.zeros((len(arrangement.leaders), len(self.classes)))
         np.add.at(votes, (arrangement.glyphs, numbers), confidences + 1e-9)
@@ -141,7 +149,7 @@ class AnchoredMap:
         return Regions(semi_axes * arrangement.cells, votes.argmax(axis=1), leads.clip(0, 1))
 
     def placement(self) -> AnchoredPlacement:
-        """Lay out the map. Images with no patches stand in rows below the disc."""
+        """Lay out the map. Images that have no keypoints are placed in rows below it."""
         table, arrangement, count = self.collection.table, self.arrangement, len(self.vocabulary)
         side = min(0.73 * 2 * math.pi * RADIUS / count, _LARGEST_ANCHOR)  # upright squares, also on a diagonal
         border, proportions = 1 + 2 * side * 0.71 + 7, self.view.proportions or 1
@@ -150,10 +158,12 @@ class AnchoredMap:
         semi_axes = reaches - border
         normals = arrangement.anchors / semi_axes
         normals /= np.hypot(*normals.T)[:, None]
-        anchors = arrangement.anchors * semi_axes + normals * (1 + side * 0.71)
+        anchors = arrangement.anchors * semi_axes + normals * (
+            8 + side * 0.71
+        )  # the gap leaves room for enlarged pictures
         labels = [
             Label(str(word + 1), Bounds(-9, 9, -9, 9).moved(1, x, y), badge=True)
-            for word, (x, y) in enumerate((anchors + normals * (side * 0.71 + 3.5)).tolist())
+            for word, (x, y) in enumerate((anchors + side / 2 * np.array([1, -1])).tolist())
         ]
         rows, places = self.bags.rows[arrangement.leaders], semi_axes * arrangement.places
         radii, (right, top) = RADIUS * arrangement.radii, reaches.tolist()
@@ -205,22 +215,23 @@ class AnchoredMap:
 
     def _caption(self) -> str:
         groups = len(self.arrangement.leaders)
-        caption = (f"{groups:,} groups, " if groups < len(self.ids) else "") + f"{len(self.vocabulary)} words"
+        caption = (f"{groups:,} groups, " if groups < len(self.ids) else "") + f"{len(self.vocabulary)} visual words"
         if self.vocabulary.source.content != self.collection.content:
             caption += (
                 f" learnt from {len(self.vocabulary.source.table):,} images of {self.vocabulary.source.entry.name}"
             )
         before, after = self.graph.costs
         if self.view.order == "original" and before:
-            return f"{caption} in their first order. Optimising it would save {1 - after / before:.0%} of its cost"
-        return f"{caption}, with each image near those that it has most of"
+            saving = 1 - after / before
+            return f"{caption} in their original order. Optimising the order would lower its cost by {saving:.0%}"
+        return f"{caption}; each image is near its most frequent words"
 
     def _remarks(self, lacking: np.ndarray) -> tuple[str, ...]:
         notes = list(self._notes)
         if len(lacking):
             names = ", ".join(self.collection.table.take(lacking[:_NAMED_AT_MOST])["file"])
             more = f" and {len(lacking) - _NAMED_AT_MOST:,} more" if len(lacking) > _NAMED_AT_MOST else ""
-            notes.append(f"No keypoints, so not mapped or classified: {names}{more}.")
+            notes.append(f"These images have no keypoints, so they are not classified: {names}{more}.")
         if len(self.vocabulary) < self.view.words and not self.is_stand_in:
             notes.append(f"These images allow only {len(self.vocabulary)} different words.")
         return tuple(notes)

@@ -13,43 +13,61 @@ class AnchoredOptions(View):
     descriptor: Annotated[
         Literal["cells", "dense-sift", "sift"],
         Option(
-            "Words from", "The cells of the embedding network, SIFT on a grid, or SIFT at keypoints as in the thesis"
+            "Patch descriptor",
+            "How patches are described: by the neural network, by SIFT on a grid, or by SIFT at keypoints as in the "
+            "thesis",
+            names=("Neural", "Dense SIFT", "SIFT"),
         ),
     ] = "cells"
-    words: Annotated[int, Field(ge=2, le=300), Option("Words", "The k of k-means", presets=(24, 100))] = 24
+    words: Annotated[
+        int,
+        Field(ge=2, le=300),
+        Option("Number of words", "How many kinds of patch to learn (the k of k-means)", presets=(24, 100)),
+    ] = 24
     level: Annotated[
-        float, Field(ge=0, le=1), Option("Detail", "The share of images to show; the rest join similar ones", step=0.01)
+        float,
+        Field(ge=0, le=1),
+        Option("Detail", "The fraction of images to show. The others are grouped with similar ones", step=0.01),
     ] = 1
     similarity: Annotated[
         float | None,
         Field(ge=0, le=1),
-        Option("Or merge from a similarity of", "A weighted Jaccard index, which then sets the detail", more=True),
+        Option(
+            "Merge threshold", "Group images at least this similar (weighted Jaccard), in place of Detail", more=True
+        ),
     ] = None
     task: Annotated[
         str,
         AfterValidator(lambda name: checked_name(name, "task")),
-        Option("Task", "The name of a set of marks. Another name starts another set", more=True),
+        Option("Task", "The name under which your marks are saved. Type a new name to start afresh", more=True),
     ] = DEFAULT_TASK
     prune: Annotated[
         float,
         Field(ge=-1, le=1),
         Option(
-            "Pruning",
-            "From every edge (-1), by the thesis's rule (0), to each image's heaviest (1)",
+            "Link pruning",
+            "Which links from images to words to keep: all (-1), by the thesis's rule (0), or only each image's "
+            "strongest (1)",
             more=True,
             step=0.05,
         ),
     ] = 0
     order: Annotated[
         Literal["optimised", "original"],
-        Option("Order of the words", "After or before the genetic algorithm", more=True),
+        Option("Order of the words", "Optimised puts words that occur together side by side on the ring", more=True),
     ] = "optimised"
-    q: Annotated[float, Field(ge=1, le=4), Option("Cost of a gap", "The power q in the order's cost", more=True)] = 2
+    q: Annotated[
+        float,
+        Field(ge=1, le=4),
+        Option("Gap penalty", "How strongly the order avoids gaps between an image's words (q)", more=True),
+    ] = 2
     weighting: Annotated[
         Literal["automatic", "rarity", "counts"],
-        Option("Weigh words by", "Automatic is by rarity, except for the thesis's SIFT", more=True),
+        Option("Word weighting", "Rarity is tf-idf. Automatic uses it, except with SIFT keypoints", more=True),
     ] = "automatic"
-    all_edges: Annotated[bool, Option("Show all edges", "Not only the hovered image's", more=True)] = False
+    all_edges: Annotated[
+        bool, Option("Show all links", "Draw every image's links to its words, and not only on hover", more=True)
+    ] = False
     enlarge: Annotated[
         bool,
         Option(
@@ -68,12 +86,16 @@ class AnchoredOptions(View):
     ] = None
     learn_filter: Annotated[
         str,
-        Option("Learn only from", "A filter on the images that words are learnt from, such as folder=cars", more=True),
+        Option("Learn words from a subset", "A filter for the images to learn from, such as folder=cars", more=True),
     ] = ""
-    learn_selection: Annotated[str, Option("Selection to learn from", "As the page writes it into a link", "page")] = ""
+    learn_selection: Annotated[
+        str, Option("Selection to learn from", "The token of a selection, as it appears in a link", "page")
+    ] = ""
     regroup: Annotated[
         str,
         Field(pattern=r"^(-?\d{1,9},?)*$"),
-        Option("Groups split or merged", "As the page writes them into a link", "page"),
+        Option("Groups split or merged", "The splits and merges, as they appear in a link", "page"),
     ] = ""
-    seed: Annotated[int, Field(ge=0, lt=2**32), Option("Seed", "Another seed gives other words", more=True)] = 0
+    seed: Annotated[
+        int, Field(ge=0, lt=2**32), Option("Random seed", "Try another number for a different set of words", more=True)
+    ] = 0

@@ -1,4 +1,4 @@
-"""The Placement of an anchored map: images in a disc, words on its rim, and the classifier's regions behind them."""
+"""The Placement of an anchored map: images inside an ellipse, words around it, and the classifier's regions behind."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,6 +20,7 @@ _SHADES, _MOST_EDGES = 6, 20_000
 _FOUR_PATCHES_FROM = 36  # points
 _SMALLEST_PICTURE, _ENLARGED_PICTURE = 28, 36
 """Pictures whose longer side is under the first size, in points, are enlarged to the second."""
+_SPACING = 0.88  # between enlarged pictures, in their longer sides, so that two may overlap slightly
 _DOT_GREY = 140
 _CLASS_CORNERS = (4, 36, 3, 6, 5)  # a box, an ellipse, and then other polygons
 
@@ -34,7 +35,7 @@ class Regions(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AnchoredPlacement(ThinnedPlacement):
-    """A Placement whose first glyphs lie in a disc round the origin. Any further ones have no words.
+    """A Placement whose first glyphs lie inside an ellipse. Any further ones are images with no words.
 
     Attributes:
         semi_axes: Half the width and half the height of the ellipse that holds the images.
@@ -73,9 +74,9 @@ class AnchoredPlacement(ThinnedPlacement):
         if not self._is_thinned(scale):
             return self.enlarged(np.arange(len(self)), 1)
         size, sides = _ENLARGED_PICTURE / scale, np.maximum(self.width, self.height)
-        shuffled = np.random.default_rng(0).permutation(len(self))
-        order = np.lexsort([shuffled, -self.details["count"], self._marks < 0, ~lit])
-        shown = order[spaced_out(self.x[order] / size, self.y[order] / size, 0)][::-1]
+        x, y = self.x / (_SPACING * size), self.y / (_SPACING * size)
+        order = np.lexsort([x, y, -self.details["count"], self._marks < 0, ~lit])  # row by row packs most tightly
+        shown = order[spaced_out(x[order], y[order], 0)][::-1]
         return self.enlarged(shown, np.maximum(size / sides[shown], 1))
 
     def draw_over(self, surface: Surface, pictures: Placement) -> None:
@@ -91,14 +92,16 @@ class AnchoredPlacement(ThinnedPlacement):
         word = int(words[0])
         box = Bounds(-0.5, 0.5, -0.5, 0.5).moved(self.anchor_side, *self.anchors[word].tolist())
         glyphs = np.flatnonzero(self.weights[:, word])
-        return Landmark({"word": word}, box, self.centres[glyphs], [f"Word {word + 1}", f"{len(glyphs):,} edges"])
+        return Landmark(
+            {"word": word}, box, self.centres[glyphs], [f"Word {word + 1}", f"Linked to {len(glyphs):,} images"]
+        )
 
     def linked(self, glyph: int) -> np.ndarray:
         return self.anchors[self.weights[glyph] > 0] if glyph < len(self.weights) else np.zeros((0, 2))
 
     def tooltip(self, glyph: int, table: Table) -> list[str]:
         size = self.group_size(glyph)
-        lines = [f"Stands for {size:,} images: click to split"] if size > 1 else []
+        lines = [f"A group of {size:,} images. Click to split"] if size > 1 else []
         if self.regions and glyph < len(self.weights):
             lines.append(f"{self.details['predicted'][glyph]}, confidence {self.details['confidence'][glyph]:.2f}")
         return lines
@@ -147,7 +150,7 @@ def _outline_class(surface: Surface, pictures: Placement, marked: np.ndarray, nu
 
 
 def _draw_regions(surface: Surface, regions: Regions, semi_axes: np.ndarray) -> None:
-    """Fill each cell with its class's colour, stronger where the classifier is surer, and cut it to the disc."""
+    """Fill each image's Voronoi cell with its class's colour, more strongly where the classifier is more certain."""
     viewport, background = surface.viewport, np.array(surface.background, float)
     tints = np.array([nth_colour(number) for number in range(regions.classes.max() + 1)])[regions.classes] - background
     shades = np.rint(regions.confidences * (_SHADES - 1)) / (_SHADES - 1)

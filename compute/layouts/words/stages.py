@@ -1,4 +1,4 @@
-"""The costly steps towards an anchored map. Each is cached on what it depends on, so a mark repeats none of them."""
+"""The costly stages of building an anchored map. Each is cached on its inputs, so marking an image repeats none."""
 
 import hashlib
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from .vocabulary import Vocabulary, learn_vocabulary
 
 @dataclass(frozen=True, eq=False)
 class Bags:
-    """Bags of visual words. `rows` are the images that have any patch, and `histograms` theirs."""
+    """The bag of visual words of each image: the table `rows` that have any patch, and their word `histograms`."""
 
     vocabulary: Vocabulary
     rows: np.ndarray
@@ -44,7 +44,10 @@ class BipartiteGraph:
 
 @dataclass(frozen=True, eq=False)
 class Arrangement:
-    """Glyphs in the unit disc. Glyph g shows image `leaders[g]`, and image i belongs to glyph `glyphs[i]`."""
+    """The positions of an anchored map's words (`anchors`) and glyphs, in the unit disc.
+
+    Glyph g shows image `leaders[g]`, and image i belongs to glyph `glyphs[i]`.
+    """
 
     anchors: np.ndarray
     leaders: np.ndarray
@@ -58,7 +61,7 @@ class Arrangement:
 
     @cached_property
     def cells(self) -> np.ndarray:
-        """The Voronoi cells, as (glyphs, corners, 2), each with its last corner repeated to fill up."""
+        """The glyphs' Voronoi cells, as (glyphs, corners, 2). Each is padded by repeating its last corner."""
         from scipy.spatial import Voronoi
 
         diagram = Voronoi(np.vstack([self.places, [(-4, -4), (-4, 4), (4, -4), (4, 4.1)]]))
@@ -82,6 +85,7 @@ def bags_of(collection: Collection, vocabulary: Vocabulary) -> Bags:
 
 @memoized()
 def bipartite_of(bags: Bags, rarity: bool, further: float, q: float, seed: int) -> BipartiteGraph:
+    """Link images to words, prune the weak links, and optimise the order of the words around the circle."""
     weights = prune(tf_idf(bags.histograms) if rarity else bags.histograms, further)
     order = best_order(weights > 0, q, seed)
     return BipartiteGraph(
@@ -118,9 +122,9 @@ def tf_idf(histograms: np.ndarray) -> np.ndarray:
 
 
 def bottleneck_weight(weights: np.ndarray) -> float:
-    """Take edges away from the lightest up: this is the weight of the first whose removal would split the graph.
+    """Return the largest weight such that removing all lighter edges leaves the graph's parts connected.
 
-    That is the lightest edge of a maximum spanning forest.
+    That is the weight of the lightest edge in a maximum spanning forest.
     """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
@@ -132,9 +136,10 @@ def bottleneck_weight(weights: np.ndarray) -> float:
 
 
 def prune(weights: np.ndarray, further: float = 0) -> np.ndarray:
-    """Remove light edges. At `further` 0 that is by the thesis's rule, and edges that tie with the first needed stay.
+    """Return the (images, words) weights with the light edges set to 0.
 
-    -1 keeps every edge, and 1 only each image's heaviest.
+    With `further` at 0, this is the thesis's rule: edges lighter than `bottleneck_weight` are removed. At -1 every edge
+    is kept, and at 1 only each image's heaviest.
     """
     levels = np.sort(weights[weights > 0])
     first = int(np.searchsorted(levels, bottleneck_weight(weights)))

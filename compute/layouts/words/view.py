@@ -1,4 +1,4 @@
-"""The anchored map as a view."""
+"""The view class of the anchored map."""
 
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ from .options import AnchoredOptions
 
 
 class AnchoredView(AnchoredOptions):
-    """Images among the visual words that they contain, with the regions of a classifier that marks have taught."""
+    """Images placed among the visual words that they contain, over the classes that your marks predict."""
 
     kind: ClassVar[str] = "anchored"
     work: ClassVar[str] = "Learning the visual words"

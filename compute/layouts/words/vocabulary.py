@@ -36,7 +36,7 @@ class Vocabulary:
         return len(self.centres)
 
     def occurrences(self, collection: Collection, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return, for each patch of these images: its position in `rows`, its place and its word."""
+        """Return three arrays over all patches of these images: the index into `rows`, the position, and the word."""
         owners, places, vectors = _patches(collection, self.descriptor, rows)
         return owners, places, squared_distances(vectors, self.centres).argmin(axis=1)
 
@@ -54,7 +54,7 @@ class Vocabulary:
         return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
     def patches(self, word: int, count: int = EXAMPLES) -> list[np.ndarray]:
-        """Cut a word's most typical patches from their thumbnails, as squares of pixels."""
+        """Return a word's most typical patches as square RGB arrays, cut from the thumbnails."""
         squares = []
         for row, x, y, side in self.examples[word][:count].tolist():
             slot = int(self.source.slots[int(row)])
@@ -71,7 +71,7 @@ class Vocabulary:
 
     @cached_property
     def pictures(self) -> np.ndarray:
-        """For each word its four most typical patches, two by two."""
+        """A picture for each word, which is a 2 x 2 grid of its four most typical patches."""
         fours = (np.resize(self.patches(word, 4), (2, 2, PATCH_SIDE, PATCH_SIDE, 3)) for word in range(len(self)))
         return np.array([four.transpose(0, 2, 1, 3, 4).reshape(2 * PATCH_SIDE, 2 * PATCH_SIDE, 3) for four in fours])
 
@@ -89,11 +89,11 @@ def learn_vocabulary(source: Collection, descriptor: str, words: int, seed: int)
     squares = squared_distances(vectors, centres)
     nearest, used, examples = squares.argmin(axis=1), [], []
     for word in np.unique(nearest).tolist():
-        own = np.flatnonzero(nearest == word)
-        own = own[np.argsort(squares[own, word], kind="stable")]
-        own = own[np.sort(np.unique(owners[own], return_index=True)[1])[:EXAMPLES]]
+        patches = np.flatnonzero(nearest == word)
+        patches = patches[np.argsort(squares[patches, word], kind="stable")]
+        patches = patches[np.sort(np.unique(owners[patches], return_index=True)[1])[:EXAMPLES]]
         used.append(word)
-        examples.append(np.column_stack([owners[own], places[own]]))
+        examples.append(np.column_stack([owners[patches], places[patches]]))
     return Vocabulary(descriptor, centres[used], source, examples)
 
 

@@ -9,7 +9,7 @@ from compute.collection.own_features import import_vectors
 from compute.errors import InputError
 from compute.layouts.entourage.growth import binned_cells, borders, leader_cells
 from compute.layouts.entourage.view import EntourageView, arrange
-from compute.layouts.grid.islands import name_height, names_at_sea
+from compute.layouts.grid.islands import labels_between_islands, name_height
 from compute.layouts.plots import make_plot
 from compute.layouts.similarity import clustering
 from compute.layouts.similarity.projections import project
@@ -79,7 +79,9 @@ def test_islands_fill_the_page_and_their_names_cover_no_image(count, clusters, p
     )
     width, height = np.ptp(cells, axis=0) + 1
     assert width / height == pytest.approx(proportions, rel=0.2) and count / (width * height) > 0.35
-    for _, room, *_ in names_at_sea(["name"] * clusters, cells, numbers[order], name_height(sizes, proportions)):
+    for _, room, *_ in labels_between_islands(
+        ["name"] * clusters, cells, numbers[order], name_height(sizes, proportions)
+    ):
         middle, reach = np.add(room[::2], room[1::2]) / 2, np.array([room.width / 2, 0.4 * room.height]) + 0.49
         assert not (np.abs(cells - middle) < reach).all(axis=1).any()
 
