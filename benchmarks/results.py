@@ -30,7 +30,7 @@ class Result:
 
     @property
     def target(self) -> str:
-        return "" if self.limit is None else f"{'≥' if self.at_least else '≤'} {self.limit:,g}"
+        return "" if self.limit is None else f"{'≥' if self.at_least else '≤'} {self.limit:,g} {self.unit}".strip()
 
     def cell(self) -> str:
         text = f"{_number(self.value)} {self.unit}".strip() + (f" ({self.beside})" if self.beside else "")

@@ -52,7 +52,7 @@ def layout(*, has_canvas: bool) -> Component:
     ]
     pictures = [
         dbc.DropdownMenuItem("Figure as PDF, SVG or PNG…", class_name="export-view"),
-        _export("Figure on white, with caption (PNG)", "picture.png", "paper=1"),
+        _export("Figure on white (PNG)", "picture.png", "paper=1"),
         *(_export(f"Picture, {side:,} px (PNG)", "picture.png", f"size={side}") for side in _POSTER_SIDES),
         _export("Layout (CSV)", "layout.csv"),
     ]
