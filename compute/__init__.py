@@ -1,4 +1,4 @@
-"""All of Imagescape's work, free of Dash and Flask.
+"""Imagescape's computing core and its Python API. Nothing in this package imports Dash or Flask.
 
 The names in `__all__` are the public API. The modules below are internal and may change in any release.
 """
@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
 
-# onnxruntime reads this when it is imported, and otherwise stores a device id and reports to its maker. Every
-# process that runs a model, a Dask worker included, has imported this package first.
+# onnxruntime reads this variable on import. Without it, onnxruntime stores a device id and sends telemetry. Every
+# process that runs a model, including a Dask worker, imports this package first.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 if TYPE_CHECKING:
@@ -30,10 +30,10 @@ def collections() -> list[str]:
 
 
 def plot(view: str, collection: str, *, selection: str = "", **options: object) -> "Drawing":
-    """Lay out a view as the `plot` command does, first computing what it lacks.
+    """Lay out a view of a collection, like the `plot` command. Missing values are computed first.
 
-    `options` are the command's flags, with underscores. `selection` names a stored one, which is lit.
-    The result has `image()`, `figure()`, `save()`, `layout()` and `caption`, and shows itself in a notebook.
+    `options` are the command's flags, written with underscores. `selection` names a stored selection to highlight. The
+    result has `image()`, `figure()`, `save()`, `layout()` and `caption`, and displays itself in a notebook.
     """
     from .notebook import draw
 
@@ -43,9 +43,9 @@ def plot(view: str, collection: str, *, selection: str = "", **options: object) 
 def table(
     collection: str, *, filter: str = "", selection: str = "", columns: str | Sequence[str] = ()
 ) -> "pd.DataFrame":
-    """Return the rows of the `table` command that pass the filter and are in the stored selection.
+    """Return a collection's table, like the `table` command, limited to a filter and a stored selection.
 
-    With `columns`, it has only those, and any that are missing are computed first.
+    If `columns` is given, only those columns are returned, and any that are missing are computed first.
     """
     from .notebook import rows
 
@@ -61,11 +61,11 @@ def audit(
     sample: int | None = None,
     selection: str = "",
 ) -> "pd.DataFrame":
-    """Return the rows of the `audit` command: each image's copies, faults and outlier score.
+    """Audit a collection, like the `audit` command, and return each image's copies, faults and outlier score.
 
-    `label` names a column whose wrong values are sought, `across` one whose values copies must not cross, and `against`
-    another collection to look for copies in. `sample` marks so many images that cover the collection, or the stored
-    `selection`.
+    `label` names a column to check for wrong labels. `across` names a column, such as a train/test split, whose values
+    should never share copies of an image. `against` names another collection to search for copies. `sample` is the
+    number of images to mark as a varied sample of the collection, or of the stored `selection` if one is named.
     """
     from .auditing.findings import Question
     from .notebook import audit_rows
@@ -87,12 +87,14 @@ def score(image: "ImageLike") -> dict[str, dict[str, float]]:
 
 
 def review(image: "ImageLike | Figure", *, viewing_width: int | None = None) -> dict[str, Any]:
-    """Score a screenshot, predict how people will see it, and find what to change.
+    """Score a screenshot, predict how people will perceive it, and suggest what to change.
 
-    `image` is what `score` takes, or a Matplotlib figure. Text is judged at `viewing_width` pixels, by default the
-    picture's own width up to 1,920. Returns `score`'s result with "complexity" and "appeal", each `{"value", "low",
-    "high", "percentile", "basis", "unlike_training"}`, and "findings", a list of `{"kind", "message", "box"}`.
-    The first call downloads a model of 88 MB. If that cannot be had, "basis" is "measures".
+    `image` is anything that `score` accepts, or a Matplotlib figure. Text is judged as if the picture were shown
+    `viewing_width` pixels wide; the default is the picture's width, up to 1,920. Returns the result of `score` plus
+    "complexity" and "appeal", each `{"value", "low", "high", "percentile", "basis", "unlike_training"}`, and
+    "findings", a list of `{"kind", "message", "box"}`.
+
+    The first call downloads a model of 88 MB. If the model is unavailable, "basis" is "measures".
     """
     from .notebook import review_image
 

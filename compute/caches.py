@@ -1,4 +1,4 @@
-"""Caches in memory. They share one budget, and what was used longest ago goes first, whichever cache holds it."""
+"""In-memory caches that share one memory budget. The least recently used value in any cache is evicted first."""
 
 import sys
 import threading
@@ -20,12 +20,12 @@ _SAMPLE = 50
 
 
 class Cache:
-    """Values by key, of which there are at most `most_entries`, and fewer when the budget is used up."""
+    """A least-recently-used cache of at most `most_entries` values, or fewer when the shared budget is full."""
 
     def __init__(self, most_entries: int = 64) -> None:
         self._most_entries = most_entries
         self.entries: dict[Any, tuple[Any, float]] = {}
-        """Each value with the time of its last use, in the order of those times."""
+        """Maps each key to (value, time of last use), least recently used first."""
         _caches.add(self)
 
     def __getitem__(self, key: Any) -> Any:
@@ -57,7 +57,7 @@ class Cache:
 
 
 class _Tally:
-    """What the caches held when they were last measured, plus all that was added since, shared or not."""
+    """An upper bound on the caches' size: the last measured size, plus everything added since, even if shared."""
 
     at_most, measured_at = 0, 0.0
 
@@ -67,15 +67,15 @@ _tally, _lock, _trimming = _Tally(), threading.RLock(), threading.Lock()
 
 
 def cache_budget() -> int:
-    """Return the bytes that all caches may hold together: half of the memory setting, as requests need the rest."""
+    """Return the total bytes that the caches may hold. This is half the memory setting; requests need the rest."""
     return settings().memory_mb * MB // 2
 
 
 def trim_caches() -> None:
-    """Drop what was used longest ago until the rest fits the budget. What several values share counts once.
+    """Evict the least recently used values until the rest fit the budget. Shared memory is counted once.
 
-    The two latest values of each cache stay while they are in use, however large, or every frame of a view that is
-    larger than the budget would lay it out again.
+    Each cache's two most recent values are kept while they are in use, however large they are. Otherwise a view larger
+    than the budget would be laid out again for every frame.
     """
     budget, now = cache_budget(), time.monotonic()
     is_due = _tally.at_most > budget or now - _tally.measured_at > SECONDS_IN_USE  # values grow as they are used
@@ -92,7 +92,7 @@ def trim_caches() -> None:
         seen, held, kept = set[int](), 0, 0
         for is_in_use, _, cache, key, value in sorted(entries, key=lambda entry: entry[:2], reverse=True):
             held += held_bytes(value, seen) if is_in_use or held <= budget else 0
-            if is_in_use or held <= 0.9 * budget:  # the margin saves measuring again at the very next value
+            if is_in_use or held <= 0.9 * budget:  # the margin avoids measuring again after the next insertion
                 kept = held
             else:
                 with _lock:
@@ -103,10 +103,11 @@ def trim_caches() -> None:
 
 
 def memoized(key: Callable[..., tuple[Any, ...]] | None = None) -> Callable[[Function], Function]:
-    """Keep a function's results in a `Cache`. Callers with the same arguments wait for one computation.
+    """Decorate a function to keep its results in a `Cache`. Concurrent identical calls share one computation.
 
-    `key` picks what the result depends on, and is all the arguments unless given. Objects that compare by identity,
-    such as a collection, are referred to weakly, so that a small result does not keep a large argument in memory.
+    `key` returns the values that the result depends on; by default these are all the arguments. Objects that compare by
+    identity, such as a collection, are held by weak reference, so that a small result does not keep a large argument in
+    memory.
     """
 
     def weak_key(*arguments: Any, **named: Any) -> tuple[Hashable, ...]:
@@ -120,20 +121,20 @@ def memoized(key: Callable[..., tuple[Any, ...]] | None = None) -> Callable[[Fun
 
 
 def held_bytes(value: object, seen: set[int] | None = None) -> int:
-    """Estimate the memory that a value keeps alive. Mapped files do not count, and long lists are sampled."""
+    """Estimate the bytes that a value keeps in memory. Memory-mapped files are excluded; long lists are sampled."""
     seen = set() if seen is None else seen
     if id(value) in seen:
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
         is_borrowed = hasattr(value.base, "__array_interface__")  # from another array, or from a mapped file
-        own = held_bytes(value.base, seen) if is_borrowed else value.nbytes
-        return own + (_sampled_bytes(value.reshape(-1), seen) if value.dtype == object else 0)
+        array_bytes = held_bytes(value.base, seen) if is_borrowed else value.nbytes
+        return array_bytes + (_sampled_bytes(value.reshape(-1), seen) if value.dtype == object else 0)
     if isinstance(value, list | tuple):
         return sys.getsizeof(value) + _sampled_bytes(value, seen)
     if isinstance(value, dict):
         return sum(held_bytes(item, seen) for item in list(value.values()))
-    if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame):  # workers do without pandas
+    if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame):  # workers do not import pandas
         sample = value.iloc[:: len(value) // _SAMPLE + 1]
         return int(sample.memory_usage(deep=True).sum() * len(value) / max(len(sample), 1))
     return sys.getsizeof(value) + held_bytes(getattr(value, "__dict__", None), seen)

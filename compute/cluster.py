@@ -1,4 +1,4 @@
-"""`map_parallel` on a Dask cluster, whose workers have Imagescape installed and see the same files."""
+"""Run `map_parallel` on a Dask cluster. Its workers must have Imagescape installed and see the same files."""
 
 import importlib.util
 import pickle
@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 _BATCH = 16
 _SECONDS_TO_CONNECT, _SECONDS_WITHOUT_WORKERS = 10, 60
-_GONE = "The Dask scheduler has gone. Start it and try again; what is finished is kept."
+_GONE = "The Dask scheduler has gone. Start it and try again; the results so far are saved."
 
 
 def require_dask() -> None:
@@ -31,9 +31,9 @@ def require_dask() -> None:
 def map_on_cluster(
     function: Callable[[Item], Result], items: Iterable[Item], on_crash: Callable[[Item], Result], address: str
 ) -> Iterator[Result]:
-    """Yield `function(item)` in order, computed by the workers of a Dask cluster.
+    """Yield `function(item)` for each item in order, computed by the workers of a Dask cluster.
 
-    Dask gives a lost worker's tasks to another. A batch that keeps killing workers is tried item by item.
+    Dask reassigns the tasks of a lost worker. A batch that keeps killing workers is retried one item at a time.
     """
     require_dask()
     from distributed import Client, KilledWorker
@@ -76,8 +76,8 @@ def _threads(client: Any) -> int:
 
 
 def _wait(client: Any, future: Any) -> bytes:
-    staffed = time.monotonic()
-    while time.monotonic() - staffed < _SECONDS_WITHOUT_WORKERS:
+    last_had_workers = time.monotonic()
+    while time.monotonic() - last_had_workers < _SECONDS_WITHOUT_WORKERS:
         try:
             with suppress(TimeoutError):
                 return bytes(future.result(timeout=2))
@@ -86,15 +86,16 @@ def _wait(client: Any, future: Any) -> bytes:
         except ImportError as error:
             raise InputError(f"A Dask worker lacks a module ({error}). Install this Imagescape there.") from None
         if _threads(client):
-            staffed = time.monotonic()
-    raise InputError("The Dask cluster has no workers. Start some and try again; what is finished is kept.")
+            last_had_workers = time.monotonic()
+    raise InputError("The Dask cluster has no workers. Start some and try again; the results so far are saved.")
 
 
 def _portable_task() -> Callable[[bytes], bytes]:
-    """Make the function that a worker runs on a batch.
+    """Return the function that a Dask worker runs on a batch.
 
-    An inner function travels as code, so the scheduler needs no Imagescape, and a worker can first find it.
-    The command knows this package as "compute", which an installed copy keeps inside "imagescape".
+    An inner function is pickled by value, so the scheduler does not need Imagescape, and the worker can locate the
+    package before it unpickles the batch. The command imports this package as "compute", whereas an installed copy has
+    it inside "imagescape".
     """
     here = str(Path(__file__).parent.parent)
 

@@ -1,1 +1,1 @@
-"""Values that are computed for each image: a module for each analysis, and one runner for all."""
+"""Analyses compute values for each image. There is one module per analysis, and one runner for all of them."""

@@ -1,4 +1,4 @@
-"""What an analysis is, and the two forms in which results are stored: columns and vectors."""
+"""The base classes of analyses, one for each way of storing results: as columns or as vectors."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -22,14 +22,15 @@ from .inputs import AnalysisInput
 from .workers import Compute
 
 Outcomes = list[tuple[int, int, Any]]
-"""Each image's id, its stamp, and its numbers or a Failure."""
+"""A list of (image id, content stamp, computed numbers or a Failure)."""
 
 
 class Analysis:
-    """Numbers for each image, one for each of its `columns`. They are kept in the catalogue.
+    """Computes one number per column for each image. The results are stored in the SQLite catalogue.
 
-    A subclass gives `name`, `version`, `input`, `columns` and `compute`, and is listed in `registry.py`. The name of a
-    built-in one holds a dot, which that of a user's feature cannot. Raise the version when the numbers change.
+    A subclass defines `name`, `version`, `input`, `columns` and `compute`, and is listed in `registry.py`. Names of
+    built-in analyses contain a dot, which the name of a user's feature cannot, so the two never collide. Increase the
+    version whenever the numbers change.
     """
 
     name: str
@@ -38,16 +39,16 @@ class Analysis:
 
     stage: ClassVar[str] = "Measuring the images"
     order: ClassVar[int] = 0
-    """Within a job, a lower one goes first."""
+    """Within a job, analyses with a lower order run first."""
 
     is_offered: ClassVar[bool] = True
-    """Whether its columns are there while they are blank, and are computed when they are first used."""
+    """If true, the columns are listed before they have values, and are computed when they are first used."""
 
     keeps_names: ClassVar[bool] = False
-    """Whether a user's column gives way to one of these of the same name. No new analysis may ask for that."""
+    """If true, a user's column with the same name as one of these is renamed. New analyses must leave it false."""
 
     may_have_gaps: ClassVar[bool] = False
-    """Whether a whole table is exported without first completing it."""
+    """If true, exporting a whole table does not first compute this analysis's missing values."""
 
     @property
     def input(self) -> AnalysisInput:
@@ -59,44 +60,51 @@ class Analysis:
 
     @property
     def model(self) -> str:
-        """Analyses of one input share its reading unless they run different models, which take far longer than that."""
+        """The name of the model that this analysis runs, or an empty string.
+
+        Analyses with the same input share one read of each image, unless they run different models. A model takes far
+        longer than the read, so the faster one should not wait for the slower.
+        """
         return ""
 
     def compute(self, batch: list[Any]) -> Sequence[Any]:
-        """Return the numbers of each input. Raise ImageError for a picture that has none. It runs in a worker."""
+        """Return the numbers for each input in a batch. This method runs in a worker process.
+
+        Raise ImageError for a picture that cannot be measured.
+        """
         raise NotImplementedError
 
     def prepare(self, entry: Entry, progress: Progress) -> Compute:
-        """Return the function for the workers. An analysis that needs a model fetches it here."""
+        """Return the function that the workers will call. An analysis that needs a model downloads it here."""
         return self.compute
 
     def batch_limits(self) -> tuple[int, int] | None:
-        """Return the size of a batch and the most workers, if the usual ones do not suit it."""
+        """Return (batch size, maximum number of workers), or None to use the defaults."""
         return None
 
     def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
-        """Say whether a collection with these tasks has its columns."""
+        """Return whether a collection has this analysis's columns. `wanted` holds the collection's tasks by name."""
         return self.is_offered or self.name in wanted
 
     def column_values(self, images: Images) -> Mapping[Column, Values | pd.Series]:
-        """Return the columns of a whole collection."""
+        """Return the values of this analysis's columns for a whole collection, with NaN where not computed."""
         stored, blank = self.stored_results(images)[1:], Numbers(np.broadcast_to(np.nan, len(images.ids)), 0)
         return {column: Numbers(stored[n]) if n < len(stored) else blank for n, column in enumerate(self.columns)}
 
     def stored_results(self, images: Images) -> np.ndarray:
-        """Return what `read_results` does for the whole collection."""
+        """Return this analysis's results for the whole collection, in the format of `read_results`."""
         untried = np.broadcast_to(np.nan, (1, len(images.catalogued.ids)))
         return images.catalogued.results.get(f"{self.name} {self.version}", untried)
 
     def untried(self, images: Images) -> np.ndarray:
-        """Say of each row whether it has neither a result nor a failure."""
+        """Return a mask of the rows that have neither a result nor a recorded failure."""
         return ~np.isin(images.ids, images.catalogued.ids[~np.isnan(self.stored_results(images)[0])])
 
     def is_ready(self, images: Images) -> bool:
         return not self.untried(images).any()
 
     def begin(self, images: Images, progress: Progress) -> np.ndarray:
-        """Get ready to save, and say of each row of a whole collection whether it is due."""
+        """Prepare for saving, and return a mask of the rows of the whole collection that need to be computed."""
         return np.asarray(self.stored_results(images)[0] != 0)
 
     def save(self, images: Images, outcomes: Outcomes) -> None:
@@ -109,7 +117,10 @@ class Analysis:
 
 
 class VectorAnalysis(Analysis):
-    """A vector for each image, kept in a file under derived/. Any `columns` show its first numbers."""
+    """Computes a vector for each image, and stores it in a file under derived/.
+
+    If the analysis has `columns`, they show the first components of the vector.
+    """
 
     dimensions: int
     stage, is_offered = "Computing features", False
@@ -118,11 +129,11 @@ class VectorAnalysis(Analysis):
         return VectorFile(vectors_path(entry, self.name, self.version), self.dimensions)
 
     def look_up(self, images: Images) -> tuple[np.ndarray, np.ndarray]:
-        """Return the stored vectors, and for each row its place among them, or -1 if it has none."""
+        """Return the stored vectors, and each image's index into them (-1 if the image has no vector)."""
         return self.vector_file(images.entry).look_up(*self.input.keys(images))
 
     def as_column(self, numbers: np.ndarray) -> np.ndarray:
-        """Widen float32 without adding digits, so that 0.1 stays 0.1."""
+        """Convert float32 to float64 without adding spurious digits, so that 0.1 stays 0.1."""
         return numbers.astype(str).astype(float)
 
     def column_values(self, images: Images) -> Mapping[Column, Values | pd.Series]:
@@ -133,7 +144,10 @@ class VectorAnalysis(Analysis):
         return self.untried_among(images, self.look_up(images))
 
     def untried_among(self, images: Images, found: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-        """Do the same with what `look_up` gave. An analysis that has failed on every image counts as not tried."""
+        """Return the `untried` mask, given the result of `look_up`.
+
+        An analysis that has failed on every image counts as not tried.
+        """
         has_failures = len(found[0]) and f"{self.name} {self.version}" in images.catalogued.results
         return (found[1] < 0) & (super().untried(images) if has_failures else True)
 
@@ -147,11 +161,11 @@ class VectorAnalysis(Analysis):
         return self.look_up(images)[1] < 0
 
     def save(self, images: Images, outcomes: Outcomes) -> None:
-        if found := [outcome for outcome in outcomes if not isinstance(outcome[2], Failure)]:
-            self.vector_file(images.entry).append(*map(np.array, zip(*found, strict=True)))
-        if len(found) < len(outcomes) or f"{self.name} {self.version}" in images.catalogued.results:
-            forget_results(self.name, (image for image, *_ in found))
-            save_results(self.name, self.version, (own for own in outcomes if isinstance(own[2], Failure)))
+        if successes := [outcome for outcome in outcomes if not isinstance(outcome[2], Failure)]:
+            self.vector_file(images.entry).append(*map(np.array, zip(*successes, strict=True)))
+        if len(successes) < len(outcomes) or f"{self.name} {self.version}" in images.catalogued.results:
+            forget_results(self.name, (image for image, *_ in successes))
+            save_results(self.name, self.version, (outcome for outcome in outcomes if isinstance(outcome[2], Failure)))
 
 
 def vectors_path(entry: Entry, name: str, version: str) -> Path:

@@ -1,4 +1,4 @@
-"""The audit as an analysis: the faults of each image, the stored scan of the whole collection, and its columns."""
+"""The audit as an analysis: each image's fault measures, the stored scan of a collection, and its columns."""
 
 import hashlib
 from collections.abc import Mapping
@@ -28,11 +28,12 @@ _SCAN_NUMBERS = 3 + NEIGHBOURS_KEPT + len(FAULTS)  # picture, rank, outlier scor
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """An audit's results, with rows that run parallel to a collection's table.
+    """The results of an audit, with one row for each row of the collection's table.
 
-    Copies share a number in `pictures`, and `ranks` orders them from the best. `neighbours` holds ids. `faults` is
-    what `judge` returns. An image that is new or has changed since is not `audited`, and has no finding.
-    `basis` names the feature by which the images were compared.
+    Images that are copies of each other have the same number in `pictures`, and `ranks` orders them, best first.
+    `neighbours` holds the ids of the nearest images. `faults` is the result of `faults.judge`. An image that was added
+    or changed after the audit is false in `audited` and has no findings. `basis` names the feature that was used to
+    compare the images.
     """
 
     audited: np.ndarray
@@ -45,7 +46,10 @@ class Scan:
 
 
 class Faults(VectorAnalysis):
-    """The measures from which faults are judged. Its columns are those of the scan, which `auditing` runs."""
+    """Computes the measures used to detect faults such as blur.
+
+    Its columns do not show these measures. They show the results of the scan, which the `auditing` package runs.
+    """
 
     name, label, version, input = "audit.faults", "Audit", str(AUDIT_VERSION), FromThumbnail(faults.SIDE)
     stage, dimensions = "Looking for faults", len(faults.MEASURES)
@@ -74,13 +78,13 @@ class Faults(VectorAnalysis):
         ids, decisions = images.ids, load_decisions(images.entry)
         copies, names = copy_groups(ids, scan, decisions), np.array([name.lower() for name in FAULTS.values()])
         roles = np.select([hidden_copies(ids, decisions), copies["best_copy"]], ["hidden", "best"], "lesser")
-        standing = standing_faults(ids, scan, decisions).to_numpy()
-        faulty = np.flatnonzero(standing.any(axis=1))
+        active_faults = standing_faults(ids, scan, decisions).to_numpy()
+        faulty = np.flatnonzero(active_faults.any(axis=1))
         values = (
             copies["duplicate_group"].astype(float),
             pd.Series(roles, dtype="str").where(copies["duplicate_group"].notna()),
             pd.Series(scan.outlier),
-            pd.Series(["; ".join(names[standing[row]]) for row in faulty], faulty, "str").reindex(copies.index),
+            pd.Series(["; ".join(names[active_faults[row]]) for row in faulty], faulty, "str").reindex(copies.index),
         )
         return dict(zip(self.columns, values, strict=True))
 
@@ -93,19 +97,23 @@ def audit_folder(entry: Entry) -> Path:
 
 
 def scan_file(entry: Entry, basis: str, source: str, against: int | None = None) -> VectorFile:
-    """Return the file of a scan, or of each image's copy in another collection. `source` is all that it rests on."""
+    """Return the file that stores a scan or, with `against`, each image's copy in that other collection.
+
+    `source` describes everything the results depend on. Its hash becomes part of the file name.
+    """
     version = f"{AUDIT_VERSION}.{basis}.{hashlib.sha256(source.encode()).hexdigest()[:16]}"
     name, numbers = (f"against-{against}", 1) if against else ("scan", _SCAN_NUMBERS)
     return VectorFile(audit_folder(entry) / f"{name}-{version}", numbers, "<f8")
 
 
 def load_scan(images: Images) -> Scan | None:
+    """Load the latest audit results for these images, or return None if there are none."""
     try:
         if not (file := _latest_scan(images.entry)):
             return None
         stored, places = file.look_up(images.ids, images.stamps)
         values = stored[places]
-    except (FileNotFoundError, IndexError):  # a job has just replaced it
+    except (FileNotFoundError, IndexError):  # a job has just replaced the file
         return load_scan(images)
     audited = (places >= 0) & ~np.isnan(values[:, 0])
     values[~audited] = [0, 0, np.nan, *[-1] * NEIGHBOURS_KEPT, *[0] * len(FAULTS)]
@@ -126,21 +134,22 @@ def _latest_scan(entry: Entry) -> VectorFile | None:
 
 
 def copy_groups(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFrame:
-    """Return each image's `duplicate_group`, counted from 1 or missing, and whether it is its picture's `best_copy`.
+    """Return each image's `duplicate_group` (from 1, or missing) and whether it is the group's `best_copy`.
 
-    An image that was said to be no copy leaves its group, unless that would leave a newcomer to the group alone.
-    A copy that a user chose to keep is the best.
+    An image that a user marked as not a copy is removed from its group, unless that would leave an unreviewed member of
+    the group alone. A copy that a user chose to keep counts as the best.
     """
-    made, pictures = decisions.get(COPIES, {}), pd.Series(scan.pictures)
-    is_out, is_new = pd.Series(dismissed(ids, decisions, COPIES)), pd.Series(~np.isin(ids, list(made)))
+    copy_decisions, pictures = decisions.get(COPIES, {}), pd.Series(scan.pictures)
+    is_out, is_new = pd.Series(dismissed(ids, decisions, COPIES)), pd.Series(~np.isin(ids, list(copy_decisions)))
     is_out &= ~(is_new.groupby(pictures).transform("any") & ((~is_out).groupby(pictures).transform("sum") < 2))
     members = pictures[~is_out]
     members = members[members.duplicated(keep=False)]
-    is_kept = np.isin(ids, [image for image, decision in made.items() if decision.value == str(image)])
+    is_kept = np.isin(ids, [image for image, decision in copy_decisions.items() if decision.value == str(image)])
     best = pd.Series(np.where(is_kept, -1, scan.ranks))[members.index].groupby(members).idxmin()
     groups = pd.Series(pd.factorize(members)[0] + 1, members.index, "Int64").reindex(pictures.index)
     return pd.DataFrame({"duplicate_group": groups, "best_copy": groups.isna() | pictures.index.isin(best)})
 
 
 def standing_faults(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFrame:
+    """Return a boolean column per fault, true where an image has the fault and no user has dismissed it."""
     return pd.DataFrame({name: (scan.faults[name] >= 1) & ~dismissed(ids, decisions, Check(name)) for name in FAULTS})

@@ -1,4 +1,4 @@
-"""Concepts: the scores of classifiers on the embedding, which are a feature and columns."""
+"""Concepts are the scores of classifiers applied to the image embedding. They are both a feature and columns."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -22,7 +22,10 @@ CONCEPTS, PREFIX = "concepts", "concept_"
 
 
 def active_classifiers(feature: str) -> Classifiers:
-    """Return the classifiers behind the concepts or a prosemantic feature. Concepts must fit the library's network."""
+    """Return the classifiers used for the concepts or for a prosemantic feature.
+
+    If the library's concept classifiers were trained on a different network, the shipped ones are returned instead.
+    """
     chosen, network = load_classifiers(classifiers_path()), active_network()
     if feature != CONCEPTS or len(chosen.arrays.get("embedding.weights", ())) == network.dimensions:
         return chosen
@@ -30,14 +33,14 @@ def active_classifiers(feature: str) -> Classifiers:
 
 
 def scores_version(name: str) -> str:
-    """Return the version of the concepts or of a prosemantic feature: that of the classifiers and of their input."""
+    """Return the version of a classifier-based feature, which combines those of the classifiers and their input."""
     source = active_network().version if name == CONCEPTS else descriptors.VERSION
     return f"{active_classifiers(name).version}.{source}"
 
 
 @dataclass(frozen=True)
 class FromVectors(AnalysisInput):
-    """The stored vector of another feature."""
+    """An analysis input that reads the stored vector of another feature."""
 
     in_workers, largest_batch = False, 4096
 
@@ -53,7 +56,7 @@ class FromVectors(AnalysisInput):
 
 @dataclass(frozen=True, kw_only=True)
 class Concepts(ComputedFeature):
-    """Computed whenever the embedding, its `source`, is."""
+    """The concept scores of each image. They are computed whenever their `source`, the embedding, is computed."""
 
     origin, order, needs_download, keeps_names = "From Content", 4, True, True
 
@@ -78,7 +81,7 @@ class Concepts(ComputedFeature):
         return numbers.astype(float).round(4)
 
     def untried_among(self, images: Images, found: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-        """An image whose embedding has failed has no concepts either."""
+        """Return a mask of the images still waiting for concepts, excluding those whose embedding has failed."""
         is_lacking = found[1] < 0
         return (
             is_lacking & (self.source.untried(images) | self.input.can_be_read(images))

@@ -1,4 +1,4 @@
-"""The kinds of feature: a vector for each image. Those that are computed and stored are analyses too."""
+"""The kinds of feature. A feature is a vector per image; those that are computed and stored are also analyses."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -37,14 +37,17 @@ from .workers import Compute, Each
 
 @dataclass(frozen=True)
 class Feature:
-    """A vector for each image, by which images are near or far. `version` tells apart all that had this name."""
+    """A vector for each image, used to measure how similar images are.
+
+    `version` distinguishes the different features that have had this name.
+    """
 
     origin: ClassVar[str]
-    """Where it comes from, as a page says it."""
+    """Where the feature comes from, in the words shown to the user."""
 
     is_built_in: ClassVar[bool] = True
     is_directional: ClassVar[bool] = False
-    """Whether only the direction of its vectors counts, so that they are scaled to a length of 1."""
+    """If true, only the direction of the vectors matters, so they are normalised to unit length."""
 
     name: str
     label: str
@@ -52,13 +55,16 @@ class Feature:
     version: str = ""
 
     def look_up(self, images: Images) -> tuple[np.ndarray, np.ndarray]:
-        """Return the stored vectors, and for each image its row among them, or -1 if it has none."""
+        """Return the stored vectors, and each image's index into them (-1 if the image has no vector)."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
 class InstantFeature(Feature):
-    """Measured at once, and never stored. `measure` takes all the raw thumbnails of `side` pixels together."""
+    """A feature that is fast enough to compute on demand, and is never stored.
+
+    `measure` receives all the raw thumbnails of size `side` in a single call.
+    """
 
     origin: ClassVar[str] = "From thumbnails"
 
@@ -70,11 +76,11 @@ class InstantFeature(Feature):
 
 
 class ComputedFeature(VectorAnalysis, Feature):
-    """Computed by a job and stored. Unless it says otherwise, it is made from the largest thumbnail."""
+    """A feature that a job computes and stores. By default its input is the largest thumbnail."""
 
     order = 2
     needs_download: ClassVar[bool] = False
-    """Whether it rests on a model from the hub, which may be out of reach."""
+    """If true, the feature needs a model from the Hugging Face hub, which may be unreachable."""
 
     @property
     def input(self) -> AnalysisInput:
@@ -82,7 +88,7 @@ class ComputedFeature(VectorAnalysis, Feature):
 
 
 class FunctionFeature(ComputedFeature):
-    """One of `features.functions`, or a plug-in."""
+    """A feature computed by a function in `features.functions` or by a plug-in."""
 
     origin, order, input = "From a function", 0, FromThumbnail(functions.SIDE)
 
@@ -91,7 +97,7 @@ class FunctionFeature(ComputedFeature):
 
 
 class NumberFeature(FunctionFeature):
-    """A plug-in that gives one number, which is a column too."""
+    """A plug-in feature with a single number, which is also offered as a column."""
 
     is_offered = True
 
@@ -100,7 +106,7 @@ class NumberFeature(FunctionFeature):
         return (Column(self.name, self.label),)
 
     def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
-        return not (own_folder(entry) / f"{self.name}.json").exists()  # a user's feature of this name goes first
+        return not (own_folder(entry) / f"{self.name}.json").exists()  # a user's feature of this name wins
 
 
 class ProsemanticFeature(ComputedFeature):
@@ -114,7 +120,7 @@ class ProsemanticFeature(ComputedFeature):
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkFeature(ComputedFeature):
-    """An output of the library's network. One run of it gives them all."""
+    """An output of the library's neural network. One forward pass produces all such features."""
 
     stage, order, needs_download, model = "Reading what the images show", 3, True, "network"
 
@@ -129,13 +135,13 @@ class NetworkFeature(ComputedFeature):
 
 
 class EmbeddingFeature(NetworkFeature):
-    """The network's vector for the whole picture."""
+    """The network's embedding of the whole picture."""
 
     origin, is_directional = "From a model", True
 
 
 class ObjectFeature(ComputedFeature):
-    """The numbers of the likeliest of ImageNet's objects, and then the beliefs in them. It is kept for searching."""
+    """The indices of the most likely ImageNet classes, followed by their probabilities. Used for searching."""
 
     stage, order, needs_download, model = "Looking for objects", 6, True, "objects"
 
@@ -144,7 +150,10 @@ class ObjectFeature(ComputedFeature):
 
 
 class LanguageImageFeature(ComputedFeature):
-    """The picture's vector by the lab's language-image model. Its length is known once that has been checked."""
+    """The picture's embedding from the language-image model that is named in the settings.
+
+    The number of dimensions is known only after the model has been checked.
+    """
 
     stage, model = "Reading the images with the language-image model", "language and image"
     order, needs_download, is_directional = 6, True, True
@@ -157,7 +166,7 @@ class LanguageImageFeature(ComputedFeature):
 
 
 class PatchFeature(ComputedFeature):
-    """Local descriptors. An image's row is its packed patches, as in `features.patches`, and not a point."""
+    """Local descriptors. Each image's row holds its packed patches (see `features.patches`), not one vector."""
 
     origin = "From patches"
 
@@ -169,12 +178,12 @@ class PatchFeature(ComputedFeature):
 
 
 class CellFeature(NetworkFeature, PatchFeature):
-    """The cells of the network's last feature map, as local descriptors."""
+    """The cells of the network's last feature map, used as local descriptors."""
 
 
 @dataclass(frozen=True)
 class OwnFeature(Feature):
-    """One that a user has given as a file, of which the library keeps a copy. `scaling` matters only for a model."""
+    """A feature that a user supplied as a file, which the library copies. `scaling` applies only to models."""
 
     is_built_in: ClassVar[bool] = False
     stored_kind: ClassVar[str]
@@ -183,16 +192,16 @@ class OwnFeature(Feature):
     scaling: Scaling = "signed"
 
     def attachment(self, entry: Entry) -> Path:
-        """Return the library's copy of the file."""
+        """Return the path of the library's copy of the user's file."""
         return own_folder(entry) / f"{self.name}-{self.version}.{self.extension}"
 
     def files(self, entry: Entry) -> list[Path]:
-        """Return all that is deleted with it."""
+        """Return the files to delete when this feature is removed."""
         return [self.attachment(entry)]
 
 
 class OwnModel(OwnFeature, ComputedFeature):
-    """Computed by a user's ONNX model."""
+    """A feature computed by a user's ONNX model."""
 
     origin, stored_kind, extension = "From a model", "model", "onnx"
     is_directional = True
@@ -222,17 +231,18 @@ class ImportedVectors(OwnFeature):
 
 
 def own_folder(entry: Entry) -> Path:
+    """Return the folder that holds the features that users have added to a collection."""
     return entry.attachments / ".features"  # no uploaded table's name starts with a dot
 
 
 def ids_path(attachment: Path) -> Path:
-    """Return the file with the image id of each imported vector, by which vectors follow images that move."""
+    """Return the file that holds each imported vector's image id, so that vectors follow images that are moved."""
     return attachment.with_suffix(".ids.npy")
 
 
 @memoized()
 def _read_imported(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Read a user's vectors once for all filters and revisions, with their images' ids."""
+    """Return the image ids and vectors in a user's file. The cached result serves all filters and revisions."""
     with np.load(path) as arrays:
         return np.load(ids_path(path)), arrays["values"]
 

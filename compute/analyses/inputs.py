@@ -1,4 +1,4 @@
-"""What an analysis is computed from. Analyses with equal inputs share one reading."""
+"""The inputs that analyses are computed from. Analyses with equal inputs share one read of each image."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,11 +17,13 @@ from .workers import Packs, Reader
 
 
 class AnalysisInput:
+    """Describes what an analysis reads for each row, and how to read it."""
+
     in_workers: ClassVar[bool] = True
     largest_batch: ClassVar[int] = 8  # a message to a worker costs about a millisecond
 
     def keys(self, images: Images) -> tuple[np.ndarray, np.ndarray]:
-        """Return the id and the stamp of each row, under which its result is stored."""
+        """Return the id and the content stamp of each row. A result is stored under this pair."""
         return images.ids, images.stamps
 
     def can_be_read(self, images: Images) -> np.ndarray | bool:
@@ -31,13 +33,16 @@ class AnalysisInput:
         raise NotImplementedError
 
     def has_changed(self, images: Images, row: int) -> bool:
-        """Say whether what was just read may be another picture than the one that was indexed."""
+        """Return whether the file that was just read may have changed since it was indexed."""
         return False
 
 
 @dataclass(frozen=True)
 class FromThumbnail(AnalysisInput):
-    """(h, w, 3) uint8 sRGB pixels from the thumbnails, at most `side` and 512 long. The originals may be offline."""
+    """Reads (h, w, 3) uint8 sRGB pixels from the thumbnails, so it works while the originals are offline.
+
+    The longer side is at most `side` pixels, and never more than 512.
+    """
 
     side: int = JPEG_SIDES[-1]
 
@@ -51,7 +56,11 @@ class FromThumbnail(AnalysisInput):
 
 @dataclass(frozen=True)
 class FromOriginal(AnalysisInput):
-    """The `Picture` at its full size. A deep image keeps its own range, so that it is analysed as it is on its own."""
+    """Reads the original `Picture` at full size.
+
+    An image with more than 8 bits per channel is scaled by its own range, not the collection's, so that it gets the
+    same result as when it is analysed alone.
+    """
 
     largest_batch = 1
 
@@ -61,6 +70,8 @@ class FromOriginal(AnalysisInput):
 
     def has_changed(self, images: Images, row: int) -> bool:
         query = "SELECT file_bytes, modified_ns, changed_ns FROM images WHERE id = ?"
-        then = connection().execute(query, [int(images.ids[row])]).fetchone()
-        now = source_of(images.entry).stamp(restored(images.paths[row]))
-        return bool(now and then) and any(old not in (None, new) for old, new in zip(then, now or (), strict=False))
+        indexed = connection().execute(query, [int(images.ids[row])]).fetchone()
+        current = source_of(images.entry).stamp(restored(images.paths[row]))
+        return bool(current and indexed) and any(
+            old not in (None, new) for old, new in zip(indexed, current or (), strict=False)
+        )

@@ -1,4 +1,4 @@
-"""Vectors for the texts that a query is matched to by meaning: the networks' vocabulary, and metadata values."""
+"""Text embeddings for searching by meaning. The texts are the networks' vocabulary and the metadata values."""
 
 import re
 from collections.abc import Iterator
@@ -28,9 +28,9 @@ _HAS_WORD, _IS_CODE = re.compile(r"[^\W\d_]{3}"), re.compile(r"[^\s\d/.]*[\d/.]\
 
 @dataclass(frozen=True, eq=False)
 class Texts:
-    """A collection's texts: first the visual terms, and then the values of columns.
+    """The searchable texts of a collection: first the visual terms, then the values of its columns.
 
-    `values` gives, for a column, the place in `texts` of each of its values, or of each tag in a value.
+    `values` maps each column and value to indices into `texts`: one index for a plain value, or one per tag.
     """
 
     texts: list[str]
@@ -43,7 +43,7 @@ class Texts:
 
 @dataclass(frozen=True)
 class FromTexts(AnalysisInput):
-    """The rows are the collection's `Texts`, each known by its hash, and not its images."""
+    """An analysis input whose rows are the collection's `Texts`, not its images. Each is keyed by its hash."""
 
     in_workers = False
 
@@ -56,6 +56,8 @@ class FromTexts(AnalysisInput):
 
 
 class MeaningFeature(ComputedFeature):
+    """The sentence embedding of each searchable text."""
+
     stage, order, needs_download, input = "Reading the meanings of words", 5, True, FromTexts()
 
     def prepare(self, entry: Entry, progress: Progress) -> Compute:
@@ -63,28 +65,33 @@ class MeaningFeature(ComputedFeature):
 
 
 def texts_of(images: Images) -> Texts:
-    """Return the texts of the whole collection, of which these may be a filtered part."""
+    """Return the searchable texts of the whole collection, even if `images` is a filtered subset."""
     return _texts(images.catalogued.table, tuple(active_classifiers(CONCEPTS).classes))
 
 
 @memoized()
 def _texts(table: Table, concepts: tuple[str, ...]) -> Texts:
-    """Take the columns with the fewest different values first, and leave out one that would pass MOST_VALUES."""
+    """Collect the texts, starting with the columns that have the fewest distinct values.
+
+    A column is skipped if it would take the total over MOST_VALUES.
+    """
     terms = [term.text for term in visual_terms(concepts)]
     places, values = dict[str, int](), {}
-    wordy = [c for c in table.columns.values() if c.kind in ("category", "tags", "text")]
-    wordy = [column for column in wordy if column.origin == "metadata" or column.name == "folder"]
-    for column in sorted(wordy, key=lambda column: table[column.name].nunique()):
+    text_columns = [c for c in table.columns.values() if c.kind in ("category", "tags", "text")]
+    text_columns = [column for column in text_columns if column.origin == "metadata" or column.name == "folder"]
+    for column in sorted(text_columns, key=lambda column: table[column.name].nunique()):
         parts = {value: _phrases(value, column) for value in pd.unique(table[column.name].dropna())}
-        new = dict.fromkeys(phrase for own in parts.values() for phrase in own if phrase not in places)
+        new = dict.fromkeys(phrase for phrases in parts.values() for phrase in phrases if phrase not in places)
         if len(places) + len(new) <= MOST_VALUES:
             places |= {phrase: len(terms) + len(places) + number for number, phrase in enumerate(new)}
-            values[column] = {value: [places[phrase] for phrase in own] for value, own in parts.items() if own}
+            values[column] = {
+                value: [places[phrase] for phrase in phrases] for value, phrases in parts.items() if phrases
+            }
     return Texts([*terms, *places], values)
 
 
 def _phrases(value: str, column: Column) -> list[str]:
-    """Split a value into its tags or folders, and leave out codes and addresses."""
+    """Split a value into its tags or folder names, leaving out identifiers and URLs."""
     separator = "/" if column.name == "folder" else column.separator
     parts = (part.replace("_", " ").strip() for part in (value.split(separator) if separator else [value]))
     return [part for part in parts if _HAS_WORD.search(part) and not _IS_CODE.fullmatch(part)]

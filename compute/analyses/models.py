@@ -1,4 +1,4 @@
-"""The library's models, ready to run. Each is made from its maker's files when it is first needed, and then cached."""
+"""Load the library's models. Each is converted from its publisher's files on first use, and then cached."""
 
 import hashlib
 import json
@@ -30,8 +30,8 @@ OBJECTS_VERSION, SENTENCES_VERSION = "resnet50.1", "minilm.1"
 
 SWITCH_EFFECTS = (
     "Every collection's content, concepts and visual words are computed again when they are next shown, so groups "
-    "and similar images change. Tags, marks, selections and kept columns stay. Concepts that you trained give way "
-    "to the shipped ones until you train again. It cannot be undone."
+    "and similar images change. Tags, marks, selections and kept columns stay. Concepts that you trained are replaced "
+    "by the built-in ones until you train again. This cannot be undone."
 )
 
 
@@ -40,7 +40,10 @@ def active_network() -> Network:
 
 
 def switch_network(progress: Progress) -> None:
-    """Move the library to today's network, as SWITCH_EFFECTS says. If that cannot be had, nothing changes."""
+    """Switch the library to the current network, with the effects described in SWITCH_EFFECTS.
+
+    If the network cannot be downloaded, nothing changes.
+    """
     forget_silence()
     _graph(DINOV2, DINOV2_SMALL.version, dinov2.build_graph, progress)
     drop_earlier_network()
@@ -49,7 +52,7 @@ def switch_network(progress: Progress) -> None:
 
 
 def embedding_model(progress: Progress | None = None) -> OnnxModel:
-    """Return the active network. Like the other models, it is downloaded only with a `progress` that shows that."""
+    """Return the active network. Like every model here, it is downloaded only if `progress` is given."""
     network = active_network()
     if network is DINOV2_SMALL:
         return OnnxModel(_graph(DINOV2, network.version, dinov2.build_graph, progress), network.scaling)
@@ -62,7 +65,7 @@ def embedding_model(progress: Progress | None = None) -> OnnxModel:
 
 
 def bulk_embedding_model(progress: Progress) -> OnnxModel:
-    """Return the active network for a whole collection: on a GPU if there is one, and then not quantised."""
+    """Return the active network for embedding a whole collection. With a GPU, the unquantised version is used."""
     if not (provider := bulk_provider()):
         return embedding_model(progress)
     build = partial(dinov2.build_graph, is_quantised=False)
@@ -70,11 +73,12 @@ def bulk_embedding_model(progress: Progress) -> OnnxModel:
 
 
 def bulk_provider() -> str | None:
+    """Return the ONNX Runtime GPU provider for embedding a whole collection, or None to use the CPU."""
     return gpu_provider() if active_network() is DINOV2_SMALL else None
 
 
 def review_model(progress: Progress | None = None) -> OnnxModel:
-    """Return DINOv2 at the size on which the review's predictors were fitted, whichever network the library uses."""
+    """Return DINOv2 at the input size that the review's predictors were fitted on, whatever the active network."""
     build = partial(dinov2.build_graph, side=NETWORK_SIDE)
     return OnnxModel(_graph(DINOV2, f"dinov2-small-{NETWORK_SIDE}.1", build, progress), "imagenet")
 
@@ -99,7 +103,7 @@ def sentence_model(progress: Progress | None = None) -> SentenceModel:
 
 
 def language_image_source() -> HubModel | None:
-    """Return the hub's repository that the setting names, or None if it names a folder or nothing."""
+    """Return the hub repository named by the language-image setting, or None if it is a folder or is empty."""
     name = settings().language_image_model
     if not re.fullmatch(r"\w[\w.-]*/\w[\w.-]*", name) or Path(name).is_dir():
         return None
@@ -108,19 +112,20 @@ def language_image_source() -> HubModel | None:
 
 
 def language_image_version() -> str:
-    """Return a version that changes with the setting, and with the model in a folder that it names."""
+    """Return a version that changes when the setting changes, or when the model in a local folder is modified."""
     name = settings().language_image_model
     graph = Path(name).expanduser() / language_image.FILES[-1]
     return hashlib.sha256(f"{name} {graph.is_file() and graph.stat().st_mtime_ns}".encode()).hexdigest()[:8]
 
 
 def language_image_model(progress: Progress | None = None) -> language_image.LanguageImageModel:
-    """Return the lab's model. With a `progress` it is first downloaded if need be, and checked."""
+    """Return the configured language-image model. With `progress`, download it if necessary and check it."""
     folder = Path(settings().language_image_model).expanduser()
     if source := language_image_source():
         config, *_ = (fetch_file(source, name, progress) for name in language_image.FILES)
         folder = config.parent
-        if progress and settings().scheduler:  # a cluster's workers see the library, and not this user's downloads
+        # a cluster's workers can read the library, but not this user's download cache
+        if progress and settings().scheduler:
             copy_model(source, library_folder("cache", "models"), progress)
             folder = library_folder("cache", "models") / source.repository
     model = language_image.LanguageImageModel(folder)
@@ -134,7 +139,7 @@ def language_image_model(progress: Progress | None = None) -> language_image.Lan
 
 
 def language_image_dimensions() -> int:
-    """Return the length of the model's vectors. Until it has passed its check there are none, and this is 1."""
+    """Return the length of the model's vectors, or 1 until the model has passed its check and can make any."""
     return int(_dimensions_path().read_bytes()) if _dimensions_path().exists() else 1
 
 
@@ -156,9 +161,12 @@ def _graph(
 def _cached(
     name: str, model: HubModel, source: str, convert: Callable[[Path], bytes], progress: Progress | None
 ) -> Path:
-    """Return a file in the library's cache, where a cluster's workers see it too. A damaged one is made again."""
+    """Return a converted model file, creating it if it is missing or damaged.
+
+    The file is kept in the library's cache, so that a cluster's workers can read it too.
+    """
     path = library_folder("cache", "models") / name
-    if _is_whole(path):
+    if _is_intact(path):
         return path
     original = fetch_file(model, source, progress)
     if progress:
@@ -170,8 +178,8 @@ def _cached(
     return path
 
 
-def _is_whole(path: Path) -> bool:
-    """Check a cached model against the checksum beside it. One that has none yet is parsed, and then gets one."""
+def _is_intact(path: Path) -> bool:
+    """Verify a cached model against its checksum file. Without a checksum, parse the model and record one."""
     try:
         status = path.stat()
     except FileNotFoundError:
@@ -193,7 +201,7 @@ def _can_be_parsed(path: Path) -> bool:
     import onnx
 
     try:
-        # The operator sets come after the graph, so a file that was cut off between two fields lacks them.
+        # The operator sets are stored after the graph, so they are missing from a file truncated between fields.
         return bool(json.loads(path.read_bytes()) if path.suffix == ".json" else onnx.load(path).opset_import)
     except Exception:  # the parsers' errors share no base class
         return False
@@ -209,9 +217,10 @@ def _checksum_path(path: Path) -> Path:
 
 
 def own_classifiers_path() -> Path:
+    """Return the path where the classifiers that a user trains are stored."""
     return library_home() / "models" / "prosemantic.npz"
 
 
 def classifiers_path() -> Path:
-    """Return the file of the classifiers that the lab has trained, or else of the shipped ones."""
+    """Return the file of the user-trained classifiers if it exists, and otherwise that of the shipped ones."""
     return own_classifiers_path() if own_classifiers_path().exists() else SHIPPED

@@ -26,4 +26,4 @@ class Naturalness(Analysis):
 NATURALNESS = Naturalness()
 
 score_once = memoized()(score_picture)
-"""A review needs the score too."""
+"""A cached `score_picture`, because the review analysis needs the same score."""

@@ -1,4 +1,4 @@
-"""Every analysis and feature that a collection can have."""
+"""The registry of all analyses and features that a collection can have."""
 
 import json
 from collections.abc import Container, Mapping, Sequence
@@ -49,7 +49,7 @@ from .naturalness import NATURALNESS
 from .review import REVIEW
 
 ANALYSES: list[Analysis] = [NATURALNESS, REVIEW, AUDIT]
-"""The analyses that are no features. A line here is all that a new one needs."""
+"""The analyses that are not features. To register a new analysis, add it to this list."""
 
 EMBEDDING, CELLS, COLOUR, COLOUR_PATCHES = "embedding", "cells", "colour", "colour-patches"
 
@@ -64,12 +64,13 @@ _PLAIN_DESCRIPTORS = (
 )
 BUILT_IN_NAMES = {EMBEDDING, CELLS, "objects", *(feature.name for feature in (*_COLOURS, *_PLAIN_DESCRIPTORS))}
 
-# These serve the search. A user's feature cannot have a dot in its name.
+# These features are used only by the search. The dot in their names cannot occur in a user's feature name.
 OBJECTS = ObjectFeature("search.objects", "Objects", 2 * LIKELIEST, OBJECTS_VERSION)
 MEANINGS = MeaningFeature("search.meanings", "Meanings", sentences.DIMENSIONS, SENTENCES_VERSION)
 
 
 def content_feature() -> EmbeddingFeature:
+    """Return the "Content" feature, which is the embedding from the library's active network."""
     network = active_network()
     return EmbeddingFeature(EMBEDDING, "Content", network.dimensions, network.version, network=network)
 
@@ -87,7 +88,7 @@ def packing_of(descriptor: str) -> Packing:
 
 
 def language_image_feature() -> LanguageImageFeature | None:
-    """Return the feature of the lab's language-image model, if a setting names one."""
+    """Return the feature of the configured language-image model, or None if no model is configured."""
     if not settings().language_image_model:
         return None
     return LanguageImageFeature("search.language", "Language and image", 0, language_image_version())
@@ -95,20 +96,23 @@ def language_image_feature() -> LanguageImageFeature | None:
 
 @dataclass(frozen=True, eq=False)
 class Vectors:
-    """A feature's vectors for a collection. `places` gives each image's row of `stored`, or -1 if it has none."""
+    """A feature's vectors for a collection. `places` holds each image's index into `stored`, or -1 for none."""
 
     feature: Feature
     stored: np.ndarray
     places: np.ndarray
     is_ready: bool = True
-    """Whether no job has anything to add."""
+    """True if no vectors remain to be computed."""
 
     @property
     def missing(self) -> int:
         return int(np.count_nonzero(self.places < 0))
 
     def take(self, rows: np.ndarray) -> np.ndarray:
-        """Return (rows, dimensions) float32 for images that have a vector. Directional ones get a length of 1."""
+        """Return the (rows, dimensions) float32 vectors of these rows, which must all have one.
+
+        The vectors of a directional feature are normalised to unit length.
+        """
         values = self.stored[self.places[rows]]
         if self.feature.is_directional:
             values /= np.maximum(np.sqrt(np.einsum("ij,ij->i", values, values)), 1e-12)[:, None]
@@ -118,22 +122,23 @@ class Vectors:
 def list_features(entry: Entry) -> dict[str, Feature]:
     """Return the features that a user can choose, by name."""
     functions = _function_features(load_functions())
-    own = map(_read_description, sorted(own_folder(entry).glob("*.json")))
+    user_features = map(_read_description, sorted(own_folder(entry).glob("*.json")))
     return {
-        feature.name: feature for feature in (content_feature(), *_COLOURS, *functions, *_classifier_scores(), *own)
+        feature.name: feature
+        for feature in (content_feature(), *_COLOURS, *functions, *_classifier_scores(), *user_features)
     }
 
 
 def list_analyses(entry: Entry) -> dict[str, Analysis]:
-    """Return all that a job can be asked for, by name. That includes the descriptors and what the search needs."""
+    """Return every analysis that a job can run, by name, including local descriptors and search features."""
     features = (*list_features(entry).values(), *descriptors().values(), OBJECTS, MEANINGS, language_image_feature())
-    return {own.name: own for own in (*ANALYSES, *features) if isinstance(own, Analysis)}
+    return {candidate.name: candidate for candidate in (*ANALYSES, *features) if isinstance(candidate, Analysis)}
 
 
 def column_analyses(wanted: Container[str] | None = None) -> list[Analysis]:
-    """Return the analyses that give columns, in the order of those. It is far quicker than `list_analyses`.
+    """Return the analyses that have columns, in column order. This is much faster than `list_analyses`.
 
-    Given the names that are `wanted`, the concepts' classifiers are loaded only if they are among them.
+    If `wanted` is given, the concept classifiers are loaded only when it contains the concepts.
     """
     concepts = [_concepts()] if wanted is None or CONCEPTS in wanted else []
     plug_ins = (feature for feature in _function_features(load_plug_ins()) if feature.columns)
@@ -141,38 +146,38 @@ def column_analyses(wanted: Container[str] | None = None) -> list[Analysis]:
 
 
 def shown_analyses(entry: Entry) -> list[Analysis]:
-    """Return the analyses whose columns a collection has."""
+    """Return the analyses whose columns appear in a collection."""
     wanted = list_tasks(entry.id, "analysis")
-    return [own for own in column_analyses(wanted) if own.is_shown(entry, wanted)]
+    return [analysis for analysis in column_analyses(wanted) if analysis.is_shown(entry, wanted)]
 
 
 def wanted_on_originals(entry: Entry) -> list[Analysis]:
-    """Return the analyses that indexing keeps up to date, as it has just found the originals."""
+    """Return the requested analyses that read originals. Indexing updates these while the files are available."""
     wanted = list_tasks(entry.id, "analysis")
-    return [own for own in ANALYSES if own.name in wanted and own.input == FromOriginal()]
+    return [analysis for analysis in ANALYSES if analysis.name in wanted and analysis.input == FromOriginal()]
 
 
 def failing_analyses(entry: Entry) -> list[Analysis]:
-    """Return the analyses that have failed on some of a collection's images, or once did."""
+    """Return the analyses that have a recorded failure for any image in a collection, even an outdated one."""
     query = (
         "SELECT DISTINCT analysis FROM results JOIN images ON id = image WHERE reason IS NOT NULL AND collection = ?"
     )
     names = {name for (name,) in connection().execute(query, [entry.id])} - {NATURALNESS.name}
-    return [own for name, own in list_analyses(entry).items() if name in names] if names else []
+    return [analysis for name, analysis in list_analyses(entry).items() if name in names] if names else []
 
 
 def with_companions(analyses: Sequence[Analysis]) -> list[Analysis]:
-    """Add what is computed along with some analyses: the embedding, the concepts and the cells come from one run."""
-    along: list[Feature] = []
-    if any(own.name in (EMBEDDING, CONCEPTS) for own in analyses):
-        along = [content_feature(), _concepts()]
-    if (along or any(own.name == CELLS for own in analyses)) and not uses_earlier_network():
-        along = [content_feature(), _concepts(), descriptors()[CELLS]]
-    return list(dict.fromkeys([*analyses, *(own for own in along if isinstance(own, Analysis))]))
+    """Return `analyses` plus those computed in the same network pass: the embedding, concepts and cells."""
+    companions: list[Feature] = []
+    if any(analysis.name in (EMBEDDING, CONCEPTS) for analysis in analyses):
+        companions = [content_feature(), _concepts()]
+    if (companions or any(analysis.name == CELLS for analysis in analyses)) and not uses_earlier_network():
+        companions = [content_feature(), _concepts(), descriptors()[CELLS]]
+    return list(dict.fromkeys([*analyses, *(feature for feature in companions if isinstance(feature, Analysis))]))
 
 
 def open_images(entry: Entry, shown: Sequence[Analysis] | None = None) -> Images:
-    """Open a collection's images as they are now. `shown` are its `shown_analyses`."""
+    """Open the current revision of a collection's images. Pass `shown` if `shown_analyses` is already known."""
     with transaction(write=False):
         entry = get_entry(entry.id)
         analyses = shown_analyses(entry) if shown is None else shown
@@ -191,14 +196,14 @@ def get_feature(entry: Entry, name: str) -> Feature:
 
 @memoized()
 def open_vectors(images: Images, feature: Feature) -> Vectors:
-    """Return the vectors that there are at the images' revision. A job that adds some raises that when it ends."""
-    found = feature.look_up(images)
-    is_waiting = isinstance(feature, ComputedFeature) and feature.untried_among(images, found).any()
-    return Vectors(feature, *found, not is_waiting)
+    """Return a feature's vectors as of the images' revision. A job that adds vectors ends with a new revision."""
+    lookup = feature.look_up(images)
+    is_waiting = isinstance(feature, ComputedFeature) and feature.untried_among(images, lookup).any()
+    return Vectors(feature, *lookup, not is_waiting)
 
 
 def description_of(feature: OwnFeature) -> str:
-    """Return the JSON by which the library knows a user's feature."""
+    """Return the JSON description that the library stores for a user's feature."""
     return json.dumps(asdict(feature) | {"source": feature.stored_kind})
 
 
@@ -209,9 +214,11 @@ def _read_description(path: Path) -> OwnFeature:
 
 def _function_features(loaded: Mapping[str, LoadedFunction | str]) -> list[FunctionFeature]:
     return [
-        (NumberFeature if own.dimensions == 1 else FunctionFeature)(name, own.label, own.dimensions, own.version)
-        for name, own in loaded.items()
-        if not isinstance(own, str) and name not in (*BUILT_IN_NAMES, *PARTS)
+        (NumberFeature if function.dimensions == 1 else FunctionFeature)(
+            name, function.label, function.dimensions, function.version
+        )
+        for name, function in loaded.items()
+        if not isinstance(function, str) and name not in (*BUILT_IN_NAMES, *PARTS)
     ]
 
 

@@ -1,4 +1,4 @@
-"""The review's numbers for the images of a collection."""
+"""The analysis that computes the screenshot review's numbers for every image in a collection."""
 
 import hashlib
 from functools import partial
@@ -21,7 +21,7 @@ from .workers import Compute, Each
 
 
 class ReviewNumbers(Analysis):
-    """After the numbers of its columns, it stores whether the network was used."""
+    """Computes the review's columns. One extra number at the end records whether the network was used."""
 
     name, label, input = "scores.review", "Review", FromOriginal()
     version = hashlib.sha256(f"{REVIEW_VERSION} {list(NUMBERS)}".encode() + SHIPPED.read_bytes()).hexdigest()[:8]
@@ -29,10 +29,10 @@ class ReviewNumbers(Analysis):
     stage, is_offered, keeps_names = "Reviewing", False, True
 
     def begin(self, images: Images, progress: Progress) -> np.ndarray:
-        """Also review again the images that had to do without the network, once that can be had."""
+        """Return the rows to compute, including those reviewed without the network if it is now available."""
         stored, is_due = self.stored_results(images), super().begin(images, progress)
-        was_plain = stored[-1] == 0 if len(stored) > 1 else np.zeros_like(is_due)
-        return is_due | was_plain if was_plain.any() and review_model_or_none(progress) else is_due
+        lacked_network = stored[-1] == 0 if len(stored) > 1 else np.zeros_like(is_due)
+        return is_due | lacked_network if lacked_network.any() and review_model_or_none(progress) else is_due
 
     def prepare(self, entry: Entry, progress: Progress) -> Compute:
         return Each(partial(_numbers, review_model_or_none(progress)))

@@ -1,4 +1,4 @@
-"""The one runner of analyses. It finds what is stale, computes it in batches, and saves it every second."""
+"""Run analyses: find the missing or stale results, compute them in batches, and save them every second."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -27,48 +27,49 @@ _FEWEST_BATCHES = 200
 
 
 def want_analyses(entry: Entry, analyses: Iterable[Analysis]) -> bool:
-    """Have analyses kept up to date from now on. Returns whether any is new."""
+    """Register analyses to be kept up to date from now on. Return whether any was not yet registered."""
     new = [analysis for analysis in analyses if add_task(entry.id, "analysis", analysis.name)]
-    if any(analysis.keeps_names for analysis in new):  # its columns show from now on
+    if any(analysis.keeps_names for analysis in new):  # its columns appear from now on
         touch(entry)
     return bool(new)
 
 
 def request_analyses(entry: Entry, wanted: Iterable[Analysis | Feature], *, insist: bool = False) -> None:
-    """Have the collection's job compute those that are analyses, which not every feature is.
+    """Ask the collection's job to compute `wanted`. Features that need no computing are ignored.
 
-    A job that was cancelled or has failed starts again only on `insist`, or for something new.
+    A job that was cancelled or has failed is restarted only if `insist` is true or a new analysis is requested.
     """
-    is_new = want_analyses(entry, (own for own in wanted if isinstance(own, Analysis)))
+    is_new = want_analyses(entry, (item for item in wanted if isinstance(item, Analysis)))
     job = list_jobs().get(entry.id)
     if insist or is_new or job is None or job.state == "done":
         start_job(entry)
 
 
 def run_analyses(entry: Entry, wanted: Sequence[Analysis | Feature], progress: Progress) -> None:
-    """Bring analyses up to date, cheapest first, and keep them so from now on. The caller holds the job lock.
+    """Bring analyses up to date, cheapest first, and register them to stay so. The caller holds the job lock.
 
-    One that cannot run, as for want of a model, holds up nothing else: its error is raised at the end.
+    An analysis that cannot run, for example because its model is missing, does not block the others. Its error is
+    raised at the end.
     """
     passes: dict[object, list[Analysis]] = {}
-    analyses = with_companions([own for own in wanted if isinstance(own, Analysis)])
+    analyses = with_companions([item for item in wanted if isinstance(item, Analysis)])
     for analysis in sorted(analyses, key=lambda analysis: analysis.order):
         passes.setdefault((analysis.input, analysis.model), []).append(analysis)
-    faults = []
-    for together in passes.values():
-        want_analyses(entry, together)
+    errors = []
+    for group in passes.values():
+        want_analyses(entry, group)
         try:
-            run_pass(open_images(entry), together, progress)
+            run_pass(open_images(entry), group, progress)
         except CancelledError:
             raise
         except InputError as error:
-            faults.append(error)
-    if faults:
-        raise faults[0]
+            errors.append(error)
+    if errors:
+        raise errors[0]
 
 
 def run_pass(images: Images, analyses: Sequence[Analysis], progress: Progress) -> None:
-    """Compute what is due of analyses that share their input."""
+    """Compute the missing and stale results of analyses that all have the same input."""
     entry, source = images.entry, analyses[0].input
     due = {analysis: analysis.begin(images, progress) & source.can_be_read(images) for analysis in analyses}
     if due := {analysis: rows for analysis, rows in due.items() if rows.any()}:
@@ -76,8 +77,12 @@ def run_pass(images: Images, analyses: Sequence[Analysis], progress: Progress) -
             _compute(images, due, progress)
         finally:
             touch(entry)
-    empty = [own for own in analyses if isinstance(own, VectorAnalysis) and not own.vector_file(entry).count()]
-    for analysis in (own for own in analyses if own not in empty):
+    empty = [
+        analysis
+        for analysis in analyses
+        if isinstance(analysis, VectorAnalysis) and not analysis.vector_file(entry).count()
+    ]
+    for analysis in (analysis for analysis in analyses if analysis not in empty):
         record_results(entry.id, analysis.name)
     for analysis in empty:
         if failed := analysis.failures(entry):
@@ -85,7 +90,7 @@ def run_pass(images: Images, analyses: Sequence[Analysis], progress: Progress) -
 
 
 def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress) -> None:
-    first = max(due, key=lambda analysis: np.count_nonzero(due[analysis]))  # it names the stage
+    first = max(due, key=lambda analysis: np.count_nonzero(due[analysis]))  # its stage is shown as progress
     source, rows = first.input, np.flatnonzero(np.any(list(due.values()), axis=0)).tolist()
     progress(first.stage, 0, len(rows))
     work = partial(compute_batch, {analysis.name: analysis.prepare(images.entry, progress) for analysis in due})
@@ -96,13 +101,13 @@ def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress
     batches = iter(lambda: list(islice(inputs, size)), [])
 
     def crashed(batch: Batch) -> list[dict[str, Any]]:
-        """Find the images that kill a worker. If all of a batch do, the analysis is at fault."""
+        """Retry a crashed batch one image at a time. If every image fails, blame the analysis and raise."""
         if len(batch) == 1:
             return [dict.fromkeys(batch[0][1], Failure(CRASHED))]
-        with in_workers(work, [[own] for own in batch], 1, crashed) as one_by_one:
+        with in_workers(work, [[item] for item in batch], 1, crashed) as one_by_one:
             outcomes = list(chain.from_iterable(one_by_one))
-        if all(isinstance(result, Failure) for own in outcomes for result in own.values()):
-            raise InputError(f"“{first.label}” crashed or ran out of memory. What is finished is kept.")
+        if all(isinstance(result, Failure) for by_analysis in outcomes for result in by_analysis.values()):
+            raise InputError(f"“{first.label}” crashed or ran out of memory. The results so far are saved.")
         return outcomes
 
     def checked(row: int, outcomes: dict[str, Any]) -> tuple[int, dict[str, Any]]:
@@ -116,7 +121,9 @@ def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress
     ):
         for done in in_batches(map(checked, rows, chain.from_iterable(results)), first.stage, len(rows), progress):
             for analysis in due:
-                own = [
-                    (int(ids[r]), int(stamps[r]), found[analysis.name]) for r, found in done if analysis.name in found
+                analysis_outcomes = [
+                    (int(ids[r]), int(stamps[r]), by_name[analysis.name])
+                    for r, by_name in done
+                    if analysis.name in by_name
                 ]
-                analysis.save(images, own)
+                analysis.save(images, analysis_outcomes)

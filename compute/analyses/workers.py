@@ -1,4 +1,4 @@
-"""What a worker does with a batch of images. It imports little, so that workers start quickly."""
+"""The code that a worker process runs on a batch of images. It has few imports, so that workers start quickly."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -15,20 +15,23 @@ from ..images.resize import shrink
 from ..store.thumbnails import Thumbnails
 
 Compute = Callable[[list[Any]], Sequence[Any]]
-"""Gives the numbers of each input of a batch, or a dictionary with those of several analyses by name. It is pickled."""
+"""A picklable function that returns the numbers for each input in a batch.
+
+For each input it may instead return a dictionary of several analyses' numbers, keyed by analysis name.
+"""
 
 Reader = Callable[[], Any]
-"""Reads one input. The worker calls it, so that no pixels pass through the job's own process."""
+"""A function that reads one input. The worker calls it, so that no pixels pass through the job's process."""
 
 Batch = list[tuple[Reader, tuple[str, ...]]]
-"""The inputs, each with the names of the analyses that it is due for."""
+"""A list of (reader, names of the analyses to compute for that input)."""
 
 
 @dataclass(frozen=True)
 class Packs:
-    """A collection's thumbnails in a form that can be sent to a worker, which opens them once.
+    """A picklable reference to a collection's thumbnail files. Each worker opens them once.
 
-    `run` keeps a worker that outlives the job from using these packs after they have been rebuilt.
+    `run` is a unique id, which stops a worker that outlives the job from reusing files that have since been rebuilt.
     """
 
     folder: Path
@@ -44,7 +47,7 @@ class Packs:
 
 @dataclass(frozen=True)
 class Each:
-    """Turns a function of one input into a `Compute`."""
+    """Wraps a function of one input as a `Compute`, which takes a batch."""
 
     function: Callable[[Any], Any]
 
@@ -53,12 +56,17 @@ class Each:
 
 
 def compute_batch(computes: dict[str, Compute], batch: Batch) -> list[dict[str, Any]]:
-    """Return each input's numbers or Failure, by analysis. Each input is read once, and equal functions run once."""
+    """Return, for each input, a dictionary from analysis name to numbers or a Failure.
+
+    Each input is read only once, and analyses with equal compute functions share one call.
+    """
     inputs = [_read(reader) for reader, _ in batch]
-    outcomes = [dict.fromkeys(due, own) for own, (_, due) in zip(inputs, batch, strict=True)]
+    outcomes = [dict.fromkeys(due, value) for value, (_, due) in zip(inputs, batch, strict=True)]
     for compute in dict.fromkeys(computes.values()):
         names = {name for name, other in computes.items() if other == compute}
-        rows = [row for row, own in enumerate(inputs) if not isinstance(own, Failure) and names & outcomes[row].keys()]
+        rows = [
+            row for row, value in enumerate(inputs) if not isinstance(value, Failure) and names & outcomes[row].keys()
+        ]
         for row, result in zip(rows, _attempt(compute, [inputs[row] for row in rows]), strict=True):
             for name in names & outcomes[row].keys():
                 outcomes[row][name] = result[name] if isinstance(result, dict) else result
@@ -73,12 +81,12 @@ def _read(reader: Reader) -> Any:
 
 
 def _attempt(compute: Compute, inputs: list[Any]) -> Sequence[Any]:
-    """Compute a batch. If that fails, its inputs are tried one by one, so that a bad one costs only its own result."""
+    """Compute a batch. If it fails, retry its inputs one by one, so that a bad input loses only its own result."""
     try:
         return compute(inputs) if inputs else []
     except Exception as error:
         failure = Failure.of(error)
-    return [failure] if len(inputs) == 1 else [result for own in inputs for result in _attempt(compute, [own])]
+    return [failure] if len(inputs) == 1 else [result for value in inputs for result in _attempt(compute, [value])]
 
 
 @lru_cache(maxsize=2)

@@ -1,1 +1,1 @@
-"""What users make of images: marks, tags, kept columns, selections and saved views."""
+"""Annotations that users add to images: marks, tags, kept columns, selections and saved views."""

@@ -1,4 +1,4 @@
-"""What users have decided about an audit's findings. It is a log, so undoing a step brings back what was before."""
+"""Users' decisions on audit findings. They are stored as a log, so undoing a step restores the earlier state."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, cast
@@ -14,14 +14,14 @@ from ..tables.table import Table
 
 
 class Check(NamedTuple):
-    """A kind of finding, and the column or other collection that it is about."""
+    """A kind of audit finding. `subject` is the column or the other collection that it concerns, if any."""
 
     kind: str
     subject: str = ""
 
 
 class Decision(NamedTuple):
-    """`value` is the id of the copy that is kept, or the right label."""
+    """A user's decision on one image. `value` is the id of the copy to keep, or the corrected label."""
 
     confirmed: bool
     value: str = ""
@@ -38,16 +38,19 @@ Decisions = dict[Check, dict[int, Decision]]
 
 
 def record_step(entry: Entry, check: Check, decisions: Mapping[int, Decision], summary: str, user: str | None) -> None:
-    """Store decisions, by image id, as one step. A key that is pressed twice makes no second step."""
+    """Store decisions, keyed by image id, as one undoable step. Repeating the same decisions adds no step."""
     with transaction() as database:
         earlier = load_decisions(entry).get(check, {})
-        if all(image in earlier and earlier[image][:2] == made[:2] for image, made in decisions.items()):
+        if all(image in earlier and earlier[image][:2] == decision[:2] for image, decision in decisions.items()):
             return
         new = "INSERT INTO audit_steps (collection, summary, user) VALUES (?, ?, ?)"
         step = database.execute(new, [entry.id, summary, user]).lastrowid
         database.executemany(
             "INSERT INTO audit_decisions SELECT ?, id, ?, ?, ?, ?, digest FROM images WHERE id = ? AND collection = ?",
-            [(step, *check, made.confirmed, made.value, image, entry.id) for image, made in decisions.items()],
+            [
+                (step, *check, decision.confirmed, decision.value, image, entry.id)
+                for image, decision in decisions.items()
+            ],
         )
         touch(entry)
 
@@ -59,7 +62,7 @@ def latest_step(entry: Entry, user: str | None) -> Step | None:
 
 
 def undo_step(entry: Entry, step: int, user: str | None) -> int | None:
-    """Take back one of the user's own steps, and return an image that it was about."""
+    """Undo one of this user's steps, and return the id of an image that the step concerned."""
     with transaction() as database:
         (image,) = database.execute("SELECT min(image) FROM audit_decisions WHERE step = ?", [step]).fetchone()
         statement = "DELETE FROM audit_steps WHERE id = ? AND collection = ? AND user IS ?"
@@ -70,7 +73,7 @@ def undo_step(entry: Entry, step: int, user: str | None) -> int | None:
 
 
 def load_decisions(entry: Entry) -> Decisions:
-    """Return the decisions in force. One rests while its file holds another picture than the one that was judged."""
+    """Return the decisions that currently apply. A decision is ignored while its file's content is different."""
     query = """SELECT kind, subject, image, confirmed, value, user FROM audit_steps AS steps
                JOIN audit_decisions AS made ON made.step = steps.id JOIN images ON images.id = made.image
                WHERE steps.collection = ? AND (made.digest IS NULL OR made.digest = images.digest) ORDER BY step"""
@@ -81,33 +84,34 @@ def load_decisions(entry: Entry) -> Decisions:
 
 
 def hidden_copies(ids: np.ndarray, decisions: Decisions) -> np.ndarray:
-    """Say of each image whether it is hidden. It is only for as long as the copy that was kept is there to see."""
-    kept = {image: int(made.value) for image, made in decisions.get(COPIES, {}).items() if made.confirmed}
+    """Return a mask of the images hidden as copies. A copy is hidden only while the kept image is in `ids`."""
+    kept = {image: int(decision.value) for image, decision in decisions.get(COPIES, {}).items() if decision.confirmed}
     keepers = np.array([image for image, keeper in kept.items() if keeper == image], np.int64)
     shown = set(keepers[np.isin(keepers, ids)].tolist())
     return np.isin(ids, [image for image, keeper in kept.items() if keeper != image and keeper in shown])
 
 
 def dismissed(ids: np.ndarray, decisions: Decisions, check: Check) -> np.ndarray:
-    return np.isin(ids, [image for image, made in decisions.get(check, {}).items() if not made.confirmed])
+    """Return a mask of the images for which a user has dismissed this check's finding."""
+    return np.isin(ids, [image for image, decision in decisions.get(check, {}).items() if not decision.confirmed])
 
 
 def corrections(ids: np.ndarray, decisions: Decisions, column: str) -> pd.Series:
-    """Return the labels that users have put in place of a column's, where they have."""
-    made = decisions.get(Check("labels", column), {})
-    labels = {image: decision.value for image, decision in made.items() if decision.confirmed}
+    """Return each image's user-corrected label for a column, or a missing value if it was not corrected."""
+    label_decisions = decisions.get(Check("labels", column), {})
+    labels = {image: decision.value for image, decision in label_decisions.items() if decision.confirmed}
     return pd.Series(map(labels.get, ids.tolist()), dtype="str")
 
 
 def as_labels(values: pd.Series) -> pd.Series:
-    """Write a column's values as text, so that numbered classes are classes too."""
+    """Convert a column's values to text, so that numeric class labels can be used as categories."""
     if pd.api.types.is_float_dtype(values):
         values = values.map("{:.15g}".format, na_action="ignore")
     return values.astype("str")
 
 
 def corrected_columns(table: Table, ids: np.ndarray, decisions: Decisions) -> dict[Column, pd.Series]:
-    """Return each column in which a label was corrected, whole and under another name."""
+    """Return a full copy, named "<column> corrected", of each column in which a user has corrected a label."""
     columns = {}
     for source in (check.subject for check in decisions if check.kind == "labels"):
         if (labels := corrections(ids, decisions, source)).notna().any():

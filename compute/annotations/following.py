@@ -1,4 +1,4 @@
-"""Rewrite saved views when files or folders that they name have been moved, so that they show the same images."""
+"""Update the paths in saved views after files or folders are moved, so that the views show the same images."""
 
 import json
 from collections.abc import Mapping
@@ -18,10 +18,13 @@ from .saved_views import saved_views
 
 
 def update_saved_views(entry: Entry, moves: Mapping[str, str]) -> None:
-    """Bring a collection's saved views up to date, once its catalogue is. `moves` has the new path by the old one."""
+    """Rewrite the paths in a collection's saved views. Call this after the catalogue has been updated.
+
+    `moves` maps each old path to its new path.
+    """
     renaming = _Renaming(entry, moves)
     for name, view in saved_views(entry).items() if moves else ():
-        with suppress(InputError):  # a filter that cannot be read stays as it is
+        with suppress(InputError):  # a filter that cannot be parsed is left unchanged
             if (query := renaming.of_query(view.query)) != view.query:
                 statement = "UPDATE saved_views SET query = ? WHERE collection = ? AND name = ?"
                 connection().execute(statement, [json.dumps(query), entry.id, name])
@@ -56,14 +59,14 @@ class _Renaming:
         return replace(clause, values=tuple(values))
 
     def _of_folder(self, folder: str) -> str:
-        """Return a folder's new name. One that still has any of its images has not been renamed."""
+        """Return a folder's new name. A folder that still contains any of its images keeps its name."""
         spellings = {old for old in map(folder_of, self._moves) if fold(old) == fold(folder)}
         old = folder if folder in spellings or len(spellings) != 1 else spellings.pop()
         destination = main_destination(self._moves.items(), old)
         return folder if destination is None or old in map(folder_of, self._unmoved) else destination
 
     def _of_part(self, text: str, *, is_folder: bool) -> str:
-        """Return what to look for in place of a part of a path, if all the files that had it have lost it."""
+        """Return the new text for a "contains" filter on paths, if no file that matched `text` still matches it."""
 
         def holds(path: str, part: str) -> bool:
             return fold(part) in fold(folder_of(path) if is_folder else path)
@@ -82,7 +85,7 @@ class _Renaming:
 
 
 def _differing_parts(old: str, new: str) -> tuple[str, str]:
-    """Return two paths without the folders and the name that they share at either end."""
+    """Return two paths with their common leading and trailing components removed."""
     before, after = old.split("/"), new.split("/")
     for end in (0, -1):
         while before and after and before[end] == after[end]:

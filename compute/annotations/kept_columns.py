@@ -1,4 +1,4 @@
-"""Columns that users make on one page for all the others: tags, and groups."""
+"""Columns that users create on one page and use on all the others: tags and kept groups."""
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,14 @@ from ..tables.values import Values, placed
 from ..wording import counted
 from .marks import checked_name
 
-_OWN = "(SELECT collection FROM images WHERE id = image) = ?"  # costs by the values, and not by the images
+# The cost of this condition grows with the number of stored values, not with the number of images.
+_IN_COLLECTION = "(SELECT collection FROM images WHERE id = image) = ?"
 
 
 def set_tag(entry: Entry, tag: str, ids: np.ndarray, *, present: bool = True) -> int:
-    """Give these images a tag, or take it from them. Returns how many changed."""
+    """Add a tag to these images, or remove it if `present` is false. Return the number of images changed."""
     if TAGGED.separator in (tag := checked_name(tag, "tag")):
-        raise InputError("A tag cannot hold a comma. Give one tag at a time.")
+        raise InputError("A tag cannot contain a comma. Enter one tag at a time.")
     change = "INSERT OR IGNORE INTO tags SELECT id, ? FROM images" if present else "DELETE FROM tags"
     which = (
         "id = ? AND collection = ?"
@@ -36,14 +37,15 @@ def tags_of(image: int) -> list[str]:
 
 
 def list_kept(entry: Entry) -> list[str]:
-    query = f"SELECT DISTINCT name FROM kept_values WHERE {_OWN} ORDER BY name"
+    """Return the names of a collection's kept columns."""
+    query = f"SELECT DISTINCT name FROM kept_values WHERE {_IN_COLLECTION} ORDER BY name"
     return [name for (name,) in connection().execute(query, [entry.id])]
 
 
 def keep_column(entry: Entry, name: str, ids: np.ndarray, values: list[str] | list[float], taken: list[Column]) -> None:
-    """Store a text or a number for each of these images as a new column.
+    """Store one text or number per image as a new column.
 
-    A column is never written over: it may be a colleague's.
+    An existing column is never overwritten, because it may belong to a colleague.
     """
     name = checked_name(name, "column")
     with transaction() as database:
@@ -59,23 +61,25 @@ def keep_column(entry: Entry, name: str, ids: np.ndarray, values: list[str] | li
 
 def drop_column(entry: Entry, name: str, user: str | None = None) -> None:
     """Move a kept column to the trash."""
-    query = f"SELECT count(*) FROM kept_values WHERE name = ? AND {_OWN}"
+    query = f"SELECT count(*) FROM kept_values WHERE name = ? AND {_IN_COLLECTION}"
     (values,) = connection().execute(query, [name, entry.id]).fetchone()
     trash_named("column", name, entry, counted(values, "value"), user)
 
 
 def kept_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:
-    """Return the tags and the kept columns, with rows that run parallel to `ids`."""
-    found: dict[Column, dict[int, str]] = {}
-    for image, tag in connection().execute(f"SELECT image, tag FROM tags WHERE {_OWN} ORDER BY image, tag", [entry.id]):
-        tags = found.setdefault(TAGGED, {})
+    """Return the tags column and the kept columns, with rows in the order of `ids`."""
+    values_by_column: dict[Column, dict[int, str]] = {}
+    for image, tag in connection().execute(
+        f"SELECT image, tag FROM tags WHERE {_IN_COLLECTION} ORDER BY image, tag", [entry.id]
+    ):
+        tags = values_by_column.setdefault(TAGGED, {})
         tags[image] = f"{tags[image]}{TAGGED.separator} {tag}" if image in tags else tag
     for name in list_kept(entry):
-        query = f"SELECT image, value, is_number FROM kept_values WHERE name = ? AND {_OWN}"
+        query = f"SELECT image, value, is_number FROM kept_values WHERE name = ? AND {_IN_COLLECTION}"
         rows = connection().execute(query, [name, entry.id]).fetchall()
         column = Column(name, name, "number" if rows[0]["is_number"] else "category", "result")
-        found[column] = {image: value for image, value, _ in rows}
+        values_by_column[column] = {image: value for image, value, _ in rows}
     return {
-        column: placed(pd.Series(own, dtype="str").astype(float if column.kind == "number" else "str"), ids)
-        for column, own in found.items()
+        column: placed(pd.Series(values, dtype="str").astype(float if column.kind == "number" else "str"), ids)
+        for column, values in values_by_column.items()
     }

@@ -1,4 +1,4 @@
-"""The classes that users give images, and the predictions that they keep. A task is one set of them."""
+"""Marks (classes that users assign to images) and kept predictions. A task is one named set of them."""
 
 from collections.abc import Mapping
 
@@ -18,6 +18,7 @@ _LONGEST_NAME = 40
 
 
 def checked_name(name: str, kind: str) -> str:
+    """Return a tidied name, or raise InputError if it is empty or too long. `kind` says what is being named."""
     if not 0 < len(name := tidy_name(name)) <= _LONGEST_NAME:
         raise InputError(f"A {kind} needs a name of 1 to {_LONGEST_NAME} characters.")
     return name
@@ -30,9 +31,9 @@ def load_marks(entry: Entry, task: str) -> dict[int, str]:
 
 
 def set_marks(entry: Entry, task: str, classes: Mapping[int, str | None]) -> dict[int, str | None]:
-    """Give images a class in a task, by id.
+    """Set the class of images in a task. `classes` maps image ids to class names, and None removes a mark.
 
-    None takes a mark away. Returns the marks that were changed, as they were: see `undo_marks`.
+    Returns the previous values of the marks that changed, for use with `undo_marks`.
     """
     task, wanted = (
         checked_name(task, "task"),
@@ -56,7 +57,7 @@ def set_marks(entry: Entry, task: str, classes: Mapping[int, str | None]) -> dic
 
 
 def undo_marks(entry: Entry, task: str, before: Mapping[int, str | None], given: str | None) -> dict[int, str | None]:
-    """Put marks back as they were `before`, but not those that someone has since changed from `given`."""
+    """Restore marks to their values in `before`, except any that someone has since changed from `given`."""
     with transaction():
         now, given = load_marks(entry, task), given and tidy_name(given)
         return set_marks(entry, task, {image: name for image, name in before.items() if now.get(image) == given})
@@ -77,13 +78,13 @@ def remove_unused_class(entry: Entry, task: str, name: str) -> None:
 
 
 def list_classes(entry: Entry, task: str) -> list[str]:
-    """List a task's classes in the order in which they were added, which gives each its colour and key."""
+    """List a task's classes in the order they were added. This order sets each class's colour and shortcut key."""
     query = "SELECT name FROM classes WHERE collection = ? AND task = ? ORDER BY id"
     return list(dict.fromkeys(["in", "out", *(name for (name,) in connection().execute(query, [entry.id, task]))]))
 
 
 def describe_task(entry: Entry, task: str) -> str:
-    """Say what a task holds, as in "12 marks and 267 kept predictions". It is empty if it has neither."""
+    """Summarise a task, as in "12 marks and 267 kept predictions". Return "" if it has neither."""
     query = f"SELECT count(*) FROM predictions WHERE task = :task AND {OF_COLLECTION}"
     (predictions,) = connection().execute(query, {"task": task, "collection": entry.id}).fetchone()
     return tally({"mark": len(load_marks(entry, task)), "kept prediction": predictions})
@@ -97,9 +98,9 @@ def remove_task(entry: Entry, task: str, user: str | None = None) -> None:
 def keep_predictions(
     entry: Entry, task: str, ids: np.ndarray, classes: list[str], confidences: np.ndarray, user: str | None = None
 ) -> int:
-    """Store a task's predictions for these images as columns of the collection. Other images keep theirs.
+    """Store a task's predictions for these images as columns. Other images keep their existing predictions.
 
-    Earlier predictions that this changes go to the trash, and their number is returned.
+    Earlier predictions that are overwritten move to the trash. Returns how many were overwritten.
     """
     rows = [
         {"task": task, "image": image, "class": name, "confidence": confidence}
@@ -117,8 +118,8 @@ def prediction_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:
     rows = map(tuple, connection().execute(query, [entry.id]))
     kept = pd.DataFrame(rows, columns=["task", "image", "class", "confidence"]).set_index("image")
     columns: dict[Column, Values] = {}
-    for task, own in kept.groupby("task"):
+    for task, task_rows in kept.groupby("task"):
         predicted, confidence = f"{task} (predicted)", f"{task} (confidence)"
-        columns[Column(predicted, predicted, "category", "result")] = placed(own["class"], ids)
-        columns[Column(confidence, confidence, "number", "result")] = placed(own["confidence"], ids)
+        columns[Column(predicted, predicted, "category", "result")] = placed(task_rows["class"], ids)
+        columns[Column(confidence, confidence, "number", "result")] = placed(task_rows["confidence"], ids)
     return columns

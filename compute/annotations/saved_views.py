@@ -1,4 +1,4 @@
-"""Links that are kept by name, and where the images of a saved feature space stood. They outlive a renaming."""
+"""Saved views (named links) and the vertex positions of saved feature spaces. Both survive renaming a collection."""
 
 import json
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ def saved_views(entry: Entry) -> dict[str, SavedView]:
 def save_view(entry: Entry, name: str, page: str, query: Mapping[str, str]) -> None:
     """Store a page's link under a name.
 
-    A name is never taken from another view, which may be a colleague's.
+    An existing view is never overwritten, because it may belong to a colleague.
     """
     name, view = checked_name(name, "view"), SavedView(page, {k: v for k, v in query.items() if k != "collection"})
     with transaction() as database:
@@ -41,6 +41,7 @@ def delete_view(entry: Entry, name: str, user: str | None = None) -> None:
 
 
 def store_arrangement(content: bytes) -> str:
+    """Store the serialised positions of a feature space, and return a token that identifies them."""
     token = bytes_digest(content).hex()[:24]
     connection().execute("INSERT OR IGNORE INTO arrangements VALUES (?, ?)", [token, content])
     return token

@@ -1,4 +1,4 @@
-"""Sets of image ids, each known for good by a short token that a link can hold; and the names that users give them."""
+"""Selections: sets of image ids, each identified by a short permanent token for links, and optionally named."""
 
 import hashlib
 import zlib
@@ -28,12 +28,13 @@ def store_selection(ids: np.ndarray) -> str:
 
 
 def load_selection(token: str) -> np.ndarray:
-    """Return a selection's sorted ids, or none if this library does not know the token."""
+    """Return a selection's sorted ids, or an empty array if the token is unknown in this library."""
     row = token and connection().execute("SELECT ids FROM selections WHERE token = ?", [token]).fetchone()
     return np.frombuffer(zlib.decompress(row[0]), "<i8").cumsum() if row else np.zeros(0, np.int64)
 
 
 def combine(token: str, operation: Operation, other: str) -> str:
+    """Apply a set operation to two selections, given as tokens, and return the token of the result."""
     first, second = load_selection(token), load_selection(other)
     if operation == "load":
         return other
@@ -59,7 +60,7 @@ def find_selection(entry: Entry, name_or_token: str) -> np.ndarray:
 def name_selection(entry: Entry, name: str, token: str) -> None:
     """Store a selection under a name.
 
-    A name is never taken from another selection, which may be a colleague's.
+    An existing named selection is never overwritten, because it may belong to a colleague.
     """
     name = checked_name(name, "selection")
     if not len(load_selection(token)):
@@ -77,7 +78,7 @@ def forget_name(entry: Entry, name: str, user: str | None = None) -> None:
 
 
 def name_group(entry: Entry, members: np.ndarray, name: str) -> None:
-    """Name the group of these image ids, in the place of any name that it has. An empty name takes that away."""
+    """Name the group that consists of these image ids, replacing any earlier name. An empty name removes it."""
     name = checked_name(name, "group") if name.strip() else ""
     with transaction() as database:
         for token, _ in _stored(entry):
@@ -89,9 +90,9 @@ def name_group(entry: Entry, members: np.ndarray, name: str) -> None:
 
 
 def given_names(entry: Entry, ids: np.ndarray, groups: np.ndarray) -> dict[int, str]:
-    """Return users' names by group, where a group has a Jaccard index of 0.7 with one that was named."""
+    """Return the user-given name of each group whose Jaccard index with a named group is at least 0.7."""
     overlaps = ((name, _overlaps(load_selection(token), ids, groups)) for token, name in _stored(entry))
-    return {int(own.argmax()): name for name, own in overlaps if own.max() >= _LEAST_OVERLAP}
+    return {int(jaccard.argmax()): name for name, jaccard in overlaps if jaccard.max() >= _LEAST_OVERLAP}
 
 
 def _stored(entry: Entry) -> list[tuple[str, str]]:

@@ -1,1 +1,1 @@
-"""Audit a collection: run the checks, store what they find and what users decide, and report both."""
+"""Audit a collection: run the checks, store the findings and the users' decisions, and report both."""

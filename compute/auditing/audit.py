@@ -1,4 +1,4 @@
-"""A collection together with its audit and the decisions on it."""
+"""A collection together with its audit results and the users' decisions on them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,18 +33,18 @@ class Audit:
 
     @cached_property
     def comparable(self) -> np.ndarray:
-        """Whether each image has been audited, and still has its vector."""
+        """A mask of the images that have been audited and still have a feature vector."""
         feature = get_feature(self.collection.entry, self.scan.basis)
         return np.asarray(self.scan.audited & (open_vectors(self.collection, feature).places >= 0))
 
     @cached_property
     def copies(self) -> pd.DataFrame:
-        """Each image's `duplicate_group` and `best_copy`, as users have corrected them."""
+        """Each image's `duplicate_group` and `best_copy`, including users' corrections."""
         return copy_groups(self.collection.ids, self.scan, self.decisions)
 
     @cached_property
     def representatives(self) -> np.ndarray:
-        """The row of each image's best copy, which may be its own."""
+        """The row of each image's best copy, which may be the image itself."""
         copies = self.copies
         groups, rows = copies["duplicate_group"].fillna(0).to_numpy(int), np.arange(len(copies))
         best = np.zeros(len(rows) + 1, int)
@@ -55,7 +55,10 @@ class Audit:
         return unit_vectors(self.collection, self.scan.basis, rows)
 
     def sample(self, count: int, among: np.ndarray | None = None) -> np.ndarray:
-        """Return the rows of `count` images that cover the collection or these ids, with no two copies of one."""
+        """Return the rows of a varied sample of `count` images, from the collection or from the ids in `among`.
+
+        The sample never contains two copies of the same picture.
+        """
         is_wanted = ~self.collection.hidden if among is None else np.isin(self.collection.ids, among)
         rows = np.flatnonzero(is_wanted & self.comparable)
         rows = rows[np.argsort(self.representatives[rows] != rows, kind="stable")]

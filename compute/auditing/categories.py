@@ -1,4 +1,4 @@
-"""Hold a column of categories against the pictures."""
+"""Check a categorical column against the content of the images, to find wrong labels and outliers."""
 
 import numpy as np
 import pandas as pd
@@ -20,14 +20,14 @@ _MOST_CLASSES = 1000
 
 
 def labels_of(table: Table, name: str) -> pd.Series:
-    """Return a column's values as text, under its proper name."""
+    """Return a column's values as text, in a Series with the column's exact name."""
     if (column := table.column(name)).kind == "tags":
         raise InputError(f"“{column.label}” gives an image several values. Choose a column with one for each image.")
     return _labels(table, column.name)
 
 
 def judge_categories(audit: Audit, column: str) -> pd.DataFrame:
-    """Return for each image its `suggested` label, the `doubt` of its own, and its `outlier` score in its category."""
+    """Return each image's `suggested` label, the `doubt` of its given label, and its in-category `outlier` score."""
     labels = labels_of(audit.collection.table, column).where(audit.comparable)
     codes, names = pd.factorize(labels, sort=True)
     if np.count_nonzero(np.bincount(codes[codes >= 0]) >= LEAST_PICTURES) > _MOST_CLASSES:
@@ -42,20 +42,22 @@ def judge_categories(audit: Audit, column: str) -> pd.DataFrame:
 
 
 def reliability(audit: Audit, column: str) -> str:
-    """Say how well the pictures predict a column, which is what its doubts are worth."""
+    """Describe how well the pictures predict a column, which shows how far the label doubts can be trusted."""
     labels, suggested = labels_of(audit.collection.table, column), judge_categories(audit, column)["suggested"]
     judged = labels[suggested.notna()]
     agreeing, commonest = (judged == suggested.dropna()).mean(), judged.value_counts(normalize=True).iloc[0]
-    words = f"The pictures predict {agreeing:.0%} of these labels, and the commonest label alone {commonest:.0%}."
+    message = (
+        f"The pictures predict {agreeing:.0%} of these labels, and always guessing the commonest gets {commonest:.0%}."
+    )
     if agreeing < 0.9:
-        words += " Expect many of the doubted labels to be right."
+        message += " Expect many of the doubted labels to be right."
     if unjudged := int(labels.count()) - len(judged):
-        words += f" Not judged: {counted(unjudged, 'image')}, of categories with under {LEAST_PICTURES} pictures."
-    return words
+        message += f" Not judged: {counted(unjudged, 'image')}, of categories with under {LEAST_PICTURES} pictures."
+    return message
 
 
 def supporting_rows(audit: Audit, column: str, row: int, label: str | None) -> list[int]:
-    """Return the different pictures that have a label, or any, and are most like a row's."""
+    """Return the rows of the distinct pictures most similar to `row` that have `label` (any label if None)."""
     collection, pictures = audit.collection, audit.scan.pictures
     labels, vectors = (
         labels_of(collection.table, column),
@@ -73,7 +75,7 @@ def _labels(table: Table, name: str) -> pd.Series:
 
 
 def _key(audit: Audit, codes: np.ndarray) -> tuple[object, ...]:
-    """A decision makes a new revision of the collection, and changes none of this."""
+    """Return the cache key for `_judge`. It omits the revision, because users' decisions do not affect the result."""
     return (
         audit.collection.content,
         audit.scan.basis,
@@ -83,7 +85,7 @@ def _key(audit: Audit, codes: np.ndarray) -> tuple[object, ...]:
 
 @memoized(key=_key)
 def _judge(audit: Audit, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Judge each picture once for each label that its copies have, so that a thousand copies weigh as one."""
+    """Judge each distinct (picture, label) pair once, so that many copies of a picture count as one."""
     suggested, doubt, outlier = np.full(len(codes), -1), np.full(len(codes), np.nan), np.full(len(codes), np.nan)
     if len(rows := np.flatnonzero(codes >= 0)):
         cases = audit.scan.pictures[rows] * (codes.max() + 1) + codes[rows]

@@ -1,4 +1,4 @@
-"""Find copies: candidates by their vectors, and then a verdict on their pixels."""
+"""Find duplicate images: select candidate pairs by their vectors, then verify each pair on its pixels."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -27,7 +27,10 @@ _ROUNDS = 4
 
 @dataclass(frozen=True)
 class Files:
-    """The different files of a collection. `rows` has one image of each, and `numbers` each image's file, or -1."""
+    """The distinct files of a collection, where byte-identical images count as one file.
+
+    `rows` holds the table row of one image per file. `numbers` holds each image's file index, or -1.
+    """
 
     rows: np.ndarray
     numbers: np.ndarray
@@ -39,10 +42,10 @@ class Files:
 
 
 def different_files(collection: Collection, basis: str) -> Files:
-    """Describe each file once, however many images have its bytes. `basis` names a feature that is ready."""
+    """Describe each distinct file in a collection once. `basis` names a feature that is already computed."""
     entry = collection.entry
     digests = stored_field(collection, "digest")
-    digests = np.where(pd.isna(digests), collection.ids, digests)  # format 3 stored none
+    digests = np.where(pd.isna(digests), collection.ids, digests)  # library format 3 stored no digests
     vectors = open_vectors(collection, get_feature(entry, basis))
     numbers = pd.factorize(np.where((collection.slots >= 0) & (vectors.places >= 0), digests, np.nan))[0]
     distinct, rows = np.unique(numbers, return_index=True)
@@ -63,6 +66,7 @@ def different_files(collection: Collection, basis: str) -> Files:
 
 
 def stored_field(collection: Collection, name: Literal["digest", "modified_ns"]) -> np.ndarray:
+    """Return a field of the catalogue's `images` table, in the order of the collection's rows."""
     rows = connection().execute(f"SELECT id, {name} FROM images WHERE collection = ?", [collection.entry.id])
     return np.array(list(map(dict(map(tuple, rows)).get, collection.ids.tolist())), object)
 
@@ -74,27 +78,29 @@ def unit_vectors(collection: Collection, basis: str, rows: np.ndarray) -> np.nda
 
 
 def group_copies(files: Files, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """Return for each file the first of its copies; and for each such first, its nearest others of them.
+    """Group files that are copies of one picture.
 
-    Many copies of one picture fill each other's lists of neighbours. So each such group is then searched for again.
+    Returns the index of the first file in each file's group, and for each such first file its nearest neighbours among
+    the other groups. Many copies of one picture fill up each other's neighbour lists, so the neighbour search is
+    repeated for large groups.
     """
     from scipy.cluster.hierarchy import DisjointSet
 
     progress("Finding similar images", 0, 0)
-    everyone, count = np.arange(len(files.rows)), _candidate_count(files)
-    groups, neighbours = DisjointSet(everyone.tolist()), nearest(files.vectors, _MOST_CANDIDATES)
+    all_files, count = np.arange(len(files.rows)), _candidate_count(files)
+    groups, neighbours = DisjointSet(all_files.tolist()), nearest(files.vectors, _MOST_CANDIDATES)
     progress("Finding similar images", 0, 0)
     pairs = np.vstack(
         [
-            likely_pairs(files.outlines, everyone, nearest(files.outlines, 2), _LEAST_OUTLINE_COSINE),
-            likely_pairs(files.vectors, everyone, neighbours[:, :count], _LEAST_COSINE),
+            likely_pairs(files.outlines, all_files, nearest(files.outlines, 2), _LEAST_OUTLINE_COSINE),
+            likely_pairs(files.vectors, all_files, neighbours[:, :count], _LEAST_COSINE),
         ]
     )
-    firsts = everyone
+    firsts = all_files
     for _ in range(_ROUNDS):
-        for one, other in _verified(files, files, pairs, groups.connected, progress):
-            groups.merge(one, other)
-        earlier, firsts = firsts, _firsts(groups, len(everyone))
+        for file, other in _verified(files, files, pairs, groups.connected, progress):
+            groups.merge(file, other)
+        earlier, firsts = firsts, _firsts(groups, len(all_files))
         if (earlier == firsts).all():
             break
         leaders, grown = np.unique(firsts), np.unique(firsts[firsts != earlier])
@@ -105,20 +111,22 @@ def group_copies(files: Files, progress: Progress) -> tuple[np.ndarray, np.ndarr
 
 
 def copies_between(first: Files, second: Files, progress: Progress) -> np.ndarray:
-    """Return pairs of a file of one collection and a copy of it in another, as (m, 2)."""
+    """Return (m, 2) pairs of a file in the first collection and a copy of it in the second."""
     progress("Finding similar images", 0, 0)
-    own, pairs = np.arange(len(first.rows)), []
-    for one, other, count, least in (
+    first_files, pairs = np.arange(len(first.rows)), []
+    for first_vectors, second_vectors, count, least in (
         (first.outlines, second.outlines, 2, _LEAST_OUTLINE_COSINE),
         (first.vectors, second.vectors, _candidate_count(first), _LEAST_COSINE),
     ):
-        near = nearest_to(one, other, min(count, len(other))) + len(own)
-        pairs.append(likely_pairs(np.vstack([one, other]), own, near, least) - [0, len(own)])
+        near = nearest_to(first_vectors, second_vectors, min(count, len(second_vectors))) + len(first_files)
+        pairs.append(
+            likely_pairs(np.vstack([first_vectors, second_vectors]), first_files, near, least) - [0, len(first_files)]
+        )
     identical = pd.Index(second.digests).get_indexer(pd.Index(first.digests))
-    found = {one: other for one, other in enumerate(identical.tolist()) if other >= 0}
-    for file, copy in _verified(first, second, np.vstack(pairs), lambda file, _: file in found, progress):
-        found.setdefault(file, copy)
-    return np.array(sorted(found.items()), np.int64).reshape(-1, 2)
+    copy_of = {file: copy for file, copy in enumerate(identical.tolist()) if copy >= 0}
+    for file, copy in _verified(first, second, np.vstack(pairs), lambda file, _: file in copy_of, progress):
+        copy_of.setdefault(file, copy)
+    return np.array(sorted(copy_of.items()), np.int64).reshape(-1, 2)
 
 
 def _candidate_count(files: Files) -> int:
@@ -128,7 +136,7 @@ def _candidate_count(files: Files) -> int:
 def _verified(
     first: Files, second: Files, pairs: np.ndarray, is_settled: Callable[[int, int], bool], progress: Progress
 ) -> Iterator[list[int]]:
-    """Yield the pairs that are copies, without looking at those that the caller has settled by their turn."""
+    """Yield the pairs that are copies. Pairs for which `is_settled` is true when their turn comes are skipped."""
 
     def batches() -> Iterator[np.ndarray]:
         for start in range(0, len(pairs), BATCH):
@@ -154,13 +162,15 @@ def _nearest_among(vectors: np.ndarray, rows: np.ndarray, among: np.ndarray) -> 
 
 
 def _other_pictures(vectors: np.ndarray, firsts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
-    """Turn each picture's neighbours into different pictures, searching again where too few are left."""
+    """Reduce each picture's neighbours to distinct other pictures, and search again where too few remain."""
 
-    def different(rows: np.ndarray, found: np.ndarray) -> np.ndarray:
-        found = np.column_stack([rows, np.append(firsts, -1)[found]])
-        for place in range(1, found.shape[1]):
-            found[(found[:, :place] == found[:, place, None]).any(axis=1), place] = -1
-        return np.take_along_axis(found, np.argsort(found < 0, axis=1, kind="stable"), axis=1)[:, 1 : NEIGHBOURS + 1]
+    def different(rows: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        candidates = np.column_stack([rows, np.append(firsts, -1)[candidates]])
+        for place in range(1, candidates.shape[1]):
+            candidates[(candidates[:, :place] == candidates[:, place, None]).any(axis=1), place] = -1
+        return np.take_along_axis(candidates, np.argsort(candidates < 0, axis=1, kind="stable"), axis=1)[
+            :, 1 : NEIGHBOURS + 1
+        ]
 
     leaders = np.unique(firsts)
     result = different(leaders, neighbours[leaders])
@@ -174,6 +184,6 @@ def _crashed(_batch: np.ndarray) -> NoReturn:
 
 
 def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:
-    """Return those of some pairs that are copies. Each is a row of two slots, and then whatever the caller needs."""
+    """Return the rows of `pairs` that are copies. Each row starts with two thumbnail slots; the rest is kept."""
     readers = [(partial(first.read, one), partial(second.read, other)) for one, other in pairs[:, :2].tolist()]
     return pairs[[is_copy(cache(one), cache(other)) for one, other in readers]]

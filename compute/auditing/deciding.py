@@ -1,4 +1,4 @@
-"""Turn a reviewer's answer on some findings into decisions."""
+"""Record a user's response to audit findings as decisions."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from .findings import TITLES, AuditFinding
 def confirm(
     collection: Collection, check: Check, findings: Sequence[AuditFinding], user: str | None, *, keep: str = ""
 ) -> None:
-    """Confirm findings, which hides lesser copies and takes suggested labels. `keep` is the id of a copy to prefer."""
+    """Confirm findings: hide the lesser copies, or accept suggested labels. `keep` is the id of a copy to keep."""
     decisions: dict[int, Decision] = {}
     for finding in findings:
         ids = collection.ids[finding.rows].tolist()
@@ -36,11 +36,15 @@ def dismiss(collection: Collection, check: Check, ids: Sequence[int], user: str 
 
 
 def _keep_one(collection: Collection, ids: list[int], keep: str) -> dict[int, Decision]:
-    """Hide a group's copies behind the chosen one, the one kept before, or the best. What is no copy stays out."""
-    made = open_audit(collection).decisions.get(COPIES, {})
-    members = [image for image in ids if image not in made or made[image].confirmed or str(image) == keep]
+    """Return decisions that keep one copy in a group and hide the others.
+
+    The kept copy is `keep` if given, otherwise the one kept earlier, otherwise the best. Images marked as not being
+    copies are left out.
+    """
+    decisions = open_audit(collection).decisions.get(COPIES, {})
+    members = [image for image in ids if image not in decisions or decisions[image].confirmed or str(image) == keep]
     members = members if len(members) > 1 else ids
-    earlier = (str(image) for image in members if image in made and made[image].value == str(image))
+    earlier = (str(image) for image in members if image in decisions and decisions[image].value == str(image))
     kept = keep or next(earlier, str(members[0]))
     if kept not in map(str, members):
         raise InputError("That image is no longer one of these copies.")

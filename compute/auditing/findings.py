@@ -1,4 +1,4 @@
-"""An audit's findings: as lists for a review, most striking first, and as the table that is exported."""
+"""An audit's findings, as lists to review (most severe first) and as a table to export."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ State = Literal["open", "confirmed", "dismissed"]
 
 MAX_SAMPLE = 1000
 DOUBTFUL = 0.9
-"""The doubt from which a label is up for review."""
+"""The threshold of doubt at which a label is listed for review."""
 
 TITLES = {
     "copies": "Copies",
@@ -42,10 +42,11 @@ GROUPED = ("copies", "leaks")
 
 @dataclass(frozen=True)
 class Question:
-    """What an audit is asked besides its usual checks.
+    """The optional parts of an audit, in addition to the standard checks.
 
-    `label` is a column to doubt, `across` one whose values copies must not cross, and `against` another collection.
-    `sample` is the size of a varied sample, of the stored `selection` if one is named.
+    `label` is a column to check for wrong labels. `across` is a column, such as a train/test split, whose values should
+    never share copies. `against` is another collection to search for copies. `sample` is the size of a varied sample,
+    which is drawn from the stored `selection` if one is named.
     """
 
     label: str = ""
@@ -64,7 +65,7 @@ class Question:
         return find_selection(collection.entry, self.selection) if self.selection else None
 
     def checks(self, collection: Collection) -> list[Check]:
-        """List what is checked, or raise if a column or the other collection does not exist."""
+        """List the checks to run. Raise InputError if a named column or collection does not exist."""
         label, across = (name and labels_of(collection.table, name).name for name in (self.label, self.across))
         other = self.against and str(other_collection(collection, self.against).entry.id)
         subjects = {"leaks": across, "shared": other, "labels": label, "strays": label}
@@ -72,7 +73,7 @@ class Question:
 
 
 class AuditFinding(NamedTuple):
-    """The rows that are judged together. `evidence` is a suggested label, a score or the id of a copy elsewhere."""
+    """One finding and the rows it concerns. `evidence` is a suggested label, a score or the id of another copy."""
 
     rows: list[int]
     evidence: str | float = ""
@@ -90,13 +91,13 @@ def list_findings(collection: Collection, check: Check) -> list[AuditFinding]:
 
 
 def fingerprint(collection: Collection, findings: Sequence[AuditFinding]) -> str:
-    """Name findings by their images and evidence, so that an answer applies to just what its user saw."""
+    """Hash findings by their images and evidence, so that a decision applies only to what the user saw."""
     seen = [(collection.ids[finding.rows].tolist(), finding.evidence) for finding in findings]
     return xxhash.xxh3_64_hexdigest(repr(seen).encode())
 
 
 def examples(collection: Collection, check: Check, finding: AuditFinding, label: str | None = None) -> list[int]:
-    """Return the rows to hold a finding against: its nearest images, or those of them that have a label."""
+    """Return the rows to show beside a finding for comparison: its nearest images, optionally with one label."""
     audit, row = open_audit(collection), finding.rows[0]
     if check.kind in ("labels", "strays"):
         return supporting_rows(audit, check.subject, row, label)
@@ -107,9 +108,9 @@ def examples(collection: Collection, check: Check, finding: AuditFinding, label:
 @memoized()
 def _findings(collection: Collection, check: Check, other: Collection | None) -> list[AuditFinding]:
     audit, ids = open_audit(collection), collection.ids.tolist()
-    made = audit.decisions.get(check, {})
-    found = _shared(collection, other) if other else _found(audit, check)
-    return [finding._replace(state=_state([made.get(ids[row]) for row in finding.rows])) for finding in found]
+    decisions = audit.decisions.get(check, {})
+    findings = _shared(collection, other) if other else _detect_findings(audit, check)
+    return [finding._replace(state=_state([decisions.get(ids[row]) for row in finding.rows])) for finding in findings]
 
 
 def _state(decisions: list[Decision | None]) -> State:
@@ -118,7 +119,7 @@ def _state(decisions: list[Decision | None]) -> State:
     return "confirmed" if any(decision and decision.confirmed for decision in decisions) else "dismissed"
 
 
-def _found(audit: Audit, check: Check) -> Iterator[AuditFinding]:
+def _detect_findings(audit: Audit, check: Check) -> Iterator[AuditFinding]:
     collection, scan = audit.collection, audit.scan
     if check == COPIES:
         yield from _groups(audit, pd.Series(scan.pictures))
@@ -155,7 +156,9 @@ def _groups(audit: Audit, groups: pd.Series) -> list[AuditFinding]:
     members: dict[int, list[int]] = {}
     for row in rows[np.argsort(audit.scan.ranks[rows], kind="stable")].tolist():
         members.setdefault(int(audit.scan.pictures[row]), []).append(row)
-    return [AuditFinding(own) for own in sorted(members.values(), key=lambda own: -len(own))]
+    return [
+        AuditFinding(group_rows) for group_rows in sorted(members.values(), key=lambda group_rows: -len(group_rows))
+    ]
 
 
 def _shared(collection: Collection, other: Collection) -> Iterator[AuditFinding]:
@@ -165,12 +168,15 @@ def _shared(collection: Collection, other: Collection) -> Iterator[AuditFinding]
 
 
 def report(collection: Collection, question: Question) -> pd.DataFrame:
-    """Return a row for each image. What users have dismissed is no finding. docs/audit.md lists the columns."""
+    """Return the audit as a table with one row per image, omitting findings that users have dismissed.
+
+    The columns are listed in docs/audit.md.
+    """
     audit, ids = open_audit(collection), collection.ids
     checks = {check.kind: check for check in question.checks(collection)}
 
     def standing(kind: str) -> dict[int, str | float]:
-        findings = (found for found in list_findings(collection, checks[kind]) if found.state != "dismissed")
+        findings = (finding for finding in list_findings(collection, checks[kind]) if finding.state != "dismissed")
         return {row: finding.evidence for finding in findings for row in finding.rows}
 
     table = collection.table.frame(["file"]).join(audit.copies)

@@ -20,13 +20,16 @@ from .copies import copies_between, different_files, group_copies, stored_field
 
 
 def request_audit(entry: Entry, other: Entry | None = None) -> None:
-    """Have the collection's job audit it by its content, and look for its images in another collection."""
+    """Ask the collection's job to audit it by content and, optionally, to look for its images in `other`."""
     add_task(entry.id, "audit", str(other.id) if other else "")
     request_analyses(entry, [content_feature()], insist=True)
 
 
 def run_wanted_audits(entry: Entry, progress: Progress) -> None:
-    """Run the audits that have been requested, also meanwhile, or were lost. The caller holds the job lock."""
+    """Run all requested audits, including any requested meanwhile or whose results were lost.
+
+    The caller holds the job lock.
+    """
     collection = open_collection(entry.id)
     if AUDIT in lacking_analyses(collection) and not collection.lacks_thumbnails:
         add_task(entry.id, "audit", "")
@@ -38,7 +41,10 @@ def run_wanted_audits(entry: Entry, progress: Progress) -> None:
 
 
 def run_audit(entry: Entry, other: Collection | None, progress: Progress) -> None:
-    """Compute what is out of date, by content if that is ready and else by colours. The caller holds the job lock."""
+    """Update the stale parts of an audit. The caller holds the job lock.
+
+    Images are compared by their content embedding if it is ready, and otherwise by colour.
+    """
     collection = open_collection(entry.id)
     if not is_audited(collection):
         _store(collection, None, _scan(collection, progress))
@@ -46,24 +52,26 @@ def run_audit(entry: Entry, other: Collection | None, progress: Progress) -> Non
     record_results(entry.id, AUDIT.name)
     if other and not is_audited(collection, other):
         basis = _basis(collection, other)
-        own, theirs = different_files(collection, basis), different_files(other, basis)
-        pairs = copies_between(own, theirs, progress)
-        copy_of = pd.Series(other.ids[theirs.rows[pairs[:, 1]]], pairs[:, 0]).reindex(own.numbers, fill_value=-1)
+        our_files, other_files = different_files(collection, basis), different_files(other, basis)
+        pairs = copies_between(our_files, other_files, progress)
+        copy_of = pd.Series(other.ids[other_files.rows[pairs[:, 1]]], pairs[:, 0]).reindex(
+            our_files.numbers, fill_value=-1
+        )
         _store(collection, other, copy_of.to_numpy()[:, None])
 
 
 def is_audited(collection: Collection, other: Collection | None = None) -> bool:
-    """Say whether the stored audit, or comparison with another collection, is of these very images."""
+    """Return whether the stored audit, or the stored comparison with `other`, covers exactly the current images."""
     return 0 < _file(collection, other).count() == len(collection.ids)
 
 
 def is_up_to_date(collection: Collection, other: Collection | None) -> bool:
-    """Say whether `run_audit` would have nothing to do."""
+    """Return whether `run_audit` would have nothing to do."""
     return is_audited(collection) and (not other or is_audited(collection, other))
 
 
 def copies_in(collection: Collection, other: Collection) -> np.ndarray:
-    """Return the ids of the images that another collection holds too, each with that of a copy there, as (m, 2)."""
+    """Return (m, 2) pairs of an image id in `collection` and the id of its copy in `other`."""
     stored, places = _file(collection, other).look_up(collection.ids, collection.stamps)
     copy_of = np.append(stored[:, 0], -1)[places].astype(np.int64)
     return np.column_stack([collection.ids, copy_of])[copy_of >= 0]
@@ -71,22 +79,24 @@ def copies_in(collection: Collection, other: Collection) -> np.ndarray:
 
 def _file(collection: Collection, other: Collection | None) -> VectorFile:
     basis = _basis(*(both := [collection, *filter(None, [other])]))
-    source = " ".join([basis, content_feature().version, *(each.content[1].hex() for each in both)])
+    source = " ".join([basis, content_feature().version, *(member.content[1].hex() for member in both)])
     return scan_file(collection.entry, basis, source, other.entry.id if other else None)
 
 
 def _store(collection: Collection, other: Collection | None, values: np.ndarray) -> None:
     (file := _file(collection, other)).write(collection.ids, collection.stamps, values)
-    file.create()  # which deletes the earlier one
+    file.create()  # this deletes the previous version's file
     touch(collection.entry)
 
 
 def _basis(*collections: Collection) -> str:
-    return EMBEDDING if all(best_vectors(each).feature.name == EMBEDDING for each in collections) else COLOUR
+    return (
+        EMBEDDING if all(best_vectors(collection).feature.name == EMBEDDING for collection in collections) else COLOUR
+    )
 
 
 def _scan(collection: Collection, progress: Progress) -> np.ndarray:
-    """Return each image's numbers, as `load_scan` reads them. They are NaN for one that cannot be compared."""
+    """Return each image's audit numbers in the format `load_scan` reads. Images that cannot be compared get NaN."""
     files = different_files(collection, _basis(collection))
     run_pass(collection, [AUDIT], progress)
     stored, places = AUDIT.look_up(collection)
@@ -106,9 +116,9 @@ def _scan(collection: Collection, progress: Progress) -> np.ndarray:
     neighbour_ids = np.append(collection.ids[files.rows], -1)[neighbours[:, :NEIGHBOURS_KEPT]]
     outliers = outlier_scores(files.vectors, leaders, neighbours)
     judged = faults.judge(measures[file], width, height).to_numpy(np.float32)
-    found = np.column_stack(
+    results = np.column_stack(
         [picture[file], rank_copies(copies), outliers[picture[file]], neighbour_ids[picture[file]], judged]
     )
-    values = np.full((len(collection.ids), found.shape[1]), np.nan)
-    values[rows] = found
+    values = np.full((len(collection.ids), results.shape[1]), np.nan)
+    values[rows] = results
     return values

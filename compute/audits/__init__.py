@@ -1,1 +1,1 @@
-"""Pixels and vectors to what an audit finds: copies, faults, misfits, doubtful labels and a varied sample."""
+"""The audit's algorithms, which find copies, faults, misfits, doubtful labels and a varied sample."""

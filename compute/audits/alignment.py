@@ -1,4 +1,4 @@
-"""Lay one grey picture on another that may be its copy: turned, mirrored, scaled and shifted."""
+"""Align a greyscale picture with a possible copy that may be rotated, mirrored, scaled and shifted."""
 
 import math
 from typing import NamedTuple
@@ -8,14 +8,14 @@ import numpy as np
 from ..compiled import compiled, subroutine
 
 _CELLS = 8
-_INNER = 0.76  # of a picture's sides: what a frame or a caption leaves alone
+_INNER = 0.76  # the central fraction of each side, which a frame or a caption does not reach
 _SMALLEST_SHARE, _LARGEST_SHARE, _SCALE_STEP = 0.57, 1.16, 1.085
 
 
 class Alignment(NamedTuple):
-    """Where the first picture lies on the second, once `oriented` has turned it.
+    """The position of the first picture on the second, after `oriented` has been applied to the first.
 
-    `box` is its left, top, width and height, as shares of the second picture's sides.
+    `box` is (left, top, width, height), as fractions of the second picture's width and height.
     """
 
     orientation: int
@@ -23,16 +23,19 @@ class Alignment(NamedTuple):
 
 
 def oriented(pixels: np.ndarray, orientation: int) -> np.ndarray:
-    """Turn and mirror a picture in one of 8 ways. Bit 4 transposes, and then 2 flips it down and 1 across."""
+    """Rotate and mirror a picture in one of 8 ways.
+
+    In `orientation`, bit 4 transposes, then bit 2 flips vertically and bit 1 flips horizontally.
+    """
     pixels = pixels.swapaxes(0, 1) if orientation & 4 else pixels
     return np.ascontiguousarray(pixels[:: -1 if orientation & 2 else 1, :: -1 if orientation & 1 else 1])
 
 
 def search(first: np.ndarray, second: np.ndarray) -> list[tuple[float, Alignment]]:
-    """Guess where the first of two small float32 pictures lies on the second, by the correlation of 8 x 8 cells.
+    """Estimate where one small float32 picture lies on another, by correlating grids of 8 x 8 cells.
 
-    Returns two guesses with their correlations: the best place inside it, and the best orientation over all of it,
-    which also covers a picture that was squeezed.
+    Returns two (correlation, alignment) guesses: the best position inside the second picture, and the best orientation
+    when both are compared whole. The latter also finds a copy with a changed aspect ratio.
     """
     return [(guess[0], Alignment(int(guess[1]), guess[2:])) for guess in _search(first, second)]
 
@@ -50,7 +53,7 @@ def _integral(pixels: np.ndarray) -> np.ndarray:
 
 @subroutine
 def _sample(pixels: np.ndarray, x: float, y: float) -> float:
-    """Interpolate between four pixels. Outside the picture, its edge goes on."""
+    """Interpolate bilinearly at (x, y). Coordinates outside the picture are clamped to its edge."""
     x, y = min(max(x, 0.0), pixels.shape[1] - 1.001), min(max(y, 0.0), pixels.shape[0] - 1.001)
     column, row = int(x), int(y)
     upper = pixels[row, column] + (x - column) * (pixels[row, column + 1] - pixels[row, column])
@@ -60,7 +63,7 @@ def _sample(pixels: np.ndarray, x: float, y: float) -> float:
 
 @subroutine
 def _half_cell_sums(sums: np.ndarray, left: float, top: float, step_x: float, step_y: float) -> np.ndarray:
-    """Return the sums of cells of two steps a side, at every step from a corner to the opposite one."""
+    """Return the pixel sums of overlapping cells, two steps wide and one step apart, from an integral image."""
     height, width = sums.shape[0] - 1, sums.shape[1] - 1
     across, down = round((1 - 2 * left) / step_x) + 1, round((1 - 2 * top) / step_y) + 1
     corners = np.empty((down, across), np.float32)
@@ -77,7 +80,7 @@ def _half_cell_sums(sums: np.ndarray, left: float, top: float, step_x: float, st
 
 @subroutine
 def _templates(sums: np.ndarray, share: float) -> np.ndarray:
-    """Return the cells of a picture's middle in each orientation, as (8, 64) vectors of mean 0 and length 1."""
+    """Return the cells of a picture's centre in all 8 orientations, as (8, 64) zero-mean unit vectors."""
     cells = _half_cell_sums(sums, (1 - share) / 2, (1 - share) / 2, share / _CELLS / 2, share / _CELLS / 2)
     templates = np.empty((8, _CELLS * _CELLS), np.float32)
     for orientation in range(8):
@@ -95,7 +98,10 @@ def _templates(sums: np.ndarray, share: float) -> np.ndarray:
 
 @subroutine
 def _slide(templates: np.ndarray, sums: np.ndarray, width: float, height: float, best: np.ndarray, turn: int) -> None:
-    """Slide four templates over a picture, of which their own covers `width` by `height`. Improve `best` if one can."""
+    """Slide four templates over a picture, and update `best` in place if a better match is found.
+
+    `width` and `height` are the size of the templates' picture, as fractions of the picture being searched.
+    """
     step_x, step_y = _INNER * width / _CELLS / 2, _INNER * height / _CELLS / 2
     reach_x, reach_y = int((1 - _INNER * width) / 2 / step_x), int((1 - _INNER * height) / 2 / step_y)
     left, top = 0.5 - (_CELLS + reach_x) * step_x, 0.5 - (_CELLS + reach_y) * step_y
@@ -147,17 +153,17 @@ def _search(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 @compiled
 def refine(first: np.ndarray, second: np.ndarray, box: np.ndarray, points: int, rounds: int) -> float:
-    """Improve `box` in place by the method of Lucas and Kanade (1981), with a gain and robust weights.
+    """Refine `box` in place by the method of Lucas and Kanade (1981), with a gain and robust weights.
 
-    It reads `points` by `points` places of the first picture, which must be oriented already.
-    Returns the correlation of the two pictures' gradients there, which only a copy has near 1.
+    The first picture must already be oriented, and is sampled on a grid of `points` by `points`. Returns the
+    correlation of the two pictures' gradients at those points, which is near 1 only for a copy.
     """
     gain, offset, scale, agreement = 1.0, 0.0, 1e3, 0.0
     slopes = np.empty(6)
-    for turn in range(rounds + 1):
+    for iteration in range(rounds + 1):
         normal, side = np.eye(6) * 1e-3, np.zeros(6)
-        error = both = first_energy = second_energy = count = 0.0
-        reach_x = box[2] * second.shape[1] / first.shape[1]  # a pixel of the first picture, in the second
+        error = cross_energy = first_energy = second_energy = count = 0.0
+        reach_x = box[2] * second.shape[1] / first.shape[1]  # one pixel of the first, in pixels of the second
         reach_y = box[3] * second.shape[0] / first.shape[0]
         for row in range(1 + first.shape[0] // 12, first.shape[0] * 11 // 12 - 1, max(first.shape[0] // points, 1)):
             v = (row + 0.5) / first.shape[0]
@@ -174,10 +180,10 @@ def refine(first: np.ndarray, second: np.ndarray, box: np.ndarray, points: int, 
                 dy = (_sample(second, x, y + reach_y) - _sample(second, x, y - reach_y)) / 2
                 residual = first[row, column] - gain * value - offset
                 weight = 1 / (1 + (residual / scale) ** 2)
-                own_x = (first[row, column + 1] - first[row, column - 1]) / 2
-                own_y = (first[row + 1, column] - first[row - 1, column]) / 2
-                both += weight * (own_x * dx + own_y * dy)
-                first_energy += weight * (own_x**2 + own_y**2)
+                first_dx = (first[row, column + 1] - first[row, column - 1]) / 2
+                first_dy = (first[row + 1, column] - first[row - 1, column]) / 2
+                cross_energy += weight * (first_dx * dx + first_dy * dy)
+                first_energy += weight * (first_dx**2 + first_dy**2)
                 second_energy += weight * (dx**2 + dy**2)
                 error, count = error + min(abs(residual), 2 * scale), count + 1
                 slopes[0], slopes[1] = gain * dx / reach_x * second.shape[1], gain * dy / reach_y * second.shape[0]
@@ -188,22 +194,22 @@ def refine(first: np.ndarray, second: np.ndarray, box: np.ndarray, points: int, 
                         normal[i, j] += weight * slopes[i] * slopes[j]
         if count < 16:
             return 0.0
-        agreement = both / math.sqrt(first_energy * second_energy + 1e-9)
-        if turn == 0:  # the first round fits only the tones
+        agreement = cross_energy / math.sqrt(first_energy * second_energy + 1e-9)
+        if iteration == 0:  # the first iteration fits only the gain and the offset
             normal[:4, :4] += 1e18 * np.eye(4)
         change = _solve(normal, side)
         gain, offset, scale = gain + change[4], offset + change[5], 1.5 * error / count + 1
         box += change[:4]
         if not (0.3 < box[2] < 2 and 0.3 < box[3] < 2):
             return 0.0
-        if turn > 1 and np.abs(change[:4]).max() * max(second.shape) < 0.03:
+        if iteration > 1 and np.abs(change[:4]).max() * max(second.shape) < 0.03:
             break
     return agreement
 
 
 @subroutine
 def _solve(normal: np.ndarray, side: np.ndarray) -> np.ndarray:
-    """Solve symmetric equations, given their lower triangle, by elimination. Both arguments are overwritten."""
+    """Solve a symmetric linear system, given its lower triangle, by elimination. Both arguments are overwritten."""
     size = len(side)
     for pivot in range(size):
         for row in range(pivot + 1, size):

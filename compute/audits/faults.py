@@ -1,4 +1,4 @@
-"""Faults of a picture: each must be bad in itself, and unusual in its collection."""
+"""Detect faults such as blur. A fault must be both bad in absolute terms and unusual in its collection."""
 
 from functools import reduce
 
@@ -10,7 +10,7 @@ from ..compiled import compiled
 from .ranking import unframed_share
 
 SIDE = 256
-"""The longer side at which pictures are measured."""
+"""Pictures are measured with this many pixels on the longer side."""
 
 MEASURES = ("sharpest", "sharpness", "highlights", "mean", "clipped", "is_on_white", "spread", "unframed")
 FAULTS = {
@@ -29,14 +29,14 @@ _WHITE, _FULL = 240, 250
 def measure(pixels: np.ndarray) -> np.ndarray:
     """Return the MEASURES of (h, w, 3) uint8 pixels. All are on a scale of 0 to 1."""
     whole = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    grey = whole[::2, ::2]  # enough for the tones
+    grey = whole[::2, ::2]  # half resolution is enough to measure tones
     pixels = cv2.resize(pixels, grey.shape[::-1], interpolation=cv2.INTER_NEAREST)
     counts = np.bincount(grey.ravel(), minlength=256) / grey.size
     shadows, highlights = np.searchsorted(counts.cumsum(), [0.01, 0.99]) / 255
     mean, spread = counts @ np.arange(256) / 255, cv2.meanStdDev(pixels)[1].max() / 255
     rim = np.concatenate([grey[0], grey[-1], grey[:, 0], grey[:, -1]])
     is_full = reduce(cv2.max, cv2.split(pixels)) >= _FULL
-    # Overexposure burns out one channel after another, which the ground of a product or a chart does not.
+    # Overexposure clips the channels one after another. The white background of a product or chart does not.
     is_on_white = np.mean(rim >= _WHITE) >= 0.55 and shadows < 0.25 and np.mean(is_full & (grey < _WHITE)) < 0.12
     is_washed_out = shadows >= 0.5 and highlights >= _WHITE / 255
     clipped = 1 if is_washed_out else is_full.mean() if counts[_WHITE:].sum() >= 0.1 else 0
@@ -47,21 +47,27 @@ def measure(pixels: np.ndarray) -> np.ndarray:
 
 
 def tile_sharpness(grey: np.ndarray) -> np.ndarray:
-    """Return for 4 x 4 tiles the share of the gradients' energy that a slight blur removes (Crété-Roffet et al., 2007).
+    """Return the sharpness of 4 x 4 tiles: the fraction of gradient energy that a slight blur removes.
 
-    It does not depend on contrast, and is that of the softer direction, so a shaken picture is not sharp. A picture is
-    blurred if its sharpest tile is. Copies are compared by the middle rows, which a caption leaves alone.
+    The measure follows Crété-Roffet et al. (2007) and does not depend on contrast. The lower of the horizontal and
+    vertical values is used, so that motion blur counts as blur. A picture is blurred if its sharpest tile is. Copies
+    are compared on the middle rows of tiles, which captions do not cover.
     """
     if min(grey.shape) < 4 * _TILES:
         return np.full((_TILES, _TILES), np.nan)
-    own, softened = _gradient_energies(grey)
-    # In a flat tile, noise is no detail.
-    return np.asarray(((own - softened) / (own + own.mean(axis=(1, 2), keepdims=True) / 4 + 1e-6)).min(axis=0))
+    original, softened = _gradient_energies(grey)
+    # The mean energy in the denominator keeps noise in a flat tile from counting as detail.
+    return np.asarray(
+        ((original - softened) / (original + original.mean(axis=(1, 2), keepdims=True) / 4 + 1e-6)).min(axis=0)
+    )
 
 
 @compiled
 def _gradient_energies(grey: np.ndarray) -> np.ndarray:
-    """Sum the squares of Sobel's gradient, and of its mean over 5 pixels, as (2, across and down, tiles, tiles)."""
+    """Sum the squared Sobel gradients in each tile, both as they are and averaged over 5 pixels.
+
+    The result has the shape (original or averaged, horizontal or vertical, tile row, tile column).
+    """
     sums = np.zeros((2, 2, _TILES, _TILES))
     for direction, lines in enumerate((grey, np.ascontiguousarray(grey.T))):
         height, width = lines.shape
@@ -70,20 +76,21 @@ def _gradient_energies(grey: np.ndarray) -> np.ndarray:
             for x in range(width):
                 line[x] = np.int32(lines[y - 1, x]) + 2 * np.int32(lines[y, x]) + np.int32(lines[y + 1, x])
             for tile in range(_TILES):
-                own = softened = 0
+                original = softened = 0
                 for x in range(max(tile * width // _TILES, 3), min((tile + 1) * width // _TILES, width - 3)):
-                    own += (line[x + 1] - line[x - 1]) ** 2
+                    original += (line[x + 1] - line[x - 1]) ** 2
                     softened += (line[x + 3] + line[x + 2] - line[x - 2] - line[x - 3]) ** 2
                 row, column = (tile, y * _TILES // height) if direction else (y * _TILES // height, tile)
-                sums[0, direction, row, column] += own
+                sums[0, direction, row, column] += original
                 sums[1, direction, row, column] += softened / 25
     return sums
 
 
 def judge(measures: np.ndarray, width: np.ndarray, height: np.ndarray) -> pd.DataFrame:
-    """Return a column for each of FAULTS: how many times over a picture has it. From 1 on, it has the fault.
+    """Return a severity column for each of FAULTS. A picture has the fault if its severity is at least 1.
 
-    Each is the lesser of two ratios: to a fixed limit, and to a limit that follows from the collection's median.
+    The severity is the smaller of two ratios: to a fixed threshold, and to a threshold derived from the collection's
+    median.
     """
     values = pd.DataFrame(measures, columns=MEASURES)
     sides = pd.Series(np.sqrt(width * height))

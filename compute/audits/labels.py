@@ -1,23 +1,23 @@
-"""Doubt labels by out-of-fold predictions: no picture, nor a copy of it, helps to predict its own label."""
+"""Find doubtful labels by out-of-fold prediction. Neither a picture nor its copies help to predict its label."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 LEAST_PICTURES = 3
-"""With fewer different pictures than this, too little is left of a class to judge one of them."""
+"""The minimum number of distinct pictures in a class. Smaller classes leave too few to train on."""
 
 _FOLDS = 10
 _SHRINKAGE = 0.5
 _SHARPNESSES = np.geomspace(0.005, 1, 24)
 _TUNED_ON = 3000
-_NOISE = 0.02  # the share of labels that may be wrong without making all predictions less sure
+_NOISE = 0.02  # the fraction of labels that may be wrong without lowering every prediction's confidence
 
 
 class Doubts(NamedTuple):
-    """For each image the class that its picture suggests, and a doubt from 0 to 1; or -1 and NaN if it is not judged.
+    """Each image's predicted class and the doubt of its given label, or -1 and NaN if it was not judged.
 
-    The doubt is the predicted chance that the picture is not of its given class.
+    The doubt, from 0 to 1, is the predicted probability that the picture does not belong to its given class.
     """
 
     suggested: np.ndarray
@@ -25,7 +25,10 @@ class Doubts(NamedTuple):
 
 
 def doubt_labels(vectors: np.ndarray, labels: np.ndarray, pictures: np.ndarray) -> Doubts:
-    """Predict each label by discriminant analysis of the other folds. -1 is no label; copies share `pictures`."""
+    """Predict each label by linear discriminant analysis fitted on the other folds.
+
+    A label of -1 means unlabelled. Copies of a picture have the same number in `pictures`.
+    """
     suggested, doubt = np.full(len(labels), -1), np.full(len(labels), np.nan)
     distinct = np.unique(np.column_stack([labels, pictures])[labels >= 0], axis=0)[:, 0]
     classes = np.flatnonzero(np.bincount(distinct) >= LEAST_PICTURES)
@@ -42,16 +45,17 @@ def doubt_labels(vectors: np.ndarray, labels: np.ndarray, pictures: np.ndarray) 
 
 
 def _folds(labels: np.ndarray, pictures: np.ndarray) -> np.ndarray:
-    """Deal the different pictures of each class out to the folds in turn."""
+    """Assign the distinct pictures of each class to the folds in round-robin order."""
     _, first, picture = np.unique(pictures, return_index=True, return_inverse=True)
     order = np.lexsort((np.random.default_rng(0).random(len(first)), labels[first]))
     return np.asarray(np.argsort(order)[picture] % _FOLDS)
 
 
 def out_of_fold_scores(vectors: np.ndarray, labels: np.ndarray, folds: np.ndarray) -> np.ndarray:
-    """Return (n, classes) linear discriminants, with equal priors and the covariance shrunk half way to a sphere.
+    """Return (n, classes) out-of-fold linear discriminant scores.
 
-    A fold's model comes from the sums over all images less its own, so the vectors are read only once for all folds.
+    The priors are equal, and the covariance is shrunk halfway towards a scaled identity. Each fold's model is computed
+    from the sums over all images minus that fold's sums, so the vectors are read only once for all folds.
     """
 
     def sums(rows: np.ndarray) -> list[np.ndarray]:
@@ -59,10 +63,12 @@ def out_of_fold_scores(vectors: np.ndarray, labels: np.ndarray, folds: np.ndarra
         return [members.sum(axis=0), members.T @ points, points.T @ points]
 
     parts = [np.flatnonzero(folds == fold) for fold in np.unique(folds)]
-    own_sums, scores = list(map(sums, parts)), np.empty((len(labels), labels.max() + 1), np.float32)
-    all_sums = [np.sum(each, axis=0) for each in zip(*own_sums, strict=True)]
+    fold_sums, scores = list(map(sums, parts)), np.empty((len(labels), labels.max() + 1), np.float32)
+    all_sums = [np.sum(per_fold, axis=0) for per_fold in zip(*fold_sums, strict=True)]
     for number, rows in enumerate(parts):
-        counts, totals, products = (total - own for total, own in zip(all_sums, own_sums[number], strict=True))
+        counts, totals, products = (
+            total - held_out for total, held_out in zip(all_sums, fold_sums[number], strict=True)
+        )
         means = totals / np.maximum(counts, 1)[:, None]
         covariance = (products - totals.T @ means) / counts.sum()
         sphere = np.eye(len(covariance)) * max(np.diag(covariance).mean(), 1e-6)
@@ -72,7 +78,7 @@ def out_of_fold_scores(vectors: np.ndarray, labels: np.ndarray, folds: np.ndarra
 
 
 def _calibrated_sharpness(scores: np.ndarray, labels: np.ndarray) -> float:
-    """Return the factor with which a softmax of the scores makes the labels likeliest."""
+    """Return the softmax scale (inverse temperature) that maximises the likelihood of the labels."""
 
     def likelihood(sharpness: float) -> float:
         chances = np.exp(_log_chances(scores, labels, sharpness))

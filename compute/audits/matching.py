@@ -1,4 +1,4 @@
-"""Find the few pairs of pictures that may be copies, and decide on their pixels whether they are."""
+"""Find candidate pairs of duplicate pictures, and compare their pixels to decide whether they are copies."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,20 +14,21 @@ _GRID, _FREQUENCIES = 16, 8
 
 
 Reader = Callable[[int], np.ndarray]
-"""Gives a picture's (h, w, 3) uint8 pixels, with about this many on the longer side if it has them."""
+"""A function that returns (h, w, 3) uint8 pixels, with up to about the given length on the longer side."""
 
 _SMALL, _PHOTOGRAPH, _GRAPHIC = 64, 181, 512
 _SMALLEST_SIDE = 8
 _LEAST_CELL_CORRELATION, _LEAST_GRADIENT_CORRELATION, _LEAST_DETAIL_CORRELATION = 0.8, 0.8, 0.75
-_LEAST_SHARED, _LEAST_CONTAINED = 0.34, 0.72  # of the area of both pictures, and of one of them
+# the minimum overlap, as a fraction of both pictures' areas and of at least one's
+_LEAST_SHARED, _LEAST_CONTAINED = 0.34, 0.72
 _FLAT_SHARE, _BACKGROUND_SHARE = 0.45, 0.25
 _BLOCK = 6
 
 
 def outlines(pictures: list[np.ndarray]) -> np.ndarray:
-    """Describe small pictures by what turning, mirroring, greying and brightening leave alone, as unit vectors.
+    """Return unit vectors for small pictures that ignore rotation, mirroring, greyscale and brightness.
 
-    That is the size of each low cosine frequency, taken together with that of its transpose.
+    Each vector holds the magnitudes of the low DCT frequencies, each combined with that of its transpose.
     """
     from scipy.fft import dctn
 
@@ -42,7 +43,7 @@ def outlines(pictures: list[np.ndarray]) -> np.ndarray:
 
 
 def likely_pairs(vectors: np.ndarray, rows: np.ndarray, neighbours: np.ndarray, least_cosine: float) -> np.ndarray:
-    """Pair each of `rows` with those of its neighbours that are alike enough, as (m, 2) with the closest first."""
+    """Pair each of `rows` with its sufficiently similar neighbours. Return (m, 2) pairs, closest first."""
     pairs = np.column_stack([np.repeat(rows, neighbours.shape[1]), neighbours.ravel()])
     pairs = np.unique(np.sort(pairs[(pairs[:, 1] >= 0) & (pairs[:, 0] != pairs[:, 1])], axis=1), axis=0)
     distances = pair_distances(vectors, pairs)
@@ -51,20 +52,23 @@ def likely_pairs(vectors: np.ndarray, rows: np.ndarray, neighbours: np.ndarray, 
 
 
 class Overlap(NamedTuple):
-    """The part that two pictures share, as (h, w, 3) uint8 of one size."""
+    """The region that two pictures have in common, as two (h, w, 3) uint8 arrays of the same size."""
 
     first: np.ndarray
     second: np.ndarray
 
 
 def is_copy(first: Reader, second: Reader) -> bool:
-    """Say whether two pictures are one, but for size, compression, cropping, turning, tone, a frame or a caption."""
+    """Return whether two pictures are copies of each other.
+
+    Copies may differ in size, compression, cropping, rotation, tone, a frame or a caption.
+    """
     readers = first, second
     small = [_grey(read(_SMALL), 0.7) for read in readers]
     if min(*small[0].shape, *small[1].shape) < _SMALLEST_SIDE:
         return False
     guesses = [(score, inner, guess) for inner in (0, 1) for score, guess in search(small[inner], small[1 - inner])]
-    del guesses[-1]  # whole on whole is the same both ways
+    del guesses[-1]  # comparing the whole pictures gives the same result in both directions
     for score, inner, guess in sorted(guesses, key=lambda guess: -guess[0]):
         if score < _LEAST_CELL_CORRELATION:
             break
@@ -87,7 +91,7 @@ def _shares_enough(box: np.ndarray) -> bool:
 
 
 def _agrees_in_detail(first: Reader, second: Reader, alignment: Alignment) -> bool:
-    """Compare the shared part. A photograph may differ along its edges, where captions go; a graphic may not."""
+    """Compare the overlapping region. Photographs may differ near the edges (captions), but graphics may not."""
     is_graphic = all(_is_graphic(read(_GRAPHIC)) for read in (first, second))
     overlap = _overlap(first, second, alignment, _GRAPHIC if is_graphic else _PHOTOGRAPH)
     if overlap is None or not _colours_agree(overlap):
@@ -97,7 +101,7 @@ def _agrees_in_detail(first: Reader, second: Reader, alignment: Alignment) -> bo
 
 
 def _overlap(first: Reader, second: Reader, alignment: Alignment, side: int) -> Overlap | None:
-    """Cut out the shared part, at the resolution of the coarser picture and after aligning it again there."""
+    """Crop both pictures to their overlap, at the coarser one's resolution, after refining the alignment."""
     inner, outer = oriented(shrink(first(side), side), alignment.orientation), shrink(second(side), side)
     box = alignment.box.copy()
     size = np.minimum(inner.shape[1::-1], box[2:] * outer.shape[1::-1])
@@ -118,7 +122,7 @@ def _overlap(first: Reader, second: Reader, alignment: Alignment, side: int) -> 
 
 
 def _is_graphic(pixels: np.ndarray) -> bool:
-    """Say whether a picture is mostly areas of one colour that is not black, as charts are and night skies are not."""
+    """Return whether a picture is mostly flat, non-black areas. This is true of charts but not of night skies."""
     grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
     tones = np.convolve(cv2.calcHist([grey], [0], None, [256], [0, 256]).ravel()[9:], np.ones(5)) / grey.size
     steps, is_lit = cv2.absdiff(grey[1:, 1:], grey[:-1, :-1]), grey[1:, 1:] > 8
@@ -126,15 +130,15 @@ def _is_graphic(pixels: np.ndarray) -> bool:
 
 
 def _colours_agree(overlap: Overlap) -> bool:
-    """Say whether the hues are the same, or one picture has none."""
+    """Return whether the two pictures have the same hues, or one of them is greyscale."""
     cells = (cv2.cvtColor(resize(pixels, (12, 12)), cv2.COLOR_RGB2YCrCb)[2:-2, 2:-2, 1:] for pixels in overlap)
-    first, second = (own.reshape(-1, 2) - 128.0 for own in cells)
+    first, second = (chroma.reshape(-1, 2) - 128.0 for chroma in cells)
     strength = np.hypot(*first.T) @ np.hypot(*second.T)
     return bool(strength < 9 * len(first) or np.vdot(first, second) >= 0.7 * strength)
 
 
 def differences(overlap: Overlap, is_graphic: bool) -> tuple[float, float]:
-    """Return the correlation of fine detail, and the share of blocks in which one picture has what the other lacks."""
+    """Return the correlation of fine detail, and the fraction of blocks in which the pictures' content differs."""
     first, second = (_grey(pixels, 1.0) for pixels in overlap)
     height, width = first.shape
     if not is_graphic:
@@ -150,7 +154,7 @@ def differences(overlap: Overlap, is_graphic: bool) -> tuple[float, float]:
 
 
 def _tones_matched(source: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give `source` the tones of `target` by a rising curve, which undoes brightening and its clipping."""
+    """Match the histogram of `source` to that of `target`, which undoes brightening and its clipping."""
     levels = np.sort(source[::2, ::2], axis=None), np.sort(target[::2, ::2], axis=None)
     curve = np.interp(np.arange(256), *levels).astype(np.float32)
     return cv2.LUT(cv2.convertScaleAbs(source), curve), target

@@ -1,4 +1,4 @@
-"""How far a picture is from the others or from its own category, and which few pictures cover the many."""
+"""Outlier scores within a collection or a category, and a varied sample that represents a collection."""
 
 import warnings
 
@@ -8,7 +8,7 @@ from ..neighbours import nearest_to, pair_distances
 
 NEIGHBOURS = 15
 FAR = 3.0
-"""The score from which a picture is a misfit."""
+"""The outlier score at or above which a picture is a misfit."""
 
 _LEAST_PICTURES = 10
 _COMPARED = 1000
@@ -16,36 +16,33 @@ _FITTED_ON = 10_000
 
 
 def outlier_scores(vectors: np.ndarray, rows: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
-    """Return the median distance of each of `rows` to its neighbours, as a robust z-score. -1 is no neighbour.
+    """Return the median distance from each of `rows` to its neighbours, as a robust z-score.
 
-    The median keeps a few misfits of one kind from vouching for each other. Among fewer than ten pictures nothing is
-    usual, and the scores are NaN.
+    In `neighbours`, -1 means no neighbour. Using the median stops a few similar outliers from hiding each other. With
+    fewer than ten pictures there is no meaningful norm, and the scores are NaN.
     """
     if len(rows) < _LEAST_PICTURES:
         return np.full(len(rows), np.nan)
     pairs = np.column_stack([np.repeat(rows, neighbours.shape[1]), np.maximum(neighbours, 0).ravel()])
     distances = pair_distances(vectors, pairs).reshape(neighbours.shape)
     typical = np.ma.median(np.ma.array(distances, mask=neighbours < 0), axis=1).filled(0)
-    # Distances end where vectors are unrelated, so the spread is taken on the far side alone.
+    # Distances level off once vectors are unrelated, so the spread is measured above the median only.
     middle, upper = np.quantile(typical, [0.5, 0.75])
     return np.asarray((typical - middle) / max((upper - middle) / 0.6745, 0.01 * middle, 1e-6))
 
 
 def category_scores(vectors: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Score each of some different pictures within its category. A large one is represented by 1,000 of them."""
+    """Return each distinct picture's outlier score within its category, compared with up to 1,000 members."""
     scores, order = np.full(len(labels), np.nan), np.random.default_rng(0).permutation(len(labels))
     for label in np.flatnonzero(np.bincount(labels) >= _LEAST_PICTURES):
         rows = order[labels[order] == label]
-        found = rows[nearest_to(vectors[rows], vectors[rows[:_COMPARED]], min(NEIGHBOURS, len(rows) // 2) + 1)]
-        scores[rows] = outlier_scores(vectors, rows, np.where(found == rows[:, None], -1, found))
+        neighbours = rows[nearest_to(vectors[rows], vectors[rows[:_COMPARED]], min(NEIGHBOURS, len(rows) // 2) + 1)]
+        scores[rows] = outlier_scores(vectors, rows, np.where(neighbours == rows[:, None], -1, neighbours))
     return scores
 
 
 def varied_sample(vectors: np.ndarray, count: int) -> np.ndarray:
-    """Return `count` rows so that each row is near one of them: the member nearest to each centre of k-means.
-
-    Those that stand for the most rows come first.
-    """
+    """Return `count` representative rows: the member nearest to each k-means centre, largest clusters first."""
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 

@@ -1,4 +1,4 @@
-"""Which of a picture's copies is the best."""
+"""Rank the copies of a picture by quality."""
 
 import numpy as np
 import pandas as pd
@@ -7,12 +7,12 @@ _WIDEST_MARGIN = 0.22
 
 
 def unframed_share(grey: np.ndarray) -> float:
-    """Return the share of a picture's area that is no plain frame or caption bar."""
+    """Return the fraction of a picture's area that is not a plain frame or a caption bar."""
     return float(np.prod([1 - _margin(lines) - _margin(lines[::-1]) for lines in (grey, grey.T)]))
 
 
 def _margin(lines: np.ndarray) -> float:
-    """Return the share of the lines that belong to a band of one tone which ends abruptly, as a sky does not."""
+    """Return the fraction of the leading lines that form a uniform band with a sharp end (unlike a sky)."""
     band = lines[: int(_WIDEST_MARGIN * len(lines)), lines.shape[1] // 5 : -(lines.shape[1] // 5)]
     if len(band) < 4 or not band.size or np.ptp(band[0]) > 24:
         return 0.0
@@ -22,10 +22,11 @@ def _margin(lines: np.ndarray) -> float:
 
 
 def rank_copies(copies: pd.DataFrame) -> np.ndarray:
-    """Give each copy its place in its group, from 0 for the best: by resolution, and then by sharpness.
+    """Return each copy's rank within its group, where 0 is the best: by resolution, then by sharpness.
 
-    `copies` has the columns group, pixels, unframed, sharpness, has_colour, file_bytes and modified. A frame adds no
-    resolution. Where neither decides, colour goes before grey, a file before a far smaller one, and old before new.
+    `copies` has the columns group, pixels, unframed, sharpness, has_colour, file_bytes and modified. A frame does not
+    count towards resolution. Ties are broken by preferring colour to greyscale, a file to a much smaller one, and an
+    older file to a newer one.
     """
     copies = (
         copies.fillna(0).assign(resolution=copies["pixels"] * copies["unframed"]).sort_values("modified", kind="stable")
