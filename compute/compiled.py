@@ -1,4 +1,4 @@
-"""Tight loops, compiled by numba and cached on disk."""
+"""Decorators that compile tight loops with numba and cache the machine code on disk."""
 
 import functools
 import threading
@@ -13,15 +13,15 @@ _unregistered: list[Callable[..., object]] = []
 
 
 def subroutine(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Let compiled functions of the same module call this one."""
+    """Decorate a function so that compiled functions in the same module can call it."""
     _unregistered.append(function)
     return function
 
 
 def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Import numba and compile on the first call. The result runs without the GIL."""
-    # Cached code names its module, which is "compute..." for the command and "imagescape.compute..." in a
-    # notebook. The cache file is named after the function, so this keeps the two apart.
+    """Decorate a function to be compiled by numba on its first call. The compiled code releases the GIL."""
+    # Cached code refers to its module by name, which is "compute..." for the command but "imagescape.compute..." in a
+    # notebook. The cache file is named after the function, so adding the module name keeps the two caches apart.
     function.__qualname__ = f"{function.__module__}.{function.__qualname__}"
 
     @functools.cache

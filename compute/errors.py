@@ -1,13 +1,13 @@
-"""The exceptions that are meant for users' eyes."""
+"""The exceptions whose messages are shown to users."""
 
 
 class InputError(ValueError):
-    """Something the user can put right. The message is one line: the cause, then the remedy."""
+    """An error that the user can fix. The message is one line that gives the cause and then the remedy."""
 
 
 class BusyError(InputError):
-    """A limit on work at one time has been reached. The same request may pass later."""
+    """A limit on concurrent work has been reached. The same request may succeed later."""
 
 
 class StaleError(InputError):
-    """A request points at a place in a picture that the collection has since moved on from."""
+    """A request refers to a position in a plot that is out of date, because the collection has changed."""

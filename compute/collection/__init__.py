@@ -1,4 +1,4 @@
-"""A collection as it stands at one revision: its table and its thumbnails."""
+"""A collection at one revision, with its table and its thumbnails."""
 
 import dataclasses
 import threading
@@ -30,7 +30,7 @@ _PARALLEL = ("ids", "stamps", "slots", "hidden")
 
 @dataclass(frozen=True, eq=False)
 class Collection(Images):
-    """A collection's images with their table. `hidden` marks the copies that a user has hidden from the pages."""
+    """A collection's images and their table. `hidden` is a mask of the copies that users have hidden."""
 
     table: Table
     hidden: np.ndarray
@@ -38,11 +38,11 @@ class Collection(Images):
 
     @property
     def sources(self) -> tuple["Collection", ...]:
-        """The collections that were joined to make this one, or else itself."""
+        """The collections that were joined to make this one, or just this collection if it is not a join."""
         return self.parts or (self,)
 
     def source(self, row: int) -> tuple["Collection", int]:
-        """Return the collection that holds a row's thumbnails and original, and its row there."""
+        """Return the source collection that holds a row's thumbnails and original, and the row's index there."""
         for source in self.sources:
             if row < len(source.table):
                 break
@@ -50,6 +50,7 @@ class Collection(Images):
         return source, row
 
     def source_names(self) -> np.ndarray:
+        """Return the name of each row's source collection."""
         return np.repeat([source.entry.name for source in self.sources], [len(source.table) for source in self.sources])
 
     def subset(self, rows: np.ndarray) -> "Collection":
@@ -68,11 +69,11 @@ class Collection(Images):
 
     @cached_property
     def metadata_reports(self) -> list[MatchReport]:
-        """How each of the attached tables that could be read fits the images."""
+        """A report for each readable attached table, on how its rows match the images."""
         return self.catalogued.metadata_reports()
 
     def mean_colours(self) -> np.ndarray:
-        """Return (images, 3) float32 RGB, which is grey for a lost thumbnail."""
+        """Return each image's mean colour as (images, 3) float32 RGB. An image without a thumbnail is grey."""
         colours, shown = np.full((len(self.ids), 3), 128, np.float32), self.slots >= 0
         slots, level, sizes = self.slots[shown], self.thumbnails.raw_levels[0], self.thumbnails.raw_sizes[:, 0]
         sums = np.einsum("iyxc->ic", level[slots], dtype=np.float32)
@@ -81,9 +82,10 @@ class Collection(Images):
 
 
 def in_first_order(collection: Collection) -> Collection:
-    """Return images in the order of the paths at which they were first indexed. A table is in that of today's paths.
+    """Return the collection sorted by the paths at which its images were first indexed.
 
-    A seeded layout depends on the order, and so stays as it is when a folder is renamed.
+    A table is normally sorted by current path. A seeded layout depends on the row order, so this order keeps the layout
+    the same when a folder is renamed.
     """
     return collection if _first_ranks(collection) is None else _reordered(collection)
 
@@ -98,7 +100,7 @@ def _reordered(collection: Collection) -> Collection:
 
 @memoized(key=lambda collection: (collection.catalogued,))
 def _first_ranks(collection: Collection) -> np.ndarray | None:
-    """Return the rank of each of the whole collection's images by its first path, or None if none has moved."""
+    """Return each image's rank by first path within the whole collection, or None if no image has moved."""
     if not (moved := first_paths(collection.entry)):
         return None
     ids, paths = collection.catalogued.ids.tolist(), collection.catalogued.paths
@@ -107,16 +109,16 @@ def _first_ranks(collection: Collection) -> np.ndarray | None:
 
 
 def joined(collections: list[Collection]) -> Collection:
-    """Join collections one after another, with the columns of the first. Pixels must be read through `source`."""
+    """Concatenate collections, keeping the first one's columns. Read the result's pixels through `source`."""
     first, columns = collections[0], collections[0].table.columns
     if len(collections) == 1:
         return first
-    alike = (
+    shared_columns = (
         [n for n, c in other.table.columns.items() if n in columns and c.kind == columns[n].kind]
         for other in collections
     )
     rows = pd.concat(
-        [other.table.frame(names) for other, names in zip(collections, alike, strict=True)], ignore_index=True
+        [other.table.frame(names) for other, names in zip(collections, shared_columns, strict=True)], ignore_index=True
     )
     arrays: dict[str, Any] = {name: np.concatenate([getattr(c, name) for c in collections]) for name in _PARALLEL}
     paths = ByteStrings.of(path for collection in collections for path in collection.paths)
@@ -127,9 +129,9 @@ _opened, _loading = Cache(), threading.Lock()
 
 
 def open_collection(key: str | int, *, revision: int | None = None) -> Collection:
-    """Open a collection by name or id: at `revision` if that is still in memory, or else at the latest.
+    """Open a collection by name or id, at `revision` if that is still in memory, and otherwise at the latest.
 
-    Asking for the revision that a page shows keeps its pictures and clicks in step while a job adds images.
+    A page asks for the revision that it shows, so that clicks still match the picture while a job adds images.
     """
     entry, home = get_entry(key), library_home()
 
@@ -138,14 +140,14 @@ def open_collection(key: str | int, *, revision: int | None = None) -> Collectio
 
     if collection := recall():
         return collection
-    with _loading:  # requests for a collection that is being loaded wait for it, and others do not
+    with _loading:  # requests for collections that are already loaded do not wait for this lock
         collection = recall() or _load(entry.id)
         _opened[home, entry.id, collection.entry.revision] = collection
     return collection
 
 
 def _load(collection: int) -> Collection:
-    """Join the columns. Where two have one name, the user's keeps it, unless the analysis `keeps_names`."""
+    """Assemble a collection's table. If names collide, the user's column wins unless the analysis `keeps_names`."""
     with transaction(write=False):
         shown = shown_analyses(entry := get_entry(collection))
         images, decisions = open_images(entry, shown), load_decisions(entry)
@@ -157,13 +159,13 @@ def _load(collection: int) -> Collection:
         table = table.with_columns(analysis.column_values(images))
     table = table.with_columns({column: catalogued.values[name] for name, column in catalogued.columns.items()})
     results |= corrected_columns(table.with_columns(results), ids, decisions) if decisions else {}
-    table = table.with_columns({_renamed(c, "kept") if c.name in table else c: own for c, own in results.items()})
+    table = table.with_columns({_renamed(c, "kept") if c.name in table else c: values for c, values in results.items()})
     if not table.has_column(TAGGED.name):
         table = table.with_columns({TAGGED: placed(pd.Series(dtype="str"), ids)})  # a filter may still name it
     for analysis in (analysis for analysis in shown if not analysis.keeps_names):
         for column, values in analysis.column_values(images).items():
             is_taken = column.name in table
-            if analysis.is_offered:  # it appears unasked, so it must not change what any name means
+            if analysis.is_offered:  # it appears automatically, so it must not shadow any name or label
                 is_taken = table.has_column(column.name) or table.has_column(column.label)
                 column = replace(column, computed_by=analysis.name)
             table = table.with_columns({_renamed(column, "computed") if is_taken else column: values})

@@ -1,4 +1,4 @@
-"""Apply a filter to a collection, with its clauses on selections and on hidden copies."""
+"""Apply a filter to a collection, including its special clauses for selections and hidden copies."""
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from . import Collection
 
 
 def filter_warnings(collection: Collection, clauses: list[Clause]) -> list[str]:
-    """Say where a filter may not mean what its author meant, as when a value occurs nowhere in its column."""
+    """Return warnings about likely mistakes in a filter, such as a value that never occurs in its column."""
     outcomes = (judge(collection.table, clause, collection.entry) for clause in _on_columns(clauses))
     return [warning for outcome in outcomes for warning in outcome.warnings]
 
 
 def passing_images(collection: Collection, clauses: list[Clause]) -> np.ndarray:
-    """Say of each image whether it meets every clause, those on selections and on hidden copies included."""
+    """Return a mask of the images that meet every clause, including clauses on selections and hidden copies."""
     passing = passing_rows(collection.table, _on_columns(clauses), collection.entry)
     for clause in (clause for clause in clauses if clause.column == HIDDEN):
         passing &= np.isin(collection.hidden, _hidden_states(clause))
@@ -27,18 +27,18 @@ def passing_images(collection: Collection, clauses: list[Clause]) -> np.ndarray:
 
 
 def visible_images(collection: Collection, clauses: list[Clause]) -> np.ndarray:
-    """Say of each image whether a page shows it: it passes, and is no hidden copy unless a clause asks for those."""
+    """Return a mask of the images that a page shows. Hidden copies are excluded unless a clause asks for them."""
     passing = passing_images(collection, clauses)
     return passing if any(clause.column == HIDDEN for clause in clauses) else passing & ~collection.hidden
 
 
 def filtered(collection: Collection, text: str) -> Collection:
-    """Return the images that are shown under a filter. The same one gives the same object, a key for layouts."""
+    """Return the images visible under a filter. Equal filters give the same object, so it can be a cache key."""
     return _subset(collection, text) if parse_filter(text) or collection.hidden.any() else collection
 
 
 def describe_clause(clause: Clause, table: Table) -> str:
-    """Put a clause in words, for its chip."""
+    """Describe a filter clause in words, for display on its chip."""
     if clause.column == SELECTION:
         return f"{'Without' if clause.test == '!=' else 'Only'} a selection of {len(_members(clause)):,}"
     if clause.column == HIDDEN:
@@ -46,7 +46,7 @@ def describe_clause(clause: Clause, table: Table) -> str:
         return "Hidden copies too" if len(wanted) > 1 else f"{'Only' if any(wanted) else 'No'} hidden copies"
     try:
         column, other = table.column(clause.column), judge(table, clause, None).compared
-    except InputError:  # its chip must still show, so that it can be removed
+    except InputError:  # the chip must still appear, so that the user can remove it
         return str(clause)
     values = [value if column.kind not in ("number", "date") else _range_in_words(value) for value in clause.values]
     values = [f"the column {other.label}"] if other else values

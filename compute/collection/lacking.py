@@ -13,18 +13,18 @@ from . import Collection
 
 
 def lacking_analyses(collection: Collection) -> list[Analysis]:
-    """Return those that have given columns and are not complete now, as after a restore or with new images."""
+    """Return the analyses that had columns but are now incomplete, as after a restore or adding images."""
     wanted = list_tasks(collection.entry.id, "analysis")
     return [
-        own
-        for own in column_analyses(wanted)
-        if (task := wanted.get(own.name)) and (task.has_results or own.input == FromOriginal())
-        if not own.may_have_gaps and not own.is_ready(collection)
+        analysis
+        for analysis in column_analyses(wanted)
+        if (task := wanted.get(analysis.name)) and (task.has_results or analysis.input == FromOriginal())
+        if not analysis.may_have_gaps and not analysis.is_ready(collection)
     ]
 
 
 def analyses_behind(collection: Collection, names: Sequence[str], *, only_offered: bool = False) -> list[Analysis]:
-    """Return the incomplete analyses that give the named columns, whether or not the collection has those yet."""
+    """Return the incomplete analyses that produce the named columns, even columns not yet in the collection."""
     table = collection.table
     known = [table.column(name) for name in names if table.has_column(name)]
     unknown = [name for name in names if not table.has_column(name)]
@@ -37,18 +37,18 @@ def analyses_behind(collection: Collection, names: Sequence[str], *, only_offere
         return any(column in known or any(map(column.is_called, unknown)) for column in analysis.columns)
 
     candidates = column_analyses(None if unknown else list_tasks(collection.entry.id, "analysis"))
-    return [own for own in candidates if is_named(own) and not own.is_ready(collection)]
+    return [candidate for candidate in candidates if is_named(candidate) and not candidate.is_ready(collection)]
 
 
 def require_all_columns(collection: Collection) -> None:
-    """Have the job compute any lacking columns, and raise BusyError until it has, so that no export leaves them out.
+    """Start computing any incomplete columns, and raise BusyError until done, so that no export omits them.
 
-    If the job has failed or was cancelled, its card says so, and what there is can be exported.
+    If the job has failed or was cancelled, the collection's card says so, and the existing values can be exported.
     """
     job = list_jobs().get(collection.entry.id)
     if (job is None or job.active or job.state == "done") and (lacking := lacking_analyses(collection)):
         start_job(collection.entry)
         raise BusyError(
-            f"The columns of {listed([own.label for own in lacking])} in “{collection.entry.name}” are still being "
+            f"The columns of {listed([analysis.label for analysis in lacking])} in “{collection.entry.name}” are still being "
             "computed. Try again when its job has ended."
         )

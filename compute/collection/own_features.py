@@ -1,4 +1,4 @@
-"""Features that users bring: their own ONNX model, or vectors from a file. The library keeps a copy."""
+"""Features that users add: an ONNX model, or vectors from a file. The library keeps a copy of either."""
 
 import re
 import secrets
@@ -33,7 +33,7 @@ _NPZ_FORM = "It needs the arrays “files” (text, not objects) and “values�
 
 
 def add_model(entry: Entry, name: str, path: Path, scaling: Scaling) -> Feature:
-    """Add a user's ONNX model as a feature. It is tried first, so that one that cannot run changes nothing."""
+    """Add a user's ONNX model as a feature. The model is tested first, so a broken model changes nothing."""
     feature = OwnModel(name, name, 0, _new_version(name, entry), scaling)
     copy, trial = feature.attachment(entry), np.random.default_rng(0).integers(0, 256, (64, 64, 3), np.uint8)
     feature = replace(feature, dimensions=len(OnnxModel(path.expanduser(), scaling).embed(trial)))
@@ -48,7 +48,7 @@ def add_model(entry: Entry, name: str, path: Path, scaling: Scaling) -> Feature:
 
 
 def import_vectors(collection: Collection, name: str, path: Path, options: TableOptions) -> MatchReport:
-    """Import vectors from an npz file as the `features` command writes it, or from a table of names and numbers."""
+    """Import vectors from an npz file written by the `features` command, or from a table of names and numbers."""
     files = collection.table["file"].tolist()
     try:
         keys, values = _read_vectors(path.expanduser(), files, options)
@@ -58,22 +58,25 @@ def import_vectors(collection: Collection, name: str, path: Path, options: Table
         raise InputError(f"{path.name} cannot be used. {error}") from error
     assignment = assign_rows(keys.keys, keys.lines, files, one_each=True)
     sources = assignment.rows
-    found = np.flatnonzero(sources >= 0)
-    if not len(found):
+    matched = np.flatnonzero(sources >= 0)
+    if not len(matched):
         raise InputError(f"{path.name} names none of the images. It needs names such as {[*files, 'a.jpg'][0]}.")
-    if not (usable := np.isfinite(values[sources[found]]).all(axis=1)).all():
-        source = sources[found[usable.argmin()]]
+    if not (usable := np.isfinite(values[sources[matched]]).all(axis=1)).all():
+        source = sources[matched[usable.argmin()]]
         raise InputError(f"In {path.name}, the vector of {keys.keys[source]} has an empty or infinite value.")
     feature = ImportedVectors(name, name, values.shape[1], _new_version(name, collection.entry))
-    _save_ids(feature.attachment(collection.entry), collection.ids[found])
+    _save_ids(feature.attachment(collection.entry), collection.ids[matched])
     with atomic_write(feature.attachment(collection.entry)) as file:
-        np.savez(file, files=[restored(collection.paths[row]) for row in found], values=values[sources[found]])
+        np.savez(file, files=[restored(collection.paths[row]) for row in matched], values=values[sources[matched]])
     _register(collection.entry, feature)
     return report_on(keys, files, assignment)
 
 
 def add_feature_file(collection: Collection, path: Path, scaling: Scaling) -> str:
-    """Add a model or vectors under a free name like the file's, and start any job. Returns what to tell the user."""
+    """Add a model or vector file as a feature named after the file, and return a message for the user.
+
+    For a model, this also starts the job that computes the feature.
+    """
     entry, stem = collection.entry, re.sub(r"[^a-z0-9_]+", "-", path.stem.lower()).strip("-_")[:34] or "feature"
     taken = _RESERVED | set(list_features(entry)) | set(collection.table.columns)
     name = next(name for name in chain([stem], (f"{stem}-{n}" for n in count(2))) if name not in taken)
@@ -100,7 +103,7 @@ def _save_ids(attachment: Path, ids: np.ndarray) -> None:
 def _read_vectors(path: Path, files: list[str], options: TableOptions) -> tuple[Metadata, np.ndarray]:
     if path.suffix.lower() not in (".npz", ".npy"):
         table = parse_metadata(path.read_bytes(), files, options)
-        # A column that is mostly digits was meant as a dimension, and must not be dropped in silence.
+        # A column that is mostly numeric was meant as a dimension, and must not be dropped silently.
         for column in table.columns:
             texts = [str(value) for value in column.values if value is not None]
             numeric = sum(bool(re.fullmatch(r"[-+−]?\d*[.,]\d+([eE][-+]?\d+)?", text)) for text in texts)
@@ -122,7 +125,7 @@ def _read_vectors(path: Path, files: list[str], options: TableOptions) -> tuple[
 
 
 def _new_version(name: str, entry: Entry) -> str:
-    """Check the name of a feature that is being added, make its folder, and return a version for it."""
+    """Validate a new feature's name, create the features folder, and return a random version string."""
     if name in _RESERVED:
         raise InputError(f"“{name}” is a built-in feature. Choose another name.")
     if not NAME.fullmatch(name):
@@ -132,7 +135,7 @@ def _new_version(name: str, entry: Entry) -> str:
 
 
 def _register(entry: Entry, feature: OwnFeature) -> Feature:
-    """Make a feature known. One of the same name goes to the trash."""
+    """Save a feature's description. An existing feature with the same name is moved to the trash."""
     if isinstance(replaced := list_features(entry).get(feature.name), OwnFeature):
         _add_to_trash(entry, replaced, None)
     with atomic_write(_description_path(entry, feature)) as file:

@@ -1,4 +1,4 @@
-"""Remove a collection, and say beforehand what work goes with it."""
+"""Remove a collection, and summarise beforehand the users' work that would be removed with it."""
 
 import json
 from collections.abc import Iterable
@@ -18,13 +18,13 @@ def remove_collection(entry: Entry, user: str | None = None) -> None:
 
 
 def describe_collection(entry: Entry) -> str:
-    """Say what a collection holds, as in "267 images, 31 tags and 2 stored selections"."""
+    """Summarise a collection's contents, as in "267 images, 31 tags and 2 stored selections"."""
     images = _count(f"images WHERE collection = :collection AND {WAS_AN_IMAGE}", collection=entry.id)
     return tally({"image": images} | work_in(entry)) or "no images"
 
 
 def work_in(entry: Entry) -> dict[str, int]:
-    """Count what users have made in a collection, by noun."""
+    """Count the users' tags, marks and other work in a collection. The keys are singular nouns for display."""
     tables = {
         "tag": f"tags WHERE {OF_COLLECTION}",
         "mark": f"marks WHERE {OF_COLLECTION}",
@@ -38,7 +38,7 @@ def work_in(entry: Entry) -> dict[str, int]:
 
 
 def work_on(images: Iterable[int]) -> dict[str, int]:
-    """Count what users have made of some images, by noun."""
+    """Count the users' tags, marks and other work on these image ids. The keys are singular nouns for display."""
     ids, tables = json.dumps(list(images)), {"tag": "tags", "mark": "marks", "kept value": "kept_values"}
     tables["audit decision"] = "audit_decisions"
     among = "image IN (SELECT value FROM json_each(:ids))"

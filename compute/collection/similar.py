@@ -1,4 +1,4 @@
-"""The images that are most like a given one."""
+"""Find the images that are most similar to a given image."""
 
 import numpy as np
 
@@ -17,9 +17,10 @@ def best_vectors(collection: Collection) -> Vectors:
 
 
 def similar_images(collection: Collection, row: int, count: int) -> tuple[np.ndarray, Feature]:
-    """Return the rows that are most like one, without hidden copies, and the feature by which they are.
+    """Return the rows most similar to `row`, excluding hidden copies, and the feature used to compare them.
 
-    The colour histograms of a million images take 500 MB, so only those of the nearest in mean colour are compared.
+    Colour histograms for a million images take 500 MB, so in a large collection only the images nearest in mean colour
+    are compared.
     """
     has_content = open_vectors(collection, get_feature(collection.entry, EMBEDDING)).is_ready
     rows = np.arange(len(collection.table))
@@ -35,7 +36,7 @@ def similar_images(collection: Collection, row: int, count: int) -> tuple[np.nda
 
 
 def most_similar(vectors: Vectors, row: int, count: int, without: np.ndarray) -> np.ndarray:
-    """Find the rows nearest to `row` by cosine, nearest first, in one exact pass. `without` marks rows to skip."""
+    """Return the rows nearest to `row` by cosine similarity (exact), nearest first. `without` masks rows to skip."""
     if vectors.places[row] < 0:
         return np.zeros(0, np.int64)
     others = np.flatnonzero((vectors.places >= 0) & ~without & (np.arange(len(vectors.places)) != row))
@@ -44,7 +45,7 @@ def most_similar(vectors: Vectors, row: int, count: int, without: np.ndarray) ->
 
 
 def cosine_similarities(vectors: Vectors, vector: np.ndarray) -> np.ndarray:
-    """Return each image's cosine with a vector, or -2 if it has none."""
+    """Return the cosine similarity of each image to `vector`, or -2 for an image without a vector."""
     cosines = vectors.stored @ vector / _lengths(vectors) / max(float(np.linalg.norm(vector)), 1e-12)
     return np.append(cosines, -2)[vectors.places]
 

@@ -1,4 +1,4 @@
-"""A collection's slices: the pixels that they are cut from, and how many there should be."""
+"""Cut a collection's images into slices: load the source pixels, and choose the number of slices."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -18,19 +18,19 @@ from ..tasks.long_steps import in_turn
 from . import Collection
 
 LADDER = (1, 2, *(parts * 4**power for power in range(11) for parts in (4, 6, 9, 12)))
-"""The numbers of parts that are tried. Each has many divisors, so it cuts any proportions nearly into squares."""
+"""The candidate numbers of parts. Each has many divisors, so it cuts any aspect ratio into near-squares."""
 
 _SHEET_PIXELS = 120_000_000
-_SMALLEST_SIDE = 3  # of a slice in the search: single pixels would meet any criterion
+_SMALLEST_SIDE = 3  # the minimum slice side in pixels, as single pixels would meet any criterion
 _READING, _MANY_PIXELS = "Reading the images", 50_000_000
 _PARTS_OF_GREY, _SMOOTH_SLICES = 16, 400_000
 
 
 @dataclass(frozen=True, eq=False)
 class _Pictures:
-    """The pixels that a collection is sliced from.
+    """The pixels that a collection's slices are cut from.
 
-    `offline` counts the originals that were wanted and could not be read. Thumbnails stand in for them.
+    `offline` counts the originals that were needed but could not be read. Their thumbnails are used instead.
     """
 
     sheet: PackedPictures
@@ -56,7 +56,11 @@ class Slicing:
 
 
 def slice_collection(collection: Collection, *, criterion: float | None, parts: int | None, budget: int) -> Slicing:
-    """Cut into `parts`, or the fewest that bring the spread of hue to `criterion`, or enough for a smooth plot."""
+    """Cut each image of a collection into equal slices, with at most `budget` slices in total.
+
+    The number of parts per image is `parts` if given. Otherwise it is the smallest number that brings the hue spread
+    within slices down to `criterion` or, without a criterion, enough for a smooth plot.
+    """
     count = len(collection.table)
     if parts and parts > 1 and parts * count > budget:
         raise InputError(
@@ -66,7 +70,7 @@ def slice_collection(collection: Collection, *, criterion: float | None, parts: 
     source = _source(collection)
     sheet, notes = source.sheet, []
     if source.offline:
-        notes.append(f"Thumbnails stand in for originals that cannot be read ({source.offline:,}).")
+        notes.append(f"Thumbnails are used for originals that cannot be read ({source.offline:,}).")
     steps = [p for p in LADDER if p == 1 or (p * count <= budget and sheet.slice_side(p) >= _SMALLEST_SIDE)]
     curve = {step: spread for step in steps if (spread := source.spread(step)) is not None}
     if parts:
@@ -79,7 +83,7 @@ def slice_collection(collection: Collection, *, criterion: float | None, parts: 
     if not curve:
         notes.append("Every slice is near grey, so hue cannot decide the number of parts.")
         return Slicing(_cut(sheet, min(_PARTS_OF_GREY, steps[-1])), curve, tuple(notes))
-    # The curve is estimated, so the last word goes to the slices themselves.
+    # The curve is estimated from a sample, so check the criterion on the actual slices.
     for step in [step for step, spread in curve.items() if spread <= criterion + 0.004] or steps[-1:]:
         slices = _cut(sheet, step)
         curve[step] = slices.spread or 0
@@ -91,12 +95,12 @@ def slice_collection(collection: Collection, *, criterion: float | None, parts: 
 
 
 def fine_parts(megapixels: float) -> int:
-    """Choose the parts for one image alone: slices of about 8 pixels a side, and no more than about a million."""
+    """Return the number of parts for a single image: slices about 8 pixels wide, and at most about a million."""
     return max(parts for parts in LADDER if parts <= max(min(megapixels * 1e6 / 64, 2**20), 1))
 
 
 def _even_number(parts: int) -> int:
-    """Return the nearest number, downwards, that makes a grid no more than three times as long as it is wide."""
+    """Return the largest number up to `parts` that forms a grid at most three times as long as it is wide."""
     return next(
         p for p in range(parts, 0, -1) if any(p % d == 0 for d in range(math.isqrt(p), 0, -1) if p <= 3 * d * d)
     )
@@ -110,7 +114,7 @@ def _cut(sheet: PackedPictures, parts: int) -> Slices:
 
 @memoized(key=lambda collection: collection.content)
 def _source(collection: Collection) -> _Pictures:
-    """Read one image at its own resolution, or many at the largest size that keeps their sum within bounds."""
+    """Read a single image at full resolution, or many at the largest size that fits the total pixel budget."""
     count, thumbnails = len(collection.table), collection.thumbnails
     allowed = math.isqrt(_SHEET_PIXELS // count)
     side = (
@@ -137,7 +141,7 @@ def _source(collection: Collection) -> _Pictures:
     if count == 1:
         picture = read(0)
         return _Pictures(_sheet(picture.reshape(-1), [picture.shape]), len(offline))
-    # Each batch is copied as it comes, so that the pictures are never all in memory twice.
+    # Each batch is copied as it arrives, so that the pictures are never all in memory twice.
     pixels, shapes, end = np.empty(count * side * side * 3, np.uint8), [], 0
     workers = THREADS if side > DETAIL_SIDE else 1
     is_long = np.square(np.minimum(collection.longer_sides, side), dtype=float).sum() > _MANY_PIXELS
@@ -145,7 +149,7 @@ def _source(collection: Collection) -> _Pictures:
         in_turn(_READING, is_long=is_long),
         ThreadPoolExecutor(workers) as threads,
     ):
-        for batch in threads.map(read_many, np.array_split(np.arange(count), 64)):  # leaving it cancels the rest
+        for batch in threads.map(read_many, np.array_split(np.arange(count), 64)):  # an exception cancels the rest
             for picture in batch:
                 pixels[end : end + picture.size] = picture.reshape(-1)
                 end += picture.size

@@ -1,4 +1,4 @@
-"""A zip of images' original files, made while it is sent."""
+"""Stream a zip of the images' original files, building it while it is sent."""
 
 import io
 import zipfile
@@ -14,7 +14,7 @@ _PIECE_BYTES = 2**20
 
 
 class _Pipe(io.RawIOBase):
-    """A stream that collects what is written. It cannot seek, so zipfile writes each file's size after its content."""
+    """A stream that buffers what is written. It cannot seek, so zipfile writes each size after the content."""
 
     def __init__(self) -> None:
         self._pieces: list[bytes] = []
@@ -29,12 +29,14 @@ class _Pipe(io.RawIOBase):
 
 
 def zip_of_originals(collection: Collection) -> Iterator[bytes]:
-    """Stream a zip: the files under images/, their table, and missing.txt for any unreadable.
+    """Stream a zip of the originals (under images/), their table, and missing.txt if any cannot be read.
 
-    A refusal comes at once.
+    An InputError is raised immediately, before any of the zip is produced.
     """
     if (size := collection.table["file_bytes"].sum()) > MAX_ZIP_BYTES:
-        raise InputError(f"These are {size / 2**30:,.0f} GB, and a zip may have {MAX_ZIP_BYTES >> 30}. Select fewer.")
+        raise InputError(
+            f"These files total {size / 2**30:,.0f} GB, over the zip limit of {MAX_ZIP_BYTES >> 30} GB. Select fewer."
+        )
     if not any(collection.original(row).is_online for row in range(len(collection.table))):
         raise InputError("The originals are offline. Reconnect their folder, or export the table.")
     return _pieces(collection)
@@ -44,7 +46,8 @@ def _pieces(collection: Collection) -> Iterator[bytes]:
     pipe, missing = _Pipe(), []
     with zipfile.ZipFile(pipe, "w") as bundle:
         for row, file in enumerate(collection.table["file"]):
-            name = "images/" + file.replace("\\", "_")  # it would part folders on Windows, where "..\x" leads outside
+            # On Windows a backslash separates folders, so "..\x" would escape the target folder.
+            name = "images/" + file.replace("\\", "_")
             try:
                 if isinstance(original := collection.original(row).exported(collection.entry.display), bytes):
                     bundle.writestr(f"{name}.png", original)

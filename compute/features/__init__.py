@@ -1,1 +1,1 @@
-"""Pixels to numbers, one module per family."""
+"""Image features: functions that turn pixels into numbers, with one module per family of features."""

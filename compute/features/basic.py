@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 
 MEASURES_VERSION = 1
-"""Raise it when a measure changes. A refresh then measures again, and old values never show beside new ones."""
+"""Increase this when a measure changes. A refresh then measures again, so old and new values never mix."""
 
 MEASURED_SIDE = 256
 """Pictures are measured within a square of this size, so that file resolution does not change the result."""
 
-GREY_CHROMA = 4  # of 255: about the colour noise of a JPEG of a grey picture
+GREY_CHROMA = 4  # out of 255; about the colour noise in a JPEG of a grey picture
 _HUE_ANGLES = np.arange(256) * (2 * np.pi / 256)
 _LEVELS = np.arange(256) / 255
 

@@ -1,7 +1,7 @@
-"""Colour features of many thumbnails at once, quick enough that they are never stored.
+"""Colour features computed from many thumbnails at once. They are so fast that they are never stored.
 
-`level` is (slots, side, side, 3) uint8 with each picture in its top left, `sizes` is (slots, 2) widths and
-heights, and `slots` says which to measure.
+In each function, `level` is (slots, side, side, 3) uint8 with each picture in the top left corner, `sizes` is (slots,
+2) widths and heights, and `slots` lists the thumbnails to measure.
 """
 
 import cv2
@@ -13,7 +13,10 @@ _NODES = 5
 
 
 def colour_histograms(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    """Compute soft RGB histograms: (n, 125) float32 square roots of shares, so that distances are Hellinger's."""
+    """Return soft RGB histograms as (n, 125) float32.
+
+    The values are square roots of fractions, so that Euclidean distance between them is the Hellinger distance.
+    """
     counts = np.zeros((len(slots), _NODES**3), np.float32)
     _count_colours(level, np.ascontiguousarray(sizes), slots, counts)
     counts /= counts.sum(axis=1, keepdims=True)
@@ -22,7 +25,7 @@ def colour_histograms(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -
 
 @compiled
 def _count_colours(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray, counts: np.ndarray) -> None:
-    """Add each pixel to the eight nodes of the RGB lattice around it, so that near colours stay near."""
+    """Spread each pixel over the eight nearest nodes of the RGB lattice, so that similar colours stay close."""
     step = (_NODES - 1) / 255.001
     for image in range(len(slots)):
         slot = slots[image]
@@ -41,6 +44,6 @@ def colour_layouts(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -> n
     side = level.shape[1]
     if not len(slots):
         return np.zeros((0, 3 * side**2), np.float32)
-    across, down = (((np.arange(side) + 0.5) / side * sizes[slots, n, None]).astype(int) for n in (0, 1))
-    pixels = level[slots[:, None, None], down[:, :, None], across[:, None, :]].reshape(len(slots), -1, 3)
+    columns, rows = (((np.arange(side) + 0.5) / side * sizes[slots, n, None]).astype(int) for n in (0, 1))
+    pixels = level[slots[:, None, None], rows[:, :, None], columns[:, None, :]].reshape(len(slots), -1, 3)
     return cv2.cvtColor(pixels / np.float32(255), cv2.COLOR_RGB2Lab).reshape(len(slots), -1)

@@ -1,7 +1,7 @@
-"""Download a file from the model hub, and give up soon if the hub does not answer.
+"""Download a file from the Hugging Face hub, giving up quickly if the hub does not answer.
 
-Behind a firewall that drops packets, the hub's client waits and retries for minutes. So it runs on a thread that can
-be left behind, and a failure is remembered for a while, in a file that all of a library's processes see.
+Behind a firewall that drops packets, the hub's client waits and retries for minutes. It therefore runs on a thread that
+can be abandoned. A timeout is remembered for a while, in a file that all of the library's processes can see.
 """
 
 import io
@@ -22,27 +22,31 @@ _SILENT = "the hub does not answer"
 
 
 class DownloadError(Exception):
-    """Its message is the cause, in a few words."""
+    """A download failed. The message gives the cause in a few words."""
 
 
 def hub_client() -> Any:
+    """Import, configure and return the `huggingface_hub` module."""
     import huggingface_hub
     import huggingface_hub.constants
 
     huggingface_hub.constants.HF_HUB_DISABLE_TELEMETRY = True
-    huggingface_hub.constants.HF_HUB_DISABLE_XET = True  # plain HTTPS passes proxies, and can be cancelled
-    huggingface_hub.constants.DOWNLOAD_CHUNK_SIZE = 2**16  # so that a slow line is not taken for a dead one
+    huggingface_hub.constants.HF_HUB_DISABLE_XET = True  # plain HTTPS can be proxied and cancelled
+    huggingface_hub.constants.DOWNLOAD_CHUNK_SIZE = 2**16  # so that a slow link does not look stalled
     logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
     return huggingface_hub
 
 
 def forget_silence() -> None:
-    """Have the next download ask the hub, even if it did not answer a moment ago."""
+    """Forget a recent timeout, so that the next download tries the hub again."""
     _silence_marker().unlink(missing_ok=True)
 
 
 def download(repository: str, revision: str, name: str, report: Callable[[int, int], None], *, is_again: bool) -> Path:
-    """Download a file into the hub's cache, and return its path. `report` gets the bytes so far, and their total."""
+    """Download a file into the hub's cache and return its path.
+
+    `report` is called with the bytes received and the total. `is_again` forces a fresh download of a cached file.
+    """
     hub = hub_client()
     with suppress(OSError):
         is_recent = 0 <= time.time() - _silence_marker().stat().st_mtime < 60 * _REMEMBERED_MINUTES
@@ -63,7 +67,7 @@ class _Transfer:
         self.result = _on_a_thread(lambda: self._fetch(options))
 
     def watch(self, report: Callable[[int, int], None]) -> Path:
-        """Report progress until the file is there. Raise DownloadError if it fails, or if nothing arrives."""
+        """Report progress until the download ends. Raise DownloadError if it fails or stalls."""
         state, changed_at, has_begun, probe = (0, self._bytes_on_disk()), time.monotonic(), False, None
         while not wait([self.result], 0.1).done:
             report(self.received, self.total)
@@ -72,7 +76,7 @@ class _Transfer:
             silence = time.monotonic() - changed_at
             if probe is None and not has_begun and silence > _SECONDS_BEFORE_PROBE:
                 probe = _on_a_thread(lambda: hub_client().get_session().head(hub_client().constants.ENDPOINT))
-            # A mirror that answers may still need minutes to fetch a file, and its users set a longer time-out.
+            # A reachable mirror may still need minutes to fetch a file, so respect a longer user-set timeout.
             is_reachable = has_begun or bool(probe and probe.done() and not probe.exception())
             allowed = hub_client().constants.HF_HUB_DOWNLOAD_TIMEOUT if is_reachable else 0
             if silence > max(allowed, _SECONDS_OF_STALL if has_begun else SECONDS_TO_ANSWER):
@@ -85,13 +89,13 @@ class _Transfer:
         return Path(self.result.result())
 
     def _fetch(self, options: dict[str, object]) -> str:
-        """Ask without the user's token, as the hub refuses an expired one. Only a private model needs it."""
+        """Download without the user's token first, because the hub rejects an expired one. Private models need it."""
         from tqdm import tqdm
 
         hub, transfer = hub_client(), self
 
         class Counter(tqdm):
-            monitor_interval = 0  # or each class would start a thread
+            monitor_interval = 0  # otherwise each subclass would start a thread
 
             def __init__(self, *, total: int | None = None, initial: int = 0, **_: object) -> None:
                 super().__init__(total=total, initial=initial, file=io.StringIO())
@@ -105,13 +109,16 @@ class _Transfer:
         try:
             return str(hub.hf_hub_download(**options, token=False, tqdm_class=Counter))
         except Exception as error:  # the client's errors share no base class
-            responses = (getattr(each, "response", None) for each in (error, error.__cause__))
-            if not (any(getattr(each, "status_code", 0) in (401, 403, 404) for each in responses) and hub.get_token()):
+            responses = (getattr(cause, "response", None) for cause in (error, error.__cause__))
+            if not (
+                any(getattr(response, "status_code", 0) in (401, 403, 404) for response in responses)
+                and hub.get_token()
+            ):
                 raise
         return str(hub.hf_hub_download(**options, token=True, tqdm_class=Counter))
 
     def _bytes_on_disk(self) -> int:
-        """Count the bytes of the repository's unfinished files. They also grow while another process has the turn."""
+        """Return the size of the repository's partial files, which also grow while another process downloads them."""
         folder = Path(hub_client().constants.HF_HUB_CACHE, "--".join(["models", *self.repository.split("/")]))
         with suppress(OSError):
             return sum(path.stat().st_size for path in folder.glob("blobs/*.incomplete"))
@@ -119,7 +126,7 @@ class _Transfer:
 
 
 def _on_a_thread(work: Callable[[], Any]) -> Future[Any]:
-    """Start work that does not keep the program from ending, as that of an executor would."""
+    """Run `work` on a daemon thread. Unlike an executor's thread, it does not stop the program from exiting."""
     future = Future[Any]()
 
     def run() -> None:

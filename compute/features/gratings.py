@@ -1,4 +1,4 @@
-"""The synthetic set of van Liere, de Leeuw and Waas: 36 hues by 91 textures."""
+"""The synthetic test images of van Liere, de Leeuw and Waas: gratings in 36 hues and 91 textures."""
 
 import colorsys
 from collections.abc import Iterator
@@ -12,9 +12,9 @@ COUNT = len(_HUES) * len(_CYCLES) * len(_ANGLES)
 
 
 def gratings() -> Iterator[tuple[int, int, float, np.ndarray]]:
-    """Yield the test set: hue in degrees, cycles, angle in degrees, and pixels.
+    """Yield (hue in degrees, cycles, angle in degrees, pixels) for each test image.
 
-    Only brightness varies within a picture.
+    Only the brightness varies within an image.
     """
     y, x = np.mgrid[:_SIDE, :_SIDE] / _SIDE
     for hue, cycles, angle in product(_HUES, _CYCLES, _ANGLES.tolist()):

@@ -1,4 +1,4 @@
-"""The pretrained models: what they are, and how their files get from their makers' pages to this machine."""
+"""The list of pretrained models, and the functions that download and verify their files."""
 
 import hashlib
 import shutil
@@ -12,7 +12,7 @@ from .downloads import DownloadError, download, hub_client
 
 
 class MissingModelError(InputError):
-    """A model is neither here nor to be had. What does not need it still works."""
+    """A model is not installed and cannot be downloaded. Everything that does not need it still works."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ MODELS = (DINOV2, RESNET, MINILM)
 
 
 def local_file(model: HubModel, name: str) -> Path | None:
-    """Find a model's file without the network: in the folder of the setting `models`, or else in the hub's cache."""
+    """Find a model's file offline: in the folder given by the `models` setting, or else in the hub's cache."""
     if folder := settings().models:
         return path if (path := folder / model.repository / name).is_file() else None
     cached = hub_client().try_to_load_from_cache(model.repository, name, revision=model.revision)
@@ -70,7 +70,7 @@ def local_file(model: HubModel, name: str) -> Path | None:
 
 
 def fetch_file(model: HubModel, name: str, progress: Progress | None) -> Path:
-    """Return a model's file with its hash checked. One that is lacking or damaged is downloaded, given a `progress`."""
+    """Return a model's file after checking its hash. With `progress`, a missing or damaged file is downloaded."""
     path, digest = local_file(model, name), dict(model.files).get(name)
     if path and _has_digest(path, digest):
         return path
@@ -85,7 +85,7 @@ def fetch_file(model: HubModel, name: str, progress: Progress | None) -> Path:
 
 
 def copy_model(model: HubModel, folder: Path, progress: Progress) -> None:
-    """Put a model's files into a folder that the setting `models` can name."""
+    """Copy a model's files into a folder that can then be used as the `models` setting."""
     for name, digest in model.files:
         target = folder / model.repository / name
         if not (target.is_file() and _has_digest(target, digest)):

@@ -1,4 +1,4 @@
-"""A model such as CLIP or SigLIP, which puts pictures and texts in one space, in the hub's usual ONNX layout."""
+"""Run a model such as CLIP or SigLIP, which embeds pictures and texts in one space, from the hub's ONNX layout."""
 
 import json
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ _USUAL_TOKENS, _MOST_TOKENS = 64, 512
 
 @dataclass(frozen=True)
 class LanguageImageModel:
-    """The model in a folder that holds FILES."""
+    """A language-image model, loaded from a folder that contains all of FILES."""
 
     folder: Path
 
@@ -44,7 +44,7 @@ class LanguageImageModel:
             length = int(length) if length <= _MOST_TOKENS else _USUAL_TOKENS  # a huge number means "not set"
             ids = token_ids(tokenizer, text.lower() if config.get("do_lower_case") else text, length)
             mask = [1] * len(ids)
-            if self._config("config.json").get("model_type", "").startswith("siglip"):  # it reads its last position
+            if self._config("config.json").get("model_type", "").startswith("siglip"):  # SigLIP pools the last token
                 pad = config["pad_token"]
                 pad = open_tokenizer(tokenizer, length).token_to_id(pad["content"] if isinstance(pad, dict) else pad)
                 ids, mask = ids + [pad] * (length - len(ids)), [1] * length
@@ -52,7 +52,7 @@ class LanguageImageModel:
             return self._run("text", inputs, "text_embeds")
 
     def check(self) -> int:
-        """Refuse a model that cannot tell the built-in cat from the rocket. Returns the length of its vectors."""
+        """Verify that the model can distinguish the built-in cat and rocket photos, and return its vector length."""
         from skimage import data
 
         pictures = np.array([self.embed_picture(pixels) for pixels in (data.chelsea(), data.rocket())])
@@ -88,7 +88,7 @@ class LanguageImageModel:
 
 
 def prepared_pixels(pixels: np.ndarray, config: dict[str, Any]) -> np.ndarray:
-    """Resize, crop and standardise a picture as a preprocessor_config.json says. Returns (3, h, w) float32."""
+    """Resize, crop and standardise a picture according to a preprocessor_config.json. Return (3, h, w) float32."""
     picture = Image.fromarray(pixels)
     if config.get("do_resize", True):
         size = config["size"]

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..images.resize import resize
 
 Scaling = Literal["imagenet", "signed", "unit", "bytes"]
-_SCALINGS: dict[str, tuple[Any, Any]] = {  # what is taken from a value of 0 to 255, and what it is then divided by
+_SCALINGS: dict[str, tuple[Any, Any]] = {  # the (offset, divisor) applied to values from 0 to 255
     "imagenet": ([123.675, 116.28, 103.53], [58.395, 57.12, 57.375]),
     "signed": (127, 128),
     "unit": (0, 255),
@@ -33,21 +33,21 @@ class OnnxModel:
     provider: str = CPU
 
     def embed(self, pixels: np.ndarray) -> np.ndarray:
-        """Return a picture's vector. A feature map or a row of tokens is averaged."""
+        """Return a picture's vector. If the model outputs a feature map or tokens, they are averaged."""
         (result,) = self.run(pixels)
         if result.ndim == 3:
             return result.mean(axis=(1, 2))
         return result.mean(axis=0) if result.ndim == 2 else result.reshape(-1)
 
     def run(self, pixels: np.ndarray, *outputs: str) -> list[np.ndarray]:
-        """Run the model on a picture, scaled whole to its input, for the named outputs or else the first.
+        """Run the model on a picture resized to its input size, and return the named outputs (default: the first).
 
-        A feature map comes back with its channels first.
+        A feature map is returned with its channels first.
         """
         return self.run_batch([pixels], *outputs)[0]
 
     def run_batch(self, pictures: Sequence[np.ndarray], *outputs: str) -> list[list[np.ndarray]]:
-        """Do what `run` does for each of several pictures, in one call of the model."""
+        """Run the model on several pictures in one call, and return each picture's outputs as `run` does."""
         try:
             session = open_session(self.path, self.provider)
             (port,) = session.get_inputs()
@@ -62,7 +62,7 @@ class OnnxModel:
             planes /= np.float32(divisor).reshape(-1, 1, 1)
             batch = (planes if channels_first else planes.transpose(0, 2, 3, 1)).astype(kind, copy=False)
             batches = session.run(outputs or [session.get_outputs()[0].name], {port.name: batch})
-            results = [own.astype(np.float32) for own in batches]
+            results = [output.astype(np.float32) for output in batches]
         except Exception as error:  # onnxruntime's errors share no base class
             cause = " ".join(str(getattr(error, "strerror", error)).split())[:200]
             raise InputError(
@@ -73,8 +73,10 @@ class OnnxModel:
             raise InputError(
                 f"The model {self.path.name} gives values that are not numbers. Try another input scaling."
             )
-        results = [own.transpose(0, 3, 1, 2) if own.ndim == 4 and not channels_first else own for own in results]
-        return [[own[number] for own in results] for number in range(len(pictures))]
+        results = [
+            output.transpose(0, 3, 1, 2) if output.ndim == 4 and not channels_first else output for output in results
+        ]
+        return [[output[number] for output in results] for number in range(len(pictures))]
 
 
 def gpu_provider() -> str | None:
@@ -85,7 +87,7 @@ def gpu_provider() -> str | None:
 
 
 def open_session(path: Path, provider: str = CPU) -> Any:
-    """Return onnxruntime's session for a file, on one thread. The last few stay open."""
+    """Return a single-threaded onnxruntime session for a model file. The most recent sessions are cached."""
     return _session(path, provider, path.stat().st_mtime_ns)
 
 
@@ -97,5 +99,5 @@ def _session(path: Path, provider: str, _modified: int) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # a job has a process for each core
     options.log_severity_level = 4
-    options.enable_mem_pattern = provider == CPU  # DirectML refuses it
+    options.enable_mem_pattern = provider == CPU  # DirectML does not support it
     return onnxruntime.InferenceSession(str(path), options, list(dict.fromkeys([provider, CPU])))

@@ -1,7 +1,8 @@
-"""Local descriptors: many small patches of a picture, each with a vector.
+"""Local descriptors: many small patches of a picture, each described by a vector.
 
-A picture's patches are packed as (count, 3 + dimensions) uint8: centre x, centre y and side as shares of 255, and
-then the vector. The side is a share of the picture's width and of its height alike. A side of 0 is no patch.
+A picture's patches are packed as (count, 3 + dimensions) uint8. Each row holds the centre x, the centre y and the side,
+as fractions scaled to 0-255, and then the vector. The side is the same fraction of both the picture's width and its
+height. A side of 0 marks an unused row.
 """
 
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ _SIDE, _GRID = 300, 14
 
 @dataclass(frozen=True)
 class Packing:
-    """A stored byte is `zero` + `gain` x the value."""
+    """The byte layout of a picture's patches. A vector component is stored as `zero + gain * value`."""
 
     count: int
     dimensions: int
@@ -25,7 +26,7 @@ class Packing:
 
     @property
     def size(self) -> int:
-        """The bytes of one picture's patches."""
+        """The number of bytes that one picture's patches take."""
         return self.count * (3 + self.dimensions)
 
     def pack(self, places: np.ndarray, vectors: np.ndarray) -> np.ndarray:
@@ -35,11 +36,11 @@ class Packing:
         return packed.reshape(-1)
 
     def unpack(self, packed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Unpack the patches of several pictures: the picture that each is from, its place and its vector."""
+        """Unpack several pictures' patches. Return each patch's picture index, (x, y, side) and vector."""
         patches = packed.reshape(len(packed), self.count, 3 + self.dimensions)
         owners, numbers = np.nonzero(patches[:, :, 2])
-        found = patches[owners, numbers].astype(np.float32)
-        return owners, found[:, :3] / 255, (found[:, 3:] - self.zero) / np.float32(self.gain)
+        used = patches[owners, numbers].astype(np.float32)
+        return owners, used[:, :3] / 255, (used[:, 3:] - self.zero) / np.float32(self.gain)
 
 
 PACKINGS = {
@@ -68,15 +69,16 @@ def dense_sift(pixels: np.ndarray) -> np.ndarray:
 
 
 def colour_patches(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    """Pack patches of one colour each, for many thumbnails of 8 pixels. The arguments are as in `colour`."""
+    """Pack single-colour patches from many 8-pixel thumbnails. The arguments are as in the `colour` module."""
     places = grid_places(8, 1)
-    across, down = ((places[:, n] * sizes[slots, n, None]).astype(int) for n in (0, 1))
+    columns, rows = ((places[:, n] * sizes[slots, n, None]).astype(int) for n in (0, 1))
     packed = np.empty((len(slots), len(places), 6), np.uint8)
-    packed[:, :, :3], packed[:, :, 3:] = np.rint(255 * places), level[slots[:, None], down, across]
+    packed[:, :, :3], packed[:, :, 3:] = np.rint(255 * places), level[slots[:, None], rows, columns]
     return packed.reshape(len(slots), 6 * len(places))
 
 
 def grid_places(count: int, cells_wide: float) -> np.ndarray:
+    """Return the (x, y, side) of patches on a `count` x `count` grid, as fractions of the picture."""
     y, x = (np.mgrid[:count, :count].reshape(2, -1) + 0.5) / count
     return np.column_stack([x, y, np.full(count**2, cells_wide / count)])
 

@@ -14,20 +14,20 @@ from ..parallel import core_count
 from .basic import GREY_CHROMA
 
 MEASURES = ("hue", "saturation", "brightness", "hue_spread", "saturation_spread", "brightness_spread", "contrast")
-_NEAR_GREY = 10  # a slice's mean chroma, of 255, below which it has no hue
-_WIDEST_SPREAD = 12**-0.5  # of hues that are all equally common
+_NEAR_GREY = 10  # a slice whose mean chroma (out of 255) is below this has no hue
+_WIDEST_SPREAD = 12**-0.5  # the standard deviation of uniformly distributed hues
 _SAMPLED_SLICES, _SAMPLED_PIXELS = 2048, 600_000
 
 
 @dataclass(frozen=True, eq=False)
 class PackedPictures:
-    """Many pictures in one flat array of RGB bytes. `images` is (n, 3): where each starts, its width and height."""
+    """Many pictures in one flat array of RGB bytes. `images` is (n, 3): each one's offset, width and height."""
 
     pixels: np.ndarray
     images: np.ndarray
 
     def grid(self, parts: int) -> np.ndarray:
-        """Return, for each image, the columns that cut it into exactly `parts` and leave them most nearly square."""
+        """Return each image's number of columns, chosen to give exactly `parts` slices that are nearly square."""
         divisors = np.flatnonzero(parts % np.arange(1, parts + 1) == 0) + 1
         ideal = np.sqrt(parts * self.images[:, 1] / self.images[:, 2])
         return divisors[np.searchsorted(np.sqrt(divisors[1:] * divisors[:-1]), ideal)]
@@ -39,11 +39,11 @@ class PackedPictures:
 
 @dataclass(frozen=True, eq=False)
 class Slices:
-    """The equal parts of a sheet's images, with their measures and tiles.
+    """The equal parts of packed pictures, with their colour measures and thumbnails.
 
-    Slice s is part s % parts, in reading order, of image s // parts.
-    `boxes` is (slices, 4): left, top, width and height in the sheet's pixels. `tiles[n]` holds every slice as a
-    square of 2**n pixels, made of its own pixels alone. `spread` is as for `hue_spread`, over all slices.
+    Slice `s` is part `s % parts`, in reading order, of image `s // parts`. `boxes` is (slices, 4): left, top, width and
+    height in the source image's pixels. `tiles[n]` holds every slice as a square of `2**n` pixels, made only from
+    pixels inside the slice. `spread` is the `hue_spread` over all slices.
     """
 
     sheet: PackedPictures
@@ -57,13 +57,14 @@ class Slices:
         return len(self.boxes)
 
     def crops(self) -> np.ndarray:
-        """Return each slice's left, top, right and bottom as shares of its image, as (slices, 4)."""
+        """Return each slice's left, top, right and bottom as fractions of its image, with shape (slices, 4)."""
         boxes = self.boxes.reshape(-1, self.parts, 4).astype(np.float64)
         boxes[:, :, 2:] += boxes[:, :, :2]
         return (boxes / np.tile(self.sheet.images[:, None, 1:], 2)).reshape(-1, 4)
 
 
 def cut(sheet: PackedPictures, parts: int) -> Slices:
+    """Cut each picture into `parts` equal slices, and measure them."""
     count = len(sheet.images) * parts
     side = 2 ** max(0, math.floor(math.log2(sheet.slice_side(parts) / 1.4)))
     tiles = [np.empty((count, side, side, 3), np.uint8)]
@@ -78,10 +79,10 @@ def cut(sheet: PackedPictures, parts: int) -> Slices:
 
 
 def hue_spread(sheet: PackedPictures, parts: int) -> float | None:
-    """Return the mean over slices of the circular standard deviation of hue, in turns.
+    """Return the circular standard deviation of hue within slices, in turns, averaged over all slices.
 
-    None if every slice is near grey.
-    Each pixel that has a hue counts once. A large source is sampled, which is good to about 0.002.
+    Returns None if every slice is nearly grey. All pixels that have a hue count equally. Large inputs are sampled,
+    which is accurate to about 0.002.
     """
     count = len(sheet.images) * parts
     chosen = np.sort(np.random.default_rng(0).choice(count, min(count, _SAMPLED_SLICES), replace=False))
@@ -111,7 +112,7 @@ def _measure(
 
 @cache
 def _hue_directions() -> np.ndarray:
-    """Return cosine and sine of hue, or zeros for grey, by red - green and blue - green, on which hue alone depends."""
+    """Return a lookup table of the cosine and sine of hue (zeros for grey), indexed by R - G and B - G."""
     red, blue = np.mgrid[-255:256, -255:256].astype(np.float32)
     colours = np.dstack([red, np.zeros_like(red), blue])
     angles = np.radians(cv2.cvtColor(colours + 255, cv2.COLOR_RGB2HSV)[:, :, 0])
@@ -131,14 +132,14 @@ def _measure_slices(
     values: np.ndarray,
     tiles: np.ndarray,
 ) -> None:
-    """Fill `boxes`, `tiles` and `values`: MEASURES as for whole images, mean RGB, and the deviation of hue."""
+    """Fill `boxes`, `tiles` and `values`. A row of `values` holds MEASURES, the mean RGB and the hue deviation."""
     side = tiles.shape[1]
     for n in range(len(chosen)):
         image = chosen[n] // parts
-        start, full_width, full_height, across = images[image, 0], images[image, 1], images[image, 2], grid[image]
-        (row, column), down = divmod(chosen[n] % parts, across), parts // across
-        left, top = column * full_width // across, row * full_height // down
-        width = max((column + 1) * full_width // across - left, 1)
+        start, full_width, full_height, columns = images[image, 0], images[image, 1], images[image, 2], grid[image]
+        (row, column), down = divmod(chosen[n] % parts, columns), parts // columns
+        left, top = column * full_width // columns, row * full_height // down
+        width = max((column + 1) * full_width // columns - left, 1)
         height = max((row + 1) * full_height // down - top, 1)
         boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3] = left, top, width, height
         start += 3 * (top * full_width + left)
@@ -147,8 +148,9 @@ def _measure_slices(
         cos = sin = weighted_cos = weighted_sin = saturation = saturation2 = grey = grey2 = 0.0
         step = 3 * -(-width // most_samples)
         for y in range(0, height, -(-height // most_samples)):
-            for at in range(start + 3 * y * full_width, start + 3 * (y * full_width + width), step):
-                red, green, blue = 0 + pixels[at], 0 + pixels[at + 1], 0 + pixels[at + 2]  # signed, in numba
+            for offset in range(start + 3 * y * full_width, start + 3 * (y * full_width + width), step):
+                # 0 + makes them signed
+                red, green, blue = 0 + pixels[offset], 0 + pixels[offset + 1], 0 + pixels[offset + 2]
                 high, u, v = max(red, green, blue), 255 + red - green, 255 + blue - green
                 chroma = high - min(red, green, blue)
                 share, light = chroma / max(high, 1), 0.299 * red + 0.587 * green + 0.114 * blue
@@ -181,8 +183,8 @@ def _measure_slices(
                 far = max((along + 1) * width // side, near + 1)
                 red = green = blue = 0
                 for y in range(first, last):
-                    for at in range(start + 3 * (y * full_width + near), start + 3 * (y * full_width + far), 3):
-                        red, green, blue = red + pixels[at], green + pixels[at + 1], blue + pixels[at + 2]
+                    for offset in range(start + 3 * (y * full_width + near), start + 3 * (y * full_width + far), 3):
+                        red, green, blue = red + pixels[offset], green + pixels[offset + 1], blue + pixels[offset + 2]
                 share = 1 / ((last - first) * (far - near))
                 tiles[n, down, along, 0] = red * share + 0.5
                 tiles[n, down, along, 1] = green * share + 0.5

@@ -1,4 +1,4 @@
-"""What the networks can see, in everyday words. The kinds and phrases are model-written."""
+"""Everyday words for the things that the networks recognise. The groupings and phrases are model-written."""
 
 import re
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ KINDS = {
     "bridge": frozenset({821, 839, 888}),
     "potted plant": frozenset({738}),
 }
-"""ImageNet names breeds and kinds, and seldom the everyday word for them. These are its classes' numbers."""
+"""The ImageNet class indices for each everyday word, since ImageNet mostly names specific breeds and types."""
 
 CONCEPT_PHRASES = {
     "animals": ("animal", "wildlife", "mammals and birds", "pets"),
@@ -72,7 +72,7 @@ CONCEPT_PHRASES = {
     "street": ("road", "alley", "traffic", "pavement"),
     "sunset": ("sunrise", "dusk", "dawn", "evening sky", "twilight"),
 }
-"""Other words for the shipped concepts. A lab's own concepts go by their names alone."""
+"""Synonyms for the shipped concepts. Concepts that users train are found by their names only."""
 
 
 @cache
@@ -85,7 +85,7 @@ def object_names() -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Term:
-    """A phrase for a concept, by its number, or else for a set of objects."""
+    """A searchable phrase, which refers either to a concept (by index) or to a set of ImageNet classes."""
 
     text: str
     concept: int | None = None
@@ -94,7 +94,7 @@ class Term:
 
 @lru_cache(maxsize=2)
 def visual_terms(concepts: tuple[str, ...]) -> tuple[Term, ...]:
-    """Return all the phrases by which the networks' outputs can be found."""
+    """Return every phrase that a search can match to a concept or to ImageNet classes."""
     named = [(name.replace("_", " "), *CONCEPT_PHRASES.get(name, ())) for name in concepts]
     return (
         *(Term(text, concept=number) for number, texts in enumerate(named) for text in texts),

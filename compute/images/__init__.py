@@ -1,1 +1,1 @@
-"""Bytes to upright sRGB pixels, and back: the only decoder in the project."""
+"""Decode image files to upright sRGB pixels, and encode pixels. All image decoding goes through this package."""

@@ -35,7 +35,7 @@ def to_plain_mode(image: Image.Image, reading: Reading) -> Image.Image:
 
 
 def choose_background(image: Image.Image, reading: Reading) -> tuple[int, int, int]:
-    """Choose what to lay an image in a plain mode on, and note it if the image has any transparency."""
+    """Choose the background colour for an image in a plain mode. If it has transparency, record the choice."""
     if image.mode not in _WITH_ALPHA or image.getchannel("A").getextrema() == (255, 255):
         return _WHITE
     rule = reading.display.background
@@ -48,9 +48,9 @@ def choose_background(image: Image.Image, reading: Reading) -> tuple[int, int, i
 
 
 def _has_light_marks(image: Image.Image) -> bool:
-    """Say whether white would hide much of what borders on a largely clear background, and dark next to nothing.
+    """Return whether a largely transparent picture has light marks that need a dark background.
 
-    Only the borders count, so a white panel with black labels round it stays on white.
+    Only pixels next to the transparent area count, so a white panel surrounded by black labels stays on white.
     """
     step = -(-max(image.size) // _JUDGED_SIDE)
     size = (max(image.width // step, 1), max(image.height // step, 1))
@@ -60,12 +60,12 @@ def _has_light_marks(image: Image.Image) -> bool:
     border = cv2.dilate(is_clear.astype(np.uint8), np.ones((5, 5), np.uint8)).astype(bool) & ~is_clear
     is_light = luma[border] > _LIGHT_LUMA
     is_light &= pixels[border][:, :3].min(axis=1) > _PALE  # a strong yellow is light, but shows on white
-    light, dark = (int(alpha[border][own].sum()) for own in (is_light, luma[border] < _DARK_LUMA))
+    light, dark = (int(alpha[border][mask].sum()) for mask in (is_light, luma[border] < _DARK_LUMA))
     return bool(is_clear.mean() > 0.2 and light > 0.1 * alpha[border].sum() and light > 8 * dark)
 
 
 def to_srgb(image: Image.Image, profile: bytes | None, background: tuple[int, int, int]) -> Image.Image:
-    """Apply the ICC profile to an image in a plain mode, and lay it on a background."""
+    """Convert an image in a plain mode to sRGB using its ICC profile, and composite it on a background."""
     alpha = None
     if image.mode in _WITH_ALPHA:
         alpha, image = image.getchannel("A"), image.convert(_WITH_ALPHA[image.mode])
@@ -86,7 +86,7 @@ def _convert(image: Image.Image, mode: str) -> Image.Image:
 def _transform(profile: bytes, mode: str) -> ImageCms.ImageCmsTransform | None:
     """Build the transform from an ICC profile to sRGB.
 
-    None when there is nothing to do, or when the profile is unusable: viewers then assume sRGB too.
+    Returns None if no conversion is needed, or if the profile is unusable, in which case viewers also assume sRGB.
     """
     try:
         source = ImageCms.ImageCmsProfile(io.BytesIO(profile))

@@ -17,14 +17,14 @@ from .formats import FORMAT_NAMES, HEAD_BYTES, recognise
 from .limits import MAX_PIXELS, ImageError, check_bytes
 from .picture import Picture, Reading
 
-# Pillow's own guard would refuse pictures that are within our limit.
+# Pillow's default size limit would refuse pictures that are within ours.
 if Image.MAX_IMAGE_PIXELS is not None:
     Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Tiff|Jpeg)ImagePlugin")
 
 DECODER_VERSION = 2
-"""Raise it when any file is read differently. library/ingest/upgrading.py then finds the files concerned."""
+"""Increase this when any file decodes differently. `indexing/earlier_readings.py` finds the affected files."""
 
 _READERS = {
     "JPEG": "jpeg",
@@ -45,16 +45,16 @@ class NotAnImageError(ImageError):
 
 
 class UnreachableError(ImageError):
-    """The file could not be opened. Unlike its other faults, this one may pass without the file changing."""
+    """The file could not be opened or read. Unlike other image errors, this one may be temporary."""
 
 
 def read_image(
     source: str | os.PathLike[str] | bytes, *, at_least: int | None = None, display: Display | None = None
 ) -> Picture:
-    """Decode a file or its bytes by a `display` rule, or raise ImageError.
+    """Decode a file or its bytes according to a `display` rule, or raise ImageError.
 
-    With `at_least`, the pixels may be reduced, which is much faster, but their longer side stays at
-    least that long.
+    With `at_least`, the image may be decoded at a reduced size, which is much faster. Its longer side is not reduced
+    below `at_least` pixels.
     """
     reading = Reading(display or Display(), at_least)
     if isinstance(source, bytes):
@@ -81,7 +81,7 @@ def _read_stream(stream: BinaryIO, size: int, reading: Reading) -> Picture:
     if name in _READERS:
         try:
             read = import_module(f"{__package__}.readers.{_READERS[name]}").read
-        except ModuleNotFoundError as error:  # a lab may leave out a decoder for its licence
+        except ModuleNotFoundError as error:  # a decoder may be left uninstalled because of its licence
             raise UnreachableError(f"{name} files need the module {error.name}, which is not installed.") from error
     try:
         return read(stream, reading) if read else finish(Image.open(stream, formats=[name]), reading)

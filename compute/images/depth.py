@@ -1,4 +1,4 @@
-"""Bring samples of any type and range down to 8 bits."""
+"""Convert samples of any type and range to 8 bits. A "deep" image has more than 8 bits per sample."""
 
 from collections.abc import Sequence
 
@@ -13,56 +13,56 @@ _OUTLYING_IMAGES = 2  # per cent, at either end
 
 
 def to_eight_bits(samples: np.ndarray, white: float | None = None) -> np.ndarray:
-    """Rescale (h, w) or (h, w, channels) samples to uint8, from 0 to `white` or else by their own levels."""
+    """Rescale (h, w) or (h, w, channels) samples to uint8, from 0 to `white` or else by their measured levels."""
     if samples.dtype == np.uint8 and white in (None, 255):
         return samples
     return _rescale(samples, *((0, white) if white else _levels_alone(samples, measure_levels(samples))))
 
 
 def opacity(alpha: np.ndarray) -> np.ndarray:
-    """Rescale an alpha channel to uint8. Maps often have 255 for opaque, also in deeper files."""
+    """Rescale an alpha channel to uint8. Geographic maps often use 255 for opaque, even in 16-bit files."""
     return to_eight_bits(alpha, 1 if alpha.dtype.kind in "fb" else _usual_white(float(alpha.max())))
 
 
 def show_deep(
     samples: np.ndarray, reading: Reading, *, stated: tuple[float, float] | None = None, valid: np.ndarray | None = None
 ) -> np.ndarray:
-    """Rescale an image's samples to uint8 by the display rule, and note how.
+    """Rescale an image's samples to uint8 according to the display rule, and record how in `reading`.
 
-    `stated` is the black and white that the file declares, which go before any rule. Pixels that are not `valid`,
-    an (h, w) mask, have no part in the levels.
+    `stated` is the (black, white) range that the file declares, which overrides the rule. `valid` is an (h, w) mask of
+    the pixels to use when measuring the levels.
     """
     if samples.dtype == np.bool_ or (samples.dtype == np.uint8 and stated in (None, (0, 255))):
         return to_eight_bits(samples)
     if stated:
         (black, white), source = stated, "the range that the file states"
     else:
-        reading.levels = own = measure_levels(samples, valid)
-        if shared := reading.display.shared_levels(own.kind):
+        reading.levels = measured = measure_levels(samples, valid)
+        if shared := reading.display.shared_levels(measured.kind):
             black, white, source = shared.black, shared.white, "the collection's range"
-        elif reading.display.scaling == "image" and own.white > own.black:
-            (black, white), source = _rounded(own)[1:], "its own range"
+        elif reading.display.scaling == "image" and measured.white > measured.black:
+            (black, white), source = _rounded(measured)[1:], "its own range"
         else:
-            (black, white), source = _levels_alone(samples, own), "its own range"
+            (black, white), source = _levels_alone(samples, measured), "its own range"
     if (black, white) != (0, 65535):
         reading.treatments["rescaled"] = f"Shown from {black:g} as black to {white:g} as white, {source}."
     return _rescale(samples, black, white)
 
 
 def measure_levels(samples: np.ndarray, valid: np.ndarray | None = None) -> Levels:
-    """Return the 0.1th and 99.9th percentiles of up to a million samples, which hot pixels do not move."""
+    """Return the 0.1 and 99.9 percentiles of up to a million samples, which are robust against hot pixels."""
     step, kind = max(1, int(np.sqrt(samples.size / _SAMPLED))), "float" if samples.dtype.kind == "f" else "integer"
     values = samples[::step, ::step].astype(np.float64)
     values = values if valid is None else values[valid[::step, ::step]]
     values = values[np.abs(values) < 1e30]  # drops NaN, infinity and the usual no-data marker of floats
     if not values.size:
         return Levels(kind, 0, 0)
-    # These take real samples, so that one hot pixel does not count in a small image either.
+    # These methods do not interpolate, so a single hot pixel is ignored even in a small image.
     black, white = (
         np.percentile(values, _PERCENTILES[0], method="higher"),
         np.percentile(values, _PERCENTILES[1], method="lower"),
     )
-    if white <= black:  # a few spots on an even ground
+    if white <= black:  # a few spots on a uniform background
         black, white = values.min(), values.max()
     if samples.ndim == 3 and samples.shape[2] >= 3 and black < 0 < white:
         black = 0  # a negative colour sample is out of gamut, not darker than black
@@ -70,10 +70,10 @@ def measure_levels(samples: np.ndarray, valid: np.ndarray | None = None) -> Leve
 
 
 def shared_levels(measured: Sequence[Levels]) -> Levels:
-    """Combine the levels of many images of one kind into a range that holds all but the most extreme 2%."""
-    filled = [own for own in measured if own.black or own.white] or measured
-    black = float(np.percentile([own.black for own in filled], _OUTLYING_IMAGES, method="lower"))
-    white = float(np.percentile([own.white for own in filled], 100 - _OUTLYING_IMAGES, method="higher"))
+    """Combine the levels of many images of one sample type into one range, ignoring the most extreme 2%."""
+    filled = [levels for levels in measured if levels.black or levels.white] or measured
+    black = float(np.percentile([levels.black for levels in filled], _OUTLYING_IMAGES, method="lower"))
+    white = float(np.percentile([levels.white for levels in filled], 100 - _OUTLYING_IMAGES, method="higher"))
     kind = measured[0].kind
     if white <= black:
         return Levels(kind, min(black, 0), max(white, 1) if kind == "float" else _usual_white(white))
@@ -81,7 +81,7 @@ def shared_levels(measured: Sequence[Levels]) -> Levels:
 
 
 def _rounded(levels: Levels) -> Levels:
-    """Leave a range that is nearly all of its type's as that, so that 16-bit photographs keep their tones."""
+    """Round a nearly full range up to the type's full range, so that 16-bit photographs keep their tones."""
     kind, black, white = levels
     full = 1 if kind == "float" else 65535
     if 0 <= black < full / 4 and 3 * full / 4 < white <= full:
@@ -100,7 +100,7 @@ def _levels_alone(samples: np.ndarray, levels: Levels) -> tuple[float, float]:
 
 
 def _usual_white(brightest: float) -> float:
-    """Guess a camera's depth: scientific ones put 8 to 12 bits in a 16-bit file, which would otherwise look black."""
+    """Guess the white level. Scientific cameras store 8 to 12 bits in 16-bit files, which would look black."""
     return next((white for white in (255, 1023, 4095, 65535) if brightest <= white), brightest)
 
 

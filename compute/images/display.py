@@ -1,4 +1,4 @@
-"""The choices by which a file that is not an ordinary picture becomes one."""
+"""Display rules: how to show files that are not ordinary pictures, such as stacks and 16-bit or multi-channel data."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -11,17 +11,17 @@ Stack = Literal["automatic", "maximum", "mean", "first"]
 Background = Literal["automatic", "white", "dark"]
 
 Treatments = dict[str, str]
-"""What was done to a file to show it: a sentence for each of TREATMENTS that applies."""
+"""The conversions applied to a file for display. Maps each applicable key of TREATMENTS to a sentence."""
 
 TREATMENTS = {
     "projected": "projected from a stack",
     "first_frame": "shown by the first of several pages or frames",
     "composited": "composited from channels",
-    "rescaled": "rescaled from deep samples",
+    "rescaled": "rescaled to 8 bits",
     "no_data": "filled in where there is no data",
     "repaired": "repaired",
-    "laid_on_dark": "laid on dark",
-    "laid_on_white": "laid on white",
+    "laid_on_dark": "shown on a dark background",
+    "laid_on_white": "shown on a white background",
     "drawn": "drawn from vectors",
     "developed": "taken from camera raw",
 }
@@ -37,14 +37,14 @@ class Levels(NamedTuple):
 
 @dataclass(frozen=True)
 class Display:
-    """A display rule. The default suits a file on its own.
+    """A display rule. The defaults suit a single file outside any collection.
 
     Attributes:
-        scaling: Whether the deep images of a collection share their levels, or each has its own.
-        channels: Those to show, counted from 1: one as grey, or two or three as red, green and blue.
+        scaling: Whether images with over 8 bits per sample share the collection's levels, or are scaled separately.
+        channels: The channels to show, counted from 1: one as grey, or two or three as red, green and blue.
         stack: How to flatten a stack. Automatic is the maximum of a z-stack, and the first page of anything else.
-        background: What transparency is laid on. Automatic is dark under light marks, and otherwise white.
-        levels: The shared levels of each kind of sample, as far as they have been measured.
+        background: The colour behind transparent areas. Automatic is dark behind light marks, and otherwise white.
+        levels: The collection's shared levels for each sample type that has been measured.
     """
 
     scaling: Scaling = "collection"
@@ -54,7 +54,11 @@ class Display:
     levels: tuple[Levels, ...] = ()
 
     def shared_levels(self, kind: str) -> Levels | None:
-        return next((own for own in self.levels if own.kind == kind), None) if self.scaling == "collection" else None
+        return (
+            next((levels for levels in self.levels if levels.kind == kind), None)
+            if self.scaling == "collection"
+            else None
+        )
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -63,13 +67,13 @@ class Display:
     def from_json(cls, text: str) -> "Display":
         values = json.loads(text)
         values["channels"] = tuple(values.get("channels", ()))
-        values["levels"] = tuple(Levels(*own) for own in values.get("levels", ()))
+        values["levels"] = tuple(Levels(*fields) for fields in values.get("levels", ()))
         return cls(**values)
 
 
 def parse_channels(text: str) -> tuple[int, ...]:
-    """Parse a choice such as "4,3,2". An empty text, or "automatic", is no choice."""
+    """Parse a list of channels such as "4,3,2". An empty string or "automatic" gives an empty tuple."""
     words = [] if text.strip() == "automatic" else text.replace(",", " ").split()
     if len(words) > 3 or not all(word.isdecimal() and 0 < int(word[:9]) < 10**5 for word in words):
-        raise InputError(f"“{text}” is no choice of channels. Give up to three numbers from 1, such as 4,3,2.")
+        raise InputError(f"“{text}” is not a list of channels. Give up to three numbers from 1, such as 4,3,2.")
     return tuple(map(int, words))

@@ -1,4 +1,4 @@
-"""Keywords, title, rating and date, as photo managers write them into a file or its sidecar: XMP and IPTC."""
+"""Read the keywords, title, rating and date that photo managers store as XMP or IPTC in a file or its sidecar."""
 
 import re
 from contextlib import suppress
@@ -18,7 +18,7 @@ _IPTC_TITLE, _IPTC_KEYWORDS, _IPTC_DATE = (2, 5), (2, 25), (2, 55)
 
 
 class Embedded(TypedDict, total=False):
-    """Only what the file has. `date` is ISO 8601, and may be just a year, or a year and a month."""
+    """The metadata embedded in a file; absent fields are omitted. `date` is ISO 8601, possibly only a year or month."""
 
     keywords: list[str]
     title: str
@@ -27,12 +27,12 @@ class Embedded(TypedDict, total=False):
 
 
 def read_embedded(image: Image.Image) -> Embedded:
-    """Read an opened image's XMP, and fill its gaps from IPTC and from Windows' own tags. Damage is passed over."""
-    found = Embedded()
+    """Read an open image's XMP, filling gaps from IPTC and the Windows EXIF tags. Damaged metadata is ignored."""
+    embedded = Embedded()
     for read in (_from_windows_tags, _from_iptc, _from_xmp):
         with suppress(Exception):  # on damaged data, the parsers raise anything
-            found |= read(image)
-    return found
+            embedded |= read(image)
+    return embedded
 
 
 def parse_xmp(packet: bytes | str) -> Embedded:
@@ -43,8 +43,8 @@ def parse_xmp(packet: bytes | str) -> Embedded:
     is_utf16 = b"\0" in data[:4]
     root = fromstring(data if is_utf16 else data.strip(b"\0 \r\n"))
     values: dict[str, list[str]] = {}
-    # Only the top level: descriptions that lie deeper are of regions, or of the files that this one was made from.
-    for description in (own for rdf in root.iter(f"{_RDF}RDF") for own in rdf):
+    # Read only the top level. Nested descriptions refer to regions, or to the files this one was made from.
+    for description in (node for rdf in root.iter(f"{_RDF}RDF") for node in rdf):
         values |= {name: [text.strip()] for name, text in description.attrib.items()}
         values |= {child.tag: _texts(child) for child in description}
     dates = (text for name in _DATES for text in values.get(name, ()))
@@ -100,7 +100,7 @@ def _decoded(data: bytes | None) -> str:
 
 
 def _date(text: str) -> str | None:
-    """Write a date in ISO 8601, without its zone and without the parts that are unknown, which are written as 00."""
+    """Convert a date to ISO 8601, dropping its time zone and any unknown parts (which files write as 00)."""
     parts = re.match(r"(\d{4})(?:[-:]?(\d\d)(?:[-:]?(\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?))?)?)?", text)
     if not parts or parts[1] == "0000":
         return None

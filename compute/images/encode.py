@@ -1,4 +1,4 @@
-"""Write (h, w, 3) uint8 pixels as JPEG or PNG, and read our own JPEGs back quickly."""
+"""Encode (h, w, 3) uint8 pixels as JPEG or PNG, and quickly decode the JPEGs that this module wrote."""
 
 import struct
 import zlib
@@ -9,15 +9,15 @@ from itertools import chain, pairwise
 import cv2
 import numpy as np
 
-_REDUCTIONS = ((4, cv2.IMREAD_REDUCED_GRAYSCALE_4), (2, cv2.IMREAD_REDUCED_GRAYSCALE_2))  # colour is another bit
+_REDUCTIONS = ((4, cv2.IMREAD_REDUCED_GRAYSCALE_4), (2, cv2.IMREAD_REDUCED_GRAYSCALE_2))  # colour is a separate flag
 _FRAME_HEADER, _MOST_HEADER_BYTES = b"\xff\xc0\x00\x11\x08", 256  # of a baseline JPEG with three 8-bit channels
 
 
 def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = True, compact: bool = False) -> bytes:
     """Encode pixels as a JPEG.
 
-    `full_colour` keeps colour at full resolution, without which marks of a few pixels smear together.
-    `compact` fits the Huffman tables to the picture, which takes twice as long and saves up to a tenth.
+    `full_colour` disables chroma subsampling, which would smear the colours of marks a few pixels wide. `compact`
+    optimises the Huffman tables, which takes twice as long and saves up to 10%.
     """
     sampling = cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444 if full_colour else cv2.IMWRITE_JPEG_SAMPLING_FACTOR_420
     options = [cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling]
@@ -26,9 +26,9 @@ def encode_jpeg(pixels: np.ndarray, *, quality: int = 90, full_colour: bool = Tr
 
 
 def decode_own_jpeg(data: np.ndarray, *, at_least: float) -> np.ndarray | None:
-    """Decode what `encode_jpeg` made, or return None for damaged data. Users' files go through `read_image`.
+    """Decode the output of `encode_jpeg`, or return None if it is damaged. Use `read_image` for users' files.
 
-    It is decoded at a half or a quarter of its size if its longer side then still has `at_least` pixels.
+    The image is decoded at half or quarter size if its longer side would still have `at_least` pixels.
     """
     side = own_jpeg_side(data)
     reduction = next((flag for factor, flag in _REDUCTIONS if side >= factor * at_least), 0)
@@ -36,7 +36,7 @@ def decode_own_jpeg(data: np.ndarray, *, at_least: float) -> np.ndarray | None:
 
 
 def own_jpeg_side(data: np.ndarray) -> int:
-    """Return the longer side of what `encode_jpeg` made, or 0 if it is empty or damaged."""
+    """Return the longer side of a JPEG made by `encode_jpeg`, or 0 if the data is empty or damaged."""
     size = data[:_MOST_HEADER_BYTES].tobytes().partition(_FRAME_HEADER)[2][:4]
     return max(struct.unpack(">HH", size)) if len(size) == 4 else 0
 

@@ -1,4 +1,4 @@
-"""When, where and with what a photograph was taken."""
+"""Read a photograph's date, position and camera from its EXIF data."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from PIL.ExifTags import GPS, IFD, Base
 
 @dataclass(frozen=True)
 class Capture:
-    """A photograph's date, camera and position. Each is None where the file does not say, or says nonsense."""
+    """A photograph's date, camera and position. A field is None if it is missing or invalid in the file."""
 
     date: str | None = None
     camera: str | None = None
@@ -20,13 +20,13 @@ class Capture:
 
 
 def read_capture(exif: Image.Exif, *, has_other_date: bool = False) -> Capture:
-    """Read the EXIF data. The date of modification stands in only if nothing says when the picture was taken."""
+    """Read the EXIF data. The modification date is used only as a fallback when no capture date is known."""
     details, position = exif.get_ifd(IFD.Exif), exif.get_ifd(IFD.GPSInfo)
     make, model = _text(exif.get(Base.Make)), _text(exif.get(Base.Model))
     repeats_make = make and model.casefold().startswith(make.split()[0].casefold())
     dates = [details.get(Base.DateTimeOriginal), details.get(Base.DateTimeDigitized)]
     dates += [] if has_other_date else [exif.get(Base.DateTime)]
-    # The first that has a year decides. If it has nothing more, as on scans of old prints, there is no date.
+    # Use the first date that has a year. If it has only a year, as on scans of old prints, the date is None.
     date = next((text for text in map(_text, dates) if re.match(r"[12]\d{3}", text)), "")
     if _text(position.get(GPS.GPSStatus)).upper() == "V":  # void: the receiver had no fix
         position = {}

@@ -1,4 +1,4 @@
-"""The steps that every format ends with: from a Pillow image to upright, opaque sRGB pixels."""
+"""The final decoding steps shared by all formats, which turn a Pillow image into upright, opaque sRGB pixels."""
 
 import math
 
@@ -30,8 +30,8 @@ def finish(image: Image.Image, reading: Reading) -> Picture:
     (width, height), at_least = image.size, reading.at_least
     check_pixels(width, height)
     if at_least and image.format in ("JPEG", "MPO"):
-        share = at_least / max(width, height)
-        image.draft(None, (math.ceil(width * share), math.ceil(height * share)))
+        scale = at_least / max(width, height)
+        image.draft(None, (math.ceil(width * scale), math.ceil(height * scale)))
         image.load()
     else:
         _load(image)
@@ -51,7 +51,7 @@ def finish(image: Image.Image, reading: Reading) -> Picture:
 
 
 def describe(image: Image.Image) -> tuple[Capture, Embedded]:
-    """Read what a file says of its picture. Damaged EXIF data is common, and no reason to lose the picture."""
+    """Read an image's EXIF and embedded metadata. Damaged EXIF data is common, and is ignored."""
     embedded = read_embedded(image)
     try:
         return read_capture(image.getexif(), has_other_date="date" in embedded), embedded

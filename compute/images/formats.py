@@ -12,7 +12,7 @@ EXTENSIONS = (
     *("jp2", "j2k", "jpf", "jpx", "jxl", "psd", "psb", "pdf", "svg", "svgz"),
     *("dng", "nef", "nrw", "cr2", "cr3", "crw", "arw", "raf", "orf", "rw2", "pef", "srw", "iiq", "3fr"),
 )
-"""How the names of such files end. A file is recognised by its content; these tell a name in a table from a word."""
+"""The usual extensions of image files, used to spot file names in tables. Files are recognised by content."""
 
 _SIGNATURES = {
     "JPEG": (b"\xff\xd8\xff",),
@@ -23,7 +23,7 @@ _SIGNATURES = {
     "JXL": (b"\0\0\0\x0cJXL \r\n\x87\n", b"\xff\x0a"),
     "PSD": (b"8BPS",),
     "PDF": (b"%PDF-",),
-    # Olympus, Panasonic, Fujifilm, Minolta and old Canon. Most other raw files are TIFFs, and are told by their tags.
+    # Olympus, Panasonic, Fujifilm, Minolta and old Canon. Most other raw files are TIFFs with special tags.
     "raw": (b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FUJIFILMCCD-RAW", b"\0MRM", b"II\x1a\0\0\0HEAPCCDR"),
 }
 _BMP_HEADER_SIZES = {12, 40, 52, 56, 64, 108, 124}
@@ -32,7 +32,7 @@ _BEFORE_THE_ROOT = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.
 
 
 def recognise(head: bytes) -> str | None:
-    """Name the format that starts with `head`, as Pillow does where it can, or return None if it is not one of ours."""
+    """Return the format of a file that starts with `head` (Pillow's name if it has one), or None if unsupported."""
     if head[:4] in _SIGNATURES["TIFF"] and head[8:12] in (b"CR\2\0", b"IIII"):  # Canon's CR2, and Phase One
         return "raw"
     for name, signatures in _SIGNATURES.items():
@@ -55,7 +55,7 @@ def recognise(head: bytes) -> str | None:
 
 
 def format_of(source: str | os.PathLike[str] | bytes) -> str | None:
-    """Name the format of a file or its bytes. None also if it is no regular file, or cannot be opened."""
+    """Return the format of a file or its bytes, or None if it is unsupported, unreadable or not a regular file."""
     if isinstance(source, bytes):
         return recognise(source[:HEAD_BYTES])
     if os.path.isfile(source):
@@ -65,7 +65,7 @@ def format_of(source: str | os.PathLike[str] | bytes) -> str | None:
 
 
 def _is_svg(head: bytes) -> bool:
-    """Say whether the first element is <svg>, also in a gzipped file. A web page that holds one is no picture."""
+    """Return whether the root element is <svg>, even if gzipped. A web page that contains an SVG does not count."""
     if head.startswith(b"\x1f\x8b"):
         with suppress(zlib.error):
             head = zlib.decompressobj(wbits=31).decompress(head, HEAD_BYTES)

@@ -1,4 +1,4 @@
-"""Decode a file that has not been seen before, so that a decoder's crash or hang costs that file alone."""
+"""Decode an unfamiliar file safely, so that a decoder that crashes or hangs affects only that file."""
 
 import io
 import os
@@ -25,22 +25,23 @@ def decoding_time_limit(file_bytes: int) -> AbstractContextManager[None]:
 
 
 def needs_own_process(source: str | bytes) -> bool:
+    """Return whether a file has a rarer format that must be decoded in a separate worker process."""
     return not is_worker() and format_of(source) in _RARER_FORMATS
 
 
 def is_huge(source: str | bytes) -> bool:
-    """Say from its header whether a picture is so large that working on it might use up the memory."""
+    """Return whether a picture's header says it is so large that processing it might exhaust the memory."""
     if format_of(source) in (None, "PDF", "SVG"):
         return False
     try:
         with Image.open(io.BytesIO(source) if isinstance(source, bytes) else source) as image:
             return image.width * image.height > _HUGE_PIXELS
-    except Exception:  # reading it will say what is wrong
+    except Exception:  # decoding it will report the error
         return False
 
 
 def read_guarded(source: str | bytes) -> Picture:
-    """Do what `read_image` does. Outside a worker process, the rarer formats get a process of their own."""
+    """Decode like `read_image`, but with a time limit, and in a worker process for the rarer formats."""
     if needs_own_process(source):
         (picture,) = map_parallel(read_guarded, [source], on_crash=_crashed, workers=1)
         return picture

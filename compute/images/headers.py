@@ -1,4 +1,4 @@
-"""What can be told of a file from its header, without decoding it."""
+"""Inspect an image file's header without decoding its pixels."""
 
 from PIL import Image
 
@@ -12,7 +12,7 @@ _PNG_DEPTH_AT = 24
 
 
 def may_be_deep(path: str) -> bool:
-    """Say whether a file may have over 8 bits a sample. A damaged one has not."""
+    """Return whether a file may have more than 8 bits per sample. A damaged file gives False."""
     name = format_of(path)
     try:
         if name == "PNG":
@@ -28,7 +28,7 @@ def may_be_deep(path: str) -> bool:
 
 
 def describe_if_plain(path: str) -> tuple[Capture, Embedded] | None:
-    """Describe an opaque 8-bit picture, which no display rule affects. None for any other file."""
+    """Return the metadata of an opaque 8-bit picture, which no display rule affects, or None for other files."""
     name = format_of(path)
     try:
         if name == "TIFF":

@@ -1,4 +1,4 @@
-"""How large an image may be, which is checked before any pixel is decoded, and what is said of one that fails."""
+"""Size limits for images, which are checked before decoding, and the errors for images that cannot be processed."""
 
 import logging
 from dataclasses import dataclass
@@ -28,14 +28,18 @@ def check_bytes(size: int, limit: int = MAX_FILE_BYTES) -> None:
 
 @dataclass(frozen=True)
 class Failure:
-    """Why one image has no result. It `may_pass` unless the picture itself is at fault, as one that is blank is."""
+    """The reason that an image has no result.
+
+    `may_pass` is true if a retry might succeed, and false if the picture itself is the problem, for example if it is
+    blank.
+    """
 
     reason: str
     may_pass: bool = True
 
     @staticmethod
     def of(error: Exception) -> "Failure":
-        """Put an error in words. One that is not about the image, as when a model cannot run, is raised again."""
+        """Convert an exception to a Failure. An InputError unrelated to the image, such as a model error, is re-raised."""
         if isinstance(error, ImageError):
             return Failure(str(error), may_pass=False)
         if isinstance(error, InputError):

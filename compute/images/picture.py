@@ -1,4 +1,4 @@
-"""A decoded image, and the reading of one file that leads to it."""
+"""A decoded image, and the state that is passed along while one file is decoded."""
 
 from dataclasses import dataclass, field
 
@@ -11,9 +11,10 @@ from .exif import Capture
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`pixels` is (h, w, 3) uint8 sRGB. `width` and `height` are upright and at full size.
+    """A decoded image, with `pixels` as (h, w, 3) uint8 sRGB.
 
-    `levels` are a deep image's own robust extremes, from which a collection's shared levels are made.
+    `width` and `height` give the upright, full size, even if the pixels are reduced. For an image with more than 8 bits
+    per sample, `levels` holds its robust minimum and maximum, from which the collection's shared levels are derived.
     """
 
     pixels: np.ndarray
@@ -27,7 +28,7 @@ class Picture:
 
 @dataclass
 class Reading:
-    """What each step of decoding one file is asked for, and where it notes what it has chosen and found."""
+    """The options for decoding one file, plus the treatments and levels that the decoding steps record."""
 
     display: Display = field(default_factory=Display)
     at_least: int | None = None

@@ -1,1 +1,1 @@
-"""How images get into a collection: uploads and zips, scanning a folder, recognising, decoding and scoring files."""
+"""Indexing brings images into a collection: it scans a source, follows moved files, and decodes and measures them."""

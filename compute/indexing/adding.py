@@ -1,4 +1,4 @@
-"""Take a folder, a table or a display rule from the browser, and leave the reading of images to a job."""
+"""Handle a folder, table or display rule entered in the browser. Reading the images is left to a job."""
 
 import os
 from dataclasses import replace
@@ -20,7 +20,8 @@ from .recognising import holds_images_of
 def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
     """Add a folder on the server as a collection, and start its job.
 
-    Both paths are as typed. With no `table`, one that lies in the folder is used; a relative one is sought there.
+    Both paths are as the user typed them. A relative `table` path starts at the folder. Without `table`, a table found
+    in the folder is used.
     """
     root, source = existing_folder(typed_path(folder)), None
     if table:
@@ -39,11 +40,11 @@ def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
 
 
 def add_table(entry: Entry, table: str, options: TableOptions, user: str | None = None) -> str:
-    """Attach a table beside the collection's others, or read one of those again. Returns a sentence on what was done.
+    """Attach a table to a collection, or reload one that is already attached. Return a message for the user.
 
-    `table` is as typed, and a relative path starts at the collection's folder. It may also be a file that was dropped.
-    A table whose file has the same name is replaced if the new one was dropped, or if its own file is gone. If
-    several have that name, none is.
+    `table` is a path as typed, relative to the collection's folder, or the path of an uploaded file. An attached table
+    with the same file name is replaced if the new file was uploaded, or if the old file no longer exists. If several
+    tables have that name, none is replaced.
     """
     attached = [source for source in metadata_sources(entry) if not source.is_copy]
     source = next((source for source in attached if str(source.path) == table), None)
@@ -52,18 +53,18 @@ def add_table(entry: Entry, table: str, options: TableOptions, user: str | None 
         source = source_for(entry, path)
         source = source if source.id else replace(source, confined=settings().is_hosted)
     is_dropped = source.path.is_relative_to(entry.attachments)
-    namesakes = [o for o in attached if o.path.name == source.path.name and (is_dropped or not o.path.exists())]
-    old = namesakes[0] if len(namesakes) == 1 and not source.id else None
+    same_name = [o for o in attached if o.path.name == source.path.name and (is_dropped or not o.path.exists())]
+    old = same_name[0] if len(same_name) == 1 and not source.id else None
     options = replace(options, types=options.types or (old or source).options.types)
     parsed = read_for_collection(entry, replace(source, options=options))
-    gone = save_metadata(entry, replace(parsed, replaces=old), user)
+    replacement_note = save_metadata(entry, replace(parsed, replaces=old), user)
     if old:
-        return f"{source.name} has replaced the earlier table of that name. The earlier {gone}"
+        return f"{source.name} has replaced the earlier table of that name. The earlier {replacement_note}"
     return f"{source.name} was read again." if source.id else f"{metadata_sources(entry)[-1].name} was added."
 
 
 def move_collection(entry: Entry, root: Path) -> None:
-    """Point a collection at the folder that its originals have moved to, and its tables at their files there."""
+    """Point a collection and its attached tables at the folder that its originals have moved to."""
     with transaction():
         move_entry(entry, root)
         for source in metadata_sources(entry, with_trash=True):
@@ -77,7 +78,7 @@ def find_folder(entry: Entry, folder: str) -> None:
     if not holds_images_of(entry, root):
         raise InputError(f"None of the images of “{entry.name}” is in {root}. Check the path.")
     with transaction() as database:
-        if (job := list_jobs().get(entry.id)) and job.active:  # it would go on in the old folder
+        if (job := list_jobs().get(entry.id)) and job.active:  # the job would keep using the old folder
             raise InputError("This collection is being read. Wait for that, or cancel it, and then try again.")
         move_collection(entry, root)
         database.execute(
@@ -88,11 +89,11 @@ def find_folder(entry: Entry, folder: str) -> None:
 
 
 def change_display(entry: Entry, **changes: object) -> bool:
-    """Change the display rule, and start a job if any image must be read again for that. Says whether it did."""
+    """Change the display rule, and start a job if any image must be read again. Return whether one was needed."""
     with transaction():
         if all(getattr(entry.display, part) == value for part, value in changes.items()):
             return False
-        if (job := list_jobs().get(entry.id)) and job.active:  # it would go on by the old rule
+        if (job := list_jobs().get(entry.id)) and job.active:  # the job would keep using the old rule
             raise InputError("This collection is being read. Wait for that, or cancel it, and then change the rule.")
         if is_needed := set_display(entry, **changes):
             queue_job(entry)

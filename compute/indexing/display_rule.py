@@ -1,4 +1,4 @@
-"""A collection's display rule: the user's choices, and the levels that its deep images share."""
+"""A collection's display rule: the user's choices, and the levels shared by its images with over 8 bits per sample."""
 
 import json
 from collections import defaultdict
@@ -19,7 +19,7 @@ from ..store.database import connection, transaction
 from .examine import own_levels
 
 OTHER_RULE = 0
-"""The `decoder_version` of an image that was read by another rule, and that the next refresh reads again."""
+"""The `decoder_version` given to an image decoded under an earlier rule, so that a refresh reads it again."""
 
 _SURVEYED, _TOLERATED_SHIFT = 300, 0.1
 _DEEP_SUFFIXES = (".tif", ".tiff", ".btf", ".png", ".jp2", ".j2k", ".jxl", ".psd")
@@ -35,13 +35,13 @@ _CONCERNED = {
 
 
 def set_display(entry: Entry, **changes: object) -> bool:
-    """Change parts of the display rule, and mark the images concerned for the next refresh. Says if there are any."""
+    """Change parts of the display rule, and mark affected images for re-reading. Return whether there are any."""
     with transaction() as database:
         old = get_entry(entry.id).display
         new = replace(old, **changes)  # type: ignore[arg-type]
         concerned = [test for part, test in _CONCERNED.items() if getattr(new, part) != getattr(old, part)]
         if any(getattr(new, part) not in get_args(choices) for part, choices in _CHOICES.items()):
-            raise InputError("This is no display rule. Choose from those that are offered.")
+            raise InputError("This is not a valid display rule. Choose one of the options offered.")
         if not concerned:
             return False
         database.execute("UPDATE collections SET display = ? WHERE id = ?", [new.to_json(), entry.id])
@@ -67,17 +67,17 @@ def survey_levels(entry: Entry, paths: Sequence[str], progress: Progress) -> Non
 
 
 def settle_levels(entry: Entry) -> bool:
-    """Work out the shared levels from all deep images, and say whether these must now be read again.
+    """Recompute the shared levels from all high-bit-depth images, and return whether they must be read again.
 
-    A range that has moved by under a tenth stays, so that adding a few files does not change all the others.
+    A range that has shifted by less than 10% is kept, so that adding a few files does not change all the others.
     """
     if entry.display.scaling != "collection":
         return False
     query = "SELECT levels FROM images WHERE collection = ? AND levels IS NOT NULL AND decoder_version != ?"
-    found = _by_kind(Levels(*json.loads(text)) for (text,) in connection().execute(query, [entry.id, OTHER_RULE]))
-    if all(_is_near(levels, entry.display) for levels in found):
+    new_levels = _by_kind(Levels(*json.loads(text)) for (text,) in connection().execute(query, [entry.id, OTHER_RULE]))
+    if all(_is_near(levels, entry.display) for levels in new_levels):
         return False
-    return set_display(entry, levels=found)
+    return set_display(entry, levels=new_levels)
 
 
 def _by_kind(measured: Iterable[Levels]) -> tuple[Levels, ...]:

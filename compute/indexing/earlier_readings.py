@@ -1,4 +1,4 @@
-"""Bring up to date what earlier versions have read, so that images keep their thumbnails, scores and vectors."""
+"""Upgrade images indexed by earlier versions, so that they keep their thumbnails, scores and vectors."""
 
 from functools import partial
 
@@ -16,7 +16,7 @@ from .recognising import STAGE, digests_of
 
 
 def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[str]:
-    """Bring the unchanged files that still give the same picture up to this version. Returns their paths."""
+    """Mark unchanged files that still decode to the same picture as up to date, and return their paths."""
     query = f"""SELECT id, path, file_bytes, modified_ns, changed_ns, {", ".join(TELLING_MEASURES)} FROM images
                 WHERE collection = ? AND {IS_SHOWN} AND slot IS NOT NULL
                 AND decoder_version BETWEEN 1 AND ? AND measures_version = ?"""
@@ -48,7 +48,7 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
 
 
 def add_lacking_digests(entry: Entry, listing: Listing, progress: Progress) -> None:
-    """Hash the images that were indexed in format 3, without decoding them, so that they can be followed."""
+    """Hash the files indexed in library format 3, without decoding them, so that moves can be detected."""
     query = """SELECT path, file_bytes, modified_ns FROM images
                WHERE collection = ? AND digest IS NULL AND missing_since IS NULL AND problem IS NULL"""
     files = {

@@ -1,4 +1,4 @@
-"""What a worker process does with one file. It imports little, so that workers start quickly."""
+"""The code that a worker process runs to index one file. It has few imports, so that workers start quickly."""
 
 import json
 import os
@@ -22,16 +22,16 @@ from ..store.digests import stamp_of
 from ..store.listing import is_document
 from ..store.pyramids import JPEG_SIDES, Pyramid, make_pyramid
 
-# A little under the top level, so that a 4,000 px JPEG can be decoded at an eighth of its size.
+# Slightly below the largest thumbnail size, so that a 4,000 px JPEG can be decoded at an eighth of its size.
 _DECODED_SIDE = JPEG_SIDES[-1] * 15 // 16
 
 TELLING_MEASURES = ("width", "height", "saturation", "brightness", "contrast", "entropy", "edge_density")
-"""Two pictures that agree in all of these are taken for the same."""
+"""Two decodings that agree in all of these measures are treated as the same picture."""
 
 
 @dataclass(frozen=True)
 class Examination:
-    """An image's catalogue columns and thumbnails, or the reason why it has none."""
+    """An image's catalogue columns and thumbnails, or the `problem` that prevented reading it."""
 
     columns: dict[str, object] = field(default_factory=dict)
     pyramid: Pyramid | None = None
@@ -40,6 +40,7 @@ class Examination:
 
 
 def examine(item: Item, display: Display) -> Examination:
+    """Decode one item, measure it and make its thumbnails. A read error is returned as the result's `problem`."""
     try:
         status = os.stat(item.file)
         picture = read_in_worker(item, display, _DECODED_SIDE)
@@ -53,7 +54,7 @@ def examine(item: Item, display: Display) -> Examination:
 
 
 def findings_of(picture: Picture, digest: bytes | None) -> Examination:
-    """Measure a decoded picture and make its thumbnails. `digest` is that of its file."""
+    """Measure a decoded picture and make its thumbnails. `digest` is the hash of its file."""
     pixels = shrink(picture.pixels, JPEG_SIDES[-1])
     pyramid = make_pyramid(pixels)
     columns = {
@@ -71,6 +72,7 @@ def crashed(_item: Item) -> Examination:
 
 
 def own_levels(item: Item, display: Display) -> Levels | None:
+    """Return the black and white levels measured in one high-bit-depth image, or None if it has none."""
     try:
         return read_in_worker(item, display, _DECODED_SIDE).levels
     except (OSError, ImageError):
@@ -78,9 +80,10 @@ def own_levels(item: Item, display: Display) -> Levels | None:
 
 
 def confirm(file: tuple[Item, list[float]], display: Display) -> dict[str, object] | None:
-    """Return the columns that describe a file if it still gives the TELLING_MEASURES that come with it, or else None.
+    """Return a file's metadata columns if it still gives the same TELLING_MEASURES, and otherwise None.
 
-    A plain picture is not decoded for that, as every version has read those alike.
+    `file` is the item and its stored measures. A plain picture is not decoded, because every version decodes those
+    identically.
     """
     item, before = file
     if not item.part and (plain := describe_if_plain(item.file)):

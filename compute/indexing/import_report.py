@@ -1,4 +1,4 @@
-"""All that the product chose or guessed in reading a collection, and what a user should know about single files."""
+"""Report the choices and guesses made while importing a collection, and any problems with individual files."""
 
 import json
 from dataclasses import dataclass
@@ -21,9 +21,10 @@ _TREATED = f"images, json_each(treatments) AS step WHERE collection = ? AND trea
 
 @dataclass(frozen=True)
 class ImportReport:
-    """`file_column` and `columns` are the first table's, and `notes` are those of all tables.
+    """A summary of how a collection's tables and images were interpreted.
 
-    `images` counts the images with each of TREATMENTS.
+    `file_column` and `columns` describe the first table, and `notes` covers all tables. `images` counts the images that
+    received each of TREATMENTS.
     """
 
     file_column: str | None
@@ -33,15 +34,15 @@ class ImportReport:
     display: Display
 
     def image_summary(self, *, is_complete: bool = True) -> str:
-        """Put the counts in a sentence, which is empty if all images are ordinary."""
+        """Return the treatment counts as a sentence, or an empty string if all images are ordinary."""
         counts = {name: count for name, count in self.images.items() if count and (is_complete or name not in _USUAL)}
         parts = [f"{counted(count, 'image')} {TREATMENTS[name]}" for name, count in counts.items()]
         return f"{listed(parts)}." if parts else ""
 
     def level_lines(self) -> list[str]:
-        """Say which range the deep images share."""
+        """Return a sentence for each sample type, giving the display range that its images share."""
         return [
-            f"Deep images with {kind} samples share the range {black:g} to {white:g}."
+            f"High-bit-depth images with {kind} samples share the range {black:g} to {white:g}."
             for kind, black, white in self.display.levels
             if self.display.scaling == "collection"
         ]
@@ -59,12 +60,12 @@ def import_report(entry: Entry) -> ImportReport:
 
 
 def file_problems(entry: Entry) -> dict[str, list[Skipped]]:
-    """Return the files that are missing, skipped or unscored, and the notes on zips, sidecars and other analyses."""
+    """Return the missing, skipped and unscored files, and notes on zips, sidecars and failed analyses."""
     unscored, others = NATURALNESS.failures(entry), failing_analyses(entry)
     failed = [
-        Skipped(own.file, f"{analysis.label}: {own.reason}")
+        Skipped(failure.file, f"{analysis.label}: {failure.reason}")
         for analysis in others
-        for own in sorted(set(analysis.failures(entry)) - set(unscored), key=lambda own: own.file)
+        for failure in sorted(set(analysis.failures(entry)) - set(unscored), key=lambda failure: failure.file)
     ]
     return {
         "missing": [Skipped(file, "Missing at the last refresh.") for file in missing_files(entry).values()],
@@ -75,13 +76,13 @@ def file_problems(entry: Entry) -> dict[str, list[Skipped]]:
 
 
 def treatment_counts(entry: Entry) -> dict[str, int]:
-    """Count the images with each of TREATMENTS."""
+    """Count the images that received each of TREATMENTS."""
     query = f"SELECT step.key, count(*) FROM {_TREATED} GROUP BY 1"
     return dict.fromkeys(TREATMENTS, 0) | dict(map(tuple, connection().execute(query, [entry.id])))
 
 
 def treated_files(entry: Entry, treatment: str | None = None, *, limit: int = -1) -> list[Skipped]:
-    """List the files with one treatment or with any, each with the sentence that says what was done."""
+    """List the files that received `treatment` (or any treatment), each with a sentence on what was done."""
     query = f"""SELECT images.path, step.value FROM {_TREATED} AND step.key = coalesce(?, step.key)
                 ORDER BY images.path LIMIT ?"""
     return [Skipped(readable(path), text) for path, text in connection().execute(query, [entry.id, treatment, limit])]

@@ -29,7 +29,7 @@ from .examine import Examination, crashed, examine
 from .reconciling import READ_AGAIN, outdated_paths, reconcile
 from .sidecars import refresh_sidecars
 
-_MOST_ROUNDS = 3  # of listing and reading, while files keep changing under the job
+_MOST_ROUNDS = 3  # the maximum rounds of listing and reading, if files keep changing during the job
 _FILE_FIELDS = (*FileStatus._fields, "problem", "slot", "decoder_version", "measures_version")
 _PICTURE_FIELDS = (
     "digest",
@@ -39,7 +39,7 @@ _PICTURE_FIELDS = (
     "embedded",
     *(name for name in CATALOGUED if name not in _FILE_FIELDS),
 )
-# A file that can no longer be read keeps what is known of its picture, by which a good copy is recognised.
+# A file that can no longer be read keeps its picture's fields, so that an intact copy can be recognised later.
 _SAVE_IMAGE = f"""
     INSERT INTO images (collection, path, {", ".join(_FILE_FIELDS + _PICTURE_FIELDS)})
     VALUES (:collection, :path, {", ".join(f":{name}" for name in _FILE_FIELDS + _PICTURE_FIELDS)})
@@ -50,16 +50,16 @@ _SAVE_IMAGE = f"""
 
 
 class OfflineError(InputError):
-    """The collection's folder cannot be reached. What needs only thumbnails still works."""
+    """The collection's folder cannot be reached. Everything that needs only thumbnails still works."""
 
 
 @dataclass(frozen=True)
 class IndexReport:
-    """What one indexing run did.
+    """A summary of one indexing run.
 
-    `removed` counts the images that went missing in this run, and `missing` all that are missing now.
-    `moved` and `returned` images count as `unchanged` too, unless they had to be read again.
-    `replaced` has a sentence on each table that gave way to another.
+    `removed` counts the images that went missing in this run, and `missing` counts all that are missing now. `moved`
+    and `returned` images also count as `unchanged`, unless they had to be read again. `replaced` has one sentence for
+    each table that was replaced by another.
     """
 
     indexed: int
@@ -74,17 +74,17 @@ class IndexReport:
 
 
 def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTable] = ()) -> IndexReport:
-    """Read new and changed files, follow moved ones and hide missing ones. The caller holds the job lock.
+    """Read new and changed files, follow moved files, and hide missing ones. The caller holds the job lock.
 
-    The `tables` are stored as metadata, and the analyses that read originals are brought up to date. Results are
-    committed every second, thumbnails before catalogue, so a run that is cut off in any way leaves a valid collection,
-    and the next run carries on from it.
+    `tables` are stored as metadata, and the analyses that read originals are brought up to date. Results are committed
+    every second, thumbnails before the catalogue. An interrupted run therefore always leaves a valid collection, and
+    the next run continues from there.
     """
     try:
         listing = _list_files(entry, progress)
         entry = _forget_lost_thumbnails(entry)
         rounds = [reconcile(entry, listing, progress)]
-    finally:  # after the moves, as the tables name the files as they are now
+    finally:  # this must follow the moves, because the tables use the files' current names
         replaced = [sentence for table in tables if (sentence := save_metadata(entry, table))]
     _list_unreadable(entry, listing)
     if not (source := source_of(entry)).is_transient:  # a web search writes its own table
@@ -102,7 +102,7 @@ def index_collection(entry: Entry, progress: Progress, tables: Sequence[ParsedTa
     _compact(entry, progress)
     run_analyses(entry, wanted_on_originals(entry), progress)
     progress("Storing the columns", indexed, indexed)
-    open_collection(entry.id)  # which writes their file, so that no page has to
+    open_collection(entry.id)  # this writes the columns file, so that no page has to wait for it
     return IndexReport(
         indexed=indexed,
         unchanged=image_count(entry) - indexed,
@@ -139,7 +139,7 @@ def _forget_lost_thumbnails(entry: Entry) -> Entry:
 
 
 def _list_unreadable(entry: Entry, listing: Listing) -> None:
-    """Record the folders and links that could not be followed. An image among them stays, as if offline."""
+    """Record the folders and links that could not be read. A known image among them is kept, as if offline."""
     query = "SELECT 1 FROM images WHERE collection = ? AND path = ? AND missing_since IS NULL"
     rows = [
         image_row(entry, path, FileStatus(0, READ_AGAIN, 0, 0), problem=reason)
@@ -153,7 +153,7 @@ def _list_unreadable(entry: Entry, listing: Listing) -> None:
 
 
 def _read_until_settled(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> dict[str, int | None]:
-    """Read the files that need it, and the deep ones again if their shared range moves. Returns as `_read_files`."""
+    """Read the given files, then re-read high-bit-depth ones if their shared range changed. See `_read_files`."""
     confirmed = confirm_readings(entry, listing, progress) if paths else set()
     paths = [path for path in paths if path not in confirmed]
     survey_levels(get_entry(entry.id), paths, progress)
@@ -165,10 +165,11 @@ def _read_until_settled(entry: Entry, paths: list[str], listing: Listing, progre
 
 
 def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Progress) -> dict[str, int | None]:
-    """Read files into the catalogue, and return the slot of each image by its path.
+    """Read files into the catalogue, and return each image's thumbnail slot by path.
 
-    The slot is None if a known image's file was replaced after the folder was listed. Nothing is stored for it: it may
-    be another picture, which would get this one's tags. The next reconciling tells which it is.
+    The slot is None if a known image's file was replaced after the folder was listed. Nothing is stored in that case,
+    because the file may be a different picture, which would inherit the old one's tags. The next call of `reconcile`
+    determines which picture it is.
     """
     read: dict[str, int | None] = {}
     if not paths:
@@ -177,14 +178,14 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
         partial(examine, display=entry.display), map(source_of(entry).item, paths), len(paths), crashed
     )
 
-    def store(path: str, found: Examination) -> dict[str, object] | None:
-        if found.pyramid and _is_replaced(entry, path, listing, found):
+    def store(path: str, examination: Examination) -> dict[str, object] | None:
+        if examination.pyramid and _is_replaced(entry, path, listing, examination):
             read[path] = None
             return None
-        status = listing.files[path]._replace(modified_ns=READ_AGAIN) if found.may_pass else listing.files[path]
-        if found.pyramid:
-            read[path] = packs.append(found.pyramid)
-        return image_row(entry, path, status, problem=found.problem, slot=read.get(path), **found.columns)
+        status = listing.files[path]._replace(modified_ns=READ_AGAIN) if examination.may_pass else listing.files[path]
+        if examination.pyramid:
+            read[path] = packs.append(examination.pyramid)
+        return image_row(entry, path, status, problem=examination.problem, slot=read.get(path), **examination.columns)
 
     with PackWriter(entry.packs, entry.slots) as packs, workers as results:
         for rows in in_batches(map(store, paths, results), "Reading images", len(paths), progress):
@@ -192,20 +193,21 @@ def _read_files(entry: Entry, paths: list[str], listing: Listing, progress: Prog
     return read
 
 
-def _is_replaced(entry: Entry, path: str, listing: Listing, found: Examination) -> bool:
-    """Say whether the file that was read for a known image is not the one that the listing and the catalogue expect."""
+def _is_replaced(entry: Entry, path: str, listing: Listing, examination: Examination) -> bool:
+    """Return whether the file just read for a known image differs from what the listing and catalogue expect."""
     query = """SELECT id, digest, file_bytes, modified_ns, changed_ns FROM images
                WHERE collection = ? AND path = ? AND missing_since IS NULL AND width IS NOT NULL"""
     row = connection().execute(query, [entry.id, stored(path)]).fetchone()
-    if row is None or (row["digest"] and row["digest"] == found.columns["digest"]):
+    if row is None or (row["digest"] and row["digest"] == examination.columns["digest"]):
         return False
     seemed_unchanged = bool(row["digest"]) and tuple(row)[2:] == listing.files[path][:3]
-    if seemed_unchanged:  # so that the next reconciling looks at its content, whatever its size and dates say
+    if seemed_unchanged:  # make the next `reconcile` check the content, whatever the size and dates say
         connection().execute("UPDATE images SET changed_ns = ? WHERE id = ?", [READ_AGAIN, row["id"]])
     return seemed_unchanged or (source_of(entry).stamp(path) or listing.files[path])[:3] != listing.files[path][:3]
 
 
 def save_images(entry: Entry, packs: PackWriter, rows: list[dict[str, object]]) -> None:
+    """Flush the thumbnails to disk, and then commit the catalogue rows that refer to them."""
     packs.sync()
     with transaction() as database:
         database.executemany(_SAVE_IMAGE, rows)
@@ -221,9 +223,9 @@ def image_row(entry: Entry, path: str, status: FileStatus, **values: object) -> 
 
 
 def _compact(entry: Entry, progress: Progress) -> None:
-    """Copy the live thumbnails to new packs once most slots are of changed or forgotten files, or the packs are plain.
+    """Copy the thumbnails in use to new pack files, if most slots are unused or the packs have the old format.
 
-    Both stand on the disk for a while, so plain packs stay as they are where there is no room for that.
+    Both copies are on disk for a while, so packs in the old (plain) format are kept if there is no room for a copy.
     """
     old = Thumbnails(entry.packs, entry.slots)
     (in_use,) = connection().execute("SELECT count(slot) FROM images WHERE collection = ?", [entry.id]).fetchone()

@@ -12,10 +12,10 @@ _LAYERS, _HEADS, _EPSILON = 12, 6, 1e-6
 
 
 def build_graph(weights: Mapping[str, np.ndarray], side: int = SIDE, *, is_quantised: bool = True) -> bytes:
-    """Build the graph for square pictures, standardised as for ImageNet.
+    """Build the ONNX graph, which takes square pictures with ImageNet standardisation.
 
-    Out: `embedding` (n, 384), the mean of the patch tokens; `cells` (n, 384, g, g), their means in blocks of 2 x 2;
-    and `class_token` (n, 384).
+    The outputs are `embedding` (n, 384), the mean of the patch tokens; `cells` (n, 384, g, g), the means of the patch
+    tokens in 2 x 2 blocks; and `class_token` (n, 384).
     """
     graph, grid = Graph(), side // PATCH
     node = graph.node
@@ -38,7 +38,7 @@ def build_graph(weights: Mapping[str, np.ndarray], side: int = SIDE, *, is_quant
 
     kernel, bias = (weights[f"embeddings.patch_embeddings.projection.{part}"] for part in ("weight", "bias"))
     patches = node("Reshape", node("Conv", "pixels", kernel, bias, strides=[PATCH] * 2), np.array([0, WIDTH, -1]))
-    # The class token is added with the positions, into a row of zeros before the patches.
+    # Pad a row of zeros before the patches. Adding the positions then fills in the class token.
     tokens = node("Pad", node("Transpose", patches, perm=[0, 2, 1]), np.array([0, 1, 0, 0, 0, 0]))
     tokens = node("Add", tokens, _positions(weights, grid))
     for layer in (f"encoder.layer.{number}" for number in range(_LAYERS)):
@@ -57,7 +57,7 @@ def build_graph(weights: Mapping[str, np.ndarray], side: int = SIDE, *, is_quant
 
 
 def _positions(weights: Mapping[str, np.ndarray], grid: int) -> np.ndarray:
-    """Return the class token with its position, and below it the patches' positions, resampled to this grid."""
+    """Return the class token plus its position embedding, then the patch positions resampled to this grid."""
     learnt = weights["embeddings.position_embeddings"][0]
     trained_grid = round((len(learnt) - 1) ** 0.5)
     planes = learnt[1:].T.reshape(WIDTH, trained_grid, trained_grid)

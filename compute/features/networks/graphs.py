@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-# On processors without VNNI, two products of 8 by 8 bits can overflow the 16 bits in which they are added.
-# Weights of 7 bits cannot, so every processor gives the same vectors.
+# On processors without VNNI, the sum of two 8-bit products can overflow its 16-bit accumulator. With 7-bit weights it
+# cannot, so every processor gives the same vectors.
 _LARGEST_WEIGHT = 63
 
 
 class Graph:
-    """Each method adds nodes, and returns the name of their result."""
+    """A builder for an ONNX graph. Each method adds nodes and returns the name of their output."""
 
     def __init__(self) -> None:
         self._nodes: list[Any] = []
@@ -22,7 +22,7 @@ class Graph:
         return self._add(kind, inputs, [name or f"step{len(self._nodes)}"], settings)[0]
 
     def linear(self, source: str, weight: np.ndarray, bias: np.ndarray, *, is_quantised: bool) -> str:
-        """Add `source @ weight.T + bias`, if quantised with a scale for each output and one for the whole input."""
+        """Add `source @ weight.T + bias`. If quantised, use one scale per output and one for the whole input."""
         if not is_quantised:
             return self.node("Add", self.node("MatMul", source, weight.T), bias)
         scales = np.maximum(np.abs(weight).max(axis=1), 1e-12) / _LARGEST_WEIGHT
@@ -53,7 +53,7 @@ class Graph:
     ) -> list[str]:
         from onnx import helper
 
-        names = [own if isinstance(own, str) else self._constant(own) for own in inputs]
+        names = [source if isinstance(source, str) else self._constant(source) for source in inputs]
         self._nodes.append(helper.make_node(kind, names, outputs, **settings))
         return outputs
 

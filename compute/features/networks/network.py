@@ -1,4 +1,4 @@
-"""The networks that can give a library its embedding, and all that the rest of Imagescape knows of them."""
+"""Descriptions of the networks that can provide a library's embedding, for use by the rest of Imagescape."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,10 +16,10 @@ class Network:
     """A network whose graph gives `embedding` (n, dimensions) and `cells` (n, dimensions, grid, grid).
 
     Attributes:
-        version: Names its weights and graph. Stored vectors, and all that derives from them, carry it.
-        scaling: The pixel values that it expects.
+        version: Identifies the weights and graph. It is stored with the vectors and everything derived from them.
+        scaling: The scaling of pixel values that the network expects.
         cell_width: The side of the patch that is shown for a cell, in cells.
-        stored_dimensions: The numbers that are kept of each cell.
+        stored_dimensions: The number of dimensions stored for each cell.
     """
 
     version: str
@@ -37,14 +37,14 @@ class Network:
 DINOV2_SMALL = Network("dinov2.1", dinov2.WIDTH, dinov2.SIDE // dinov2.PATCH // dinov2.POOLED, "imagenet", 1.5, 128)
 
 EFFICIENTNET_LITE0 = Network("lite0.1", 1280, 7, "signed", 2, 256)
-"""The network of format 3. Its graph cannot be built any more, but a library that has it may go on using it."""
+"""The network of library format 3. Its graph can no longer be built, but a library that has it can use it."""
 
 
 @dataclass(frozen=True)
 class NetworkPass:
-    """One run of a network on pictures. It gives the embedding, and the cells as packed patches of unit length.
+    """Runs a network on pictures, returning the embedding and the cells as packed unit-length patches.
 
-    A fixed random projection keeps the cells' distances to a few per cent, in far less space.
+    A fixed random projection makes the cells much smaller, and preserves their distances to within a few per cent.
     """
 
     network: Network
@@ -58,7 +58,10 @@ class NetworkPass:
         return self._vectors(*self.model.run(pixels, "embedding", "cells"))
 
     def together(self, pictures: Sequence[np.ndarray]) -> list[dict[str, np.ndarray]]:
-        """Run a batch, as a GPU needs. In a quantised graph, each picture's vectors would depend on the others."""
+        """Run a whole batch in one call, for a GPU.
+
+        Do not use this with a quantised graph, in which each picture's vectors would depend on the rest of the batch.
+        """
         return [self._vectors(*outputs) for outputs in self.model.run_batch(pictures, "embedding", "cells")]
 
     def _vectors(self, embedding: np.ndarray, cells: np.ndarray) -> dict[str, np.ndarray]:
@@ -71,6 +74,6 @@ class NetworkPass:
 
 @cache
 def _projection(network: Network) -> np.ndarray:
-    # RandomState gives the same numbers in every version of NumPy, as stored descriptors need.
+    # RandomState gives the same numbers in every NumPy version, which keeps stored descriptors valid.
     columns = np.random.RandomState(0).standard_normal((network.dimensions, network.stored_dimensions))
     return (columns / np.sqrt(columns.shape[1])).astype(np.float32)

@@ -1,4 +1,4 @@
-"""ResNet-50 (He and others, 2016), which knows 1,000 objects, as an ONNX graph built from Microsoft's weights."""
+"""ResNet-50 (He and others, 2016), a classifier of 1,000 objects, as an ONNX graph from Microsoft's weights."""
 
 from collections.abc import Mapping
 
@@ -12,7 +12,10 @@ _DEPTHS, _EPSILON = (3, 4, 6, 3), 1e-5
 
 
 def build_graph(weights: Mapping[str, np.ndarray], side: int = SIDE) -> bytes:
-    """Build the graph for square pictures, standardised as for ImageNet. Its `beliefs` (n, 1000) add up to 1."""
+    """Build the ONNX graph, which takes square pictures with ImageNet standardisation.
+
+    Its output `beliefs` (n, 1000) holds the class probabilities.
+    """
     graph = Graph()
     node = graph.node
 
@@ -38,7 +41,7 @@ def build_graph(weights: Mapping[str, np.ndarray], side: int = SIDE) -> bytes:
 
 
 def likeliest_objects(model: OnnxModel, pixels: np.ndarray) -> np.ndarray:
-    """Return the numbers of a picture's five likeliest objects, followed by the beliefs in them."""
+    """Return the indices of a picture's five most likely classes, followed by their probabilities."""
     (beliefs,) = model.run(pixels)
     likeliest = np.argsort(-beliefs)[:LIKELIEST]
     return np.append(likeliest, beliefs[likeliest])

@@ -1,4 +1,4 @@
-"""The trained classifiers: arrays in an npz file, with no code and nothing of any single image."""
+"""The trained scene classifiers, stored as arrays in an npz file that holds no code and no per-image data."""
 
 import hashlib
 import zipfile
@@ -18,7 +18,7 @@ SHIPPED_CONCEPTS = Path(__file__).with_name("concepts.npz")
 FORMAT = 1
 WAVES = 2048
 PARTS = {"prosemantic": (*QUICK,), "prosemantic-56": (*QUICK, "sift"), "concepts": ("embedding",)}
-"""The descriptors behind each feature. Its numbers are every class for the first, then for the second, and so on."""
+"""The descriptors used by each feature. A feature's vector holds all class scores for each descriptor in turn."""
 
 STEEPNESS = 3
 
@@ -58,7 +58,7 @@ def load_classifiers(path: Path) -> Classifiers:
 
 
 def prosemantic(path: Path, feature: str, pixels: np.ndarray) -> np.ndarray:
-    """Return a picture's scores by the models in a file."""
+    """Return a picture's prosemantic feature, using the classifiers stored at `path`."""
     models, square = load_classifiers(path), framed(pixels)
     described = {part: describe(square) for part, describe in QUICK.items()}
     if "sift" in PARTS[feature]:

@@ -12,7 +12,7 @@ _BLOCKS = (np.arange(SIDE) // (SIDE // 8))[:, None] * 8 + np.arange(SIDE) // (SI
 
 
 def framed(pixels: np.ndarray) -> np.ndarray:
-    """Cut off the border and scale to one size. Both give a picture's source away, which a classifier would learn."""
+    """Crop the border and resize to a fixed size, so that a classifier cannot learn a picture's source from them."""
     top, left = (int(_BORDER * length) for length in pixels.shape[:2])
     return resize(pixels[top : len(pixels) - top, left : pixels.shape[1] - left], (SIDE, SIDE))
 
@@ -25,7 +25,7 @@ def colour_moments(pixels: np.ndarray) -> np.ndarray:
 
 
 def edge_directions(pixels: np.ndarray) -> np.ndarray:
-    """Return the strength of edges in 8 directions, in 8 x 8 blocks: 512 square roots."""
+    """Return the square root of the edge strength in 8 directions and 8 x 8 blocks: 512 numbers."""
     grey = cv2.GaussianBlur(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY) / np.float32(255), (0, 0), 0.7)
     strength, angle = cv2.cartToPolar(cv2.Sobel(grey, -1, 1, 0), cv2.Sobel(grey, -1, 0, 1))
     bins = 8 * _BLOCKS + np.rint(angle * (8 / np.pi)).astype(int) % 8
@@ -33,7 +33,7 @@ def edge_directions(pixels: np.ndarray) -> np.ndarray:
 
 
 def colour_histogram(pixels: np.ndarray) -> np.ndarray:
-    """Return 8 x 8 x 8 bins of RGB: 512 square roots of shares."""
+    """Return the square root of the fraction of pixels in each of 8 x 8 x 8 RGB bins: 512 numbers."""
     return np.sqrt(cv2.calcHist([pixels], [0, 1, 2], None, [8] * 3, [0, 256] * 3).ravel() / SIDE**2)
 
 
@@ -45,7 +45,7 @@ def sift_vectors(pixels: np.ndarray) -> np.ndarray:
 
 
 def sift_bag(vectors: np.ndarray, codebook: np.ndarray) -> np.ndarray:
-    """Return a bag of words: the square root of each word's share. All are 0 for a picture with no keypoints."""
+    """Return a bag of visual words: the square root of each word's frequency. Without keypoints, all are 0."""
     words = ((codebook**2).sum(axis=1) - 2 * vectors.astype(np.float32) @ codebook.T).argmin(axis=1)
     return np.sqrt(np.bincount(words, minlength=len(codebook)) / max(len(words), 1)).astype(np.float32)
 

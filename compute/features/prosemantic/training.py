@@ -1,4 +1,4 @@
-"""Train the classifiers from labelled pictures, and judge them on pictures that were left out."""
+"""Train the scene classifiers on labelled pictures, and evaluate them on held-out pictures."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +23,7 @@ _PENALTY, _FOLDS, _OVERLAPPING = 10, 5, 0.25
 
 @dataclass(frozen=True)
 class Report:
-    """Precision at 10 and AUC for each class, on the pictures left out, by the name of the feature."""
+    """The precision at 10 and the AUC of each class on the held-out pictures, keyed by feature name."""
 
     counts: np.ndarray
     precision: dict[str, np.ndarray]
@@ -31,7 +31,7 @@ class Report:
 
 
 def describe_file(network: OnnxModel | None, path: str) -> Described | str:
-    """Return all that training needs of a picture, or why it cannot be read. Concepts need the `network`."""
+    """Return a picture's descriptors for training, or an error message. Training concepts needs `network`."""
     try:
         pixels = shrink(read_image(path, at_least=512).pixels, 512)
     except ImageError as error:
@@ -46,7 +46,8 @@ def train(
 ) -> tuple[Classifiers, dict[str, np.ndarray]]:
     """Train a classifier for each class and descriptor.
 
-    Also returns each feature of the training pictures. `on_step` is called once for each descriptor.
+    Returns the classifiers and each feature's values for the training pictures. `on_step` is called once per
+    descriptor.
     """
     models = Classifiers({"format": np.array(FORMAT), "classes": np.array(classes), "codebook": _codebook(pictures)})
     for part, values in _stacked(models, pictures).items():
@@ -64,7 +65,7 @@ def train(
 
 
 def concept_arrays(vectors: np.ndarray, labels: np.ndarray) -> dict[str, np.ndarray]:
-    """Fit the concepts to unit vectors, and return them as `Classifiers` keeps them."""
+    """Fit the concept classifiers to unit vectors, and return their arrays as `Classifiers` stores them."""
     weights, bias = fit_concepts(vectors, labels)
     return {"embedding.weights": weights / STEEPNESS, "embedding.bias": bias / STEEPNESS}
 
@@ -80,9 +81,9 @@ def judge(pictures: list[Described], labels: np.ndarray, classes: list[str], on_
     from sklearn.metrics import roc_auc_score
     from sklearn.model_selection import train_test_split
 
-    taught, tested = train_test_split(np.arange(len(labels)), test_size=HELD_OUT, stratify=labels, random_state=0)
-    models = train([pictures[n] for n in taught], labels[taught], classes, on_step)[0]
-    truth, stacked = labels[tested], _stacked(models, [pictures[n] for n in tested])
+    training, testing = train_test_split(np.arange(len(labels)), test_size=HELD_OUT, stratify=labels, random_state=0)
+    models = train([pictures[n] for n in training], labels[training], classes, on_step)[0]
+    truth, stacked = labels[testing], _stacked(models, [pictures[n] for n in testing])
     features = _features(models, stacked)
     raw = np.hstack([stacked[part] / max(np.sqrt(stacked[part].var(axis=0).sum()), 1e-9) for part in QUICK])
     auc = {}
@@ -138,8 +139,8 @@ def _machines(fourier_features: np.ndarray, labels: np.ndarray) -> tuple[np.ndar
         return np.append(machine.coef_[0], machine.intercept_)
 
     with ThreadPoolExecutor(min(core_count(), 4)) as threads:
-        found = np.array(list(threads.map(fit, range(labels.max() + 1))), np.float32).T
-    return found[:-1], found[-1]
+        fitted = np.array(list(threads.map(fit, range(labels.max() + 1))), np.float32).T
+    return fitted[:-1], fitted[-1]
 
 
 def _precision(values: np.ndarray, truth: np.ndarray) -> np.ndarray:
@@ -150,11 +151,11 @@ def _precision(values: np.ndarray, truth: np.ndarray) -> np.ndarray:
 
 
 def fit_concepts(vectors: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the weights (dimensions, classes) and biases of log-odds, for unit vectors with one label each.
+    """Fit a logistic classifier per class, and return the weights (dimensions, classes) and the biases.
 
-    Classes overlap: a sunset filed under "sunset" may show the sea. So pictures of other classes that a first,
-    cross-validated fit finds likely are taken as unknown, and not as negative. Platt (1999) scaling on
-    cross-validated margins then calibrates the second fit.
+    The input is unit vectors with one label each, but classes overlap: a picture labelled "sunset" may also show the
+    sea. So pictures from other classes that a first, cross-validated fit scores as likely are treated as unknown
+    instead of negative. The second fit is then calibrated by Platt (1999) scaling on cross-validated margins.
     """
     fitted = np.array([_fit_one(vectors, labels == number) for number in range(labels.max() + 1)], np.float32).T
     return fitted[:-1], fitted[-1]

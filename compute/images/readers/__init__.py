@@ -1,1 +1,1 @@
-"""A module for each format that needs more than Pillow. Each has `read(stream, reading)`, which gives a Picture."""
+"""Readers for the formats that need more than Pillow. Each module's `read(stream, reading)` returns a Picture."""

@@ -1,4 +1,4 @@
-"""Camera raw: the camera's own preview where that is large enough, and otherwise the sensor's data, developed."""
+"""Read camera raw files, using the embedded preview if it is large enough, or else developing the sensor data."""
 
 import io
 from dataclasses import replace
@@ -18,7 +18,7 @@ from ..picture import Picture, Reading
 from .tiff_tags import describe_tiff, sensor_page
 
 _libraw: Any = rawpy
-_ORIENTATIONS = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}  # LibRaw's "flip", as EXIF has it
+_ORIENTATIONS = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}  # maps LibRaw's "flip" to EXIF orientation
 _FULL_SIZE = 0.9  # a preview leaves out the sensor's margins
 _BAYER = {
     (0, 1, 1, 2): cv2.COLOR_BayerRGGB2RGB,
@@ -63,7 +63,7 @@ def _through_libraw(data: bytes, reading: Reading) -> Picture:
 
 
 def _stated_size(sizes: Any) -> tuple[int, int]:
-    """Return the size that the camera gives its pictures, or else that of the sensor's visible part."""
+    """Return the camera's stated crop size, or else the size of the sensor's visible area."""
     is_plausible = 0.5 * sizes.width <= sizes.crop_width <= sizes.width and 0 < sizes.crop_height <= sizes.height
     return (sizes.crop_width, sizes.crop_height) if is_plausible else (sizes.width, sizes.height)
 
@@ -79,7 +79,7 @@ def _preview(raw: Any) -> Image.Image | None:
 
 
 def _from_tiff_mosaic(data: bytes, reading: Reading, cause: Exception) -> Picture:
-    """Develop a Bayer mosaic that LibRaw refuses but that is plain TIFF, in the tones of its preview if it has one."""
+    """Develop a plain-TIFF Bayer mosaic that LibRaw rejects, matching the tones of its preview if it has one."""
     try:
         first = tifffile.TiffFile(io.BytesIO(data)).pages.first
         if (page := sensor_page(first)) is None:
@@ -116,15 +116,15 @@ def _matched_tones(plane: np.ndarray, reference: np.ndarray) -> np.ndarray:
 
 
 def _describe(data: bytes) -> tuple[Capture, Embedded]:
-    """Read the EXIF data, which most makers keep in TIFF directories, some under a signature of their own."""
+    """Read the EXIF data. Most makers store it in TIFF directories, some with a non-standard signature."""
     if data[:2] in (b"II", b"MM"):
         return describe_tiff(io.BytesIO((b"II*\0" if data[:2] == b"II" else b"MM\0*") + data[4:]))
-    # Canon's CR3 has each directory as a small TIFF in a box: the main one, that of EXIF, and that of GPS.
+    # Canon's CR3 stores each directory (main, EXIF and GPS) as a small TIFF in a separate box.
     holder = Image.new("L", (1, 1))
     for box, directory in ((b"CMT1", None), (b"CMT2", ExifTags.IFD.Exif), (b"CMT4", ExifTags.IFD.GPSInfo)):
         if (start := data.find(box + b"II*\0", 0, 2**20)) > 0:
             tags = Image.Exif()
             tags.load(data[start + 4 : start - 4 + int.from_bytes(data[start - 4 : start])])
-            own = {tag: tags[tag] for tag in tags if tag not in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)}
-            (holder.getexif().get_ifd(directory) if directory else holder.getexif()).update(own)
+            plain_tags = {tag: tags[tag] for tag in tags if tag not in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)}
+            (holder.getexif().get_ifd(directory) if directory else holder.getexif()).update(plain_tags)
     return describe(holder)

@@ -21,10 +21,11 @@ _NAMES: dict[Colour, str] = {  # in ImageJ's order
 
 
 def choose_channels(count: int, stated: Sequence[Colour], reading: Reading, *, are_bands: bool) -> dict[int, Colour]:
-    """Choose which of `count` channels to show, each with its colour, and note it.
+    """Choose which of `count` channels to show and in which colours, and record the choice in `reading`.
 
-    The user's choice goes first. Otherwise up to seven channels are all shown, in the colours that the file has
-    `stated` or else in ImageJ's. Of more, or of a map's bands, the first three are red, green and blue.
+    The user's choice has priority. Otherwise, up to seven channels are all shown, in the colours `stated` by the file
+    or else in ImageJ's colours. With more channels, or with the bands of a map, the first three are shown as red, green
+    and blue.
     """
     wanted, lacking = reading.display.channels, ""
     if wanted and max(wanted) > count:
@@ -49,7 +50,7 @@ def choose_channels(count: int, stated: Sequence[Colour], reading: Reading, *, a
 
 
 def composite(planes: np.ndarray, colours: Sequence[Colour]) -> np.ndarray:
-    """Add up (h, w, channels) uint8 planes, each in its colour, as light adds up. Returns (h, w, 3) uint8."""
+    """Blend (h, w, channels) uint8 planes additively, each in its colour. Return (h, w, 3) uint8."""
     total = np.zeros((*planes.shape[:2], 3), np.uint16)
     for number, colour in enumerate(colours):
         for primary in np.flatnonzero(colour):

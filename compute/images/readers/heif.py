@@ -1,4 +1,4 @@
-"""HEIC, as phones write it."""
+"""Read HEIC files, as written by phones."""
 
 from typing import BinaryIO
 

@@ -1,4 +1,4 @@
-"""JPEG, also when the end of the file is missing."""
+"""Read JPEG files, including those whose end is missing."""
 
 import io
 import re
@@ -13,7 +13,7 @@ from ..picture import Picture, Reading
 
 _END_MARKER = b"\xff\xd9"
 _MOST_MISSING = 0.15
-_SCAN_HEADER = re.compile(rb"\xff\xda\0\x08\x01(.)..\x3f[\x00\x10]", re.DOTALL)  # one component, to the last bit
+_SCAN_HEADER = re.compile(rb"\xff\xda\0\x08\x01(.)..\x3f[\x00\x10]", re.DOTALL)  # a component's final scan
 
 
 def read(stream: BinaryIO, reading: Reading) -> Picture:
@@ -24,13 +24,13 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         if "truncated" not in str(error):
             raise
     stream.seek(0)
-    data = stream.read() + _END_MARKER  # libjpeg then fills in what it lacks
+    data = stream.read() + _END_MARKER  # libjpeg then fills in the missing data
     reading.treatments["repaired"] = f"The end of the file is missing. {_assess(data)}"
     return finish(Image.open(io.BytesIO(data), formats=["JPEG"]), reading)
 
 
 def _assess(data: bytes) -> str:
-    """Say what a JPEG that was cut short has lost, or raise ImageError if that is too much."""
+    """Describe what a truncated JPEG has lost, or raise ImageError if too much is missing."""
     image = Image.open(io.BytesIO(data), formats=["JPEG"])
     if image.info.get("progressive"):
         if len(set(_SCAN_HEADER.findall(data))) < len(image.getbands()):

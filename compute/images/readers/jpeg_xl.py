@@ -1,4 +1,4 @@
-"""JPEG XL. The layout of its header is that of ISO/IEC 18181."""
+"""Read JPEG XL files. The header layout follows ISO/IEC 18181."""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""PNG. Pillow keeps only the high byte of 16-bit colour, which leaves a scientific camera's picture black."""
+"""Read PNG files. Pillow keeps only the high byte of 16-bit colour, which makes scientific images look black."""
 
 from typing import Any, BinaryIO
 

@@ -1,4 +1,4 @@
-"""The composite picture that Photoshop stores beside the layers. Pillow reads it at 8 bits, but not at 16 or in PSB."""
+"""Read the composite picture in a Photoshop file. Pillow can do so at 8 bits, but not at 16 bits or for PSB."""
 
 import re
 import struct
@@ -39,16 +39,16 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
 
 
 def _resources(section: bytes) -> dict[int, bytes]:
-    found, position = {}, 0
+    resources, position = {}, 0
     while header := re.compile(rb"8BIM(..)(.)", re.DOTALL).match(section, position):
         start = header.end() + (header[2][0] | 1) + 4  # a name, padded to an even length, and the size
         size = int.from_bytes(section[start - 4 : start])
-        found[int.from_bytes(header[1])], position = section[start : start + size], start + size + size % 2
-    return found
+        resources[int.from_bytes(header[1])], position = section[start : start + size], start + size + size % 2
+    return resources
 
 
 def _composite(stream: BinaryIO, mode: str, shape: tuple[int, int, int], bits: int, version: int) -> Image.Image:
-    """Read the colour planes. Any further ones are masks: transparency has been laid on white already."""
+    """Read the colour planes. Any further planes are masks, as the picture is already composited on white."""
     (channels, height, width), is_packed = shape, int.from_bytes(stream.read(2)) == 1
     size = len(mode) * height * width * bits // 8
     if is_packed:

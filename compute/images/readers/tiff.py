@@ -1,4 +1,4 @@
-"""TIFF. Pillow reads ordinary pictures, and tifffile those that are deep, stacked or of many channels."""
+"""Read TIFF files: ordinary pictures with Pillow, and high-bit-depth, stacked or multi-channel ones with tifffile."""
 
 import logging
 from contextlib import suppress
@@ -18,7 +18,7 @@ from .channels import Colour, choose_channels, composite
 from .tiff_stacks import check_size, is_stack, read_stack, stated_colours
 from .tiff_tags import describe_tiff, main_page, sensor_page
 
-for _logger in ("tifffile", "PIL.TiffImagePlugin"):  # what matters in their complaints is in our errors
+for _logger in ("tifffile", "PIL.TiffImagePlugin"):  # our errors already cover their warnings
     logging.getLogger(_logger).addHandler(logging.NullHandler())
 
 _COLOUR_MODES = {
@@ -31,7 +31,7 @@ _COLOUR_MODES = {
 
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     try:
-        file = tifffile.TiffFile(stream, _multifile=False)  # an OME file may not lead to others
+        file = tifffile.TiffFile(stream, _multifile=False)  # never open files that an OME file links to
         first = file.pages.first
     except (ValueError, IndexError):
         return _read_ordinary(stream, reading)
@@ -46,7 +46,7 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         if (pages := len(file.series[0].pages)) > 1:
             reading.treatments["first_frame"] = f"The first of {pages:,} pages."
         if page is first and _is_ordinary(page):
-            with suppress(OSError, SyntaxError):  # tifffile reads more variants, and gives the error for damage
+            with suppress(OSError, SyntaxError):  # fall back to tifffile, which reads more variants
                 return _read_ordinary(stream, reading)
         check_size(page, page.nbytes)
         planes = page.asarray(squeeze=False, maxworkers=1)  # separate samples, depth, height, width, other samples
@@ -71,7 +71,7 @@ def _is_ordinary(page: tifffile.TiffPage) -> bool:
 
 
 def _has_bands(page: tifffile.TiffPage) -> bool:
-    """Say whether a page's samples are bands to choose from, and not grey or colour with an alpha."""
+    """Return whether a page's samples are separate bands, as opposed to grey or colour with optional alpha."""
     count = page.samplesperpixel - _has_alpha(page)
     if page.photometric == PHOTOMETRIC.RGB:
         return count > 3
@@ -85,7 +85,7 @@ def _has_alpha(page: tifffile.TiffPage) -> bool:
 def _to_image(
     page: tifffile.TiffPage, samples: np.ndarray, colours: list[Colour] | None, reading: Reading
 ) -> Image.Image:
-    """Convert (h, w, channels) samples to an 8-bit image. They are a stack's channels if there are `colours`."""
+    """Convert (h, w, channels) samples to an 8-bit image. If `colours` is given, they are a stack's channels."""
     size = page.imagewidth, page.imagelength
     if colours is None and page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
         return Image.fromarray(to_eight_bits(page.colormap.T[samples[..., 0]]))
@@ -114,14 +114,14 @@ def _to_image(
     )
     if alpha is None:
         return image
-    if mode == "CMYK":  # Pillow has no CMYK with alpha, and no ink is white
+    if mode == "CMYK":  # Pillow has no CMYK with alpha; zero ink is white
         return Image.composite(image, Image.new("CMYK", image.size), alpha)
     suffix = "a" if EXTRASAMPLE.ASSOCALPHA in page.extrasamples else "A"
     return Image.merge(mode + suffix, [*image.split(), alpha]).convert(mode + "A")
 
 
 def _shown(page: tifffile.TiffPage, samples: np.ndarray, reading: Reading) -> np.ndarray:
-    """Rescale to 8 bits. Pixels with no data get the mean of the rest, so that the image's measures are of its data."""
+    """Rescale to 8 bits. No-data pixels get the mean of the others, so that they do not bias the measures."""
     lacks_data = np.isnan(samples).any(axis=2) if samples.dtype.kind == "f" else np.zeros(samples.shape[:2], bool)
     with suppress(ValueError, OverflowError), np.errstate(over="ignore"):
         lacks_data |= (samples == float(page.tags.valueof("GDAL_NODATA", "").strip("\0 "))).all(axis=2)
@@ -134,7 +134,7 @@ def _shown(page: tifffile.TiffPage, samples: np.ndarray, reading: Reading) -> np
 
 
 def _stated_range(page: tifffile.TiffPage, samples: np.ndarray) -> tuple[float, float] | None:
-    """Return the black and white that a file declares: by MaxSampleValue, by packed bits, or by being ready to show."""
+    """Return the (black, white) range implied by a file's MaxSampleValue, bit depth or colour profile, if any."""
     if samples.dtype.kind != "u":
         return None
     bits, full = int(np.max(page.bitspersample)), np.iinfo(samples.dtype).max
@@ -142,7 +142,7 @@ def _stated_range(page: tifffile.TiffPage, samples: np.ndarray) -> tuple[float, 
         int(np.max(page.tags.valueof(tag, usual))) for tag, usual in (("MinSampleValue", 0), ("MaxSampleValue", full))
     )
     if black < white < full and bits > 8:
-        # Some programs write the image's own extremes there, which says nothing of its exposure.
+        # Some programs store the image's actual extremes in these tags, which says nothing about exposure.
         is_depth = (white + 1) & white == 0
         if is_depth or white > samples.max():
             return (0 if is_depth else black), white

@@ -1,4 +1,4 @@
-"""Flatten a TIFF's pages, as OME and ImageJ describe them, to one plane with channels."""
+"""Flatten a multi-page TIFF stack, as described by its OME or ImageJ metadata, to one plane with channels."""
 
 import re
 
@@ -13,7 +13,7 @@ _MOST_BYTES = 2 * 2**30
 
 
 def is_stack(file: tifffile.TiffFile, reading: Reading) -> bool:
-    """Say whether more than the first page is to be read."""
+    """Return whether the file should be read as a stack, instead of just its first page."""
     series = file.series[0]
     if series.shape == series.keyframe.shape and series.keyframe.imagedepth == 1:
         return False
@@ -22,7 +22,7 @@ def is_stack(file: tifffile.TiffFile, reading: Reading) -> bool:
 
 
 def read_stack(file: tifffile.TiffFile, reading: Reading) -> tuple[np.ndarray, bool]:
-    """Return the first series as (h, w, channels), and whether those are channels and not one page's samples."""
+    """Return the first series as (h, w, channels), and whether the last axis holds stack channels (not RGB)."""
     series, rule = file.series[0], reading.display.stack
     check_size(series.keyframe, series.nbytes)
     samples, axes = series.asarray(maxworkers=1), series.axes
@@ -31,7 +31,7 @@ def read_stack(file: tifffile.TiffFile, reading: Reading) -> tuple[np.ndarray, b
         position = axes.index(axis)
         count, axes = samples.shape[position], axes.replace(axis, "", 1)
         if axis in depths and rule != "first":
-            # fmax passes over NaN.
+            # fmax ignores NaN.
             flat = samples.mean(position).astype(samples.dtype) if rule == "mean" else np.fmax.reduce(samples, position)
             samples, name = flat, "mean" if rule == "mean" else "maximum"
             reading.treatments["projected"] = f"The {name} of {count:,} slices."
@@ -53,7 +53,7 @@ def check_size(page: tifffile.TiffPage, size: int) -> None:
 
 
 def stated_colours(file: tifffile.TiffFile) -> list[Colour]:
-    """Return the colour of each channel, as far as the file has them."""
+    """Return the channel colours that the file's metadata specifies, if any."""
     if tables := (file.imagej_metadata or {}).get("LUTs"):
         return [(int(table[0, -1]), int(table[1, -1]), int(table[2, -1])) for table in tables if np.ndim(table) == 2]
     first_image = (file.ome_metadata or "").partition("</Pixels>")[0]

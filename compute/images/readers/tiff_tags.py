@@ -1,4 +1,4 @@
-"""What TIFF files and the camera raw files that are built like them say of themselves."""
+"""Read the tags of TIFF files, and of camera raw files that use the TIFF structure."""
 
 from contextlib import suppress
 from typing import BinaryIO
@@ -13,7 +13,7 @@ from ..finishing import describe
 
 
 def sensor_page(first: tifffile.TiffPage) -> tifffile.TiffPage | None:
-    """Return the largest page of sensor data among the first and those below it, if there is one."""
+    """Return the largest page of raw sensor data among the first page and its sub-pages, or None."""
     pages = [page for page in _with_sub_pages(first) if page.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)]
     return max(pages, key=lambda page: page.imagewidth, default=None)
 
@@ -28,6 +28,7 @@ def main_page(file: tifffile.TiffFile) -> tifffile.TiffPage:
 
 
 def is_deep(path: str) -> bool:
+    """Return whether a TIFF that is not camera raw has signed samples or more than 8 bits per sample."""
     with tifffile.TiffFile(path, _multifile=False) as file:
         page = main_page(file)
         return not sensor_page(file.pages.first) and (
@@ -36,7 +37,7 @@ def is_deep(path: str) -> bool:
 
 
 def is_plain(path: str) -> bool:
-    """Say whether a file is one 8-bit page of grey or colour, with nothing below or beside it."""
+    """Return whether a file is a single 8-bit grey or colour page, without sub-pages or extra samples."""
     with tifffile.TiffFile(path, _multifile=False) as file:
         page = file.pages.first
         is_alone = not (page.subifds or page.is_dng or page.is_imagej or file.pages.is_multipage)
@@ -44,7 +45,7 @@ def is_plain(path: str) -> bool:
 
 
 def describe_tiff(stream: BinaryIO) -> tuple[Capture, Embedded]:
-    """Read the tags of the first directory, also where Pillow could not show its picture."""
+    """Read the metadata in a TIFF's first directory, even if Pillow cannot decode its picture."""
     stream.seek(0)
     with suppress(Exception):  # on an unusual or damaged file, Pillow raises anything
         return describe(TiffImagePlugin.TiffImageFile(stream))
@@ -58,6 +59,6 @@ def describe_tiff(stream: BinaryIO) -> tuple[Capture, Embedded]:
 
 def _with_sub_pages(page: tifffile.TiffPage) -> list[tifffile.TiffPage]:
     try:
-        return [page, *(own.aspage() for own in page.pages or ())]
+        return [page, *(sub_page.aspage() for sub_page in page.pages or ())]
     except (ValueError, IndexError):  # a damaged offset
         return [page]

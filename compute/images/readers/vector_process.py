@@ -1,6 +1,7 @@
-"""The script that `vectors.py` runs: PDF or SVG on standard input, and the longer side in pixels as an argument.
+"""The script that `vectors.py` runs to rasterise a PDF or SVG.
 
-It writes one line, which is a remark or the reason for failing, and then the picture if there is one.
+It reads the file from standard input, and takes the format and the longer side in pixels as arguments. It writes one
+line, which is a remark or an error message, followed by the picture if drawing succeeded.
 """
 
 import gzip
@@ -21,19 +22,19 @@ def draw_pdf(data: bytes, side: int) -> tuple[str, bytes]:
 
     document = pypdfium2.PdfDocument(data)
     page, stream = document[0], io.BytesIO()
-    scale = (side - 0.01) / max(page.get_size())  # it rounds up
+    scale = (side - 0.01) / max(page.get_size())  # pypdfium2 rounds the size up
     page.render(scale=scale, fill_color=(255, 255, 255, 0)).to_pil().save(stream, "TIFF")
     return f"It is the first of {len(document):,} pages." if len(document) > 1 else "", stream.getvalue()
 
 
 def draw_svg(data: bytes, side: int) -> tuple[str, bytes]:
-    """Draw an SVG without anything that it links to, as resvg would read such files from the disk."""
+    """Draw an SVG with its external links removed, because resvg would read the linked files from disk."""
     import resvg_py
     from defusedxml.ElementTree import fromstring
 
     if data.startswith(b"\x1f\x8b"):
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_MOST_BYTES)
-    # Illustrator declares entities of its own. Expat bounds their growth, and external ones are refused.
+    # Illustrator declares its own entities. Expat limits their expansion, and external entities are refused.
     root, left_out = fromstring(data.lstrip(), forbid_entities=False), 0
     for element in root.iter():
         element.tag = element.tag if element.tag.startswith("{") else "{http://www.w3.org/2000/svg}" + element.tag

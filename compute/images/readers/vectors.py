@@ -1,4 +1,4 @@
-"""PDF and SVG. They can ask for any amount of work, so a process of its own draws each, within a time limit."""
+"""Read PDF and SVG files. Drawing them can take unbounded work, so it runs in a subprocess with a timeout."""
 
 import io
 import subprocess
