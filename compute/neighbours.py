@@ -1,4 +1,4 @@
-"""Find close pairs among many points, a block of distances at a time."""
+"""Find nearest neighbours and close pairs among many points, computing one block of distances at a time."""
 
 import math
 from collections.abc import Iterator
@@ -9,48 +9,49 @@ from .compiled import compiled
 from .progress import checkpoint
 
 Block = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""Two lists of points, and the squared distances between them."""
+"""The row indices, the column indices, and the matrix of squared distances between those points."""
 
 _BLOCK = 1024
 _EXACT_WORK = 2.5e11  # points squared times dimensions: about three seconds
-# The approximate search multiplies whole blocks, where faiss scans for each query. For the ten nearest of 100,000
-# embeddings at a recall of 0.92, it took 36 s on two cores, faiss's HNSW 74 s, and its IVF over 300 s.
+# The approximate search multiplies whole blocks, whereas faiss scans for each query. To find the ten nearest of 100,000
+# embeddings at a recall of 0.92, it took 36 s on two cores, faiss's HNSW took 74 s, and faiss's IVF took over 300 s.
 _PROBED = 12
 FINDING = "Finding each image's neighbours"
 
 
 def is_exact(points: np.ndarray) -> bool:
+    """Return whether there are few enough points to search exactly instead of approximately."""
     return len(points) ** 2 * (points.shape[1] + 60) <= _EXACT_WORK
 
 
 def takes_long(points: np.ndarray, *_: object) -> bool:
-    """Say whether finding neighbours among these points takes about half a second or more."""
+    """Return whether finding neighbours among these points takes about half a second or more."""
     return len(points) ** 2 * (points.shape[1] + 60) > _EXACT_WORK / 6
 
 
 def nearest(points: np.ndarray, count: int) -> np.ndarray:
-    """Find each point's nearest others, in order, as (n, count). -1 fills up where too few were found."""
-    found, distances = np.full((len(points), count), -1, np.int64), np.full((len(points), count), np.inf)
+    """Return the indices of each point's nearest neighbours as (n, count), nearest first, padded with -1."""
+    indices, distances = np.full((len(points), count), -1, np.int64), np.full((len(points), count), np.inf)
     exact = is_exact(points)
     for rows, columns, squares in _distance_blocks(points):
-        _keep_nearest(rows, columns, squares, exact and rows[0] != columns[0], found, distances)
-    return found
+        _keep_nearest(rows, columns, squares, exact and rows[0] != columns[0], indices, distances)
+    return indices
 
 
 def nearest_to(queries: np.ndarray, points: np.ndarray, count: int) -> np.ndarray:
-    """Find the points nearest to each query, exactly and in order, as (queries, count). -1 fills up as above."""
-    found, distances = np.full((len(queries), count), -1, np.int64), np.full((len(queries), count), np.inf)
+    """Return the indices of the points nearest to each query (exact), as (queries, count), padded with -1."""
+    indices, distances = np.full((len(queries), count), -1, np.int64), np.full((len(queries), count), np.inf)
     for start in range(0, len(queries), _BLOCK):
         rows = np.arange(start, min(start + _BLOCK, len(queries)))
         for other in range(0, len(points), _BLOCK):
             squares = squared_distances(queries[rows], points[other : other + _BLOCK])
-            # They are numbered after the queries, as a point is never taken for its own neighbour.
-            _keep_nearest(rows, len(queries) + other + np.arange(squares.shape[1]), squares, False, found, distances)
-    return np.maximum(found - len(queries), -1)
+            # Number the points after the queries, because equal indices are skipped as being the same point.
+            _keep_nearest(rows, len(queries) + other + np.arange(squares.shape[1]), squares, False, indices, distances)
+    return np.maximum(indices - len(queries), -1)
 
 
 def closest_pairs(points: np.ndarray, most: int, below: float = math.inf) -> np.ndarray:
-    """Find the `most` closest pairs, of those that are nearer than `below`, as (m, 2)."""
+    """Return up to `most` closest pairs of points whose distance is less than `below`, as (m, 2) indices."""
     keys, squares, bound, exact = np.zeros(0, np.int64), np.zeros(0), below**2 * (1 + 1e-4), is_exact(points)
     noise = np.finfo(_precision(points)).eps * 16 * float(np.einsum("ij,ij->", points, points)) / len(points)
 
@@ -59,7 +60,7 @@ def closest_pairs(points: np.ndarray, most: int, below: float = math.inf) -> np.
         keys, first = np.unique(keys, return_index=True)
         squares = squares[first]
         if len(keys) > most:
-            # Rounding would settle ties in favour of whole groups. This settles them pair by pair.
+            # Rounding would break ties in favour of whole groups. This breaks them pair by pair.
             kept = np.argpartition(squares * (squares > noise) + noise * (keys * 0.6180339887 % 1), most)[:most]
             keys, squares = keys[kept], squares[kept]
             bound = min(bound, squares.max(initial=0))
@@ -101,7 +102,7 @@ def _precision(points: np.ndarray) -> type[np.floating]:
 
 
 def _distance_blocks(points: np.ndarray) -> Iterator[Block]:
-    """Yield blocks of distances: every pair once or, for too many, each point against its nearest inverted lists."""
+    """Yield blocks of distances: all pairs if the search is exact, or else each point with its nearest clusters."""
     numbers = np.arange(len(points))
     if is_exact(points):
         for start in range(0, len(points), _BLOCK):
@@ -121,19 +122,19 @@ def _distance_blocks(points: np.ndarray) -> Iterator[Block]:
     for group in range(len(centres)):
         checkpoint(FINDING, group, len(centres))
         members, queries = np.flatnonzero(probes[:, 0] == group), np.flatnonzero(probes == group) // probed
-        if len(members) > 8 * _BLOCK:  # near copies, of which any are as good as the rest
+        if len(members) > 8 * _BLOCK:  # these are near-duplicates, so a subset is as good as all
             members = members[:: len(members) // (4 * _BLOCK)]
-        own = points[members]
+        member_points = points[members]
         for start in range(0, len(queries) * bool(len(members)), _BLOCK):
             yield (
                 queries[start : start + _BLOCK],
                 members,
-                squared_distances(points[queries[start : start + _BLOCK]], own),
+                squared_distances(points[queries[start : start + _BLOCK]], member_points),
             )
 
 
 def _coarse_centres(points: np.ndarray) -> np.ndarray:
-    """Fit the coarse quantiser by a few rounds of k-means on a sample, as its lists need only be compact."""
+    """Fit the coarse quantiser with a few rounds of k-means on a sample. Its clusters need only be compact."""
     count = math.isqrt(len(points))
     sample = points[np.random.default_rng(0).permutation(len(points))[: 40 * count]]
     centres = sample[:count].copy()
@@ -150,10 +151,10 @@ def _keep_nearest(
     columns: np.ndarray,
     squares: np.ndarray,
     both_ways: bool,
-    found: np.ndarray,
+    indices: np.ndarray,
     distances: np.ndarray,
 ) -> None:
-    last = found.shape[1] - 1
+    last = indices.shape[1] - 1
     limits = np.empty(len(columns))
     for j in range(len(columns)):
         limits[j] = distances[columns[j], last] if both_ways else -np.inf
@@ -167,12 +168,12 @@ def _keep_nearest(
                 if square < worst:
                     place = last
                     while place and distances[point, place - 1] > square:
-                        distances[point, place], found[point, place] = (
+                        distances[point, place], indices[point, place] = (
                             distances[point, place - 1],
-                            found[point, place - 1],
+                            indices[point, place - 1],
                         )
                         place -= 1
-                    distances[point, place], found[point, place] = square, other
+                    distances[point, place], indices[point, place] = square, other
             limit, limits[j] = distances[rows[i], last], distances[columns[j], last] if both_ways else -np.inf
 
 

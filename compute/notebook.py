@@ -1,4 +1,4 @@
-"""Views for notebooks and scripts. `compute.plot` and `compute.table` are the way in."""
+"""The implementation of the Python API for notebooks and scripts. Call it through `compute.plot` and its siblings."""
 
 import html
 import os
@@ -38,20 +38,20 @@ _MOST_HOVERED = 20_000
 
 
 class Drawing:
-    """A view that has been laid out."""
+    """A laid-out view, which can be shown, saved, or converted to an image, a Plotly figure or a table."""
 
     def __init__(self, ready: ReadyPlot) -> None:
         self._ready = ready
 
     @property
     def caption(self) -> str:
-        """What the arrangement is, and any warnings about it."""
+        """A description of the layout, followed by any warnings about it."""
         return self._ready.caption
 
     def image(self, size: int = 2000, *, theme: str = "dark", paper: bool = False) -> Image.Image:
         """Draw the whole plot with its axes and legend, `size` pixels on its longer side.
 
-        `paper` is as for the command.
+        `paper` draws it for print, on white and with larger text, like the command's flag of that name.
         """
         poster = self._ready.poster(size, theme, paper)
         image = Image.fromarray(np.vstack(list(poster.bands())))
@@ -59,9 +59,9 @@ class Drawing:
         return image
 
     def figure(self, size: int = 2000, *, theme: str = "dark", paper: bool = False) -> Any:
-        """Return that picture as a Plotly image trace in the layout's units.
+        """Return the plot as a Plotly figure with an image trace, in the layout's coordinates.
 
-        Up to 20,000 images name their file on hover.
+        If there are at most 20,000 images, hovering over one shows its file name.
         """
         import plotly.graph_objects as go
 
@@ -87,7 +87,7 @@ class Drawing:
         )
 
     def save(self, path: str | os.PathLike[str], *, width: float = 180, dpi: float = 300, theme: str = "light") -> None:
-        """Write a PDF, an SVG or a PNG, by the name's ending. It is `width` millimetres wide, with letters of 8 pt."""
+        """Write a PDF, SVG or PNG, chosen by the file extension. It is `width` millimetres wide, with 8 pt text."""
         kind, poster = format_of(os.fspath(path)), self._ready.poster(Paper(width, dpi), theme)
         if poster.warning:
             warnings.warn(poster.warning, stacklevel=2)
@@ -95,7 +95,7 @@ class Drawing:
             file.writelines(poster.file(kind))
 
     def layout(self) -> pd.DataFrame:
-        """Return a row for each image or slice that is drawn: `file`, `x`, `y`, and what else the view knows of it."""
+        """Return a table with a row per image or slice drawn: `file`, `x`, `y`, and any view-specific columns."""
         return self._ready.plot.layout_table()
 
     def _repr_png_(self) -> bytes:
@@ -141,6 +141,6 @@ def review_image(image: ImageLike | Figure, viewing_width: int | None) -> dict[s
 
 
 def _announce_download() -> Progress:
-    """Return a progress that names each stage once, on standard error."""
+    """Return a progress callback that prints the name of each stage once, to standard error."""
     announce = cache(lambda stage: print(f"{stage.removesuffix(', in MB')}…", file=sys.stderr))
     return lambda stage, _done, _total: announce(stage)

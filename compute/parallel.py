@@ -1,4 +1,4 @@
-"""Worker processes: one function over many items on all cores, or one long call that can be stopped at any moment."""
+"""Worker processes: map a function over many items on all cores, or run one long call that can be cancelled."""
 
 import faulthandler
 import multiprocessing
@@ -30,7 +30,7 @@ _in_worker = threading.Event()
 _LOW_PRIORITY = 10
 
 SECONDS_IDLE = 600.0
-"""A process of `run_apart` that gets no call for so long is ended, which frees its memory."""
+"""A `run_apart` process that has been idle for this many seconds is ended, to free its memory."""
 
 
 def core_count() -> int:
@@ -41,7 +41,7 @@ def core_count() -> int:
 
 
 THREADS = min(core_count(), 8)
-"""How many threads share the work on one picture or one request."""
+"""The number of threads that share the work on one picture or one request."""
 
 
 def map_parallel(
@@ -52,11 +52,11 @@ def map_parallel(
     workers: int | None = None,
     scheduler: str = "",
 ) -> Generator[Result, None, None]:
-    """Yield `function(item)` in order, holding only a few results at a time.
+    """Yield `function(item)` for each item in order, holding only a few results in memory at a time.
 
-    When a worker dies (a decoder's segfault, the out-of-memory killer), the items in flight are tried again
-    one at a time, and an item that kills a worker on its own yields `on_crash(item)`. With the address
-    of a Dask `scheduler`, its workers do the work, and not this machine's cores.
+    When a worker dies (from a decoder's segfault or the out-of-memory killer), the items in flight are retried one at a
+    time. An item that kills a worker by itself yields `on_crash(item)`. If `scheduler` is the address of a Dask
+    scheduler, its workers are used instead of this machine's cores.
     """
     if scheduler:
         yield from map_on_cluster(partial(_as_worker, function), items, on_crash, scheduler)
@@ -83,13 +83,13 @@ def map_parallel(
 def in_workers(
     function: Callable[[Item], Result], items: Iterable[Item], count: int, on_crash: Callable[[Item], Result]
 ) -> closing[Generator[Result, None, None]]:
-    """Return `map_parallel` for a job, for use in `with`. It has at most `count` workers, or the library's cluster."""
+    """Run `map_parallel` for a job as a context manager, on at most `count` workers or the configured cluster."""
     workers, scheduler = min(core_count(), count), settings().scheduler if count else ""
     return closing(map_parallel(function, items, on_crash=on_crash, workers=workers, scheduler=scheduler))
 
 
 class _Apart:
-    """A process for one call at a time, and the pipe through which it reports. It is kept, as imports take seconds."""
+    """A process that runs one call at a time, and its progress pipe. It is reused, as imports take seconds."""
 
     def __init__(self) -> None:
         self.reports, sender = _CONTEXT.Pipe(duplex=False)
@@ -102,7 +102,10 @@ _report: Progress
 
 
 def run_apart(call: Callable[[], Result], stage: str) -> Result:
-    """Return `call()` from another process. Its checkpoints become this thread's, and one that raises ends it."""
+    """Run `call()` in another process and return its result.
+
+    The call's checkpoints are forwarded to this thread's progress callback. If that raises, the process is killed.
+    """
     (apart, process), status = _living_process(), (stage, 0, 0)
     try:
         future, is_done = apart.pool.submit(_call_apart, call), False
@@ -113,7 +116,7 @@ def run_apart(call: Callable[[], Result], stage: str) -> Result:
             if not is_done:
                 checkpoint(*status)
         if isinstance(future.exception(), BrokenProcessPool):
-            raise InputError(f"“{stage}” was stopped by the system, most likely for want of memory. Try fewer images.")
+            raise InputError(f"“{stage}” was stopped by the system, probably because memory ran out. Try fewer images.")
     except BaseException:
         with suppress(OSError):
             os.kill(process, signal.SIGTERM)
@@ -132,23 +135,24 @@ def end_idle_processes() -> None:
 
 
 def give_way() -> None:
-    """Lower the priority of this process for good, so that the server's frames go first.
+    """Permanently lower this process's priority, so that the server's frames are drawn first.
 
-    With 20 users on two cores, 99% of frames then take 0.4 s beside three heavy layouts, and 0.7 s otherwise. Beside
-    a job, 95% take 0.08 s and not 0.16 s. Lowering the server's own threads as well gains no more than 0.1 s.
+    Measured with 20 users on two cores: during three heavy layouts, the 99th percentile frame time drops from 0.7 s to
+    0.4 s. During a job, the 95th percentile drops from 0.16 s to 0.08 s. Also lowering the priority of the server's own
+    threads gains at most 0.1 s.
     """
     if hasattr(os, "nice"):
         os.nice(max(_LOW_PRIORITY - os.nice(0), 0))
 
 
 def is_worker() -> bool:
-    """Say whether this process is a worker of `map_parallel`, and so may die without harm."""
+    """Return whether this process is a worker of `map_parallel`, and can therefore die without harm."""
     return _in_worker.is_set()
 
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """End this process if it is a worker and the block takes too long, which then counts as a crash.
+    """In a worker process, exit if the block takes longer than `seconds`. The timeout then counts as a crash.
 
     The watchdog of `faulthandler` needs no interpreter lock, so it also stops a loop in native code.
     """
@@ -164,7 +168,7 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 
 def _as_worker(function: Callable[[Item], Result], item: Item) -> Result:
-    _in_worker.set()  # a cluster's worker is replaced if it dies, and may start no process of its own
+    _in_worker.set()  # a Dask worker is replaced if it dies, and cannot start subprocesses
     return function(item)
 
 
@@ -192,7 +196,7 @@ def _map_until_broken(
 
 
 def _require_working_pool() -> None:
-    """Do not blame an item when no worker can start at all."""
+    """Raise InputError if no worker can start at all, so that the current item is not blamed for the crash."""
     with _pool(1) as pool:
         try:
             pool.submit(core_count).result()
@@ -209,7 +213,7 @@ def _prepare_worker() -> None:
     # One worker per core: threads inside the libraries would only compete with each other.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ[variable] = "1"
-    if "numpy" in sys.modules:  # a script that imports it at its top has already started them
+    if "numpy" in sys.modules:  # a script that imports numpy has already started its threads
         from threadpoolctl import threadpool_limits
 
         threadpool_limits(1)
@@ -219,7 +223,7 @@ def _prepare_worker() -> None:
 
 
 def _living_process() -> tuple[_Apart, int]:
-    """Take an idle process that still answers, or else start one. Returns its id too."""
+    """Return an idle process that still responds, or else a new one, together with its process id."""
     with suppress(IndexError):
         while apart := _idle.pop():
             with suppress(BrokenProcessPool):

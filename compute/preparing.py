@@ -1,4 +1,4 @@
-"""Compute what a plot or an audit lacks. The command line and the Python API both go this way."""
+"""Compute whatever a plot or an audit still needs. Both the command line and the Python API use this module."""
 
 import time
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ from .wording import listed
 
 @dataclass(frozen=True, eq=False)
 class ReadyPlot:
-    """A plot and the ids of the images to light. `lack` says what could not be computed for it, and why."""
+    """A finished plot and the ids of the images to highlight. `lack` says what could not be computed, and why."""
 
     plot: Plot
     selected: np.ndarray | None
@@ -42,7 +42,7 @@ class ReadyPlot:
 
     @property
     def caption(self) -> str:
-        """What the arrangement is, any warnings about it, and any notice that its source requires."""
+        """A description of the layout, any warnings about it, and any notice that its image source requires."""
         placement = self.plot.placement
         return "\n".join(filter(None, [placement.caption, self.lack, *placement.remarks.notes, self.plot.view.notice]))
 
@@ -51,7 +51,7 @@ class ReadyPlot:
 
 
 def ready_plot(view: View, selection: str, *, progress: Progress | None, will_draw: bool = True) -> ReadyPlot:
-    """Fetch and compute all that a view lacks, and lay it out. `progress` is as for `prepare`."""
+    """Download and compute everything that a view needs, and lay it out. See `prepare` for `progress`."""
     selected = find_selection(get_entry(view.collection), selection) if selection else None
     view.fetch(wait=True, watcher=progress)
     problems, lack = [], ""
@@ -70,13 +70,13 @@ def ready_plot(view: View, selection: str, *, progress: Progress | None, will_dr
 
 
 def ready_audit(name: str, question: Question, *, progress: Progress | None) -> Collection:
-    """Bring an audit up to date, by colours if the model cannot be had. `progress` is as for `prepare`."""
+    """Bring an audit up to date, comparing by colour if the model is unavailable. See `prepare` for `progress`."""
     collection = open_with_images(name)
-    question.checks(collection), question.selected(collection)  # a mistake is named before the wait
+    question.checks(collection), question.selected(collection)  # report mistakes before the long wait
     entry, other = collection.entry, open_with_images(question.against).entry if question.against else None
-    for each in filter(None, (entry, other)):
+    for audited in filter(None, (entry, other)):
         with suppress(MissingModelError):
-            prepare(each, [content_feature()], progress, thumbnails=True)
+            prepare(audited, [content_feature()], progress, thumbnails=True)
 
     def is_ready() -> bool:
         return is_up_to_date(open_collection(entry.id), open_collection(other.id) if other else None)
@@ -94,10 +94,10 @@ def ready_audit(name: str, question: Question, *, progress: Progress | None) -> 
 
 
 def complete_columns(entry: Entry, progress: Progress | None, names: Sequence[str] | None = None) -> str:
-    """Compute what the named columns lack, or else what those that the collection has had lack.
+    """Compute the missing values of the named columns, or of all computed columns if `names` is None.
 
-    Returns a sentence on those that could not be computed, which is empty if all is well. If one of the named columns
-    is then missing or blank, that is an error. `progress` is as for `prepare`.
+    Returns a message about the columns that could not be computed, or an empty string if all succeeded. Raises
+    InputError if a named column ends up missing or entirely blank. See `prepare` for `progress`.
     """
     collection, failed = open_collection(entry.id), {}
     for analysis in lacking_analyses(collection) if names is None else analyses_behind(collection, names):
@@ -119,7 +119,7 @@ def complete_columns(entry: Entry, progress: Progress | None, names: Sequence[st
 
 
 def open_with_images(name: str) -> Collection:
-    """Open a collection, and refuse one that is empty."""
+    """Open a collection, and raise InputError if it is empty."""
     collection = open_collection(name)
     if not len(collection.table):
         if source_of(collection.entry).is_transient:
@@ -129,15 +129,15 @@ def open_with_images(name: str) -> Collection:
 
 
 def prepare(entry: Entry, wanted: Sequence[Feature | Analysis], progress: Progress | None, *, thumbnails: bool) -> None:
-    """Compute what a collection lacks of these features or analyses and, if asked, of its thumbnails.
+    """Compute the missing results of these features or analyses, and the missing thumbnails if requested.
 
-    With a `progress` to report to, the work is done in this process. Without, it is left to the collection's job,
-    because a pool that a user's script started would run that script again in each worker.
+    With a `progress` callback, the work is done in this process. Without one, it is left to the collection's job,
+    because a process pool started from a user's script would run that script again in each worker.
     """
 
     def lacking() -> tuple[list[Analysis], bool]:
         collection = open_collection(entry.id)
-        waiting = [own for own in wanted if isinstance(own, Analysis) and not own.is_ready(collection)]
+        waiting = [item for item in wanted if isinstance(item, Analysis) and not item.is_ready(collection)]
         return waiting, collection.lacks_thumbnails and (thumbnails or bool(waiting))
 
     waiting, lacks_thumbnails = lacking()
@@ -150,17 +150,17 @@ def prepare(entry: Entry, wanted: Sequence[Feature | Analysis], progress: Progre
         waiting, lacks_thumbnails = lacking()
         if waiting or lacks_thumbnails:
             job = list_jobs()[entry.id]
-            downloads = all(isinstance(own, ComputedFeature) and own.needs_download for own in waiting)
+            downloads = all(isinstance(item, ComputedFeature) and item.needs_download for item in waiting)
             fault = MissingModelError if downloads and job.state == "failed" and not lacks_thumbnails else InputError
             raise fault(job.message or f"“{entry.name}” could not be read. Index it again.")
         return
     with running_job(entry, progress) as report:
-        on_originals = [own for own in waiting if own.input == FromOriginal()]
+        on_originals = [item for item in waiting if item.input == FromOriginal()]
         want_analyses(entry, on_originals)
         if on_originals or lacks_thumbnails:
             index_collection(get_entry(entry.id), report)
-        run_analyses(entry, [own for own in waiting if own not in on_originals], report)
-        open_collection(entry.id)  # new columns change their file, which no page should wait for
+        run_analyses(entry, [item for item in waiting if item not in on_originals], report)
+        open_collection(entry.id)  # write the new columns file now, so that no page has to wait for it
 
 
 def _wait_for_job(entry: Entry) -> None:

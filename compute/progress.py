@@ -1,4 +1,4 @@
-"""How long work reports on itself, is stopped, and saves as it goes."""
+"""Progress reporting, cancellation and periodic saving for long-running work."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -11,19 +11,19 @@ from .errors import InputError
 Item = TypeVar("Item")
 
 Progress = Callable[[str, int, int], None]
-"""Called often with (stage, done, total), where a total of 0 is unknown. It may raise CancelledError to stop."""
+"""A callback for (stage, done, total), where a total of 0 means unknown. It may raise CancelledError."""
 
 _SECONDS_PER_BATCH = 1.0
 _current: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 
 class CancelledError(InputError):
-    """The user has asked for the work to stop, or nobody waits for it any more."""
+    """The user has cancelled the work, or nobody is waiting for its result any more."""
 
 
 @contextmanager
 def reporting_to(progress: Progress) -> Iterator[None]:
-    """Send a block's checkpoints to `progress`. Jobs and work in the background do this."""
+    """Send the `checkpoint` calls inside the block to `progress`. Jobs and background work use this."""
     token = _current.set(progress)
     try:
         yield
@@ -36,13 +36,13 @@ def current_progress() -> Progress | None:
 
 
 def checkpoint(stage: str, done: int = 0, total: int = 0) -> None:
-    """Report to whoever waits for this thread. It is the `Progress` of pure functions, which are handed none."""
+    """Report progress to this thread's callback, if any. Pure functions use this, as they take no `Progress`."""
     if progress := _current.get():
         progress(stage, done, total)
 
 
 def in_batches(items: Iterable[Item], stage: str, total: int, progress: Progress) -> Iterator[list[Item]]:
-    """Yield a second's worth of items at a time, which is the most that is lost if the work is cut off."""
+    """Yield the items in batches of about one second's work, so that an interruption loses no more than that."""
     progress(stage, 0, total)
     batch, started = [], time.monotonic()
     for done, item in enumerate(items, start=1):

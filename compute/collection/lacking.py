@@ -48,7 +48,8 @@ def require_all_columns(collection: Collection) -> None:
     job = list_jobs().get(collection.entry.id)
     if (job is None or job.active or job.state == "done") and (lacking := lacking_analyses(collection)):
         start_job(collection.entry)
+        labels = listed([analysis.label for analysis in lacking])
         raise BusyError(
-            f"The columns of {listed([analysis.label for analysis in lacking])} in “{collection.entry.name}” are still being "
+            f"The columns of {labels} in “{collection.entry.name}” are still being "
             "computed. Try again when its job has ended."
         )

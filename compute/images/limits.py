@@ -39,7 +39,7 @@ class Failure:
 
     @staticmethod
     def of(error: Exception) -> "Failure":
-        """Convert an exception to a Failure. An InputError unrelated to the image, such as a model error, is re-raised."""
+        """Convert an exception to a Failure. Re-raise an InputError that is not about the image, such as a model's."""
         if isinstance(error, ImageError):
             return Failure(str(error), may_pass=False)
         if isinstance(error, InputError):

@@ -1,6 +1,7 @@
-"""Decide which file is which image, when files have been moved, renamed or copied.
+"""Match files to known images after files have been moved, renamed or copied.
 
-Only an image and a file with the same content are ever paired. Among identical files, the strongest sign decides.
+An image is only ever paired with a file that has the same content. Among identical files, the strongest evidence
+(inode, path, folder, modification time or name) decides.
 """
 
 from collections import Counter, defaultdict
@@ -14,8 +15,8 @@ from ..store.listing import FileStatus
 class Sighting:
     """A file that is in the folder now, or an image's file as it was last seen.
 
-    `content` is equal for identical files. An image's `original` is the path and modification time of the file that
-    it had before a copy took its place.
+    `content` is equal for identical files. If an image has been reassigned to a copy of its file, `original` holds the
+    path and modification time of the file that it had before.
     """
 
     path: str
@@ -34,40 +35,39 @@ class Sighting:
 
     @property
     def identity(self) -> tuple[int, int]:
-        """What a file keeps when it is moved or renamed, and loses when it is copied."""
+        """The inode and modification time, which survive moving or renaming a file but not copying it."""
         return self.status.inode, self.status.modified_ns
 
 
 Sign = Callable[[Sighting], Hashable]
-"""Gives a value that an image and its file share, or None if it says nothing of this one."""
+"""A function that returns a value that an image and its file should share, or None if it does not apply."""
 
 
 def pair_up(images: Iterable[Sighting], files: Iterable[Sighting]) -> dict[Sighting, Sighting]:
-    """Return the file of each image that has one. No file is given twice."""
+    """Return a mapping from images to their files. Each file is used at most once."""
     pairing = _Pairing(images, files)
     pairing.match(lambda image: image.original, lambda file: (file.path, file.status.modified_ns))
     pairing.match(lambda seen: (seen.path, seen.identity))
     pairing.match(lambda seen: seen.identity if seen.status.inode else None)
     pairing.match(lambda seen: seen.path)
-    # An image that went just now is likelier to have moved than one that was missing already.
+    # An image that has just disappeared is more likely to have moved than one that was already missing.
     for was_missing in (False, True):
         pairing.match_by_weaker_signs([image for image in pairing.images if image.was_missing == was_missing])
     return pairing.pairs
 
 
 class _Pairing:
-    """A pairing in progress.
-
-    `images` and `files` are those that are still unpaired, in the order of their paths.
-    """
+    """A pairing in progress. `images` and `files` hold the items that are still unpaired, sorted by path."""
 
     def __init__(self, images: Iterable[Sighting], files: Iterable[Sighting]) -> None:
-        self.images, self.files = (dict.fromkeys(sorted(own, key=lambda seen: seen.path)) for own in (images, files))
+        self.images, self.files = (
+            dict.fromkeys(sorted(sightings, key=lambda seen: seen.path)) for sightings in (images, files)
+        )
         self.pairs: dict[Sighting, Sighting] = {}
 
     def match_by_weaker_signs(self, images: list[Sighting]) -> None:
         self.match(lambda _: True, among=images)
-        # Identical files went where the other files of their folder went.
+        # Assume that identical files moved to the same folder as the other files from their folder.
         moves = Counter((image.folder, file.folder) for image, file in self.pairs.items())
         new_folders = dict(move for move, _ in reversed(moves.most_common()))
         self.match(
@@ -80,7 +80,10 @@ class _Pairing:
     def match(
         self, sign: Sign, file_sign: Sign | None = None, among: list[Sighting] | None = None, break_ties: bool = False
     ) -> None:
-        """Pair an image and a file that alone share their content and the sign; or, to `break_ties`, all in order."""
+        """Pair each image with a file that has the same content and sign, if that match is unique.
+
+        With `break_ties`, ambiguous matches are paired too, in path order.
+        """
         groups: dict[Hashable, tuple[list[Sighting], list[Sighting]]] = defaultdict(lambda: ([], []))
         for image in self.images if among is None else among:
             if image in self.images and (value := sign(image)) is not None:

@@ -1,4 +1,4 @@
-"""Find the images of the catalogue among a folder's new and changed files, by their content."""
+"""Recognise catalogued images among a folder's new and changed files, by comparing their content."""
 
 import sqlite3
 from collections.abc import Hashable, Iterator, Mapping
@@ -30,42 +30,42 @@ Files = Mapping[str, FileStatus]
 
 
 def recognise(entry: Entry, images: list[sqlite3.Row], files: Files, progress: Progress) -> dict[int, str]:
-    """Return, by id, the path among `files` that has each image's content. Only files of a fitting size are read."""
+    """Map image ids to the paths in `files` that have the same content. Only files of a matching size are read."""
     hashed = [image for image in images if image["digest"]]
-    # A damaged file's size says nothing of the picture that it once held.
+    # The size of a damaged file may differ from that of the intact picture, so any size could match.
     sizes = {None if image["problem"] is not None else image["file_bytes"] for image in hashed}
     fitting = {path: status for path, status in files.items() if status.file_bytes in sizes or None in sizes}
     digests = dict(digests_of(entry, fitting, progress))
-    found = _paired({image: image["digest"] for image in hashed}, digests, files)
+    paths_by_id = _paired({image: image["digest"] for image in hashed}, digests, files)
 
-    # Images from format 3 have no digest until they have been seen once, so their measures stand in for it.
+    # Images from library format 3 have no digest until their next refresh, so compare their measures instead.
     unhashed = [image for image in images if not image["digest"] and image["problem"] is None]
-    sizes, taken = {image["file_bytes"] for image in unhashed}, set(found.values())
+    sizes, taken = {image["file_bytes"] for image in unhashed}, set(paths_by_id.values())
     paths = [path for path, status in files.items() if status.file_bytes in sizes and path not in taken]
     measured = {
         path: _measures(files[path].file_bytes, findings.columns)
         for path, findings in _examined(entry, paths, progress)
         if findings.pyramid
     }
-    return found | _paired({image: _measures(image["file_bytes"], image) for image in unhashed}, measured, files)
+    return paths_by_id | _paired({image: _measures(image["file_bytes"], image) for image in unhashed}, measured, files)
 
 
 def edited_while_away(entry: Entry, images: Mapping[str, sqlite3.Row], progress: Progress) -> dict[int, str]:
-    """Return the paths of the missing images that are back with other bytes, but still look the same.
+    """Map ids to paths for missing images whose files are back with different bytes but look the same.
 
-    A file that was retouched on an unmounted share gets its tags back. Another picture under a reused name does not.
-    If the image's thumbnails have been lost, the file must give the very same measures.
+    A file that was retouched while its drive was unmounted gets its tags back. A different picture with a reused name
+    does not. If the image's thumbnails have been lost, the file must give exactly the same measures.
     """
-    thumbnails, found = Thumbnails(entry.packs, entry.slots), {}
+    thumbnails, paths_by_id = Thumbnails(entry.packs, entry.slots), {}
     for path, findings in _examined(entry, list(images), progress):
         image = images[path]
         if findings.pyramid and _look_alike(thumbnails, image, findings):
-            found[image["id"]] = path
-    return found
+            paths_by_id[image["id"]] = path
+    return paths_by_id
 
 
 def holds_images_of(entry: Entry, folder: Path) -> bool:
-    """Say whether a folder holds any file of a collection, under any name. It is true of a collection with none."""
+    """Return whether a folder contains any of a collection's files, under any name. True for an empty collection."""
     query = "SELECT path, file_bytes, digest FROM images WHERE collection = ? AND width IS NOT NULL"
     sample = connection().execute(f"{query} ORDER BY random() LIMIT ?", [entry.id, _SAMPLED]).fetchall()
     digests = {(size, digest) for _, size, digest in sample}
@@ -123,7 +123,7 @@ def _measures(size: int, columns: Any) -> tuple[float, ...]:
 
 
 def _look_alike(thumbnails: Thumbnails, image: sqlite3.Row, findings: Examination) -> bool:
-    """Compare an image with a file at 8 pixels, by a correlation that ignores a change of brightness or contrast."""
+    """Return whether an image and a file correlate at 8 pixels, which ignores changes of brightness or contrast."""
     assert findings.pyramid
     if image["slot"] is None:
         # A missing value, such as a grey image's hue, becomes NaN.

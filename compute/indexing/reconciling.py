@@ -1,6 +1,6 @@
-"""Bring the catalogue's paths in line with a folder: follow the files that moved, and hide those that have gone.
+"""Update the catalogue's paths to match a folder: follow files that have moved, and hide those that are missing.
 
-An image keeps its id throughout, and with it its tags, marks, scores and vectors.
+An image keeps its id throughout, and therefore its tags, marks, scores and vectors.
 """
 
 import sqlite3
@@ -22,17 +22,14 @@ from ..tables.metadata.store import follow_moves
 from .recognising import edited_while_away, recognise
 
 READ_AGAIN = -1
-"""A modification time that no file has, so that the next refresh takes its file for changed."""
+"""A modification time that no real file has, which makes the next refresh treat the file as changed."""
 
 _IS_OUTDATED = "(decoder_version, measures_version) != (?, ?) OR (problem IS NULL AND slot IS NULL)"
 
 
 @dataclass(frozen=True)
 class Changes:
-    """What reconciling found.
-
-    `unread` are the paths that must be decoded. The counts are of images, and of this refresh alone.
-    """
+    """The result of `reconcile`. `unread` lists the paths to decode; the counts are images in this refresh only."""
 
     unread: list[str]
     moved: int
@@ -42,20 +39,20 @@ class Changes:
 
 @dataclass
 class _Unsettled:
-    """The rows whose file is not there as it was, and the files that no other row accounts for."""
+    """The catalogue rows whose files have changed or disappeared, and the files that match no unchanged row."""
 
     rows: dict[int, sqlite3.Row] = field(default_factory=dict)
     files: dict[str, FileStatus] = field(default_factory=dict)
 
 
 def reconcile(entry: Entry, listing: Listing, progress: Progress) -> Changes:
-    """Record moves, returns and losses in one transaction. The caller holds the collection's job lock."""
+    """Record moved, returned and missing files in one transaction. The caller holds the collection's job lock."""
     unsettled = _compare(entry, listing)
     _add_returned_originals(entry, listing, unsettled)
     rows, files = unsettled.rows, unsettled.files
     same = recognise(entry, list(rows.values()), files, progress)
 
-    # What is left at a known path is that image, edited.
+    # An unmatched file at a known image's path is treated as an edited version of that image.
     unclaimed = files.keys() - same.values()
     rest = [row for row in rows.values() if row["id"] not in same and restored(row["path"]) in unclaimed]
     edited = {row["id"]: restored(row["path"]) for row in rest if row["missing_since"] is None}
@@ -69,7 +66,7 @@ def reconcile(entry: Entry, listing: Listing, progress: Progress) -> Changes:
     returned = [image for image in paths if rows[image]["missing_since"] is not None]
     with transaction() as database:
         follow_moves(entry, moves)
-        # Every path is given up before any is taken, as files may have swapped names.
+        # Release all the old paths before assigning new ones, because files may have swapped names.
         database.executemany(
             "UPDATE images SET missing_since = ? WHERE id = ?",
             [(time.time(), image) for image in (*moves, *(row["id"] for row in gone))],
@@ -88,18 +85,18 @@ def reconcile(entry: Entry, listing: Listing, progress: Progress) -> Changes:
 
 
 def is_outdated(entry: Entry) -> bool:
-    """Say whether some image was measured or scored by another version of its method. A refresh mends that."""
+    """Return whether any image was measured or scored by another version of its method. A refresh fixes that."""
     query = (
         f"SELECT 1 FROM images WHERE collection = ? AND {IS_SHOWN} AND (decoder_version, measures_version) != (?, ?)"
     )
     is_misread = connection().execute(query, [entry.id, DECODER_VERSION, MEASURES_VERSION]).fetchone()
     return bool(is_misread) or any(
-        has_other_version(entry, own.name, own.version) for own in wanted_on_originals(entry)
+        has_other_version(entry, analysis.name, analysis.version) for analysis in wanted_on_originals(entry)
     )
 
 
 def _compare(entry: Entry, listing: Listing) -> _Unsettled:
-    """Sort out the files that are as they were. What lies behind an unreadable folder is left as it is."""
+    """Return the rows and files that differ between catalogue and listing. Unreadable folders are left alone."""
     files, ids = dict(listing.files), []
     closed_folders = tuple(path for path in listing.unreadable if path.endswith("/"))
     query = "SELECT id, path, file_bytes, modified_ns, changed_ns, missing_since FROM images WHERE collection = ?"
@@ -116,7 +113,7 @@ def _compare(entry: Entry, listing: Listing) -> _Unsettled:
 
 
 def _add_returned_originals(entry: Entry, listing: Listing, unsettled: _Unsettled) -> None:
-    """Put an image up for pairing again if it went to a copy while its own file was away, and that is back."""
+    """Mark an image for pairing again if it was reassigned to a copy and its original file has returned."""
     if not unsettled.files:
         return
     query = "SELECT * FROM images WHERE collection = ? AND original_path IS NOT NULL AND missing_since IS NULL"
@@ -127,12 +124,12 @@ def _add_returned_originals(entry: Entry, listing: Listing, unsettled: _Unsettle
 
 
 def _is_proven(row: sqlite3.Row, status: FileStatus) -> bool:
-    """Say whether the file surely has the pixels that were indexed. Equal measures alone do not prove that."""
+    """Return whether the file certainly has the pixels that were indexed. Equal measures alone are not proof."""
     return bool(row["digest"]) or row["modified_ns"] == status.modified_ns
 
 
 def _attach(row: sqlite3.Row, path: str, status: FileStatus) -> None:
-    """Make a file with the same content the image's own."""
+    """Assign a file with identical content to the image in `row`."""
     is_copy = (row["inode"] or status.inode, row["modified_ns"]) != (status.inode, status.modified_ns)
     original = row["original_path"], row["original_modified_ns"]
     if stored(path) == row["original_path"]:
@@ -152,6 +149,6 @@ def _attach(row: sqlite3.Row, path: str, status: FileStatus) -> None:
 
 
 def outdated_paths(entry: Entry) -> set[str]:
-    """Return the files that have lost their thumbnails, or were read or measured by another version."""
+    """Return the paths of the files that have lost their thumbnails, or were read or measured by another version."""
     query = f"SELECT path FROM images WHERE collection = ? AND missing_since IS NULL AND ({_IS_OUTDATED})"
     return {restored(path) for (path,) in connection().execute(query, [entry.id, DECODER_VERSION, MEASURES_VERSION])}

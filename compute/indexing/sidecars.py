@@ -1,4 +1,4 @@
-"""Keep up with the XMP files that lie beside images. Editing one does not make its image be read again."""
+"""Track the XMP sidecar files next to images. Editing a sidecar does not cause its image to be read again."""
 
 import json
 import posixpath
@@ -15,7 +15,7 @@ _MOST_BYTES = 20 * 2**20
 
 
 def refresh_sidecars(entry: Entry, listing: Listing) -> None:
-    """Read the sidecars that are new or changed, and drop those that have gone from beside an image."""
+    """Read the sidecars that are new or changed, and forget those that have been deleted."""
     by_stem = {path[:-4]: path for path in listing.files if path[-4:].lower() == ".xmp"}
     query = "SELECT image, path, file_bytes, modified_ns, content FROM sidecars WHERE collection = ?"
     known = {image: tuple(rest) for image, *rest in connection().execute(query, [entry.id])}

@@ -1,4 +1,4 @@
-"""Score files, one result each, whatever is wrong with some of them."""
+"""Score many files, giving each a result or a Failure, so that one bad file does not stop the rest."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -16,7 +16,7 @@ _WORTH_A_POOL = 12  # files; starting the workers costs as much as scoring about
 
 
 def for_each_file(function: Callable[[str], Outcome | Failure], paths: Sequence[str]) -> Iterator[Outcome | Failure]:
-    """Yield each file's outcome, in order, from a pool if there are enough to be worth it."""
+    """Yield `function(path)` for each file in order, using worker processes if there are enough files."""
     if len(paths) < _WORTH_A_POOL and sum(map(needs_own_process, paths)) < 2:
         return map(function, paths)
     workers = min(core_count(), -(-len(paths) // 4))
@@ -32,9 +32,9 @@ def _score(source: str | bytes) -> Score:
 
 
 def on_its_own(function: Callable[[str | bytes], Outcome | Failure], source: str | bytes) -> Outcome | Failure:
-    """Work on one file, so that whatever goes wrong costs only that file's result.
+    """Call `function` on one file, and return any error as a Failure.
 
-    A huge picture gets a process of its own, which the system may kill for want of memory without harm to the rest.
+    A huge picture is handled in a separate process, so that running out of memory does not affect other files.
     """
     if not is_worker() and is_huge(source):
         work = partial(on_its_own, function)
@@ -42,12 +42,12 @@ def on_its_own(function: Callable[[str | bytes], Outcome | Failure], source: str
         return outcome
     try:
         return function(source)
-    except Exception as error:  # OpenCV and ONNX Runtime have errors of their own for lack of memory
+    except Exception as error:  # OpenCV and ONNX Runtime raise their own types when out of memory
         return Failure.of(error)
 
 
 def as_record(file: str, outcome: Score | Failure) -> dict[str, Any]:
-    """Return one item of the JSON that the command and the API give."""
+    """Return one file's entry in the JSON output of the command and the API."""
     if isinstance(outcome, Failure):
         return {"file": file, "error": outcome.reason}
     return {"file": file, **outcome.numbers()}

@@ -1,4 +1,4 @@
-"""The standard spectrum taken apart: as a plane, by object size, by orientation and by colour."""
+"""Break the standard spectrum down: as a 2-D plane, by object size, by orientation and by colour."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,15 @@ from .spectrum import Spectrum, fit_spectrum, plane_frequencies, ring_average
 
 _WORTH_MENTIONING = 1.5
 ORIENTATIONS = ("Vertical", "Rising", "Horizontal", "Falling")
-"""The direction of the edges and lines, which is at right angles to that of their frequencies."""
+"""The directions of edges and lines, which are at right angles to the directions of their frequencies."""
 
 
 @dataclass(frozen=True)
 class SizeBand:
-    """An octave, from `lowest` to `highest` cycles across `side` pixels. `ratio` is its power over f^-2's."""
+    """One octave of a spectrum, from `lowest` to `highest` cycles across `side` pixels.
+
+    `ratio` is the band's power divided by that of the natural f^-2 spectrum.
+    """
 
     lowest: int
     highest: int
@@ -32,7 +35,7 @@ class SizeBand:
 
 
 def size_bands(spectrum: Spectrum) -> list[SizeBand]:
-    """Cut a spectrum into octaves, from large objects to small. A last part of under a quarter joins the one before."""
+    """Split a spectrum into octaves, from large objects to small. A short final part joins the previous octave."""
     top = len(spectrum.log_power)
     starts = [2**n for n in range(top.bit_length()) if 2**n * 1.25 <= top]
     excess, weights = spectrum.log_power - spectrum.natural, spectrum.octave_weights
@@ -64,14 +67,14 @@ def centred_plane(grey: np.ndarray) -> np.ndarray:
     right = half[np.arange(-reach, reach + 1) % len(half)]
     plane = np.hstack([right[::-1, :0:-1], right])
     plane[reach, reach] = plane.max()
-    return np.log10(np.maximum(plane.T if _was_turned(grey) else plane, plane.max() * 1e-14))
+    return np.log10(np.maximum(plane.T if _was_transposed(grey) else plane, plane.max() * 1e-14))
 
 
 def spectra_by_orientation(grey: np.ndarray) -> dict[str, Spectrum]:
     """Return a spectrum for each sector of 45 degrees."""
     plane, side = standard_plane(grey)
-    across, down = plane_frequencies(plane)
-    angles = np.arctan2(across, down) if _was_turned(grey) else np.arctan2(down, across)
+    horizontal, vertical = plane_frequencies(plane)
+    angles = np.arctan2(horizontal, vertical) if _was_transposed(grey) else np.arctan2(vertical, horizontal)
     sectors = np.rint(angles / (np.pi / 4)).astype(int) % 4
     return {
         name: fit_spectrum(ring_average(plane, side, sectors == sector), min(grey.shape))
@@ -80,7 +83,7 @@ def spectra_by_orientation(grey: np.ndarray) -> dict[str, Spectrum]:
 
 
 def spectra_by_colour(pixels: np.ndarray) -> dict[str, Spectrum]:
-    """Return red, green and blue, and the two differences that carry colour alone. Flat channels are left out."""
+    """Return the spectra of red, green, blue and the two opponent-colour channels, omitting constant channels."""
     red, green, blue = (pixels[..., channel].astype(np.float32) for channel in range(3))
     channels = {
         "Red": red,
@@ -92,5 +95,5 @@ def spectra_by_colour(pixels: np.ndarray) -> dict[str, Spectrum]:
     return {name: standard_spectrum(channel) for name, channel in channels.items() if np.ptp(channel) > 0}
 
 
-def _was_turned(grey: np.ndarray) -> bool:
+def _was_transposed(grey: np.ndarray) -> bool:
     return grey.shape[1] > grey.shape[0]

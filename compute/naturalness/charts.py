@@ -1,4 +1,4 @@
-"""A few ordinary charts of made-up data, to try the score on."""
+"""Draw a few ordinary charts of made-up data, as examples for the naturalness score."""
 
 from collections.abc import Callable
 
@@ -33,9 +33,9 @@ def _axes(pen: ImageDraw.ImageDraw) -> None:
 
 
 def _points(x: np.ndarray, y: np.ndarray) -> list[tuple[float, float]]:
-    """Convert shares of the axes to pixels."""
-    across, down = _LEFT + x.clip(0, 1) * (_RIGHT - _LEFT), _BOTTOM - y.clip(0, 1) * (_BOTTOM - _TOP)
-    return list(zip(across.tolist(), down.tolist(), strict=True))
+    """Convert positions given as fractions of the axes to pixels."""
+    xs, ys = _LEFT + x.clip(0, 1) * (_RIGHT - _LEFT), _BOTTOM - y.clip(0, 1) * (_BOTTOM - _TOP)
+    return list(zip(xs.tolist(), ys.tolist(), strict=True))
 
 
 def _bars(pen: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:

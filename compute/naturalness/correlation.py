@@ -1,4 +1,4 @@
-"""How strongly a measure goes with an outcome, and how sure that is."""
+"""Correlate a measure with an outcome, with a bootstrap confidence interval."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,10 @@ _FEWEST_FOR_INTERVAL = 6
 
 @dataclass(frozen=True)
 class Correlation:
-    """A correlation coefficient with its interval.
+    """A correlation coefficient with its confidence interval.
 
-    `low` and `high` bound the 95% percentile bootstrap interval. What the data cannot give is None.
+    `low` and `high` bound the 95% percentile bootstrap interval. A value that cannot be estimated from the data is
+    None.
     """
 
     n: int
@@ -35,7 +36,7 @@ class Correlation:
 def correlate(x: np.ndarray, y: np.ndarray, statistic: str, *, seed: int = 0) -> Correlation:
     """Correlate two variables, with a percentile bootstrap interval. Pairs with a missing value are left out.
 
-    Under six pairs there is no interval: so few resample to so few values that it would look precise.
+    With fewer than six pairs there is no interval, because the few distinct resamples would make it look too precise.
     """
     known = np.isfinite(x) & np.isfinite(y)
     x, y, n = x[known], y[known], int(known.sum())

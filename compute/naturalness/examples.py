@@ -1,4 +1,4 @@
-"""Pictures to try the score on: those of the paper's Figures 1 and 2, and two charts."""
+"""Example pictures for the naturalness score: those in the paper's Figures 1 and 2, and two charts."""
 
 from collections.abc import Callable
 from functools import partial

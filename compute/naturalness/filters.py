@@ -1,4 +1,4 @@
-"""Pictures that explain a spectrum: where a band's energy is, and how slope -2 would look."""
+"""Pictures that explain a spectrum: where a band's energy lies, and how the image would look with slope -2."""
 
 from collections.abc import Callable
 
@@ -10,21 +10,21 @@ from .methods import standard_spectrum
 from .spectrum import to_grey
 
 _WORKING_PIXELS = 1_500_000
-_MOST_GAIN = 1.5  # powers of ten; more would only magnify rounding noise
+_MOST_GAIN = 1.5  # in powers of ten; a larger gain would only amplify rounding noise
 _LIGHT = np.array([255, 176, 32], np.float32)
 
 
 def working_copy(pixels: np.ndarray) -> np.ndarray:
     """Return the picture at a size that is quick to filter and still fills a panel."""
     height, width = pixels.shape[:2]
-    share = min(1.0, np.sqrt(_WORKING_PIXELS / (width * height)))
-    return resize(pixels, (max(1, round(width * share)), max(1, round(height * share))))
+    scale = min(1.0, np.sqrt(_WORKING_PIXELS / (width * height)))
+    return resize(pixels, (max(1, round(width * scale)), max(1, round(height * scale))))
 
 
 def band_energy(grey: np.ndarray, lowest: float, highest: float) -> np.ndarray:
     """Return the local energy at `lowest` to `highest` cycles across the shorter side, for each pixel."""
     centre, octaves = np.sqrt(lowest * (highest + 1)), np.log2((highest + 1) / lowest)
-    # A smooth ring, as a sharp one would ring across the whole picture.
+    # Use a smooth band-pass filter, because a sharp one would cause ringing across the whole picture.
     passed = _filtered(grey, lambda cycles: np.exp(-0.5 * (np.log2(cycles / centre) / (0.45 * octaves)) ** 2))
     wavelength = min(grey.shape) / centre
     step = max(1, int(wavelength / 16))
@@ -43,11 +43,11 @@ def light_up(pixels: np.ndarray, energy: np.ndarray) -> np.ndarray:
 
 
 def filter_to_natural(pixels: np.ndarray) -> np.ndarray:
-    """Turn each size of detail up or down until the spectrum follows f^-2. Colour differences are kept."""
+    """Amplify or attenuate each scale of detail until the spectrum follows f^-2, preserving colour differences."""
     grey = to_grey(pixels)
     spectrum = standard_spectrum(grey)
     octaves = np.log2(spectrum.frequencies)
-    # Smoothed over a third of an octave: undoing single spikes would spread their pattern everywhere.
+    # Smooth over a third of an octave, because undoing single spikes would spread their pattern everywhere.
     nearness = np.exp(-0.5 * ((octaves[:, None] - octaves) * 3) ** 2) * spectrum.octave_weights
     shortfall = (nearness @ (spectrum.natural - spectrum.log_power) / nearness.sum(axis=1)).clip(
         -_MOST_GAIN, _MOST_GAIN
@@ -59,12 +59,14 @@ def filter_to_natural(pixels: np.ndarray) -> np.ndarray:
 
 
 def _filtered(grey: np.ndarray, gain: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """Scale each frequency, in cycles across the shorter side, and drop the mean.
+    """Multiply each frequency (in cycles across the shorter side) by its `gain`, and remove the mean.
 
     The cosine transform mirrors the picture at its borders, so one side does not bleed into the other.
     """
     from scipy import fft
 
-    down, across = (np.arange(length, dtype=np.float32) * (min(grey.shape) / (2 * length)) for length in grey.shape)
-    cycles = np.maximum(np.hypot(down[:, None], across), 1e-3)
+    vertical, horizontal = (
+        np.arange(length, dtype=np.float32) * (min(grey.shape) / (2 * length)) for length in grey.shape
+    )
+    cycles = np.maximum(np.hypot(vertical[:, None], horizontal), 1e-3)
     return np.asarray(fft.idctn(fft.dctn(grey - grey.mean()) * gain(cycles).astype(np.float32)))

@@ -1,4 +1,4 @@
-"""Which square of a picture the paper's method analyses."""
+"""Choose the square region of a picture that the paper's method analyses."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 MIN_SIDE = 64
-_BLANK_TOLERANCE = 0.03  # of the picture's range of greys, which allows for JPEG noise
+_BLANK_TOLERANCE = 0.03  # a fraction of the picture's range of greys, to allow for JPEG noise
 
 
 class Box(NamedTuple):
@@ -18,7 +18,7 @@ class Box(NamedTuple):
     height: int
 
     def within(self, outer: "Box") -> "Box":
-        """Return this box, which is measured from the corner of `outer`, in the picture's own pixels."""
+        """Convert this box from coordinates relative to `outer` to coordinates in the whole picture."""
         return self._replace(left=self.left + outer.left, top=self.top + outer.top)
 
     def cut(self, pixels: np.ndarray) -> np.ndarray:
@@ -47,7 +47,7 @@ def paper_square(grey: np.ndarray) -> Box:
 
 
 def _content_span(lowest: np.ndarray, highest: np.ndarray, tolerance: float) -> tuple[int, int]:
-    """Find the lines between the margins, from the extremes of each line. A margin is one flat colour."""
+    """Return the (start, stop) of the lines between the flat-coloured margins, given each line's min and max."""
 
     def margin(low: np.ndarray, high: np.ndarray) -> int:
         return int(np.argmax(np.maximum.accumulate(high) - np.minimum.accumulate(low) > tolerance))

@@ -14,7 +14,7 @@ Constant = Literal["medium", "largest"]
 Shape = Literal["squares", "circles", "random"]
 
 DISTRIBUTIONS: tuple[Distribution, ...] = ("power", "exponential", "linear", "constant")
-"""In the order that the paper found, from nearest to slope -2 to furthest."""
+"""The size distributions in the order that the paper found, from nearest to slope -2 to furthest."""
 
 MIN_SIZE, MAX_SIZE = 500, 1200
 _SMALLEST_SIDE, _LARGEST_SHARE = 4, 0.2
@@ -33,15 +33,15 @@ def generate(arrangement: Arrangement, distribution: Distribution, shape: Shape,
 
 
 def variant(distribution: Distribution, constant: Constant) -> Distribution:
-    """Name the distribution to draw, with the size of its objects if they are constant.
+    """Return the distribution to draw, choosing between the two object sizes if the distribution is constant.
 
-    The paper does not say how large its constant objects are, and the order of the slopes turns on it.
+    The paper does not say how large its constant objects are, and the order of the slopes depends on it.
     """
     return "large-constant" if (distribution, constant) == ("constant", "largest") else distribution
 
 
 def areas_at(distribution: Distribution, positions: np.ndarray, size: int) -> np.ndarray:
-    """Take even steps of x through f(x), from the smallest area (at 0) to the largest (at 1): Haroz and Ma, 3.1.
+    """Map `positions` in [0, 1] to object areas, from the smallest to the largest (Haroz and Ma, section 3.1).
 
     The paper does not give its functions. These are 1/x, e^x, x and a constant; 1/x is the power law
     that looks the same at every scale.
@@ -81,7 +81,7 @@ def object_boxes(
 
 
 def draw_boxes(boxes: np.ndarray, shape: Shape, size: int, rng: np.random.Generator) -> np.ndarray:
-    """Fill each box with a shape of a grey from a normal distribution, on mid-grey."""
+    """Draw a shape in each box on a mid-grey background, with normally distributed grey levels."""
     image = Image.new("L", (size, size), 128)
     pen = ImageDraw.Draw(image)
     greys = rng.normal(128, 40, len(boxes)).clip(0, 255).astype(int).tolist()

@@ -29,7 +29,7 @@ from .spectrum import Spectrum, to_grey
 from .treemap import squarify
 
 MAX_VALUES = 20_000
-_OWN_SIZE, _OWN_COLOURINGS = 800, 6
+_TREEMAP_SIZE, _TREEMAP_COLOURINGS = 800, 6
 
 
 class LabView(Options):
@@ -38,10 +38,10 @@ class LabView(Options):
     ] = "collage"
     shape: Annotated[Shape, Option("Objects", "The shape of each object")] = "squares"
     constant: Annotated[
-        Constant, Option("Size of constant objects", "The paper does not say, and the order of the slopes turns on it")
+        Constant, Option("Size of constant objects", "The paper does not say, and the slopes' order depends on it")
     ] = "largest"
     size: Annotated[int, Field(ge=MIN_SIZE, le=MAX_SIZE), Option("Size in pixels", "The side of each picture")] = 600
-    runs: Annotated[int, Field(ge=2, le=100), Option("Runs", "How many seeds the error bars are taken over")] = 12
+    runs: Annotated[int, Field(ge=2, le=100), Option("Runs", "The number of seeds used for the error bars")] = 12
     seed: Annotated[int, Field(ge=0, le=10**9), Option("First seed", "The same seed gives the same pictures")] = 0
 
 
@@ -55,7 +55,7 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """The scores of one kind of picture, a seed each."""
+    """The scores of one kind of picture, with one score per seed."""
 
     scores: Sequence[Score]
 
@@ -70,7 +70,7 @@ class Runs:
         return Summary(float(values.mean()), float(values.std(ddof=1)) if len(values) > 1 else 0.0)
 
     def mean_log_power(self, method: str) -> tuple[np.ndarray, np.ndarray]:
-        """Return mean and standard deviation at each frequency that all the runs reach."""
+        """Return the mean and standard deviation of log power at each frequency that all the runs cover."""
         curves = [spectrum.log_power for spectrum in self.spectra(method)]
         stacked = np.array([curve[: min(map(len, curves))] for curve in curves])
         return stacked.mean(axis=0), stacked.std(axis=0)
@@ -78,7 +78,7 @@ class Runs:
 
 @dataclass(frozen=True)
 class Ordering:
-    """The distributions from lowest mean to highest, and in how many seeds the paper's order came out."""
+    """The distributions sorted by their mean, and the number of seeds that reproduced the paper's order."""
 
     order: tuple[Distribution, ...]
     agreeing: int
@@ -124,8 +124,10 @@ def own_treemap(values: np.ndarray) -> tuple[np.ndarray, Runs]:
     """Return a treemap of a user's values, and its scores over several random colourings."""
     if not 2 <= len(values) <= MAX_VALUES:
         raise InputError(f"A treemap needs from 2 to {MAX_VALUES:,} values above zero, and there are {len(values):,}.")
-    boxes = squarify(np.maximum(values / values.max(), 1e-12), _OWN_SIZE, _OWN_SIZE)
-    pictures = [draw_boxes(boxes, "squares", _OWN_SIZE, np.random.default_rng(seed)) for seed in range(_OWN_COLOURINGS)]
+    boxes = squarify(np.maximum(values / values.max(), 1e-12), _TREEMAP_SIZE, _TREEMAP_SIZE)
+    pictures = [
+        draw_boxes(boxes, "squares", _TREEMAP_SIZE, np.random.default_rng(seed)) for seed in range(_TREEMAP_COLOURINGS)
+    ]
     if not (varied := [picture for picture in pictures if np.ptp(picture)]):
         raise InputError("One value is so much larger than the rest that it fills the treemap. Leave it out.")
     return varied[0], Runs([score_grey(picture.astype(np.float32)) for picture in varied])

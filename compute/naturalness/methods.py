@@ -13,7 +13,7 @@ from .framing import MIN_SIDE, Box, paper_square
 from .spectrum import Spectrum, fit_spectrum, power_plane, ring_average, to_grey
 
 SCORE_VERSION = 1
-"""Raise it when a score changes. Stored scores of another version are not shown, and are computed again."""
+"""Increase this when a score changes. Stored scores of other versions are hidden and computed again."""
 
 METHODS = ("standard", "paper")
 MEASURES = ("slope", "distance", "deviation")
@@ -23,9 +23,9 @@ _LARGEST_STANDARD_SIDE = 2048  # shrinking to this changes the power at 200 cycl
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """Both spectra of a picture, and the square that the paper's method used.
+    """A picture's spectrum by each method, and the square region that the paper's method used.
 
-    `notes` say what was done to the file to make it that picture, such as the size at which a PDF was drawn.
+    `notes` describe how the file was converted to that picture, such as the size at which a PDF was drawn.
     """
 
     standard: Spectrum
@@ -44,7 +44,7 @@ def flat_numbers(numbers: Mapping[str, Any]) -> dict[str, float]:
 
 
 def score_grey(grey: np.ndarray) -> Score:
-    """Score an (h, w) picture, or raise ImageError if it has no spectrum to speak of."""
+    """Score an (h, w) greyscale picture. Raise ImageError if it is too small or a single colour."""
     height, width = grey.shape
     if min(width, height) < MIN_SIDE:
         raise ImageError(f"Too small to score: {width} x {height} pixels. Each side needs at least {MIN_SIDE}.")
@@ -71,8 +71,8 @@ def standard_spectrum(grey: np.ndarray) -> Spectrum:
 
 
 def standard_plane(grey: np.ndarray) -> tuple[np.ndarray, int]:
-    """Return the power plane of the picture, turned to be tall, and the width at which it was transformed."""
-    if (share := _LARGEST_STANDARD_SIDE / min(grey.shape)) < 1:
-        grey = resize(grey, (round(grey.shape[1] * share), round(grey.shape[0] * share)))
+    """Return the 2-D power spectrum of the picture (transposed if it is wide), and the width that was used."""
+    if (scale := _LARGEST_STANDARD_SIDE / min(grey.shape)) < 1:
+        grey = resize(grey, (round(grey.shape[1] * scale), round(grey.shape[0] * scale)))
     side = min(grey.shape)
     return power_plane(grey if grey.shape[1] == side else grey.T, min(STANDARD_CYCLES, side // 2)), side

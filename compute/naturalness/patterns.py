@@ -1,8 +1,8 @@
-"""Name the regular patterns behind a spectrum's spikes, and find where they are.
+"""Identify and locate the regular patterns that cause spikes in a spectrum.
 
-Evenly spaced lines make a comb of spikes along one direction of the 2-D spectrum, and the tallest need not
-be the first. So the period is read from the autocorrelation of that direction's spectrum, after dividing
-out its smooth background, and must repeat at twice and three times the distance.
+Evenly spaced lines produce a comb of spikes along one direction of the 2-D spectrum, and the tallest spike is not
+always the first. The period is therefore read from the autocorrelation of that direction's spectrum, after dividing out
+its smooth background, and must also appear at twice and three times the distance.
 """
 
 import math
@@ -16,7 +16,7 @@ from ..images.resize import resize
 from .framing import Box
 
 _WORKING_PIXELS = 4_200_000
-_FAINTEST = 0.25  # grey levels, averaged along a line: what is fainter is taken for rounding or JPEG blocks
+_FAINTEST = 0.25  # In grey levels, averaged along a line. Anything fainter is treated as rounding noise or JPEG blocks.
 _LEAST_REPETITION = 0.17
 _STEPS_PER_PIXEL = 8
 _MOST_PATTERNS = 5
@@ -26,7 +26,7 @@ _MOST_PATTERNS = 5
 class Pattern:
     """Lines `period` pixels apart, at `angle` degrees anticlockwise from the horizontal.
 
-    `repetition` (0-1) is the share of that direction's detail that recurs three periods on.
+    `repetition`, from 0 to 1, is the fraction of the detail in that direction that recurs three periods later.
     """
 
     period: float
@@ -35,7 +35,7 @@ class Pattern:
 
     @property
     def frequency(self) -> np.ndarray:
-        """In cycles per pixel, across and down."""
+        """The horizontal and vertical frequency, in cycles per pixel."""
         return np.array([np.sin(np.radians(self.angle)), np.cos(np.radians(self.angle))]) / self.period
 
     @property
@@ -45,35 +45,35 @@ class Pattern:
 
 
 def find_patterns(grey: np.ndarray) -> list[Pattern]:
-    """Find lines that repeat in a grey picture on a scale of 0 to 255, the clearest first."""
+    """Find repeating lines in a greyscale picture with values from 0 to 255, clearest first."""
     grey, scale = _working_size(grey)
-    found = [pattern for angle in (0.0, 90.0) for pattern in _patterns_along(grey, angle)]
+    patterns = [pattern for angle in (0.0, 90.0) for pattern in _patterns_along(grey, angle)]
     slanted = [pattern for angle in _oblique_angles(grey) for pattern in _patterns_along(grey, angle)[:1]]
     for pattern in sorted(slanted, key=lambda pattern: -pattern.period):
         # Any pattern leaves faint combs in other directions, so a slanted one must rival the clearest.
-        needed = max([2 * _LEAST_REPETITION, *(0.7 * other.repetition for other in found + slanted)])
-        if pattern.repetition >= needed and not _follows_from(pattern, found):
-            found.append(pattern)
-    found.sort(key=lambda pattern: -pattern.repetition)
-    return [Pattern(pattern.period / scale, pattern.angle, pattern.repetition) for pattern in found[:_MOST_PATTERNS]]
+        needed = max([2 * _LEAST_REPETITION, *(0.7 * other.repetition for other in patterns + slanted)])
+        if pattern.repetition >= needed and not _follows_from(pattern, patterns):
+            patterns.append(pattern)
+    patterns.sort(key=lambda pattern: -pattern.repetition)
+    return [Pattern(pattern.period / scale, pattern.angle, pattern.repetition) for pattern in patterns[:_MOST_PATTERNS]]
 
 
 def pattern_energy(grey: np.ndarray, pattern: Pattern) -> np.ndarray:
     """Return, for each pixel, how much of the nearby detail recurs one period away."""
     small, scale = _working_size(grey)
     period = pattern.period * scale
-    level, turn = _levelled(small, pattern.angle)
+    level, rotation = _levelled(small, pattern.angle)
     reach = max(4, round(period))
     edges = cv2.blur(np.diff(level, axis=0, prepend=level[:1]), (min(reach, 16), 1 + reach // 12))
     edges = cv2.subtract(edges, cv2.blur(edges, (1, reach | 1)))
     size = (level.shape[1], level.shape[0])
     before, after = (cv2.warpAffine(edges, np.array([[1, 0, 0], [0, 1, shift]]), size) for shift in (period, -period))
-    # The smaller of the two, so that one strong edge does not outshine a faint pattern next to it.
+    # Take the smaller of the two, so that one strong edge does not hide a faint pattern next to it.
     agreement = sum(np.sign(edges * other) * np.minimum(edges**2, other**2) for other in (before, after))
     energy = np.sqrt(
         cv2.blur(cv2.blur(np.asarray(agreement), (min(reach, 32), reach)), (reach // 2, reach // 2)).clip(0)
     )
-    upright = cv2.warpAffine(energy, turn, (small.shape[1], small.shape[0]), flags=cv2.WARP_INVERSE_MAP)
+    upright = cv2.warpAffine(energy, rotation, (small.shape[1], small.shape[0]), flags=cv2.WARP_INVERSE_MAP)
     return resize(upright, (grey.shape[1], grey.shape[0]))
 
 
@@ -94,12 +94,12 @@ def _working_size(grey: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def _levelled(grey: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return the picture, less its mean and turned so that lines at `angle` lie level; and that turn."""
+    """Subtract the mean and rotate so that lines at `angle` are horizontal. Return the picture and the matrix."""
     height, width = grey.shape
-    turn = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), -angle, 1)
-    size = np.rint(np.abs(turn[:, :2]) @ (width, height)).astype(int)
-    turn[:, 2] += (size - (width, height)) / 2
-    return cv2.warpAffine(grey - grey.mean(), turn, tuple(size.tolist())), turn
+    rotation = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), -angle, 1)
+    size = np.rint(np.abs(rotation[:, :2]) @ (width, height)).astype(int)
+    rotation[:, 2] += (size - (width, height)) / 2
+    return cv2.warpAffine(grey - grey.mean(), rotation, tuple(size.tolist())), rotation
 
 
 def _patterns_along(grey: np.ndarray, angle: float) -> list[Pattern]:
@@ -115,8 +115,8 @@ def _patterns_along(grey: np.ndarray, angle: float) -> list[Pattern]:
     weights = 1 / (1 + (frequencies / 0.15) ** 2)
     total = max(float(spikes @ weights), float(weights.sum()))
     patterns: list[Pattern] = []
-    while len(patterns) < 2 and (found := _period(spikes * weights / total, length)):
-        period, repetition = found
+    while len(patterns) < 2 and (best := _period(spikes * weights / total, length)):
+        period, repetition = best
         patterns.append(Pattern(period, angle, repetition))
         # What is left may be a second pattern, such as every fifth line being bold.
         harmonic = frequencies * period
@@ -125,7 +125,7 @@ def _patterns_along(grey: np.ndarray, angle: float) -> list[Pattern]:
 
 
 def _period(spikes: np.ndarray, length: int) -> tuple[float, float] | None:
-    """Return the shortest distance at which the profile repeats about as well as at any, and how well."""
+    """Return the shortest lag at which the profile repeats nearly as well as at the best lag, and its strength."""
     steps = 2 * length * _STEPS_PER_PIXEL
     correlation = np.fft.irfft(spikes, steps) * (steps / 2)
     lags = np.arange(2 * _STEPS_PER_PIXEL - 1, length * _STEPS_PER_PIXEL // 4)
@@ -148,8 +148,8 @@ def _oblique_angles(grey: np.ndarray) -> list[float]:
     height_above = log_power - cv2.blur(log_power, (31, 31))
     is_summit = log_power == cv2.dilate(log_power, np.ones((21, 21), np.uint8))  # not a side lobe of another
     rows, columns = np.nonzero(is_summit & (height_above > 4))
-    down, across = (rows - height // 2) / height, columns / width
-    angles, radii = (90 - np.degrees(np.arctan2(down, across))) % 180, np.hypot(across, down)
+    vertical, horizontal = (rows - height // 2) / height, columns / width
+    angles, radii = (90 - np.degrees(np.arctan2(vertical, horizontal))) % 180, np.hypot(horizontal, vertical)
     strengths = np.where(np.abs((angles + 45) % 90 - 45) > 4, height_above[rows, columns], 0)
     strengths[radii * min(height, width) < 6] = 0
     chosen: list[float] = []
@@ -163,10 +163,10 @@ def _oblique_angles(grey: np.ndarray) -> list[float]:
 
 
 def _follows_from(pattern: Pattern, others: list[Pattern]) -> bool:
-    """Say whether a pattern is only a side effect of others.
+    """Return whether a pattern is only a side effect of other patterns.
 
-    Rows and columns of marks line up diagonally too, and so do the pixel steps of slanted lines.
-    The spikes of both are sums of the others' frequencies, folded back at the pixel grid's limit.
+    Rows and columns of marks also line up diagonally, as do the pixel steps of slanted lines. In both cases the spikes
+    are sums of the other patterns' frequencies, aliased by the pixel grid.
     """
     multiples = np.mgrid[-6:7, -6:7].reshape(2, -1).T
     for pair in combinations_with_replacement(others, 2):

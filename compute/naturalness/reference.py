@@ -1,4 +1,4 @@
-"""Figures that ship with the score: how reference pictures are spread, and what the evidence is.
+"""Reference data shipped with the score: the quantiles of reference pictures, and correlations with ratings.
 
 `python -m benchmarks.reference` computes reference.json from the data that docs/evidence.md names.
 """
@@ -26,7 +26,7 @@ def quantile(population: Population, method: str, measure: str, percent: int) ->
 
 
 def percentile(population: Population, method: str, measure: str, value: float) -> float:
-    """Return the share of the population, 0-100, whose measure is below `value`."""
+    """Return the percentage of the population whose measure is below `value`."""
     return float(np.interp(value, reference()["quantiles"][population][method][measure], np.arange(101)))
 
 
@@ -35,9 +35,9 @@ def evidence(study: str, method: str, measure: str, statistic: str) -> Correlati
 
 
 def caveat() -> str:
-    """Say what anyone who reads a score should know about it."""
-    found = evidence("rated-pages", "standard", "distance", "Spearman")
+    """Return the warning, shown with scores, that a natural spectrum does not predict preference."""
+    correlation = evidence("rated-pages", "standard", "distance", "Spearman")
     return (
-        f"Natural does not mean preferred: among {found.n} rated web pages, those further from −2 were rated "
-        f"slightly higher (Spearman {found.value:+.2f})."
+        f"Natural does not mean preferred: among {correlation.n} rated web pages, those further from −2 were rated "
+        f"slightly higher (Spearman {correlation.value:+.2f})."
     )

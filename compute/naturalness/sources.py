@@ -1,4 +1,4 @@
-"""From whatever a notebook has at hand to the picture that is scored or reviewed."""
+"""Convert a path, bytes, an array, a Pillow image or a Matplotlib figure to pixels for scoring or review."""
 
 import io
 import os
@@ -58,7 +58,7 @@ def _grey_of_array(array: np.ndarray) -> np.ndarray:
     array = _checked(array)
     if array.dtype == np.uint8 or array.shape[2:] == (4,):
         return to_grey(pixels_of(array))
-    # No score depends on the scale, so deeper samples keep their precision.
+    # Scores do not depend on the scale, so rescale in floating point to keep the samples' precision.
     samples = array.astype(np.float64)
     samples = ((samples - samples.min()) * (255 / (np.ptp(samples) or 1))).astype(np.float32)
     return samples if samples.ndim == 2 else to_grey(samples)

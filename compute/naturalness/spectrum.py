@@ -1,4 +1,4 @@
-"""Power spectra of grey pictures, and the straight line through them."""
+"""Compute the power spectra of greyscale pictures, and fit a straight line to them in log-log space."""
 
 import math
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class Spectrum:
 
     @property
     def octave_weights(self) -> np.ndarray:
-        """The share of an octave that each frequency stands for."""
+        """The fraction of an octave that each frequency covers."""
         return np.log2(1 + 1 / self.frequencies)
 
     @property
@@ -55,12 +55,12 @@ class Spectrum:
         return abs(self.slope - NATURAL_SLOPE)
 
     def excess_over(self, other: "Spectrum") -> np.ndarray:
-        """Return the difference in log power, at the frequencies that both reach."""
+        """Return this spectrum's log power minus the other's, at the frequencies that both cover."""
         return np.asarray(self.log_power[: len(other.log_power)] - other.log_power[: len(self.log_power)])
 
 
 def to_grey(pixels: np.ndarray) -> np.ndarray:
-    """Return Rec. 601 luma of (h, w, 3) pixels as float32, on the pixels' own scale."""
+    """Return the Rec. 601 luma of (h, w, 3) pixels as float32, on the same scale as the input."""
     grey = pixels[..., 0] * np.float32(0.299)
     for rows in _strips(*grey.shape):
         grey[rows] += pixels[rows, :, 1] * np.float32(0.587)
@@ -77,10 +77,12 @@ def _strips(count: int, length: int) -> list[slice]:
 def power_plane(grey: np.ndarray, highest: int) -> np.ndarray:
     """Estimate the 2-D power spectrum of a square or tall picture, up to `highest` cycles across its width.
 
-    Rows are vertical frequencies in FFT order, and columns are horizontal ones from 0. The whole plane would
-    sum to the variance, which makes sizes comparable. A tall picture is estimated by Welch's method: the mean of
-    square windows that overlap by half, with a sine taper at top and bottom, as cuts would add edges of their own.
-    The windows wrap round, as the transform of a square does, so that every line has the same weight.
+    Rows are vertical frequencies in FFT order, and columns are horizontal frequencies from 0. The full plane would sum
+    to the variance, which makes pictures of different sizes comparable.
+
+    A tall picture is estimated by Welch's method: the mean over square windows that overlap by half. Each has a sine
+    taper at the top and bottom, because hard cuts would add edges. The windows wrap around, as the transform of a
+    square does, so that every line has the same weight.
     """
     length, side = grey.shape
     mean, lines = grey.mean(), np.empty((length, min(highest, side // 2) + 1), np.result_type(grey, np.complex64))
@@ -114,18 +116,18 @@ def plane_frequencies(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def ring_average(plane: np.ndarray, side: int, among: np.ndarray | None = None) -> np.ndarray:
-    """Average a power plane radially: the mean at each whole frequency from 1 up, over the points that round to it.
+    """Average a power plane radially, over the points that round to each integer frequency from 1 upwards.
 
-    `among` is a mask of the plane, for averaging over part of each ring.
+    `among` is an optional mask of the plane, for averaging over only part of each ring.
     """
     highest = plane.shape[1] - 1
-    across, down = plane_frequencies(plane)
-    # Each column stands for its mirror image too, apart from those that are their own.
-    mirrored = np.where((across == 0) | (2 * across == side), 1.0, 2.0)
+    horizontal, vertical = plane_frequencies(plane)
+    # Each column also represents its negative frequency, except for the zero and Nyquist columns.
+    mirrored = np.where((horizontal == 0) | (2 * horizontal == side), 1.0, 2.0)
     sums, counts = np.zeros(highest + 1), np.zeros(highest + 1)
     for top in range(0, len(plane), _ROWS_AT_ONCE):
         rows = slice(top, top + _ROWS_AT_ONCE)
-        rings = np.rint(np.sqrt(across**2 + down[rows] ** 2)).astype(np.intp)
+        rings = np.rint(np.sqrt(horizontal**2 + vertical[rows] ** 2)).astype(np.intp)
         weights = mirrored if among is None else mirrored * among[rows]
         for total, values in ((sums, plane[rows] * weights), (counts, np.broadcast_to(weights, rings.shape))):
             total += np.bincount(rings.ravel(), values.ravel(), minlength=highest + 1)[: highest + 1]
@@ -134,7 +136,7 @@ def ring_average(plane: np.ndarray, side: int, among: np.ndarray | None = None) 
 
 def fit_spectrum(power: np.ndarray, side: int) -> Spectrum:
     """Fit a line to a radial power spectrum, by least squares in log10-log10."""
-    # A perfectly regular pattern has rings with no power at all. They are held at the rounding error.
+    # A perfectly regular pattern has rings with zero power. Clamp them to the size of the rounding error.
     log_power = np.log10(np.maximum(power, max(power.max() * 1e-14, 1e-30)))
     slope, intercept = np.polyfit(np.log10(np.arange(1, len(power) + 1)), log_power, 1)
     return Spectrum(log_power, side, float(slope), float(intercept))

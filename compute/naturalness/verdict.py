@@ -1,4 +1,4 @@
-"""A score in words: by slope first and deviation second, as in the paper's section 4."""
+"""Describe a score in words, judging the slope first and the deviation second, as in the paper's section 4."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ NATURAL_BAND = 0.4
 """The distance from -2 within which all the paper's first-prize winners lay."""
 
 SAME_SLOPE = 0.1
-"""Captures of one chart can differ by this much, so smaller differences mean nothing."""
+"""Slopes of two screenshots of one chart can differ by this much, so smaller differences are meaningless."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ def nearer_than(spectrum: Spectrum, method: str) -> float:
 
 
 def contrast(first: Score, second: Score) -> str:
-    """Say which of A and B is the more natural."""
+    """Return a sentence that says which of A (`first`) and B (`second`) is more natural."""
     gap = second.standard.distance - first.standard.distance
     if abs(gap) >= SAME_SLOPE:
         return f"{'A' if gap > 0 else 'B'} is the more natural: its slope is {abs(gap):.2f} nearer to −2."
     smoother = second.standard.deviation - first.standard.deviation
-    level = f"Their distances from −2 differ by under {SAME_SLOPE}, which two captures of one chart can too."
+    level = f"Their distances from −2 differ by under {SAME_SLOPE}, no more than two captures of one chart can."
     return level if abs(smoother) < 0.02 else f"{level} {'A' if smoother > 0 else 'B'} has the straighter spectrum."

@@ -1,1 +1,1 @@
-"""What both the renderer and a view with layers of its own draw with: a viewport, lines and scaled pictures."""
+"""Drawing tools shared by the renderer and by views that draw extra layers: viewports, lines and scaled pictures."""

@@ -12,17 +12,17 @@ _WHOLE = [0.0, 0.0, 1.0, 1.0]
 
 
 def draw_part(pixels: np.ndarray, crop: list[float], edges: Box, part: Box) -> np.ndarray:
-    """Return the pixels of one `part` of a glyph, when its image's `crop` fills `edges`."""
+    """Return the pixels of the visible `part` of a glyph, whose image's `crop` is scaled to fill `edges`."""
     left, top, right, bottom = edges
     if crop == _WHOLE and 3 * (part[2] - part[0]) * (part[3] - part[1]) > (right - left) * (bottom - top):
-        # The same result at a third of the cost, which counts when a window holds hundreds.
+        # This gives the same result at a third of the cost, which matters with hundreds of glyphs on screen.
         return cv2.resize(pixels, (right - left, bottom - top))[
             part[1] - top : part[3] - top, part[0] - left : part[2] - left
         ]
-    across, step_x, start_x = _axis(left, right, part[0], part[2], crop[0], crop[2], pixels.shape[1])
-    down, step_y, start_y = _axis(top, bottom, part[1], part[3], crop[1], crop[3], pixels.shape[0])
+    columns, step_x, start_x = _axis(left, right, part[0], part[2], crop[0], crop[2], pixels.shape[1])
+    rows, step_y, start_y = _axis(top, bottom, part[1], part[3], crop[1], crop[3], pixels.shape[0])
     return cv2.warpAffine(
-        pixels[down, across],
+        pixels[rows, columns],
         np.array([[step_x, 0, start_x], [0, step_y, start_y]]),
         (part[2] - part[0], part[3] - part[1]),
         flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
@@ -33,7 +33,7 @@ def draw_part(pixels: np.ndarray, crop: list[float], edges: Box, part: Box) -> n
 def _axis(
     low: int, high: int, first: int, last: int, start: float, stop: float, length: int
 ) -> tuple[slice, float, float]:
-    """Return, along one axis, the source's pixels, and the step and start that map the part's pixels to them."""
+    """Return, for one axis, the slice of source pixels and the step and offset that map the part onto them."""
     step = (stop - start) * length / (high - low)
     origin = start * length + (first - low + 0.5) * step - 0.5
     skipped = max(math.floor(origin), 0)

@@ -1,6 +1,6 @@
-"""A frame that is being drawn, the lines on it, and the shapes that are kept of it for a vector figure.
+"""The surface that a frame is drawn on, line drawing, and the shapes that are recorded for vector figures.
 
-Places are in the plot's units, widths and radii in points, and colours are rows of RGBA from 0 to 1.
+Positions are in the plot's units, widths and radii are in points, and colours are rows of RGBA from 0 to 1.
 """
 
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 from .viewport import Colour, Viewport
 
 STRETCH = 1.15
-"""How far a thumbnail may be enlarged before the next level is used. This much cannot be seen."""
+"""The factor by which a thumbnail may be enlarged before the next size is used. The blur is not visible."""
 
 FADE = 0.8
-"""How far a glyph outside the selection is blended into the background."""
+"""The fraction by which a glyph outside the selection is blended into the background."""
 
 NO_LARGE_GLYPHS = np.zeros((0, 6), np.int64)
-"""A large glyph is a row of (glyph, left, top, right, bottom, side of the image needed), in the frame's pixels."""
+"""An empty array of large glyphs. Each row is (glyph, left, top, right, bottom, image side needed), in pixels."""
 CIRCLE = np.column_stack([np.sin(np.linspace(0, 2 * np.pi, 361)), np.cos(np.linspace(0, 2 * np.pi, 361))])
 
 
@@ -36,7 +36,7 @@ class Dots(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """Filled polygons, cut to a disc of `radius` units round the origin."""
+    """Filled polygons, clipped to a disc of `radius` units around the origin."""
 
     corners: np.ndarray
     colours: np.ndarray
@@ -54,10 +54,11 @@ def rgba(colours: ArrayLike, strengths: ArrayLike = 1.0) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """What a layer draws on. `pixels` is (height, width, 3) uint8, and `faded` has an item for each row of the table.
+    """The target that a layer draws on. `pixels` is (height, width, 3) uint8.
 
-    `share` is how many of the glyphs are drawn, from 0 to 1. It is below 1 only while a plot's growth is replayed.
-    With a list of `shapes`, lines, dots and cells are added to that and leave the pixels alone.
+    `faded` has one boolean per table row. `share` is the fraction of the glyphs to draw, which is below 1 only while a
+    plot's growth is being replayed. If `shapes` is a list, lines, dots and cells are appended to it instead of being
+    painted.
     """
 
     pixels: np.ndarray
@@ -69,19 +70,19 @@ class Surface:
 
 
 class Painter(Protocol):
-    """Draws the glyphs of a Placement onto a Surface, from pixels that are at hand."""
+    """Draws the glyphs of a Placement onto a Surface, using only pixels that are quick to access."""
 
     def draw_band(self, top: int, bottom: int) -> np.ndarray:
-        """Draw these lines of the frame. Returns the large glyphs that it left out, as they need a larger picture."""
+        """Draw these lines of the frame. Return the large glyphs that were skipped as they need a larger picture."""
 
     def blurred(self) -> np.ndarray:
-        """Return the large glyphs that `draw_band` draws, but that a larger picture would sharpen."""
+        """Return the large glyphs that `draw_band` does draw, but that would be sharper with a larger picture."""
 
 
 def stroke(surface: Surface, segments: np.ndarray, colour: list[float], width: float) -> None:
-    """Draw line segments that are given in the plot's units.
+    """Draw (n, 2, 2) line segments that are given in the plot's units.
 
-    `segments` is (n, 2, 2). They are cut to the window first, as a deep zoom would overflow OpenCV's integers.
+    The segments are clipped to the window first, because a deep zoom would overflow OpenCV's integers.
     """
     if surface.shapes is not None:
         surface.shapes.append(Strokes(segments, rgba(colour), width))
@@ -95,7 +96,7 @@ def stroke(surface: Surface, segments: np.ndarray, colour: list[float], width: f
     enter, leave = crossings.min(axis=0).max(axis=1).clip(0), crossings.max(axis=0).min(axis=1).clip(None, 1)
     ends = np.stack([start + enter[:, None] * step, start + leave[:, None] * step], 1)[enter <= leave]
     is_square = (step[enter <= leave] == 0).any(axis=1)
-    # Level and upright lines are crisper, and far quicker, on whole pixels.
+    # Horizontal and vertical lines are crisper, and much faster, when snapped to whole pixels.
     for chosen, kind, bits in ((is_square, cv2.LINE_8, 0), (~is_square, cv2.LINE_AA, 4)):
         if chosen.any():
             cv2.polylines(frame, np.rint(ends[chosen] * 2**bits).astype(np.int32), False, colour, thickness, kind, bits)

@@ -1,4 +1,4 @@
-"""Rectangles in a plot's units, margins in points, and a window on a plot."""
+"""Geometry types: rectangles in a plot's units, margins in points, and the viewport onto a plot."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Bounds(NamedTuple):
 
 
 class Margins(NamedTuple):
-    """The room that axes and labels need around a plot."""
+    """The space, in points, that axes and labels need around a plot."""
 
     left: float = 0
     right: float = 0
@@ -43,7 +43,7 @@ class Margins(NamedTuple):
 class Viewport:
     """A region of a Placement, and the size in pixels at which to draw it.
 
-    `density` is the pixels to a point, in which text, lines and the distances between ticks are measured.
+    `density` is the number of pixels per point. Text, lines and tick spacing are measured in points.
     """
 
     region: Bounds

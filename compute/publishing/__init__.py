@@ -1,1 +1,1 @@
-"""Views as a static site, which needs no server."""
+"""Publish views as a static website, which needs no server."""

@@ -1,4 +1,4 @@
-"""What goes into a site."""
+"""The options and views that go into a published site."""
 
 from typing import Annotated, Literal, NamedTuple
 
@@ -13,7 +13,7 @@ from ..store.catalogue import Entry, tidy_name
 
 
 class SiteOptions(Options):
-    """`picture_size` is the longer side of the picture that a click shows."""
+    """The options of a published site. `picture_size` is the longer side of the picture shown on a click."""
 
     columns: Names = ()
     title: Annotated[str, Field(max_length=200)] = ""
@@ -24,7 +24,7 @@ class SiteOptions(Options):
 
 
 class NamedView(NamedTuple):
-    """A view as the parameters of its link, `view` and any `selection` included."""
+    """A named view, given as the query parameters of its link, including `view` and any `selection`."""
 
     name: str
     query: dict[str, str]
@@ -35,7 +35,7 @@ class NamedView(NamedTuple):
 
 
 def publishable_views(entry: Entry) -> dict[str, NamedView]:
-    """Return a collection's saved views, but for those of the table."""
+    """Return a collection's saved views that are plots, leaving out those of the Table page."""
     views = {
         name: NamedView(name, {**saved.query, "collection": entry.name}) for name, saved in saved_views(entry).items()
     }

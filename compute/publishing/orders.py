@@ -1,4 +1,4 @@
-"""Sites that the dashboard has asked for. A collection's job makes each one's zip, which is kept for a day."""
+"""Requests from the dashboard to publish a site. The collection's job builds each zip, which is kept for a day."""
 
 import re
 import secrets
@@ -23,18 +23,18 @@ _SITES = DiskCache("sites", DAY, most_bytes=20 * 2**30)
 
 
 def plan_site(views: Sequence[NamedView], options: SiteOptions) -> Site:
-    """Lay the views out as their pages would now."""
+    """Lay out the views as their pages would show them now, and return the site to be written."""
     plots = (make_plot(named.view, run=named.query.get("run")) for named in views)
-    lit = (load_selection(named.query.get("selection", "")) for named in views)
-    return Site(list(map(Chapter, (named.name for named in views), plots, lit)), options)
+    selections = (load_selection(named.query.get("selection", "")) for named in views)
+    return Site(list(map(Chapter, (named.name for named in views), plots, selections)), options)
 
 
 def order_site(entry: Entry, views: Sequence[NamedView], options: SiteOptions) -> str:
-    """Have the collection's job make a site, and return the order's token."""
+    """Ask the collection's job to build a site, and return a token that identifies the request."""
     _SITES.trim()
     add_task(entry.id, "site", token := f"{entry.id}-{secrets.token_hex(8)}", [views, options.model_dump()])
-    own = (named.view for named in views if named.view.collections()[0] == entry.name)
-    request_analyses(entry, [feature for view in own for feature in view.needed_features(entry)], insist=True)
+    local_views = (named.view for named in views if named.view.collections()[0] == entry.name)
+    request_analyses(entry, [feature for view in local_views for feature in view.needed_features(entry)], insist=True)
     return token
 
 
@@ -43,7 +43,7 @@ def is_waiting(token: str) -> bool:
 
 
 def cancel_order(token: str) -> None:
-    """Stop one site, and leave the job's other work alone."""
+    """Cancel the building of one site, without affecting the job's other work."""
     drop_task(_collection_of(token), "site", token)
 
 

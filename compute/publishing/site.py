@@ -1,4 +1,4 @@
-"""The files of a static site."""
+"""Generate the files of a static site."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -29,12 +29,12 @@ from .writing import FOLDER, File, viewer_files
 
 _PER_FILE = 500  # records in one file, and pictures in one folder
 _SAMPLED = 12
-_LEFT_OUT = "This leaves out {} that only a cell or a group stands for. To publish all, show a grid or no groups."
+_LEFT_OUT = "This leaves out {} hidden in cells or groups. To publish all of them, use a grid or turn groups off."
 _PASSIVE = (".jpg", ".jpeg", ".png", ".gif", ".webp", ".avif", ".heic", ".tif", ".tiff", ".bmp")
 
 
 class Chapter(NamedTuple):
-    """A plot of the site, its name in the switch, and the ids of the images to light."""
+    """One plot of the site, with its name in the view switcher and the ids of the images to highlight."""
 
     name: str
     plot: Plot
@@ -42,7 +42,7 @@ class Chapter(NamedTuple):
 
 
 class Site:
-    """Images go by numbers, so that nothing of a file's name or place is published unless its column is."""
+    """A static site. Images are numbered, so that file names and paths are published only if their column is."""
 
     def __init__(self, chapters: Sequence[Chapter], options: SiteOptions) -> None:
         self._options, self._names, self._plots = options, [], []
@@ -58,15 +58,17 @@ class Site:
         self._columns = _published_columns(list(dict.fromkeys(source for source, _ in self._images)), options.columns)
 
     def statement(self) -> str:
-        """Say what will be published, and its size as estimated from a sample."""
+        """Describe what will be published, with its size estimated from a sample."""
         tiles = {tiled: sum(map(len, tiled.tiles)) for tiled in self._plots}
         size = sum(
             count * np.mean([len(_jpeg(pixels)) for *_, pixels in tiled.draw(tiled.depth, _sample(tiled.tiles[-1]))])
             for tiled, count in tiles.items()
         )
-        some = _sample(np.arange(len(self._images))).tolist()
-        each = [len(self._picture(n)) + len(json.dumps(self._record(n))) + self._original_bytes(n) for n in some]
-        size += len(self._images) * np.mean(each) + sum(40 * len(tiled.plot.placement) for tiled in self._plots)
+        sampled = _sample(np.arange(len(self._images))).tolist()
+        image_bytes = [
+            len(self._picture(n)) + len(json.dumps(self._record(n))) + self._original_bytes(n) for n in sampled
+        ]
+        size += len(self._images) * np.mean(image_bytes) + sum(40 * len(tiled.plot.placement) for tiled in self._plots)
         megabytes = float(f"{max(size / 2**20, 1):.2g}")
         amount = f"{megabytes:,.0f} MB" if megabytes < 1000 else f"{megabytes / 1024:.1f} GB"
         files = float(f"{sum(tiles.values()) + len(self._images) * (1 + self._options.originals) + 20:.2g}")
@@ -142,7 +144,7 @@ class Site:
         return len(original) if isinstance(original, bytes) else original.stat().st_size
 
     def _original_name(self, number: int) -> str:
-        """A file that a browser could run, such as an SVG, gets a further ending, so that it is only downloaded."""
+        """Return an original's path in the site. A file that a browser could run, such as an SVG, gets ".bin" added."""
         source, row = self._images[number]
         ending = ".png" if source.original(row).part else PurePath(source.table.cell("file", row)).suffix.lower()
         ending = ending if ending in _PASSIVE else f"{ending if ending[1:].isalnum() and ending.isascii() else ''}.bin"
@@ -150,7 +152,7 @@ class Site:
 
 
 def _published_columns(sources: list[Collection], names: Sequence[str]) -> dict[Collection, list[Column]]:
-    """Find the chosen columns in each collection that has them. Pictures from the web always carry their credits."""
+    """Find the chosen columns in each collection that has them. Credits of web pictures are always included."""
     chosen: dict[Collection, list[Column]] = {source: [] for source in sources}
     for name in names:
         having = [source for source in sources if source.table.has_column(name)]
@@ -175,7 +177,7 @@ def _jpeg(tile: np.ndarray) -> bytes:
 
 
 def _data(name: str, content: object) -> File:
-    """Write data as a script, since a page that is opened as a file may load nothing else."""
+    """Wrap data as a script file, because a page opened from the local disk can load scripts but not JSON."""
     return (
         f"{FOLDER}/{name}.js",
         f"receive({json.dumps([name, content], separators=(',', ':'), default=float)})".encode(),

@@ -1,4 +1,4 @@
-"""A plot cut into tiles at every zoom, with its guides and what the pointer can find there."""
+"""Cut a plot into map tiles at every zoom level, with its axes, its labels and the boxes used for hovering."""
 
 import math
 from collections.abc import Iterator
@@ -15,17 +15,17 @@ from ..paint.viewport import Bounds, Colour, Viewport
 from ..render.composing import compose
 from ..render.guides import guides, margins
 
-TILE, _DENSITY = 512, 2  # so a tile is never enlarged, though the viewer zooms smoothly
-_BLOCK = 4  # so many tiles a side are composed at once
+TILE, _DENSITY = 512, 2  # double density, so that smooth zooming never enlarges a tile
+_BLOCK = 4  # tiles are composed in square blocks of this many per side
 _BORDER, _DOT_REACH = 0.08, 10
 _WANTED_PIXELS, _MOST_TILES, _MOST_PLAIN_TILES, _DEEPEST = 60e6, 8000, 256, 10
 _BOXES_IN_A_CELL = 2000
 
 
 class TiledPlot:
-    """Level 0 is one tile, and each further level is twice as wide.
+    """A plot as a tile pyramid. Level 0 is one tile, and each further level is twice as wide.
 
-    Down to the level `whole`, every tile is drawn. From there to `depth`, only those with pictures are.
+    Up to level `whole`, every tile is drawn. From there to level `depth`, only the tiles that contain pictures are.
     """
 
     def __init__(self, plot: Plot, selected: np.ndarray | None, background: Colour) -> None:
@@ -40,7 +40,7 @@ class TiledPlot:
         for level in range(1, self._wanted_depth() + 1):
             if len(tiles := self._all_tiles(level)) <= _MOST_PLAIN_TILES:
                 self.whole = level
-            else:  # a tile that is left out shows the last whole level, which must have no picture there
+            else:  # an omitted tile falls back to the last complete level, which must be empty there
                 boxes = self._boxes(self._pictures(self.whole), level, reach=3 * 2 ** (level - self.whole))
                 tiles = np.unique(_cells_of(boxes, TILE)[:, 1:], axis=0)
             if not 0 < len(tiles) <= _MOST_TILES:
@@ -49,7 +49,7 @@ class TiledPlot:
         self.depth = len(self.tiles) - 1
 
     def description(self) -> dict[str, Any]:
-        """Return what the viewer needs to begin. Places in other files are in the deepest level's pixels."""
+        """Return the data that the viewer needs at the start. Other files use the deepest level's pixel positions."""
         placement = self.plot.placement
         return {
             "left": self._region.left,
@@ -79,27 +79,27 @@ class TiledPlot:
         return [vars(layer) for layer in guides(self.plot.placement, self._viewport(level, 0, 0, width, height))]
 
     def places(self, numbers: np.ndarray) -> list[list[int]]:
-        """Return the box of each image's first glyph and then its number. `numbers` has one for each row."""
+        """Return, for each image, the box of its first glyph and its number. `numbers` has one entry per table row."""
         placement = self.plot.placement
         order = placement.reading_order
         first = order[np.sort(np.unique(placement.rows[order], return_index=True)[1])]
         return list(np.column_stack([self._boxes(placement, self.depth), numbers[placement.rows]])[first].tolist())
 
     def cells(self, numbers: np.ndarray) -> Iterator[tuple[str, list[list[int]]]]:
-        """Yield every cell of a grid by name, with its boxes as in `places`, from the bottom up."""
-        placement, across = self.plot.placement, math.ceil(TILE * 2**self.depth / self._cell)
+        """Yield (name, boxes) for each cell of the hover grid. Boxes are as in `places`, bottommost glyph first."""
+        placement, cells_per_side = self.plot.placement, math.ceil(TILE * 2**self.depth / self._cell)
         for level in sorted(set(self._box_levels)):
             pictures = self._pictures(level)
             boxes = np.column_stack([self._boxes(pictures, self.depth), numbers[pictures.rows]])
-            if pictures is not placement:  # the others are dots
+            if pictures is not placement:  # the remaining images are drawn as dots
                 centres, reach = self._pixels(placement.centres, self.depth), _DOT_REACH * 2 ** (self.depth - level)
                 dots = np.column_stack([centres - reach, centres + reach, numbers[placement.rows]])
                 boxes = np.vstack([np.rint(dots).astype(int), boxes])
             cells = pd.DataFrame(_cells_of(boxes[:, :4], self._cell), columns=["box", "column", "row"])
             members = cells.groupby(["column", "row"]).indices
-            for column, row in product(range(across), repeat=2):
-                own = cells["box"].to_numpy()[members.get((column, row), [])]
-                yield f"{level}-{column}-{row}", boxes[own].tolist()
+            for column, row in product(range(cells_per_side), repeat=2):
+                box_indices = cells["box"].to_numpy()[members.get((column, row), [])]
+                yield f"{level}-{column}-{row}", boxes[box_indices].tolist()
 
     @cached_property
     def _cell(self) -> int:
@@ -107,15 +107,17 @@ class TiledPlot:
 
     @cached_property
     def _box_levels(self) -> list[int]:
-        """For each level, the one whose boxes hold there. Only a graph draws other pictures at other zooms."""
+        """For each level, the level whose boxes apply to it. Only a graph shows different pictures at each zoom."""
         return [0 if self._pictures(0) is self.plot.placement else level for level in range(self.depth + 1)]
 
     def _wanted_depth(self) -> int:
-        """Go on until a usual glyph has all its pixels, or 512 among few and 64 among many."""
+        """Return the level at which a typical glyph reaches full resolution, capped at 512 px (few images) to 64
+        (many).
+        """
         placement = self.plot.placement
-        shares = np.maximum(*(placement.crop[:, 2:] - placement.crop[:, :2]).T)
-        own = np.median(self.plot.collection.longer_sides[placement.rows] * shares)
-        wanted = min(np.clip(math.sqrt(_WANTED_PIXELS / len(placement)), 64, 512), own)
+        crop_fractions = np.maximum(*(placement.crop[:, 2:] - placement.crop[:, :2]).T)
+        full_size = np.median(self.plot.collection.longer_sides[placement.rows] * crop_fractions)
+        wanted = min(np.clip(math.sqrt(_WANTED_PIXELS / len(placement)), 64, 512), full_size)
         at_first = np.median(np.maximum(placement.width, placement.height)) * self._scale(0)
         return int(np.clip(math.ceil(math.log2(0.75 * wanted / at_first)), 2, _DEEPEST))
 
@@ -145,7 +147,7 @@ class TiledPlot:
 
 
 def _cells_of(boxes: np.ndarray, side: int) -> np.ndarray:
-    """Return a row of box, column and row for each cell of a grid that a box touches."""
+    """Return a (box index, column, row) entry for each grid cell that each box touches."""
     first = boxes[:, :2].clip(0) // side
     spans = boxes[:, 2:].clip(0) // side - first + 1
     counts = spans.prod(axis=1)

@@ -1,4 +1,4 @@
-"""Write a site into a folder or a zip, whole or not at all, with the page and scripts that all sites share."""
+"""Write a site atomically to a folder or a zip, together with the page and scripts that all sites share."""
 
 import html
 import re
@@ -22,7 +22,7 @@ from ..store.home import atomic_write
 File = tuple[str, bytes | Path]
 """A path within the site, and its content or the file to copy."""
 FOLDER = "imagescape-site"
-"""Holds all of a site but its index.html."""
+"""The subfolder that holds everything in a site except its index.html."""
 
 _VIEWER, _ASSETS = Path(__file__).with_name("viewer"), Path(__file__).parents[2] / "assets"
 _SCRIPTS = [_ASSETS / "js/canvas/guides.js", *(_VIEWER / f"{name}.js" for name in ("data", "plot", "search", "page"))]
@@ -46,7 +46,7 @@ def viewer_files(title: str, theme: str) -> Iterator[tuple[str, bytes]]:
 
 
 def check_target(folder: Path) -> None:
-    """Refuse a folder that has content and is no site of ours."""
+    """Raise InputError unless the folder is new, is empty, or already contains a site published by Imagescape."""
     if folder.exists() and not _holds_site(folder):
         if not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a new or empty folder.")
@@ -55,7 +55,7 @@ def check_target(folder: Path) -> None:
 
 
 def _holds_site(folder: Path) -> bool:
-    """Recognise a site, also one that was cut off as it was being replaced or that lacks its first files."""
+    """Return whether a folder contains a site, even one that is incomplete or whose replacement was interrupted."""
     if (folder / _MARK).is_file() or any(folder.glob(f"{_UNFINISHED}-*/earlier")):
         return True
     is_bare = folder.is_dir() and {path.name for path in folder.glob("[!.]*")} <= {FOLDER, "index.html"}
@@ -63,24 +63,24 @@ def _holds_site(folder: Path) -> bool:
 
 
 def write_folder(files: Iterable[File], folder: Path, progress: Progress = lambda *_: None) -> None:
-    """Write a site. An earlier one stays until the new one is complete, and so does whatever lies beside it.
+    """Write a site to a folder. An earlier site stays until the new one is complete; other files are kept.
 
-    Publishes into one folder take turns, also from different libraries, and the last one stands.
+    Concurrent publishes to the same folder run one after another, even from different libraries, and the last one wins.
     """
     check_target(folder)
     is_new = not folder.exists()
     try:
-        with _turn(folder, progress):
+        with _folder_lock(folder, progress):
             _replace_site(files, folder)
     finally:
         if is_new:
-            with suppress(OSError):  # it holds the site
+            with suppress(OSError):  # fails if the site was written
                 folder.rmdir()
 
 
 @contextmanager
-def _turn(folder: Path, progress: Progress) -> Iterator[None]:
-    """Hold the folder's lock, whose file is gone again afterwards so that it is not uploaded with the site."""
+def _folder_lock(folder: Path, progress: Progress) -> Iterator[None]:
+    """Hold the folder's lock. The lock file is deleted afterwards, so that it is not uploaded with the site."""
     lock = FileLock(path := folder / f"{_UNFINISHED}.lock")
     while not lock.is_locked:
         folder.mkdir(parents=True, exist_ok=True)
@@ -115,7 +115,7 @@ def _replace_site(files: Iterable[File], folder: Path) -> None:
 
 
 def _clear_away(unfinished: Path) -> None:
-    """Delete a publish's working folder. If it took the earlier site away and put none back, that returns."""
+    """Delete a working folder. If the earlier site was moved into it and not replaced, restore that site first."""
     if (unfinished / "earlier").is_dir() and not (unfinished.parent / FOLDER).exists():
         (unfinished / "earlier").rename(unfinished.parent / FOLDER)
     shutil.rmtree(unfinished, ignore_errors=True)

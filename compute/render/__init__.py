@@ -1,1 +1,1 @@
-"""A Placement and a viewport to pixels."""
+"""Render a Placement, seen through a viewport, to pixels or to a vector figure."""

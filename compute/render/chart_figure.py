@@ -1,7 +1,7 @@
-"""Draw a chart of the Naturalness pages for print, from the dictionary that Plotly shows.
+"""Draw a chart from the Naturalness pages for print with Matplotlib, given its Plotly figure dictionary.
 
-It knows what those pages use: lines, markers, bars, error bars, bands, rules and names, on shared axes. Plotly's own
-export needs a browser on the server, and embeds no fonts.
+Only the Plotly features that those pages use are supported: lines, markers, bars, error bars, bands, rules and
+annotations, on shared axes. Plotly's export is not used, because it needs a browser on the server and embeds no fonts.
 """
 
 import html
@@ -28,7 +28,7 @@ _GRID = "#e2e2e2"
 
 
 def chart_figure(chart: Any, paper: Paper, kind: str) -> bytes:
-    """Write a chart on white. Besides `data` and `layout`, it has the `height` in points that it had on the screen."""
+    """Return a chart as a file of format `kind`. `chart` has `data`, `layout` and its on-screen `height` in points."""
     sizes = dict.fromkeys(("font.size", "axes.labelsize"), LETTER_SIZE)
     try:
         size = paper.inches, min(max(chart["height"], 240), 900) * POINT / 72 + 0.3  # and a line for the legend
@@ -43,11 +43,11 @@ def chart_figure(chart: Any, paper: Paper, kind: str) -> bytes:
 
 
 def _draw(figure: Figure, traces: list[Settings], layout: Settings) -> None:
-    across, down = ([name for name in (f"{side}axis", f"{side}axis2") if name in layout] for side in "xy")
-    heights = [np.ptp(layout[name].get("domain", [0, 1])) for name in down]
-    grid = figure.subplots(len(down), len(across), sharex="col", sharey="row", squeeze=False, height_ratios=heights)
+    x_axes, y_axes = ([name for name in (f"{side}axis", f"{side}axis2") if name in layout] for side in "xy")
+    heights = [np.ptp(layout[name].get("domain", [0, 1])) for name in y_axes]
+    grid = figure.subplots(len(y_axes), len(x_axes), sharex="col", sharey="row", squeeze=False, height_ratios=heights)
     names = list(dict.fromkeys(x for trace in traces for x in trace.get("x", ()) if isinstance(x, str)))
-    groups, previous, key = list(dict.fromkeys(trace.get("offsetgroup") for trace in traces)), np.zeros(0), {}
+    groups, previous, legend = list(dict.fromkeys(trace.get("offsetgroup") for trace in traces)), np.zeros(0), {}
     for trace in traces:
         if trace.get("visible", True) is not True:  # switched off in the legend
             continue
@@ -56,17 +56,17 @@ def _draw(figure: Figure, traces: list[Settings], layout: Settings) -> None:
         x = x if "x" in trace else trace["x0"] + np.arange(len(y))
         x = x + 0.2 * (groups.index(trace.get("offsetgroup")) - (len(groups) - 1) / 2)
         drawn, previous = _draw_trace(axes, trace, x, y, previous), y
-        # A page may have a table for its key, which the file has not.
+        # A page may use a table as its legend, so the exported file needs a legend of its own.
         if drawn and "name" in trace and trace.get("line", {}).get("width", 1) >= 1 and "yaxis" not in trace:
-            key[_text(trace["name"])] = drawn
+            legend[_text(trace["name"])] = drawn
     for (row, column), axes in np.ndenumerate(grid):
-        _set_axis(axes, "x", layout[across[column]], names, row == len(down) - 1)
-        _set_axis(axes, "y", layout[down[row]], [], column == 0)
+        _set_axis(axes, "x", layout[x_axes[column]], names, row == len(y_axes) - 1)
+        _set_axis(axes, "y", layout[y_axes[row]], [], column == 0)
         axes.spines[["top", "right"]].set_visible(False)
     _draw_notes(grid[0, 0], layout)
-    if len(key) > 1:
-        columns = max(int(figure.get_figwidth() * 72 / (0.62 * LETTER_SIZE * max(map(len, key)) + 36)), 1)
-        figure.legend(key.values(), key, loc="outside upper left", ncols=min(columns, len(key)), frameon=False)
+    if len(legend) > 1:
+        columns = max(int(figure.get_figwidth() * 72 / (0.62 * LETTER_SIZE * max(map(len, legend)) + 36)), 1)
+        figure.legend(legend.values(), legend, loc="outside upper left", ncols=min(columns, len(legend)), frameon=False)
 
 
 def _draw_trace(axes: Axes, trace: Settings, x: np.ndarray, y: np.ndarray, previous: np.ndarray) -> Line2D | None:

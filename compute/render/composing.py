@@ -1,4 +1,4 @@
-"""Compose the part of a plot that a window shows. The cost follows the window, not the collection."""
+"""Draw the visible part of a plot. The cost depends on the window size, not on the size of the collection."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -24,10 +24,7 @@ _GRID_CONTRAST = 0.11
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """A composed viewport.
-
-    `can_sharpen` says that composing again with `wait` would add detail from originals.
-    """
+    """A rendered viewport. `can_sharpen` is true if composing again with `wait` would add detail from originals."""
 
     pixels: np.ndarray
     can_sharpen: bool
@@ -42,9 +39,10 @@ def compose(
     wait: bool = False,
     shown: float = 1.0,
 ) -> Frame:
-    """Draw a viewport. Images that are not among the `selected` ids, if there are any, are faded.
+    """Draw a viewport. If `selected` holds any ids, all other images are faded.
 
-    `shown` is the share of the glyphs to draw, from the first on.
+    `shown` is the fraction of the glyphs to draw, starting from the first. With `wait`, originals are decoded where
+    they add detail.
     """
     surface = Surface(_filled(viewport, background), viewport, background, _faded_rows(plot, selected), shown)
     _draw_under(surface, plot)
@@ -52,7 +50,7 @@ def compose(
 
 
 class Sheets(NamedTuple):
-    """A viewport taken apart, from the bottom up. `pictures` is RGBA if anything lies under it, and else RGB."""
+    """A viewport split into layers, bottom first. `pictures` is RGBA if anything lies under it, otherwise RGB."""
 
     backdrop: np.ndarray | None
     under: list[Shape]
@@ -61,7 +59,7 @@ class Sheets(NamedTuple):
 
 
 def compose_apart(plot: Plot, viewport: Viewport, *, background: Colour, selected: np.ndarray | None) -> Sheets:
-    """Draw a viewport for a vector figure, in which lines, dots and cells stay shapes."""
+    """Draw a viewport as separate layers for a vector figure, keeping lines, dots and cells as shapes."""
 
     def draw(ground: Colour, step: Callable[[Surface, Plot], object]) -> tuple[np.ndarray, list[Shape]]:
         surface = Surface(_filled(viewport, ground), viewport, background, _faded_rows(plot, selected), shapes=[])
@@ -72,7 +70,7 @@ def compose_apart(plot: Plot, viewport: Viewport, *, background: Colour, selecte
     is_plain, draw_pictures = bool((backdrop == background).all()), partial(_draw_pictures, wait=True)
     if is_plain and not under:
         return Sheets(None, [], *draw(background, draw_pictures))
-    # The pictures' opacity is how little they differ on black and on white.
+    # Recover the pictures' opacity from the difference between drawing them on black and on white.
     (on_black, over), (on_white, _) = (draw((level, level, level), draw_pictures) for level in (0, 255))
     opacity = 255 - cv2.subtract(on_white, on_black)
     colours = np.where(opacity > 0, cv2.divide(on_black, opacity, scale=255), np.array(background, np.uint8))
@@ -101,7 +99,7 @@ def _draw_pictures(surface: Surface, plot: Plot, wait: bool) -> bool:
 
 
 def _faded_rows(plot: Plot, selected: np.ndarray | None) -> np.ndarray:
-    """Say of each row of the table whether it is outside the selection. A group is lit if any member is."""
+    """Return a mask of the table rows outside the selection. A group is highlighted if any member is selected."""
     placement = plot.placement
     if selected is None or not len(selected):
         return np.zeros(len(plot.collection.table), bool)
@@ -134,8 +132,8 @@ def _draw_glyphs(surface: Surface, plot: Plot, wait: bool) -> bool:
 def _scale_large_glyphs(
     surface: Surface, plot: Plot, wait: bool, batch: list[list[int]]
 ) -> list[tuple[tuple[slice, slice], np.ndarray, bool]]:
-    """Return each glyph's visible part of the frame, its pixels there, and whether its original has more detail."""
-    patches, read = [], lru_cache(maxsize=1)(image_pixels)  # an image's slices come together
+    """Return each glyph's visible frame region, its pixels there, and whether its original has more detail."""
+    patches, read = [], lru_cache(maxsize=1)(image_pixels)  # an image's slices are consecutive
     fading = np.column_stack([np.eye(3) * (1 - FADE), np.multiply(surface.background, FADE)])
     for glyph, left, top, right, bottom, side, x, y, end_x, end_y in batch:
         row = int(plot.placement.rows[glyph])

@@ -1,4 +1,4 @@
-"""Single pictures outside the canvas: a collection's cover, one image for the inspector, a small splat field."""
+"""Pictures shown outside the canvas: a collection's cover, an image for the inspector, and a small splat field."""
 
 import math
 
@@ -23,15 +23,15 @@ def cover(collection: Collection) -> np.ndarray:
     picture = np.full((_COVER_HEIGHT, _COVER_WIDTH, 3), _GREY, np.uint8)
     if not len(rows):
         return picture
-    down = int(np.clip(math.isqrt(len(rows) // 2), 1, 4))
-    side = _COVER_HEIGHT // down
-    chosen = rows[np.linspace(0, len(rows) - 1, 2 * down**2).astype(int)]
+    grid_rows = int(np.clip(math.isqrt(len(rows) // 2), 1, 4))
+    side = _COVER_HEIGHT // grid_rows
+    chosen = rows[np.linspace(0, len(rows) - 1, 2 * grid_rows**2).astype(int)]
     chosen = chosen[np.argsort(collection.table["brightness"].to_numpy()[chosen])]
     for position, row in enumerate(chosen):
         pixels = collection.thumbnails.read(int(collection.slots[row]), 1.5 * side)
         square = min(pixels.shape[:2])
         top, left = ((length - square) // 2 for length in pixels.shape[:2])
-        x, y = (side * cell for cell in divmod(position, down))
+        x, y = (side * cell for cell in divmod(position, grid_rows))
         picture[y : y + side, x : x + side] = resize(pixels[top : top + square, left : left + square], (side, side))
     return picture
 
@@ -44,14 +44,14 @@ def portrait(collection: Collection, row: int, side: int) -> np.ndarray:
 
 
 def small_field(collection: Collection, view: SpaceView, background: Colour) -> np.ndarray:
-    """Return the field of a view at rest. A large collection is sampled, and its number of edges with it."""
-    share = min(_FIELD_IMAGES / max(len(collection.table), 1), 1)
-    if share < 1:
+    """Draw a small splat field of a view's settled layout. A large collection is sampled, with fewer edges."""
+    fraction = min(_FIELD_IMAGES / max(len(collection.table), 1), 1)
+    if fraction < 1:
         collection = collection.subset(
             np.sort(np.random.default_rng(0).permutation(len(collection.table))[:_FIELD_IMAGES])
         )
     view = view.model_copy(
-        update={"show": "field", "method": "springs", "edges": view.edges and round(view.edges * share**2)}
+        update={"show": "field", "method": "springs", "edges": view.edges and round(view.edges * fraction**2)}
     )
     placement = view.place(collection)
     left, right, bottom, top = placement.bounds

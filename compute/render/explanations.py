@@ -13,9 +13,10 @@ from ..reviews.vision import VISIONS, simulate
 
 
 def explaining_picture(pixels: np.ndarray, spectrum: Spectrum, kind: str, number: int) -> np.ndarray:
-    """Return the picture lit where its "clutter", or the numbered "band" or "pattern", is.
+    """Return a picture that explains one aspect of a score or review.
 
-    The other kinds are "filtered", to slope -2, and the VISIONS.
+    The kinds "clutter", "band" and "pattern" highlight where that feature is; `number` selects the band or pattern.
+    "filtered" adjusts the spectrum to slope -2, and each of VISIONS simulates that kind of colour vision.
     """
     small = working_copy(pixels)
     if kind == "filtered":

@@ -1,4 +1,4 @@
-"""The fonts of exported pictures: DejaVu Sans from Matplotlib, and the system's for the letters that it lacks."""
+"""The fonts for exported pictures: Matplotlib's DejaVu Sans, with system fonts as fallbacks for other characters."""
 
 import threading
 import warnings
@@ -23,28 +23,28 @@ def main_font() -> Path:
 
 
 def is_simple(text: str) -> bool:
-    """Say whether text is Latin, Greek, Cyrillic or common signs, which need no shaping and no other font."""
+    """Return whether text is only Latin, Greek, Cyrillic and common symbols, which need no shaping or fallback."""
     return all(letter < "\u0500" or "\u1e00" <= letter <= "\u2027" or letter in "⁻−≤≥€" for letter in text)
 
 
 @contextmanager
 def matplotlib_settings(more: Mapping[str, object] | None = None) -> Iterator[None]:
-    """Draw with known settings, whatever a notebook has set. They are global, so one thread draws at a time."""
+    """Apply fixed Matplotlib settings, overriding a notebook's. They are global, so this also holds a lock."""
     import matplotlib.style
 
-    own = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "imagescape"}
-    with _using_matplotlib, matplotlib.style.context(["default", {**own, **(more or {})}]), warnings.catch_warnings():
+    fixed = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "imagescape"}
+    with _using_matplotlib, matplotlib.style.context(["default", {**fixed, **(more or {})}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # `font_warning` reports those
         yield
 
 
 def families_for(text: str) -> list[str]:
-    """Return the font families that together have the letters of a text, as far as any has."""
+    """Return the font families needed to cover the characters of a text, as far as installed fonts allow."""
     return list(dict.fromkeys([_MAIN_FAMILY, *filter(None, map(_family_with, text))]))
 
 
 def font_warning(text: str) -> str:
-    """Say which letters of a text will be boxes, if any will."""
+    """Return a warning about the characters of a text that no installed font has, or an empty string."""
     lacking = "" if is_simple(text) else "".join(letter for letter in dict.fromkeys(text) if not _family_with(letter))
     return lacking and f"No font here has the letters {lacking[:8]}. Install one that does, such as Noto Sans."
 
@@ -62,7 +62,7 @@ def _family_with(letter: str) -> str | None:
 
 @cache
 def _registered(path: str) -> str:
-    """Tell Matplotlib of a font, as its own list dates from its first start. Returns the font's family."""
+    """Register a font with Matplotlib, whose cached font list may be out of date, and return its family."""
     from matplotlib import font_manager, ft2font
 
     font_manager.fontManager.addfont(path)
@@ -71,20 +71,20 @@ def _registered(path: str) -> str:
 
 @cache
 def _system_fonts() -> list[tuple[str, np.ndarray]]:
-    """Return each upright, regular outline font with its letters. Those without serifs come first, TrueType ahead."""
+    """Return each upright, regular outline font with its characters. Sans-serif and TrueType fonts come first."""
     from matplotlib import font_manager, ft2font
 
-    found = []
+    fonts = []
     for path in font_manager.findSystemFonts():
         with suppress(OSError, RuntimeError):  # a damaged file
             font = ft2font.FT2Font(path)
             is_plain = font.style_name in ("Regular", "Book", "Roman", "Normal", "W3")
             if is_plain and font.scalable and ft2font.FaceFlags.COLOR not in font.face_flags:
                 has_serifs = not any(word in font.family_name for word in ("Sans", "Gothic", "UI"))
-                found.append(
+                fonts.append(
                     (
                         (has_serifs, "Mono" in font.family_name, not path.endswith(".ttf"), path),
                         np.fromiter(font.get_charmap(), np.int32),
                     )
                 )
-    return [(order[-1], letters) for order, letters in sorted(found, key=lambda font: font[0])]
+    return [(order[-1], letters) for order, letters in sorted(fonts, key=lambda font: font[0])]

@@ -1,4 +1,4 @@
-"""A plot's axes and labels at one zoom, as text and lines that keep a readable size."""
+"""Lay out a plot's guides (axes, labels and legend) for one zoom, as text and lines of a constant, readable size."""
 
 import colorsys
 import math
@@ -19,9 +19,10 @@ _LONGEST_NAME, _HUE_BAR, _PAGE, _LEGEND_LINE = 130, 7, 620, 17
 
 
 def margins(placement: Placement) -> Margins:
+    """Return the space, in points, that a plot's axes, labels and legend need around it."""
     needs = [Margins(30, 30, 6, 6) if any(label.badge for label in placement.labels) else Margins()]
-    own = placement.margins()
-    needs.append(own._replace(left=own.left + _legend_width(placement)))
+    requested = placement.margins()
+    needs.append(requested._replace(left=requested.left + _legend_width(placement)))
     for axis in placement.axes:
         depth = _depth(axis, placement.bounds)
         if axis.direction == "x":
@@ -31,6 +32,7 @@ def margins(placement: Placement) -> Margins:
 
 
 def guides(placement: Placement, viewport: Viewport) -> list[Layer]:
+    """Return the layers of text and lines for a plot's labels, legend and axes in this viewport."""
     labels = [*_headings(placement.labels, viewport), *_badges(placement.labels, viewport)]
     layers = [Layer(labels), *_legend(placement, viewport)]
     for axis in (axis for axis in placement.axes if axis.labelled):
@@ -42,7 +44,7 @@ def guides(placement: Placement, viewport: Viewport) -> list[Layer]:
 
 
 def visible_ticks(axis: Axis, viewport: Viewport, apart: float | None = None) -> list[Tick]:
-    """Choose an axis's ticks within a window's length of the window, so that a pan finds them there."""
+    """Return an axis's ticks in the window and one window's length beyond it, so that panning finds them ready."""
     scale, region = viewport.points_per_unit, viewport.region
     apart = apart or {"x": 64, "y": 40, "around": 80, "spoke": 44}[axis.direction] * (
         1.3 if axis.ruler.form == "date" else 1
@@ -92,9 +94,9 @@ def _legend(placement: Placement, viewport: Viewport) -> list[Layer]:
 
 
 def _is_slanted(axis: Axis, page: Bounds) -> bool:
-    """Say whether an axis's names need slanting.
+    """Return whether an axis's category names must be slanted to fit.
 
-    Decided for the whole plot in a small window or in print, so that the margin is the same at every zoom.
+    This is decided for the whole plot at a small window or print size, so that the margin is the same at every zoom.
     """
     names = axis.ruler.names
     band = float(_PAGE * np.diff(axis.places).min() / max(page.width, 1.5 * page.height))
@@ -102,7 +104,7 @@ def _is_slanted(axis: Axis, page: Bounds) -> bool:
 
 
 def _depth(axis: Axis, page: Bounds) -> float:
-    """Measure from an axis's line to the far side of its title."""
+    """Return the distance in points from an axis line to the far side of its title."""
     bar = _HUE_BAR * (axis.ruler.unit == "hue")
     if axis.direction == "x" and not _is_slanted(axis, page):
         return 42 + bar
@@ -126,7 +128,7 @@ def _straight_axis(axis: Axis, placement: Placement, viewport: Viewport) -> Laye
     band = np.diff(axis.places).min() * scale
     room = max(band - 6, 40) if axis.ruler.names and is_x and not is_slanted else _LONGEST_NAME
     ticks = visible_ticks(axis, viewport, (20 if is_slanted else 40 if is_x else 13) if axis.ruler.names else None)
-    if axis.missing:  # it pushes aside any tick that it would touch
+    if axis.missing:  # its label replaces any tick label that it would overlap
         place, text = axis.missing
 
         def clears(tick: Tick) -> bool:
@@ -157,7 +159,7 @@ def _straight_axis(axis: Axis, placement: Placement, viewport: Viewport) -> Laye
     else:
         lines.append(Line(spot(first, out), spot(last, out)))
 
-    # The axis also speaks for the unlabelled ones in line with it.
+    # This axis also serves the unlabelled axes that are in line with it.
     near = axis.origin[is_x]
     in_line = (
         o for o in placement.axes if o.direction == axis.direction and o.origin[not is_x] == axis.origin[not is_x]
@@ -229,9 +231,10 @@ def _headings(labels: tuple[Label, ...], viewport: Viewport) -> Iterator[Text]:
 
 
 def _badges(labels: tuple[Label, ...], viewport: Viewport) -> Iterator[Text]:
-    """Yield the labels that lie over the plot.
+    """Yield the labels that are drawn on top of the plot.
 
-    One that would overrun its room, even cut at its first comma, or cover an earlier one waits for a closer zoom.
+    A label is omitted at this zoom if it would cover an earlier one, or if it does not fit even when cut at its first
+    comma.
     """
     scale, taken = viewport.points_per_unit, np.zeros((0, 3))
     for name, room, *_ in (label for label in labels if label.badge and label.zooms[0] <= scale < label.zooms[1]):

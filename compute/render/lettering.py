@@ -15,7 +15,7 @@ Anchor = Literal["start", "middle", "end"]
 
 SLANT = 35
 BASELINE = 0.35
-"""How far below its spot a text stands, in ems."""
+"""The distance from a text's spot down to its baseline, in ems."""
 
 INKS = {
     "dark": {"text": "#e8e8e8", "muted": "#a6a6a6", "plate": "#141414d0"},
@@ -33,7 +33,10 @@ class Spot(NamedTuple):
 
 
 class Text(NamedTuple):
-    """One line, centred in height on its spot. `angle` is in degrees, anticlockwise. A `plate` lies behind it."""
+    """One line of text, vertically centred on its spot.
+
+    `angle` is in degrees, anticlockwise. If `plate` is true, a translucent background is drawn behind the text.
+    """
 
     spot: Spot
     text: str
@@ -45,7 +48,7 @@ class Text(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A straight line. With no `colour`, it has the muted ink."""
+    """A straight line. If `colour` is None, the theme's muted colour is used."""
 
     start: Spot
     stop: Spot
@@ -57,9 +60,8 @@ class Line(NamedTuple):
 class Layer:
     """Texts and lines that move together.
 
-    In the browser, a layer with an `edge` keeps `margin` points from that edge of the window.
-    It does so while the plot that it belongs to, from `near` to `far`, crosses that line. One at the
-    "corner" keeps to the window's top left.
+    In the browser, a layer with an `edge` sticks `margin` points from that edge of the window, for as long as its plot,
+    which extends from `near` to `far`, crosses that line. A "corner" layer stays at the window's top left.
     """
 
     texts: list[Text]
@@ -75,7 +77,7 @@ def text_width(text: str, size: float) -> float:
 
 
 def fitted(text: str, room: float, size: float, ending: str = "") -> str:
-    """Put text on one line, and cut it short before its `ending` if it is wider than `room`."""
+    """Return text on one line plus `ending`, truncated with an ellipsis if it would be wider than `room`."""
     text = _one_line(text)
     if text_width(text + ending, size) <= room:
         return text + ending
@@ -86,6 +88,7 @@ def fitted(text: str, room: float, size: float, ending: str = "") -> str:
 
 
 def paint(band: np.ndarray, layers: list[Layer], viewport: Viewport, theme: str) -> np.ndarray:
+    """Return a copy of a band of pixels with the guide layers painted on it."""
     image, inks, density = Image.fromarray(band), INKS[theme], viewport.density
     pen = ImageDraw.Draw(image, "RGBA")
 
@@ -116,13 +119,13 @@ def paint(band: np.ndarray, layers: list[Layer], viewport: Viewport, theme: str)
 
 
 def _stencil(text: str, size: int) -> Image.Image:
-    """Draw a line of text in white, with an em to spare on either side and its middle an em from the top."""
+    """Draw a line of text as a white mask, with one em of padding on each side and its middle one em from the top."""
     baseline = size * (1 + BASELINE)
     if is_simple(text):
         stencil = Image.new("L", (round(_font(size).getlength(text)) + 2 * size, 2 * size))
         ImageDraw.Draw(stencil).text((size, round(baseline)), text, 255, _font(size), "ls")
         return stencil
-    # Pillow has no fallback fonts, and joins Arabic letters only where the system has a further library.
+    # Pillow has no fallback fonts, and joins Arabic letters only if an extra system library is installed.
     from matplotlib.backends.backend_agg import RendererAgg
     from matplotlib.font_manager import FontProperties
 
@@ -136,7 +139,7 @@ def _stencil(text: str, size: int) -> Image.Image:
 
 @lru_cache(maxsize=20_000)
 def _width(text: str) -> float:
-    """Measure text in ems. A script that the font lacks is taken to be an em a letter."""
+    """Return the width of text in ems. Characters of scripts that the font lacks are assumed to be one em wide."""
     narrow = "".join(letter for letter in _one_line(text) if letter < "\u2e80")
     return _font(100).getlength(narrow) / 100 + sum(letter >= "\u2e80" for letter in text)
 

@@ -1,4 +1,4 @@
-"""A whole plot as a Plotly image trace."""
+"""Show a whole plot as a Plotly image trace, and compute its initial viewport and its zoom limit."""
 
 import base64
 from typing import Any
@@ -37,14 +37,14 @@ def home_viewport(placement: Placement, width: int, height: int) -> Viewport:
 
 
 def closest_zoom(plot: Plot) -> float:
-    """Return the points per unit beyond which there is no more to see.
+    """Return the maximum useful zoom, in points per unit.
 
-    There, the pixels of nine in ten images are 8 points large, or else a whole image fills a window.
+    At that zoom, nine in ten images have pixels at least 8 points wide, and are large enough to fill a window.
     """
     placement = plot.placement
     if not len(placement):
         return 1.0
-    some = slice(None, None, len(placement) // 1000 + 1)
-    whole_widths = placement.width[some] / (placement.crop[some, 2] - placement.crop[some, 0])
-    pixels = plot.collection.table["width"].to_numpy()[placement.rows[some]]
+    sample = slice(None, None, len(placement) // 1000 + 1)
+    whole_widths = placement.width[sample] / (placement.crop[sample, 2] - placement.crop[sample, 0])
+    pixels = plot.collection.table["width"].to_numpy()[placement.rows[sample]]
     return float(np.nanpercentile(np.fmax(_POINTS_PER_PIXEL * pixels, _WINDOW) / whole_widths, 90))

@@ -1,4 +1,4 @@
-"""A figure's size on paper, and its way from Matplotlib into a file with its fonts."""
+"""The size of a printed figure, and saving a Matplotlib figure with its fonts embedded."""
 
 import base64
 import io
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 MEDIA_TYPES = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
 LETTER_SIZE = 8
 POINT = LETTER_SIZE / 11
-"""The printer's points to one point of the guides, whose letters measure 11."""
+"""The number of printer's points per guide point. Guide text has size 11 and is printed at 8 pt."""
 
 WIDTHS, RESOLUTIONS = (40, 1200), (20, 2400)
 _MOST_MEGAPIXELS = 50
@@ -47,14 +47,15 @@ def check_pixels(count: float) -> None:
 
 
 def format_of(name: str) -> str:
-    """Return the format that a file's name asks for. With no extension, it is PNG."""
+    """Return the picture format given by a file name's extension. With no extension, it is PNG."""
     if (kind := PurePath(name).suffix.lower().removeprefix(".") or "png") not in MEDIA_TYPES:
-        raise InputError(f"A picture is a PNG, a PDF or an SVG. Name it {PurePath(name).with_suffix('.png')}, for one.")
+        example = PurePath(name).with_suffix(".png")
+        raise InputError(f"A picture must be a PNG, a PDF or an SVG. Use a name such as {example}.")
     return kind
 
 
 def saved(figure: "Figure", kind: str, dpi: float) -> bytes:
-    """Give each text the fonts that it needs, and write the figure. The caller holds `matplotlib_settings`."""
+    """Return a figure as file bytes, with the fonts that its texts need. Call this inside `matplotlib_settings`."""
     import matplotlib
     from matplotlib.text import Text
 
@@ -86,7 +87,7 @@ def _is_true_type(family: str) -> bool:
 
 
 def _font_rule(family: str, letters: str) -> str:
-    """Write a CSS rule that holds the part of a font which these letters need. Matplotlib embeds none in an SVG."""
+    """Return a CSS rule that embeds the subset of a font needed for `letters`. Matplotlib embeds none in SVGs."""
     from fontTools import subset
 
     subsetter = subset.Subsetter(subset.Options(drop_tables=[*subset.Options().drop_tables, "FFTM", "MATH", "meta"]))

@@ -1,4 +1,4 @@
-"""A whole plot as a picture of any size, drawn in bands so that memory stays small."""
+"""Draw a whole plot as a picture of any size, one horizontal band at a time so that memory use stays small."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -18,16 +18,17 @@ from .paper import LETTER_SIZE, POINT, Paper, check_pixels
 MIN_SIDE, DEFAULT_SIDE, MAX_SIDE = 64, 4000, 16_000
 BACKGROUNDS: dict[str, Colour] = {"dark": (20, 20, 20), "light": (255, 255, 255)}
 _BAND_HEIGHT = 512
-_TALLEST = 1.3  # of a figure on paper, in widths
-_SIDE_POINTS, _BORDER_POINTS = 1300, 13  # so a poster is lettered alike at every size
+_TALLEST = 1.3  # the maximum height of a printed figure, relative to its width
+_SIDE_POINTS, _BORDER_POINTS = 1300, 13  # text is the same relative size in every poster
 _PAPER_POINTS, _PAPER_INCHES = 720, 180 / 25.4  # two columns of a journal, where ticks are then 7.8 pt
 
 
 class Poster:
     """A whole plot as one picture.
 
-    Its longer side has `size` pixels, or it has the width and resolution of a `Paper` and letters of 8 pt.
-    For a `paper` it is on white, and one that is sized in pixels is lettered to be read at 180 mm.
+    If `size` is an integer, it is the length of the longer side in pixels. If it is a `Paper`, the picture has that
+    width and resolution, with 8 pt text. With `paper`, the background is white, and a picture sized in pixels gets text
+    that is readable when printed 180 mm wide.
     """
 
     def __init__(
@@ -60,8 +61,8 @@ class Poster:
 
     @property
     def warning(self) -> str:
-        """What to tell the user if some letters will be boxes."""
-        return font_warning("".join(text.text for own in self._layers for layer in own for text in layer.texts))
+        """A warning about characters that no installed font can draw, or an empty string."""
+        return font_warning("".join(text.text for layers in self._layers for layer in layers for text in layer.texts))
 
     def file(self, kind: str, on_band: Callable[[int, int], None] = lambda done, total: None) -> Iterable[bytes]:
         """Return the picture as a "png", or, if its size is a `Paper`, also as a "pdf" or an "svg"."""
@@ -79,7 +80,7 @@ class Poster:
 
     @property
     def region(self) -> Bounds:
-        """What the picture covers, in the plot's units."""
+        """The area that the picture covers, in the plot's units."""
         region = self._whole.region
         return region._replace(right=region.left + len(self._panes) * region.width)
 
@@ -88,7 +89,7 @@ class Poster:
         return stream_png(width, self._whole.height, self.bands(on_band), self.dots_per_inch)
 
     def bands(self, on_band: Callable[[int, int], None] = lambda done, total: None) -> Iterator[np.ndarray]:
-        """Yield the picture in bands, from the top. `on_band` hears how many lines are drawn."""
+        """Yield the picture in horizontal bands, top first. `on_band` is called with the lines done and the total."""
         whole, region, scale = self._whole, self._whole.region, self._whole.transform[0]
         for start in range(0, whole.height, _BAND_HEIGHT):
             stop = min(start + _BAND_HEIGHT, whole.height)
@@ -100,8 +101,8 @@ class Poster:
             )
             yield np.hstack(
                 [
-                    paint(frame.pixels, own, viewport, self._theme)
-                    for frame, own in zip(frames, self._layers, strict=True)
+                    paint(frame.pixels, layers, viewport, self._theme)
+                    for frame, layers in zip(frames, self._layers, strict=True)
                 ]
             )
             on_band(stop, whole.height)
@@ -112,7 +113,7 @@ def _in_one_size(layer: Layer) -> Layer:
 
 
 def _on_paper(plot: Plot, paper: Paper, across: int) -> Viewport:
-    """Return the viewport of one of `across` panes that fill a paper's width. A tall plot gets room on both sides."""
+    """Return the viewport of one of `across` panes that fill a paper's width. A tall plot is padded at the sides."""
     width = round(paper.inches * paper.dpi / across)
     density = width * across / paper.inches / 72 * POINT
     if sum(margins(plot.placement)[:2]) + 6 * _BORDER_POINTS > width / density:
@@ -133,7 +134,7 @@ def _whole_plot(plot: Plot, widest: int, tallest: int, density: float) -> Viewpo
         max(1, round(bounds.width * scale + left + right)),
         max(1, round(bounds.height * scale + bottom + top)),
     )
-    if plot.placement.legend:  # a flat plot must not cut it off
+    if plot.placement.legend:  # a low plot must not clip the legend
         height = max(height, min(round(legend_height(plot.placement) * density), tallest))
     x, y = bounds.left - left / scale, bounds.top + top / scale
     return Viewport(Bounds(x, x + width / scale, y - height / scale, y), width, height, density)
