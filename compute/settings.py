@@ -1,6 +1,7 @@
-"""What an installation is told: by the environment, or else by one TOML file.
+"""An installation's settings, read from environment variables or else from a TOML file.
 
-A flag sets its variable, so that jobs in other processes see it too. docs/hosting.md lists them all.
+A command-line flag sets the corresponding variable, so that jobs in other processes see it too. docs/hosting.md lists
+all the settings.
 """
 
 import ipaddress
@@ -18,7 +19,7 @@ import platformdirs
 
 from .errors import InputError
 
-# Every command reads these. Importing pydantic-settings to parse them made `score` take 0.52 s against 0.30.
+# Every command reads the settings. Parsing them with pydantic-settings made `score` take 0.52 s instead of 0.30 s.
 CONFIG = "IMAGESCAPE_CONFIG"
 
 
@@ -70,7 +71,7 @@ def _setting(default: object, parse: Callable[[object], object]) -> Any:
 _URL = _text(r"https?://\S+", "an http or https address")
 
 
-@dataclass(frozen=True, repr=False)  # it holds a key
+@dataclass(frozen=True, repr=False)  # no repr, because it holds API keys
 class Settings:
     home: Path | None = field(default=None, metadata={"parse": _path})
     models: Path | None = field(default=None, metadata={"parse": _path})
@@ -106,12 +107,12 @@ class Settings:
 
     @property
     def is_hosted(self) -> bool:
-        """Whether people other than this machine's user can reach the dashboard."""
+        """True if people other than this machine's user can reach the dashboard."""
         return bool(self.open or self.sign_in or self.names) or not is_loopback(self.host)
 
     @property
     def gate(self) -> str:
-        """The way that users sign in, if any. A hosted dashboard asks for passwords unless it is told otherwise."""
+        """The sign-in method, or "" for none. A hosted dashboard requires passwords unless configured otherwise."""
         return self.sign_in or ("password" if self.is_hosted and not self.open else "")
 
 
@@ -124,7 +125,7 @@ _VARIABLES = (CONFIG, *map(variable, _PARSERS))
 
 
 def settings() -> Settings:
-    """Return the settings as the environment now gives them. A process reads the file once."""
+    """Return the settings for the current environment. Each process reads the settings file only once."""
     return _read(*map(os.environ.get, _VARIABLES))
 
 
@@ -156,10 +157,10 @@ def _read_file(config: str) -> dict[str, object]:
         cause = getattr(error, "strerror", error)
         raise InputError(f"The settings in {config} cannot be read ({cause}). It must be a TOML file.") from None
     for name in sorted(given.keys() - _PARSERS.keys()):
-        raise InputError(f"{config} has no use for “{name}”. The settings are {', '.join(_PARSERS)}.")
+        raise InputError(f"{config} has an unknown setting “{name}”. The settings are {', '.join(_PARSERS)}.")
 
     def anchored(path: object) -> object:
-        """Make a relative path start at the file, wherever the program was started."""
+        """Resolve a relative path against the settings file's folder, not the working directory."""
         if isinstance(path, list):
             return list(map(anchored, path))
         return str(Path(config).parent / os.path.expanduser(path)) if path and isinstance(path, str) else path

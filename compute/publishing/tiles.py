@@ -111,8 +111,9 @@ class TiledPlot:
         return [0 if self._pictures(0) is self.plot.placement else level for level in range(self.depth + 1)]
 
     def _wanted_depth(self) -> int:
-        """Return the level at which a typical glyph reaches full resolution, capped at 512 px (few images) to 64
-        (many).
+        """Return the level at which a typical glyph reaches its full resolution.
+
+        That resolution is capped at 512 pixels in a plot of few images, falling to 64 in a plot of many.
         """
         placement = self.plot.placement
         crop_fractions = np.maximum(*(placement.crop[:, 2:] - placement.crop[:, :2]).T)

@@ -1,4 +1,4 @@
-"""Decode, while a user looks at a window, the originals that their next gesture will need."""
+"""Decode in the background the originals that the user's next zoom or pan is likely to need."""
 
 from collections import deque
 from contextlib import suppress
@@ -13,14 +13,14 @@ from ..store.pyramids import JPEG_SIDES
 from ..tasks.background import in_background
 from .sources import image_pixels
 
-_ZOOM, _PAN = 1.7, 0.2  # what a gesture is expected to reach: a factor, and a share of the window
-_MOST_PIXELS = 100_000_000  # as squares, which is about 200 MB of photographs
+_ZOOM, _PAN = 1.7, 0.2  # the expected reach of a gesture: a zoom factor, and a fraction of the window
+_MOST_PIXELS = 100_000_000  # counting each image as a square; about 200 MB of photographs
 
 _wanted: deque[tuple[Collection, int, int]] = deque()
 
 
 def read_ahead(plot: Plot, viewport: Viewport) -> None:
-    """Have the originals for `likely_reads` decoded in the background, in place of any that were waiting."""
+    """Queue the originals from `likely_reads` for background decoding, replacing any that are still waiting."""
     if reads := likely_reads(plot, viewport):
         _wanted.clear()
         _wanted.extend([(*plot.collection.source(row), side) for row, side in reads])
@@ -28,15 +28,15 @@ def read_ahead(plot: Plot, viewport: Viewport) -> None:
 
 
 def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
-    """Return the row of each large original in or near a window, from its middle outwards, and its side when zoomed."""
+    """Return (row, side needed after zooming) for each large original in or near a window, central ones first."""
     placement, region, scale = plot.placement, viewport.region, viewport.transform[0]
     if not len(placement) or placement.reach * scale * _ZOOM <= JPEG_SIDES[-1]:
         return []
     margin = placement.reach / 2 + _PAN * region.width
     near = np.flatnonzero((placement.x > region.left - margin) & (placement.x < region.right + margin))
-    across = np.abs(placement.x[near] - (region.left + region.right) / 2) - placement.width[near] / 2
-    down = np.abs(placement.y[near] - (region.bottom + region.top) / 2) - placement.height[near] / 2
-    distances = np.maximum(across / region.width, down / region.height)
+    x_distances = np.abs(placement.x[near] - (region.left + region.right) / 2) - placement.width[near] / 2
+    y_distances = np.abs(placement.y[near] - (region.bottom + region.top) / 2) - placement.height[near] / 2
+    distances = np.maximum(x_distances / region.width, y_distances / region.height)
     near = near[np.argsort(distances, kind="stable")[: np.count_nonzero(distances < 0.5 + _PAN)]]
     sizes = np.column_stack([placement.width[near], placement.height[near]])
     sides = scale * (1 - placement.gap) * (sizes / (placement.crop[near, 2:] - placement.crop[near, :2])).max(axis=1)
@@ -49,5 +49,5 @@ def likely_reads(plot: Plot, viewport: Viewport) -> list[tuple[int, int]]:
 
 def _read(_progress: Progress) -> None:
     while _wanted:
-        with suppress(Exception):  # the request that needs this image reports what is wrong
+        with suppress(Exception):  # the request that later needs this image reports the error
             image_pixels(*_wanted.popleft(), wait=True)

@@ -1,6 +1,6 @@
-"""Where large glyphs get their pixels: from the thumbnails, and at last from the original.
+"""Supply the pixels of large glyphs, from the thumbnails or, when zoomed in further, from the original.
 
-A large glyph is a line of (glyph, left, top, right, bottom, side needed), in the window's pixels.
+A large glyph is a row of (glyph, left, top, right, bottom, side needed), in the window's pixels.
 """
 
 import math
@@ -22,9 +22,10 @@ _PATCH = 4
 
 
 def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> tuple[np.ndarray, bool]:
-    """Return an image at about `side` pixels or its own size, and whether reading the original would add detail.
+    """Return an image at about `side` pixels (at most full size), and whether its original would add detail.
 
-    The original is used when it is in memory, or read when `wait` allows. If it is offline the thumbnail serves.
+    The original is used if it is already in memory, and is decoded if `wait` is true. If it is offline, the thumbnail
+    is used.
     """
     slot, full_side = int(collection.slots[row]), int(collection.longer_sides[row])
     # The thumbnail of a tiny image has less colour detail than its file, which shows only when it is much enlarged.
@@ -46,10 +47,11 @@ def image_pixels(collection: Collection, row: int, side: int, *, wait: bool) -> 
 
 
 def uncovered(large: np.ndarray, viewport: Viewport) -> np.ndarray:
-    """Return the glyphs that later ones leave in sight, each with four more columns: a box round what shows of it."""
+    """Return the glyphs not hidden by later ones, with four extra columns for the box around each visible part."""
     boxes = np.clip(large[:, 1:5], 0, [viewport.width, viewport.height] * 2)
     if np.prod(boxes[:, 2:] - boxes[:, :2], axis=1).sum() > viewport.width * viewport.height:
-        tops = np.sort(len(boxes) - 1 - np.unique(boxes[::-1], axis=0, return_index=True)[1])  # of exact piles
+        # top of each identical stack
+        tops = np.sort(len(boxes) - 1 - np.unique(boxes[::-1], axis=0, return_index=True)[1])
         large, boxes = large[tops], boxes[tops]
         _shrink_to_what_shows(boxes, viewport.width, viewport.height)
     return np.hstack([large, boxes])[(boxes[:, 2:] > boxes[:, :2]).all(axis=1)]
@@ -57,9 +59,10 @@ def uncovered(large: np.ndarray, viewport: Viewport) -> np.ndarray:
 
 @compiled
 def _shrink_to_what_shows(boxes: np.ndarray, width: int, height: int) -> None:
-    """Shrink each box to the part that later ones leave in sight (occlusion culling).
+    """Shrink each box to the part that later boxes leave visible (occlusion culling).
 
-    From the top down, in patches of a few pixels. A patch is covered once a single box holds all of it.
+    Boxes are processed from the topmost down, on a grid of small patches. A patch counts as covered once a single box
+    contains all of it.
     """
     covered = np.zeros((height // _PATCH + 1, width // _PATCH + 1), np.bool_)
     for n in range(len(boxes) - 1, -1, -1):

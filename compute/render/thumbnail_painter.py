@@ -1,4 +1,4 @@
-"""Draw glyphs from the collection's thumbnails, as every view but the slices does."""
+"""Draw glyphs from the collection's thumbnails. Every view except slices is drawn this way."""
 
 import sys
 from inspect import unwrap
@@ -18,7 +18,7 @@ _TINY, _MOST_JPEGS, _FEW = 9, 4000, 2000
 
 
 class ThumbnailPainter:
-    """A Painter that draws the glyphs that the raw thumbnails can serve, and leaves the larger ones out."""
+    """A Painter that draws the glyphs small enough for the raw thumbnails, and skips the larger ones."""
 
     def __init__(self, surface: Surface, plot: Plot) -> None:
         self._surface, self._plot = surface, plot
@@ -30,14 +30,16 @@ class ThumbnailPainter:
             near = _near(placement, surface.viewport)
             self._glyphs = near[near < count]
             _prefetch(plot, self._glyphs, scale)
-        # Where the loop would only cull a few glyphs, plain Python is done long before numba has been loaded.
+        # If the loop would only cull a few glyphs, plain Python finishes long before numba would have loaded.
         only_culls = len(placement) <= _FEW and _are_all_large(placement, scale) and "numba" not in sys.modules
         self._draw = unwrap(draw_small_glyphs) if only_culls else draw_small_glyphs
 
     def draw_band(self, top: int, bottom: int) -> np.ndarray:
         glyphs = self._glyphs
         surface, placement, thumbnails = self._surface, self._plot.placement, self._plot.collection.thumbnails
-        x, y, width, height = (own[glyphs] for own in (placement.x, placement.y, placement.width, placement.height))
+        x, y, width, height = (
+            values[glyphs] for values in (placement.x, placement.y, placement.width, placement.height)
+        )
         has_one_crop = placement.crop.strides[0] == 0
         large = self._draw(
             surface.pixels[top:bottom],
@@ -75,7 +77,7 @@ def _are_all_large(placement: Placement, scale: float) -> bool:
 
 
 def _near(placement: Placement, viewport: Viewport) -> np.ndarray:
-    """Return the glyphs that may show in a window."""
+    """Return the indices of the glyphs that may be visible in a window."""
     region, margin = viewport.region, placement.reach / 2 + 1 / viewport.transform[0]
     near = np.flatnonzero((placement.x > region.left - margin) & (placement.x < region.right + margin))
     return near[(placement.y[near] > region.bottom - margin) & (placement.y[near] < region.top + margin)]
@@ -88,7 +90,7 @@ def _prefetch(plot: Plot, near: np.ndarray, scale: float) -> None:
     sizes[sizes.max(axis=1) * placement.gap >= 1] *= 1 - placement.gap  # as they are drawn
     sides = (sizes / (placement.crop[near, 2:] - placement.crop[near, :2])).max(axis=1) / STRETCH
     is_raw = sides <= DETAIL_SIDE
-    is_wanted = is_raw | (np.cumsum(~is_raw[::-1])[::-1] <= _MOST_JPEGS)  # of a pile, only the top is drawn
+    is_wanted = is_raw | (np.cumsum(~is_raw[::-1])[::-1] <= _MOST_JPEGS)  # only the top of a stack is drawn
     thumbnails.prefetch(plot.slots[near[is_wanted]], sides[is_wanted])
 
 

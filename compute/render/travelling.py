@@ -1,4 +1,4 @@
-"""Images on their way from one plot to another."""
+"""Animate images moving from their places in one plot to their places in another."""
 
 from dataclasses import replace
 
@@ -13,13 +13,15 @@ MOST_TRAVELLERS = 10_000
 
 
 def can_travel(plot: Plot) -> bool:
+    """Return whether a plot supports an animated transition and is small enough for one."""
     return plot.view.travels and 0 < len(plot.placement) <= MOST_TRAVELLERS
 
 
 def on_the_way(start: Plot, seen: Bounds, end: Plot, region: Bounds, share: float) -> Plot:
-    """Return the plot `end`, with its images a `share` of the way from where they were on screen in `start`.
+    """Return the plot `end` with its images a fraction `share` of the way from their screen positions in `start`.
 
-    The window showed `seen` of the first, and shows `region` of the second. An image that is new grows in its place.
+    `seen` is the region of `start` that the window showed, and `region` is the region of `end` that it shows now. An
+    image that was not in `start` grows at its final position.
     """
     old, new = start.placement, end.placement
     glyphs = pd.Series(np.arange(len(old)), start.collection.ids[old.rows])

@@ -1,1 +1,1 @@
-"""Review a screenshot: predict how people will see it, and find what to change."""
+"""Review a screenshot: predict how people will perceive it, and suggest what to change."""

@@ -1,4 +1,4 @@
-"""Review files, one result each, whatever is wrong with some of them."""
+"""Review many files, giving each a result or a Failure, so that one bad file does not stop the rest."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +19,7 @@ Outcome = tuple[Score, Review] | Failure
 
 @dataclass(frozen=True)
 class Reviewer:
-    """How files are reviewed. `viewing_width` is in pixels, and is by default each picture's own."""
+    """A callable that reviews one file. `viewing_width` is in pixels, and defaults to each picture's width."""
 
     network: OnnxModel | None
     viewing_width: int | None = None
@@ -36,7 +36,7 @@ class Reviewer:
 
 
 def as_record(file: str, outcome: Outcome) -> dict[str, Any]:
-    """Return one item of the JSON that the command and the API give."""
+    """Return one file's entry in the JSON output of the command and the API."""
     if isinstance(outcome, Failure):
         return score_record(file, outcome)
     return score_record(file, outcome[0]) | outcome[1].record()

@@ -1,8 +1,8 @@
-"""Feature congestion (Rosenholtz, Li and Nakano, 2007): how hard it would be for a new item to stand out at each place.
+"""Feature congestion (Rosenholtz, Li and Nakano, 2007): how hard it is for a new item to stand out at each place.
 
-Clutter is the local spread of colour, of contrast and of orientation, each at the worst of three scales. The paper
-weighs the three by their spread over its own pictures. Here each is scaled to a like range on screenshots, has a
-floor that hides JPEG noise, and orientation comes from gradients and not from oriented filters.
+Clutter is the local variability of colour, contrast and orientation, each taken at the worst of three scales. The paper
+weights the three by their spread over its test pictures. Here each is scaled to a similar range on screenshots and has
+a floor that hides JPEG noise, and orientation comes from gradients instead of oriented filters.
 """
 
 import cv2
@@ -19,7 +19,7 @@ def feature_congestion(lab: np.ndarray) -> np.ndarray:
     for _ in range(_SCALES):
         lightness = np.ascontiguousarray(lab[..., 0])
         level = {"colour": _colour(lab), "contrast": _contrast(lightness), "orientation": _orientation(lightness)}
-        worst = {name: np.maximum(worst[name], cv2.resize(own, size)) for name, own in level.items()}
+        worst = {name: np.maximum(worst[name], cv2.resize(clutter, size)) for name, clutter in level.items()}
         lab = cv2.pyrDown(lab)
     return np.asarray(sum(worst[name] / typical for name, typical in _TYPICAL.items()))
 
@@ -52,7 +52,7 @@ def _contrast(lightness: np.ndarray) -> np.ndarray:
 
 def _orientation(lightness: np.ndarray) -> np.ndarray:
     """Return the square root of the area of the local ellipse of (cos 2θ, sin 2θ)."""
-    across, down = (cv2.Sobel(lightness, cv2.CV_32F, *order, scale=1 / 4) for order in ((1, 0), (0, 1)))
-    energy = across**2 + down**2 + _GRADIENT_NOISE**2
-    cc, cs, ss = _covariance([(across**2 - down**2) / energy, 2 * across * down / energy], _ORIENTATION_NOISE)
+    dx, dy = (cv2.Sobel(lightness, cv2.CV_32F, *order, scale=1 / 4) for order in ((1, 0), (0, 1)))
+    energy = dx**2 + dy**2 + _GRADIENT_NOISE**2
+    cc, cs, ss = _covariance([(dx**2 - dy**2) / energy, 2 * dx * dy / energy], _ORIENTATION_NOISE)
     return np.asarray(((cc * ss - cs**2).clip(0) ** 0.25 - _ORIENTATION_NOISE**0.5).clip(0))

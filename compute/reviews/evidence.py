@@ -1,4 +1,4 @@
-"""The predictions in words: what they rest on, how far to trust them, and how two reviews differ."""
+"""Describe predictions in words: what they are based on, how far to trust them, and how two reviews differ."""
 
 import json
 from collections import Counter
@@ -13,43 +13,44 @@ from .reviewing import Review
 
 EVIDENCE = Path(__file__).with_name("evidence.json")
 PLAIN_ONLY = (
-    f"The predictions use plain measures alone, for want of {DINOV2.title}. "
+    f"The predictions use plain measures alone, because the model {DINOV2.title} is missing. "
     "Get it with “imagescape models fetch --to FOLDER”."
 )
 
-UNLIKE = "It is unlike those, so do not rely on this."
+UNLIKE = "This picture is unlike those, so the prediction is unreliable."
 TRAINING_SETS = {"complexity": "rated charts and infographics", "appeal": "rated web pages"}
-_SAME = 0.05  # of the scale: two captures of one picture can differ by this much
+_SAME = 0.05  # as a fraction of the scale; two screenshots of one picture can differ by this much
 
 
 @cache
 def appeal_evidence(study: str, basis: Basis) -> Correlation:
-    """Return how predicted appeal goes with the ratings of "rated-pages" or "rated-charts", which it never saw."""
+    """Return the correlation of predicted appeal with "rated-pages" or "rated-charts", both unseen in training."""
     return Correlation(**json.loads(EVIDENCE.read_bytes())[f"{study}, {basis}"])
 
 
 def standing(name: str, prediction: Prediction) -> str:
-    """Say where a prediction lies among those of the training pictures."""
-    share = min(max(round(prediction.percentile), 1), 99)
-    return f"Above {share}% of {shipped_predictors()[name].count} {TRAINING_SETS[name]}"
+    """Describe a prediction's percentile among the training pictures."""
+    percent = min(max(round(prediction.percentile), 1), 99)
+    return f"Above {percent}% of {shipped_predictors()[name].count} {TRAINING_SETS[name]}"
 
 
 def interval(name: str, prediction: Prediction) -> str:
-    value, low, high = (format_prediction(name, own) for own in (prediction.value, prediction.low, prediction.high))
+    """Format a prediction with its scale and its interval."""
+    value, low, high = (
+        format_prediction(name, number) for number in (prediction.value, prediction.low, prediction.high)
+    )
     return f"{value} of {shipped_predictors()[name].scale[1]:.0f} ({low} to {high})"
 
 
 def grounds(name: str, basis: Basis) -> str:
-    """Say how well a prediction agrees with people."""
+    """Describe how well a predictor agrees with people's ratings."""
     if name == "complexity":
-        found = shipped_predictors()[name].calibrations[basis].spearman
-        return (
-            f"Complexity agrees with people's ratings at a Spearman correlation of {found:.2f}, on pictures left out."
-        )
+        spearman = shipped_predictors()[name].calibrations[basis].spearman
+        return f"Complexity agrees with people's ratings at a Spearman correlation of {spearman:.2f}, on held-out pictures."
     pages, charts = (appeal_evidence(study, basis) for study in ("rated-pages", "rated-charts"))
     return (
-        f"Appeal is for pages and dashboards: {pages.value:.2f} on {pages.n} other pages, but on {charts.n} rated "
-        f"charts it was {'' if charts.excludes_zero else 'not '}significant."
+        f"Appeal is meant for pages and dashboards. Its correlation with ratings is {pages.value:.2f} on {pages.n} "
+        f"other pages, but on {charts.n} rated charts it was {'' if charts.excludes_zero else 'not '}significant."
     )
 
 

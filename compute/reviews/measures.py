@@ -1,7 +1,7 @@
-"""A picture under review, with the working copies that its measures share, and those plain measures.
+"""The plain (non-network) measures of a picture under review, and the working copies that they share.
 
-A measure that is added to `LABELS` is picked up by the board, its report, the Validate tab and collections, and by the
-predictors when they are next fitted. Stored reviews that lack it are made again.
+A measure that is added to `LABELS` automatically appears on the board, in its report, on the Validate tab and in
+collections, and is used by the predictors when they are next fitted. Stored reviews that lack it are recomputed.
 """
 
 import math
@@ -37,7 +37,10 @@ _SAME_COLOUR, _FAINT, _CLEAR = 24, 20, 140
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """(h, w, 3) uint8 sRGB pixels. All the copies have one area, so that a screen's density does not matter."""
+    """A picture under review, as (h, w, 3) uint8 sRGB pixels, with cached working copies.
+
+    The copies are all resized to the same area, so that the screen's pixel density does not affect the measures.
+    """
 
     pixels: np.ndarray
 
@@ -61,13 +64,14 @@ class Subject:
 
 
 def plain_measures(subject: Subject) -> dict[str, float]:
-    found = _colour(subject) | _compression(subject) | _edges(subject) | _tone(subject)
-    found["congestion"] = subject.congestion.mean()
-    return {name: float(found[name]) for name in LABELS}
+    """Return every measure in LABELS for a picture, by name."""
+    measures = _colour(subject) | _compression(subject) | _edges(subject) | _tone(subject)
+    measures["congestion"] = subject.congestion.mean()
+    return {name: float(measures[name]) for name in LABELS}
 
 
 def _colour(subject: Subject) -> dict[str, float]:
-    """Colourfulness (Hasler and Süsstrunk, 2003), the variety of colours in bits, and the share of the commonest."""
+    """Measure colourfulness (Hasler and Süsstrunk, 2003), colour entropy, and the commonest colour's coverage."""
     from scipy.ndimage import gaussian_filter
 
     red, green, blue = cv2.split(subject.small.astype(np.float32))
@@ -85,25 +89,25 @@ def _colour(subject: Subject) -> dict[str, float]:
 
 
 def _compression(subject: Subject) -> dict[str, float]:
-    """How much there is to store: the square root of the bits a pixel that a file of the picture takes."""
+    """Measure compressibility, as the square root of the bits per pixel in a JPEG and in a PNG-like encoding."""
     jpeg = cv2.imencode(".jpg", subject.small[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, 75])[1]
-    # Each pixel's step from the last, as in PNG, but in coarse units, so that an earlier JPEG's noise is not counted.
+    # Use differences between neighbours as PNG does, but coarsely quantised to ignore earlier JPEG noise.
     steps = (np.diff(subject.grey.astype(np.int16), axis=1).astype(np.int16) + 16) >> 5
     sizes = {"jpeg_size": len(jpeg), "png_size": len(zlib.compress(steps.astype(np.int8).tobytes(), 3))}
     return {name: (8 * size / subject.grey.size) ** 0.5 for name, size in sizes.items()}
 
 
 def _edges(subject: Subject) -> dict[str, float]:
-    """The share of pixels that are on an edge, and the share that are near one."""
+    """Measure the fraction of pixels that are on an edge, and the fraction that are near one."""
     grey = cv2.GaussianBlur(subject.grey.astype(np.float32), (0, 0), 0.7)
     slope = cv2.magnitude(*(cv2.Sobel(grey, cv2.CV_32F, *order) for order in ((1, 0), (0, 1))))
-    # An edge counts by degrees, or a faint grid would come and go with the capture.
+    # Use a soft threshold. With a hard one, a faint grid would count in one screenshot but not in another.
     edges = ((slope - _FAINT) / (_CLEAR - _FAINT)).clip(0, 1)
     return {"edge_share": edges.mean(), "busy_area": cv2.dilate(edges, np.ones((9, 9), np.uint8)).mean()}
 
 
 def _tone(subject: Subject) -> dict[str, float]:
-    """The mean and standard deviation of CIELAB lightness, and the entropy of 16 greys."""
+    """Measure the mean and standard deviation of CIELAB lightness, and the entropy of 16 grey levels."""
     lightness, counts = subject.lab[..., 0], np.bincount(subject.grey.ravel() >> 4)
     shares = counts[counts > 0] / subject.grey.size
     entropy = float(shares @ np.log2(1 / shares))

@@ -1,6 +1,6 @@
-"""Predict people's rating of a picture: the mean of a ridge regression on its plain measures and one on its embedding.
+"""Predict people's rating of a picture, by averaging ridge regressions on its plain measures and on its embedding.
 
-The interval is the cross-conformal one (Vovk, 2015): as wide as 90% of the errors on pictures that were left out.
+The prediction interval is cross-conformal (Vovk, 2015): it covers 90% of the errors on held-out pictures.
 """
 
 import json
@@ -21,7 +21,7 @@ NETWORK_SIDE = 224
 
 
 SHIPPED = Path(__file__).with_name("predictors.json")
-"""`python -m benchmarks.review_weights` writes it."""
+"""The file of shipped predictors, which `python -m benchmarks.review_weights` writes."""
 
 COVERAGE = 0.9
 FEWEST_RATINGS = 20
@@ -32,24 +32,28 @@ Basis = Literal["measures", "measures and network"]
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """The plain measures by name, and DINOv2's class token and mean patch (768 numbers) if there was a model."""
+    """A picture's plain measures by name and, if a model was available, its DINOv2 embedding.
+
+    The embedding is the class token followed by the mean patch token, 768 numbers in all.
+    """
 
     measures: dict[str, float]
     embedding: np.ndarray | None
 
 
 def describe(subject: Subject, network: OnnxModel | None) -> Description:
-    """Describe a picture. `network` is DINOv2, built for NETWORK_SIDE."""
+    """Compute the predictors' inputs for a picture. `network` is DINOv2, built for NETWORK_SIDE."""
     embedding = np.concatenate(network.run(subject.small, "class_token", "embedding")) if network else None
     return Description(plain_measures(subject), embedding)
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """A rating with its 90% interval.
+    """A predicted rating with its 90% interval.
 
-    `percentile` is the share of the training pictures, 0-100, that were predicted lower. `unlike_training` says that
-    the picture is further from the typical training picture than 97.5% of them are, so that the interval may not hold.
+    `percentile` is the percentage of training pictures with a lower prediction. `unlike_training` is true if the
+    picture is further from the typical training picture than 97.5% of them are, in which case the interval may not
+    hold.
     """
 
     value: float
@@ -82,7 +86,7 @@ class Ridge:
 
 @dataclass(frozen=True)
 class Calibration:
-    """What cross-validation showed: the interval's half width, the percentiles of the predictions, and their merit."""
+    """Cross-validation results: the interval's half width, the predictions' percentiles, and their correlation."""
 
     margin: float
     percentiles: list[float]
@@ -92,7 +96,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Predictor:
-    """`ridges` has the model of the plain `measures`, and then that of the embedding if the pictures had one."""
+    """A rating predictor. `ridges` holds a model of the plain `measures`, then one of the embedding if available."""
 
     scale: tuple[float, float]
     count: int
@@ -102,15 +106,15 @@ class Predictor:
 
     def predict(self, description: Description) -> Prediction:
         inputs = [np.array([description.measures[name] for name in self.measures]), description.embedding]
-        used = [(ridge, own) for ridge, own in zip(self.ridges, inputs, strict=False) if own is not None]
+        used = [(ridge, values) for ridge, values in zip(self.ridges, inputs, strict=False) if values is not None]
         basis: Basis = "measures and network" if len(used) == 2 else "measures"
         calibration = self.calibrations[basis]
-        mean = np.mean([ridge.predict(own) for ridge, own in used]).clip(*self.scale)
+        mean = np.mean([ridge.predict(values) for ridge, values in used]).clip(*self.scale)
         value, low, high = (mean + np.array([0, -1, 1]) * calibration.margin).clip(*self.scale).tolist()
         percentile = float(np.interp(value, calibration.percentiles, np.arange(101)))
-        ridge, own = used[-1]
+        ridge, values = used[-1]
         return Prediction(
-            value, low, high, percentile, basis, bool(ridge.strangeness(own) > calibration.usual_strangeness)
+            value, low, high, percentile, basis, bool(ridge.strangeness(values) > calibration.usual_strangeness)
         )
 
     def to_json(self) -> str:
@@ -118,15 +122,15 @@ class Predictor:
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Predictor":
-        calibrations = {basis: Calibration(**own) for basis, own in fields["calibrations"].items()}
-        ridges = [Ridge(**own) for own in fields["ridges"]]
+        calibrations = {basis: Calibration(**values) for basis, values in fields["calibrations"].items()}
+        ridges = [Ridge(**values) for values in fields["ridges"]]
         return cls(tuple(fields["scale"]), fields["count"], fields["measures"], ridges, calibrations)
 
 
 @cache
 def shipped_predictors() -> dict[str, Predictor]:
     """Return the predictors of "complexity" and "appeal"."""
-    return {name: Predictor.from_dict(own) for name, own in json.loads(SHIPPED.read_bytes()).items()}
+    return {name: Predictor.from_dict(fields) for name, fields in json.loads(SHIPPED.read_bytes()).items()}
 
 
 def fit_predictor(
@@ -142,15 +146,15 @@ def fit_predictor(
     if len(ratings) < FEWEST_RATINGS or not np.ptp(ratings):
         raise InputError(f"A predictor needs {FEWEST_RATINGS} or more rated pictures, whose ratings differ.")
     names = list(descriptions[0].measures)
-    tables = [np.array([[own.measures[name] for name in names] for own in descriptions])]
-    if all(own.embedding is not None for own in descriptions):
-        tables.append(np.array([own.embedding for own in descriptions], float))
+    tables = [np.array([[description.measures[name] for name in names] for description in descriptions])]
+    if all(description.embedding is not None for description in descriptions):
+        tables.append(np.array([description.embedding for description in descriptions], float))
     predicted, strangeness = np.zeros((2, len(tables), len(ratings)))
-    for taught, tested in KFold(_FOLDS, shuffle=True, random_state=seed).split(ratings):
+    for training, testing in KFold(_FOLDS, shuffle=True, random_state=seed).split(ratings):
         for part, table in enumerate(tables):
-            ridge = _fit_ridge(table[taught], ratings[taught])
-            predicted[part, tested] = ridge.predict(table[tested])
-            strangeness[part, tested] = ridge.strangeness(table[tested])
+            ridge = _fit_ridge(table[training], ratings[training])
+            predicted[part, testing] = ridge.predict(table[testing])
+            strangeness[part, testing] = ridge.strangeness(table[testing])
     bases: list[Basis] = ["measures", "measures and network"]
     calibrations = {}
     for part, basis in enumerate(bases[: len(tables)]):
@@ -165,7 +169,10 @@ def fit_predictor(
 
 
 def _fit_ridge(inputs: np.ndarray, ratings: np.ndarray) -> Ridge:
-    """Choose the penalty by leave-one-out error. It has a floor, or like measures get large, opposed weights."""
+    """Fit a ridge regression, choosing the penalty by leave-one-out error.
+
+    The penalty has a floor, because correlated measures would otherwise get large weights of opposite sign.
+    """
     from sklearn.linear_model import RidgeCV
     from sklearn.preprocessing import StandardScaler
 
@@ -176,7 +183,7 @@ def _fit_ridge(inputs: np.ndarray, ratings: np.ndarray) -> Ridge:
 
 def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _rounded(own) for key, own in value.items()}
+        return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_rounded, value))
     return float(f"{value:.6g}") if isinstance(value, float) else value

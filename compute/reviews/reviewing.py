@@ -1,4 +1,4 @@
-"""The whole review of a picture, and the parts of it that add most to its predicted complexity."""
+"""Run the full review of a picture, and find the regions that add most to its predicted complexity."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
@@ -18,7 +18,7 @@ from .measures import LABELS, Subject
 from .predictors import Description, Prediction, describe, shipped_predictors
 
 REVIEW_VERSION = f"1.{DECODER_VERSION}.{SCORE_VERSION}"
-"""Raise its first part when a measure or a check changes. Stored reviews of another version are made again."""
+"""Increase the first part when a measure or check changes. Stored reviews of other versions are recomputed."""
 
 NUMBERS = {"complexity": "Predicted complexity", "appeal": "Predicted appeal", "findings": "Findings"} | LABELS
 """The label of each of a review's numbers, by name."""
@@ -26,7 +26,7 @@ _TRIED, _WINDOWS_ACROSS, _LEAST_EFFECT = 4, 3, 1.0
 
 
 def column_name(number: str) -> str:
-    """Name the column of one of NUMBERS, on the board and in a collection."""
+    """Return the column name for one of NUMBERS, as used on the board and in a collection."""
     return f"predicted_{number}" if number in shipped_predictors() else f"review_{number}"
 
 
@@ -45,15 +45,17 @@ class Review:
         return predicted | {"findings": len(self.findings)} | {name: self.description.measures[name] for name in LABELS}
 
     def record(self) -> dict[str, Any]:
-        """Return what the command, the API and Python give, beside the score."""
-        findings = [{"kind": own.kind, "message": own.message, "box": list(own.box)} for own in self.findings]
+        """Return the predictions and findings as the command, the HTTP API and the Python API report them."""
+        findings = [
+            {"kind": finding.kind, "message": finding.message, "box": list(finding.box)} for finding in self.findings
+        ]
         return {name: asdict(prediction) for name, prediction in self.predictions.items()} | {"findings": findings}
 
 
 def review_pixels(
     pixels: np.ndarray, score: Score, network: OnnxModel | None, viewing_width: int | None = None
 ) -> Review:
-    """Review an (h, w, 3) picture that has this score. With no `network`, predictions use the plain measures."""
+    """Review an (h, w, 3) picture, given its score. Without `network`, predictions use only the plain measures."""
     with ThreadPoolExecutor(1) as thread:
         description = thread.submit(describe, Subject(pixels), network)
         findings = check(pixels, score.standard, viewing_width)
@@ -69,7 +71,11 @@ class Region:
 
 
 def complex_regions(subject: Subject, network: OnnxModel | None) -> list[Region]:
-    """Paint out each of the most cluttered ninths of a picture, and keep those whose loss matters, the most first."""
+    """Find the regions that add most to the predicted complexity, largest effect first.
+
+    Each of the most cluttered windows, a ninth of the picture in size, is painted out in turn and the picture is
+    predicted again.
+    """
 
     def complexity(pixels: np.ndarray) -> float:
         return shipped_predictors()["complexity"].predict(describe(Subject(pixels), network)).value
@@ -85,7 +91,7 @@ def complex_regions(subject: Subject, network: OnnxModel | None) -> list[Region]
 
 
 def _cluttered_windows(congestion: np.ndarray) -> list[Box]:
-    """Return windows that do not overlap, each where the most clutter is left."""
+    """Return non-overlapping windows, chosen greedily to contain the most clutter."""
     height, width = (side // _WINDOWS_ACROSS for side in congestion.shape)
     sums = cv2.integral(congestion)
     totals = sums[height:, width:] - sums[:-height, width:] - sums[height:, :-width] + sums[:-height, :-width]

@@ -1,4 +1,4 @@
-"""How colours look: to people with a colour vision deficiency, in grey print, and against each other.
+"""Simulate colour vision deficiencies and greyscale print, and measure colour contrast and difference.
 
 Colours are sRGB from 0 to 255, in arrays of any shape whose last axis has three values.
 """
@@ -49,18 +49,18 @@ def to_lab(colours: np.ndarray) -> np.ndarray:
 
 
 def from_lab(colours: np.ndarray) -> np.ndarray:
-    """Return whole sRGB values. A colour outside its gamut is clipped."""
+    """Convert CIELAB colours to rounded sRGB values, clipping those outside the gamut."""
     row = np.asarray(colours, np.float32).reshape(1, -1, 3)
     return np.rint(255 * cv2.cvtColor(row, cv2.COLOR_Lab2RGB).clip(0, 1)).reshape(np.shape(colours))
 
 
 def with_contrast(ink: np.ndarray, ground: np.ndarray, ratio: float) -> np.ndarray:
-    """Return the nearest lighter or darker shade of `ink` that has this contrast with `ground`.
+    """Return the nearest lighter or darker shade of `ink` that has this contrast ratio against `ground`.
 
-    Black or white has 4.5:1 with any ground.
+    For ratios up to 4.5:1 such a shade always exists, because either black or white reaches it.
     """
-    shares = np.linspace(0, 1, 101)[:, None, None]
-    shades = np.rint(ink + shares * (np.array([[0] * 3, [255] * 3]) - ink)).reshape(-1, 3)
+    fractions = np.linspace(0, 1, 101)[:, None, None]
+    shades = np.rint(ink + fractions * (np.array([[0] * 3, [255] * 3]) - ink)).reshape(-1, 3)
     return np.asarray(shades[np.argmax(contrast_ratio(shades, ground) >= ratio)])
 
 

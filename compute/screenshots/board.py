@@ -16,22 +16,23 @@ NOT_REVIEWED = "Not yet reviewed"
 
 
 def board_table(screenshots: Sequence[Screenshot]) -> pd.DataFrame:
-    """Return a row for each screenshot, with both methods' numbers, and those of its review if it has one yet."""
-    reviews, own = stored_reviews(screenshots), {name: own for name, own in own_predictors().items() if own}
+    """Return a table with a row per screenshot: its scores by both methods, and its review if it has one."""
+    reviews = stored_reviews(screenshots)
+    predictors = {name: predictor for name, predictor in own_predictors().items() if predictor}
     return pd.DataFrame(
         {"set": shot.set_name, "file": shot.name, "width": shot.width, "height": shot.height}
         | flat_numbers(shot.score.numbers())
         | {"verdict": judge(shot.score).headline, "region": " ".join(map(str, shot.region)) if shot.is_cropped else ""}
-        | _review_cells(reviews.get(shot.id), own)
+        | _review_cells(reviews.get(shot.id), predictors)
         for shot in screenshots
     )
 
 
-def _review_cells(review: Review | None, own: dict[str, Predictor]) -> dict[str, object]:
+def _review_cells(review: Review | None, predictors: dict[str, Predictor]) -> dict[str, object]:
     numbers = review.numbers() if review else {}
     return {
         **{column_name(name): numbers.get(name) for name in NUMBERS},
-        **{f"own_{name}": review and own[name].predict(review.description).value for name in own},
+        **{f"own_{name}": review and predictors[name].predict(review.description).value for name in predictors},
         "finding_kinds": review and "; ".join(dict.fromkeys(finding.kind for finding in review.findings)),
         "prediction_basis": review.predictions["complexity"].basis if review else NOT_REVIEWED,
     }

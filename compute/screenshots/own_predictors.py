@@ -1,4 +1,4 @@
-"""Predictors that the lab has fitted to its own ratings."""
+"""Predictors that users have fitted to their own ratings."""
 
 import json
 
@@ -15,7 +15,7 @@ from .studies import Study
 
 
 def fit_own_predictor(study: Study, outcome: str, name: str) -> Predictor:
-    """Fit and keep a predictor of a study's numeric column, from the screenshots that have a rating and a review."""
+    """Fit and store a predictor of a study's numeric column, using the screenshots with a rating and a review."""
     if not 0 < len(name := tidy_name(name)) <= MAX_NAME_LENGTH:
         raise InputError(f"A predictor needs a name of 1 to {MAX_NAME_LENGTH} characters.")
     reviews, ratings = stored_reviews(study.screenshots), study.per_screenshot(outcome).to_numpy(float)
@@ -30,7 +30,7 @@ def fit_own_predictor(study: Study, outcome: str, name: str) -> Predictor:
 
 
 def own_predictors() -> dict[str, Predictor | None]:
-    """Return the lab's predictors by name. One that was fitted to another version's measures is None."""
+    """Return the user-fitted predictors by name. A predictor fitted to another version's measures is None."""
     return {
         name: Predictor.from_dict(json.loads(content)) if version == REVIEW_VERSION else None
         for name, version, content in connection().execute("SELECT * FROM predictors ORDER BY name")

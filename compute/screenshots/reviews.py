@@ -1,4 +1,4 @@
-"""The reviews of stored screenshots. Each is made when it is first wanted, and again when what it rests on changes."""
+"""The reviews of stored screenshots. Each is computed when first needed, and again when its inputs change."""
 
 import base64
 import json
@@ -34,7 +34,7 @@ _download_failed_at = -math.inf
 
 
 def served_review_model(*, patience: float = 0.2) -> OnnxModel | None:
-    """Return the network. If it is not here, start to download it, and wait `patience` seconds for that."""
+    """Return the review's network, or None. If it is missing, start downloading and wait `patience` seconds."""
     if (network := review_model_or_none()) or time.monotonic() - _download_failed_at < _SECONDS_BETWEEN_DOWNLOADS:
         return network
     return in_background(_DOWNLOAD, _download, needs_asking=False).result(patience)
@@ -52,7 +52,7 @@ def is_downloading() -> bool:
 
 
 def why_plain() -> str:
-    """Say why the predictions do without the network, and what is or can be done about it."""
+    """Explain why the predictions do not use the network: it is being downloaded, or it must be fetched."""
     if not (download := running_work(_DOWNLOAD)):
         return PLAIN_ONLY
     amount = f": {download.done} MB so far" if download.total else ""
@@ -60,15 +60,15 @@ def why_plain() -> str:
 
 
 def stored_reviews(shots: Sequence[Screenshot]) -> dict[int, Review]:
-    """Return the reviews that are up to date, by id. Their boxes are measured from the corner of the scored region."""
+    """Return the up-to-date reviews by screenshot id. Their boxes are relative to the scored region."""
     query = "SELECT id, review FROM screenshots WHERE review IS NOT NULL AND id IN (SELECT value FROM json_each(?))"
     texts = dict(map(tuple, connection().execute(query, [json.dumps([shot.id for shot in shots])])))
     stored = {shot: json.loads(texts[shot.id]) for shot in shots if shot.id in texts}
-    wants_network = not all(own["embedding"] for own in stored.values()) and review_model_or_none() is not None
+    wants_network = not all(content["embedding"] for content in stored.values()) and review_model_or_none() is not None
     return {
-        shot.id: _from_json(own)
-        for shot, own in stored.items()
-        if own["rests_on"] == _rests_on(shot) and (own["embedding"] or not wants_network)
+        shot.id: _from_json(content)
+        for shot, content in stored.items()
+        if content["rests_on"] == _review_key(shot) and (content["embedding"] or not wants_network)
     }
 
 
@@ -78,9 +78,9 @@ def review_screenshot(shot: Screenshot) -> Review:
 
 
 def review_all(shots: Sequence[Screenshot], seconds: float) -> int:
-    """Review those that lack it in the background, and return how many are left after at most so many seconds.
+    """Review the unreviewed screenshots in the background, wait up to `seconds`, and return how many remain.
 
-    The work goes on for as long as this is called again.
+    The work continues only as long as this function keeps being called.
     """
 
     def review(progress: Progress) -> bool:
@@ -96,7 +96,7 @@ def review_all(shots: Sequence[Screenshot], seconds: float) -> int:
 
 
 def viewing_width(shot: Screenshot) -> int:
-    """Return the width at which the whole screenshot is taken to be viewed."""
+    """Return the width, in pixels, at which the whole screenshot is assumed to be viewed."""
     return shot.viewing_width or own_viewing_width(shot.width)
 
 
@@ -110,7 +110,7 @@ def screenshot_regions(shot: Screenshot, network: OnnxModel | None) -> list[Regi
     return complex_regions(Subject(shot.region.cut(shot.pixels())), network)
 
 
-def _rests_on(shot: Screenshot) -> str:
+def _review_key(shot: Screenshot) -> str:
     return f"{REVIEW_VERSION} {sorted(LABELS)} {tuple(shot.region)} {viewing_width(shot)}"
 
 
@@ -119,7 +119,7 @@ def _review(shot: Screenshot, network: OnnxModel | None) -> Review:
     review = review_pixels(shot.region.cut(shot.pixels()), shot.score, network, width)
     embedding = review.description.embedding
     content = {
-        "rests_on": _rests_on(shot),
+        "rests_on": _review_key(shot),
         "measures": review.description.measures,
         "embedding": None if embedding is None else base64.b64encode(embedding.astype("<f4").tobytes()).decode(),
         "findings": list(map(asdict, review.findings)),
@@ -130,5 +130,7 @@ def _review(shot: Screenshot, network: OnnxModel | None) -> Review:
 
 def _from_json(content: dict[str, Any]) -> Review:
     embedding = np.frombuffer(base64.b64decode(content["embedding"]), "<f4") if content["embedding"] else None
-    findings = [Finding(**own | {"places": tuple(Box(*box) for box in own["places"])}) for own in content["findings"]]
+    findings = [
+        Finding(**fields | {"places": tuple(Box(*box) for box in fields["places"])}) for fields in content["findings"]
+    ]
     return Review(Description(content["measures"], embedding), findings)

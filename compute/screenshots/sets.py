@@ -40,7 +40,7 @@ _VERSIONS = f"{DECODER_VERSION}.{SCORE_VERSION}"
 class Screenshot:
     """A stored screenshot with its score.
 
-    `score` is of `region`, and its square is measured from that region's corner.
+    `score` applies to `region`, and the score's square is relative to that region's top left corner.
     """
 
     id: int
@@ -77,7 +77,7 @@ def add_screenshot(data: bytes, name: str, set_name: str = DEFAULT_SET) -> int:
         "thumbnail": encode_jpeg(shrink(picture.pixels, _THUMBNAIL_SIDE)),
     }
     with transaction() as database:
-        # Within the transaction, so that removing another copy cannot delete the file under this one.
+        # Write inside the transaction, so that a concurrent removal of a duplicate cannot delete the file.
         if not (path := _file(str(row["digest"]))).exists():
             with atomic_write(path) as file:
                 file.write(data)
@@ -88,7 +88,7 @@ def add_screenshot(data: bytes, name: str, set_name: str = DEFAULT_SET) -> int:
 
 
 def default_set_of(user: str | None) -> str:
-    """Name the set that a user's screenshots go to unless they choose one."""
+    """Return the name of the set that a user's screenshots are added to by default."""
     return f"{user}'s screenshots" if user else DEFAULT_SET
 
 
@@ -100,7 +100,7 @@ def example_screenshot(name: str) -> int:
 
 
 def choose_region(screenshot: Screenshot, across: Sequence[float], down: Sequence[float]) -> None:
-    """Score the part between two x and two y positions from now on. The stored file stays whole."""
+    """Rescore a screenshot on the region between two x and two y positions. The stored file is not cropped."""
     left, right = np.clip(sorted(across), 0, screenshot.width).round().astype(int).tolist()
     top, bottom = np.clip(sorted(down), 0, screenshot.height).round().astype(int).tolist()
     region = Box(left, top, right - left, bottom - top)
@@ -111,16 +111,16 @@ def choose_region(screenshot: Screenshot, across: Sequence[float], down: Sequenc
 
 
 def list_screenshots(set_name: str | None) -> list[Screenshot]:
-    """List the screenshots of one set, or with None of all, by name."""
+    """List the screenshots in one set, or in all sets if `set_name` is None, sorted by name."""
     query = f"""SELECT {_COLUMNS} FROM screenshots WHERE :name IS NULL OR set_name = :name
                 ORDER BY set_name, name COLLATE NOCASE, id"""
     return [_screenshot(row) for row in connection().execute(query, {"name": set_name}).fetchall()]
 
 
 def list_sets() -> dict[str, int]:
-    """Return each set's size, with the one last added to first and the examples last.
+    """Return each set's size, with the most recently added-to set first and the examples last.
 
-    A set exists while it has members.
+    A set exists only while it has screenshots.
     """
     query = "SELECT set_name, count(*) FROM screenshots GROUP BY set_name ORDER BY set_name = ?, max(id) DESC"
     return dict(map(tuple, connection().execute(query, [EXAMPLE_SET])))
@@ -133,7 +133,7 @@ def valid_set_name(name: str) -> str:
 
 
 def current_set_name(name: str) -> str:
-    """Return the name of the set that has this name, or else of the one that had it before it was renamed."""
+    """Return a set's current name, following a rename if `name` is a former name."""
     query = """SELECT set_name FROM former_set_names WHERE name = :name
                AND NOT EXISTS (SELECT 1 FROM screenshots WHERE set_name = :name)
                AND set_name IN (SELECT set_name FROM screenshots)"""
@@ -144,7 +144,7 @@ def current_set_name(name: str) -> str:
 def move_screenshots(ids: Sequence[int], set_name: str, user: str | None = None) -> None:
     """Move screenshots to a set. Moving all of a set renames it, and its links and study table follow.
 
-    If the other set has a study table already, that stays, and this one goes to the trash.
+    If the target set already has a study table, that table is kept and the moved set's table goes to the trash.
     """
     set_name = valid_set_name(set_name)
     with transaction() as database:
@@ -160,23 +160,25 @@ def move_screenshots(ids: Sequence[int], set_name: str, user: str | None = None)
 
 
 def remove_screenshots(ids: Sequence[int], user: str | None = None) -> None:
-    """Move screenshots to the trash. The study table of a set goes with its last screenshot."""
+    """Move screenshots to the trash. A set's study table is removed along with its last screenshot."""
     with transaction():
-        for set_name, own in _by_set(ids).items():
-            _trash_rows(set_name, own, user)
+        for set_name, set_ids in _by_set(ids).items():
+            _trash_rows(set_name, set_ids, user)
 
 
 def describe_removal(ids: Sequence[int]) -> str:
-    """Say what `remove_screenshots` would take, as in "3 screenshots and 1 study table"."""
+    """Summarise what `remove_screenshots` would remove, as in "3 screenshots and 1 study table"."""
     sizes, groups = list_sets(), _by_set(ids)
     with_tables = {name for (name,) in connection().execute("SELECT set_name FROM study_tables")}
-    tables = sum(name in with_tables and len(own) == sizes[name] for name, own in groups.items())
+    tables = sum(name in with_tables and len(set_ids) == sizes[name] for name, set_ids in groups.items())
     return tally({"screenshot": sum(map(len, groups.values())), "study table": tables})
 
 
 def _by_set(ids: Sequence[int]) -> dict[str, list[int]]:
     query = f"SELECT set_name, json_group_array(id) FROM screenshots WHERE {_AMONG_IDS} GROUP BY set_name"
-    return {name: json.loads(own) for name, own in connection().execute(query, {"ids": json.dumps(list(ids))})}
+    return {
+        name: json.loads(ids_json) for name, ids_json in connection().execute(query, {"ids": json.dumps(list(ids))})
+    }
 
 
 def _trash_rows(set_name: str, ids: list[int], user: str | None) -> None:
@@ -193,8 +195,8 @@ def find_screenshot(screenshot: int) -> Screenshot | None:
 
 
 def get_screenshot(screenshot: int) -> Screenshot:
-    if found := find_screenshot(screenshot):
-        return found
+    if shot := find_screenshot(screenshot):
+        return shot
     raise InputError("This screenshot has been removed.")
 
 
@@ -209,9 +211,9 @@ def _file(digest: str) -> Path:
 
 @memoized()
 def _decoded(path: Path) -> Picture:
-    """Decode a stored screenshot, or recall it.
+    """Decode a stored screenshot, with caching.
 
-    A page asks for the same picture several times over. The file's name is its hash, so it never changes.
+    A page requests the same picture several times. The file is named after its hash, so its content never changes.
     """
     return read_image(path)
 
@@ -223,10 +225,10 @@ def _score_to_json(score: Score) -> str:
 
 
 def _screenshot(row: sqlite3.Row) -> Screenshot:
-    """Read a row. One that an earlier method scored is scored again first, so that a board never mixes the two."""
+    """Build a Screenshot from a row. An outdated score is recomputed first, so a board never mixes versions."""
     values = dict(row)
     if values.pop("versions") != _VERSIONS:
-        with suppress(ImageError):  # one whose file is lost keeps the score that it has
+        with suppress(ImageError):  # if the file is lost, keep the old score
             values |= _read_again(row)
     region = Box(*json.loads(values["region"]))
     parts = json.loads(values["score"])
@@ -237,7 +239,7 @@ def _screenshot(row: sqlite3.Row) -> Screenshot:
 
 
 def _read_again(row: sqlite3.Row) -> dict[str, object]:
-    """Store a screenshot as it is read now, and return its new values. A chosen part keeps its share of the picture."""
+    """Decode and score a screenshot again, and store and return the new values. Its region is rescaled to fit."""
     picture = _decoded(_file(row["digest"]))
     scales = (picture.width / row["width"], picture.height / row["height"]) * 2
     region = Box(*(round(length * scale) for length, scale in zip(json.loads(row["region"]), scales, strict=True)))

@@ -1,4 +1,4 @@
-"""A table of ranks, ratings or task times for a set of screenshots."""
+"""Studies: tables of ranks, ratings or task times for a set of screenshots."""
 
 import re
 from dataclasses import dataclass
@@ -39,13 +39,13 @@ class Study:
 
     @property
     def outcomes(self) -> list[str]:
-        """The columns of numbers, or of a few words such as "first prize". The likeliest outcome comes first."""
+        """The columns that are numeric or have a few values such as "first prize", likeliest outcome first."""
         numeric = {str(name): _is_numeric(v) for name, v in self.rows.items() if _is_numeric(v) or _has_levels(v)}
         return sorted(numeric, key=lambda name: (not _USUAL_OUTCOME.search(name), not numeric[name]))
 
     @property
     def splits(self) -> list[str]:
-        """The columns that can tell questions apart, where a screenshot has several rows."""
+        """The columns that can distinguish questions, if screenshots have several rows each."""
         several = self.rows.index.has_duplicates
         return [str(name) for name, values in self.rows.items() if several and 1 < values.nunique() <= 2 * MAX_LEVELS]
 
@@ -57,13 +57,13 @@ class Study:
         return Runs([shot.score for shot in self.screenshots]).values(method, name)
 
     def per_screenshot(self, column: str) -> pd.Series:
-        """Return the mean of each screenshot's numbers, or its first word; missing where it has no row."""
+        """Return each screenshot's mean in a numeric column or first value in a text column, or NaN if it has no row."""
         grouped = self.rows[column].groupby(level=0)
         values = grouped.mean() if _is_numeric(self.rows[column]) else grouped.first()
         return values.reindex(range(len(self.screenshots)))
 
     def questions(self, outcome: str, split: str | None) -> dict[str, np.ndarray]:
-        """Return each question's numbers: those of a numeric column, or of `outcome` at one value of `split`."""
+        """Return per-screenshot values for each question: `outcome` at each value of `split`, or each numeric column."""
         if split and _is_numeric(self.rows[outcome]):
             means = self.rows[outcome].groupby([self.rows[split].to_numpy(), self.rows.index]).mean()
             table = means.unstack(0).reindex(range(len(self.screenshots)))
@@ -72,7 +72,7 @@ class Study:
         return {name: self.per_screenshot(name).to_numpy() for name in numeric}
 
     def ranks(self, outcome: str) -> dict[str, np.ndarray]:
-        """Return the positions of the screenshots at each rank. Many different numbers are cut into quarters."""
+        """Return the positions of the screenshots at each rank. An outcome with many values is cut into quartiles."""
         values = self.per_screenshot(outcome).dropna()
         keys = pd.qcut(values, 4, duplicates="drop") if values.nunique() > MAX_LEVELS else values
         return {
@@ -82,7 +82,7 @@ class Study:
 
 
 def attach_study(set_name: str, name: str, content: bytes, user: str | None = None) -> None:
-    """Keep a table for a set, and move its old one to the trash. One that cannot be used changes nothing."""
+    """Store a set's study table, and move the previous one to the trash. An unusable table changes nothing."""
     if not _join(name, content, list_screenshots(set_name), None).outcomes:
         raise InputError("It has no column of ranks, ratings or times. Check that its numbers are plain numbers.")
     replace_rows("study", set_name, None, [{"set_name": set_name, "name": name, "content": content}], user)
@@ -103,16 +103,16 @@ def _join(name: str, content: bytes, screenshots: list[Screenshot], decimal: Dec
     names = [shot.name for shot in screenshots]
     table: Metadata = parse_metadata(content, names, TableOptions(decimal=decimal), may_ask=False)
     matcher = FileMatcher(names)
-    found = [matcher.find(key)[0] for key in table.keys]
+    matches = [matcher.find(key)[0] for key in table.keys]
     rows = pd.DataFrame(
         {c.name: pd.Series(c.values, dtype="float64" if c.kind == "number" else "str") for c in table.columns},
-        index=range(len(found)),
+        index=range(len(matches)),
     )
-    matched = [row for row, positions in enumerate(found) if len(positions) == 1]
-    rows = rows.iloc[matched].set_axis([found[row][0] for row in matched])
+    matched = [row for row, positions in enumerate(matches) if len(positions) == 1]
+    rows = rows.iloc[matched].set_axis([matches[row][0] for row in matched])
     unmatched = [
         key + (" (fits several)" if positions else "")
-        for key, positions in zip(table.keys, found, strict=True)
+        for key, positions in zip(table.keys, matches, strict=True)
         if len(positions) != 1
     ]
     return Study(name, screenshots, rows, list(dict.fromkeys(unmatched)), table.notes)

@@ -1,1 +1,1 @@
-"""A query to images, one module per source."""
+"""Find images for a query, in a collection or on the web, with one module per kind of search or service."""

@@ -1,4 +1,4 @@
-"""Search by example: by one picture, or by pictures to have more and fewer of."""
+"""Search by example: by one picture, or by pictures marked "More like this" and "Fewer like this"."""
 
 import hashlib
 import math
@@ -28,9 +28,9 @@ _EXAMPLES = DiskCache("examples", math.inf, most_bytes=100 * 2**20)
 
 
 def like_example(collection: Collection, whole: Collection, example: str) -> Results:
-    """Rank a collection's images by their likeness to an example.
+    """Rank a collection's images by their similarity to an example.
 
-    `example` is a file of the `whole` collection, or what `keep_example` gave.
+    `example` is a file name in `whole`, the unfiltered collection, or a name returned by `keep_example`.
     """
     vectors = best_vectors(collection)
     cosines = cosine_similarities(vectors, _vectors_of(whole, vectors.feature, [example])[0])
@@ -42,20 +42,23 @@ def like_example(collection: Collection, whole: Collection, example: str) -> Res
 def refined(
     collection: Collection, whole: Collection, found: Results, more: Sequence[str], fewer: Sequence[str]
 ) -> Results:
-    """Refine results by examples, which are as for `like_example`.
+    """Refine search results using positive (`more`) and negative (`fewer`) examples, named as in `like_example`.
 
-    A result goes if it is nearer to an example of `fewer` than to any of `more`, or than to the middle of the
-    best other results. Other images join if they are as like `more` as half of the results are.
+    A result is removed if it is nearer to a negative example than to every positive one. Without positive examples, the
+    mean of the best other results is used in their place. Other images are added if they are at least as similar to the
+    positive examples as the median result is.
     """
     vectors = best_vectors(collection)
     liked, disliked = (_vectors_of(whole, vectors.feature, examples) for examples in (more, fewer))
     is_known, is_found = vectors.places >= 0, np.isin(np.arange(len(vectors.places)), found.rows)
-    against = np.max([np.full(len(is_known), -1), *(cosine_similarities(vectors, one) for one in disliked)], axis=0)
+    against = np.max(
+        [np.full(len(is_known), -1), *(cosine_similarities(vectors, vector) for vector in disliked)], axis=0
+    )
     if not more:
         others = found.rows[is_known[found.rows]]
         others = others[against[others] <= np.median(against[others])][:_STANDING_FOR_QUERY] if len(others) else others
         liked = vectors.take(others).sum(axis=0, keepdims=True)
-    towards = np.max([cosine_similarities(vectors, one) for one in liked], axis=0)
+    towards = np.max([cosine_similarities(vectors, vector) for vector in liked], axis=0)
     is_kept, reasons = is_known & (towards > against), np.full(len(is_known), "", object)
     reasons[found.rows] = found.reasons
     rows = found.rows[is_kept[found.rows]]
@@ -63,8 +66,8 @@ def refined(
         least = np.median(towards[rows]) if len(rows) else 0
         added = np.flatnonzero(is_kept & ~is_found & (towards >= least))
         rows = np.append(rows, added[np.argsort(-towards[added], kind="stable")[:_MOST_ADDED]])
-        silent = rows[reasons[rows] == ""]
-        reasons[silent] = _likeness(towards[silent], "one that you chose")
+        unexplained = rows[reasons[rows] == ""]
+        reasons[unexplained] = _likeness(towards[unexplained], "a picture that you chose")
     scores = np.where(is_known, 0.25 * found.scores + towards - 0.25 * against.clip(0), np.nan)
     rows = rows[np.argsort(-scores[rows], kind="stable")]
     return Results(rows, reasons[rows], scores)
@@ -79,23 +82,23 @@ def keep_example(data: bytes) -> str:
 
 
 def _likeness(cosines: np.ndarray, what: str) -> np.ndarray:
-    words = np.array([f"{share}% like {what}" for share in range(101)], object)
+    words = np.array([f"{percent}% like {what}" for percent in range(101)], object)
     return words[np.rint(100 * cosines.clip(0, 1)).astype(int)]
 
 
 def _vectors_of(whole: Collection, feature: Feature, examples: Sequence[str]) -> np.ndarray:
-    vectors, found = open_vectors(whole, feature), []
+    vectors, example_vectors = open_vectors(whole, feature), []
     for example in examples:
         if example.startswith(UPLOAD):
-            found.append(_example_vector(example.removeprefix(UPLOAD), feature))
+            example_vectors.append(_example_vector(example.removeprefix(UPLOAD), feature))
             continue
         files = whole.table["file"]
         if not len(rows := np.flatnonzero(files == example)):
             rows = np.flatnonzero(files == moved_file(whole.entry, example))
         if not len(rows) or vectors.places[rows[0]] < 0:
             raise InputError(f"The example {example} is not among the collection's images, or is still being read.")
-        found.append(vectors.take(rows[:1])[0])
-    return np.array(found)
+        example_vectors.append(vectors.take(rows[:1])[0])
+    return np.array(example_vectors)
 
 
 @lru_cache(maxsize=8)

@@ -1,4 +1,4 @@
-"""Fetch a web search into a collection of its own, which no list shows unless the user saves it."""
+"""Fetch the results of a web search into a temporary collection, which is not listed unless the user saves it."""
 
 import hashlib
 import io
@@ -66,7 +66,8 @@ _AT_ONCE, _SECONDS_PER_BATCH = 12, 0.2
 _MAX_PIXELS = 4_000_000
 _KEPT_SEARCHES, _SEARCHES_AT_ONCE = 20, 10
 _CREDITS_FILE = "metadata.csv"
-_THUMBNAILS = DiskCache("web", DAY, most_bytes=200 * MB)  # so that searches with results in common fetch each only once
+# lets searches with results in common download each thumbnail only once
+_THUMBNAILS = DiskCache("web", DAY, most_bytes=200 * MB)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def search_name(source: str, query: str, count: int) -> str:
 
 
 def begin_search(source: str, query: str, count: int, *, wait: bool = False, watcher: Progress | None = None) -> None:
-    """Start fetching, unless this search is under way or finished. One that was cut off keeps what it has."""
+    """Start fetching a search, unless it is running or finished. An interrupted search keeps what it fetched."""
     service, name = SERVICES[source](), search_name(source, query, count)
     expire_searches()
     with transaction() as database:
@@ -104,7 +105,10 @@ def begin_search(source: str, query: str, count: int, *, wait: bool = False, wat
 
 
 def expire_searches() -> None:
-    """Delete the unsaved searches that are a day old or beyond the latest 20. Any with work on it goes to the trash."""
+    """Delete unsaved searches that are a day old or not among the latest 20.
+
+    A search with tags, marks or other user work is moved to the trash instead.
+    """
     for position, entry in enumerate(list_entries(searches=True)):
         begun = int(entry.root.name, 16) / 1e9  # its folder is named after that time
         if position < _KEPT_SEARCHES and time.time() - begun < DAY:
@@ -114,19 +118,19 @@ def expire_searches() -> None:
                 name = time.strftime("Web search of %Y-%m-%d %H:%M", time.localtime(begun))
                 trash_collection(entry, name, describe_collection(entry), None)
             else:
-                delete_entry(entry)  # a search that is still running then ends, as its job is gone
+                delete_entry(entry)  # this also ends a running search, as its job is deleted
     _THUMBNAILS.trim()
 
 
 def cancel_search(collection: int) -> None:
-    """Cancel the web search of a page that has moved on. Any other collection is left alone."""
+    """Cancel a web search that its page no longer shows. Any other kind of collection is left alone."""
     with suppress(InputError):
         if source_of(entry := get_entry(collection)).is_transient:
             cancel_job(entry)
 
 
 def save_search(entry: Entry, name: str) -> str:
-    """Make it a collection like an uploaded one. Returns its name."""
+    """Turn a web search into a permanent collection, like an upload, and return its name."""
     job = list_jobs().get(entry.id)
     if job and job.active:
         raise InputError("The results are still arriving. Save them when they are all here.")
@@ -150,7 +154,7 @@ def _run(entry: Entry, service: Service, query: str, count: int, watcher: Progre
             arrivals.put(error)
 
     def list_hits() -> None:
-        """Read pages while thumbnails arrive. A later page can repeat a result, and an earlier try may have it."""
+        """Page through the results and fetch their thumbnails, skipping repeats and those already stored."""
         seen: set[str] = set()
         stored = Counter(_stored_credits(entry))
         with ThreadPoolExecutor(_AT_ONCE) as threads:

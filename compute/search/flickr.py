@@ -1,4 +1,4 @@
-"""Flickr's flickr.photos.search, for openly licensed photos only: its terms allow no lasting copy of the others."""
+"""Search Flickr for openly licensed photos only, because its terms forbid keeping copies of other photos."""
 
 import logging
 import re
@@ -26,7 +26,7 @@ _LICENCES = (
 
 
 def _hide_key(record: logging.LogRecord) -> bool:
-    """Take the API key out of a log record, as urllib3 logs the addresses that it asks for."""
+    """Remove the API key from a log record, because urllib3 logs the URLs that it requests."""
     record.msg, record.args = re.sub(r"api_key=[^&\s\"']+", "api_key=…", record.getMessage()), None
     return True
 
@@ -55,7 +55,7 @@ class Flickr:
     def hits(self, client: Client, query: str, count: int) -> Iterator[Hit]:
         count = min(count, _DEEPEST)
         size = min(count, _MOST_PER_PAGE)  # the same for every page, or they would overlap
-        asked = {
+        parameters = {
             "text": query,
             "sort": "relevance",
             "media": "photos",
@@ -64,15 +64,17 @@ class Flickr:
             "extras": "license,owner_name,url_n",
         }
         for page in range(1, -(-count // size) + 1):
-            found = self._call(client, "flickr.photos.search", per_page=size, page=page, **asked).get("photos") or {}
-            for photo in (found.get("photo") or [])[: count - (page - 1) * size]:
+            photos = (
+                self._call(client, "flickr.photos.search", per_page=size, page=page, **parameters).get("photos") or {}
+            )
+            for photo in (photos.get("photo") or [])[: count - (page - 1) * size]:
                 if (hit := self._hit(client, photo)).licence != ALL_RIGHTS_RESERVED:
                     yield hit
-            if not found.get("photo") or page >= int(found.get("pages") or 0):
+            if not photos.get("photo") or page >= int(photos.get("pages") or 0):
                 return
 
     def _call(self, client: Client, method: str, **arguments: object) -> dict[str, Any]:
-        """Call a method of the API. Flickr reports a fault in the body of a reply whose status is 200."""
+        """Call a method of the Flickr API, which reports errors in the body of a response with status 200."""
         for attempt in range(1, TRIES + 1):
             reply = client.json(
                 self._url, {"method": method, "api_key": self._key, "format": "json", "nojsoncallback": 1} | arguments

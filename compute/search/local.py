@@ -1,4 +1,4 @@
-"""Search a collection in words: exact text first, and then what its pictures show and its metadata means."""
+"""Search a collection by text: exact matches first, then by picture content and by the meaning of its metadata."""
 
 import re
 from functools import reduce
@@ -23,7 +23,7 @@ _ARTICLE = re.compile(r"^(?:an?|the|some) ")
 
 
 def search_features(entry: Entry) -> list[Feature]:
-    """Return the features on which a search in words rests."""
+    """Return the features that a text search needs."""
     if feature := language_image_feature():
         return [MEANINGS, feature]
     return [get_feature(entry, CONCEPTS), MEANINGS, OBJECTS]
@@ -37,8 +37,8 @@ def everything(collection: Collection) -> Results:
 def search_words(collection: Collection, query: str) -> Results:
     """Rank a collection's images by how well they match a query.
 
-    The score is that of the meaning, from 0 to 1. It is raised by 2 where the text has the whole query, and by 1
-    where it has some of the words and the picture shows any others.
+    The base score, from 0 to 1, is the match by meaning. An image gets 2 more if its text contains the whole query, or
+    1 more if its text contains some of the words and its picture matches the rest.
     """
     if not (words := words_of(query)[:_MOST_WORDS]):
         return everything(collection).best(0 if query.strip() else None)
@@ -49,12 +49,12 @@ def search_words(collection: Collection, query: str) -> Results:
     scores = tiers + 0.999 * _with_feedback(collection, meaning.scores)
     rows = np.flatnonzero((tiers > 0) | (meaning.scores >= _LEAST_SCORE))
     rows = rows[np.argsort(-scores[rows], kind="stable")]
-    reasons = np.choose(tiers[rows].astype(int), [own.reasons[rows] for own in (meaning, by_word, exact)])
+    reasons = np.choose(tiers[rows].astype(int), [evidence.reasons[rows] for evidence in (meaning, by_word, exact)])
     return Results(rows, reasons, scores)
 
 
 def _match_phrase(collection: Collection, phrase: str) -> Evidence:
-    """Match a phrase whole, and more weakly by its subject, which counts for more where the setting is seen too.
+    """Match a whole phrase and, more weakly, its subject, which scores higher if the setting also matches.
 
     In "a herd of cattle in a field", the subject is a herd or cattle, and the setting is a field.
     """
@@ -69,25 +69,27 @@ def _match_phrase(collection: Collection, phrase: str) -> Evidence:
 
 
 def _match_each(collection: Collection, words: list[str]) -> Evidence:
-    """Give 1 to the images whose text has some of the words, and that match the rest in meaning."""
+    """Give a score of 1 to images whose text contains some of the words and that match the rest by meaning."""
     words = list(dict.fromkeys(word for word in words if word not in _FILLERS)) or words
-    each = [match_text(collection.table, word) for word in words]
-    is_match = np.any([own.scores for own in each], axis=0)
-    for word, own in zip(words, each, strict=True):
-        lacks = is_match & (own.scores == 0)
+    by_word = [match_text(collection.table, word) for word in words]
+    is_match = np.any([evidence.scores for evidence in by_word], axis=0)
+    for word, evidence in zip(words, by_word, strict=True):
+        lacks = is_match & (evidence.scores == 0)
         if lacks.any() and len(words) <= _MOST_SEEN_WORDS:
             meaning = match_meaning(collection, word)
-            own.reasons[lacks] = meaning.reasons[lacks]
+            evidence.reasons[lacks] = meaning.reasons[lacks]
             lacks &= meaning.scores < 2 * _LEAST_SCORE
         is_match &= ~lacks
-    found = Evidence.none(len(is_match))
-    found.scores[is_match] = 1
-    found.reasons[is_match] = ["; ".join(own) for own in zip(*(own.reasons[is_match] for own in each), strict=True)]
-    return found
+    combined = Evidence.none(len(is_match))
+    combined.scores[is_match] = 1
+    combined.reasons[is_match] = [
+        "; ".join(parts) for parts in zip(*(evidence.reasons[is_match] for evidence in by_word), strict=True)
+    ]
+    return combined
 
 
 def _with_feedback(collection: Collection, scores: np.ndarray) -> np.ndarray:
-    """Mark down the matches that are unlike the best ones in content: pseudo-relevance feedback (Rocchio, 1971)."""
+    """Lower the scores of matches whose content is unlike the best matches (Rocchio's relevance feedback, 1971)."""
     vectors = open_vectors(collection, get_feature(collection.entry, EMBEDDING))
     best = np.flatnonzero((scores >= _LEAST_SCORE) & (vectors.places >= 0))
     if not len(best) or not vectors.is_ready:

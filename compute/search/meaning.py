@@ -1,4 +1,4 @@
-"""Match a phrase to what the networks see in pictures, and to metadata values, by its meaning."""
+"""Match a phrase by meaning to the objects and concepts detected in pictures, and to metadata values."""
 
 from functools import cache
 
@@ -25,28 +25,32 @@ from .text import singular, words_of
 
 _LEAST_COSINE, _LEAST_FOR_UNKNOWN_WORDS, _LEAST_FOR_VALUE = 0.5, 0.7, 0.58
 _FALL = 0.05
-"""A term counts e times less for each such step by which its cosine is below the best term's."""
+"""A term's weight falls by a factor of e for each step of this size that its cosine is below the best term's."""
 
 _LONGEST_QUOTE, _LANGUAGE_IMAGE_STEP = 50, 0.04
 
 
 def match_meaning(collection: Collection, phrase: str) -> Evidence:
-    """Say how likely each image is to show what a phrase means, or to have a value that means the same.
+    """Score how likely each image is to show what a phrase means, or to have a value with the same meaning.
 
-    Until the sentence model has done its work, only the very names of objects and concepts count.
+    Until the sentence model has embedded the collection's texts, only exact names of objects and concepts match.
     """
     classes = tuple(active_classifiers(CONCEPTS).classes)
     terms, evidence = visual_terms(classes), Evidence.none(len(collection.table))
     weights = _named(terms, phrase)
     if (cosines := _cosines(collection, phrase)) is not None:
-        own = cosines[: len(terms)]
-        weights = np.maximum(weights, np.exp((own - max(own.max(), weights.max())) / _FALL) * (own > 0))
+        similarities = cosines[: len(terms)]
+        weights = np.maximum(
+            weights, np.exp((similarities - max(similarities.max(), weights.max())) / _FALL) * (similarities > 0)
+        )
         evidence = _match_values(collection.table, texts_of(collection), cosines)
     if (feature := language_image_feature()) and (vectors := open_vectors(collection, feature)).is_ready:
         model = language_image_model()
-        own, usual = (cosine_similarities(vectors, model.embed_text(text)) for text in (phrase, "a photo"))
-        scores = 1 - np.exp(-(own - usual).clip(0) / _LANGUAGE_IMAGE_STEP)
-        return evidence.joined(Evidence(scores, np.full(len(own), "the language-image model matches it", object)))
+        similarities, baseline = (cosine_similarities(vectors, model.embed_text(text)) for text in (phrase, "a photo"))
+        scores = 1 - np.exp(-(similarities - baseline).clip(0) / _LANGUAGE_IMAGE_STEP)
+        return evidence.joined(
+            Evidence(scores, np.full(len(similarities), "the language-image model matches it", object))
+        )
     objects, concepts = np.zeros(OBJECT_COUNT), np.zeros(len(classes))
     for number in np.flatnonzero(weights > 0.01).tolist():
         term = terms[number]
@@ -56,7 +60,7 @@ def match_meaning(collection: Collection, phrase: str) -> Evidence:
 
 
 def _cosines(collection: Collection, phrase: str) -> np.ndarray | None:
-    """Return the phrase's cosine with each of the collection's texts, or 0 where that is too small to mean anything."""
+    """Return the phrase's cosine similarity with each of the collection's texts, zeroed below a threshold."""
     if not len((vectors := open_vectors(collection, MEANINGS)).stored):
         return None
     try:
@@ -68,10 +72,10 @@ def _cosines(collection: Collection, phrase: str) -> np.ndarray | None:
 
 
 def _named(terms: tuple[Term, ...], phrase: str) -> np.ndarray:
-    """Give 1 to the terms that are the phrase, and to objects whose name ends in it: "sea" is no sea lion."""
+    """Give weight 1 to terms equal to the phrase and to objects whose name ends in it ("sea" is not "sea lion")."""
     wanted = singular(phrase)
     is_same = np.array([_bare(term.text) == wanted for term in terms])
-    if any(len(terms[number].objects) != 1 for number in np.flatnonzero(is_same)):  # a kind or a concept says it all
+    if any(len(terms[number].objects) != 1 for number in np.flatnonzero(is_same)):  # a broader term is enough
         return is_same * 1.0
     return (is_same | [bool(term.objects) and _bare(term.text).endswith(f" {wanted}") for term in terms]) * 1.0
 
@@ -85,15 +89,15 @@ def _match_values(table: Table, texts: Texts, cosines: np.ndarray) -> Evidence:
     evidence = Evidence.none(len(table))
     near = set(np.flatnonzero(cosines >= _LEAST_FOR_VALUE).tolist())
     for column, values in texts.values.items() if near else ():
-        hits = {value: max(own, key=cosines.item) for value, own in values.items() if not near.isdisjoint(own)}
+        hits = {value: max(ids, key=cosines.item) for value, ids in values.items() if not near.isdisjoint(ids)}
         if hits and column.name in table.columns:
             codes, distinct = _factorized(table, column)
             places = distinct.get_indexer(pd.Index(list(hits)))
-            own = Evidence.none(len(distinct) + 2)  # two more: for values that are filtered out, and for no value
+            by_value = Evidence.none(len(distinct) + 2)  # two extra entries: for filtered-out and for missing values
             places[places < 0] = len(distinct)
-            own.scores[places] = cosines[list(hits.values())].clip(max=1)
-            own.reasons[places] = [_quoted(column, texts.texts[number]) for number in hits.values()]
-            evidence = evidence.joined(Evidence(own.scores[codes], own.reasons[codes]))
+            by_value.scores[places] = cosines[list(hits.values())].clip(max=1)
+            by_value.reasons[places] = [_quoted(column, texts.texts[number]) for number in hits.values()]
+            evidence = evidence.joined(Evidence(by_value.scores[codes], by_value.reasons[codes]))
     return evidence
 
 
@@ -130,7 +134,7 @@ def _match_objects(collection: Collection, weights: np.ndarray) -> Evidence:
 
 @memoized()
 def _object_scores(collection: Collection) -> tuple[np.ndarray, np.ndarray]:
-    """Return the object scores. Until there are any, a library of format 3 makes do with those of its network."""
+    """Return the object scores. Until they are computed, a format 3 library falls back on its earlier network's."""
     vectors = open_vectors(collection, OBJECTS)
     if len(vectors.stored) or not uses_earlier_network():
         return vectors.stored, vectors.places

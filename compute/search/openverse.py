@@ -8,12 +8,13 @@ from ..settings import settings
 from .web import Client, Hit, RefusalError, ServiceError, same_origin
 
 _DEEPEST = 240
-_ANONYMOUS_PAGE_SIZE, _REGISTERED_PAGE_SIZE = 20, 48  # it allows 20 and 50, and whole pages must end at _DEEPEST
+# The API allows 20 and 50, and a whole number of pages must end at _DEEPEST.
+_ANONYMOUS_PAGE_SIZE, _REGISTERED_PAGE_SIZE = 20, 48
 _LONGEST_QUERY = 200
 _TOKEN_MARGIN_SECONDS = 600
 
 _tokens: dict[tuple[str, str, str], tuple[str, float]] = {}
-"""An access token and the time of its expiry, by address, client id and secret."""
+"""The cached access tokens and their expiry times, keyed by API address, client id and secret."""
 
 
 class Openverse:
@@ -27,7 +28,7 @@ class Openverse:
         self._id, self._secret = config.openverse_client_id, config.openverse_client_secret
 
     def owns(self, url: str) -> bool:
-        """Say whether an address is the API's. It serves the thumbnails itself, so no other site is ever asked."""
+        """Return whether a URL belongs to the API. It serves the thumbnails too, so no other site is contacted."""
         return same_origin(url, self._url)
 
     def hits(self, client: Client, query: str, count: int) -> Iterator[Hit]:
@@ -36,8 +37,8 @@ class Openverse:
             client.authorise(self._token(client))
             size = _REGISTERED_PAGE_SIZE
         for page in range(1, -(-count // size) + 1):
-            asked = {"q": query[:_LONGEST_QUERY], "page": page, "page_size": size}
-            reply = client.json(f"{self._url}/v1/images/", asked)
+            parameters = {"q": query[:_LONGEST_QUERY], "page": page, "page_size": size}
+            reply = client.json(f"{self._url}/v1/images/", parameters)
             yield from map(_hit, (reply.get("results") or [])[: count - (page - 1) * size])
             if not reply.get("results") or page >= int(reply.get("page_count") or 0):
                 return

@@ -1,4 +1,4 @@
-"""What a search gives."""
+"""The result types of a search."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Rows, the best first, and for each why it matched. `scores` has a number for every row of the table."""
+    """The matching rows, best first, with the reason for each match. `scores` covers every row of the table."""
 
     rows: np.ndarray
     reasons: np.ndarray
@@ -19,7 +19,7 @@ class Results:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """For every row of the table, how well it matches, from 0 to 1, and why."""
+    """A match score from 0 to 1, and the reason for it, for every row of the table."""
 
     scores: np.ndarray
     reasons: np.ndarray
@@ -29,6 +29,6 @@ class Evidence:
         return cls(np.zeros(count), np.full(count, "", object))
 
     def joined(self, other: "Evidence") -> "Evidence":
-        """Combine two independent signs, and keep the stronger one's reason."""
+        """Combine two independent pieces of evidence, keeping the reason of the stronger one."""
         reasons = np.where(other.scores > self.scores, other.reasons, self.reasons)
         return Evidence(1 - (1 - self.scores) * (1 - other.scores), reasons)

@@ -1,4 +1,4 @@
-"""Talk to an image service: with time-outs, a few retries and a cap on size, and only to its own hosts."""
+"""An HTTP client for image services, with timeouts, retries and size limits. It contacts only the service's hosts."""
 
 import json
 import threading
@@ -21,20 +21,20 @@ TRIES, _REDIRECTS = 3, 3
 
 
 class ServiceError(InputError):
-    """A fault of a web service. Its message never holds an address, which may hold a key."""
+    """An error from a web service. The message never includes a URL, because that could contain an API key."""
 
 
 class RefusalError(ServiceError):
-    """The service has understood the request, and refuses it."""
+    """The service understood the request, but refused it."""
 
 
 class RateLimitError(ServiceError):
-    """The service wants a longer pause than a search can wait."""
+    """The service asks for a longer pause than a search can wait."""
 
 
 @dataclass(frozen=True)
 class Hit:
-    """One result. `identity` is the service's own."""
+    """One search result. `identity` is the id that the service gives it."""
 
     identity: str
     thumbnail: str
@@ -45,17 +45,17 @@ class Hit:
 
 
 class Service(Protocol):
-    """All that a source on the web has to provide."""
+    """The interface that a web image service must implement."""
 
     name: str
     notice: str
-    """What the service's terms require a product to say."""
+    """The attribution notice that the service's terms require."""
 
     most_shown: int | None
-    """How many of its pictures its terms allow on one page."""
+    """The maximum number of pictures that the service's terms allow on one page, or None for no limit."""
 
     def owns(self, url: str) -> bool:
-        """Say whether the address is one of the service's own."""
+        """Return whether a URL belongs to the service."""
 
     def hits(self, client: "Client", query: str, count: int) -> Iterator[Hit]:
         """Yield at most `count` results, the best first, asking for a page only when it is needed."""
@@ -66,7 +66,7 @@ def same_origin(url: str, other: str) -> bool:
 
 
 class Client:
-    """The HTTP client of one search. Its waits end as soon as `stop` is set, and `on_wait` hears of each."""
+    """The HTTP client for one search. Setting `stop` ends any wait, and `on_wait` is called with each wait's length."""
 
     def __init__(
         self, service: Service, stop: threading.Event, on_wait: Callable[[float], None] = lambda _: None
@@ -158,9 +158,9 @@ class Client:
         raise CancelledError
 
     def _is_own(self, url: str) -> bool:
-        """Say whether an address surely belongs to the service.
+        """Return whether a URL certainly belongs to the service.
 
-        Parsers disagree about the host of an address with a backslash, a space or a user name in it.
+        URLs with a backslash, whitespace or a user name are rejected, because parsers disagree about their host.
         """
         try:
             return (

@@ -1,1 +1,1 @@
-"""Where images come from: a module for each kind of source."""
+"""Image sources, such as folders, uploads and samples, with one module for each kind."""

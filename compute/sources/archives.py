@@ -1,4 +1,4 @@
-"""Unpack a zip file, within its folder and within bounds. Every member is unpacked, or listed with the reason."""
+"""Unpack a zip safely, within its target folder and size limits. Any member that is skipped gets a reason."""
 
 import copy
 import errno
@@ -30,7 +30,7 @@ _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeErr
 
 
 class Note(NamedTuple):
-    """What is to be said of a member, or with an empty `member` of the whole zip."""
+    """A remark about a zip member, or about the whole zip if `member` is empty."""
 
     member: str
     text: str
@@ -41,7 +41,8 @@ class Note(NamedTuple):
 class Unpacked:
     """The outcome of unpacking a zip.
 
-    `problem` is the rest of a sentence about the zip. It is set if the zip still holds something of value.
+    `problem` completes a sentence that starts with the zip's name. It is set if the zip still holds files that were not
+    unpacked.
     """
 
     problem: str | None = None
@@ -49,11 +50,11 @@ class Unpacked:
 
 
 class _LeftOutError(Exception):
-    """Its message says why a member cannot be unpacked."""
+    """A member cannot be unpacked. The message says why."""
 
 
 def unpack(archive: Path, folder: Path, progress: Progress) -> Unpacked:
-    """Unpack `archive` into `folder`. No file is written over, so a run that was cut off can be repeated."""
+    """Unpack `archive` into `folder`. No file is overwritten, so an interrupted run can be repeated."""
     try:
         bundle = zipfile.ZipFile(archive)
     except _DAMAGED:
@@ -65,11 +66,11 @@ def unpack(archive: Path, folder: Path, progress: Progress) -> Unpacked:
             return Unpacked(f"would expand to {len(members):,} files and {size / 2**30:,.1f} GB. Drop its folder.")
         if size > shutil.disk_usage(archive).free:
             return Unpacked(f"needs {size / 2**30:,.1f} GB. Free some space and refresh.")
-        # A zipped folder is the collection itself, and not a category in it.
+        # If the zip holds one top-level folder, that folder is the collection, not a category within it.
         is_wrapped = len({parts[0] for parts in members.values()}) == 1 and min(map(len, members.values())) > 1
         written, failures = {_identity(archive)}, []
         numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
-        # The deepest go first, so that a file cannot take the name that a folder needs.
+        # Unpack the deepest paths first, so that a file cannot take a name that a folder needs.
         for done, member in enumerate(sorted(members, key=lambda member: -len(members[member]))):
             progress("Unpacking", done, len(members))
             name, parts = "/".join(members[member]), members[member][is_wrapped:]
@@ -112,9 +113,9 @@ def _list_members(bundle: zipfile.ZipFile) -> tuple[dict[zipfile.ZipInfo, tuple[
 def _extract(
     bundle: zipfile.ZipFile, member: zipfile.ZipInfo, wanted: Path, numbers: Iterator[int], written: set[object]
 ) -> Path:
-    """Write a member to `wanted`, or to "wanted (2)" and so on if that holds something else. Returns the path.
+    """Write a member to `wanted`, or to "wanted (2)" and so on if that path is taken, and return the path.
 
-    `numbers` carries on from the last member of that name, so that many namesakes do not take quadratic time.
+    `numbers` continues from the previous member of the same name, so that many duplicates do not take quadratic time.
     """
     if member.flag_bits & _ENCRYPTED_FLAG:
         raise _LeftOutError("It is protected by a password.")
@@ -151,12 +152,12 @@ def _pieces(bundle: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]
 
 
 def _inflate64(bundle: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """Decompress Deflate64, which Windows uses above 2 GB and `zipfile` does not know."""
+    """Decompress Deflate64, which Windows uses above 2 GB and `zipfile` does not support."""
     from inflate64 import Inflater
 
     compressed = copy.copy(member)
     compressed.compress_type, compressed.file_size = zipfile.ZIP_STORED, member.compress_size
-    del compressed.CRC  # it is that of the content
+    del compressed.CRC  # the CRC is that of the uncompressed content
     inflater, size, checksum = Inflater(), 0, 0
     with bundle.open(compressed) as source:
         while size <= member.file_size and (data := source.read(_DEFLATE64_PIECE_BYTES)):
@@ -178,5 +179,5 @@ def _holds(path: Path, member: zipfile.ZipInfo) -> bool:
 
 
 def _identity(path: Path) -> object:
-    """Return what is equal for two names of one file, such as a.jpg and A.jpg on macOS and Windows."""
+    """Return a value that is equal for two names of the same file, such as a.jpg and A.jpg on macOS or Windows."""
     return path.stat().st_ino or path

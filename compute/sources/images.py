@@ -18,10 +18,10 @@ from .registry import source_of
 
 @dataclass(frozen=True, eq=False)
 class Images:
-    """`ids`, `stamps`, `paths` and `slots` are parallel.
+    """A collection's images at one revision. `ids`, `stamps`, `paths` and `slots` have one item per image.
 
-    A stamp changes when its image's content does. A slot of -1 is a thumbnail that was lost. `catalogued` is the whole
-    collection's, and stays the same object while only users' work and vectors change.
+    A stamp changes whenever the image's content does. A slot of -1 means that the thumbnail was lost. `catalogued`
+    covers the whole collection, and remains the same object as long as only annotations and vectors change.
     """
 
     entry: Entry
@@ -48,7 +48,7 @@ class Images:
 
     @cached_property
     def content(self) -> tuple[Path, bytes]:
-        """A key for what depends on the pixels alone, and so outlives a change to the table."""
+        """A cache key for results that depend only on the pixels. It is unaffected by changes to the table."""
         return self.entry.packs, hashlib.sha256(np.concatenate([self.ids, self.stamps, self.slots]).tobytes()).digest()
 
     @property

@@ -1,4 +1,4 @@
-"""One image of a source. Workers are sent these, so this module imports little."""
+"""An item is one image in a source. Items are sent to worker processes, so this module has few imports."""
 
 import os
 from dataclasses import dataclass
@@ -14,22 +14,25 @@ from ..store.digests import bytes_digest, file_digest
 
 @dataclass(frozen=True)
 class Item:
-    """An image that is a whole file. A page, a frame or a box is a subclass with a `part`, which overrides `read`."""
+    """An image that is a whole file. For a page, frame or region, subclass it, set `part` and override `read`."""
 
     file: str
     part: str = ""
 
     def read(self, display: Display, at_least: int | None = None) -> Picture:
-        """Decode it, or raise ImageError. It may come out smaller, down to `at_least` pixels on its longer side."""
+        """Decode the image, or raise ImageError.
+
+        It may be reduced to no less than `at_least` pixels on its longer side.
+        """
         return read_image(self.file, at_least=at_least, display=display)
 
     def digest(self, size: int, modified_ns: int) -> bytes | None:
-        """Hash its content, by which it is followed when it moves. None if its file has another size or time now."""
+        """Hash the content, so that moves can be tracked. Return None if the file's size or time has changed."""
         whole = file_digest(self.file, size, modified_ns)
         return bytes_digest(whole + self.part.encode()) if whole and self.part else whole
 
     def exported(self, display: Display) -> Path | bytes:
-        """Return its file, or else a PNG of the part."""
+        """Return the path of the item's file or, if the item is part of a file, that part as PNG bytes."""
         return encode_png(self.read(display).pixels) if self.part else Path(self.file)
 
     @property

@@ -1,4 +1,4 @@
-"""Every kind of source."""
+"""The registry of all kinds of source."""
 
 from ..store.catalogue import Entry
 from .folder import Source

@@ -35,7 +35,7 @@ def offer_samples() -> None:
 
 
 def sample_entry(key: str) -> Entry:
-    """Return the collection of one of SAMPLES, created if need be. Its job writes the pictures."""
+    """Return the collection for one of SAMPLES, creating it if necessary. Its job writes the pictures."""
     root = library_home() / "samples" / key
     with transaction():
         known = next((entry for entry in list_entries() if entry.root == root), None)
@@ -47,7 +47,7 @@ class Sample(Source):
     on_removal = "After that, the “sample” command can build it again."
 
     def gather(self, progress: Progress) -> list[str]:
-        """Write whichever of its files are missing."""
+        """Write any of the sample's files that are missing."""
         root = self.entry.root
         if root.name == "charts":
             for name in CHARTS:
@@ -78,11 +78,11 @@ def _write_details(entry: Entry, progress: Progress) -> Iterator[dict[str, objec
 
 
 def _details(pixels: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
-    """Cut random squares from a photograph, leaning towards those with something in them."""
+    """Cut random squares from a photograph, preferring those with more detail."""
     height, width = pixels.shape[:2]
     squares = []
-    for share in rng.uniform(0.22, 0.55, 3 * _DETAILS_PER_PHOTOGRAPH // 2):
-        side = int(share * min(width, height))
+    for fraction in rng.uniform(0.22, 0.55, 3 * _DETAILS_PER_PHOTOGRAPH // 2):
+        side = int(fraction * min(width, height))
         left, top = rng.integers(width - side), rng.integers(height - side)
         squares.append(pixels[top : top + side, left : left + side])
     return sorted(squares, key=lambda square: -square[::8, ::8, 1].std())[:_DETAILS_PER_PHOTOGRAPH]

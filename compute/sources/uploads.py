@@ -25,13 +25,13 @@ from .archives import unpack
 from .folder import Source
 
 _ABANDONED_AFTER_SECONDS = 24 * 3600
-_SPARE_BYTES = 100 * 2**20  # what the catalogue needs to carry on
-_LEAST_BYTES = 2**14  # what a piece counts for, so that the number of files is bounded too
+_SPARE_BYTES = 100 * 2**20  # disk space reserved for the catalogue
+_LEAST_BYTES = 2**14  # each piece counts as at least this, which also limits the number of files
 _MAX_PATH_BYTES = 1000  # macOS allows 1,024
 
 
 def most_bytes() -> int:
-    """Return the limit on one upload, with all its files."""
+    """Return the size limit, in bytes, for all the files of one upload."""
     return settings().max_upload_gb * 2**30
 
 
@@ -57,7 +57,7 @@ def write_piece(token: str, path: str, offset: int, length: int, stream: IO[byte
     if not 0 <= offset <= held:
         raise InputError("Part of the file did not arrive. Drop it again.")
     growth = max(offset + length - held, 1)
-    with transaction():  # the count is for all server processes
+    with transaction():  # the byte count is shared by all server processes
         _check_room(total := _received_bytes(token) + max(growth, _LEAST_BYTES), growth)
         add_task(None, "upload", token, {"bytes": total, "time": time.time()})
     if target.is_dir() or any(parent.is_file() for parent in target.parents):
@@ -71,9 +71,9 @@ def write_piece(token: str, path: str, offset: int, length: int, stream: IO[byte
 
 
 def finish_upload(token: str, name: str) -> Entry:
-    """Make an upload a collection, and queue its job.
+    """Turn an upload into a collection, and queue its job in the same transaction.
 
-    The collection and its job are stored together. Asking again, after a lost answer, gives the same one.
+    Calling this again, for example after a lost response, returns the same collection.
     """
     with transaction():
         root = library_folder("uploads") / token
@@ -89,7 +89,7 @@ def discard_upload(token: str) -> None:
     with transaction():
         _received_bytes(token)
         drop_task(None, "upload", token)
-        queue_deletion([library_folder("uploads") / token])  # which spares the folder of a collection
+        queue_deletion([library_folder("uploads") / token])  # a collection's folder is never deleted
     delete_queued()
 
 
@@ -98,7 +98,7 @@ class Upload(Source):
     may_be_from_web = True  # a search that is saved becomes an upload
 
     def gather(self, progress: Progress) -> list[str]:
-        """Replace the dropped zip files with their contents. One that was not unpacked whole stays for a refresh."""
+        """Replace the uploaded zips with their contents. A zip that was not fully unpacked is kept for a retry."""
         entry, problems = self.entry, []
         dropped = [path for path in entry.root.iterdir() if not path.name.startswith(".")]
         alone = entry.root / ".one-archive"  # keeps a resumed job unpacking to the same place
@@ -120,7 +120,7 @@ class Upload(Source):
         return problems
 
     def evident_table(self, listing: Listing) -> Path | None:
-        """Also take the only table that was dropped along with the images."""
+        """Return the table to attach automatically: the splits' tables, or else the only table in the upload."""
         tables = [path for path in listing.files if os.path.splitext(path)[1].lower() in TABLE_SUFFIXES]
         return super().evident_table(listing) or (self.entry.root / tables[0] if len(tables) == 1 else None)
 
@@ -133,7 +133,7 @@ def _check_room(total: int, growth: int) -> None:
 
 
 def _inside(folder: Path, path: str) -> Path:
-    """Return where an uploaded file goes. A name that this system does not allow is changed as little as possible."""
+    """Return the destination of an uploaded file. A name that this system forbids is changed as little as possible."""
     refusal = InputError(f"“{path[:200]}” is not a name inside the upload.")
     if "\0" in path:
         raise refusal
@@ -152,7 +152,7 @@ def _is_archive(path: Path) -> bool:
 
 
 def _received_bytes(token: str) -> int:
-    """Return how much of an upload has arrived, or raise InputError if the token names none that is under way."""
+    """Return the bytes of an upload received so far. Raise InputError if no such upload is in progress."""
     if not (upload := list_tasks(None, "upload").get(token)):
         raise InputError("This upload has ended. Drop the files again.")
     return int(upload.details["bytes"])

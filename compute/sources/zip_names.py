@@ -47,7 +47,7 @@ def member_names(members: Sequence[ZipInfo]) -> tuple[list[str], str | None]:
 
 
 def guess_code_page(names: Sequence[bytes]) -> str:
-    """Choose the code page in which these names look most like words. Statistical detectors need longer texts."""
+    """Return the code page in which these names look most like words. Statistical detectors need longer texts."""
     everything, oddities = b"/".join(names), {}
     for code_page in CODE_PAGES:
         try:
@@ -58,7 +58,7 @@ def guess_code_page(names: Sequence[bytes]) -> str:
 
 
 def relative_parts(name: str) -> tuple[str, ...]:
-    """Split a member's name into folders and a file, without a drive letter or anything that leads upwards."""
+    """Split a member's name into path components, dropping any drive letter, "." and ".."."""
     parts = re.split(r"[/\\]", re.sub(r"^[A-Za-z]:(?=[/\\])", "", name))
     return tuple(part for part in parts if part not in ("", ".", ".."))
 
@@ -80,7 +80,7 @@ def _stated_name(member: ZipInfo) -> str | None:
 
 
 def _oddity(text: str, code_page: str) -> float:
-    """Count what a wrong code page produces: symbols, rare characters, and words that mix scripts or letter cases."""
+    """Score the signs of a wrong code page: symbols, rare characters, and words that mix scripts or letter cases."""
     oddity = sum(_character_oddity(character, code_page) for character in text if not character.isascii())
     oddity += len(re.findall(r"[^\x00-\x7f][\\@^`|{}~]", text))  # the second byte of a double-byte character
     for word in re.findall(r"[^\W\d_]+", text):
@@ -109,6 +109,6 @@ def _character_oddity(character: str, code_page: str) -> float:
         return 1.5
     if code_page != "cp949":
         return 0
-    # Any Korean reads as everyday Chinese, but little Chinese reads as everyday Korean, which so counts in its favour.
+    # Any Korean text also decodes as common Chinese, but rarely the reverse, so common Korean earns a bonus.
     letters = unicodedata.normalize("NFD", character)
     return 0.4 if any(_ODD_HANGUL.search(unicodedata.name(letter)) for letter in letters) else -0.15

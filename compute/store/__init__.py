@@ -1,1 +1,1 @@
-"""Where the library keeps things: its folders, the SQLite catalogue, thumbnail packs, vector files and the trash."""
+"""The library's storage: its folders, the SQLite catalogue, thumbnail packs, vector files and the trash."""

@@ -18,18 +18,21 @@ from .paths import readable, restored, stored
 MAX_NAME_LENGTH = 100
 
 IS_SHOWN = "missing_since IS NULL AND problem IS NULL"
-"""The SQL condition for a row of `images` that is one of its collection's images now."""
+"""The SQL condition for rows of `images` that are currently part of their collection."""
 
 WAS_AN_IMAGE = """(width IS NOT NULL OR EXISTS (SELECT 1 FROM tags WHERE image = id)
     OR EXISTS (SELECT 1 FROM marks WHERE image = id) OR EXISTS (SELECT 1 FROM kept_values WHERE image = id))"""
-"""The SQL condition for a row of `images` that may carry someone's work. Format 3 blanked an unreadable one's size."""
+"""The SQL condition for rows of `images` that were once readable, and so may have users' annotations.
+
+Library format 3 cleared the size of an image that became unreadable, so the annotations are checked too.
+"""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A collection's line in the catalogue.
+    """A collection's row in the catalogue.
 
-    `kind` names its source, and `revision` grows with every change to what it shows.
+    `kind` names its source, and `revision` increases with every change to what the collection shows.
     """
 
     id: int
@@ -50,11 +53,11 @@ class Entry:
 
     @property
     def attachments(self) -> Path:
-        """The folder of the tables, models and vectors that users gave for this collection."""
+        """The folder of the tables, models and vectors that users added to this collection."""
         return library_home() / "attachments" / str(self.id)
 
     def may_read(self, path: str | Path) -> bool:
-        """Say whether a file that its folder leads to is one that this collection may show."""
+        """Return whether this collection is allowed to read a file, which a link may have led outside its folder."""
         return not self.confined or is_permitted(path, self.root, self.attachments.resolve())
 
     @property
@@ -69,14 +72,14 @@ class Skipped:
 
 
 def list_entries(*, searches: bool = False) -> list[Entry]:
-    """Return the user's own collections, newest first, and then the samples; or else the results of web searches."""
+    """Return the users' collections, newest first, then the samples. With `searches`, return web searches."""
     order = "kind = 'sample', CASE kind WHEN 'sample' THEN id ELSE -id END"
     query = f"SELECT * FROM collections WHERE (kind = 'search') = ? AND NOT in_trash ORDER BY {order}"
     return [_entry(row) for row in connection().execute(query, [searches])]
 
 
 def find_entry(name: str) -> Entry | None:
-    """Return the collection that has this name, or else the one that had it before it was renamed."""
+    """Return the collection with this name, or else the one that had the name before a rename, or None."""
     query = """SELECT * FROM collections WHERE NOT in_trash
                AND (name = :name OR id = (SELECT collection FROM former_names WHERE name = :name))
                ORDER BY name != :name"""
@@ -85,7 +88,7 @@ def find_entry(name: str) -> Entry | None:
 
 
 def get_entry(key: str | int, *, in_trash: bool = False) -> Entry:
-    """Look a collection up by name or by id. One in the trash has only its id."""
+    """Look up a collection by name or id, or raise InputError. A collection in the trash is found only by id."""
     if isinstance(key, int):
         query = "SELECT * FROM collections WHERE id = ? AND in_trash = ?"
         if row := connection().execute(query, [key, in_trash]).fetchone():
@@ -98,7 +101,7 @@ def get_entry(key: str | int, *, in_trash: bool = False) -> Entry:
 
 
 def create_entry(name: str, root: Path, kind: str = "folder", *, confined: bool = False, is_own: bool = False) -> Entry:
-    """Add a collection. A `root` that `is_own` is a folder in the library, which is deleted with the collection."""
+    """Add a collection. With `is_own`, `root` is a folder inside the library and is deleted with the collection."""
     location = root.relative_to(library_home()) if is_own else existing_folder(root)
     with transaction() as database:
         name = _free_name(name)
@@ -110,7 +113,7 @@ def create_entry(name: str, root: Path, kind: str = "folder", *, confined: bool 
 
 
 def unused_name(wanted: str, for_collection: int | None = None) -> str:
-    """Return `wanted`, or "wanted 2" and so on where another collection has that name or had it."""
+    """Return `wanted`, or "wanted 2" and so on if another collection has or once had that name."""
 
     def is_free(name: str) -> bool:
         return (other := find_entry(name)) is None or other.id == for_collection
@@ -129,7 +132,7 @@ def existing_folder(folder: Path) -> Path:
 
 
 def rename_entry(entry: Entry, name: str) -> None:
-    """Give a collection another name. Links and commands with the old one work until another collection takes it."""
+    """Rename a collection. Links and commands with the old name keep working until another collection takes it."""
     if tidy_name(name) != entry.name:
         with transaction() as database:
             database.execute(
@@ -150,7 +153,7 @@ def move_entry(entry: Entry, root: Path) -> None:
 
 
 def delete_entry(entry: Entry) -> None:
-    """Delete a collection for good. Of its images, only copies that the library made itself are deleted."""
+    """Delete a collection permanently. Image files are deleted only if they are copies that the library made."""
     with transaction() as database:
         queue_deletion([entry.derived, entry.attachments, *([entry.root] if _has_own_root(entry) else [])])
         database.execute("DELETE FROM collections WHERE id = ?", [entry.id])
@@ -158,6 +161,7 @@ def delete_entry(entry: Entry) -> None:
 
 
 def touch(entry: Entry) -> None:
+    """Increase a collection's revision, so that pages and caches notice that it has changed."""
     connection().execute("UPDATE collections SET revision = revision + 1 WHERE id = ?", [entry.id])
 
 
@@ -173,20 +177,20 @@ def skipped_files(entry: Entry) -> list[Skipped]:
 
 
 def archive_notes(entry: Entry, *, left_out: bool) -> list[Skipped]:
-    """Return the members of uploaded zips that were left out, or else what is to be said of the others."""
+    """Return the zip members that were left out or, if `left_out` is false, the remarks on the other members."""
     query = "SELECT archive, member, note FROM archive_notes WHERE collection = ? AND is_left_out = ? ORDER BY rowid"
     rows = connection().execute(query, [entry.id, left_out])
     return [Skipped(f"{archive}/{member}" if member else archive, note) for archive, member, note in rows]
 
 
 def missing_files(entry: Entry) -> dict[int, str]:
-    """Return the last known path of each image whose file has gone, by id."""
+    """Return the last known path of each image whose file is missing, by id."""
     query = "SELECT id, path FROM images WHERE collection = ? AND missing_since IS NOT NULL ORDER BY path"
     return {image: readable(path) for image, path in connection().execute(query, [entry.id])}
 
 
 def forget_missing(entry: Entry, ids: Iterable[int]) -> int:
-    """Delete these images for good, with their tags, marks and values, if they are still missing. Returns how many."""
+    """Permanently delete those of these images that are still missing, with their annotations. Return the count."""
     statement = "DELETE FROM images WHERE id = ? AND collection = ? AND missing_since IS NOT NULL"
     with transaction() as database:
         touch(entry)
@@ -194,7 +198,7 @@ def forget_missing(entry: Entry, ids: Iterable[int]) -> int:
 
 
 def known_paths(entry: Entry) -> dict[int, bytes]:
-    """Return the path of each image, present or missing, by id. Where two share a path, only the later one is given."""
+    """Return each present or missing image's path by id. If two images share a path, only the later is included."""
     query = """SELECT path, id FROM images WHERE collection = ? AND width IS NOT NULL
                ORDER BY missing_since IS NULL, missing_since"""
     return {image: path for path, image in dict(map(tuple, connection().execute(query, [entry.id]))).items()}
@@ -213,6 +217,7 @@ def _entry(row: sqlite3.Row) -> Entry:
 
 
 def tidy_name(name: str) -> str:
+    """Normalise a name: valid Unicode in NFC form, with whitespace trimmed and collapsed."""
     return unicodedata.normalize("NFC", " ".join(readable(stored(name)).split()))
 
 

@@ -21,7 +21,7 @@ _thread = threading.local()
 def connection() -> sqlite3.Connection:
     """Return this thread's connection, in autocommit mode."""
     path = library_home() / "library.sqlite"
-    if getattr(_thread, "key", None) != (path, os.getpid()):  # one that is inherited by a fork must not be used
+    if getattr(_thread, "key", None) != (path, os.getpid()):  # never use a connection inherited through fork
         _thread.connection = _open(path)
         _thread.key = path, os.getpid()
     return _thread.connection
@@ -29,9 +29,9 @@ def connection() -> sqlite3.Connection:
 
 @contextmanager
 def transaction(*, write: bool = True) -> Iterator[sqlite3.Connection]:
-    """Make all of a block's changes or none; without `write`, read one consistent view.
+    """Run a block as one transaction. If `write` is false, the block only reads, from a consistent snapshot.
 
-    An inner one joins the outer.
+    A nested transaction becomes part of the outer one.
     """
     database = connection()
     if database.in_transaction:
@@ -46,7 +46,7 @@ def _open(path: Path) -> sqlite3.Connection:
     try:
         library_folder()
         database = sqlite3.connect(path, timeout=30, isolation_level=None)
-        _format(database, path)  # before the lock is made, so that a newer library is left untouched
+        _format(database, path)  # check before creating the lock, so that a newer library is left untouched
         with FileLock(library_folder("locks") / "schema"):
             _migrate(database, path)
     except (OSError, sqlite3.DatabaseError) as error:

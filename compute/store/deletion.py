@@ -1,6 +1,6 @@
-"""Delete the library's own files, later if the system refuses now.
+"""Delete files that belong to the library, retrying later if the operating system refuses.
 
-Windows cannot delete a file that some process has mapped into memory, as every server has its thumbnails and vectors.
+Windows cannot delete a file that any process has memory-mapped, and every server maps its thumbnails and vectors.
 """
 
 import shutil
@@ -14,13 +14,13 @@ from .paths import restored, stored
 
 
 def queue_deletion(paths: Iterable[Path]) -> None:
-    """Note files or folders for `delete_queued`. Call it in the transaction that drops what refers to them."""
+    """Queue files or folders for `delete_queued`. Call this in the transaction that removes the references."""
     rows = [[stored(path.relative_to(library_home()).as_posix())] for path in paths]
     connection().executemany("INSERT OR IGNORE INTO files_to_delete VALUES (?)", rows)
 
 
 def delete_queued() -> None:
-    """Delete what is queued, but never a collection's originals. What the system refuses stays in the queue."""
+    """Delete the queued paths, but never a collection's originals. Paths that cannot be deleted stay queued."""
     database = connection()
     if database.in_transaction:  # it may yet be rolled back
         return
@@ -35,6 +35,6 @@ def delete_queued() -> None:
 
 
 def holds_originals(folder: Path) -> bool:
-    """Say whether the root of a collection, also of one in the trash, is this folder or lies in it."""
+    """Return whether this folder is or contains the root of any collection, including those in the trash."""
     roots = (library_home() / restored(root) for (root,) in connection().execute("SELECT root FROM collections"))
     return any(root.is_relative_to(folder) or root.is_relative_to(folder.resolve()) for root in roots)

@@ -1,4 +1,4 @@
-"""Hashes by which a file is recognised wherever it is, and by which stale results are told from current ones."""
+"""Content hashes, used to recognise a file after it moves and to detect stale results."""
 
 import os
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ _PIECE_BYTES = 2**20
 
 
 def file_digest(path: str | os.PathLike[str], size: int, modified_ns: int) -> bytes | None:
-    """Hash a file's content. None if it cannot be read, or no longer has the given size and modification time."""
+    """Hash a file's content. Return None if it is unreadable, or its size or modification time has changed."""
     hashed = xxhash.xxh3_128()
     try:
         with open(path, "rb", buffering=0) as file:
@@ -27,5 +27,5 @@ def bytes_digest(data: bytes) -> bytes:
 
 
 def stamp_of(pieces: Iterable[bytes]) -> int:
-    """Hash all that an image's scores and vectors derive from to a signed 64-bit number."""
+    """Hash everything that an image's scores and vectors are derived from into a signed 64-bit integer."""
     return int.from_bytes(xxhash.xxh3_64_digest(b"".join(pieces)), signed=True)

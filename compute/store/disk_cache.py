@@ -21,9 +21,9 @@ class DiskCache:
     Attributes:
         kind: The name of its folder.
         kept_seconds: How long a file is kept after it was last written or touched.
-        version: Part of every key, so that a changed method never meets the old one's results. Files that hold only
-            what came from outside need none.
-        most_bytes: The oldest files go when all of this kind together are larger.
+        version: Part of every key, so that a changed method never reads the old method's results. Files that hold
+            only downloaded or uploaded data need no version.
+        most_bytes: The size limit for all files of this kind. Above it, the oldest files are deleted.
     """
 
     kind: str
@@ -32,7 +32,7 @@ class DiskCache:
     most_bytes: int = 500 * 2**20
 
     def path(self, key: str, ending: str = "") -> Path:
-        """Return where the file of a key is or would be. The key must be safe as a file's name."""
+        """Return the path of a key's file, whether or not it exists. The key must be safe to use as a file name."""
         return library_folder("cache", self.kind) / ("-".join(filter(None, [key, self.version])) + ending)
 
     def read(self, key: str) -> bytes | None:

@@ -1,7 +1,7 @@
-"""All that the store knows of earlier formats: how their files are converted, and the network of format 3.
+"""Support for earlier library formats: converting their files, and keeping the network of format 3.
 
-A conversion runs in the transaction of its migration. It can be cut off and run again, so it deletes a file only
-through the queue. Like a migration, one that has been released is never edited.
+A conversion runs in the transaction of its migration. It may be interrupted and run again, so it deletes files only
+through the deletion queue. Like a migration, a conversion must never be changed once it has been released.
 """
 
 import hashlib
@@ -31,7 +31,7 @@ _REVIEW_NUMBERS = 15
 
 
 def earlier_graph() -> Path:
-    """Return where a library keeps the network of format 3. Its folder exists until the library's owner switches."""
+    """Return the path of the format 3 network. Its folder exists until the library is switched to the new one."""
     return library_home() / "models" / "earlier-network" / _GRAPH
 
 
@@ -45,7 +45,7 @@ def drop_earlier_network() -> None:
 
 
 def _to_format_4(_database: sqlite3.Connection) -> None:
-    """Record that the library has used its network, and move the graph, which cannot be built any more, to safety."""
+    """Record that the library uses the earlier network, and move its graph, now irreplaceable, out of the cache."""
     home = library_home()
     if any(any(home.glob(sign)) for sign in _SIGNS):
         earlier_graph().parent.mkdir(parents=True, exist_ok=True)
@@ -74,7 +74,7 @@ def _to_format_6(database: sqlite3.Connection) -> None:
             "INSERT INTO tasks (kind, name, details) VALUES ('upload', ?, ?)", [marker.parent.name, details]
         )
         _delete_later(database, marker)
-    # A saved view now names its kind, also where that is its page's first.
+    # From format 6, a saved view always names its kind, even if that is its page's default.
     database.create_function("with_kind", 2, _with_kind)
     database.execute("UPDATE saved_views SET query = with_kind(page, query)")
     database.execute(
@@ -85,7 +85,7 @@ def _to_format_6(database: sqlite3.Connection) -> None:
 
 
 CONVERSIONS = {4: _to_format_4, 6: _to_format_6}
-"""What must be done beside the SQL, by the format that it leads to."""
+"""The conversion to run in addition to the SQL migration, keyed by the format that it produces."""
 
 
 def _with_kind(page: str, query: str) -> str:
@@ -93,7 +93,11 @@ def _with_kind(page: str, query: str) -> str:
 
 
 def _convert_derived_files(database: sqlite3.Connection, collection: int) -> None:
-    """Until format 5, only its files showed what had been asked for, and reviews and audits had forms of their own."""
+    """Convert a collection's derived files to format 6.
+
+    Up to format 5, only the files showed which analyses had been requested, and reviews and audits had special file
+    formats.
+    """
     folder = library_home() / "derived" / str(collection)
     add_task = "INSERT OR IGNORE INTO tasks (collection, kind, name, has_results) VALUES (?, 'analysis', ?, ?)"
     for file in [*folder.glob("vectors/[!.]*-*"), *folder.glob("patches/[!.]*-*")]:
@@ -113,7 +117,8 @@ def _convert_derived_files(database: sqlite3.Connection, collection: int) -> Non
         _delete_later(database, file)
     for file in folder.glob("audit/*-1.npz"):
         database.execute(add_task, [collection, "audit.faults", True])
-        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(file) as old:  # or it is run again
+        # if unreadable, rerun the audit
+        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(file) as old:
             if file.name == "scan-1.npz":  # a comparison with another collection is quick to repeat
                 source = str(old["source"])
                 values = np.column_stack([old[n] for n in ("pictures", "ranks", "outlier", "neighbours", "faults")])
@@ -123,7 +128,7 @@ def _convert_derived_files(database: sqlite3.Connection, collection: int) -> Non
 
 
 def _bind_vectors_to_ids(database: sqlite3.Connection, collection: int) -> None:
-    """Format 3 knew imported vectors by their images' paths. A vector of no image gets a negative id of its own."""
+    """Key imported vectors by image id instead of by path, as in format 3. Unmatched ones get unique negative ids."""
     query = "SELECT path, id FROM images WHERE collection = ? ORDER BY missing_since IS NULL"
     for file in library_home().glob(f"attachments/{collection}/.features/*.npz"):
         if not file.with_suffix(".ids.npy").exists():

@@ -9,7 +9,7 @@ from .paths import readable, stored
 
 
 def record_former_paths(entry: Entry, paths: Mapping[int, bytes]) -> None:
-    """Record the path that each of these images is leaving, by id."""
+    """Record the old paths of images that are being moved. `paths` is keyed by image id."""
     statement = "INSERT INTO former_paths (collection, image, path) VALUES (?, ?, ?)"
     connection().executemany(statement, [(entry.id, image, path) for image, path in paths.items()])
 
@@ -21,7 +21,7 @@ def first_paths(entry: Entry) -> dict[int, bytes]:
 
 
 def moved_file(entry: Entry, path: str) -> str | None:
-    """Return the present path of the image that last moved away from this path."""
+    """Return the current path of the image that most recently moved away from this path, or None."""
     query = f"""SELECT images.path FROM former_paths AS former JOIN images ON images.id = image
                 WHERE former.collection = ? AND former.path = ? AND {IS_SHOWN} ORDER BY former.id DESC"""
     row = connection().execute(query, [entry.id, stored(path)]).fetchone()
@@ -29,7 +29,7 @@ def moved_file(entry: Entry, path: str) -> str | None:
 
 
 def renamed_folder(entry: Entry, folder: str) -> str | None:
-    """Return the folder that now holds most of the images that have left this one, if there is such a folder."""
+    """Return the folder that now holds most of the images that were moved out of `folder`, or None."""
     query = f"""SELECT DISTINCT former.path, images.path FROM former_paths AS former JOIN images ON images.id = image
                 WHERE former.collection = ? AND former.path > ? AND former.path < ? AND {IS_SHOWN}"""
     rows = connection().execute(query, [entry.id, *_range_below(folder)])
@@ -47,5 +47,5 @@ def folder_of(path: str) -> str:
 
 
 def _range_below(folder: str) -> tuple[bytes, bytes]:
-    """Return two paths between which all those below a folder sort. "0" is the character after "/"."""
+    """Return the sort bounds of all paths inside a folder. This relies on "0" being the character after "/"."""
     return stored(f"{folder}/"), stored(f"{folder}0")

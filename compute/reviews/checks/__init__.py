@@ -1,4 +1,4 @@
-"""Checks that lead to an edit. docs/review.md gives each one's rule, and how often it is right."""
+"""Checks that find fixable faults in a chart. docs/review.md gives each check's rule and its accuracy."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -19,9 +19,9 @@ _MOST_OF_A_KIND, _MOST_PLACES = 3, 150
 
 
 def check(pixels: np.ndarray, spectrum: Spectrum, viewing_width: int | None = None) -> list[Finding]:
-    """Return the faults of an (h, w, 3) picture with this standard spectrum.
+    """Return the findings for an (h, w, 3) picture, given its standard spectrum.
 
-    The worst of each kind come first, in the order of KINDS, so that the first few are not all alike.
+    The worst finding of each kind comes first, in the order of KINDS, so that the first few are varied.
     """
     sheet = Sheet.of(pixels, viewing_width)
     with ThreadPoolExecutor(1) as thread:
@@ -38,8 +38,8 @@ def check(pixels: np.ndarray, spectrum: Spectrum, viewing_width: int | None = No
         ]
     by_kind = [[finding for finding in findings if finding.kind == kind] for kind in KINDS]
     return [
-        replace(own[rank], places=tuple(map(sheet.in_original, own[rank].places[:_MOST_PLACES])))
+        replace(of_kind[rank], places=tuple(map(sheet.in_original, of_kind[rank].places[:_MOST_PLACES])))
         for rank in range(_MOST_OF_A_KIND)
-        for own in by_kind
-        if rank < len(own)
+        for of_kind in by_kind
+        if rank < len(of_kind)
     ]

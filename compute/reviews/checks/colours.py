@@ -1,4 +1,4 @@
-"""Colours that most people tell apart, but that merge for some, or in grey print."""
+"""Find colours that most people can distinguish, but that merge with colour blindness or in greyscale print."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -12,14 +12,14 @@ from .sheet import Sheet
 
 _DISTINCT, _NEARBY = 15.0, 30.0
 _MERGED: dict[Vision, float] = {"deutan": 8.0, "protan": 8.0, "tritan": 8.0, "grey": 3.0}
-_SAFETY = 1.5  # a colour that is proposed is this many times further than merged
+_SAFETY = 1.5  # a suggested colour must exceed the merging threshold by this factor
 _MOST_COLOURS = 12
 _MOST_FINDINGS: dict[tuple[Vision, ...], int] = {("deutan", "protan", "tritan"): 3, ("grey",): 1}
 _STEPS = np.array(list(product(range(-48, 49, 6), range(-40, 41, 20), range(-40, 41, 20))), np.float32)
 
 
 def merging_colours(sheet: Sheet, palette: list[Swatch]) -> Iterator[Finding]:
-    """Give a finding for each pair that merges, the closest first. A colour that is to be changed is named once."""
+    """Yield a finding for each pair of colours that merges, closest first. Each colour is changed at most once."""
     if len(palette := palette[:_MOST_COLOURS]) < 2:
         return
     colours = np.array([swatch.colour for swatch in palette])
@@ -49,14 +49,14 @@ def _finding(major: Swatch, minor: Swatch, visions: list[Vision], better: np.nda
 
 
 def _gaps(first: np.ndarray, second: np.ndarray, vision: Vision) -> np.ndarray:
-    """Return how far each of `first` is from each of `second` with a vision. Below 1, they merge."""
+    """Return the differences between two sets of colours under a simulated vision, scaled so that below 1 merges."""
     return difference(simulate(first, vision)[:, None], simulate(second, vision)) / _MERGED[vision]
 
 
 def _nearby_colour(sheet: Sheet, colour: np.ndarray, others: np.ndarray, merged: list[Vision]) -> np.ndarray | None:
-    """Return the nearest colour that merges with no other for anyone, and is no fainter on the page than it may be.
+    """Return the nearest colour that merges with none of `others` for any viewer and keeps enough page contrast.
 
-    It works in grey print too if some colour does.
+    A colour that also works in greyscale print is preferred. Returns None if there is no suitable colour.
     """
     candidates = from_lab(to_lab(colour) + _STEPS)
     needed = min(3.0, float(contrast_ratio(colour, sheet.page)))

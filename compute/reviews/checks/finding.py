@@ -1,4 +1,4 @@
-"""A fault in a picture, where it is, and what to change."""
+"""A finding: a fault in a picture, where it is, and what to change."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,9 +21,9 @@ KINDS: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Finding:
-    """`box` holds all the `places` at which the fault is, of which the chief one comes first.
+    """One fault and its remedy. `places` lists where it occurs, most important first, and `box` encloses them all.
 
-    `vision` names the simulation that shows it, if any.
+    `vision` names the colour vision simulation that reveals the fault, if any.
     """
 
     kind: Kind

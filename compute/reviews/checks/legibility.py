@@ -1,4 +1,4 @@
-"""Text and thin marks that are too faint by WCAG 2, and text that is too small."""
+"""Find text and thin marks with too little contrast according to WCAG 2, and text that is too small."""
 
 from collections.abc import Iterator
 
@@ -13,8 +13,8 @@ from .text import Text
 SMALLEST_FONT = 9
 _TEXT_RATIO, _LARGE_TEXT_RATIO, _MARK_RATIO = 4.5, 3.0, 3.0
 _LARGE_FONT, _CAPITAL_SHARE = 22, 0.73  # WCAG's large text is 24 px, which is measured to within 2
-_TOLERANCE = 0.94  # of a ratio, for the error in reading a colour off anti-aliased strokes
-_CLOUD, _WATERMARK = 10, 6.0  # marks in a cloud; and the colour difference below which marks are decoration
+_TOLERANCE = 0.94  # the fraction of a ratio to require, as anti-aliased colours are read inexactly
+_CLOUD, _WATERMARK = 10, 6.0  # the fewest marks in a cloud; the colour difference below which marks are decoration
 _SOLID_HEIGHT = 13  # letters this tall have some pixels in their full colour
 
 
@@ -33,7 +33,7 @@ def faint_text(sheet: Sheet, texts: list[Text]) -> Iterator[Finding]:
 
 
 def small_text(sheet: Sheet, texts: list[Text]) -> Iterator[Finding]:
-    """Find text under SMALLEST_FONT. It takes a few words, as one like "sum" has no tall letter to measure."""
+    """Find text smaller than SMALLEST_FONT. Several words are required, as one like "sum" has no tall letter."""
     small = [text for text in texts if _font_size(text, sheet) < SMALLEST_FONT - 0.5]
     small.sort(key=lambda text: -text.length)
     is_much = len(small) >= max(3, min(len(texts) / 4, 8)) and sum(text.length / text.height for text in small) >= 10
@@ -47,29 +47,29 @@ def small_text(sheet: Sheet, texts: list[Text]) -> Iterator[Finding]:
 
 
 def faint_marks(groups: list[list[Mark]]) -> Iterator[Finding]:
-    """Give one finding for the faint shades of each hue, which names the most used."""
-    faint = [own for own in groups if contrast_ratio(own[0].ink, own[0].ground) < _TOLERANCE * _MARK_RATIO]
-    faint = [own for own in faint if difference(own[0].ink, own[0].ground) >= _WATERMARK]
+    """Yield one finding per hue for marks with too little contrast, naming that hue's most used shade."""
+    faint = [group for group in groups if contrast_ratio(group[0].ink, group[0].ground) < _TOLERANCE * _MARK_RATIO]
+    faint = [group for group in faint if difference(group[0].ink, group[0].ground) >= _WATERMARK]
     while faint:
         ink, ground = faint[0][0].ink, faint[0][0].ground
-        shades = [own for own in faint if _is_shade(own[0].ink - ground, ink - ground)]
-        faint = [own for own in faint if own not in shades]
-        places = tuple(mark.box for own in shades for mark in own)
+        shades = [group for group in faint if _is_shade(group[0].ink - ground, ink - ground)]
+        faint = [group for group in faint if group not in shades]
+        places = tuple(mark.box for group in shades for mark in group)
         yield Finding("mark-contrast", f"A line or small mark {_advice(ink, ground, _MARK_RATIO)}", places)
 
 
 def without_rings(texts: list[Text], groups: list[list[Mark]]) -> list[Text]:
-    """Drop the short words in the colour of a cloud of marks: they are rings that touch."""
-    clouds = [own[0].ink - own[0].ground for own in groups if len(own) >= _CLOUD]
+    """Drop short "words" that have the colour of a cloud of marks, as they are really touching ring markers."""
+    clouds = [group[0].ink - group[0].ground for group in groups if len(group) >= _CLOUD]
     return [
         text
         for text in texts
-        if text.length >= 5 * text.height or not any(_is_shade(text.ink - text.ground, own) for own in clouds)
+        if text.length >= 5 * text.height or not any(_is_shade(text.ink - text.ground, cloud) for cloud in clouds)
     ]
 
 
 def _is_shade(offset: np.ndarray, other: np.ndarray) -> bool:
-    """Say whether two colours, each given by its difference from the ground, differ only in strength."""
+    """Return whether two colours, each given as an offset from the background, differ only in strength."""
     return bool(offset @ other >= 0.995 * np.linalg.norm(offset) * np.linalg.norm(other))
 
 
@@ -85,9 +85,9 @@ def _font_size(text: Text, sheet: Sheet) -> float:
 
 
 def _true_inks(texts: list[Text]) -> Iterator[np.ndarray]:
-    """Undo anti-aliasing, which leaves no pixel of a small word in its full colour.
+    """Estimate each text's true colour, since anti-aliasing leaves no pixel of a small word at full strength.
 
-    Such a word takes the colour of the strongest like it that it could be a thinner print of.
+    A small word takes the colour of the strongest similar text of which it could be a thinner rendering.
     """
     offsets = np.array([text.ink - text.ground for text in texts]).reshape(-1, 3)
     grounds, strengths = np.array([text.ground for text in texts]).reshape(-1, 3), np.linalg.norm(offsets, axis=1)

@@ -1,6 +1,6 @@
-"""Find the thin marks on a chart's grounds: lines, dashes and small dots, each with its own colour.
+"""Find the thin marks on a chart's backgrounds (lines, dashes and small dots), and the colour of each.
 
-Straight grey lines and grey hairlines are left out, as grids, ticks and borders are faint on purpose.
+Straight grey lines and grey hairlines are ignored, because grids, ticks and borders are faint on purpose.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _FEWEST_SPECKS, _FEWEST_LINE_PIXELS, _STRONGEST_GRID = 10, 80, 60
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """A connected stroke. `area` counts the pixels along its middle."""
+    """A connected stroke. `area` counts its centre-line pixels, `ink` is its colour and `ground` the background's."""
 
     box: Box
     area: int
@@ -34,7 +34,7 @@ class Mark:
 
     @property
     def is_straight(self) -> bool:
-        """Whether it is a level or upright bar."""
+        """True if the mark is a horizontal or vertical bar."""
         return min(self.box.width, self.box.height) <= 6 < max(self.box.width, self.box.height) / 1.5
 
 
@@ -43,7 +43,7 @@ def find_marks(sheet: Sheet, texts: list[Text]) -> list[Mark]:
     is_free = np.ones(sheet.edges.shape, bool)
     for text in texts:
         text.box.cut(is_free)[:] = False
-    for distance in distances:  # a gap between shapes, or a grid line in the page's colour, is no mark
+    for distance in distances:  # gaps between shapes and page-coloured grid lines are not marks
         is_free &= distance > _FAINTEST
     return [
         mark
@@ -60,12 +60,12 @@ def _marks_on(
     is_thin = cv2.dilate(opened(inked, widest, widest), kernel(5, 5)) == 0
     nearby = cv2.dilate(distance, kernel(5, 5))
     is_middle = (distance >= nearby - nearby // 6) & (distance >= cv2.dilate(distance, kernel(13, 13)) // 4)
-    # A detail of a photograph has little of the flat ground about it.
+    # Require flat background nearby, which excludes the details of photographs.
     is_clear = cv2.blur(cv2.compare(distance, np.array([_FLAT], float), cv2.CMP_LE), (2 * widest + 1,) * 2) >= 100
     rows, columns = np.nonzero(is_middle & is_thin & is_free & is_clear)
     offsets = sheet.pixels[rows, columns] - ground
     is_grey = np.ptp(offsets, axis=1) <= _MOST_GREY_CHROMA
-    if lettering is not None:  # axes are drawn in it
+    if lettering is not None:  # axes are usually drawn in the text colour
         tint = lettering - ground
         is_grey |= offsets @ tint >= 0.997 * np.linalg.norm(offsets, axis=1) * np.linalg.norm(tint)
     greys = np.zeros_like(inked)
@@ -75,19 +75,19 @@ def _marks_on(
     hues = np.where(
         is_grey, _HUES, np.arctan2(offsets @ [0, 0.87, -0.87], offsets @ [1, -0.5, -0.5]) // (np.pi / 3) % _HUES
     )
-    # The ink across a stroke, which is its width times its strength, however it was anti-aliased.
-    across = np.minimum(
+    # The total ink across a stroke equals its width times its strength, however it was anti-aliased.
+    ink_across = np.minimum(
         *(cv2.boxFilter(distance, cv2.CV_16U, size, normalize=False)[rows, columns] for size in ((7, 1), (1, 7)))
     )
     strengths = distance[rows, columns]
     faint_rules = strengths[is_ruled & (strengths < _STRONGEST_GRID)]
     grid_strength = np.percentile(faint_rules, 80) if len(faint_rules) > 10 * _LONG else 0
     for hue in np.unique(hues[~is_ruled]):
-        own = np.flatnonzero((hues == hue) & ~is_ruled)
-        for box, members in _strokes(rows[own], columns[own]):
-            pixels = own[members]
+        of_hue = np.flatnonzero((hues == hue) & ~is_ruled)
+        for box, members in _strokes(rows[of_hue], columns[of_hue]):
+            pixels = of_hue[members]
             typical = pixels[np.argsort(strengths[pixels])[int(0.8 * len(pixels))]]
-            width = np.median(across[pixels]) / strengths[typical]
+            width = np.median(ink_across[pixels]) / strengths[typical]
             mark = Mark(box, len(pixels), ground + offsets[typical], ground)
             is_grid = not mark.is_long and abs(int(strengths[typical]) - grid_strength) <= 8
             if hue == _HUES and (mark.is_straight or is_grid or width < _HAIRLINE):
@@ -101,14 +101,14 @@ def _lettering(texts: list[Text]) -> np.ndarray | None:
 
 
 def _is_gap(mark: Mark, page: np.ndarray) -> bool:
-    """Say whether a mark is only the page, showing between two shapes."""
-    own, to_page = mark.ink - mark.ground, page - mark.ground
-    lengths = np.linalg.norm(own), np.linalg.norm(to_page)
-    return bool(lengths[1] > _FAINTEST and own @ to_page >= 0.98 * lengths[0] * lengths[1])
+    """Return whether a mark is only the page colour showing between two shapes."""
+    to_ink, to_page = mark.ink - mark.ground, page - mark.ground
+    lengths = np.linalg.norm(to_ink), np.linalg.norm(to_page)
+    return bool(lengths[1] > _FAINTEST and to_ink @ to_page >= 0.98 * lengths[0] * lengths[1])
 
 
 def _strokes(rows: np.ndarray, columns: np.ndarray) -> Iterator[tuple[Box, np.ndarray]]:
-    """Group pixels that touch or nearly do. Yields each group's box and its pixels' numbers, the largest first."""
+    """Group pixels that touch or nearly touch. Yield each group's box and pixel indices, largest group first."""
     top, left = int(rows.min()), int(columns.min())
     mask = np.zeros((rows.max() - top + 1, columns.max() - left + 1), np.uint8)
     mask[rows - top, columns - left] = 1
@@ -122,27 +122,27 @@ def _strokes(rows: np.ndarray, columns: np.ndarray) -> Iterator[tuple[Box, np.nd
 
 
 def _ruled_rows(greys: np.ndarray) -> np.ndarray:
-    """Say for each row whether it has, or lies beside, a level line, be that solid, dashed or dotted."""
+    """Return a mask of the rows on or next to a horizontal line, whether solid, dashed or dotted."""
     has_line = opened(closed(greys, 11, 1), 61, 1).max(axis=1, keepdims=True)
     return cv2.dilate(has_line, kernel(1, 3))[:, 0] > 0
 
 
 def by_colour(marks: list[Mark], texts: list[Text]) -> list[list[Mark]]:
-    """Group marks of one colour on one ground, and keep the groups that amount to a line or a cloud of dots.
+    """Group marks by colour and background, and keep the groups that amount to a line or a cloud of dots.
 
-    Specks in the colour of the lettering are ticks, or letters that were not found.
+    Specks in the text colour are dropped, because they are ticks or undetected letters.
     """
     lettering = _lettering(texts)
     groups: list[list[Mark]] = []
     inks = np.zeros((0, 6))
     for mark in sorted(marks, key=lambda mark: -mark.area):
-        own = np.concatenate([mark.ink, mark.ground])
-        is_same = np.abs(inks - own).max(axis=1) <= 8 + 0.15 * np.abs(mark.ink - mark.ground).max()
+        colours = np.concatenate([mark.ink, mark.ground])
+        is_same = np.abs(inks - colours).max(axis=1) <= 8 + 0.15 * np.abs(mark.ink - mark.ground).max()
         if is_same.any():
             groups[is_same.argmax()].append(mark)
         else:
             groups.append([mark])
-            inks = np.vstack([inks, own])
+            inks = np.vstack([inks, colours])
 
     def is_line(group: list[Mark]) -> bool:
         return sum(mark.area for mark in group if mark.is_long and not mark.is_straight) >= _FEWEST_LINE_PIXELS
@@ -157,7 +157,7 @@ def by_colour(marks: list[Mark], texts: list[Text]) -> list[list[Mark]]:
 
 
 def is_print_of(ink: np.ndarray, colour: np.ndarray, ground: np.ndarray) -> bool:
-    """Say whether a thin mark may be in `colour`, but paled by anti-aliasing or dulled by JPEG."""
+    """Return whether a thin mark's `ink` could be `colour`, paled by anti-aliasing or dulled by JPEG."""
     (lightness, *tint), (other_lightness, *other_tint) = to_lab(np.array([ink, colour])) - to_lab(ground)
     weaker, stronger = sorted([np.hypot(*tint), np.hypot(*other_tint)])
     is_same_hue = stronger < 14 or (weaker > 0.3 * stronger and np.dot(tint, other_tint) >= 0.92 * weaker * stronger)

@@ -1,4 +1,4 @@
-"""The colours that a chart uses to tell things apart: those of its flat areas and thin marks, but not of gradients."""
+"""Find a chart's categorical palette: the colours of its flat areas and thin marks, excluding gradients."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ _FEWEST_PIXELS, _SMALLEST_SWATCH = 12, 40
 
 @dataclass(frozen=True, eq=False)
 class Swatch:
-    """A colour, the pixels that it covers, and the largest places where it is."""
+    """A colour, the number of pixels that it covers, and the largest regions where it occurs."""
 
     colour: np.ndarray
     area: float
@@ -26,7 +26,7 @@ class Swatch:
 
 
 def find_palette(sheet: Sheet, texts: list[Text], marks: list[list[Mark]]) -> list[Swatch]:
-    """Return the palette without the page's own colour, the most used first."""
+    """Return the chart's colours, most used first, excluding the page colour."""
     is_flat = sheet.edges <= _FLAT
     for text in texts:
         text.box.cut(is_flat)[:] = False
@@ -45,7 +45,7 @@ def find_palette(sheet: Sheet, texts: list[Text], marks: list[list[Mark]]) -> li
 
 
 def _flat_colours(sheet: Sheet, is_flat: np.ndarray) -> list[Swatch]:
-    """Cluster the flat pixels, the commonest colour first. One with no sharp peak is shading, and gets no places."""
+    """Cluster the flat pixels by colour, commonest first. A cluster without a sharp peak is shading: no places."""
     flat = np.flatnonzero(is_flat)
     step = max(1, len(flat) // _SAMPLE)
     if not len(flat):
@@ -68,7 +68,9 @@ def _flat_colours(sheet: Sheet, is_flat: np.ndarray) -> list[Swatch]:
 def _places(sheet: Sheet, colour: np.ndarray, is_flat: np.ndarray) -> tuple[Box, ...]:
     mask = cv2.inRange(sheet.pixels, (colour - 5).astype(float), (colour + 5).astype(float)) & is_flat.view(np.uint8)
     outlines, _ = cv2.findContours(cv2.dilate(mask, kernel(3, 3)), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    return tuple(sorted((Box(*cv2.boundingRect(own)) for own in outlines), key=lambda box: -box.width * box.height))
+    return tuple(
+        sorted((Box(*cv2.boundingRect(outline)) for outline in outlines), key=lambda box: -box.width * box.height)
+    )
 
 
 def _without_gradients(swatches: list[Swatch]) -> list[Swatch]:
@@ -80,7 +82,7 @@ def _without_gradients(swatches: list[Swatch]) -> list[Swatch]:
     lab = to_lab(np.array([swatch.colour for swatch in swatches]))
     areas = np.array([swatch.area for swatch in swatches])
     is_near = np.linalg.norm(lab[:, None] - lab, axis=2) <= _NEXT_SHADE
-    # A few stray pixels beside a large area are its noise, and no step of a scale.
+    # A few stray pixels similar to a large area's colour are noise, not a step in a colour scale.
     is_stray = (is_near & (areas > 50 * areas[:, None])).any(axis=1)
     _, chains = connected_components(is_near & ~is_stray & ~is_stray[:, None])
     is_step = np.bincount(chains)[chains] >= _FEWEST_SHADES

@@ -1,4 +1,4 @@
-"""The regular patterns and over-represented sizes that are strong enough to be worth an edit."""
+"""Find regular patterns and over-represented object sizes that are strong enough to be worth changing."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,7 @@ _MOST_EXCESS, _LAYOUT_BANDS = 7.0, 3
 
 
 def strong_patterns(sheet: Sheet) -> Iterator[Finding]:
-    """Find fine, strong stripes and heavy grids. Rows of text, bars and faint grids repeat too, and are no fault."""
+    """Find fine, strong stripes and heavy grids. Rows of text, bars and faint grids also repeat, but are fine."""
     grey = to_grey(sheet.pixels)
     for pattern in find_patterns(grey):
         name = Pattern(pattern.period / sheet.scale, pattern.angle, pattern.repetition).name
@@ -37,12 +37,12 @@ def strong_patterns(sheet: Sheet) -> Iterator[Finding]:
 
 
 def _heavy_lines(grey: np.ndarray, pattern: Pattern, page: float) -> Box | None:
-    """Return the box of a level or upright pattern's lines, if they are thin, long and strong."""
+    """Return the box around a horizontal or vertical pattern's lines if they are thin, long and strong."""
     if pattern.angle not in (0, 90):
         return None
     level = np.ascontiguousarray(grey.T if pattern.angle else grey).astype(np.uint8)
     ridges = cv2.max(*(cv2.morphologyEx(level, way, kernel(1, 5)) for way in (cv2.MORPH_TOPHAT, cv2.MORPH_BLACKHAT)))
-    is_strong = (ridges >= _HEAVY_LINE) & (np.abs(level - page) >= _HEAVY_LINE)  # and no gap between bars
+    is_strong = (ridges >= _HEAVY_LINE) & (np.abs(level - page) >= _HEAVY_LINE)  # excludes gaps between bars
     is_line = cv2.morphologyEx(is_strong.view(np.uint8), cv2.MORPH_OPEN, kernel(15, 1)).mean(axis=1) >= 0.4
     if np.count_nonzero(is_line[1:] & ~is_line[:-1]) < _FEWEST_LINES:
         return None
@@ -51,9 +51,10 @@ def _heavy_lines(grey: np.ndarray, pattern: Pattern, page: float) -> Box | None:
 
 
 def dominant_size(sheet: Sheet, spectrum: Spectrum) -> Iterator[Finding]:
-    """Find a size of object that far outweighs the others.
+    """Find an object size that far outweighs the others in the spectrum.
 
-    The coarsest bands are the layout's, and those under 2 px are the strokes of lines and letters. Both are left out.
+    The coarsest bands, which reflect the layout, are ignored. So are bands under 2 px, which reflect the strokes of
+    lines and letters.
     """
     bands = [band for band in size_bands(spectrum)[_LAYOUT_BANDS:] if band.side / (2 * band.highest) >= 2]
     band = max(bands, key=lambda band: band.ratio, default=None)

@@ -1,4 +1,4 @@
-"""A picture as the checks see it: at its own resolution, with the width at which it will be viewed."""
+"""A picture prepared for the checks, at full resolution and with the width at which it will be viewed."""
 
 import math
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ _MOST_PIXELS, _LEAST_GROUND_SHARE, _SAME_COLOUR = 4_200_000, 0.12, 5
 
 
 def own_viewing_width(width: int) -> int:
-    """Return the width at which a picture is taken to be viewed unless the user says: its own, up to a screen's."""
+    """Return the default viewing width of a picture: its actual width, capped at that of a wide screen."""
     return min(width, _WIDEST_SCREEN)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`pixels` is the picture, shrunk by `scale` if it was very large."""
+    """A picture to check. `pixels` has been shrunk by the factor `scale` if the picture was very large."""
 
     pixels: np.ndarray
     scale: float
@@ -39,7 +39,7 @@ class Sheet:
 
     @property
     def density(self) -> float:
-        """How many of these pixels make one pixel on the viewer's screen."""
+        """The number of pixels in `pixels` per pixel on the viewer's screen."""
         return float(self.pixels.shape[1] / self.viewing_width)
 
     @cached_property
@@ -49,7 +49,7 @@ class Sheet:
 
     @cached_property
     def grounds(self) -> list[np.ndarray]:
-        """The flat colours that cover most, such as those of the page and the plot."""
+        """The background colours: the flat colours that cover the most area, such as the page's and the plot's."""
         step = max(1, round(math.sqrt(self.edges.size / 20_000)))
         sample = self.pixels[::step, ::step].reshape(-1, 3).astype(np.int16)
         left, grounds = sample, list[np.ndarray]()
@@ -65,7 +65,7 @@ class Sheet:
 
     @cached_property
     def page(self) -> np.ndarray:
-        """The colour of the picture's rim."""
+        """The page colour, taken as the median colour of the picture's border."""
         rim = np.concatenate([self.pixels[0], self.pixels[-1], self.pixels[:, 0], self.pixels[:, -1]])
         return np.asarray(np.median(rim, axis=0), np.float32)
 

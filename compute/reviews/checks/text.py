@@ -1,7 +1,7 @@
-"""Find level and upright lines of text, with their size and colours. Nothing is read.
+"""Detect horizontal and vertical lines of text, with their size and colours. The text itself is not recognised.
 
-A candidate is a cluster of edges on a flat ground. It is text if it is in one colour, made of thin strokes, and
-has the hollows that letters have, which dots, dashes, ticks and bars lack.
+A candidate is a cluster of edges on a flat background. It counts as text if it has a single colour, thin strokes, and
+the hollows that letters have but dots, dashes, ticks and bars do not.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _FAINTEST_EDGE, _SHORTEST_RULE, _TALLEST, _MOST_CANDIDATES = 18, 45, 64, 2500
 
 @dataclass(frozen=True, eq=False)
 class Text:
-    """A word or a line. `height` is from its baseline to the top of its tallest letters, and `length` is along it."""
+    """A word or line of text. `height` is from the baseline to the tallest letter's top; `length` is along the line."""
 
     box: Box
     height: int
@@ -29,31 +29,31 @@ class Text:
 
 def find_text(sheet: Sheet) -> list[Text]:
     edges = _without_rules(sheet)
-    # What is much fainter than an edge beside it is JPEG noise, or a grid line that runs into a label.
+    # An edge much fainter than its neighbours is JPEG noise, or a grid line that runs into a label.
     floor = cv2.max(cv2.dilate(edges, kernel(9, 9)) // 3, np.full_like(edges, _FAINTEST_EDGE))
     strokes = (edges >= floor).view(np.uint8)
-    level = list(_lines(sheet.pixels, strokes))
-    for text in level:
+    horizontal = list(_lines(sheet.pixels, strokes))
+    for text in horizontal:
         text.box.cut(strokes)[:] = 0
-    # Text that reads upwards, as on a y axis, is level once the picture is turned clockwise.
-    turned = (cv2.rotate(plane, cv2.ROTATE_90_CLOCKWISE) for plane in (sheet.pixels, strokes))
-    upright = [
+    # Text that reads upwards, as on a y axis, becomes horizontal when the picture is rotated clockwise.
+    rotated = (cv2.rotate(plane, cv2.ROTATE_90_CLOCKWISE) for plane in (sheet.pixels, strokes))
+    vertical = [
         replace(text, box=Box(top, len(strokes) - left - width, height, width))
-        for text in _lines(*turned)
+        for text in _lines(*rotated)
         for left, top, width, height in [text.box]
         if text.length >= 2.5 * text.height
     ]
-    return level + upright
+    return horizontal + vertical
 
 
 def _without_rules(sheet: Sheet) -> np.ndarray:
-    """Return the edges, less those of long level or upright lines, which would join labels to axes and boxes."""
+    """Return the edges without long horizontal or vertical lines, which would join labels to axes and boxes."""
     planes = []
     for across, along in (((1, 3), (_SHORTEST_RULE, 1)), ((3, 1), (1, _SHORTEST_RULE))):
         grey_and_colour = cv2.morphologyEx(sheet.pixels, cv2.MORPH_GRADIENT, kernel(*across))
         edges = np.maximum.reduce(cv2.split(grey_and_colour))
         rules = cv2.morphologyEx(edges, cv2.MORPH_OPEN, kernel(*along))
-        # An edge is a rule's unless it is much stronger than the rule, as are letters across a faint grid line.
+        # An edge belongs to the line unless it is much stronger, like letters that cross a faint grid line.
         planes.append(np.where(rules > edges // 2, 0, edges))
     return cv2.max(*planes)
 
@@ -63,7 +63,7 @@ def _lines(pixels: np.ndarray, strokes: np.ndarray) -> Iterator[Text]:
     _, _, widths, heights, areas = stats.T
     is_likely = (heights >= 5) & (heights <= _TALLEST) & (widths >= 1.05 * heights) & (areas >= 0.45 * widths * heights)
     for left, top, width, height, _ in stats[1:][is_likely[1:]][:_MOST_CANDIDATES].tolist():
-        # A tiny word's edges end within its blur, so the ground is read one row further out.
+        # A tiny word's edges end inside its blur, so sample the background one row further out.
         margin = int(height < 10 and top > 0)
         if text := _as_text(pixels, Box(left, top - margin, width, height + 2 * margin)):
             yield text
@@ -110,6 +110,6 @@ def _has_letter_shapes(cover: np.ndarray) -> bool:
 
 
 def _hollows(cover: np.ndarray) -> float:
-    """Return how much ink it would take to fill the gaps within each column, as a share of the ink."""
+    """Return the ink needed to fill the gaps within each column, as a fraction of the existing ink."""
     filled = np.minimum(np.maximum.accumulate(cover), np.maximum.accumulate(cover[::-1])[::-1])
     return float(filled.sum() / cover.sum() - 1)
