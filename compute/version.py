@@ -1,3 +1,3 @@
-"""The release's number, which the package's metadata also takes from here."""
+"""The release's version number, which the package metadata also reads from here."""
 
 VERSION = "0.1.0"

@@ -1,4 +1,4 @@
-"""The process of a job. It refreshes a collection, and then does its tasks."""
+"""The entry point of a job's process. It refreshes a collection, and then carries out the collection's tasks."""
 
 import signal
 import sys
@@ -11,7 +11,7 @@ from .settings import start_logging
 
 
 def main(collection: int) -> None:
-    # Every pool process imports this module again, and needs none of these.
+    # Import here, because every pool process imports this module again and needs none of these.
     from .analyses.inputs import FromOriginal
     from .analyses.registry import ANALYSES, list_analyses
     from .analyses.runner import run_analyses
@@ -28,7 +28,7 @@ def main(collection: int) -> None:
         entry = get_entry(collection)
         with running_job(entry) as progress:
             problems = source_of(entry).gather(progress)
-            on_originals = {own.name for own in ANALYSES if own.input == FromOriginal()}
+            on_originals = {analysis.name for analysis in ANALYSES if analysis.input == FromOriginal()}
             done = on_originals & list_tasks(collection, "analysis").keys()  # indexing does these
             try:
                 index_collection(get_entry(collection), progress)
@@ -36,10 +36,12 @@ def main(collection: int) -> None:
                 problems, done = [*problems, str(error)], on_originals
             while names := list_tasks(collection, "analysis").keys() - done:  # more may be asked for meanwhile
                 try:
-                    run_analyses(entry, [own for name, own in list_analyses(entry).items() if name in names], progress)
+                    run_analyses(
+                        entry, [analysis for name, analysis in list_analyses(entry).items() if name in names], progress
+                    )
                 except CancelledError:
                     raise
-                except InputError as error:  # an audit can do without
+                except InputError as error:  # the audit can still run
                     problems.append(str(error))
                 done |= names
             run_wanted_audits(entry, progress)
@@ -50,7 +52,7 @@ def main(collection: int) -> None:
 
 
 if __name__ == "__main__":
-    # Ctrl-C on the server is not Cancel: the job is cut off, and so resumes at the next start.
+    # Ctrl-C on the server does not cancel the job. It only interrupts it, so the job resumes at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     give_way()
     start_logging()

@@ -57,13 +57,13 @@ class Study:
         return Runs([shot.score for shot in self.screenshots]).values(method, name)
 
     def per_screenshot(self, column: str) -> pd.Series:
-        """Return each screenshot's mean in a numeric column or first value in a text column, or NaN if it has no row."""
+        """Return each screenshot's mean in a numeric column, or first value in a text column; NaN without a row."""
         grouped = self.rows[column].groupby(level=0)
         values = grouped.mean() if _is_numeric(self.rows[column]) else grouped.first()
         return values.reindex(range(len(self.screenshots)))
 
     def questions(self, outcome: str, split: str | None) -> dict[str, np.ndarray]:
-        """Return per-screenshot values for each question: `outcome` at each value of `split`, or each numeric column."""
+        """Return each question's values by screenshot: `outcome` per value of `split`, or each numeric column."""
         if split and _is_numeric(self.rows[outcome]):
             means = self.rows[outcome].groupby([self.rows[split].to_numpy(), self.rows.index]).mean()
             table = means.unstack(0).reindex(range(len(self.screenshots)))

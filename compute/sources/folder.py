@@ -47,7 +47,7 @@ class Source:
         return Item(path if self.entry.may_read(path) else str(self.entry.derived / "forbidden"))
 
     def stamp(self, name: str) -> FileStatus | None:
-        """Return a status that changes whenever the item may have changed, without reading it, or None if it is gone."""
+        """Return an item's file status, which reveals changes without reading it, or None if the file is gone."""
         try:
             return FileStatus.of(os.stat(self.item(name).file))
         except OSError:

@@ -1,4 +1,4 @@
-"""Where the library lives, what kind of disk that is, and how files get into it whole."""
+"""Locate the library, detect network file systems and full disks, and write files atomically."""
 
 import errno
 import os
@@ -25,7 +25,7 @@ def library_home() -> Path:
 
 
 def library_folder(*parts: str) -> Path:
-    """Return a folder inside the library, created if need be."""
+    """Return a folder inside the library, creating it if necessary."""
     folder = library_home().joinpath(*parts)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
@@ -33,7 +33,7 @@ def library_folder(*parts: str) -> Path:
 
 @contextmanager
 def atomic_write(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
-    """Write to a file that appears under `path` complete or not at all; if `durable`, also after a power cut."""
+    """Open a file that appears at `path` only once complete. If `durable`, it also survives a power cut."""
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
         with partial.open("wb") as stream:
@@ -47,7 +47,7 @@ def atomic_write(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
 
 
 def _replace(source: Path, target: Path) -> None:
-    """Rename over a file. Windows refuses while that is being read, so it is tried for a third of a second."""
+    """Rename `source` over `target`, retrying briefly because Windows refuses while the target is being read."""
     for pause in (0.01, 0.03, 0.1, 0.2):
         try:
             source.replace(target)
@@ -66,7 +66,7 @@ def network_file_system(folder: Path) -> str | None:
     if real.drive.startswith("\\\\"):
         return "smb"
     mounts = [mount for mount in psutil.disk_partitions(all=True) if real.is_relative_to(mount.mountpoint)]
-    # The deepest mount counts, and of two in one place the later, as an automounter's real one is.
+    # Use the deepest mount. Of two at the same path use the later, which is an automounter's real mount.
     mount = max(reversed(mounts), key=lambda mount: len(mount.mountpoint), default=None)
     if mount and (mount.fstype.lower().removeprefix("fuse.").startswith(_NETWORK_TYPES) or _is_remote(mount.opts)):
         return mount.fstype or "network"
@@ -74,12 +74,12 @@ def network_file_system(folder: Path) -> str | None:
 
 
 def _is_remote(options: str) -> bool:
-    """Recognise a network drive on Windows, whose type is that of the server's disk."""
+    """Recognise a Windows network drive by its mount options, since it reports the type of the server's disk."""
     return "remote" in options.split(",")
 
 
 def is_disk_full(error: BaseException | None) -> bool:
-    """Say whether an error, or the one that caused it, is that of a full disk or an exhausted quota."""
+    """Return whether an error, or any error that caused it, comes from a full disk or an exhausted quota."""
     if error is None:
         return False
     is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)

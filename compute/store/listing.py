@@ -1,4 +1,4 @@
-"""List the files below a folder, and say where a hosted dashboard's users may point."""
+"""List the files in a folder tree, and check which paths the users of a hosted dashboard may access."""
 
 import os
 import stat
@@ -30,10 +30,10 @@ _DOCUMENT_SUFFIXES = TABLE_SUFFIXES | {
 
 
 class FileStatus(NamedTuple):
-    """What tells, without reading it, that a file may have changed. The fields are columns of the catalogue.
+    """The file attributes used to detect changes without reading the file. They are also catalogue columns.
 
-    `changed_ns` is the system's ctime, which also differs when two files of one size and date swap names.
-    `inode` is 0 where the system gives none.
+    `changed_ns` is the system's ctime, which changes even when two files of the same size and date swap names. `inode`
+    is 0 on systems that do not provide one.
     """
 
     file_bytes: int
@@ -48,9 +48,9 @@ class FileStatus(NamedTuple):
 
 @dataclass
 class Listing:
-    """The files below a folder.
+    """The files in a folder tree, keyed by relative path with "/" separators.
 
-    Keys are relative paths with "/". `unreadable` gives reasons, and a folder's key there ends in "/".
+    `unreadable` maps each path that could not be read to the reason. A folder's key there ends in "/".
     """
 
     files: dict[str, FileStatus] = field(default_factory=dict)
@@ -58,7 +58,7 @@ class Listing:
 
 
 def is_system_file(name: str) -> bool:
-    """Say whether the operating system made this file, or `atomic_write` left it when its process was killed."""
+    """Return whether a file was made by the operating system, or left behind by an interrupted `atomic_write`."""
     is_partial = name.startswith(".") and name.endswith(".partial")
     return name.startswith("._") or is_partial or name.lower() in _SYSTEM_FILES
 
@@ -68,7 +68,7 @@ def is_system_folder(name: str) -> bool:
 
 
 def is_document(path: str) -> bool:
-    """Say whether nobody would expect this file to be an image, so that skipping it is not worth a mention."""
+    """Return whether a file is clearly not an image, so that skipping it need not be reported."""
     file = PurePosixPath(path)
     return file.suffix.lower() in _DOCUMENT_SUFFIXES or (file.name.startswith(".") and not file.suffix)
 
@@ -76,9 +76,10 @@ def is_document(path: str) -> bool:
 def scan_folder(
     root: Path, on_folder: Callable[[], None] = lambda: None, may_read: Callable[[str], bool] = lambda _: True
 ) -> Listing:
-    """List the files below a folder.
+    """List the files in a folder tree.
 
-    Follow permitted links, but enter each folder once, and never one that contains `root` or is the library.
+    Permitted links are followed, but each folder is entered only once. The library and the parents of `root` are never
+    entered.
     """
     listing = Listing()
     visited = {str(folder) for folder in (*root.resolve().parents, library_home().resolve())}
@@ -94,8 +95,8 @@ def scan_folder(
             listing.unreadable[prefix or "./"] = _FORBIDDEN
             continue
         try:
-            with os.scandir(folder) as found:
-                children = sorted(found, key=lambda child: child.name)
+            with os.scandir(folder) as entries:
+                children = sorted(entries, key=lambda child: child.name)
         except OSError as error:
             listing.unreadable[prefix or "./"] = f"The folder cannot be opened: {error.strerror}."
             continue
@@ -113,14 +114,14 @@ def scan_folder(
             if stat.S_ISREG(status.st_mode):
                 listing.files[prefix + child.name] = FileStatus.of(status)
             elif stat.S_ISDIR(status.st_mode) and not is_system_folder(child.name):
-                # Links wait until last, so that a folder with two names is listed under its own.
+                # Visit links last, so that a folder that is also linked to is listed under its real name.
                 add = folders.append if child.is_symlink() else folders.appendleft
                 add((child.path, f"{prefix}{child.name}/"))
     return listing
 
 
 def is_permitted(path: str | Path, *also: Path) -> bool:
-    """Say whether a path, after links and "..", is under one of `also`, or under a root and outside the library."""
+    """Return whether a resolved path is under one of `also`, or under a configured root and outside the library."""
     real = Path(os.path.realpath(path))
     if any(map(real.is_relative_to, also)):
         return True
@@ -128,7 +129,10 @@ def is_permitted(path: str | Path, *also: Path) -> bool:
 
 
 def typed_path(text: str, *also: Path) -> Path:
-    """Resolve a path from the browser, or refuse it. A refusal is the same whether or not anything is there."""
+    """Expand a path typed in the browser, or raise InputError if it is not permitted.
+
+    The error is the same whether or not the path exists, so that it reveals nothing about the server.
+    """
     path, roots = Path(os.path.expanduser(text)), settings().roots
     if "\0" in text:
         raise InputError("That is not a path. Type it again.")

@@ -19,36 +19,39 @@ _scattered: weakref.WeakValueDictionary[int, np.ndarray] = weakref.WeakValueDict
 
 
 class Mapping:
-    """The owner of an array's mapped memory, which unmaps it when the last array that uses it is gone."""
+    """Owns a memory-mapped region, and unmaps it when the last array that uses it is garbage-collected."""
 
     def __init__(self, file: BinaryIO, length: int) -> None:
-        if os.name == "nt":  # which has no such limit on handles
+        if os.name == "nt":  # Windows has no such limit on handles
             self._pages = np.frombuffer(mmap.mmap(file.fileno(), length, access=mmap.ACCESS_READ), np.uint8)
             address = self._pages.ctypes.data
         else:
             address = _c_library().mmap(None, length, mmap.PROT_READ, mmap.MAP_SHARED, file.fileno(), 0)
             if address == _MAP_FAILED:
                 raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), file.name)
-            # Not at exit, when another thread may still be drawing from it.
+            # Do not unmap at exit, when another thread may still be drawing from the array.
             weakref.finalize(self, _c_library().munmap, address, length).atexit = False
         self.__array_interface__ = {"version": 3, "shape": (length,), "typestr": "|u1", "data": (address, True)}
 
 
 def map_array(file: BinaryIO, dtype: np.dtype | type, count: int) -> np.ndarray:
-    """Map the first `count` items of an open file, which must hold as many, as a read-only array that outlives it."""
+    """Memory-map the first `count` items of an open file as a read-only array, which stays valid after closing.
+
+    The file must contain at least `count` items.
+    """
     if not count:
         return np.frombuffer(b"", dtype)
     return np.asarray(Mapping(file, count * np.dtype(dtype).itemsize)).view(dtype)
 
 
 def advise_scattered(array: np.ndarray) -> None:
-    """Tell the system not to read ahead in an array from `map_array`. It needs CAN_ADVISE."""
+    """Tell the system not to read ahead in an array from `map_array`. Call this only if CAN_ADVISE is true."""
     _c_library().madvise(array.ctypes.data, array.nbytes, mmap.MADV_RANDOM)
     _scattered[array.ctypes.data] = array
 
 
 def advise_needed(array: np.ndarray, spans: np.ndarray) -> None:
-    """Have the system start to read (n, 2) spans of bytes of an array from `map_array`. It needs CAN_ADVISE."""
+    """Ask the system to prefetch (n, 2) byte ranges of an array from `map_array`. Requires CAN_ADVISE."""
     address, advise = array.ctypes.data, _c_library().madvise
     for start, stop in spans.tolist():
         start -= start % mmap.PAGESIZE
@@ -56,15 +59,16 @@ def advise_needed(array: np.ndarray, spans: np.ndarray) -> None:
 
 
 def are_in_memory(array: np.ndarray, places: np.ndarray) -> bool:
-    """Say whether the system holds all these bytes of an array from `map_array`. It needs CAN_ADVISE."""
+    """Return whether all these byte offsets of a `map_array` array are in the page cache. Requires CAN_ADVISE."""
     state, pages = ctypes.c_ubyte(), array.ctypes.data + places - places % mmap.PAGESIZE
     return all(not _c_library().mincore(page, 1, ctypes.byref(state)) and state.value & 1 for page in pages.tolist())
 
 
 def release_scattered() -> None:
-    """Unmap the pages of the arrays that were advised as scattered. They stay in the system's file cache.
+    """Release the pages of the arrays passed to `advise_scattered`. They stay in the system's file cache.
 
-    Linux maps many pages for each that is read, so gigabytes of that cache would come to count as a server's memory.
+    Linux maps many pages for each one that is read, so gigabytes of file cache would otherwise count as the server's
+    memory.
     """
     for array in list(_scattered.values()):
         _c_library().madvise(array.ctypes.data, array.nbytes, mmap.MADV_DONTNEED)

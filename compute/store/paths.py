@@ -1,4 +1,4 @@
-"""File names as the catalogue stores them and as people see them."""
+"""Convert file names between the bytes that the catalogue stores and the text that people see."""
 
 import os
 import re
@@ -11,16 +11,17 @@ _WINDOWS_FORBIDDEN = re.compile(r'[<>:"|?*\x01-\x1f]|[. ]$|^(?=(con|prn|aux|nul|
 
 
 def stored(path: str | os.PathLike[str]) -> bytes:
+    """Return a path as the bytes that the catalogue stores. This is lossless even for names that are not UTF-8."""
     return os.fspath(path).encode("utf-8", "surrogateescape")
 
 
 def restored(path: bytes) -> str:
-    """Return the name that opens the file."""
+    """Convert a stored path back to the string that opens the file."""
     return path.decode("utf-8", "surrogateescape")
 
 
 def readable(path: bytes) -> str:
-    """Return the name as valid text: a byte that is not UTF-8 is shown as \\xe9."""
+    """Convert a stored path to valid text for display. A byte that is not UTF-8 is shown as an escape like \\xe9."""
     return path.decode("utf-8", "backslashreplace")
 
 
@@ -30,7 +31,7 @@ def bare_name(name: str) -> str:
 
 
 def writable_name(name: str, *, on_windows: bool = sys.platform == "win32") -> str:
-    """Change a file's or folder's name as little as this system requires. A long one keeps its extension."""
+    """Return a file or folder name changed as little as this system requires. Shortening keeps the extension."""
     name = name.replace("\0", "_")
     if len(name.encode()) > _MAX_NAME_BYTES:
         ending = f"~{zlib.crc32(name.encode()):08x}{PurePosixPath(name).suffix[:10]}"

@@ -1,9 +1,9 @@
-"""One image's thumbnails: which sizes are kept, and how each is coded.
+"""An image's thumbnail pyramid: which sizes are kept, and how each is encoded.
 
-A window shows thousands of small thumbnails, so those of up to 32 pixels are raw, in the top left of a square. The
-next size would take three times as much as all of those, so it is kept as detail: what its brightness adds to the
-level below, in 4 bits a pixel (one step of a Laplacian pyramid). That is drawn as quickly as raw pixels are. A window
-shows few larger thumbnails, so those are JPEGs.
+A window can show thousands of small thumbnails, so sizes up to 32 pixels are stored as raw pixels, in the top left of a
+square. The 64-pixel size would take three times as much space as all the smaller ones, so it is stored as "detail": the
+difference in brightness from the level below, at 4 bits per pixel (one step of a Laplacian pyramid). Detail is drawn as
+quickly as raw pixels. A window shows only a few larger thumbnails, so those are stored as JPEGs.
 """
 
 from dataclasses import dataclass
@@ -25,12 +25,13 @@ DETAIL_STEPS = np.array([0, 3, 8, 15, 25, 40, 64, 104, 160, -104, -64, -40, -25,
 
 _NEAREST_CODE = np.abs(np.arange(-255, 256)[:, None] - DETAIL_STEPS).argmin(axis=1).astype(np.uint8)
 _STEPS_OF_BYTE = DETAIL_STEPS[np.column_stack([np.arange(256) & 15, np.arange(256) >> 4])]
-_LEVEL_RATIO = 0.42  # nearer to the level above, decoding that one costs too little more to pay for the bytes
+# Skip a level above this fraction of the next larger one, as decoding the larger costs little more.
+_LEVEL_RATIO = 0.42
 
 
 @dataclass(frozen=True)
 class Pyramid:
-    """One image's bytes for each file of the packs, and for each of JPEG_SIDES its JPEG, or nothing."""
+    """One image's thumbnails: its bytes for each pack file, and a JPEG (or empty bytes) for each of JPEG_SIDES."""
 
     raw: dict[str, bytes]
     jpegs: list[bytes]
@@ -55,7 +56,7 @@ def make_pyramid(pixels: np.ndarray) -> Pyramid:
 
 
 def kept_jpeg_sides(longer_side: int) -> list[int]:
-    """Return the JPEG levels of an image, largest first: the one that holds all its pixels, and a few far apart."""
+    """Return the JPEG sizes to keep for an image, largest first: its top size and a few widely spaced smaller ones."""
     if longer_side <= DETAIL_SIDE:
         return []
     kept = [next((side for side in JPEG_SIDES if side >= longer_side), JPEG_SIDES[-1])]
@@ -67,14 +68,17 @@ def kept_jpeg_sides(longer_side: int) -> list[int]:
 
 
 def detail_of(pixels: np.ndarray, below: np.ndarray) -> bytes:
-    """Code what a thumbnail of DETAIL_SIDE adds to the one `below`, two pixels to a byte, the left one low."""
+    """Encode the difference between a DETAIL_SIDE thumbnail and the one `below` it.
+
+    Each byte holds two pixels, with the left one in the low 4 bits.
+    """
     actual, enlarged = (cv2.cvtColor(p, cv2.COLOR_RGB2GRAY) for p in (pixels, resize(below, pixels.shape[1::-1])))
     codes = in_square(_NEAREST_CODE[actual.astype(np.int16) - enlarged + 255], DETAIL_SIDE)
     return bytes((codes[:, ::2] | codes[:, 1::2] << 4).tobytes())
 
 
 def with_detail(below: np.ndarray, detail: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """Return the thumbnail of (width, height) that the bytes of `detail_of` stand for."""
+    """Rebuild a thumbnail of `size` (width, height) from the level `below` and the bytes from `detail_of`."""
     steps = _STEPS_OF_BYTE.take(detail, axis=0).reshape(DETAIL_SIDE, DETAIL_SIDE)[: size[1], : size[0]]
     return cv2.add(resize(below, size), cv2.merge([steps] * 3), dtype=cv2.CV_8U).reshape(*steps.shape, 3)
 

@@ -1,4 +1,4 @@
-"""The results of analyses that are kept in the catalogue: numbers for columns, and why an image has none."""
+"""Analysis results that are stored in the catalogue: each image's column values, or the reason that it has none."""
 
 from collections.abc import Iterable
 
@@ -14,12 +14,12 @@ _CURRENT = "images JOIN results ON image = id AND results.stamp = images.stamp"
 
 
 def save_results(analysis: str, version: str, outcomes: Iterable[tuple[int, int, object]]) -> None:
-    """Store each image's numbers or Failure, which come with its id and stamp."""
+    """Store results, each given as (image id, content stamp, numbers or Failure)."""
     rows = (
-        (analysis, version, stamp, None, own.reason, own.may_pass, image)
-        if isinstance(own, Failure)
-        else (analysis, version, stamp, np.array(own, "<f8").tobytes(), None, False, image)
-        for image, stamp, own in outcomes
+        (analysis, version, stamp, None, outcome.reason, outcome.may_pass, image)
+        if isinstance(outcome, Failure)
+        else (analysis, version, stamp, np.array(outcome, "<f8").tobytes(), None, False, image)
+        for image, stamp, outcome in outcomes
     )
     with transaction() as database:
         database.executemany("REPLACE INTO results SELECT id, ?, ?, ?, ?, ?, ? FROM images WHERE id = ?", rows)
@@ -31,26 +31,27 @@ def forget_results(analysis: str, ids: Iterable[int]) -> None:
 
 
 def read_results(entry: Entry, ids: np.ndarray) -> dict[str, np.ndarray]:
-    """Return the results of unchanged images by "analysis version", each with a column for every one of `ids`.
+    """Return the current results as one array per "analysis version" key, with a column for each of `ids`.
 
-    The first row is NaN where the analysis has not been tried, and 1 where it is to be tried again. The numbers follow.
+    Row 0 is a status: NaN if the analysis has not been tried, 1 if it should be retried, and 0 otherwise. The other
+    rows hold the numbers. Results of images that have changed since are left out.
     """
     query = (
         f"SELECT analysis || ' ' || version, image, retry, numbers FROM {_CURRENT} WHERE collection = ? AND {IS_SHOWN}"
     )
-    found, cursor, places = dict[str, np.ndarray](), connection().execute(query, [entry.id]), pd.Index(ids)
+    results, cursor, places = dict[str, np.ndarray](), connection().execute(query, [entry.id]), pd.Index(ids)
     while rows := cursor.fetchmany(20_000):
         for (key, _, retry, numbers), place in zip(rows, places.get_indexer([row[1] for row in rows]), strict=True):
             values = np.frombuffer(numbers or b"", "<f8")
-            if key not in found or len(found[key]) <= len(values):
-                known, found[key] = found.get(key), np.full((1 + len(values), len(ids)), np.nan)
-                found[key][0] = np.nan if known is None else known[0]
-            found[key][0, place], found[key][1 : 1 + len(values), place] = retry, values
-    return found
+            if key not in results or len(results[key]) <= len(values):
+                known, results[key] = results.get(key), np.full((1 + len(values), len(ids)), np.nan)
+                results[key][0] = np.nan if known is None else known[0]
+            results[key][0, place], results[key][1 : 1 + len(values), place] = retry, values
+    return results
 
 
 def failed_files(entry: Entry, analysis: str, version: str) -> list[Skipped]:
-    """Return the images that an analysis has tried and given no result, with the reasons."""
+    """Return the images on which an analysis has failed, with the reasons."""
     query = f"""SELECT path, reason, retry FROM {_CURRENT} WHERE collection = ? AND {IS_SHOWN}
                 AND analysis = ? AND version = ? AND reason IS NOT NULL ORDER BY path"""
     return [

@@ -1,6 +1,6 @@
 """The tables of the catalogue."""
 
-# Step n takes a library from format n to n + 1. A released step is never edited: add another.
+# Step n upgrades a library from format n to n + 1. Never edit a released step; add a new one instead.
 MIGRATIONS = (
     """
     CREATE TABLE collections (

@@ -1,8 +1,8 @@
-"""The thumbnail pyramids of a collection, packed into a few memory-mappable files.
+"""The thumbnail pyramids of a collection, packed into a few memory-mappable files ("packs").
 
-Each image has a slot, the same in every file. The JPEGs are in one file with an index. Slots are only appended, which
-keeps a reader's view valid while a job writes. Packs of format 4 or earlier are "plain": they hold raw pixels in
-place of the detail, and every JPEG level.
+Each image has a slot, which is its index in every file. The JPEGs are in one file with an offset index. Slots are only
+ever appended, so a reader's view stays valid while a job writes. Packs of library format 4 or earlier are "plain": they
+hold raw pixels instead of the detail level, and every JPEG size.
 """
 
 import math
@@ -43,14 +43,15 @@ _SLOT_BYTES = {name: np.dtype(kind).itemsize * math.prod(shape) for name, (kind,
 _SIDES = (*SMALL_SIDES, *JPEG_SIDES)
 _SCATTERED_BYTES, _PIECE_BYTES = 128 * 2**20, 2**17
 _READ_WHOLE_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 16 if CAN_ADVISE else 0
-_SECONDS_KEPT = 60  # how long the system is trusted to keep what was read whole
+_SECONDS_KEPT = 60  # how long a fully read file is assumed to stay in the page cache
 _SAMPLED = 200
 
 
 class Thumbnails:
-    """The first `slots` slots of the packs in `folder`, or as many as are really there (`count`).
+    """Reads the first `slots` slots of the packs in `folder`. `count` is lower if some of them are missing.
 
-    `in_passing` is for going through a whole collection: `read` then asks the files, and the process keeps no pages.
+    Set `in_passing` for a single pass over a whole collection. `read` then uses ordinary file reads instead of the
+    memory maps, so that the process does not accumulate pages.
     """
 
     def __init__(self, folder: Path, slots: int, *, in_passing: bool = False) -> None:
@@ -72,16 +73,16 @@ class Thumbnails:
 
     @property
     def raw_levels(self) -> tuple[np.ndarray, ...]:
-        """One (slots, side, side, 3) array for each of RAW_SIDES, and last the detail, or its pixels if plain."""
+        """A (slots, side, side, 3) array for each of RAW_SIDES, then the detail level (pixels in plain packs)."""
         return tuple(self._slots[name] for name in self._level_files)
 
     @property
     def raw_sizes(self) -> np.ndarray:
-        """(slots, SMALL_SIDES, 2): the width and height that each thumbnail takes of its slot."""
+        """The width and height that each small thumbnail occupies in its slot, as (slots, len(SMALL_SIDES), 2)."""
         return self._slots["sizes"]
 
     def read(self, slot: int, side: float) -> np.ndarray:
-        """Return a thumbnail of at least `side` pixels and mostly under twice that, or else the largest there is."""
+        """Return a thumbnail of at least `side` pixels (usually under twice that), or else the largest available."""
         if side > DETAIL_SIDE:
             edges, wanted = self._slots["index"][slot].tolist(), bisect_left(JPEG_SIDES, side)
             for level in (*range(wanted, len(JPEG_SIDES)), *reversed(range(wanted))):
@@ -98,43 +99,44 @@ class Thumbnails:
 
     @property
     def is_scattered(self) -> bool:
-        """Whether `prefetch` does anything."""
+        """True if some pack files are so large that they are read page by page, so that `prefetch` helps."""
         return bool(self._scattered)
 
     def prefetch(self, slots: np.ndarray, sides: np.ndarray) -> None:
-        """Have the disk read these thumbnails all at once, which is ten times as quick as one page after another."""
+        """Ask the system to read these thumbnails together, which is ten times as fast as one page at a time."""
         levels = np.minimum(np.searchsorted(_SIDES, sides), len(_SIDES) - 1)
         for level in np.flatnonzero(np.bincount(levels)).tolist():
-            own = slots[(levels == level) & (slots >= 0)]
-            own = np.unique(own[~self._fetched[level, own]])
-            self._fetched[level, own] = True
+            level_slots = slots[(levels == level) & (slots >= 0)]
+            level_slots = np.unique(level_slots[~self._fetched[level, level_slots]])
+            self._fetched[level, level_slots] = True
             name = self._level_files[level] if level < len(SMALL_SIDES) else _JPEGS
             for file in {name, _BELOW_DETAIL if name == DETAIL else name} & self._scattered.keys():
                 if file == _JPEGS:
-                    spans = self._jpeg_spans(own, level - len(SMALL_SIDES))
+                    spans = self._jpeg_spans(level_slots, level - len(SMALL_SIDES))
                 else:
-                    spans = (own[:, None] + [0, 1]) * _SLOT_BYTES[file]
-                # Asking for thousands takes longer than drawing them, so a sample shows whether there is any need.
+                    spans = (level_slots[:, None] + [0, 1]) * _SLOT_BYTES[file]
+                # Prefetching thousands takes longer than drawing them, so first check a sample to see if it is needed.
                 stride = len(spans) // _SAMPLED
                 if stride < 2 or not are_in_memory(self._scattered[file], spans[::stride, 0]):
                     advise_needed(self._scattered[file], spans)
 
     def read_ahead(self, side: float) -> None:
-        """Have the disk read, in the background, the small levels that a zoom from `side` pixels comes to next.
+        """Prefetch in the background the small levels that zooming in from `side` pixels will need next.
 
-        A window needs thousands of those, from all over their file. Reading it whole is quicker, unless it is huge.
+        A window needs thousands of these thumbnails from all over a file, so reading the whole file is faster unless it
+        is huge.
         """
         level, now = bisect_left(SMALL_SIDES, side), time.monotonic()
         for name in self._level_files[level : level + 3]:
             values = self._slots[name]
             if now >= self._read_whole_until.get(name, now) and _PIECE_BYTES < values.nbytes <= _READ_WHOLE_BYTES:
                 self._read_whole_until[name] = now + _SECONDS_KEPT
-                starts = np.arange(0, values.nbytes, _PIECE_BYTES)  # the system heeds advice for small pieces only
+                starts = np.arange(0, values.nbytes, _PIECE_BYTES)  # the system ignores advice for large ranges
                 spans = np.column_stack([starts, np.minimum(starts + _PIECE_BYTES, values.nbytes)])
                 threading.Thread(target=advise_needed, args=(values, spans), daemon=True).start()
 
     def pyramid(self, slot: int) -> Pyramid:
-        """Return an image's thumbnails as a new pack holds them."""
+        """Return an image's thumbnails in the current format, for copying to a new pack."""
         edges = self._slots["index"][slot].tolist()
         raw = {name: values[slot].tobytes() for name, values in self._slots.items() if name not in ("index", _PLAIN)}
         jpegs = [self._jpegs[start:stop] for start, stop in pairwise(edges)]
@@ -145,7 +147,7 @@ class Thumbnails:
         return Pyramid(raw, [j.tobytes() if side in kept else b"" for side, j in zip(JPEG_SIDES, jpegs, strict=True)])
 
     def _jpeg_spans(self, slots: np.ndarray, level: int) -> np.ndarray:
-        """Return the bytes of the JPEGs that `read` takes for a level: the first from there up, or else the last."""
+        """Return the byte ranges of the JPEGs that `read` uses for a level: the next size up, or else the largest."""
         edges = self._slots["index"][slots]
         start, end = edges[:, level : level + 1], edges[:, -1:]
         start = np.where(start < end, start, np.where(edges < end, edges, edges[:, :1]).max(axis=1, keepdims=True))
@@ -160,7 +162,7 @@ class Thumbnails:
             return np.frombuffer(file.read(stop - start), np.uint8)
 
     def _map(self, path: Path, kind: type, shape: tuple[int, ...]) -> np.ndarray:
-        """Read-only, also when it is empty."""
+        """Memory-map a pack file as a read-only array. An empty file gives an empty array, also read-only."""
         count = math.prod(shape)
         if not count:
             return np.frombuffer(b"", kind).reshape(shape)
@@ -174,7 +176,7 @@ class Thumbnails:
 
 
 class PackWriter:
-    """A writer that appends after the first `count` slots, over whatever an interrupted run left there."""
+    """Appends thumbnails after the first `count` slots, overwriting anything that an interrupted run left there."""
 
     def __init__(self, folder: Path, count: int) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -195,7 +197,7 @@ class PackWriter:
         self._stack.close()
 
     def append(self, pyramid: Pyramid) -> int:
-        """Append an image's thumbnails, and return their slot. That may go into the catalogue only after `sync`."""
+        """Append an image's thumbnails and return their slot. Call `sync` before saving the slot in the catalogue."""
         edges = np.cumsum([self._files[_JPEGS].tell(), *map(len, pyramid.jpegs)], dtype=np.int64)
         content = {**pyramid.raw, _JPEGS: b"".join(pyramid.jpegs), "index": edges.tobytes()}
         if _PLAIN in self._files:

@@ -1,4 +1,4 @@
-"""The trash: whatever a user removes or replaces waits here for 30 days, and can be restored."""
+"""The trash, which keeps whatever a user removes or replaces for 30 days, so that it can be restored."""
 
 import base64
 import json
@@ -52,17 +52,21 @@ KIND_NAMES: dict[Kind, str] = {
 Rows = dict[str, list[dict[str, Any]]]
 """Rows of the catalogue, by the name of their table."""
 
-# The tables that each kind has rows in: the column that holds its name, and the condition for its collection.
-_OWN = "collection = :collection"
+# For each kind, the tables that hold its rows, with the name column and the SQL condition for its collection.
+_BY_COLLECTION = "collection = :collection"
 _TABLES: dict[Kind, dict[str, tuple[str, str]]] = {
     "screenshots": {"screenshots": ("set_name", "true"), "study_tables": ("set_name", "true")},
-    "task": {"classes": ("task", _OWN), "marks": ("task", OF_COLLECTION), "predictions": ("task", OF_COLLECTION)},
+    "task": {
+        "classes": ("task", _BY_COLLECTION),
+        "marks": ("task", OF_COLLECTION),
+        "predictions": ("task", OF_COLLECTION),
+    },
     "column": {"kept_values": ("name", OF_COLLECTION)},
-    "selection": {"named_selections": ("name", _OWN)},
-    "view": {"saved_views": ("name", _OWN)},
+    "selection": {"named_selections": ("name", _BY_COLLECTION)},
+    "view": {"saved_views": ("name", _BY_COLLECTION)},
     "predictor": {"predictors": ("name", "true")},
 }
-# The kinds whose rows are written over, and not removed: their table, its key, and what one row is called.
+# For the kinds whose rows are overwritten instead of removed: the table, its key, and the noun for one row.
 _REPLACEABLE: dict[Kind, tuple[str, tuple[str, ...], str]] = {
     "predictions": ("predictions", ("image", "task"), "kept prediction"),
     "study": ("study_tables", ("set_name",), "study table"),
@@ -72,7 +76,7 @@ _LONGEST_NAME = 40
 
 @dataclass(frozen=True)
 class Removal:
-    """One thing in the trash. `summary` says what went with it, and `user` is None where there is no sign-in."""
+    """One item in the trash. `summary` lists what was removed with it, and `user` is None without sign-in."""
 
     id: int
     kind: Kind
@@ -88,7 +92,7 @@ class Removal:
 
 
 def list_trash() -> list[Removal]:
-    """List the trash, the latest first. What was removed from a collection is listed only while that is there."""
+    """List the trash, newest first. Items removed from a collection are hidden while that is in the trash too."""
     query = """SELECT id, kind, name, collection, summary, user, removed FROM trash
                WHERE kind = 'collection' OR collection IS NULL
                OR collection IN (SELECT id FROM collections WHERE NOT in_trash) ORDER BY id DESC"""
@@ -96,10 +100,10 @@ def list_trash() -> list[Removal]:
 
 
 def trash_collection(entry: Entry, name: str, summary: str, user: str | None) -> None:
-    """Hide a collection and free its name. All its rows and files stay."""
+    """Move a collection to the trash by hiding it and freeing its name. All its rows and files are kept."""
     with transaction() as database:
         get_entry(entry.id)
-        # No real name has a line break.
+        # The placeholder name starts with a line break, which no real name can contain.
         database.execute("UPDATE collections SET in_trash = 1, name = char(10) || id WHERE id = ?", [entry.id])
         database.execute("DELETE FROM jobs WHERE collection = ?", [entry.id])
         add_to_trash("collection", name, entry, summary, user)
@@ -108,9 +112,9 @@ def trash_collection(entry: Entry, name: str, summary: str, user: str | None) ->
 def trash_named(kind: Kind, name: str, entry: Entry, summary: str, user: str | None) -> None:
     """Move all the rows of a collection's task, column, selection or view to the trash."""
     with transaction():
-        asked = {"name": name, "collection": entry.id}
+        parameters = {"name": name, "collection": entry.id}
         rows = {
-            table: take_rows(table, f"{column} = :name AND {scope}", asked)
+            table: take_rows(table, f"{column} = :name AND {scope}", parameters)
             for table, (column, scope) in _TABLES[kind].items()
         }
         if any(rows.values()):
@@ -119,9 +123,9 @@ def trash_named(kind: Kind, name: str, entry: Entry, summary: str, user: str | N
 
 
 def replace_rows(kind: Kind, name: str, entry: Entry | None, rows: list[dict[str, Any]], user: str | None) -> int:
-    """Write rows over those with the same keys. The old ones that differ go to the trash, and their number is returned.
+    """Insert rows, overwriting those with the same keys. Return how many differing old rows went to the trash.
 
-    Restoring them puts them back in the same way, so that what had replaced them goes to the trash in turn.
+    Restoring the old rows uses this function too, so the rows that had replaced them go to the trash in turn.
     """
     table, key, noun = _REPLACEABLE[kind]
     query = f"SELECT * FROM {table} WHERE {' AND '.join(f'{column} = :{column}' for column in key)}"
@@ -154,9 +158,10 @@ def add_to_trash(
     files: Sequence[Path] = (),
     description: tuple[Path, str] | None = None,
 ) -> None:
-    """Record a removal. Restoring puts `rows` back and writes the `description` file. Purging deletes `files`.
+    """Record a removal. Restoring it reinserts `rows` and writes the `description` file; purging deletes `files`.
 
-    A metadata table stays in the catalogue, where it follows files that move, and its row here holds only its id.
+    A metadata table stays in the catalogue, so that it keeps following files that move, and its entry here holds only
+    its id.
     """
     content = {
         "rows": rows or {},
@@ -171,7 +176,7 @@ def add_to_trash(
 
 
 def restore(removal: Removal, user: str | None = None) -> str:
-    """Put something back, and return its name. That is another if its own has been given to something else."""
+    """Restore an item from the trash and return its name, which is changed if the old name is now taken."""
     with transaction() as database:
         content = _content(removal)
         if content is None:
@@ -203,13 +208,13 @@ def describe_restored(removal: Removal, name: str) -> str:
 
 
 def purge(removal: Removal) -> None:
-    """Delete something in the trash for good."""
+    """Permanently delete an item in the trash."""
     with transaction() as database:
         if (content := _content(removal)) is None:
             return
         database.execute("DELETE FROM trash WHERE id = ?", [removal.id])
         queue_deletion(library_home() / path for path in content["files"])
-        if removal.kind == "table":  # its row stays, so that its file is not taken up again unasked
+        if removal.kind == "table":  # keep the row, so that the file is not attached again automatically
             database.execute(
                 "UPDATE metadata_tables SET content = NULL WHERE id = :id", content["rows"]["metadata_tables"][0]
             )
@@ -221,7 +226,7 @@ def purge(removal: Removal) -> None:
 
 
 def purge_expired() -> None:
-    """Delete what has been in the trash for its 30 days, and the files that could not be deleted before."""
+    """Purge the items that have been in the trash for 30 days, and retry earlier failed file deletions."""
     for removal in list_trash():
         if not removal.days_left:
             purge(removal)
@@ -255,7 +260,7 @@ def _restore_collection(removal: Removal) -> str:
 
 
 def _restore_table(row: dict[str, Any]) -> None:
-    """Attach a table again, beside the others. If one of those follows the same file now, this one becomes a copy."""
+    """Attach a table again alongside the others. If one of them now reads the same file, this one becomes a copy."""
     connection().execute(
         """UPDATE metadata_tables AS restored SET in_trash = 0, is_copy = is_copy OR EXISTS (
                SELECT 1 FROM metadata_tables WHERE collection = restored.collection AND path = restored.path
@@ -281,13 +286,13 @@ def _restore_description(removal: Removal, path: str, text: str) -> None:
 
 def _restore_rows(removal: Removal, rows: Rows) -> str:
     tables, database = _TABLES[removal.kind], connection()
-    # Screenshots join their set again, unless that would cost one of two study tables.
+    # Screenshots rejoin their set, unless both they and the set have a study table.
     exclusive = tables if removal.kind != "screenshots" else ["study_tables"] if rows["study_tables"] else []
 
     def is_free(name: str) -> bool:
-        asked = {"name": name, "collection": removal.collection}
+        parameters = {"name": name, "collection": removal.collection}
         queries = ("SELECT 1 FROM {} WHERE {} = :name AND {}".format(table, *tables[table]) for table in exclusive)
-        return not any(database.execute(query, asked).fetchone() for query in queries)
+        return not any(database.execute(query, parameters).fetchone() for query in queries)
 
     others = (f"{removal.name[: _LONGEST_NAME - 4]} {number}" for number in count(2))
     name = next(filter(is_free, chain([removal.name], others)))
@@ -295,22 +300,22 @@ def _restore_rows(removal: Removal, rows: Rows) -> str:
         for row in rows[table]:
             row[name_column] = name
             if table == "classes":
-                del row["id"]  # it only gives their order, and may have been used again
+                del row["id"]  # the id only orders the classes, and may have been reused
             _insert_row("INSERT OR IGNORE", table, row)
     return name
 
 
 def _insert_row(verb: str, table: str, row: dict[str, Any]) -> None:
-    """Insert a row, unless it is about an image that has been forgotten."""
+    """Insert a row, unless it refers to an image that has since been deleted."""
     has_image = "EXISTS (SELECT 1 FROM images WHERE id = :image)" if "image" in row else "true"
     values = ", ".join(f":{column}" for column in row)
     connection().execute(f"{verb} INTO {table} ({', '.join(row)}) SELECT {values} WHERE {has_image}", row)
 
 
 def _delete_unused_screenshot_files() -> None:
-    """Delete the files that no screenshot has, in a set or in the trash.
+    """Delete the screenshot files that no set and no item in the trash refers to.
 
-    It takes the write lock, as adding a screenshot does, so that it cannot delete the file of a new one.
+    This takes the write lock, as adding a screenshot does, so that it cannot delete the file of a new screenshot.
     """
     query = """SELECT digest FROM screenshots UNION SELECT json_extract(value, '$.digest')
                FROM trash, json_each(content, '$.rows.screenshots') WHERE kind = 'screenshots'"""
@@ -318,5 +323,5 @@ def _delete_unused_screenshot_files() -> None:
         in_use = {digest for (digest,) in database.execute(query)}
         for path in library_folder("screenshots").glob("[!.]*"):
             if path.name not in in_use:
-                with suppress(PermissionError):  # Windows, while it is being read: the next purge takes it
+                with suppress(PermissionError):  # on Windows, if it is being read; the next purge retries
                     path.unlink()

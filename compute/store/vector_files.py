@@ -1,4 +1,4 @@
-"""A file of computed vectors that only grows, so that readers and a job can share it."""
+"""An append-only file of computed vectors, which readers and a running job can share."""
 
 import os
 from contextlib import suppress
@@ -18,7 +18,7 @@ _PART_BYTES = 2**26
 class VectorFile:
     """A feature's stored vectors.
 
-    Each record is a vector, its image's id and that image's stamp. A record that was cut short is ignored.
+    Each record holds a vector, its image's content stamp and its image's id. An incomplete last record is ignored.
     """
 
     path: Path
@@ -27,11 +27,11 @@ class VectorFile:
 
     @property
     def record(self) -> np.dtype:
-        # The id comes last, so that it is there only if the vector is.
+        # The id is written last, so that a record with an id always has its whole vector.
         return np.dtype([("values", self.kind, (self.dimensions,)), ("stamp", "<i8"), ("image", "<i8")])
 
     def create(self) -> None:
-        """Create the file if need be, and delete those of the feature's other versions. Its name ends in "-version"."""
+        """Create the file if necessary, and delete the feature's other versions. File names end in "-<version>"."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.touch()
         for other in self.path.parent.iterdir():
@@ -40,14 +40,14 @@ class VectorFile:
                     other.unlink(missing_ok=True)
 
     def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return all the vectors, memory-mapped, and each image's place among them: -1 if it is new or has changed."""
+        """Return all vectors, memory-mapped, and each image's index into them (-1 if it is new or has changed)."""
         if not self.count():
             return np.zeros(0, self.record)["values"], np.full(len(ids), -1, np.int64)
-        with self.path.open("rb") as file:  # one file throughout, though a job may replace it
+        with self.path.open("rb") as file:  # open it once, as a job may replace it meanwhile
             count = os.fstat(file.fileno()).st_size // self.record.itemsize
             records = map_array(file, self.record, count)
             images, stored_stamps = self._keys(file, count)
-        import pandas as pd  # which a command that only opens the catalogue does without
+        import pandas as pd  # imported late, so that simple commands start quickly
 
         latest = pd.Series(np.arange(len(records)), images)
         places = latest[~latest.index.duplicated(keep="last")].reindex(ids, fill_value=-1).to_numpy(np.int64, copy=True)
@@ -56,7 +56,7 @@ class VectorFile:
         return records["values"], places
 
     def write(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> None:
-        """Store all the vectors at once, in place of any others."""
+        """Replace the file's content with these vectors, atomically."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with atomic_write(self.path) as file:
             file.write(self._records(ids, stamps, values))
@@ -69,14 +69,14 @@ class VectorFile:
             os.fsync(file.fileno())
 
     def keep_only(self, places: np.ndarray) -> None:
-        """Drop the other records, once they are the greater part."""
+        """Rewrite the file with only the records at `places`, if these are less than half of all records."""
         if self.count() > 2 * len(places):
             records = np.memmap(self.path, self.record, "r", shape=self.count())
             # Windows refuses while a server has the file mapped. It then stays as it is, which costs only space.
             with suppress(PermissionError), atomic_write(self.path) as file:
                 for start in range(0, len(places), 4096):
                     file.write(records[places[start : start + 4096]].tobytes())
-                del records  # this process's own mapping would stand in the way too
+                del records  # this process's mapping would also block the replacement
 
     def _records(self, ids: np.ndarray, stamps: np.ndarray, values: np.ndarray) -> bytes:
         records = np.empty(len(ids), self.record)
@@ -84,9 +84,9 @@ class VectorFile:
         return records.tobytes()
 
     def _keys(self, file: BinaryIO, count: int) -> np.ndarray:
-        """Read the ids and stamps.
+        """Read the ids and stamps of all records.
 
-        They are on every page of the file, so it is mapped a part at a time and not kept.
+        They are spread over every page of the file, so it is mapped one part at a time to keep memory use low.
         """
         step = max(_PART_BYTES // self.record.itemsize, 1)
         keys = np.empty((2, count), np.int64)

@@ -1,4 +1,4 @@
-"""Read all that the catalogue says of a collection's images into columns."""
+"""Read everything that the catalogue stores about a collection's images into table columns."""
 
 import json
 import sys
@@ -28,9 +28,10 @@ _FULL_DATE_LENGTH = len("2020-03-25")
 
 @dataclass(frozen=True, eq=False)
 class Catalogued:
-    """A collection's own measures, metadata and keywords, and its `results` as `read_results` gives them.
+    """A collection's built-in measures, metadata and keywords, plus its `results` from `read_results`.
 
-    The other fields are as in `Images`. The tables' reports can be long, so they are fetched by a call.
+    The other fields are as in `Images`. The metadata tables' reports can be long, so `metadata_reports` is a function
+    that loads them.
     """
 
     table: Table
@@ -43,10 +44,10 @@ class Catalogued:
 
 
 def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
-    """Read a collection within the caller's transaction. Metadata gets other names than those that are `taken`."""
+    """Read a collection within the caller's transaction. Metadata columns named in `taken` are renamed."""
     stored = _stored_rows(entry)
     ids, paths = stored["id"].to_numpy(), ByteStrings.of(stored["path"])
-    table, reports, earlier = _own_table(stored), [], set[str]()
+    table, reports, earlier = _built_in_table(stored), [], set[str]()
     taken = taken | set(table.columns)
     for source in metadata_sources(entry):
         if metadata := load_metadata(source):
@@ -75,7 +76,7 @@ def _stored_rows(entry: Entry) -> pd.DataFrame:
     return pd.DataFrame({name: pd.concat(parts.pop(name), ignore_index=True) for name in types}, copy=False)
 
 
-def _own_table(stored: pd.DataFrame) -> Table:
+def _built_in_table(stored: pd.DataFrame) -> Table:
     files = [readable(path) for path in stored["path"]]
     rows = stored.assign(
         file=pd.Series(files, dtype="str"),
@@ -83,24 +84,24 @@ def _own_table(stored: pd.DataFrame) -> Table:
         aspect=stored["width"] / stored["height"],
         megapixels=stored["width"] * stored["height"] / 1e6,
     )
-    # Part of the way through a refresh after an upgrade, the old method's numbers must not stand beside the new.
+    # During the first refresh after an upgrade, hide the old method's numbers so that they never mix with the new.
     if (is_outdated := stored["measures_version"] < stored["measures_version"].max()).any():
         rows.loc[is_outdated, [column.name for column in BUILT_IN if column.origin == "measure"]] = np.nan
     return Table.of(rows, {column.name: column for column in BUILT_IN})
 
 
 def embedded_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
-    """Return those of the columns that any of the images has. A sidecar goes before what is in the file."""
-    found: dict[str, dict[int, Any]] = defaultdict(dict)
+    """Return the keyword, title, rating and date columns that any image has. Sidecars override embedded values."""
+    by_field: dict[str, dict[int, Any]] = defaultdict(dict)
     for query in (
         "SELECT id, embedded FROM images WHERE collection = ? AND embedded IS NOT NULL",
         "SELECT image, content FROM sidecars WHERE collection = ? AND content IS NOT NULL",
     ):
         for image, text in connection().execute(query, [entry.id]):
             for name, value in json.loads(text).items():
-                found[name][image] = value
-    values = {name: [by_id.get(image) for image in ids.tolist()] for name, by_id in found.items()}
-    values = {name: own for name, own in values.items() if any(value is not None for value in own)}
+                by_field[name][image] = value
+    values = {name: [by_id.get(image) for image in ids.tolist()] for name, by_id in by_field.items()}
+    values = {name: cells for name, cells in values.items() if any(value is not None for value in cells)}
     columns: dict[Column, pd.Series] = {}
     if "keywords" in values:
         tags, separator = join_tags(values["keywords"])
@@ -115,7 +116,10 @@ def embedded_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
 
 
 def _date_columns(texts: pd.Series) -> dict[Column, pd.Series]:
-    """Make dates of them only if each has its day: "1993" is not the first of January."""
+    """Return a date column if every value includes a day, and otherwise text and year columns.
+
+    A value such as "1993" must not be turned into the first of January.
+    """
     dates = pd.to_datetime(texts.where(texts.str.len() >= _FULL_DATE_LENGTH), format="ISO8601", errors="coerce")
     if dates.count() == texts.count():
         return {Column("xmp_date", "Date created", "date", "file"): dates}

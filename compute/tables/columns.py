@@ -1,4 +1,4 @@
-"""The columns of a collection's table, and those for the parts of a date, such as its month."""
+"""The definitions of a table's columns, including those derived from parts of a date, such as its month."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,16 +17,16 @@ CYCLES: dict[Unit, dict[int, str]] = {
     "hour": {hour: f"{hour:02}:00" for hour in range(24)},
     "hour of week": {hour: f"{WEEKDAYS[hour // 24]} {hour % 24:02}:00" for hour in range(168)},
 }
-"""The values of each part that comes round again, with their names."""
+"""The values and names of each cyclic part of a date."""
 
 
 @dataclass(frozen=True)
 class Column:
     """A column of a collection's table.
 
-    `name` is what commands and links use; `label` is what pages show. Tags are joined by `separator`.
-    `unit` tells an axis what a number means. A hue runs from 0 to 1. A column that is `computed_by` an analysis on
-    demand is offered while it is still blank.
+    `name` is used in commands and links, and `label` is shown on pages. In a column of tags, `separator` joins the tags
+    in a cell. `unit` tells an axis how to interpret the numbers; a hue runs from 0 to 1. `computed_by` names the
+    analysis that computes the column on demand. Such a column is offered even while it is still blank.
     """
 
     name: str
@@ -42,7 +42,7 @@ class Column:
 
 
 def join_tags(lists: Sequence[Sequence[str] | None]) -> tuple[list[str | None], str]:
-    """Write each list as one cell of a column of tags. Returns the cells, and a separator that no tag holds."""
+    """Join each list of tags into one cell. Return the cells, and the separator used, which occurs in no tag."""
     used = set("".join({tag for tags in lists for tag in tags or ()}))
     separator = next((mark for mark in ";|¦" if mark not in used), "\x1f")
     return [f"{separator} ".join(dict.fromkeys(tags)) if tags else None for tags in lists], separator
@@ -73,11 +73,11 @@ BUILT_IN = (
 )
 
 CATALOGUED = tuple(column.name for column in BUILT_IN if column.name not in ("file", "folder", "aspect", "megapixels"))
-"""The built-in columns that the catalogue stores. The others follow from them."""
+"""The built-in columns that the catalogue stores. The other built-in columns are derived when it is read."""
 
 
 TAGGED = Column("tagged", "Tagged", "tags", "result", ",")
-"""The tags that users have given. A collection with none has the column too, but does not export it."""
+"""The column of users' tags. A collection without tags also has this column, but does not export it."""
 
 
 def date_parts(dates: pd.Series, column: Column) -> dict[Column, pd.Series]:

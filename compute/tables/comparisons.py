@@ -23,10 +23,10 @@ _ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 def named_column(table: Table, column: Column, value: str) -> Column | None:
-    """Return the other column that a filter's value names, if there is one.
+    """Return the other column that a filter's value refers to, or None if the value is just a value.
 
-    A name in square brackets always does. A bare name must be that of a column which it makes sense to compare with,
-    or else the tag "contrast" would turn into the measure of that name once no image has the tag.
+    A name in square brackets always refers to a column. A bare name does so only if the two columns are comparable.
+    Otherwise the tag "contrast" would turn into the measure of that name as soon as no image had the tag.
     """
     is_explicit = value.startswith("[") and value.endswith("]")
     name = value[1:-1].strip() if is_explicit else value
@@ -37,15 +37,17 @@ def named_column(table: Table, column: Column, value: str) -> Column | None:
 
 
 def is_comparable(column: Column, other: Column) -> bool:
-    """Say whether two columns may well hold the same values. Labels can be text in one and numbers in the other."""
-    are_labels = all(each.origin in ("metadata", "result") or each.name == "folder" for each in (column, other))
+    """Return whether two columns could hold the same values. Labels may be text in one and numbers in the other."""
+    are_labels = all(
+        compared.origin in ("metadata", "result") or compared.name == "folder" for compared in (column, other)
+    )
     return column.kind == other.kind or are_labels
 
 
 def compare_columns(table: Table, column: Column, test: str, other: Column) -> np.ndarray:
-    """Say of each row whether its two values pass the test. A row that lacks either value passes no test.
+    """Return a mask of the rows whose two values pass the test. A row with a missing value never passes.
 
-    Text is compared without regard to letter case, and tags are equal to anything that shares one of them.
+    Text is compared ignoring case. A cell of tags equals any cell that shares one of its tags.
     """
     is_ordered = column.kind == other.kind and column.kind in ("number", "date")
     if is_ordered and test in _ORDERINGS:
@@ -58,7 +60,9 @@ def compare_columns(table: Table, column: Column, test: str, other: Column) -> n
     pairs, places = np.unique(first_codes[rows] * len(second_texts) + second_codes[rows], return_inverse=True)
     agrees = operator.contains if test.endswith("~") else operator.eq
     outcomes = [
-        any(agrees(one, another) for one in first_texts[first] for another in second_texts[second])
+        any(
+            agrees(first_text, second_text) for first_text in first_texts[first] for second_text in second_texts[second]
+        )
         for first, second in (divmod(pair, len(second_texts)) for pair in pairs.tolist())
     ]
     passing = np.zeros(len(table), bool)
@@ -67,8 +71,8 @@ def compare_columns(table: Table, column: Column, test: str, other: Column) -> n
 
 
 def _texts(table: Table, column: Column) -> tuple[np.ndarray, list[list[str]]]:
-    """Return each row's number among a column's distinct values; and the text, or the tags, of each such value."""
+    """Return each row's code among a column's distinct values, and each distinct value's text or tags as a list."""
     codes, distinct = table.factorized(column.name)
     texts = (f"{value:.15g}" if isinstance(value, float) else show_value(value, column) for value in distinct)
     parts = (text.split(column.separator) if column.separator else [text] for text in texts)
-    return codes.astype(np.int64), [[fold(part.strip()) for part in each] for each in parts]
+    return codes.astype(np.int64), [[fold(part.strip()) for part in value_parts] for value_parts in parts]

@@ -1,4 +1,4 @@
-"""How some of a collection's images differ from the rest. It describes them, and tests no hypothesis."""
+"""Describe how selected images differ from the rest of a collection. These are effect sizes, not significance tests."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,10 +16,10 @@ _VALUES_PER_COLUMN = 3
 
 @dataclass(frozen=True)
 class Difference:
-    """How a selection differs from the rest in one column.
+    """How a selection differs from the rest in one column. `effect` runs from -1 to 1.
 
-    `effect` runs from -1 to 1. For numbers it is Cliff's delta, and `inside` and `outside` are medians.
-    For one `value` of a category they are the shares of images that have it, and `effect` is their difference.
+    For numbers, `effect` is Cliff's delta, and `inside` and `outside` are medians. For one `value` of a category, they
+    are the percentages of images that have the value, and `effect` is the difference between those fractions.
     """
 
     column: Column
@@ -33,17 +33,17 @@ def differences(table: Table, chosen: np.ndarray) -> list[Difference]:
     """Compare the `chosen` rows with the rest in every column, the largest difference first."""
     if chosen.all() or not chosen.any():
         return []
-    found: list[Difference] = []
+    results: list[Difference] = []
     for column in table.columns.values():
-        if column.unit == "hue":  # it is a circle, on which nothing is higher
-            found += _shares(column, *_named_hues(table[column.name]), chosen)
+        if column.unit == "hue":  # hue is circular, so it cannot be ranked
+            results += _shares(column, *_named_hues(table[column.name]), chosen)
         elif column.origin == "derived" or column.name == "file":
             continue
         elif column.kind in ("number", "date"):
-            found += _ranks(column, table[column.name], chosen)
+            results += _ranks(column, table[column.name], chosen)
         elif column.kind != "text" or _has_repeats(table, column.name):
-            found += _shares(column, *each_value(table, column), chosen)
-    return sorted(found, key=lambda difference: -abs(difference.effect))
+            results += _shares(column, *each_value(table, column), chosen)
+    return sorted(results, key=lambda difference: -abs(difference.effect))
 
 
 def _has_repeats(table: Table, name: str) -> bool:
@@ -71,7 +71,7 @@ def _median(ordered: np.ndarray) -> object:
 def _shares(
     column: Column, rows: np.ndarray, codes: np.ndarray, names: pd.Series, chosen: np.ndarray
 ) -> Iterator[Difference]:
-    """Compare the shares of each value inside and outside the selection. The values are as `each_value` gives them."""
+    """Compare the frequency of each value inside and outside the selection. The arguments come from `each_value`."""
     inside, outside = (np.bincount(codes, side[rows], len(names)) / side.sum() for side in (chosen, ~chosen))
     present = np.flatnonzero(inside + outside)
     for code in present[np.argsort(-np.abs(inside - outside)[present], kind="stable")[:_VALUES_PER_COLUMN]]:

@@ -19,10 +19,10 @@ from .metadata.matching import fold
 from .table import Table
 
 SELECTION = "@selection"
-"""In place of a column: the values are selections' tokens."""
+"""A pseudo-column for filtering by selection. The clause's values are selection tokens."""
 
 HIDDEN = "@hidden"
-"""In place of a column: yes for the copies that were hidden in an audit, and no for the rest, which is the default."""
+"""A pseudo-column: "yes" matches the copies hidden in an audit, and "no", the default, matches the rest."""
 
 _CLAUSE = re.compile(r"((?:\\.|[^\\=<>!~])+)(<=|>=|![=~]|==?|[<>~])(.*)", re.DOTALL)
 _NAMED_AT_MOST = 3
@@ -31,7 +31,7 @@ _COMPARISONS = {"<": (operator.lt, 0), ">=": (operator.ge, 0), "<=": (operator.l
 
 @dataclass(frozen=True)
 class Clause:
-    """An image passes if it meets any of `values`. The empty value means a missing one."""
+    """One condition of a filter. An image passes if it matches any of `values`; "" matches a missing value."""
 
     column: str
     test: str
@@ -44,7 +44,7 @@ class Clause:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The rows that pass a clause, what the user should know of it, and the column that it compares with, if any."""
+    """The result of a clause: a mask of the passing rows, any warnings, and the column it was compared with, if any."""
 
     passing: np.ndarray
     warnings: tuple[str, ...] = ()
@@ -54,11 +54,11 @@ class Outcome:
 def parse_filter(text: str) -> list[Clause]:
     clauses = []
     for part in filter(None, map(str.strip, _split(text, ";"))):
-        found = _CLAUSE.fullmatch(part)
-        if not found:
+        match = _CLAUSE.fullmatch(part)
+        if not match:
             raise InputError(f"The filter “{part}” is not understood. Write it like brightness>=0.5 or folder=sea.")
-        values = tuple(_unescaped(value) for value in _split(found[3], "|"))
-        clauses.append(Clause(_unescaped(found[1]), found[2].replace("==", "="), values))
+        values = tuple(_unescaped(value) for value in _split(match[3], "|"))
+        clauses.append(Clause(_unescaped(match[1]), match[2].replace("==", "="), values))
     return clauses
 
 
@@ -67,7 +67,7 @@ def write_filter(clauses: list[Clause]) -> str:
 
 
 def passing_rows(table: Table, clauses: list[Clause], entry: Entry | None = None) -> np.ndarray:
-    """Say of each row whether it meets every clause. Given its `entry`, files and folders keep their former names."""
+    """Return a mask of the rows that meet every clause. With `entry`, former file and folder names also match."""
     passing = np.ones(len(table), bool)
     for clause in clauses:
         passing &= judge(table, clause, entry).passing
@@ -75,7 +75,7 @@ def passing_rows(table: Table, clauses: list[Clause], entry: Entry | None = None
 
 
 def each_tag(values: pd.Series, column: Column) -> pd.Series:
-    """Return the values that are there, with a row repeated for each of its tags."""
+    """Return the non-missing values. In a column of tags, each row is repeated once for each of its tags."""
     if column.kind != "tags":
         return values.dropna()
     tags = values.str.split(column.separator, regex=False).explode().dropna().astype("str").str.strip()
@@ -83,7 +83,7 @@ def each_tag(values: pd.Series, column: Column) -> pd.Series:
 
 
 def each_value(table: Table, column: Column) -> tuple[np.ndarray, np.ndarray, pd.Series]:
-    """Return the rows that have a value, once for each of their tags; the number of each value; and the values."""
+    """Return (rows, codes, distinct values) for the non-missing cells, with a row repeated for each of its tags."""
     codes, distinct = table.factorized(column.name)
     rows = np.flatnonzero(codes >= 0)
     if column.kind != "tags":
@@ -91,14 +91,16 @@ def each_value(table: Table, column: Column) -> tuple[np.ndarray, np.ndarray, pd
     tags = each_tag(distinct.rename("tag"), column)
     numbers, names = pd.factorize(tags)
     counts = np.bincount(tags.index, minlength=len(distinct))
-    own = counts[codes[rows]]
-    places = np.repeat((np.cumsum(counts) - counts)[codes[rows]] - (np.cumsum(own) - own), own) + np.arange(own.sum())
-    return np.repeat(rows, own), numbers[places], pd.Series(names)
+    per_row = counts[codes[rows]]
+    places = np.repeat((np.cumsum(counts) - counts)[codes[rows]] - (np.cumsum(per_row) - per_row), per_row) + np.arange(
+        per_row.sum()
+    )
+    return np.repeat(rows, per_row), numbers[places], pd.Series(names)
 
 
 @memoized()
 def judge(table: Table, clause: Clause, entry: Entry | None) -> Outcome:
-    """Apply a clause. A value that occurs in the column is always meant literally, even if it names a column too."""
+    """Apply a clause to a table. A value that occurs in the column is taken literally, even if it names a column."""
     column, is_inverse = table.column(clause.column), clause.test.startswith("!")
     other = named_column(table, column, clause.values[0]) if len(clause.values) == 1 else None
     if column.kind in ("number", "date") or clause.test in _COMPARISONS:
@@ -139,7 +141,7 @@ def _comparison(table: Table, column: Column, clause: Clause, other: Column) -> 
 
 
 def _is_literal(text: str, column: Column) -> bool:
-    """Say whether a text is a value of a column of numbers or dates, such as "2020" or "May"."""
+    """Return whether a text can be parsed as a value of a number or date column, such as "2020" or "May"."""
     try:
         return bool(_ends(text, column))
     except InputError:
@@ -147,7 +149,7 @@ def _is_literal(text: str, column: Column) -> bool:
 
 
 def _absent_values(table: Table, column: Column, clause: Clause, meets: np.ndarray) -> list[str]:
-    """Return the values of a clause that no row has. `meets` are the rows that have any of them."""
+    """Return the values of a clause that no row has. `meets` is a mask of the rows that have any of them."""
     values = [value for value in dict.fromkeys(clause.values) if value]
     if not meets.any() or len(clause.values) == 1 or clause.test.endswith("~"):
         return [] if meets.any() else values
@@ -156,7 +158,7 @@ def _absent_values(table: Table, column: Column, clause: Clause, meets: np.ndarr
 
 
 def _text_column_meets(table: Table, column: Column, clause: Clause) -> np.ndarray:
-    """Compare only the different texts, and of those only the ones that a search of the bytes leaves in doubt."""
+    """Match a clause to a text column. A fast byte search settles most rows; the rest compare by distinct text."""
     meets, is_settled = table.search_ascii(column.name, [fold(value) for value in clause.values if value])
     is_settled &= (column.kind != "tags") & (clause.test.endswith("~") | ~meets)
     codes, texts = table.take(rows := np.flatnonzero(~is_settled)).factorized(column.name)
@@ -173,7 +175,7 @@ def _texts_meet(values: pd.Series, column: Column, clause: Clause) -> np.ndarray
         fitting = [
             text for text, plain in zip(distinct, map(fold, distinct), strict=True) if any(w in plain for w in wanted)
         ]
-    else:  # letter case matters only where it tells two values apart
+    else:  # ignore case, unless a value matches exactly
         exact = set(clause.values).intersection(distinct)
         wanted -= set(map(fold, exact))
         fitting = [*exact, *(text for text in distinct if wanted and fold(text) in wanted)]
@@ -204,7 +206,7 @@ def _numbers_meet(values: pd.Series, column: Column, clause: Clause) -> np.ndarr
 
 
 def _ends(text: str, column: Column) -> tuple[Any, Any]:
-    """Return the first and last value that a text stands for: 2020-03 is all of March."""
+    """Return the first and last value that a text covers. For example, 2020-03 covers all of March."""
     names = {name.casefold(): value for value, name in CYCLES.get(column.unit, {}).items()}
     try:
         if column.kind == "number" and np.isfinite(number := np.float64(names.get(text.casefold(), text))):

@@ -1,4 +1,4 @@
-"""A table's values as text for people."""
+"""Format a table's values as text for display."""
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,13 @@ _ORIGIN_ORDER = ("measure", "result", "metadata", "derived", "file", "concept")
 
 
 def offered_columns(table: Table) -> list[Column]:
-    """List the columns that hold anything or are computed on demand, measures first."""
+    """List the columns that have any value or are computed on demand, measures first."""
     filled = (column for column in table.columns.values() if column.computed_by or table.has_any(column.name))
     return sorted(filled, key=lambda column: _ORIGIN_ORDER.index(column.origin))
 
 
 def show_value(value: object, column: Column) -> str:
-    """Write a value as text. A user's numbers keep all their digits, and measures get three decimals."""
+    """Format a value as text. Numbers from users' tables keep all their digits, and measures get three decimals."""
     if isinstance(value, pd.Timestamp):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if not isinstance(value, float):
@@ -36,17 +36,17 @@ def show_value(value: object, column: Column) -> str:
 
 
 def hue_names(hues: np.ndarray) -> np.ndarray:
-    """Name hues that run from 0 to 1. NaN, which sorts last, is grey."""
+    """Return the colour name of each hue in [0, 1]. NaN, which sorts last, is named "grey"."""
     return HUE_NAMES[hue_numbers(hues)]
 
 
 def hue_numbers(hues: np.ndarray) -> np.ndarray:
-    """Return the place of each hue's name in HUE_NAMES."""
+    """Return the index of each hue's name in HUE_NAMES."""
     return np.searchsorted(_HUE_ENDS, hues)
 
 
 def record(table: Table, row: int) -> dict[Column, str]:
-    """Return the values that an image has."""
+    """Return an image's non-missing values as text, by column."""
     cells = ((column, table.cell(name, row)) for name, column in table.columns.items())
     return {column: show_value(value, column) for column, value in cells if not pd.isna(value)}
 
@@ -59,7 +59,7 @@ def title(table: Table, row: int) -> str:
 
 
 def summary_lines(table: Table, row: int, columns: tuple[str, ...]) -> list[str]:
-    """Return title, file and the named columns, without saying anything twice."""
+    """Return lines with an image's title, its file and the named columns, omitting duplicates."""
     values = record(table, row)
     lines = list(dict.fromkeys([title(table, row), values[table.columns["file"]]]))
     shown = (table.columns[name] for name in columns)

@@ -1,7 +1,7 @@
-"""Keep a collection's catalogued columns in one file, which every process maps in place of reading the catalogue.
+"""Cache a collection's catalogued columns in one file, which every process maps instead of reading the catalogue.
 
-The file is in the safetensors format: a JSON header, and then plain arrays. It is named by the collection's
-`columns_token`, which the catalogue's triggers change with any row that goes into it.
+The file is in the safetensors format: a JSON header followed by plain arrays. Its name is derived from the collection's
+`columns_token`, which the catalogue's triggers change whenever a row that goes into the file changes.
 """
 
 import json
@@ -40,13 +40,13 @@ _PARALLEL = ("ids", "stamps", "slots")
 
 @memoized(key=lambda entry, taken: (_path(entry, taken),))
 def open_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
-    """Return what `read_catalogued` does, from the file if there is one, and else make that file."""
+    """Return the result of `read_catalogued`, mapped from the cache file, which is created if it is missing."""
     path = _path(entry, taken)
-    if found := _mapped(path):
-        return found
+    if mapped := _mapped(path):
+        return mapped
     with FileLock(library_folder("locks") / f"columns-{entry.id}"):  # one process reads, and the others wait for it
-        if found := _mapped(path):
-            return found
+        if mapped := _mapped(path):
+            return mapped
         catalogued = read_catalogued(entry, taken)
         with suppress(OSError, SafetensorError):  # a full disk costs only time and memory
             _write(path, catalogued)
@@ -81,7 +81,7 @@ def _write(path: Path, catalogued: Catalogued) -> None:
         file.write(save({n: np.ascontiguousarray(a) for n, a in arrays.items()}, {"columns": json.dumps(described)}))
     for other in path.parent.glob("columns-*"):
         if other != path:
-            with suppress(OSError):  # Windows, while a server has it mapped: the next one tries again
+            with suppress(OSError):  # on Windows, if a server has it mapped; retried next time
                 other.unlink()
 
 
@@ -101,7 +101,7 @@ def _mapped(path: Path) -> Catalogued | None:
         }
         reports = partial(_parsed_reports, arrays)
         ids, stamps, slots = (arrays[name] for name in _PARALLEL)
-        results = {name.removeprefix(_RESULTS): own for name, own in arrays.items() if name.startswith(_RESULTS)}
+        results = {name.removeprefix(_RESULTS): array for name, array in arrays.items() if name.startswith(_RESULTS)}
         return Catalogued(
             Table(columns, values, count), ids, stamps, slots, _strings(arrays, "paths"), results, reports
         )
@@ -110,7 +110,7 @@ def _mapped(path: Path) -> Catalogued | None:
 
 
 def _arrays(path: Path) -> tuple[dict[str, np.ndarray], list[Any]]:
-    """Map the arrays, and parse the columns' description. The reader of safetensors would copy each array."""
+    """Map the arrays and parse the columns' description. The safetensors library would copy each array."""
     with path.open("rb") as file:
         content = map_array(file, np.uint8, os.fstat(file.fileno()).st_size)
     start = 8 + int.from_bytes(content[:8].tobytes(), "little")
@@ -142,7 +142,7 @@ def _parsed_reports(arrays: dict[str, np.ndarray]) -> list[MatchReport]:
 
 
 class _StoredRows(Sequence[UnmatchedRow]):
-    """The rows that name no image, parsed only as they are asked for. A museum's catalogue has a million of them."""
+    """The table rows that match no image, parsed lazily because a museum's catalogue can have a million."""
 
     def __init__(self, rows: ByteStrings) -> None:
         self._rows = rows
@@ -151,5 +151,5 @@ class _StoredRows(Sequence[UnmatchedRow]):
         return len(self._rows)
 
     def __getitem__(self, position: Any) -> Any:
-        found = range(len(self))[position]
-        return [self[n] for n in found] if isinstance(found, range) else UnmatchedRow(*json.loads(self._rows[found]))
+        index = range(len(self))[position]
+        return [self[n] for n in index] if isinstance(index, range) else UnmatchedRow(*json.loads(self._rows[index]))

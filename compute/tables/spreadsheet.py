@@ -8,9 +8,9 @@ _FORMULA_START = re.compile(r"[=+\-@\t\r]")
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Write a table as CSV that is safe to open in a spreadsheet.
+    """Return a table as CSV that is safe to open in a spreadsheet.
 
-    Text that a spreadsheet would run gets a leading apostrophe; a path gets "./", and still opens.
+    Text that would be run as a formula gets a leading apostrophe. A path gets "./" instead, so that it still opens.
     """
     columns = {}
     for name, values in table.items():

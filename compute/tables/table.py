@@ -1,4 +1,4 @@
-"""A collection's table, whose columns are turned into pandas only when they are asked for."""
+"""A collection's table, whose columns are converted to pandas only on demand."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,9 +14,9 @@ from .values import ALL, Rows, Texts, Values, values_of
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A row for each image. It is shared between requests, so nothing may change it.
+    """A table with one row per image. It is shared between requests, so it must never be modified.
 
-    A part of a table shares the `values` of the whole, and knows which of their rows it has `picked`.
+    A subset shares the `values` of the whole table, and `picked` holds the indices of its rows in them.
     """
 
     columns: dict[str, Column]
@@ -36,7 +36,7 @@ class Table:
         return name in self.columns
 
     def __getitem__(self, name: str) -> pd.Series:
-        """Return a column by its proper name. Text is decoded anew each time, so ask once, or for `cell`."""
+        """Return a column by its exact name. Text is decoded on every call, so reuse the result or use `cell`."""
         return self.values[name].series(self._rows).rename(name)
 
     def cell(self, name: str, row: int) -> Any:
@@ -53,21 +53,21 @@ class Table:
         return replace(self, length=len(rows), picked=rows if self.picked is None else self.picked[rows])
 
     def with_columns(self, parts: Mapping[Column, pd.Series | Values]) -> "Table":
-        """Add columns to a whole table, except those whose name it has already."""
+        """Return the table with more columns, skipping names that it already has. The table must not be a subset."""
         assert self.picked is None
-        new = {column: own for column, own in parts.items() if column.name not in self}
-        values = {c.name: values_of(own) if isinstance(own, pd.Series) else own for c, own in new.items()}
+        new = {column: cells for column, cells in parts.items() if column.name not in self}
+        values = {c.name: values_of(cells) if isinstance(cells, pd.Series) else cells for c, cells in new.items()}
         return Table(self.columns | {column.name: column for column in new}, self.values | values, self.length)
 
     def with_date_parts(self) -> "Table":
         dates = (column for column in self.columns.values() if column.kind == "date")
-        return self.with_columns({part: own for c in dates for part, own in date_parts(self[c.name], c).items()})
+        return self.with_columns({part: cells for c in dates for part, cells in date_parts(self[c.name], c).items()})
 
     def column(self, name: str) -> Column:
         """Find a column by its name or, failing that, by its name or label in any letter case."""
         if name in self.columns:
             return self.columns[name]
-        # The user's own columns come last, and go first: scoring must not change what "Distance" means.
+        # Search backwards, so that users' columns win: scoring must not change what "Distance" means.
         for column in reversed(self.columns.values()):
             if column.is_called(name):
                 return column
@@ -75,15 +75,15 @@ class Table:
         raise InputError(f"There is no column “{name}”. Choose from {', '.join(names)}.")
 
     def has_column(self, name: str) -> bool:
-        """Say whether `column` would find one."""
+        """Return whether `column` would find a column with this name or label."""
         return any(column.is_called(name) for column in self.columns.values())
 
     def proper_names(self, *names: str | None) -> tuple[str, ...]:
-        """Return the names of the columns that are meant, once each."""
+        """Return the exact names of the columns that these names or labels refer to, without duplicates."""
         return tuple(dict.fromkeys(self.column(name).name for name in names if name))
 
     def exported(self, names: Sequence[str] = ()) -> pd.DataFrame:
-        """Return the columns of the `table` command: the named ones, or all but date parts and those never used."""
+        """Return the named columns for export or, by default, all except date parts and unused on-demand columns."""
         unused = [c for c in self.columns.values() if c == TAGGED or c.computed_by]
         unused = [column for column in unused if not self.values[column.name].distinct_count]
         usual = (name for name, column in self.columns.items() if column.origin != "derived" and column not in unused)
@@ -100,34 +100,34 @@ class Table:
         return int(self.values[name].is_missing(self._rows).sum())
 
     def has_any(self, name: str) -> bool:
-        """Say whether any row has a value in a column. The first few rows mostly settle that."""
+        """Return whether any row has a value in a column. Checking the first few rows usually settles it."""
         values, first = self.values[name], slice(100) if self.picked is None else self.picked[:100]
         return not values.is_missing(first).all() or (
             values.distinct_count > 0 and self.missing_count(name) < len(self)
         )
 
     def factorized(self, name: str) -> tuple[np.ndarray, pd.Series]:
-        """Return each row's number among the distinct values of a column, or -1 if it has none; and those values."""
+        """Return each row's code among a column's distinct values (-1 if missing), and the distinct values."""
         if isinstance(values := self.values[name], Texts):
             return values.factorized(self._rows)
         codes, distinct = pd.factorize(self[name])
         return codes, pd.Series(distinct)
 
     def search_ascii(self, name: str, words: Iterable[str]) -> tuple[np.ndarray, np.ndarray]:
-        """Say of each row of a text column whether it holds any of the words in any case, and whether that is certain.
+        """Search a text column for any of `words`, ignoring case. Return masks of matching rows and of certain rows.
 
-        It is for text that is all ASCII, and not empty. Nothing is decoded, which makes it quick.
+        The result is certain only for non-empty, all-ASCII text. Nothing is decoded, which makes the search fast.
         """
         values = self.values[name]
         assert isinstance(values, Texts)
         texts, codes = values.dictionary, values.codes[self._rows]
-        found = np.zeros(len(texts) + 1, bool)
+        is_match = np.zeros(len(texts) + 1, bool)
         for word in filter(str.isascii, words):
-            found[:-1] |= texts.containing(word.encode())
-        return found[codes], np.append(~texts.beyond_ascii() & (np.diff(texts.edges) > 0), False)[codes]
+            is_match[:-1] |= texts.containing(word.encode())
+        return is_match[codes], np.append(~texts.beyond_ascii() & (np.diff(texts.edges) > 0), False)[codes]
 
     def sort_keys(self, name: str, *, descending: bool = False) -> np.ndarray:
-        """Return what `values.sort_keys` does for a column, without reading its text."""
+        """Return numbers that sort like a column's values (see `values.sort_keys`), without decoding its text."""
         return self.values[name].sort_keys(self._rows, descending)
 
     @property

@@ -1,4 +1,4 @@
-"""One column's values, in a form that can be mapped from a file and costs no memory until it is used."""
+"""The values of one column, in a form that can be memory-mapped and so costs no memory until it is used."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-_BLOCK = 2000  # texts whose pieces fit in the processor's cache
+_BLOCK = 2000  # texts per block, so that a block fits in the processor's cache
 _DIGITS = re.compile(r"([0-9]+)")
 _ERRORS = "surrogatepass"
 
@@ -20,7 +20,7 @@ ALL = slice(None)
 
 @dataclass(frozen=True, eq=False)
 class ByteStrings:
-    """Byte strings end to end in `content`. Each line of `spans` is where one starts and stops."""
+    """Byte strings concatenated in `content`. Each row of `spans` holds one string's start and stop offsets."""
 
     content: np.ndarray
     spans: np.ndarray
@@ -39,7 +39,7 @@ class ByteStrings:
 
     @property
     def edges(self) -> np.ndarray:
-        """What `from_edges` takes. It holds only if none was left out by `take`."""
+        """The string boundaries, as `from_edges` takes them. Not valid for a subset made by `take`."""
         return np.append(self.spans[:, 0], len(self.content))
 
     def __len__(self) -> int:
@@ -55,17 +55,17 @@ class ByteStrings:
             yield from [bytes(content[start:stop]) for start, stop in self.spans[first : first + _BLOCK].tolist()]
 
     def containing(self, wanted: bytes) -> np.ndarray:
-        """Say of each whether it holds these bytes, in any case of the ASCII letters."""
-        content, found = np.frombuffer(self.content.tobytes().lower(), np.uint8), np.zeros(len(self), bool)
+        """Return a mask of the strings that contain `wanted`, ignoring the case of ASCII letters."""
+        content, is_match = np.frombuffer(self.content.tobytes().lower(), np.uint8), np.zeros(len(self), bool)
         is_start = np.ones(max(len(content) - len(wanted) + 1, 0), bool)
         for offset, byte in enumerate(wanted.lower()):
             is_start &= content[offset : offset + len(is_start)] == byte
         owners = self._owners(starts := np.flatnonzero(is_start))
-        found[owners[starts + len(wanted) <= self.spans[owners, 1]]] = True
-        return found
+        is_match[owners[starts + len(wanted) <= self.spans[owners, 1]]] = True
+        return is_match
 
     def beyond_ascii(self) -> np.ndarray:
-        """Say of each whether it holds anything but ASCII."""
+        """Return a mask of the strings that contain any non-ASCII byte."""
         return np.bincount(self._owners(np.flatnonzero(self.content > 127)), minlength=len(self)) > 0
 
     def _owners(self, places: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ class ByteStrings:
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """Numbers with NaN, or dates with NaT, where there is none."""
+    """A column of numbers or dates, with NaN or NaT for missing values."""
 
     array: np.ndarray
     known_count: int | None = None
@@ -104,7 +104,7 @@ class Numbers:
 
 @dataclass(frozen=True, eq=False)
 class Texts:
-    """Text as `codes` into a `dictionary`, with -1 for none. The dictionary is in natural order, so the codes sort."""
+    """A column of text, as `codes` into a `dictionary`, with -1 for missing. Codes sort in natural text order."""
 
     codes: np.ndarray
     dictionary: ByteStrings
@@ -128,7 +128,7 @@ class Texts:
         return self.codes[rows] < 0
 
     def factorized(self, rows: Rows) -> tuple[np.ndarray, pd.Series]:
-        """Return the texts that these rows hold, in natural order, and each row's number among them or -1."""
+        """Return each row's code (-1 if missing), and the distinct texts of these rows in natural order."""
         codes = self.codes[rows]
         if len(codes) < len(self.dictionary) // 16:
             used = np.unique(codes[codes >= 0])
@@ -163,7 +163,7 @@ def values_of(series: pd.Series) -> Values:
 
 
 def placed(values: pd.Series, ids: np.ndarray) -> Values:
-    """Return a column that runs parallel to `ids`, from values that are indexed by id and may be far fewer."""
+    """Return a column with a value for each of `ids`, from a possibly sparse Series that is indexed by id."""
     rows = np.flatnonzero(np.isin(ids, values.index))
     known = values_of(values.loc[ids[rows]])
     column = np.full(len(ids), -1, np.int32) if isinstance(known, Texts) else np.full(len(ids), np.nan)
@@ -190,7 +190,7 @@ def _natural_order(texts: list[str]) -> list[int]:
 
 
 def _natural_keys(texts: list[str]) -> list[str]:
-    """Make keys for a natural sort. All go through one string, which is several times as quick as one by one."""
+    """Return keys for a natural sort. Processing all the texts as one string is several times as fast."""
     plain = (text if text.isascii() else _without_accents(text) for text in texts)
     parts = _DIGITS.split("\0".join(text.replace("\0", " ") for text in plain).casefold())
     parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]

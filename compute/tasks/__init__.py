@@ -1,1 +1,1 @@
-"""Long work in another process, with progress and Cancel."""
+"""Run long work in other processes or threads, with progress reporting and cancellation."""

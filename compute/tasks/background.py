@@ -1,6 +1,6 @@
-"""Work on threads of the server, so that a request can answer with its progress and leave.
+"""Run work on the server's background threads, so that a request can return its progress without waiting.
 
-Layouts, web searches, reviews of screenshots, the download of their model and reading ahead all run this way.
+Layouts, web searches, screenshot reviews, the download of the review's model, and reading ahead all run this way.
 """
 
 import logging
@@ -16,14 +16,14 @@ from ..progress import CancelledError, Progress, current_progress, reporting_to
 from ..store.home import library_home
 
 SECONDS_UNASKED = 5.0
-"""Work that no request has asked for in this long is given up."""
+"""Background work is cancelled if no request has asked for its result for this many seconds."""
 
 
 logger = logging.getLogger(__name__)
 
 
 class Work:
-    """Joins the requests that ask for a result to the thread that works on it. It is that thread's `Progress`."""
+    """Connects the requests that want a result to the thread that computes it. It is also that thread's `Progress`."""
 
     def __init__(self, key: Hashable, *, needs_asking: bool) -> None:
         self.stage, self.done, self.total = "", 0, 0
@@ -33,13 +33,13 @@ class Work:
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         if time.monotonic() > self._wanted_until and not self.is_wanted_elsewhere():
-            raise CancelledError("Nobody waits for this any more.")
+            raise CancelledError("This work was cancelled, because nobody is waiting for it any more.")
         self.stage, self.done, self.total = stage, done, total
 
     def result(self, seconds: float) -> Any:
-        """Return the result or raise the fault, if the work ends within so many seconds. Otherwise return None.
+        """Wait up to `seconds`, and return the result or raise the work's error. Return None if it is still running.
 
-        Asking keeps the work going. Work that was given up gives None too, until `in_background` starts it again.
+        Each call keeps the work alive. Cancelled work also gives None, until `in_background` starts it again.
         """
         result, self._wanted_until = self._result, time.monotonic() + seconds + SECONDS_UNASKED
         if not wait([result], seconds).done:
@@ -52,7 +52,7 @@ class Work:
             with reporting_to(self):
                 result.set_result(function(self))
         except CancelledError as error:
-            result.set_exception(error.with_traceback(None))  # its frames would hold the work's arrays
+            result.set_exception(error.with_traceback(None))  # the traceback would keep arrays alive
         except Exception as error:
             if not self._needs_asking and not isinstance(error, InputError):
                 logger.exception("Work in the background failed")
@@ -75,9 +75,10 @@ _lock = threading.Lock()
 def in_background(
     key: Hashable, function: Callable[[Progress], object], *, anew: bool = False, needs_asking: bool = True
 ) -> Work:
-    """Start a function on a thread, or join the work that has this key. With `anew`, it is started in any case.
+    """Start a function on a thread, or join the existing work with this key. With `anew`, always start it.
 
-    Work that `needs_asking` ends at its next checkpoint once nobody asks for its result. Other work runs to its end.
+    If `needs_asking` is true, the work stops at its next checkpoint once nobody asks for its result. Otherwise it runs
+    to completion.
     """
     with _lock:
         for over in [other for other, work in _works.items() if work._is_over]:
@@ -95,5 +96,5 @@ def running_work(key: Hashable) -> Work | None:
 
 
 def current_work() -> Work | None:
-    """Return the work that this thread does, if a request waits for it."""
+    """Return the background work that this thread is running, or None."""
     return progress if isinstance(progress := current_progress(), Work) else None

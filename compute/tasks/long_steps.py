@@ -1,4 +1,4 @@
-"""The steps of a layout that take seconds. Only a few run at once, and all processes share their results."""
+"""Run the steps of a layout that take seconds. Only a few run at once, and all processes share their results."""
 
 import functools
 import inspect
@@ -28,7 +28,7 @@ _has_turn = ContextVar("has_turn", default=False)
 
 @contextmanager
 def in_turn(stage: str, *, is_long: bool = True) -> Iterator[None]:
-    """Run a long block as one of AT_ONCE in this library."""
+    """Wait for one of the library's AT_ONCE slots for long work, and hold it while the block runs."""
     if _has_turn.get() or not is_long:
         yield
         return
@@ -46,10 +46,11 @@ def in_turn(stage: str, *, is_long: bool = True) -> Iterator[None]:
 def long_step(
     stage: str, is_long: Callable[..., bool]
 ) -> Callable[[Callable[Arguments, np.ndarray]], Callable[Arguments, np.ndarray]]:
-    """Have a pure function of arrays and plain values run `in_turn`, and keep its result, where `is_long` says so.
+    """Decorate a pure function of arrays and plain values to run `in_turn` and cache its result on disk.
 
-    `is_long` gets the positional arguments. A result is known by the content of all arguments and by the version
-    of all code, so it is never stale. If a page waits for it, it runs in another process.
+    This applies only if `is_long`, which is called with the positional arguments, returns true. The cache key covers
+    the content of all arguments and the version of all code, so a result is never stale. If a page is waiting for the
+    result, the function runs in another process.
     """
 
     def decorate(function: Callable[Arguments, np.ndarray]) -> Callable[Arguments, np.ndarray]:
@@ -77,18 +78,18 @@ def long_step(
 
 
 def _undecorated(step: Callable[..., np.ndarray], /, *arguments: object, **named: object) -> np.ndarray:
-    """Call a long step as it was written. Pickle finds only the decorated function by its name."""
+    """Call a long step without its decorator. Pickle can look up only the decorated function by name."""
     _has_turn.set(True)
     return np.asarray(inspect.unwrap(step)(*arguments, **named))
 
 
 @contextmanager
 def _alone(path: Path) -> Iterator[None]:
-    """Be the only one to work on a result. Those who wait for it touch a file, which keeps the work going."""
+    """Hold the lock for computing one result. Other processes that wait touch a file, which keeps the work alive."""
     wanted, wait = path.with_suffix(".wanted"), current_work()
 
     def keep_waiting() -> None:
-        checkpoint("Waiting for the same layout, which is under way")
+        checkpoint("Waiting for the same layout, which is already being computed")
         wanted.touch()
 
     def is_wanted() -> bool:
@@ -132,7 +133,7 @@ def _digest(function: Callable[..., Any], parts: list[object]) -> str:
 def _stored(results: DiskCache, key: str) -> np.ndarray | None:
     try:
         result = np.load(results.path(key))
-        results.path(key).touch()  # the cache drops what has not been used for longest
+        results.path(key).touch()  # the cache evicts the least recently used files
     except (OSError, ValueError, EOFError):
         return None
     return np.asarray(result)

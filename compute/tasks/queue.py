@@ -1,7 +1,7 @@
-"""The table of tasks: all work that has been asked for. A collection's job does its tasks.
+"""The table of tasks, which lists all the work that has been requested. A collection's job carries out its tasks.
 
-An analysis stays in the table, so that it is kept up to date, and is computed again if its files are lost. An audit
-and a site leave it when they are done, and an upload when its last file has arrived.
+An analysis stays in the table, so that it is kept up to date and is computed again if its files are lost. An audit or a
+site is removed when it is done, and an upload when its last file has arrived.
 """
 
 import json
@@ -29,7 +29,7 @@ def list_tasks(collection: int | None, kind: TaskKind) -> dict[str, Task]:
 
 
 def add_task(collection: int | None, kind: TaskKind, name: str, details: object = None) -> bool:
-    """Add a task, or else change its details. Returns whether it is new."""
+    """Add a task, or update its details if it exists. Return whether it is new."""
     if (known := list_tasks(collection, kind).get(name)) and known.details == details:
         return False
     with transaction() as database:
@@ -43,6 +43,7 @@ def add_task(collection: int | None, kind: TaskKind, name: str, details: object 
 
 
 def record_results(collection: int, analysis: str) -> None:
+    """Record that an analysis has produced results for a collection at least once."""
     statement = "UPDATE tasks SET has_results = 1 WHERE collection = ? AND kind = 'analysis' AND name = ?"
     connection().execute(statement, [collection, analysis])
 
@@ -52,7 +53,7 @@ def drop_task(collection: int | None, kind: TaskKind, name: str) -> None:
 
 
 def do_tasks(collection: int, kind: TaskKind, work: Callable[[Task], object]) -> None:
-    """Do tasks in order, also those that come meanwhile. One that fails is dropped, and one that is killed stays."""
+    """Run tasks in order, including any added meanwhile. A failed task is dropped; one that is killed stays."""
     while task := next(iter(list_tasks(collection, kind).values()), None):
         try:
             work(task)

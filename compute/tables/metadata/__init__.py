@@ -1,1 +1,1 @@
-"""Users' tables: read as they were saved, typed, and matched to images."""
+"""Users' metadata tables: read them in any common format, infer their column types, and match rows to images."""

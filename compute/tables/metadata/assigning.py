@@ -1,4 +1,4 @@
-"""Give each image the rows of a table that are about it, and say where that took a guess."""
+"""Assign the rows of a table to the images that they describe, and report the matches that needed a guess."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ class UnmatchedRow:
 
 @dataclass(frozen=True)
 class Assignment:
-    """`rows` has each image's first row, or -1. `further` has the later rows of those images that have several."""
+    """The rows assigned to images. `rows` holds each image's first row, or -1, and `further` any later rows."""
 
     rows: np.ndarray
     further: dict[int, list[int]]
@@ -39,40 +39,41 @@ class Assignment:
 def assign_rows(
     keys: Sequence[str], lines: Sequence[int], files: Sequence[str], *, one_each: bool = False
 ) -> Assignment:
-    """Match a table's file column to files. With `one_each`, an image's later rows are left unmatched.
+    """Match the names in a table's file column to files. With `one_each`, an image gets at most one row.
 
-    A row that names a file outright goes first. Each looser way is then tried on the images that have no row yet.
+    Exact matches are assigned first. Each looser kind of match is then tried on the images that still have no row.
     """
-    work = _Assigner(LooseMatcher(files), lines, one_each)
-    names = [(row, name) for row, key in enumerate(keys) for name in work.matcher.names(key)]
-    found = [work.matcher.find(name) for _, name in names]
-    for place in sorted(range(len(names)), key=lambda place: (found[place][1], len(found[place][0]))):
-        (row, name), images = names[place], found[place][0]
+    assigner = _Assigner(LooseMatcher(files), lines, one_each)
+    names = [(row, name) for row, key in enumerate(keys) for name in assigner.matcher.names(key)]
+    matches = [assigner.matcher.find(name) for _, name in names]
+    for place in sorted(range(len(names)), key=lambda place: (matches[place][1], len(matches[place][0]))):
+        (row, name), images = names[place], matches[place][0]
         if len(images) == 1:
-            work.give(row, name, images, "latin" if STRAY_BYTE.search(files[images[0]]) else "")
-        elif images and work.matcher.are_one_picture(images):
-            work.give(row, name, images, "formats")
+            assigner.give(row, name, images, "latin" if STRAY_BYTE.search(files[images[0]]) else "")
+        elif images and assigner.matcher.are_one_picture(images):
+            assigner.give(row, name, images, "formats")
         elif images:
-            work.reasons[row, name] = f"fits {len(images)} images; add the folder to the name"
-    unknown = [pair for pair, (images, _) in zip(names, found, strict=True) if not images and pair[1]]
+            assigner.reasons[row, name] = f"fits {len(images)} images; add the folder to the name"
+    unknown = [pair for pair, (images, _) in zip(names, matches, strict=True) if not images and pair[1]]
     for way in ("by_stem", "by_number"):
-        for row, name in unknown if -1 in work.rows else ():
-            if (row, name) not in work.used:
-                work.give(row, name, getattr(work.matcher, way)(name), way)
-    if -1 in work.rows and not one_each:
-        repeats = Counter(name for _, name in names)  # a label that is also a folder's name is no record
+        for row, name in unknown if -1 in assigner.rows else ():
+            if (row, name) not in assigner.used:
+                assigner.give(row, name, getattr(assigner.matcher, way)(name), way)
+    if -1 in assigner.rows and not one_each:
+        repeats = Counter(name for _, name in names)  # a repeated name is a label, not a record id
         for row, name in names:
             if repeats[name] == 1:
-                work.give(row, name, work.matcher.by_record(name), "by_record")
+                assigner.give(row, name, assigner.matcher.by_record(name), "by_record")
     unmatched = [
-        UnmatchedRow(lines[row], name, work.reasons.get((row, name), "no such image" if name else "no file name"))
+        UnmatchedRow(lines[row], name, assigner.reasons.get((row, name), "no such image" if name else "no file name"))
         for row, name in names
-        if (row, name) not in work.used
+        if (row, name) not in assigner.used
     ]
     notes = [
-        f"{_GUESSES[way]}: {counted(n, 'image')}, such as {work.examples[way]}." for way, n in work.guesses.items()
+        f"{_GUESSES[way]}: {counted(n, 'image')}, such as {assigner.examples[way]}."
+        for way, n in assigner.guesses.items()
     ]
-    return Assignment(np.array(work.rows, np.int64), work.further, unmatched, notes)
+    return Assignment(np.array(assigner.rows, np.int64), assigner.further, unmatched, notes)
 
 
 class _Assigner:
@@ -86,7 +87,7 @@ class _Assigner:
         self.examples: dict[str, str] = {}
 
     def give(self, row: int, name: str, images: list[int], guess: str) -> None:
-        """Give a row to those of the images that have none, or that have one under the very same name."""
+        """Assign a row to each of `images` that has no row yet, or whose existing row has exactly the same name."""
         for image in images:
             first = self.rows[image]
             if first < 0:

@@ -1,4 +1,4 @@
-"""The tables that are attached to a collection: where each comes from, and the catalogue's copy of it."""
+"""The tables attached to a collection: the file that each comes from, and the catalogue's copy of its content."""
 
 import json
 import os
@@ -24,11 +24,11 @@ class MetadataSource:
     """The file that one of a collection's tables comes from.
 
     Attributes:
-        problem: Why the file could not be read the last time. What was read before is kept.
-        confined: Whether it was attached through a hosted dashboard, and so may not lead outside the roots.
+        problem: The error from the last attempt to read the file, if any. The previously read values are kept.
+        confined: Whether it was attached through a hosted dashboard, and so must stay inside the roots.
         is_copy: Whether it holds earlier values from the trash, which a refresh leaves alone.
-        qualifier: What tells it from a table whose file has the same name.
-        shadowed: Headings that a removed table had too. Their columns keep the longer names that this gave them.
+        qualifier: Text that distinguishes it from another table whose file has the same name.
+        shadowed: Headings shared with an earlier table that has been removed. These columns keep their suffixed names.
         id: Its row in the catalogue, or None until it is stored.
     """
 
@@ -50,25 +50,25 @@ class MetadataSource:
 
     @property
     def suffix(self) -> str:
-        """What is added, in brackets, to the name of a column that an earlier table has too."""
+        """The text added, in brackets, to the name of a column that an earlier table also has."""
         stem = readable(stored(self.path.stem))
         if self.is_copy:
             return "earlier"
         return f"{stem} {self.qualifier}" if self.qualifier.isdigit() else self.qualifier or stem
 
     def told_apart_from(self, others: "list[MetadataSource]") -> "MetadataSource":
-        """Qualify a new table's name by its folder, or else by a number, if one of the others has that name."""
+        """Return this source with a qualifier (its folder, or else a number) if another has the same name."""
         folder = [] if self.path.is_relative_to(library_home()) else [readable(stored(self.path.parent.name))]
         named = (replace(self, qualifier=text) for text in chain([self.qualifier], folder, map(str, count(2))))
         return next(source for source in named if all(source.name != other.name for other in others))
 
     def follows(self, path: Path) -> bool:
-        """Say whether this table is read from that file."""
+        """Return whether this table is read from the file at `path`."""
         return not self.is_copy and os.path.realpath(self.path) == os.path.realpath(path.expanduser())
 
 
 def metadata_sources(entry: Entry, *, with_trash: bool = False) -> list[MetadataSource]:
-    """List a collection's tables. Where two have a column of one name, the earlier one keeps the name."""
+    """List a collection's tables in order. If two have a column of the same name, the earlier keeps the name."""
     query = """SELECT path, options, modified_ns, problem, confined, is_copy, reading_version, id, qualifier, shadowed
                FROM metadata_tables WHERE collection = ? AND (? OR NOT in_trash) ORDER BY position, id"""
     return [
@@ -90,7 +90,7 @@ def load_metadata(source: MetadataSource) -> Metadata | None:
 
 
 def save_source(entry: Entry, source: MetadataSource, metadata: Metadata | None = None) -> MetadataSource:
-    """Store where a table comes from and, if it is given, what it holds. A new table goes after the others."""
+    """Store a table's source and, if `metadata` is given, its content. A new table is placed after the others."""
     path = source.path.relative_to(library_home()) if source.path.is_relative_to(library_home()) else source.path
     values = {name: getattr(source, name) for name in ("modified_ns", "problem", "confined", "is_copy", "qualifier")}
     values["shadowed"] = json.dumps(source.shadowed)
@@ -114,7 +114,7 @@ def save_source(entry: Entry, source: MetadataSource, metadata: Metadata | None 
 def remove_table(
     entry: Entry, source: MetadataSource, user: str | None = None, *, successor: MetadataSource | None = None
 ) -> str:
-    """Move a table to the trash, and return a sentence that says what went. A `successor` takes its position."""
+    """Move a table to the trash, and return a message about what was removed. A `successor` takes its position."""
     metadata = load_metadata(source)
     names = [f"“{column.name}”" for column in metadata.columns] if metadata else []
     if len(names) > _NAMED_COLUMNS:
@@ -138,19 +138,19 @@ def remove_table(
 def _keep_later_names(
     entry: Entry, going: MetadataSource, metadata: Metadata, successor: MetadataSource | None
 ) -> None:
-    """Keep the tables after one that goes from taking its columns' names, which would change what filters mean."""
+    """Stop later tables from taking over a removed table's column names, which would change what filters mean."""
     headings = {column.name for column in metadata.columns}
     for later in list(dropwhile(lambda source: source.id != going.id, metadata_sources(entry)))[1:]:
-        own = None if successor and later.id == successor.id else load_metadata(later)
-        if own and (shared := headings & {column.name for column in own.columns}):
+        later_metadata = None if successor and later.id == successor.id else load_metadata(later)
+        if later_metadata and (shared := headings & {column.name for column in later_metadata.columns}):
             save_source(entry, replace(later, shadowed=tuple(sorted({*later.shadowed, *shared}))))
 
 
 def relocated(source: MetadataSource, old_root: Path, new_root: Path) -> MetadataSource:
-    """Return a table's source as it is after its collection's folder has moved.
+    """Return a table's source updated for a move of its collection's folder.
 
-    A table inside the folder has moved with it. One outside has too if it is gone, and is now where it was before
-    as seen from the folder, as when a folder above both was renamed.
+    A table inside the folder has moved with it. A table outside is assumed to have moved too if it is missing and now
+    exists at the same relative path from the folder, as happens when a folder above both is renamed.
     """
     path = Path(os.path.realpath(source.path.parent), source.path.name)
     try:

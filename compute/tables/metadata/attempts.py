@@ -1,4 +1,4 @@
-"""Try a column as numbers or as dates, under each of the two conventions in which these are written."""
+"""Try to parse a column as numbers or dates, under both conventions (decimal point or comma; day or month first)."""
 
 import re
 from collections import Counter
@@ -38,7 +38,7 @@ def is_missing(cell: Cell) -> bool:
 
 
 class Attempt:
-    """A column's distinct cells, parsed under each convention. `best` are the conventions that read the most rows."""
+    """A column's distinct cells, parsed under each convention. `best` lists the conventions that parse most rows."""
 
     def __init__(
         self, type_: ValueType, counts: Counter[Cell], quantities: Quantities | None = None, *, insist: bool = False
@@ -48,10 +48,10 @@ class Attempt:
         sample = cells[:: max(len(cells) // _SAMPLED, 1)] + [cell for cell, _ in counts.most_common(5)]
         self.parsed: dict[str, dict[Cell, Any]] = {}
         for convention in type_.conventions:
-            found = self._parse(sample, convention)
-            is_worth_it = insist or 4 * len(found) >= len(set(sample))
-            self.parsed[convention] = self._parse(cells, convention) if is_worth_it else found
-        rows = {convention: sum(counts[cell] for cell in found) for convention, found in self.parsed.items()}
+            values = self._parse(sample, convention)
+            is_worth_it = insist or 4 * len(values) >= len(set(sample))
+            self.parsed[convention] = self._parse(cells, convention) if is_worth_it else values
+        rows = {convention: sum(counts[cell] for cell in values) for convention, values in self.parsed.items()}
         self.rows_read = max(rows.values())
         self.best = [convention for convention in rows if rows[convention] == self.rows_read]
 
@@ -60,24 +60,25 @@ class Attempt:
         return 0 < self.rows_read == self.counts.total()
 
     def odd_cells(self, convention: str) -> list[Cell]:
+        """Return the distinct cells that cannot be parsed under a convention."""
         return [cell for cell in self.counts if cell not in self.parsed[convention]]
 
     def fits_but_for_strays(self, used: Sequence[Cell]) -> bool:
-        """Say whether four in five filled cells are read, or all but one: of all rows, or of those that are `used`."""
+        """Return whether 80% of the filled cells, or all but one, parse: among all rows or among those `used`."""
         read, total = self.parsed[self.best[0]], self.counts.total()
         if self.type is NUMBERS and any(_CODE.fullmatch(cell_text(cell)) for cell in self.odd_cells(self.best[0])):
-            return False  # 007 among 100 and 250 is a code, and no mistake
+            return False  # 007 among 100 and 250 suggests codes, not a typo
         filled = [cell for cell in used if cell in self.counts]
         is_most_used = 2 * self.rows_read >= total and _is_most(sum(cell in read for cell in filled), len(filled))
         return _is_most(self.rows_read, total) or is_most_used
 
     def has_both_conventions(self) -> bool:
-        """Say whether some cells can only be read in one way, and some only in the other."""
+        """Return whether some cells parse only under the first convention and others only under the second."""
         first, second = self.parsed.values()
         return bool(first.keys() - second.keys() and second.keys() - first.keys())
 
     def clash(self) -> tuple[Cell, Cell] | None:
-        """Return a cell in each convention, if only the two together would read the column."""
+        """Return an example cell of each convention, if the column parses only by mixing the two."""
         first, second = self.parsed.values()
         is_split = _is_most(sum(self.counts[cell] for cell in first | second), self.counts.total())
         if not is_split or not self.has_both_conventions() or self.fits_but_for_strays(()):
@@ -85,7 +86,7 @@ class Attempt:
         return next(cell for cell in first if cell not in second), next(cell for cell in second if cell not in first)
 
     def two_ways(self) -> Cell | None:
-        """Return a cell that has a different value under each convention, unless the other cells settle it."""
+        """Return an ambiguous cell, whose value depends on the convention, unless the other cells settle it."""
         if len(self.best) < 2 and (self.is_complete or not self.has_both_conventions()):
             return None
         first, second = self.parsed.values()

@@ -1,4 +1,4 @@
-"""Dates as people write them. Times keep their wall-clock reading, whatever their zone."""
+"""Parse dates in the many ways that people write them. Time zones are dropped, keeping the local time."""
 
 import re
 import unicodedata
@@ -70,7 +70,7 @@ def _from_words(text: str) -> datetime | None:
     words = re.findall("[A-Za-z]+", text)
     if len(text) > 60 or not any(_PARSER.info.month(word) for word in words):
         return None
-    # With two different defaults, a part that the text leaves out shows as a difference.
+    # Parse with two different defaults. If the results differ, the text lacks a year or a month.
     first, second = _parse(text, datetime(2000, 1, 1)), _parse(text, datetime(2004, 3, 1))
     return first if first == second else None
 

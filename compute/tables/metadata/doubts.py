@@ -1,4 +1,4 @@
-"""Signs that a column would be misread, each put as a note for the user."""
+"""Detect signs that a column may be misread, and describe each in a note for the user."""
 
 import re
 from collections import defaultdict
@@ -19,7 +19,7 @@ def quoted(cell: Cell) -> str:
 
 
 def would_merge(name: str, numbers: Mapping[Cell, float]) -> str | None:
-    """Say why cells such as the accession numbers 1975.1 and 1975.10 must not become numbers."""
+    """Return why cells such as the accession numbers 1975.1 and 1975.10 must stay text, or None."""
     decimals = [cell for cell in numbers if isinstance(cell, str) and _DECIMAL.fullmatch(cell)]
     if not any(cell.endswith("0") for cell in decimals) or headings.MEASURE.search(name):
         return None
@@ -33,12 +33,12 @@ def would_merge(name: str, numbers: Mapping[Cell, float]) -> str | None:
 
 
 def are_spans(cells: Collection[Cell]) -> str | None:
-    """Say why cells such as 1910-11 are spans of years, and not months."""
+    """Return why cells such as 1910-11 seem to be spans of years instead of months, or None."""
     spans = [match for cell in cells if isinstance(cell, str) and (match := _SPAN.fullmatch(cell))]
     lengths = [(int(span[3]) - int(span[2])) % 100 for span in spans]
     if 2 * len(spans) <= len(cells) or not all(0 < length <= 50 for length in lengths):
         return None
-    # Months of the 2000s often exceed their year's last digits by chance. Those of earlier centuries rarely matter.
+    # In the 2000s a month often exceeds the year's last two digits by chance, so that test skips those years.
     is_old = all(int(span[3]) > int(span[2]) and span[1] != "20" for span in spans)
     if set(lengths) == {1} or is_old or any(int(span[3]) > 12 for span in spans):
         return f"{quoted(spans[0][0])} looks like a span of years, and not a month"
@@ -46,7 +46,7 @@ def are_spans(cells: Collection[Cell]) -> str | None:
 
 
 def future_dates(name: str, dates: Mapping[Cell, datetime]) -> list[str]:
-    """Note dates that lie ahead, as a year of two digits may have been put in the wrong century."""
+    """Return a note about dates in the future, which may be two-digit years placed in the wrong century."""
     now = datetime.now()
     future = [cell for cell, date in dates.items() if (date - now).days > 1]
     if not future:
@@ -58,6 +58,7 @@ def future_dates(name: str, dates: Mapping[Cell, datetime]) -> list[str]:
 
 
 def day_counts(name: str, numbers: Iterable[float]) -> list[str]:
+    """Return a note if a column with a date-like name holds numbers that look like spreadsheet serial dates."""
     if not headings.DATE.search(name) or not all(20_000 < number < 60_000 for number in numbers):
         return []
     return [
@@ -71,7 +72,7 @@ def spelling_key(text: str) -> str:
 
 
 def near_duplicates(name: str, values: Iterable[str]) -> list[str]:
-    """Note values that differ only in letter case, spacing or a final stop. They are not merged."""
+    """Return a note about values that differ only in case, spacing or final punctuation. They are not merged."""
     spellings = defaultdict(list)
     for value in dict.fromkeys(values):
         spellings[spelling_key(value)].append(quoted(value))

@@ -1,4 +1,4 @@
-"""Turn the bytes of a text table into text."""
+"""Decode the bytes of a text table, detecting the encoding if necessary."""
 
 import codecs
 import re
@@ -17,14 +17,14 @@ _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
 ]
-# What the wrong code page produces: a symbol or an accented capital inside a word, or accents in runs.
+# Signs of a wrong code page: a symbol or an accented capital inside a word, or a run of accented letters.
 _MISREAD = re.compile(r"[a-zA-Z][\xa1-\xb3\xb5\xb6\xb8-\xbf‚„†‡ˆ‰ƒ‹›˜][a-z]|[a-z][À-ÖØ-ÞŽŠŸ]|[\xa1-\xff]{4}")
 
 
 def decode_text(data: bytes, encoding: str | None, matches: Callable[[str], int]) -> tuple[str, list[str]]:
-    """Decode a table's bytes. Returns the text, and a note if its encoding had to be inferred.
+    """Decode a table's bytes. Return the text, and a note if the encoding had to be guessed.
 
-    `matches` counts the collection's non-ASCII file names in a text, which is the best evidence there is.
+    `matches` counts the collection's non-ASCII file names in a text, which is the best evidence for an encoding.
     """
     declared = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not declared and data[:2000].count(0) > len(data[:2000]) / 10:
@@ -74,8 +74,8 @@ def _most_plausible(data: bytes, names: list[str], readings: dict[str, str]) -> 
         return "cp1252"
     import charset_normalizer
 
-    # Only the words in question: file names and numbers would drown them out.
+    # Pass only the non-ASCII cells, because file names and numbers would outweigh them.
     words = b" ".join(cell for cell in re.split(rb"[,;\t\r\n\"]", data[:1_000_000]) if not cell.isascii())
     guess = charset_normalizer.from_bytes(words, cp_isolation=names).best()
-    found = codecs.lookup(guess.encoding).name if guess else None
-    return next((name for name in names if codecs.lookup(name).name == found), names[0])
+    detected = codecs.lookup(guess.encoding).name if guess else None
+    return next((name for name in names if codecs.lookup(name).name == detected), names[0])

@@ -1,4 +1,4 @@
-"""Find the column of a table that names the images, and the row that is its header."""
+"""Find the column of a table that names the images, and the table's header row."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _RIVAL_SHARE = 0.8
 
 @dataclass(frozen=True)
 class FileColumn:
-    """A column that names some images. `found` has them by row, for the rows that were tried."""
+    """A column that names some images. `found` maps each sampled row that matched to the images that it names."""
 
     grid: Grid
     position: int
@@ -32,7 +32,10 @@ class FileColumn:
 
     @property
     def signs(self) -> tuple[bool, bool, bool]:
-        """What speaks for it beyond its matches. A bare "id" does not, as it may only number the rows."""
+        """Other evidence for this column: it has file extensions, a file-like heading, and any heading at all.
+
+        A heading of just "id" is not file-like, because such a column may only number the rows.
+        """
         is_telling = headings.is_file_heading(self.heading) and self.heading.casefold() != "id"
         return self.has_extensions, is_telling, bool(self.heading)
 
@@ -42,7 +45,7 @@ class FileColumn:
         return is_likely, self.count, *self.signs, -self.position
 
     def is_rivalled_by(self, other: "FileColumn") -> bool:
-        """Say whether another column fits about as well, and would give some image another row."""
+        """Return whether another column fits about as well, but would assign some image a different row."""
         if other.grid is not self.grid or other.signs != self.signs or other.count < _RIVAL_SHARE * self.count:
             return False
         shared_rows = self.found.keys() & other.found.keys()
@@ -50,27 +53,33 @@ class FileColumn:
 
 
 def choose_file_column(grids: list[Grid], matcher: LooseMatcher, wanted: str | None) -> tuple[FileColumn, str | None]:
-    """Return the best column and the name of a rival that it has, or raise InputError if none names an image."""
+    """Return the best file column and the name of any close rival. Raise InputError if none names an image."""
     columns = [(grid, position) for grid in grids for position in range(max(map(len, grid.rows)))]
     candidates = _candidates(columns, matcher, wanted, _ROWS_TRIED)
-    if not any(5 * len(own.found) >= min(len(own.grid.rows), _ROWS_TRIED) and own.merit[0] for own in candidates):
-        # A few images of a large catalogue: a sample of its rows may well miss them.
+    if not any(
+        5 * len(choice.found) >= min(len(choice.grid.rows), _ROWS_TRIED) and choice.merit[0] for choice in candidates
+    ):
+        # If the images are a small part of a large table, the sample may have missed them, so try all rows.
         large = [(grid, position) for grid, position in columns if len(grid.rows) > _ROWS_TRIED]
-        hit = {(id(own.grid), own.position) for own in candidates}
+        hit = {(id(choice.grid), choice.position) for choice in candidates}
         again = [(grid, n) for grid, n in large if (id(grid), n) in hit or _may_be_keys(grid, n, wanted)]
-        candidates = [own for own in candidates if len(own.grid.rows) <= _ROWS_TRIED]
+        candidates = [choice for choice in candidates if len(choice.grid.rows) <= _ROWS_TRIED]
         candidates += _candidates(again, matcher, wanted, None)
     if not candidates:
         raise InputError(_why_none(grids, matcher.files, wanted))
-    best = max(candidates, key=lambda own: own.merit)
+    best = max(candidates, key=lambda choice: choice.merit)
     return best, next((other.name for other in candidates if other is not best and best.is_rivalled_by(other)), None)
 
 
 def _candidates(
     columns: list[tuple[Grid, int]], matcher: LooseMatcher, wanted: str | None, most_rows: int | None
 ) -> list[FileColumn]:
-    found = (_consider(grid, position, matcher, most_rows, is_wanted=bool(wanted)) for grid, position in columns)
-    return [own for own in found if own and (not wanted or fold(own.name) == fold(" ".join(wanted.split())))]
+    considered = (_consider(grid, position, matcher, most_rows, is_wanted=bool(wanted)) for grid, position in columns)
+    return [
+        choice
+        for choice in considered
+        if choice and (not wanted or fold(choice.name) == fold(" ".join(wanted.split())))
+    ]
 
 
 def _texts(grid: Grid, position: int, most_rows: int | None) -> dict[int, str]:
@@ -94,7 +103,7 @@ def _may_be_keys(grid: Grid, position: int, wanted: str | None) -> bool:
 def _consider(
     grid: Grid, position: int, matcher: LooseMatcher, most_rows: int | None, *, is_wanted: bool
 ) -> FileColumn | None:
-    """Judge a column by how many of its cells name different images."""
+    """Evaluate a column by how many of its cells name distinct images. Return None if it is not a candidate."""
     texts = _texts(grid, position, most_rows)
     repeats = Counter(filter(None, texts.values()))
     images = {text: _images(matcher, text, may_be_record=count == 1) for text, count in repeats.items()}
@@ -119,8 +128,8 @@ def _consider(
 def _images(matcher: LooseMatcher, cell: str, *, may_be_record: bool) -> list[int]:
     images = []
     for name in matcher.names(cell):
-        found = matcher.find(name)[0] or matcher.by_stem(name) or matcher.by_number(name)
-        images += found or (matcher.by_record(name) if may_be_record else [])
+        matches = matcher.find(name)[0] or matcher.by_stem(name) or matcher.by_number(name)
+        images += matches or (matcher.by_record(name) if may_be_record else [])
     return images
 
 

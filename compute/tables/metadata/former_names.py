@@ -1,4 +1,4 @@
-"""Decide whether an edited table calls moved images by their former paths or by their present ones."""
+"""Decide whether an edited table refers to moved images by their former paths or by their current ones."""
 
 from dataclasses import replace
 
@@ -10,10 +10,10 @@ from .parsing import Metadata
 
 
 def with_former_paths(new: Metadata, old: Metadata, files: list[str]) -> Metadata:
-    """Return the edited table with those of its earlier version's former paths that it still uses.
+    """Return the edited table, carrying over the former paths from its earlier version that it still uses.
 
-    Where files have taken each other's names, the table can be read in both ways. The way that leaves more of the
-    images' values as they were is chosen, and a note says which.
+    If files have swapped names, the table can be read either way. The reading that leaves more of the images' values
+    unchanged is chosen, and a note says which.
     """
     before, by_former, by_present = (
         assign_rows(table.keys, table.lines, names).rows

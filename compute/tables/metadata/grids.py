@@ -1,6 +1,6 @@
-"""A table as a grid of cells, what a user can say about reading it, and what a column's heading suggests.
+"""A table as a grid of cells, the user's options for reading it, and patterns that classify column headings.
 
-A heading only ever tips a choice that the values leave open.
+A heading is only ever used to settle a choice that the values leave open.
 """
 
 import re
@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..columns import ColumnKind
 
 Cell = str | float | datetime
-"""Numbers and dates keep their type where the format has types. An empty cell is ""."""
+"""One cell. Numbers and dates keep their type if the file format has types. An empty cell is ""."""
 
 TABLE_FORMATS = "CSV, TSV, xlsx, JSON or Parquet"
 MAX_TABLE_BYTES = 500 * 2**20
@@ -27,9 +27,10 @@ _FILE = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that hold anything, with their line numbers in the file.
+    """The non-empty rows of a table, with their line numbers in the file.
 
-    `has_header` is true where the format itself makes the first row the header. `sheet` names one of several.
+    `has_header` is true if the file format guarantees that the first row is the header. `sheet` names the sheet if the
+    file has several.
     """
 
     rows: list[list[Cell]]
@@ -41,7 +42,7 @@ class Grid:
 
 
 def check_size(rows: int, columns: int) -> None:
-    """Refuse a table that is beyond the limits. Readers call it as they go, before the table can fill the memory."""
+    """Raise InputError if a table exceeds the limits. Readers call this as they go, before memory runs out."""
     if rows > MAX_ROWS + 1:  # with its header
         raise InputError(f"It has over {MAX_ROWS:,} rows, which is the limit. Leave out those that name no image.")
     if columns > MAX_COLUMNS:
@@ -62,7 +63,7 @@ def cell_text(cell: Cell) -> str:
 
 @dataclass(frozen=True)
 class TableOptions:
-    """How to read a table. None leaves a choice to the evidence in the file. `types` are by column name."""
+    """Options for reading a table. None means "infer from the file". `types` is keyed by column name."""
 
     dates: DateOrder | None = None
     decimal: DecimalMark | None = None

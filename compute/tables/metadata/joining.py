@@ -1,4 +1,4 @@
-"""Line a user's table up with the images, and account for what did not match."""
+"""Join a user's table to the images, and report the rows and images that did not match."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -22,13 +22,15 @@ _LONGEST_LABEL = 40
 
 @dataclass(frozen=True)
 class SetAside:
+    """A cell that does not fit its column's type, with its line number."""
+
     line: int
     text: str
 
 
 @dataclass(frozen=True)
 class ColumnReport:
-    """How a column was read. `name` is its heading in the table, and `chosen` says that the user gave its type."""
+    """How a column was read. `name` is its heading in the table, and `chosen` is true if the user set its type."""
 
     name: str
     type: ColumnKind
@@ -39,7 +41,7 @@ class ColumnReport:
 
 @dataclass(frozen=True)
 class MatchReport:
-    """How a table fits the images. `source` is the id of an attached table, and `table` its name."""
+    """How well a table matches the images. `source` is the id of the attached table, and `table` is its name."""
 
     matched: int
     unmatched_rows: Sequence[UnmatchedRow]
@@ -66,9 +68,10 @@ class MatchReport:
 def join_metadata(
     metadata: Metadata, files: list[str], *, taken: set[str], earlier: Collection[str] = (), suffix: str = ""
 ) -> tuple[pd.DataFrame, dict[str, Column], MatchReport]:
-    """Return a row for each file, empty where the table has none.
+    """Return the table's values with one row per file (blank if unmatched), its columns, and a report.
 
-    A name in `taken` gets " (metadata)" added, and one that an `earlier` table has gets the `suffix` in brackets.
+    A column name in `taken` gets " (metadata)" appended. A name that an `earlier` table has gets `suffix` appended in
+    brackets.
     """
     assignment = assign_rows(metadata.keys, metadata.lines, metadata.known_as(files))
     merged, notes = _merge_rows(metadata.columns, assignment)
@@ -106,7 +109,7 @@ def report_on(metadata: Metadata, files: list[str], assignment: Assignment) -> M
 
 
 def _merge_rows(columns: list[TypedColumn], assignment: Assignment) -> tuple[list[TypedColumn], list[str]]:
-    """Fold the later rows of an image into its first. Labels become tags, and other values are set aside."""
+    """Merge each image's later rows into its first. Labels become tags, and other extra values are set aside."""
     if not assignment.further:
         return columns, []
     groups = [[int(assignment.rows[image]), *rows] for image, rows in assignment.further.items()]
@@ -123,16 +126,18 @@ def _merge_rows(columns: list[TypedColumn], assignment: Assignment) -> tuple[lis
 def _merge_column(column: TypedColumn, groups: list[list[int]]) -> TypedColumn:
     values = list(column.values)
     distinct = {rows[0]: list(dict.fromkeys(values[row] for row in rows if values[row] is not None)) for rows in groups}
-    if any(len(own) > 1 for own in distinct.values()) and _holds_labels(column):
+    if any(len(image_values) > 1 for image_values in distinct.values()) and _holds_labels(column):
         lists = [[] if value is None else [value] for value in values]
-        for row, own in distinct.items():
-            lists[row] = own
-        cells, separator = join_tags([[tag for value in own for tag in _tags(value, column)] for own in lists])
+        for row, image_values in distinct.items():
+            lists[row] = image_values
+        cells, separator = join_tags(
+            [[tag for value in image_values for tag in _tags(value, column)] for image_values in lists]
+        )
         return replace(column, kind="tags", values=cells, separator=separator)
     set_aside = list(column.set_aside)
-    for row, own in distinct.items():
-        values[row] = own[0] if own else None
-        set_aside += [(row, cell_text(value)) for value in own[1:]]
+    for row, image_values in distinct.items():
+        values[row] = image_values[0] if image_values else None
+        set_aside += [(row, cell_text(value)) for value in image_values[1:]]
     return replace(column, values=values, set_aside=set_aside)
 
 
@@ -150,7 +155,7 @@ def _tags(value: Any, column: TypedColumn) -> list[str]:
 
 
 def _extra_columns(name: str, typed: TypedColumn, series: pd.Series, rows: np.ndarray) -> dict[Column, pd.Series]:
-    """Return a column of the cells that were set aside, and one of years for loose dates, where there are any."""
+    """Return the extra columns that apply: one of the cells set aside, and one of years for approximate dates."""
     extras, loose = {}, series if typed.kind in ("text", "category") else None
     if typed.set_aside:
         texts = defaultdict(list)

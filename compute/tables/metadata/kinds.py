@@ -1,4 +1,4 @@
-"""Decide what each column of a table holds. What could be read in two ways stays text, with a note."""
+"""Infer the type of each column in a table. An ambiguous column stays text, with a note for the user."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -23,8 +23,8 @@ _NAMED_CELLS = 3
 class TypedColumn:
     """A column of a user's table, with its type decided.
 
-    Values are floats, ISO dates or text, and None where missing, so that they can be stored as JSON. `set_aside`
-    has the row and text of each cell that does not fit the type. `is_chosen` says that the user gave the type.
+    Values are floats, ISO dates or text, and None where missing, so that they can be stored as JSON. `set_aside` holds
+    the row and text of each cell that does not fit the type. `is_chosen` is true if the user set the type.
     """
 
     name: str
@@ -43,7 +43,7 @@ def type_columns(
     options: TableOptions,
     used_rows: Sequence[int] = (),
 ) -> tuple[list[TypedColumn], list[str]]:
-    """Decide the type of each column. `used_rows` are those that have an image. Returns the columns, and notes."""
+    """Infer the type of each column, and return the columns and notes. `used_rows` are the rows with an image."""
     attempts = {
         name: _best_attempt(name, cells, options.types.get(name), [cells[row] for row in used_rows])
         for name, cells in columns.items()
@@ -64,14 +64,14 @@ def type_columns(
                 notes.append(f"“{name}” stays text because {reason}. If it is a {attempt.type.kind}, set its type.")
             else:
                 outcome = _parsed_column(name, cells, lines, attempt, convention)
-        column, own_notes = outcome or _text_column(name, cells, chosen)
+        column, column_notes = outcome or _text_column(name, cells, chosen)
         typed.append(replace(column, is_chosen=column.kind == chosen))
-        notes += own_notes
+        notes += column_notes
     return typed, notes
 
 
 def _best_attempt(name: str, cells: list[Cell], chosen: ColumnKind | None, used: list[Cell]) -> Attempt | None:
-    """Try a column as numbers and as dates, the likelier first: 20200304 is a date only under such a heading."""
+    """Try a column as numbers and as dates, the likelier first. 20200304 is a date only under a date heading."""
     if chosen not in (None, "number", "date"):
         return None
     counts = Counter({cell: count for cell, count in Counter(cells).items() if not is_missing(cell)})
@@ -87,13 +87,13 @@ def _best_attempt(name: str, cells: list[Cell], chosen: ColumnKind | None, used:
         tried.append(attempt(type_))
         if tried[-1].is_complete:
             return tried[-1]
-    best = max(tried, key=lambda own: own.rows_read)
-    is_code = best.type is NUMBERS and headings.IDENTIFIER.search(name)  # 12a among 11 and 13 is no mistake
+    best = max(tried, key=lambda candidate: candidate.rows_read)
+    is_code = best.type is NUMBERS and headings.IDENTIFIER.search(name)  # 12a among 11 and 13 is not a typo
     return best if not is_code and (best.fits_but_for_strays(used) or best.clash()) else None
 
 
 def _convention(attempt: Attempt, complete: list[Attempt], delimiter: str, options: TableOptions) -> str | None:
-    """Choose by the column itself, the user, the other columns or the delimiter, in that order."""
+    """Choose a convention from the column's values, the user's option, other columns or the delimiter, in order."""
     if (open_cell := attempt.two_ways()) is None:
         return attempt.best[0]
     if given := options.decimal if attempt.type is NUMBERS else options.dates:
@@ -163,7 +163,7 @@ def _text_column(name: str, cells: list[Cell], chosen: ColumnKind | None) -> tup
 
 
 def _literal_lists(name: str, values: list[str], *, insist: bool) -> dict[str, list[str]]:
-    """Return the items of each value, if a third or more are written as lists. R writes a single item bare."""
+    """Return the items of each value, if at least a third are written as lists. R writes a lone item unbracketed."""
     allow_bare = insist or bool(headings.LABEL.search(name))
     lists = {value: parse_list(value, allow_bare=allow_bare) for value in set(values) if value[-1] in "])}"}
     if not any(lists.values()) or 3 * sum(lists.get(value) is not None for value in values) < len(values):
@@ -181,7 +181,7 @@ def _tag_separator(name: str, values: list[str]) -> str:
         several = sum(len(tags) > 1 for tags in lists)
         if several and headings.TAGS.search(name):
             return separator
-        # Without a telling header: short items that recur, and not always in the same place ("Paris, France").
+        # Without a tag-like heading, require short recurring items that vary in position (unlike "Paris, France").
         firsts = {tags[0] for tags in lists}
         others = {tag for tags in lists for tag in tags[1:]}
         recurring = sum(map(len, lists)) >= 2 * len(firsts | others)

@@ -1,4 +1,4 @@
-"""Cells that hold a list, as Python, JSON, NumPy, R and PostgreSQL write one into a table."""
+"""Parse cells that hold a list, in the forms that Python, JSON, NumPy, R and PostgreSQL write."""
 
 import ast
 import json
@@ -12,9 +12,10 @@ _ALL_QUOTED = re.compile(rf"(?>(?:[\s,]|{_QUOTED.pattern}|null|None|nan|NA)*)", 
 
 
 def parse_list(text: str, *, allow_bare: bool = False) -> list[str] | None:
-    """Return the items of a list, or None if the text is none.
+    """Return the items of a list, or None if the text is not a list.
 
-    Items must be quoted unless `allow_bare`, as a museum's "[untitled]" and a box's "[1, 2, 3, 4]" are no tags.
+    Items must be quoted unless `allow_bare` is true, because a museum's "[untitled]" and a bounding box's "[1, 2, 3,
+    4]" are not tags.
     """
     if text in ("set()", "character(0)"):
         return []

@@ -1,4 +1,4 @@
-"""Find the images that a cell means without naming them outright: by another extension, a padded id or a record."""
+"""Find the images that a cell refers to inexactly: with another extension, a zero-padded id or a record id."""
 
 import posixpath
 import re
@@ -19,10 +19,10 @@ _VIEW_OF_RECORD = re.compile(
 
 
 class LooseMatcher(FileMatcher):
-    """Each method returns positions in `files`, and nothing where the cell could mean different pictures."""
+    """Adds inexact matching. Each `by_` method returns indices into `files`, or none if the name is ambiguous."""
 
     def names(self, cell: str) -> list[str]:
-        """Return the names in a cell that lists several, and otherwise the cell."""
+        """Return the file names in a cell that lists several, or else a list of just the cell."""
         if not _MAY_BE_LIST.search(cell):
             return [cell]
         if any(_MAY_BE_LIST.search(self.files[position]) for position in self.find(cell)[0]):
@@ -37,32 +37,32 @@ class LooseMatcher(FileMatcher):
         return [cell]
 
     def are_one_picture(self, positions: list[int]) -> bool:
-        """Say whether files are one picture in several formats, such as a master and its copy for the web."""
+        """Return whether files are one picture in several formats, such as a master and its web copy."""
         parts = [posixpath.splitext(fold(self.files[position])) for position in positions]
         return len({extension for _, extension in parts}) == len(parts)
 
     def by_stem(self, name: str) -> list[int]:
         """Find "N1.jpg" for "N1.tif"."""
         stem = IMAGE_NAME.sub("", name.partition("?")[0] if "://" in name else name)
-        found = self.find(stem)[0] if stem != name else []
-        return found if self.are_one_picture(found) else []
+        matches = self.find(stem)[0] if stem != name else []
+        return matches if self.are_one_picture(matches) else []
 
     def by_number(self, name: str) -> list[int]:
-        """Find "000139.jpg" for "139", and for "139.0", as pandas writes an id in a column with gaps."""
+        """Find "000139.jpg" for "139", and for "139.0", which is how pandas writes ids in a column with gaps."""
         if len(name) > 100 or not re.search(r"\d", name):
             return []
         stem = IMAGE_NAME.sub("", fold(name)) if "." in name and not name.endswith(".0") else fold(name)
-        found = self._unpadded.get(_LEADING_ZEROS.sub("", re.sub(r"^(\d+)\.0$", r"\1", stem)), [])
-        return found if self.are_one_picture(found) else []
+        matches = self._unpadded.get(_LEADING_ZEROS.sub("", re.sub(r"^(\d+)\.0$", r"\1", stem)), [])
+        return matches if self.are_one_picture(matches) else []
 
     def by_record(self, name: str) -> list[int]:
-        """Find "ob1_2.jpg", "ob1_verso.jpg" and all in the folder "ob1" for "ob1"."""
-        found = self._records.get(fold(name), [])
-        return found if len({posixpath.dirname(self.files[position]) for position in found}) == 1 else []
+        """Find "ob1_2.jpg", "ob1_verso.jpg" and every file in the folder "ob1" for the record id "ob1"."""
+        matches = self._records.get(fold(name), [])
+        return matches if len({posixpath.dirname(self.files[position]) for position in matches}) == 1 else []
 
     @cached_property
     def _stems(self) -> list[tuple[str, str]]:
-        """The name of each file's folder, and its own without the extension."""
+        """Each file's (folder name, file name without extension), normalised for comparison."""
         parts = (fold(as_latin(file)).split("/") for file in self.files)
         return [(part[-2] if len(part) > 1 else "", posixpath.splitext(part[-1])[0]) for part in parts]
 

@@ -11,16 +11,16 @@ from ...images.formats import EXTENSIONS
 
 IMAGE_NAME = re.compile(rf"\.({'|'.join(EXTENSIONS)})\"?$", re.IGNORECASE)
 STRAY_BYTE = re.compile(r"\\x([89a-f][0-9a-f])")
-"""A byte of a file's name that is not UTF-8, as `readable` shows it."""
+"""Matches a byte in a file name that is not UTF-8, in the escaped form that `readable` produces."""
 
 _MAY_BE_PATH = re.compile(r'[/\\"]')
 _DEEPEST = 100  # folders; trying every tail of a longer path would take quadratic time
 
 
 def fold(text: str) -> str:
-    """Normalise a name for comparison.
+    """Normalise a name for comparison, ignoring case, Unicode form and the kind of space.
 
-    The same for any letter case, Unicode form and kind of space: macOS names screenshots with a narrow one.
+    Spaces matter because macOS puts a narrow no-break space in the names of screenshots.
     """
     if text.isascii():
         return text.lower()
@@ -29,7 +29,7 @@ def fold(text: str) -> str:
 
 
 def as_latin(file: str) -> str:
-    """Read the stray bytes in a file's name as Windows' Latin-1, in which old disks and zips have them."""
+    """Decode the non-UTF-8 bytes in a file name as Windows-1252, the usual encoding on old disks and in zips."""
     if "\\" not in file:
         return file
     return STRAY_BYTE.sub(lambda byte: bytes.fromhex(byte[1]).decode("cp1252", "replace"), file)
@@ -43,11 +43,11 @@ class FileMatcher:
         self._exact = {file: position for position, file in enumerate(files) if file}
 
     def find(self, key: str) -> tuple[list[int], bool]:
-        """Return the files that `key` may mean, and whether it had to be stripped of folders that disagree."""
+        """Return the files that `key` may refer to, and whether non-matching leading folders had to be dropped."""
         if key in self._exact:
             return [self._exact[key]], False
         if not _MAY_BE_PATH.search(key) and not (fold(key) in self._whole or fold(key) in self._endings):
-            return [], False  # as most of a large catalogue's ids and names do
+            return [], False  # the fast path, taken by most cells of a large table
         key = key.strip('"').replace("\\", "/")
         if re.match(r"(file|https?)://", key):
             key = unquote(key.partition("?")[0])
@@ -56,14 +56,14 @@ class FileMatcher:
         parts = [part for part in key.split("/") if part not in ("", ".")]
         for start in range(max(len(parts) - _DEEPEST, 0), len(parts)):
             tail = "/".join(parts[start:])
-            found = self._whole.get(fold(tail)) or self._endings.get(fold(tail))
-            if found:
+            matches = self._whole.get(fold(tail)) or self._endings.get(fold(tail))
+            if matches:
                 # "cats/1.jpg" is not "dogs/1.jpg", but "C:/old/1.jpg" may be.
                 if start and fold(parts[start - 1]) in self._folders and fold(tail) not in self._whole:
                     break
-                same_case = [n for n in found if unicodedata.normalize("NFC", self.files[n]).endswith(tail)]
-                one_path = len({fold(self.files[n]) for n in found}) == 1
-                return (same_case if one_path and same_case else found), start > 0
+                same_case = [n for n in matches if unicodedata.normalize("NFC", self.files[n]).endswith(tail)]
+                one_path = len({fold(self.files[n]) for n in matches}) == 1
+                return (same_case if one_path and same_case else matches), start > 0
         return [], False
 
     def names_in(self, text: str) -> int:
@@ -81,7 +81,7 @@ class FileMatcher:
 
     @cached_property
     def _endings(self) -> dict[str, list[int]]:
-        """Each path without its first folders, and without its extension."""
+        """An index of each path's trailing parts, with and without the extension."""
         endings = defaultdict(list)
         for path, positions in self._whole.items():
             parts = path.split("/")

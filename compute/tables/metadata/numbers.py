@@ -1,4 +1,4 @@
-"""Numbers as people write them, such as 1,234.5 and 1 234,5, and with their unit, such as "22,2 g" or "$5"."""
+"""Parse numbers as people write them, such as 1,234.5 or 1 234,5, and with units, such as "22,2 g" or "$5"."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from .grids import Cell, DecimalMark
 
 LONGEST_NUMBER = 120
-"""No longer text is taken for a number or a date. The patterns that read those take quadratic time on long ones."""
+"""The longest text that is parsed as a number or date, because the patterns take quadratic time."""
 
 _SPACES = " '’\u00a0\u202f\u2009"
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
@@ -39,7 +39,7 @@ _SAMPLED = 200
 
 
 def parse_number(text: str, mark: DecimalMark) -> float | None:
-    """Parse a number. Anything else gives None, and so does what a number would spoil: 007, or an id of 16 digits."""
+    """Parse a number, or return None. Text that a number would corrupt, like 007 or a 16-digit id, gives None."""
     if len(text) > LONGEST_NUMBER:
         return None
     if not text.isascii():
@@ -64,7 +64,7 @@ def parse_number(text: str, mark: DecimalMark) -> float | None:
 
 @dataclass(frozen=True)
 class Quantities:
-    """A column's usual unit, and for each cell that can be given in it, the number's text and the factor."""
+    """A column's commonest unit, and for each convertible cell, its number as text and the conversion factor."""
 
     unit: str
     parts: dict[Cell, tuple[str, float]]
@@ -78,7 +78,11 @@ def find_quantities(cells: Sequence[Cell]) -> Quantities | None:
     split = {cell: pair for cell in dict.fromkeys(cells) if (pair := _split(cell))}
     ((unit, _),) = Counter(split[cell][1] for cell in cells if cell in split).most_common(1)
     family = next((family for family in _CONVERTIBLE if unit in family), {unit: 1.0})
-    parts = {cell: (number, family[own] / family[unit]) for cell, (number, own) in split.items() if own in family}
+    parts = {
+        cell: (number, family[cell_unit] / family[unit])
+        for cell, (number, cell_unit) in split.items()
+        if cell_unit in family
+    }
     return Quantities(unit, parts)
 
 

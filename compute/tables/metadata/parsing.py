@@ -1,4 +1,4 @@
-"""From the bytes of a table to typed columns, keyed by the column that names the images."""
+"""Parse the bytes of a table into typed columns, keyed by the column that names the images."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from .matching import IMAGE_NAME
 from .readers import read_grids
 
 READING_VERSION = 2
-"""Raise it when any table is read differently. A refresh then reads the stored tables again."""
+"""Increase this when any table is read differently. A refresh then reads the stored tables again."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Metadata:
     Attributes:
         keys: The cells of the column that names the images, which is called `file_column`.
         lines: The line number of each row.
-        former_paths: For each image that has moved since, the path by which the table knows it.
+        former_paths: Maps the current path of each moved image to the former path that the table still uses.
         digest: A hash of the files that it was read from.
     """
 
@@ -39,7 +39,7 @@ class Metadata:
     version: int = READING_VERSION
 
     def known_as(self, files: Sequence[str]) -> Sequence[str]:
-        """Return the paths by which the table knows these files. A newcomer at a moved image's old path has none."""
+        """Return the path that the table uses for each file. A new file at a moved image's old path gets ""."""
         if not self.former_paths:
             return files
         vacated = set(self.former_paths.values())
@@ -61,8 +61,8 @@ class UntypedTable:
 def parse_metadata(data: bytes, files: Sequence[str], options: TableOptions, *, may_ask: bool = True) -> Metadata:
     """Parse a table into typed columns, keyed by the column that names the images.
 
-    `files` are the relative paths that the table should name. They show which column does so. If two columns do
-    equally well and disagree, InputError asks the user to choose, or without `may_ask` a note names both.
+    `files` are the images' relative paths, which are used to find that column. If two columns match equally well but
+    disagree, InputError asks the user to choose. If `may_ask` is false, the better one is used and a note names both.
     """
     return type_tables([extract_table(data, files, options, may_ask=may_ask)], files, options)
 
@@ -70,7 +70,7 @@ def parse_metadata(data: bytes, files: Sequence[str], options: TableOptions, *, 
 def extract_table(
     data: bytes, files: Sequence[str], options: TableOptions, *, may_ask: bool = True, folder: str = ""
 ) -> UntypedTable:
-    """Find a table's header and file column. `files` are relative to `folder`, which is then put before each name."""
+    """Find a table's header and file column. `files` are relative to `folder`, which is prefixed to each name."""
     matcher = LooseMatcher(files)
     readings = read_grids(data, options.encoding, matcher.names_in)
     if not (grids := [grid for grid in readings if any(grid.rows)]):
@@ -91,17 +91,17 @@ def extract_table(
 
 
 def type_tables(tables: Sequence[UntypedTable], files: Sequence[str], options: TableOptions) -> Metadata:
-    """Put tables one below the other, and decide the type of each column."""
-    keys, lines = [key for own in tables for key in own.keys], [line for own in tables for line in own.lines]
+    """Concatenate the rows of several tables, and infer the type of each column."""
+    keys, lines = [key for table in tables for key in table.keys], [line for table in tables for line in table.lines]
     columns = {
-        name: [cell for own in tables for cell in own.columns.get(name) or [""] * len(own.keys)]
-        for name in dict.fromkeys(name for own in tables for name in own.columns)
+        name: [cell for table in tables for cell in table.columns.get(name) or [""] * len(table.keys)]
+        for name in dict.fromkeys(name for table in tables for name in table.columns)
     }
     used_rows = sorted(set(assign_rows(keys, lines, files).rows.tolist()) - {-1})
     typed, type_notes = type_columns(columns, lines, tables[0].delimiter, options, used_rows)
-    notes = [*dict.fromkeys(note for own in tables for note in own.notes), *type_notes]
-    notes += [f"A type is set for “{name}”, which is no column." for name in options.types if name not in columns]
-    return Metadata(keys, lines, typed, notes, listed([*dict.fromkeys(own.file_column for own in tables)]))
+    notes = [*dict.fromkeys(note for table in tables for note in table.notes), *type_notes]
+    notes += [f"A type is set for “{name}”, which is not a column." for name in options.types if name not in columns]
+    return Metadata(keys, lines, typed, notes, listed([*dict.fromkeys(table.file_column for table in tables)]))
 
 
 def _within(folder: str, name: str) -> str:

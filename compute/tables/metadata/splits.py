@@ -1,4 +1,4 @@
-"""Find a folder's tables, also where each split of a dataset has its own, as in Hugging Face's image folders."""
+"""Find a folder's tables, including one table per split of a dataset, as in Hugging Face's image folders."""
 
 import glob
 from collections.abc import Sequence
@@ -24,30 +24,36 @@ def likely_table(folder: Path) -> Path | None:
 
 
 def table_files(path: Path, root: Path) -> list[Path]:
-    """Return the tables that a path stands for.
+    """Return the table files that a path refers to.
 
-    A folder stands for the SPLIT_TABLES in it and up to two levels below. A table inside a sub-folder of `root`
-    brings those of its name in the folders beside that, and train.csv beside a folder train brings test.csv.
+    A folder refers to the SPLIT_TABLES in it and up to two levels below it. A table in a subfolder of `root` also
+    includes the tables of the same name in sibling folders. A train.csv next to a folder called train also includes
+    test.csv, and so on.
     """
     if path.is_dir():
-        found = (own for name in reversed(SPLIT_TABLES) for at in ("", "*/", "*/*/") for own in path.glob(at + name))
-        return sorted({own.parent: own for own in found if own.is_file()}.values())
+        tables = (
+            table
+            for name in reversed(SPLIT_TABLES)
+            for depth in ("", "*/", "*/*/")
+            for table in path.glob(depth + name)
+        )
+        return sorted({table.parent: table for table in tables if table.is_file()}.values())
     folder = path.parent.resolve()
     if not path.is_file() or not folder.is_relative_to(root):
         return [path]
     if (folder / path.stem).is_dir():
-        return sorted(own for own in folder.glob(f"*{glob.escape(path.suffix)}") if (folder / own.stem).is_dir())
+        return sorted(table for table in folder.glob(f"*{glob.escape(path.suffix)}") if (folder / table.stem).is_dir())
     return [path] if folder == root else sorted(folder.parent.glob(f"*/{glob.escape(path.name)}"))
 
 
 def parse_tables(tables: dict[Path, bytes], root: Path, files: Sequence[str], options: TableOptions) -> Metadata:
-    """Parse tables into one. Each is tried on the images of its own folder first. One that fails gets a note."""
+    """Parse several tables into one, matching each to the images in its folder first. A failed one gets a note."""
     parsed, faults = {}, {}
     for path, data in tables.items():
         folder = path.parent.resolve()
         name = (folder / path.name).relative_to(root).as_posix() if folder.is_relative_to(root) else path.name
         try:
-            parsed[name] = _extract(data, _own_folder(path, root), files, options, is_alone=len(tables) == 1)
+            parsed[name] = _extract(data, _folder_of_table(path, root), files, options, is_alone=len(tables) == 1)
         except InputError as error:
             faults[name] = error
     if not parsed:
@@ -59,17 +65,20 @@ def parse_tables(tables: dict[Path, bytes], root: Path, files: Sequence[str], op
     return metadata
 
 
-def _own_folder(path: Path, root: Path) -> str:
+def _folder_of_table(path: Path, root: Path) -> str:
     folder = path.parent.resolve()
     folder = folder / path.stem if (folder / path.stem).is_dir() else folder
     return folder.relative_to(root).as_posix() if root in folder.parents else ""
 
 
 def _extract(data: bytes, folder: str, files: Sequence[str], options: TableOptions, *, is_alone: bool) -> UntypedTable:
-    """Read names from the table's own folder, unless they fit more images of the whole collection."""
-    own = [file.removeprefix(f"{folder}/") for file in files if folder and file.startswith(f"{folder}/")]
+    """Read a table's names as relative to its folder, unless they match more images from the collection's root."""
+    local_files = [file.removeprefix(f"{folder}/") for file in files if folder and file.startswith(f"{folder}/")]
     attempts, fault = [], None
-    for names, prefix in [*([(own, folder)] if own else []), *([(files, "")] if is_alone or not own else [])]:
+    for names, prefix in [
+        *([(local_files, folder)] if local_files else []),
+        *([(files, "")] if is_alone or not local_files else []),
+    ]:
         try:
             attempts.append(extract_table(data, names, options, folder=prefix))
         except InputError as error:

@@ -1,4 +1,4 @@
-"""Read a collection's tables into the catalogue, and keep each in step with the file that it came from."""
+"""Read a collection's tables into the catalogue, and keep each one up to date with its file."""
 
 import os
 import secrets
@@ -30,9 +30,10 @@ _MOST_OFFERED, _MOST_JSON_OFFERED = 20, 5
 
 @dataclass(frozen=True)
 class ParsedTable:
-    """A table that has been read and not yet stored.
+    """A table that has been read but not yet stored.
 
-    `dropped` has what its file held before, if that has lost columns or rows. `replaces` is the table that gives way.
+    `dropped` holds the file's previous content if it has since lost columns or rows. `replaces` is the table that this
+    one replaces, if any.
     """
 
     source: MetadataSource
@@ -48,9 +49,9 @@ def source_for(entry: Entry | None, path: Path) -> MetadataSource:
 
 
 def read_metadata(source: MetadataSource, root: Path, files: Iterable[str], entry: Entry | None) -> ParsedTable:
-    """Parse a table against the paths of the files below `root`, storing nothing.
+    """Parse a table and match it to the files under `root`, without storing anything.
 
-    If they are already the collection `entry`, its images that have moved keep their rows.
+    If the files already form the collection `entry`, images that have moved keep their rows.
     """
     path = source.path
     try:
@@ -77,21 +78,21 @@ def read_metadata(source: MetadataSource, root: Path, files: Iterable[str], entr
 def _permitted_target(table: Path, source: MetadataSource, entry: Entry | None) -> Path:
     """Follow any links to a table's file, and refuse one that a hosted dashboard's users may not read."""
     target = Path(os.path.realpath(table))
-    own_folders = [entry.root, entry.attachments.resolve()] if entry else []
-    if (source.confined or (entry and entry.confined)) and not is_permitted(target, *own_folders):
-        raise InputError("It leads outside the roots, so it was not read.")
+    collection_folders = [entry.root, entry.attachments.resolve()] if entry else []
+    if (source.confined or (entry and entry.confined)) and not is_permitted(target, *collection_folders):
+        raise InputError("It is outside the roots (the folders that this server offers), so it was not read.")
     return target
 
 
 def _modified_ns(tables: list[Path]) -> int:
-    """Return one table's time of modification, or a number that changes with that of any of several."""
+    """Return a table's modification time or, for several tables, a number that changes when any of them does."""
     return sum(table.stat().st_mtime_ns for table in tables) % 2**63
 
 
 def _parse_again(
     tables: dict[Path, bytes], root: Path, files: list[str], options: TableOptions, old: Metadata | None
 ) -> Metadata:
-    """Parse tables, and keep the former paths that they still need: all, unless the tables have changed."""
+    """Parse tables, keeping the former paths that they still need. Unchanged tables keep all of them."""
     digest = bytes_digest(b"".join(tables.values())).hex()
     if not old or not old.former_paths:
         return replace(parse_tables(tables, root, files, options), digest=digest)
@@ -114,7 +115,7 @@ def _lost_values(old: Metadata | None, new: Metadata) -> Metadata | None:
 
 
 def save_metadata(entry: Entry, table: ParsedTable, user: str | None = None) -> str:
-    """Store a table that has been read. Returns a sentence on the table that it replaced, if it replaced one."""
+    """Store a parsed table. Return a message about the table that it replaced, or "" if it replaced none."""
     with transaction():
         source, metadata, replaced = table.source, table.metadata, table.replaces
         if table.dropped:
@@ -147,7 +148,7 @@ def attach_metadata(entry: Entry, path: Path, options: TableOptions) -> None:
 
 
 def follow_moves(entry: Entry, moves: Mapping[int, str]) -> None:
-    """Record where the tables know moving images, so that each keeps its rows. Call it before paths change."""
+    """Record the former paths of moving images, so that they keep their rows. Call this before the paths change."""
     sources = metadata_sources(entry, with_trash=True) if moves else []
     paths = {image: readable(path) for image, path in known_paths(entry).items()} if sources else {}
     left = {path for image, path in paths.items() if image in moves}
@@ -164,9 +165,9 @@ def follow_moves(entry: Entry, moves: Mapping[int, str]) -> None:
 
 
 def keep_uploaded_table(entry: Entry, name: str, data: bytes) -> Path:
-    """Store a table from the browser, so that it can be read again with other options.
+    """Store an uploaded table, so that it can be read again with other options.
 
-    Each gets a folder of its own, so that one that is then refused has not replaced a good one of the same name.
+    Each upload gets a separate folder, so that an unusable table never overwrites a good one of the same name.
     """
     query = "SELECT path FROM metadata_tables WHERE collection = ? AND content IS NOT NULL"
     in_use = {Path(restored(path)).parent.name for (path,) in connection().execute(query, [entry.id])}
@@ -181,15 +182,15 @@ def keep_uploaded_table(entry: Entry, name: str, data: bytes) -> Path:
 
 
 def propose_metadata(entry: Entry) -> None:
-    """Have the next indexing run read the table that lies among the images, if the collection has never had one."""
+    """Attach the table found among the images, if the collection has never had one. The next indexing reads it."""
     if not metadata_sources(entry, with_trash=True) and (table := likely_table(entry.root)):
         save_source(entry, MetadataSource(table))
 
 
 def unused_tables(entry: Entry) -> list[str]:
-    """Return the relative paths of some files among the images that may be tables, and are not attached.
+    """Return the relative paths of some files among the images that may be tables but are not attached.
 
-    Many JSON files are not tables but descriptions of single pictures, and are left out.
+    If there are many JSON files, they probably describe single pictures, and are left out.
     """
 
     def ending_in(suffixes: Iterable[str], most: int) -> list[str]:
@@ -199,21 +200,21 @@ def unused_tables(entry: Entry) -> list[str]:
         return [restored(path) for (path,) in connection().execute(query, [entry.id, most])]
 
     json_files = ending_in([".json"], _MOST_JSON_OFFERED + 1)
-    found = ending_in(TABLE_SUFFIXES, 50 * _MOST_OFFERED) + (
+    candidates = ending_in(TABLE_SUFFIXES, 50 * _MOST_OFFERED) + (
         json_files if len(json_files) <= _MOST_JSON_OFFERED else []
     )
-    sources = metadata_sources(entry) if found else []
+    sources = metadata_sources(entry) if candidates else []
     used = {os.path.realpath(file) for source in sources for file in table_files(source.path, entry.root)}
-    return sorted(path for path in found if os.path.realpath(entry.root / path) not in used)[:_MOST_OFFERED]
+    return sorted(path for path in candidates if os.path.realpath(entry.root / path) not in used)[:_MOST_OFFERED]
 
 
 def refresh_metadata(entry: Entry, listing: Listing, evident: Path | None) -> None:
-    """Read each table that is new, has changed or was read by an earlier version. A fault does not stop indexing.
+    """Read each table that is new, changed or was read by an earlier version. Errors do not stop indexing.
 
-    A collection that has never had a table gets the `evident` one.
+    If the collection has never had a table, the `evident` one is attached.
     """
     if not metadata_sources(entry, with_trash=True) and evident:
-        with suppress(InputError):  # nobody asked for it, and it may be about something else
+        with suppress(InputError):  # it was not requested, and may be unrelated
             save_metadata(entry, read_metadata(MetadataSource(evident), entry.root, listing.files, entry))
         return
     for source in metadata_sources(entry):
@@ -228,7 +229,7 @@ def refresh_metadata(entry: Entry, listing: Listing, evident: Path | None) -> No
 
 
 def _found_again(entry: Entry, source: MetadataSource, listing: Listing) -> MetadataSource:
-    """Follow a table that has moved within the collection's folder. Raise InputError if one that was read is gone."""
+    """Follow a table that has moved within the collection's folder. Raise InputError if its file has vanished."""
     if os.path.exists(source.path) or not (metadata := load_metadata(source)):
         return source
     for path, status in listing.files.items():

@@ -1,4 +1,4 @@
-"""Lists of numbers, typed in or taken from a table that names no images."""
+"""Parse lists of numbers that are typed in, or taken from a table that is not about images."""
 
 import re
 from collections import Counter
@@ -15,7 +15,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 def typed_numbers(text: str) -> np.ndarray:
-    """Parse numbers that are on lines of their own, or separated by spaces, semicolons or commas."""
+    """Parse numbers that are separated by line breaks, spaces, semicolons or commas."""
     if "\n" not in text.strip() and not re.search(r"[\s;]", text.strip()):
         text = text.replace(",", " ")  # 3,1,4 on one line is a list; a single number would be of no use
     words = [word for word in re.split(r",?[\s;]+|,$", text.strip()) if word]
@@ -46,8 +46,8 @@ def number_columns(content: bytes) -> dict[str, list[float]]:
             name if name and uses[name] == 1 else f"{name or 'column'} {n + 1}": [row[n] for row in rows[start:]]
             for n, name in enumerate(names)
         }
-        typed, found_notes = type_columns(columns, grid.lines[start:], grid.delimiter, TableOptions())
-        notes += found_notes
+        typed, type_notes = type_columns(columns, grid.lines[start:], grid.delimiter, TableOptions())
+        notes += type_notes
         if whole := [column for column in typed if column.kind == "number" and not column.set_aside]:
             return {column.name: [value for value in column.values if value is not None] for column in whole}
     raise InputError(" ".join(["It has no column of numbers.", *notes[:1]]))

@@ -1,6 +1,6 @@
-"""The first year of a date as museums write it: "ca. 1240–1210 B.C.", "late 19th century", "1820s".
+"""Extract the first year from dates as museums write them: "ca. 1240–1210 B.C.", "late 19th century", "1820s".
 
-The libraries for this did not serve. edtf drops the era of "ca. 1450 B.C." and misreads "1820–30", and undate
+The existing libraries were not good enough. edtf drops the era of "ca. 1450 B.C." and misreads "1820–30", and undate
 parses few such texts.
 """
 
@@ -30,7 +30,7 @@ _CENTURY = re.compile(
       |(?:\b(?:siglo|século|secolo|sec\.)\ |\bc(?=[12]\d(?:th)?\b))(?P<nth_after>{_NTH}){_SUFFIX}(?!\w)""",
     re.VERBOSE,
 )
-_PARTS = {  # where each starts, as a share of the century
+_PARTS = {  # where each part starts, as a fraction of the century
     r"(second|2nd|latter) half|2\. hälfte": 1 / 2,
     r"(second|2nd) quarter|2\. viertel": 1 / 4,
     r"(third|3rd) quarter|3\. viertel": 1 / 2,
@@ -52,9 +52,9 @@ _LONGEST_DATE, _SAMPLED = 48, 500
 
 
 def parse_year(text: str) -> int | None:
-    """Return the year in which a date or span begins, negative before Christ, or None if the text has none.
+    """Return the year in which a date or span begins (negative for B.C.), or None if the text has no year.
 
-    A century begins at its round year, as catalogues have it: the 18th at 1700, and its late part at 1767.
+    A century begins at its round year, as in catalogues: the 18th century at 1700, and the late 18th century at 1767.
     """
     text = _OTHER_CALENDAR.sub("", re.sub(r"[–—−‐‑]", "-", " ".join(text[:200].casefold().split())))
     text = _OPEN_DECADE.sub(r"\g<1>0", text)
@@ -63,7 +63,7 @@ def parse_year(text: str) -> int | None:
         nth = century["nth"] or century["nth_after"]
         number, length = _NUMBERS.get(nth) or int(nth), 1000 if century["millennium"] else 100
         before = text[: century.start()]
-        part = next((share for words, share in _PARTS.items() if re.search(words, before)), 0)
+        part = next((fraction for words, fraction in _PARTS.items() if re.search(words, before)), 0)
         start = -number * length if _is_bc(text, century.start()) else (number - 1) * length
         return start + round(part * length) if number and start <= _LATEST else None
     if not year:
@@ -75,7 +75,7 @@ def parse_year(text: str) -> int | None:
 
 
 def _is_bc(text: str, position: int) -> bool:
-    """Say whether the number at `position` is before Christ, by the era that opens the text or else follows it."""
+    """Return whether the number at `position` is B.C., judging by an era just before it or else one after it."""
     just_before = next((era for era in _ERA.finditer(text) if 0 <= position - era.end() <= 1), None)
     if just_before and (not just_before["bc"] or just_before.start() == 0):  # but not "Victoria, B.C. 1910"
         return bool(just_before["bc"])
@@ -84,7 +84,7 @@ def _is_bc(text: str, position: int) -> bool:
 
 
 def are_loose_dates(heading: str, texts: Sequence[str]) -> bool:
-    """Say whether a column's cells are dates that give a year. Titles and accession numbers may hold one too."""
+    """Return whether a column holds approximate dates, as opposed to titles or ids that happen to contain a year."""
     sample = texts[:: max(len(texts) // _SAMPLED, 1)]
     if headings.YEAR.search(heading):
         return 0 < len(sample) <= 3 * sum(parse_year(text) is not None for text in sample)

@@ -1,4 +1,4 @@
-"""From the bytes of a table's file to grids. The format is told by the content."""
+"""Read the bytes of a table file into grids of cells. The format is detected from the content."""
 
 import re
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from .workbook import read_workbook
 
 
 def read_grids(data: bytes, encoding: str | None, matches: Callable[[str], int]) -> list[Grid]:
-    """Return a grid for each sheet, or for each way to read a JSON file. `matches` is as for `decode_text`."""
+    """Return a grid for each sheet, or for each way of reading a JSON file. See `decode_text` for `matches`."""
     if data.startswith(b"PK\x03\x04"):
         return read_workbook(data)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:2000]):

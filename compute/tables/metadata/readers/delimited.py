@@ -1,4 +1,4 @@
-"""CSV and TSV, with any of the usual delimiters."""
+"""Read CSV and TSV files, with any of the usual delimiters."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines, in the shapes that pandas, web services and labelling tools write."""
+"""Read JSON and JSON Lines, in the shapes that pandas, web services and labelling tools write."""
 
 import json
 import re
@@ -23,7 +23,7 @@ def is_json(text: str) -> bool:
 
 
 def read_json(text: str, notes: list[str]) -> list[Grid]:
-    """Return each table that the text could be. Which one names the images then decides between them."""
+    """Return a grid for every way of reading the text as a table. The caller picks the one that names the images."""
     try:
         values, lines = _values(text)
         grids = list(_readings(values[0], 0)) if len(values) == 1 else [_list_grid(values, lines)]
@@ -91,10 +91,10 @@ def _list_grid(items: list[Any], lines: list[int] | None = None) -> Grid:
 
 
 def _keyed_grid(records: dict[Any, Any]) -> Grid:
-    """Make a row for each key. Keys that merely count from 0 get no heading, like the index that pandas writes."""
+    """Make a row for each key. Keys that just count up from 0 get no heading, like a pandas index."""
     is_counter = all(str(key) == str(number) for number, key in enumerate(records))
-    rows = ((key, own if isinstance(own, dict) else {"value": own}) for key, own in records.items())
-    return grid_of({"" if is_counter else "(key)": key} | own for key, own in rows)
+    rows = ((key, record if isinstance(record, dict) else {"value": record}) for key, record in records.items())
+    return grid_of({"" if is_counter else "(key)": key} | record for key, record in rows)
 
 
 def _are_all(kind: type, items: Any) -> bool:
@@ -111,7 +111,7 @@ def _is_coco(value: dict[str, Any]) -> bool:
 
 
 def _coco_records(coco: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Give each image its categories, captions and number of annotations. See cocodataset.org/#format-data."""
+    """Yield each image with its categories, captions and annotation count. See cocodataset.org/#format-data."""
 
     def listed(holder: dict[str, Any], part: str) -> list[dict[str, Any]]:
         return holder[part] if _are_all(dict, holder.get(part)) else []
@@ -122,15 +122,15 @@ def _coco_records(coco: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for annotation in listed(coco, "annotations"):
         annotations[str(annotation.get("image_id"))] += listed(annotation, "segments_info") or [annotation]
     for image in coco["images"]:
-        own = annotations.get(str(image["id"]), [])
-        ids = dict.fromkeys(str(each["category_id"]) for each in own if "category_id" in each)
+        of_image = annotations.get(str(image["id"]), [])
+        ids = dict.fromkeys(str(item["category_id"]) for item in of_image if "category_id" in item)
         named = [categories.get(number, {}) | {"id": number} for number in ids]
         yield image | {
             "license": licences.get(str(image.get("license")), image.get("license")),
             "categories": [str(category.get("name", category["id"])) for category in named],
             "supercategories": [str(name) for c in named if (name := c.get("supercategory")) not in (None, "", "none")],
-            "caption": " / ".join(str(each["caption"]).strip() for each in own if "caption" in each) or None,
-            "annotations": len(own) if annotations else None,
+            "caption": " / ".join(str(item["caption"]).strip() for item in of_image if "caption" in item) or None,
+            "annotations": len(of_image) if annotations else None,
         }
 
 

@@ -1,4 +1,4 @@
-"""Parquet, through arro3, which is a twentieth of the size of pyarrow."""
+"""Read Parquet files with arro3, which is a twentieth of the size of pyarrow."""
 
 import io
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ def read_parquet(data: bytes) -> Grid:
         grid = grid_of(_records(data, unread))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic in Rust is no Exception
+    except BaseException as error:  # a Rust panic is not an Exception subclass
         raise InputError(f"It is not a readable Parquet file ({error}). Write it again.") from error
     notes = [f"The column “{name}” is of a type that is not read." for name in sorted(unread)]
     return replace(grid, notes=grid.notes + notes)

@@ -1,4 +1,4 @@
-"""From nested records, as JSON and Parquet hold them, to a flat grid."""
+"""Flatten nested records, as found in JSON and Parquet, into a grid."""
 
 import json
 import math
@@ -11,15 +11,19 @@ from typing import Any
 from ..grids import Cell, Grid, cell_at, check_size
 
 MOST_COLUMNS = 5000
-"""For JSON and Parquet. One way to read a file takes its keys for columns, and must give up soon on file names."""
+"""The column limit for JSON and Parquet.
+
+One way of reading JSON treats its keys as columns, and must give up quickly if the keys are really file names.
+"""
 
 _LARGEST_EXACT = 10**15
 
 
 def grid_of(records: Iterable[Mapping[Any, Any]], lines: Iterable[int] | None = None) -> Grid:
-    """Give each field that holds anything a column, such as "artist.name".
+    """Return a grid with a column for each non-empty field, with nested fields named like "artist.name".
 
-    With over MOST_COLUMNS of them, the grid is empty. Without `lines`, a record's number stands for its line.
+    With more than MOST_COLUMNS fields, the grid is empty. Without `lines`, the records' numbers are used as line
+    numbers.
     """
     positions: dict[str, int] = {}
     rows: list[list[Cell]] = []
@@ -37,7 +41,7 @@ def grid_of(records: Iterable[Mapping[Any, Any]], lines: Iterable[int] | None = 
 
 
 def to_cell(value: Any) -> Cell:
-    """Convert a value. A list is written as JSON, as a CSV file would hold it."""
+    """Convert a value to a cell. A list is written as JSON, as it would appear in a CSV file."""
     if isinstance(value, str):
         return value.strip().encode(errors="replace").decode()  # JSON may hold half a surrogate pair
     if value is None or isinstance(value, bytes):
@@ -64,8 +68,8 @@ def _flat(record: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
         elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
             lists = defaultdict(list)
             for item in value:
-                for inner, own in _flat(item, f"{prefix}{name}.").items():
-                    lists[inner].append(own)
+                for inner, inner_value in _flat(item, f"{prefix}{name}.").items():
+                    lists[inner].append(inner_value)
             flat |= lists
         else:
             flat[str(to_cell(f"{prefix}{name}"))] = value

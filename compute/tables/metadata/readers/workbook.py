@@ -1,4 +1,4 @@
-"""Excel's xlsx workbooks."""
+"""Read Excel's xlsx workbooks."""
 
 import io
 import re
@@ -13,7 +13,7 @@ from ....wording import counted
 from ..grids import Cell, Grid, cell_at, check_size
 
 _MOST_UNPACKED_BYTES = 2 * 2**30
-# openpyxl tells of merged cells and formulas only if it loads the whole workbook, twice. These read a sheet's XML.
+# openpyxl reports merged cells and formulas only after loading the whole workbook twice, so search the XML instead.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)>\s*<f\b[^<>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*)</v>)?')
 
@@ -49,7 +49,7 @@ def _grid(sheet: Any, xml: bytes, *, is_alone: bool) -> Grid:
 
 
 def _fill_merged(rows: dict[int, list[Cell]], xml: bytes) -> list[str]:
-    """Copy each merged cell down its rows. It is not copied across, where it is mostly a title."""
+    """Copy each merged cell's value down its rows. It is not copied across columns, where it is usually a title."""
     from openpyxl.utils import column_index_from_string
 
     lines, count, copied = list(rows), 0, 0
@@ -58,7 +58,7 @@ def _fill_merged(rows: dict[int, list[Cell]], xml: bytes) -> list[str]:
         value = cell_at(rows.get(int(top), []), column)
         below = lines[bisect_left(lines, int(top) + 1) : bisect_right(lines, int(bottom))] if value != "" else []
         count, copied = count + bool(below), copied + len(below)
-        check_size(copied // (column + 1), column + 1)  # ranges that overlap could fill the same cells without end
+        check_size(copied // (column + 1), column + 1)  # overlapping ranges could refill the same cells endlessly
         for line in below:
             rows[line] += [""] * (column + 1 - len(rows[line]))
             rows[line][column] = value
@@ -68,7 +68,7 @@ def _fill_merged(rows: dict[int, list[Cell]], xml: bytes) -> list[str]:
 
 
 def _uncalculated(xml: bytes) -> list[str]:
-    """Note formulas that a script wrote and no spreadsheet has worked out. Some scripts store 0 for them."""
+    """Return a note about formulas that were written by a script and never calculated. Some scripts store 0."""
     formulas = _FORMULA.findall(xml) if b"<f" in xml else []
     remedy = "Open the file in a spreadsheet program, recalculate it and save it."
     if empty := [place for place, attributes, value in formulas if not value and b't="str"' not in attributes]:
