@@ -1,1 +1,1 @@
-"""Speed and memory against their targets. Run `make bench`."""
+"""Benchmarks that compare speed and memory use with their targets. Run them with `make bench`."""

@@ -1,4 +1,4 @@
-"""The audit: how it scales, and how well it finds planted copies and faults beside cleanvision."""
+"""Benchmark the audit: how it scales, and how well it finds planted copies and faults compared with cleanvision."""
 
 import contextlib
 import io
@@ -44,21 +44,21 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
     if not (folder := paintings()):
         return
     sources = sorted(folder.rglob("*.jpg")) + sorted((folder.parent / "scenes").rglob("*.jpg"))[1::4]
-    for name, edits, each in (("planted copies", EDITS, 50), ("planted faults", FAULTS, 25)):
+    for name, edits, per_edit in (("planted copies", EDITS, 50), ("planted faults", FAULTS, 25)):
         shutil.rmtree(work / name, ignore_errors=True)
         prepared.forget(name)
-        planted = plant(sources, work / name, edits, each, keep_originals=edits is EDITS, seed=1)
+        planted = plant(sources, work / name, edits, per_edit, keep_originals=edits is EDITS, seed=1)
         indexing = time_and_memory([*COMMAND, "index", str(work / name), "--name", name])[0]
         seconds = indexing + _audit(name, work, label=False)[0]
-        found, (theirs, their_seconds) = pd.read_csv(work / "audit.csv", index_col="file"), _cleanvision(work / name)
+        ours, (theirs, their_seconds) = pd.read_csv(work / "audit.csv", index_col="file"), _cleanvision(work / name)
         if edits is FAULTS:
-            yield from _scores("faults", _fault_scores(found), _fault_scores(theirs))
+            yield from _scores("faults", _fault_scores(ours), _fault_scores(theirs))
             continue
-        groups = (dict(table["duplicate_group"].dropna()) for table in (found, theirs))
-        own, other = (recall_and_precision(each, planted) for each in groups)
-        yield from _scores("copies", own, other, (0.92, 0.97))
+        groups = (dict(table["duplicate_group"].dropna()) for table in (ours, theirs))
+        our_scores, their_scores = (recall_and_precision(grouping, planted) for grouping in groups)
+        yield from _scores("copies", our_scores, their_scores, (0.92, 0.97))
         detail = (
-            f"{len(found):,} files, with indexing and the embedding; {_audit(name, work, label=False)[0]:.0f} s without"
+            f"{len(ours):,} files, with indexing and the embedding; {_audit(name, work, label=False)[0]:.0f} s without"
         )
         yield ratio("Auditing the planted copies, against cleanvision", seconds, their_seconds, None, detail)
 
@@ -66,19 +66,21 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
 def _scores(
     name: str, ours: tuple[float, float], theirs: tuple[float, float], targets: tuple[float | None, ...] = (None, None)
 ) -> Iterator[Result]:
-    for score, own, other, target in zip(("Recall", "Precision"), ours, theirs, targets, strict=True):
-        yield Result(f"{score} of planted {name}", own, "", target, f"cleanvision: {other:.2f}", at_least=True)
+    for score, our_score, their_score, target in zip(("Recall", "Precision"), ours, theirs, targets, strict=True):
+        yield Result(
+            f"{score} of planted {name}", our_score, "", target, f"cleanvision: {their_score:.2f}", at_least=True
+        )
 
 
 def _fault_scores(table: pd.DataFrame) -> tuple[float, float]:
-    """Return the share of planted faults that are named rightly, and the share of flagged files that were planted."""
+    """Return the fraction of planted faults that are correctly named, and that of flagged files that were planted."""
     folders, flags = table.index.str.partition("/").get_level_values(0), table[list(FAULTS)]
     named = np.concatenate([flags.loc[folders == fault, fault] for fault in FAULTS])
     return float(named.mean()), float(np.mean(folders[flags.any(axis=1)] != "originals"))
 
 
 def _cleanvision(folder: Path) -> tuple[pd.DataFrame, float]:
-    """Run cleanvision with its defaults, and return its findings in the audit's columns, and its seconds."""
+    """Run cleanvision with its defaults. Return its findings, in the audit's columns, and the seconds it took."""
     from cleanvision import Imagelab
 
     start = time.perf_counter()
@@ -98,9 +100,9 @@ def _audit(name: str, work: Path, *, label: bool = True) -> tuple[float, float]:
 
 
 def _pile(work: Path, count: int) -> str:
-    """Index pictures that all differ, but for one in 50 that is an edited copy and up to 1,000 identical files.
+    """Index distinct pictures, plus edited copies (one in 50) and up to 1,000 identical files. Return the name.
 
-    Most embeddings are another picture's with noise, so every image has near neighbours that prove to be no copies.
+    Most embeddings are another picture's plus noise, so every image has near neighbours that turn out not to be copies.
     """
     name, folder = f"pile {count}", work / f"pile-{count}"
     if not find_entry(name):

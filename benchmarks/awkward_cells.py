@@ -1,4 +1,4 @@
-"""Long cells that make a careless pattern take quadratic time, for the tests and the benchmark of tables."""
+"""Long table cells that make a careless regular expression take quadratic time, for tests and benchmarks."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""What the product is compared with. Workers import this module, so it imports only what the baseline needs."""
+"""The baselines that Imagescape is compared with. Workers import this module, so it has few imports."""
 
 import io
 import math
@@ -16,12 +16,12 @@ def draft_decode(path: str) -> int:
 
 
 def pasted_montage(paths: list[Path], side: int) -> bytes:
-    """Plot as notebook tools do: open, shrink and paste each file. The order is given for free."""
-    across = math.ceil(math.sqrt(len(paths)))
-    cell, sheet, png = side // across, Image.new("RGB", (side, side)), io.BytesIO()
+    """Make a montage as notebook tools do, by opening, shrinking and pasting each file. Sorting is not included."""
+    columns = math.ceil(math.sqrt(len(paths)))
+    cell, sheet, png = side // columns, Image.new("RGB", (side, side)), io.BytesIO()
     for number, path in enumerate(paths):
         with Image.open(path) as image:
             image.thumbnail((cell, cell))
-            sheet.paste(image, (number % across * cell, number // across * cell))
+            sheet.paste(image, (number % columns * cell, number // columns * cell))
     sheet.save(png, "PNG", compress_level=2)
     return png.getvalue()

@@ -1,4 +1,4 @@
-"""What a user waits for."""
+"""Benchmark what a user waits for in the browser: the server's start, and a sharp picture after each gesture."""
 
 import statistics
 import time
@@ -13,7 +13,7 @@ from . import prepared
 from .dashboard import chromium, serving, wait_until_sharp
 from .results import Result
 
-# From the last movement of a gesture to the first animation frame after the sharp picture.
+# Measures the time from a gesture's last movement to the first animation frame after the sharp picture.
 _STOPWATCH = """() => {
     const canvas = document.getElementById("canvas");
     let ended;

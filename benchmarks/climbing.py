@@ -1,4 +1,4 @@
-"""The baseline for ordering anchors."""
+"""Hill climbing, the baseline for ordering the anchors of an anchored map."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from compute.layouts.words.anchor_order import order_cost
 
 
 def hill_climb(links: np.ndarray, steps: int = 20_000, seed: int = 0) -> float:
-    """Return the cost after so many random swaps and reversals, each kept if it is no worse."""
+    """Return the order's cost after `steps` random swaps and reversals, keeping each that makes it no worse."""
     rng = np.random.default_rng(seed)
     order = rng.permutation(links.shape[1])
     cost = order_cost(links, order)

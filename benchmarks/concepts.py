@@ -21,7 +21,7 @@ from compute.store.catalogue import create_entry, find_entry
 
 
 def scenes(data: Path) -> tuple[np.ndarray, list[str], np.ndarray, np.ndarray]:
-    """Return the scenes' embeddings, the classes, each picture's class, and its source, which begins its file name."""
+    """Return the scenes' embeddings, the class names, and each picture's class and source (its file name prefix)."""
     entry = find_entry("scenes") or create_entry("scenes", data / "scenes")
     index_collection(entry, lambda *_: None)
     run_analyses(entry, [content_feature()], lambda *_: None)
@@ -32,13 +32,13 @@ def scenes(data: Path) -> tuple[np.ndarray, list[str], np.ndarray, np.ndarray]:
 
 
 def report(name: str, vectors: np.ndarray, labels: np.ndarray, tests: Iterable[np.ndarray]) -> None:
-    """Leave each set of rows out in turn. Pictures of a class that then has under 20 to learn from are not scored."""
+    """Hold out each set of rows in turn and print the accuracy. Classes with under 20 training pictures are skipped."""
     scores = np.full((len(labels), labels.max() + 1), np.nan)
     for tested in tests:
-        taught = np.setdiff1d(np.arange(len(labels)), tested)
-        known = np.flatnonzero(np.bincount(labels[taught]) >= 20)
-        taught, tested = (rows[np.isin(labels[rows], known)] for rows in (taught, tested))
-        models = Classifiers(concept_arrays(vectors[taught], np.searchsorted(known, labels[taught])))
+        training = np.setdiff1d(np.arange(len(labels)), tested)
+        known = np.flatnonzero(np.bincount(labels[training]) >= 20)
+        training, tested = (rows[np.isin(labels[rows], known)] for rows in (training, tested))
+        models = Classifiers(concept_arrays(vectors[training], np.searchsorted(known, labels[training])))
         scores[tested] = 0
         scores[np.ix_(tested, known)] = models.scores("embedding", vectors[tested])
     is_scored = ~np.isnan(scores[:, 0])

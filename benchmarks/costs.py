@@ -1,4 +1,4 @@
-"""What one image costs on a local Dask cluster, for the workers and for the job's own process."""
+"""Measure the processor time per image on a local Dask cluster, for the workers and for the job's process."""
 
 import os
 import time
@@ -41,8 +41,10 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
 
             before = clocks()
             action()
-            workers, own = (1000 * (end - start) / images for start, end in zip(before, clocks(), strict=True))
-            return Result(name, workers, "ms of a worker's core", detail=f"{own:.2f} ms in the job and the scheduler")
+            workers, in_job = (1000 * (end - start) / images for start, end in zip(before, clocks(), strict=True))
+            return Result(
+                name, workers, "ms of a worker's core", detail=f"{in_job:.2f} ms in the job and the scheduler"
+            )
 
         camera, small = camera_jpegs(work / "camera", 240), small_jpegs(work / "small-2000", 2000)
         index_anew("far", camera)  # the workers import what they need

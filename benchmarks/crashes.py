@@ -1,4 +1,4 @@
-"""Kill the server and all its jobs at a random moment of indexing, uploading and labelling; start it, and check."""
+"""Kill the server and its jobs at random moments of indexing, uploading and labelling, then check for lost data."""
 
 import hashlib
 import random
@@ -35,7 +35,7 @@ _UPLOADED = 5
 
 @dataclass
 class Acknowledged:
-    """What the server has said is done."""
+    """The writes that the server has confirmed, which must therefore survive a crash."""
 
     marks: dict[int, str] = field(default_factory=dict)
     uploads: list[str] = field(default_factory=list)
@@ -44,15 +44,17 @@ class Acknowledged:
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:
     rounds = list(survive(work / "crashes", KILLS, 1000))
-    faults = [fault for _, _, own in rounds for fault in own]
-    marks, uploads, shots = (sum(len(getattr(said, name)) for said, _, _ in rounds) for name in vars(Acknowledged()))
+    faults = [fault for _, _, round_faults in rounds for fault in round_faults]
+    marks, uploads, shots = (
+        sum(len(getattr(acknowledged, name)) for acknowledged, _, _ in rounds) for name in vars(Acknowledged())
+    )
     cuts = sum(was_cut for _, was_cut, _ in rounds)
     detail = f"{marks:,} marks, {uploads} uploads and {shots} screenshots acknowledged; {cuts} kills cut indexing off"
     yield Result(f"Lost or damaged by {KILLS} kills", len(faults), "", 0, "; ".join([detail, *faults[:1]]))
 
 
 def survive(folder: Path, kills: int, images: int) -> Iterator[tuple[Acknowledged, bool, list[str]]]:
-    """Yield, for each kill, what had been acknowledged, whether it cut indexing off, and what was wrong afterwards."""
+    """Yield, for each kill: the acknowledged writes, whether indexing was interrupted, and any damage found."""
     shutil.rmtree(folder, ignore_errors=True)
     for name, size in (("indexed", images), ("labelled", images * 3 // 10)):
         (folder / name).mkdir(parents=True)
@@ -62,11 +64,14 @@ def survive(folder: Path, kills: int, images: int) -> Iterator[tuple[Acknowledge
     labelled = add_folder(str(folder / "labelled"))
     _wait_for_jobs()
     for kill in range(kills):
-        said, task, indexed = Acknowledged(), f"task {kill}", _begin_indexing(folder / "indexed")
+        acknowledged, task, indexed = Acknowledged(), f"task {kill}", _begin_indexing(folder / "indexed")
         with ThreadPoolExecutor(2) as threads, serving(library_home(), IMAGESCAPE_LOG_LEVEL="error") as site:
             ask = _asker(site)
             ask("POST", "/canvas/mark", params=_marking(labelled.name, task), json=[])  # loads the map
-            working = [threads.submit(_label, ask, labelled.name, task, said), threads.submit(_upload, ask, said)]
+            working = [
+                threads.submit(_label, ask, labelled.name, task, acknowledged),
+                threads.submit(_upload, ask, acknowledged),
+            ]
             time.sleep(rng.uniform(0.1, 8))
         for future in working:
             with suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
@@ -74,7 +79,7 @@ def survive(folder: Path, kills: int, images: int) -> Iterator[tuple[Acknowledge
         was_cut = list_jobs()[indexed].state in ("queued", "running")
         with serving(library_home(), IMAGESCAPE_LOG_LEVEL="error"):
             _wait_for_jobs()
-        yield said, was_cut, list(_faults(said, indexed, images, load_marks(labelled, task)))
+        yield acknowledged, was_cut, list(_faults(acknowledged, indexed, images, load_marks(labelled, task)))
         for entry in list_entries():
             if entry.id not in {*others, labelled.id}:
                 discard(entry)
@@ -107,23 +112,23 @@ def _marking(collection: str, task: str) -> dict[str, object]:
     return {"view": "anchored", "collection": collection, "task": task, "words": 4}
 
 
-def _label(ask: Callable[..., Any], collection: str, task: str, said: Acknowledged) -> None:
+def _label(ask: Callable[..., Any], collection: str, task: str, acknowledged: Acknowledged) -> None:
     for image in open_collection(collection).ids.tolist():
         ask("POST", "/canvas/mark", params=_marking(collection, task) | {"image": image, "class": f"c{image % 3}"})
-        said.marks[image] = f"c{image % 3}"
+        acknowledged.marks[image] = f"c{image % 3}"
         time.sleep(0.02)
 
 
-def _upload(ask: Callable[..., Any], said: Acknowledged) -> None:
+def _upload(ask: Callable[..., Any], acknowledged: Acknowledged) -> None:
     for turn in count():
         upload = "/uploads/collections/" + ask("POST", "/uploads/collections")
         for number in range(_UPLOADED):
             ask("PUT", upload, params={"name": f"{number}.png"}, data=_picture(number))
             time.sleep(0.15)
-        said.uploads.append(ask("POST", upload, params={"name": "uploaded"}))
+        acknowledged.uploads.append(ask("POST", upload, params={"name": "uploaded"}))
         data = encode_png(np.random.default_rng(turn).integers(0, 256, (300, 300), np.uint8))
         shot = ask("POST", "/uploads/screenshots", params={"name": str(time.time()), "set": "Crashes"}, data=data)
-        said.screenshots[shot] = hashlib.sha256(data).hexdigest()
+        acknowledged.screenshots[shot] = hashlib.sha256(data).hexdigest()
 
 
 def _wait_for_jobs() -> None:
@@ -134,20 +139,20 @@ def _wait_for_jobs() -> None:
         time.sleep(0.1)
 
 
-def _faults(said: Acknowledged, indexed: int, images: int, marks: dict[int, str]) -> Iterator[str]:
+def _faults(acknowledged: Acknowledged, indexed: int, images: int, marks: dict[int, str]) -> Iterator[str]:
     if connection().execute("PRAGMA quick_check").fetchone()[0] != "ok":
         yield "the catalogue is damaged"
-    if not said.marks.items() <= marks.items():
+    if not acknowledged.marks.items() <= marks.items():
         yield "a mark is lost"
-    yield from (f"the upload {name} is lost" for name in said.uploads if not find_entry(name))
+    yield from (f"the upload {name} is lost" for name in acknowledged.uploads if not find_entry(name))
     for key, size in [
         (indexed, images),
-        *((entry.id, _UPLOADED) for entry in map(find_entry, said.uploads) if entry),
+        *((entry.id, _UPLOADED) for entry in map(find_entry, acknowledged.uploads) if entry),
     ]:
         collection = open_collection(key)
         colours = collection.thumbnails.raw_levels[0][collection.slots, 0, 0].tolist()
         if colours != [[number % 256, number // 256, 0] for number in range(size)]:
             yield f"{collection.entry.name} has lost or wrong thumbnails"
-    for shot, digest in said.screenshots.items():
+    for shot, digest in acknowledged.screenshots.items():
         if (stored := get_screenshot(shot)).digest != digest or stored.pixels().shape != (300, 300, 3):
             yield "a screenshot is damaged"

@@ -55,6 +55,7 @@ def kill_all(pid: int) -> None:
 
 
 def answers(url: str) -> bool:
+    """Return whether a URL responds successfully."""
     try:
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30):
             return True
@@ -68,9 +69,9 @@ def chromium(*flags: str) -> Iterator[Browser]:
 
     The headless shell is the same engine without a browser's windows, and starts pages sooner.
     """
-    found = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    executable = next(filter(None, map(shutil.which, _BROWSERS)), None)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=flags)
+        yield playwright.chromium.launch(executable_path=executable, args=flags)
 
 
 def wait_until_sharp(page: Page) -> None:

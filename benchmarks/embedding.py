@@ -1,4 +1,4 @@
-"""The embedding's job, against the bare model on the same cores."""
+"""Benchmark the job that computes embeddings against the bare model running on the same cores."""
 
 import time
 from collections.abc import Iterator
@@ -24,12 +24,12 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
     yield Result("The embedding, once started", per_second, "a second")
     bare = {size: _bare_seconds(size) for size in _BATCH_SIZES}
     best = min(bare, key=bare.__getitem__)
-    detail = "By batch size: " + ", ".join(f"{size}: {1000 * own:.1f} ms" for size, own in bare.items())
+    detail = "By batch size: " + ", ".join(f"{size}: {1000 * taken:.1f} ms" for size, taken in bare.items())
     yield ratio("An image's embedding / the bare model at its best batch size", 1 / per_second, bare[best], 1.2, detail)
 
 
 def _bare_seconds(batch_size: int) -> float:
-    """Time the model alone, on ready input, with a process on each core. Returns the seconds for one image."""
+    """Return the seconds per image of the model alone, on prepared input, with one process per core."""
     run = partial(_images_per_second, embedding_model().path)
     return 1 / sum(map_parallel(run, [batch_size] * core_count(), on_crash=lambda _: np.nan))
 

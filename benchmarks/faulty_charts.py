@@ -1,4 +1,4 @@
-"""Charts drawn with Matplotlib, clean or with one known fault, and how often the review is right about them.
+"""Draw Matplotlib charts that are clean or have one known fault, and measure how often the review is right.
 
 `python -m benchmarks.faulty_charts [COUNT [FIRST_SEED]]` prints the rates.
 """
@@ -41,7 +41,7 @@ _WORDS = [
 
 @dataclass(frozen=True)
 class Theme:
-    """The colours of a clean chart, which pass every check, and faulty ones to put in their place."""
+    """The colours of a clean chart, which pass every check, and faulty colours to substitute for them."""
 
     page: str
     plot: str
@@ -75,7 +75,7 @@ _MERGING = {
 
 
 def draw(seed: int, fault: str | None = None) -> np.ndarray:
-    """Draw a chart of a random kind, theme, font and size. One in three has been through JPEG."""
+    """Draw a chart of a random kind, theme, font and size. One in three is also JPEG-compressed."""
     rng = np.random.default_rng(seed)
 
     def pick(choices: Any) -> Any:
@@ -147,8 +147,8 @@ def _areas(axes: Any, colours: list[str], rng: np.random.Generator) -> None:
 
 
 def _gradient(axes: Any, _colours: list[str], rng: np.random.Generator) -> None:
-    down, across = np.mgrid[:1:80j, :1:80j]
-    field = np.sin(rng.uniform(2, 6) * across) + np.cos(rng.uniform(2, 6) * down)
+    y, x = np.mgrid[:1:80j, :1:80j]
+    field = np.sin(rng.uniform(2, 6) * x) + np.cos(rng.uniform(2, 6) * y)
     axes.figure.colorbar(axes.imshow(field, rng.choice(["viridis", "Blues", "magma", "coolwarm"]), aspect="auto"))
     axes.grid(False)
 
@@ -177,9 +177,9 @@ def findings_of(pixels: np.ndarray) -> list[Finding]:
 
 
 def rate(fault: str | None, seeds: range) -> float:
-    """Return the share of the charts in which their fault is found; or, of clean ones, in which anything is."""
+    """Return the fraction of charts whose `fault` is found or, for clean charts, the fraction with any finding."""
     kinds = ({finding.kind for finding in findings_of(draw(seed, fault))} for seed in seeds)
-    return float(np.mean([fault in found if fault else bool(found) for found in kinds]))
+    return float(np.mean([fault in found_kinds if fault else bool(found_kinds) for found_kinds in kinds]))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Each page's first picture, a minute after a new install: with no compiled cache and only the samples."""
+"""Time each page's first picture a minute after a fresh install, with no compiled cache and only the samples."""
 
 import tempfile
 import time
@@ -35,7 +35,7 @@ def fixed(_work: Path, _count: int) -> Iterator[Result]:
 
 
 def _wait(page: Page, go: Callable[[], object]) -> float:
-    """Time a step to a page, until there is a picture that was not there before."""
+    """Return the seconds from navigating to a page until a new picture appears."""
     page.wait_for_timeout(1000)
     page.evaluate("selector => { window.before = document.querySelector(selector) }", _PICTURE)
     start = time.perf_counter()

@@ -1,4 +1,4 @@
-"""Folders to measure on, cut from real pictures. Files repeat as hard links, which saves disk but no work."""
+"""Build benchmark folders from crops of real pictures. Repeated files are hard links, saving disk but not work."""
 
 import os
 from collections.abc import Callable
@@ -25,7 +25,7 @@ def small_jpegs(folder: Path, count: int, size: tuple[int, int] = (320, 240)) ->
 
 
 def distinct_jpegs(folder: Path, count: int) -> Path:
-    """Write small JPEGs of which no two are alike: each has four details."""
+    """Write small JPEGs that are all different, each a patchwork of four crops."""
     return _fill(folder, count, count, lambda rng: _patchwork(rng, 2, 2, (160, 120)))
 
 
@@ -40,8 +40,8 @@ def large_jpeg(folder: Path) -> Path:
     return _fill(folder, 1, 1, lambda rng: _patchwork(rng, 18, 24))
 
 
-def _patchwork(rng: np.random.Generator, across: int, down: int, size: tuple[int, int] = (448, 336)) -> np.ndarray:
-    return np.vstack([np.hstack([_detail(rng, *size) for _ in range(across)]) for _ in range(down)])
+def _patchwork(rng: np.random.Generator, columns: int, rows: int, size: tuple[int, int] = (448, 336)) -> np.ndarray:
+    return np.vstack([np.hstack([_detail(rng, *size) for _ in range(columns)]) for _ in range(rows)])
 
 
 @cache
@@ -54,9 +54,9 @@ def _sources() -> list[np.ndarray]:
 def _detail(rng: np.random.Generator, width: int, height: int) -> np.ndarray:
     pixels = _sources()[rng.integers(len(_sources()))]
     scale = rng.uniform(0.7, 1) * min(pixels.shape[1] / width, pixels.shape[0] / height)
-    across, down = int(width * scale), int(height * scale)
-    left, top = rng.integers(pixels.shape[1] - across + 1), rng.integers(pixels.shape[0] - down + 1)
-    return resize(pixels[top : top + down, left : left + across], (width, height))
+    crop_width, crop_height = int(width * scale), int(height * scale)
+    left, top = rng.integers(pixels.shape[1] - crop_width + 1), rng.integers(pixels.shape[0] - crop_height + 1)
+    return resize(pixels[top : top + crop_height, left : left + crop_width], (width, height))
 
 
 def _fill(folder: Path, count: int, distinct: int, draw: Callable[[np.random.Generator], np.ndarray]) -> Path:

@@ -1,4 +1,4 @@
-"""Indexing: against a bare decode, and at full scale."""
+"""Benchmark indexing, both against decoding alone and at full scale."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""How long a changed control takes to redraw its plot, with a second of latency and another collection indexing."""
+"""Time the redraw after a control is changed, with a second of network latency and another collection indexing."""
 
 import statistics
 import time

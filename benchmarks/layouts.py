@@ -1,4 +1,4 @@
-"""Image plots and entourages."""
+"""Benchmark the layouts of image plots and entourages."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -50,7 +50,7 @@ def at_size(work: Path, count: int) -> Iterator[Result]:
     small, whole = (_placing(size) for size in (count // 10, count))
     growth["entourage placement"] = whole / small
     yield Result("Place an entourage", 1000 * whole, "ms", 1000, "As one clump, which is the slowest")
-    # A copy of a collection finds nothing in the caches.
+    # Use a copy of the collection, so that nothing is found in the caches.
     entourage = EntourageView(collection="large")
     small, whole = (
         seconds(lambda: entourage.place(replace(tenth)), 3),

@@ -1,4 +1,4 @@
-"""Inputs at the stated limits: a table of a million rows, very long cells, and a very large picture."""
+"""Benchmark inputs at the documented limits: a million-row table, very long cells and a very large picture."""
 
 import sys
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ def _long_cells() -> Result:
         content = table_with(AWKWARD_CELLS[kind](length))
         return seconds(partial(parse_metadata, content, ["a.png", "b.png"], TableOptions()))
 
-    time_of("letters", 10)  # which imports what is needed
+    time_of("letters", 10)  # warm up the imports
     times = {kind: (time_of(kind, 900_000), time_of(kind, 90_000)) for kind in AWKWARD_CELLS}
     worst = max(times, key=lambda kind: times[kind][0] / times[kind][1])
     detail = f"Worst of {len(times)} kinds of cell: {worst}. Quadratic time would give 100"

@@ -1,4 +1,4 @@
-"""Twenty signed-in users at once, each panning, changing the view or scoring a screenshot every second."""
+"""A load test with twenty signed-in users, each panning, changing the view or scoring a screenshot every second."""
 
 import itertools
 import math
@@ -39,7 +39,7 @@ _MEASURES = ("hue", "saturation", "brightness", "contrast", "entropy", "edge_den
 
 @dataclass
 class Record:
-    """Seconds by the kind of request, what went wrong, and the server's megabytes at each second."""
+    """The response times by kind of request, the errors, and the server's memory in MB at each second."""
 
     seconds: dict[str, list[float]] = field(default_factory=lambda: {"viewport": [], "view": [], "score": []})
     errors: list[str] = field(default_factory=list)
@@ -54,7 +54,7 @@ class User:
         self._session.headers["Authorization"] = f"Bearer {new_token(f'user{number}')}"
 
     def work(self, start: float, seconds: int, *, only_pans: bool = False) -> None:
-        """Make one user's requests for so many seconds.
+        """Make this user's requests, one per second, for the given number of seconds.
 
         A request is timed from when it was due, so that a slow server cannot lighten its own load.
         """
@@ -98,7 +98,7 @@ class User:
         self.show(kind, views[kind])
 
     def show(self, kind: str, options: dict[str, object], patience: float = math.inf) -> bool:
-        """Ask for a view as a page does, until it is there or so many seconds have passed."""
+        """Poll for a view as a page does. Return whether it arrived within `patience` seconds."""
         controls = [({"control": "plot", "name": name}, value) for name, value in options.items()]
         run, deadline = new_run() if kind == "space" else None, time.monotonic() + patience
         call: dict[str, Any] = {
@@ -155,7 +155,7 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
 
 
 def _beside_heavy_layouts(site: str) -> Result:
-    """Twenty users pan, while three more keep asking for heavy layouts that nobody has had, and leave some of them."""
+    """Time twenty users panning while three more keep requesting uncached heavy layouts, abandoning some."""
     record, finished = Record(), list[bool]()
     users = [User(number, site, [], record) for number in range(USERS + _HEAVY_USERS)]
     for number, user in enumerate(users[:USERS]):
@@ -203,7 +203,8 @@ def _crowd(site: str, seconds: int) -> Record:
 
 def _counts(record: Record) -> str:
     medians = (
-        f"{len(own):,} {kind}s, median {1000 * statistics.median(own):.0f} ms" for kind, own in record.seconds.items()
+        f"{len(times):,} {kind}s, median {1000 * statistics.median(times):.0f} ms"
+        for kind, times in record.seconds.items()
     )
     return "; ".join([*medians, *record.errors[:1]])
 

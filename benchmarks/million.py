@@ -1,4 +1,4 @@
-"""A million small images, by command and in the browser. It needs 12 GB of disk, so it runs only on request."""
+"""Benchmark a million small images, by command and in the browser. It needs 12 GB of disk, so it is opt-in."""
 
 import os
 import statistics
@@ -26,7 +26,7 @@ _SORTS = {"hue": "By hue", "file": "By file", "contrast": "By contrast", "folder
 
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:
-    """Index the million unless `work` has them already, and then measure."""
+    """Index the million images unless `work` already has them, and then take the measurements."""
     home, folder = work / f"library-{_IMAGES}", small_jpegs(work / "tiny", _IMAGES, (64, 48))
     os.environ["IMAGESCAPE_HOME"] = str(home)
     index = ["index", str(folder), "--name", "million"]
@@ -64,9 +64,9 @@ def in_the_browser(home: Path) -> Iterator[Result]:
         yield Result("From a click to an image's record and similar images", _inspect(page), "s")
         page.close()
         yield gestures("Sharp after a gesture on the million", browser, f"{site}/plots?collection=million", 26)
-        own, resident = (max(samples) / 2**20 for samples in zip(*memory, strict=True))
+        private, resident = (max(samples) / 2**20 for samples in zip(*memory, strict=True))
         detail = f"Its peak; {resident:,.0f} MB with the mapped pages of the system's file cache"
-        yield Result("The server's memory for all that", own, "MB", 1024, detail)
+        yield Result("The server's memory for all that", private, "MB", 1024, detail)
 
 
 def _sorts(page: Page) -> Iterator[float]:
@@ -78,7 +78,7 @@ def _filters(page: Page) -> Iterator[float]:
     for column, field, text in (("brightness", "low", "0.2"), ("file", "words", "77"), ("saturation", "high", "0.5")):
         page.locator("#filter-open").click()
         page.locator("#filter-column").select_option(column)
-        page.wait_for_timeout(1000)  # a user's typing, during which the dialog gets the column's range
+        page.wait_for_timeout(1000)  # simulate typing, while the dialog loads the column's range
         page.locator(f"#filter-{field}").fill(text)
         yield _until_shown(page, page.locator("#filter-add").click, "of 1,000,000")
         _until_shown(page, page.locator(".filter-chip").click, "1,000,000 images")
@@ -129,7 +129,7 @@ def _slowest(name: str, times: list[float], limit: float) -> Result:
 
 
 def _watched_memory(process: psutil.Process) -> list[tuple[int, int]]:
-    """Return a list that fills with a process's own bytes and its resident ones, for as long as it lives."""
+    """Return a list that keeps filling with (private, resident) byte counts for as long as a process lives."""
     samples: list[tuple[int, int]] = []
 
     def watch() -> None:

@@ -1,4 +1,4 @@
-"""A montage from the index, against one that is pasted together from the files."""
+"""Compare a montage drawn from the index with one pasted together from the original files."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Scoring and reviewing screenshots: alone, in a batch, and from a drop to the screen."""
+"""Benchmark scoring and reviewing screenshots: singly, in a batch, and from upload to display in the browser."""
 
 import statistics
 import time

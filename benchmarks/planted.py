@@ -1,4 +1,4 @@
-"""Folders in which copies and faults have been planted, for measuring an audit."""
+"""Build folders with planted copies and faults, for measuring the accuracy of an audit."""
 
 import io
 import shutil
@@ -35,7 +35,7 @@ def _framed(image: Image.Image, rng: np.random.Generator) -> Image.Image:
 
 
 def _captioned(image: Image.Image, rng: np.random.Generator) -> Image.Image:
-    """Write on a bar below the picture, on a bar over it, or straight on it."""
+    """Add a caption on a bar below the picture, on a bar covering its bottom, or directly on the picture."""
     bar, way = round(rng.uniform(0.08, 0.18) * image.height), rng.integers(3)
     result = ImageOps.expand(image, (0, 0, 0, bar if way == 0 else 0), "black")
     pen = ImageDraw.Draw(result)
@@ -80,9 +80,10 @@ def plant(
     keep_originals: bool = True,
     seed: int = 0,
 ) -> dict[str, str]:
-    """Copy pictures into `folder`/originals, and write `each` edited ones into a folder for each edit.
+    """Copy pictures into `folder`/originals, and write `each` edited pictures into a subfolder for every edit.
 
-    Returns the original of each edited file. Without `keep_originals`, those that were edited are left out.
+    Returns a mapping from each edited file to its original. If `keep_originals` is false, the originals of edited files
+    are not copied.
     """
     rng, planted = np.random.default_rng(seed), {}
     names = [f"originals/{number:04}{path.suffix}" for number, path in enumerate(sources)]
@@ -118,10 +119,10 @@ def look_alike_charts(folder: Path, each: int) -> None:
 
 
 def recall_and_precision(groups: Mapping[str, Hashable], planted: Mapping[str, str]) -> tuple[float, float]:
-    """Score the groups of the files that have one.
+    """Return the recall and precision of duplicate groups, given the group of each file that has one.
 
-    Recall is the share of planted copies that are grouped with their original. Precision is the share of true pairs
-    among all pairs in a group. Copies that the sources hold by themselves count as false.
+    Recall is the fraction of planted copies that are grouped with their original. Precision is the fraction of true
+    pairs among all pairs within a group. Duplicates that were already among the source pictures count as false.
     """
     recall = np.mean([copy in groups and groups[copy] == groups.get(original) for copy, original in planted.items()])
     true = _pairs((group, planted.get(file, file)) for file, group in groups.items())

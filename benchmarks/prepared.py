@@ -1,4 +1,4 @@
-"""The collections that are measured. Each is built when a suite first needs it."""
+"""The collections that the benchmarks measure. Each is built when a suite first needs it."""
 
 import time
 from pathlib import Path
@@ -18,6 +18,7 @@ from .folders import DISTINCT_SMALL, camera_jpegs, small_jpegs
 
 
 def large(work: Path, count: int, *features: str) -> Collection:
+    """Return the collection "large" of `count` small images, building it and the named features if necessary."""
     if not find_entry("large"):
         index_anew("large", small_jpegs(work / f"small-{count}", count))
     for name in features:
@@ -28,6 +29,7 @@ def large(work: Path, count: int, *features: str) -> Collection:
 
 
 def camera(work: Path) -> Collection:
+    """Return the collection "camera" of 240 large JPEGs, building it if necessary."""
     if not find_entry("camera"):
         index_anew("camera", camera_jpegs(work / "camera", 240))
     return open_collection("camera")
@@ -39,7 +41,7 @@ def forget(name: str) -> None:
 
 
 def index_anew(name: str, folder: Path) -> list[float]:
-    """Index a folder from nothing, and return the time at which each file was finished."""
+    """Index a folder from scratch, and return the time at which each file was finished."""
     forget(name)
     times: list[float] = []
     index_collection(
@@ -53,9 +55,9 @@ def thumbnail_bytes(entry: Entry) -> int:
 
 
 def fill_in(collection: Collection, name: str) -> float:
-    """Compute a feature for the distinct images, and return how many a second.
+    """Compute a feature for the distinct images, and return the rate in images per second.
 
-    Their copies get the same vectors with noise, so that none are equal.
+    The repeated images get the same vectors plus noise, so that no two vectors are equal.
     """
     feature, count = list_analyses(collection.entry)[name], len(collection.table)
     assert isinstance(feature, VectorAnalysis)
@@ -68,9 +70,9 @@ def fill_in(collection: Collection, name: str) -> float:
     )
     real, rng = np.array(vectors.look_up(collection.ids, collection.stamps)[0]), np.random.default_rng(0)
     for start in range(distinct, count, distinct):
-        if isinstance(feature, PatchFeature):  # bytes, in which 0 is no patch
+        if isinstance(feature, PatchFeature):  # packed bytes, where 0 would mean no patch
             copies = (real + rng.integers(-16, 17, real.shape, np.int16)).clip(1, 255)
-        elif isinstance(feature, ObjectFeature):  # it holds the numbers of classes
+        elif isinstance(feature, ObjectFeature):  # class indices must not get noise
             copies = real
         else:
             copies = real + 0.3 * real.std(axis=0) * rng.standard_normal(real.shape, np.float32)

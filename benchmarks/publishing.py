@@ -1,4 +1,4 @@
-"""Publishing a static site: how long it takes, and how much a visitor loads."""
+"""Benchmark publishing a static site: how long it takes, and how much data a visitor loads."""
 
 import shutil
 import threading

@@ -1,7 +1,7 @@
-"""Precision at 20 of the search by meaning, on `objects` and `scenes` untagged: `python -m benchmarks.queries DATA`.
+"""Measure the precision at 20 of searching by meaning, on the `objects` and `scenes` data without their labels.
 
-The queries are model-written, and none shares a word with its class's name. The search's thresholds were chosen on
-TUNING. TESTING was written before that, and measured afterwards.
+Run it as `python -m benchmarks.queries DATA`. The queries are model-written, and none shares a word with its class's
+name. The search's thresholds were chosen on TUNING. TESTING was written before that, and measured afterwards.
 """
 
 import os
@@ -65,7 +65,7 @@ NONSENSE = ("xqzvw", "asdf ghjk", "blorft zingle", "qwertyuiop", "zzzz", "democr
 
 
 def untagged(files: list[Path], folder: Path) -> Collection:
-    """Index links to the files that are named by number, and compute what the search needs."""
+    """Index numbered links to the files, so that names give no hints, and compute the search's features."""
     for number, file in enumerate(files):
         if not (link := folder / f"{number:05}.jpg").exists():
             link.symlink_to(file.resolve())
@@ -82,7 +82,7 @@ def main(data: Path, folder: Path) -> None:
     files = sorted([*data.glob("objects/*/*.*"), *data.glob("scenes/*/*.*")])
     collection = untagged(files, folder)
     testing = {query: precision(collection, files, name, query) for name, query in TESTING.items()}
-    tuning = [precision(collection, files, name, query) for name, own in TUNING.items() for query in own]
+    tuning = [precision(collection, files, name, query) for name, queries in TUNING.items() for query in queries]
     print(*(f"{value:.2f} {query}" for query, value in testing.items()), sep="\n")
     print(f"Testing: {np.mean([*testing.values()]):.3f}. Tuning: {np.mean(tuning):.3f}.")
     print("Results for nonsense:", sum(len(search_words(collection, query).rows) for query in NONSENSE))

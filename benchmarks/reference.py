@@ -35,8 +35,8 @@ def correlations(folder: Path) -> dict[str, Any]:
     scored = [isinstance(outcome, Score) for outcome in outcomes]
     runs, ratings = lab.Runs([s for s in outcomes if isinstance(s, Score)]), table["rating"].to_numpy()[scored]
 
-    def rounded(found: Correlation) -> dict[str, float]:
-        return {name: round(value, 4) for name, value in asdict(found).items()}
+    def rounded(correlation: Correlation) -> dict[str, float]:
+        return {name: round(value, 4) for name, value in asdict(correlation).items()}
 
     return {
         method: {
@@ -81,7 +81,7 @@ def main() -> None:
         "lab": orderings(),
     }
     FILE.write_text(
-        re.sub(r"\[[^][{}]*\]", lambda found: " ".join(found[0].split()), json.dumps(content, indent=1)) + "\n"
+        re.sub(r"\[[^][{}]*\]", lambda match: " ".join(match[0].split()), json.dumps(content, indent=1)) + "\n"
     )
     for (study, methods), method, name in product(content["evidence"].items(), METHODS, MEASURES):
         print(

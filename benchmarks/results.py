@@ -1,4 +1,4 @@
-"""The table, and the timing that goes into it."""
+"""The table of benchmark results, and helpers for measuring time and memory."""
 
 import statistics
 import subprocess
@@ -10,14 +10,15 @@ from dataclasses import dataclass
 import psutil
 
 FIXED = 0
-"""In place of a number of images, for a target that names its own size."""
+"""Used instead of a number of images for targets that have a fixed size."""
 
 
 @dataclass(frozen=True)
 class Result:
     """One row of the table.
 
-    `limit` is the most that `value` may be, or with `at_least` the least. `beside` has a ratio's two parts.
+    `limit` is the maximum allowed `value`, or the minimum if `at_least` is true. For a ratio, `beside` shows its two
+    parts.
     """
 
     name: str
@@ -67,7 +68,7 @@ def _number(value: float) -> str:
 
 
 def seconds(action: Callable[[], object], repeats: int = 1) -> float:
-    """Return the median time."""
+    """Run `action` `repeats` times, and return the median time in seconds."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -77,7 +78,7 @@ def seconds(action: Callable[[], object], repeats: int = 1) -> float:
 
 
 def time_and_memory(command: list[str]) -> tuple[float, float]:
-    """Return seconds, and in MB the largest sum of resident memory over the command and its workers."""
+    """Run a command. Return its seconds, and the peak total resident memory of it and its workers in MB."""
     start, peak = time.perf_counter(), 0
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:

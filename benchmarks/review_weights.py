@@ -27,7 +27,7 @@ Rated = tuple[list[Description], np.ndarray]
 
 
 def rated(folder: Path, network: OnnxModel) -> Rated:
-    """Describe the pictures of a folder whose ratings.csv has the file first and the rating last."""
+    """Return the descriptions and ratings of a folder's pictures. Its ratings.csv has the rating in the last column."""
     table = pd.read_csv(folder / "ratings.csv")
     table = table[[(folder / file).exists() for file in table["file"]]]
     descriptions = [describe(Subject(read_image(folder / file).pixels), network) for file in table["file"]]
@@ -45,14 +45,14 @@ def without_network(descriptions: list[Description]) -> list[Description]:
 def left_out(descriptions: list[Description], ratings: np.ndarray, scale: tuple[float, float]) -> pd.DataFrame:
     """Predict each fifth of the pictures by a predictor that was fitted and calibrated on the rest."""
     rows: dict[int, dict[str, object]] = {}
-    for taught, tested in KFold(5, shuffle=True, random_state=1).split(ratings):
-        predictor = fit_predictor([descriptions[n] for n in taught], ratings[taught], scale)
-        rows |= {n: asdict(predictor.predict(descriptions[n])) for n in tested}
+    for training, testing in KFold(5, shuffle=True, random_state=1).split(ratings):
+        predictor = fit_predictor([descriptions[n] for n in training], ratings[training], scale)
+        rows |= {n: asdict(predictor.predict(descriptions[n])) for n in testing}
     return pd.DataFrame([rows[n] for n in sorted(rows)])
 
 
 def largest_shifts(predictor: Predictor, folder: Path, network: OnnxModel | None) -> tuple[float, float]:
-    """Return the largest change, as a share of the scale, from a 1x to a 2x capture, and from PNG to JPEG."""
+    """Return the largest change in prediction, as a fraction of the scale, from 1x to 2x and from PNG to JPEG."""
 
     def value(source: Path | bytes) -> float:
         return predictor.predict(describe(Subject(read_image(source).pixels), network)).value
@@ -70,8 +70,8 @@ def main(data: Path) -> None:
     for name, (folder, scale) in TRAINING.items():
         descriptions, ratings = rated(data / folder, network)
         predictors[name] = predictor = fit_predictor(descriptions, ratings, scale)
-        for basis, own in zip(predictor.calibrations, (without_network(descriptions), descriptions), strict=True):
-            rows, calibration = left_out(own, ratings, scale), predictor.calibrations[basis]
+        for basis, inputs in zip(predictor.calibrations, (without_network(descriptions), descriptions), strict=True):
+            rows, calibration = left_out(inputs, ratings, scale), predictor.calibrations[basis]
             covered = np.mean((rows["low"] <= ratings) & (ratings <= rows["high"]))
             print(
                 f"{name}, {basis}: Spearman {calibration.spearman:.3f}, ±{calibration.margin:.2f} covers {covered:.0%}"
@@ -83,11 +83,11 @@ def main(data: Path) -> None:
         )
     for folder in ("rated-pages", "rated-charts"):
         descriptions, ratings = rated(data / folder, network)
-        for basis, own in (("measures", without_network(descriptions)), ("measures and network", descriptions)):
-            found = correlate(predicted(predictors["appeal"], own), ratings, "Spearman")
-            evidence[f"{folder}, {basis}"] = asdict(found)
-            unlike = np.mean([predictors["appeal"].predict(description).unlike_training for description in own])
-            print(f"appeal on {folder}, {basis}: {found}; {unlike:.0%} are unlike the training set")
+        for basis, inputs in (("measures", without_network(descriptions)), ("measures and network", descriptions)):
+            correlation = correlate(predicted(predictors["appeal"], inputs), ratings, "Spearman")
+            evidence[f"{folder}, {basis}"] = asdict(correlation)
+            unlike = np.mean([predictors["appeal"].predict(description).unlike_training for description in inputs])
+            print(f"appeal on {folder}, {basis}: {correlation}; {unlike:.0%} are unlike the training set")
     lines = (f'"{name}":{predictor.to_json()}' for name, predictor in predictors.items())
     SHIPPED.write_text("{" + ",\n".join(lines) + "}\n", encoding="utf-8")
     EVIDENCE.write_text(json.dumps(evidence, indent=1) + "\n", encoding="utf-8")

@@ -1,4 +1,4 @@
-"""The search map: on a large collection, and on a stand-in service."""
+"""Benchmark the search map, on a large collection and against a local mock of the web services."""
 
 import statistics
 import time
@@ -42,8 +42,8 @@ def fixed(work: Path, count: int) -> Iterator[Result]:
     files = [Path(large.original(row).file) for row in range(200)]
     pixels = read_image(files[0]).pixels
     with threadpool_limits(1):
-        each = seconds(lambda: prosemantic(SHIPPED, "prosemantic", pixels), 100)
-    yield Result("The 42 features of a thumbnail, on one core", 1000 * each, "ms", 10)
+        per_thumbnail = seconds(lambda: prosemantic(SHIPPED, "prosemantic", pixels), 100)
+    yield Result("The 42 features of a thumbnail, on one core", 1000 * per_thumbnail, "ms", 10)
 
     prepared.camera(work)
     with (

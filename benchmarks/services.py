@@ -1,4 +1,4 @@
-"""Local stand-ins for Flickr and Openverse that follow their documented replies and limits."""
+"""Local mocks of Flickr and Openverse that follow their documented responses and limits."""
 
 import json
 import threading
@@ -24,9 +24,10 @@ def as_json(content: object, status: int = 200, **headers: str) -> Reply:
 
 @dataclass
 class StandIn:
-    """A local imitation of both services.
+    """A local mock of both services.
 
-    `interfere` sees each request first, and may answer it. The query "nothing" finds nothing.
+    `interfere` is called first for each request, and may return a reply to send instead. The query "nothing" has no
+    results.
     """
 
     pictures: list[bytes]
@@ -113,6 +114,7 @@ class StandIn:
 
 @contextmanager
 def standing_in(pictures: list[bytes], total: int, delay: float = 0) -> Iterator[StandIn]:
+    """Run a mock of both services on a local port, and yield it."""
     service = StandIn(pictures, total, delay)
 
     class Handler(BaseHTTPRequestHandler):

@@ -1,4 +1,4 @@
-"""The similarity map of a large collection whose features are ready."""
+"""Benchmark the similarity map of a large collection whose features are already computed."""
 
 from collections.abc import Iterator
 from pathlib import Path

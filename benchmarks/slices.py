@@ -1,4 +1,4 @@
-"""A million slices: of one large picture, and of a collection."""
+"""Benchmark a million slices, cut from one large picture and from a collection."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""A proxy that delays a server's replies, as a distant network does.
+"""A proxy that delays a server's replies, to simulate a distant network.
 
 Chromium's own throttling only sets the least time that a request takes, and so hides the server's work within it.
 """
@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 
 @dataclass
 class Line:
-    """`latency` is in seconds, and may be changed while the line is in use."""
+    """A delaying proxy's address and its `latency` in seconds, which may be changed while it is in use."""
 
     address: str = ""
     latency: float = 0
@@ -24,7 +24,7 @@ class Line:
 
 @contextmanager
 def slow_line(site: str) -> Iterator[Line]:
-    """Yield a line that leads to the server at `site`. It has no latency at first."""
+    """Yield a proxy to the server at `site`. Its latency starts at zero."""
     line, target = Line(), urlsplit(site)
 
     class Relay(BaseRequestHandler):
@@ -46,7 +46,7 @@ def slow_line(site: str) -> Iterator[Line]:
 
 
 def _pass_on(source: socket.socket, target: socket.socket, line: Line) -> None:
-    """Send each piece on when its time has come. Reading goes on meanwhile, so a long reply is delayed only once."""
+    """Forward each piece of data after the delay. Reading continues meanwhile, so a long reply is delayed once."""
     pieces = SimpleQueue[tuple[float, bytes]]()
 
     def read() -> None:

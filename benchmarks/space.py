@@ -1,4 +1,4 @@
-"""The feature space: on the paper's test set, and on a large collection."""
+"""Benchmark the feature space, on the paper's test set and on a large collection."""
 
 import statistics
 import subprocess
@@ -22,7 +22,7 @@ from .results import Result, seconds, time_and_memory
 
 _SIX = list(FUNCTIONS)[:6]
 
-# From a slider's move to the first frame, and the frames a second from there until the layout rests.
+# Measures the time from moving a slider to the first frame, and the frame rate until the layout settles.
 _MOVE_A_SLIDER = """([slider, value]) => new Promise((resolve) => {
     const canvas = document.getElementById("canvas"), times = [];
     new MutationObserver((changes, observer) => {
@@ -42,8 +42,8 @@ def at_size(work: Path, count: int) -> Iterator[Result]:
     whole, peak = time_and_memory([*COMMAND, "plot", "space", "large", "--layout", str(work / "space.csv")])
     yield Result("Settle a feature space of the embedding", whole, "s", 60, "The whole command")
     yield Result("The feature space's memory", peak, "MB", 4096)
-    found = recall(make_graph(_blends(space, count), nearest=10), 10)
-    yield Result("True neighbours found", 100 * found, "%", detail="Among blends of four real vectors")
+    recalled = recall(make_graph(_blends(space, count), nearest=10), 10)
+    yield Result("True neighbours found", 100 * recalled, "%", detail="Among blends of four real vectors")
 
 
 def fixed(work: Path, count: int) -> Iterator[Result]:

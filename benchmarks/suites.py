@@ -1,4 +1,4 @@
-"""The suites, and how one is run."""
+"""The list of benchmark suites, and the function that runs one."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Composing a window, at every zoom."""
+"""Benchmark drawing a window of a plot at every zoom."""
 
 import os
 import statistics
@@ -47,7 +47,7 @@ def _drop_from_file_cache() -> None:
 
 
 def visit(plot: Plot, cells: np.ndarray, *, wait: bool = False) -> tuple[dict[float, float], dict[float, float]]:
-    """Return, for each zoom, the median time at five new places, and at the same five again."""
+    """Return the median frame time for each zoom at five new places, and again on revisiting the same places."""
     warm_up()
     first, second, rng = {}, {}, np.random.default_rng(0)
     for cell in cells.tolist():

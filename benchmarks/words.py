@@ -1,4 +1,4 @@
-"""Anchored maps, and their classifier."""
+"""Benchmark anchored maps and their classifier."""
 
 import statistics
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from .results import Result, seconds, time_and_memory
 
 _MOST = 20_000
 
-# From the key to the animation frame after the new picture.
+# Measures the time from a key press to the animation frame after the new picture.
 _MARK_BY_KEY = """(key) => new Promise((resolve) => {
     const canvas = document.getElementById("canvas"), pressed = performance.now();
     new MutationObserver((_, observer) => {

@@ -58,7 +58,7 @@ class FromTexts(AnalysisInput):
 class MeaningFeature(ComputedFeature):
     """The sentence embedding of each searchable text."""
 
-    stage, order, needs_download, input = "Reading the meanings of words", 5, True, FromTexts()
+    stage, order, needs_download, input = "Indexing words for the search", 5, True, FromTexts()
 
     def prepare(self, entry: Entry, progress: Progress) -> Compute:
         return Each(sentence_model(progress).embed)

@@ -50,7 +50,7 @@ def reliability(audit: Audit, column: str) -> str:
         f"The pictures predict {agreeing:.0%} of these labels, and always guessing the commonest gets {commonest:.0%}."
     )
     if agreeing < 0.9:
-        message += " Expect many of the doubted labels to be right."
+        message += " Expect many of the doubtful labels to be correct after all."
     if unjudged := int(labels.count()) - len(judged):
         message += f" Not judged: {counted(unjudged, 'image')}, of categories with under {LEAST_PICTURES} pictures."
     return message

@@ -185,5 +185,5 @@ def _crashed(_batch: np.ndarray) -> NoReturn:
 
 def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:
     """Return the rows of `pairs` that are copies. Each row starts with two thumbnail slots; the rest is kept."""
-    readers = [(partial(first.read, one), partial(second.read, other)) for one, other in pairs[:, :2].tolist()]
-    return pairs[[is_copy(cache(one), cache(other)) for one, other in readers]]
+    readers = [(partial(first.read, left), partial(second.read, right)) for left, right in pairs[:, :2].tolist()]
+    return pairs[[is_copy(cache(left), cache(right)) for left, right in readers]]

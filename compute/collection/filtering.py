@@ -50,7 +50,7 @@ def describe_clause(clause: Clause, table: Table) -> str:
         return str(clause)
     values = [value if column.kind not in ("number", "date") else _range_in_words(value) for value in clause.values]
     values = [f"the column {other.label}"] if other else values
-    test = {"=": ":", "!=": " is not", "~": " contains", "!~": " lacks", "<=": " ≤", ">=": " ≥"}.get(
+    test = {"=": ":", "!=": " is not", "~": " contains", "!~": " does not contain", "<=": " ≤", ">=": " ≥"}.get(
         clause.test, f" {clause.test}"
     )
     test = " equals" if other and clause.test == "=" else test

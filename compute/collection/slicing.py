@@ -75,7 +75,7 @@ def slice_collection(collection: Collection, *, criterion: float | None, parts: 
     curve = {step: spread for step in steps if (spread := source.spread(step)) is not None}
     if parts:
         if (even := _even_number(parts)) != parts:
-            notes.append(f"{parts:,} equal parts would be thin strips, so there are {even:,}.")
+            notes.append(f"{parts:,} equal parts would be thin strips, so {even:,} are used instead.")
         return Slicing(_cut(sheet, even), curve, tuple(notes))
     if criterion is None:
         smooth = max(step for step in steps if step == 1 or step * count <= _SMOOTH_SLICES)
@@ -90,7 +90,10 @@ def slice_collection(collection: Collection, *, criterion: float | None, parts: 
         if curve[step] <= criterion:
             return Slicing(slices, curve, tuple(notes))
     limit = "the images' resolution" if LADDER[len(steps)] * count <= budget else f"the budget of {budget:,} slices"
-    notes.append(f"A hue spread of {criterion:g} cannot be met within {limit}: {step:,} parts leave {curve[step]:.3f}.")
+    notes.append(
+        f"A hue spread of {criterion:g} cannot be met within {limit}. "
+        f"With {step:,} parts, the spread is {curve[step]:.3f}."
+    )
     return Slicing(slices, curve, tuple(notes))
 
 

@@ -1,4 +1,4 @@
-"""Read any supported file as a viewer would show it."""
+"""Decode any supported image file to the pixels that an image viewer would show."""
 
 import errno
 import io

@@ -90,7 +90,7 @@ def _rounded(levels: Levels) -> Levels:
 
 
 def _levels_alone(samples: np.ndarray, levels: Levels) -> tuple[float, float]:
-    """Choose black and white for an image outside any collection, where a dim picture should stay dim."""
+    """Return the black and white levels for an image outside any collection, so that a dim picture stays dim."""
     if samples.dtype == np.bool_ or (levels.kind == "float" and levels.black >= 0 and levels.white <= 1):
         return 0, 1
     if samples.dtype.kind == "u" and samples.dtype.itemsize == 2:

@@ -80,7 +80,8 @@ def _orientation(image: Image.Image) -> int:
 def _as_array(image: Image.Image) -> np.ndarray:
     """Copy an RGB image to an array.
 
-    `np.asarray` copies an RGB image three times. For a large one, strips that fit the cache are thrice as quick.
+    `np.asarray` copies an RGB image three times. For a large image, copying strips that fit in the processor's cache is
+    three times as fast.
     """
     width, height = image.size
     if width * height < _LARGE_PIXELS:
@@ -93,7 +94,7 @@ def _as_array(image: Image.Image) -> np.ndarray:
 
 
 def _load(image: Image.Image) -> None:
-    """Load the pixels, keeping a PNG's transparent colour on the same scale as they are."""
+    """Load the pixels, and rescale a PNG's transparent colour key to match the loaded 8-bit samples."""
     tiles = image.tile if isinstance(image, ImageFile.ImageFile) and image.format == "PNG" else None
     layout, key = tiles[0].args if tiles else None, image.info.get("transparency")
     image.load()

@@ -15,6 +15,9 @@ from .examine import TELLING_MEASURES, confirm
 from .recognising import STAGE, digests_of
 
 
+_CHECKING = "Checking images indexed by an earlier version"
+
+
 def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[str]:
     """Mark unchanged files that still decode to the same picture as up to date, and return their paths."""
     query = f"""SELECT id, path, file_bytes, modified_ns, changed_ns, {", ".join(TELLING_MEASURES)} FROM images
@@ -33,7 +36,7 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
     source = source_of(entry)
     files = ((source.item(path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
     with in_workers(partial(confirm, display=entry.display), files, len(rows), lambda _: None) as results:
-        for batch in in_batches(zip(rows, results, strict=True), "Checking earlier readings", len(rows), progress):
+        for batch in in_batches(zip(rows, results, strict=True), _CHECKING, len(rows), progress):
             with transaction() as database:
                 for path, columns in batch:
                     if columns is not None:

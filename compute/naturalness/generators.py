@@ -62,7 +62,7 @@ def object_boxes(
     """Arrange the objects, as (n, 4): left, top, width and height, in drawing order."""
     typical = areas_at(distribution, np.linspace(0, 1, 100_000), size)
     if arrangement == "collage":
-        # Objects also land beyond the borders, or the borders would be emptier than the middle.
+        # Objects are also placed beyond the borders, which would otherwise be emptier than the middle.
         margin = np.sqrt(typical.max()) / 2
         count = round(_COLLAGE_LAYERS * (size + 2 * margin) ** 2 / typical.mean())
         sides = np.sqrt(areas_at(distribution, rng.random(count), size))

@@ -43,7 +43,7 @@ def judge(score: Score) -> Verdict:
 
 
 def nearer_than(spectrum: Spectrum, method: str) -> float:
-    """Return the percentage of reference charts that are further from -2."""
+    """Return the percentage of reference charts whose slope is further from -2 than this spectrum's."""
     return 100 - percentile("charts", method, "distance", spectrum.distance)
 
 

@@ -89,7 +89,7 @@ def _draw_under(surface: Surface, plot: Plot) -> None:
 
 
 def _draw_pictures(surface: Surface, plot: Plot, wait: bool) -> bool:
-    """Draw the glyphs and what lies over them. Returns whether originals would add detail."""
+    """Draw the glyphs and the layers above them. Return whether the originals would add detail."""
     placement = plot.placement
     lit = ~surface.faded[placement.rows] if surface.faded.any() else np.zeros(len(placement), bool)
     pictures = placement.pictures(surface.viewport.points_per_unit, lit)
@@ -111,7 +111,7 @@ def _faded_rows(plot: Plot, selected: np.ndarray | None) -> np.ndarray:
 
 
 def _draw_glyphs(surface: Surface, plot: Plot, wait: bool) -> bool:
-    """Draw the small glyphs in bands, and then the large ones. Returns whether originals would add detail."""
+    """Draw the small glyphs in bands, and then the large ones. Return whether the originals would add detail."""
     painter = plot.placement.painter(surface, plot.collection) or ThumbnailPainter(surface, plot)
     edges = np.unique(np.linspace(0, surface.viewport.height, THREADS + 1).astype(int)).tolist()
     blurred = painter.blurred()

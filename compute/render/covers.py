@@ -18,7 +18,7 @@ _FIELD_IMAGES, _FIELD_SIDE = 3500, 360
 
 
 def cover(collection: Collection) -> np.ndarray:
-    """Draw a card's cover: up to 32 images from across the collection, cropped to squares, from dark to light."""
+    """Draw the cover for a collection's card: up to 32 evenly sampled images, cropped square, from dark to light."""
     rows = np.flatnonzero(collection.slots >= 0)
     picture = np.full((_COVER_HEIGHT, _COVER_WIDTH, 3), _GREY, np.uint8)
     if not len(rows):
@@ -37,7 +37,7 @@ def cover(collection: Collection) -> np.ndarray:
 
 
 def portrait(collection: Collection, row: int, side: int) -> np.ndarray:
-    """Return one image within `side` pixels: from its original, or from its thumbnail if that is offline."""
+    """Return an image at most `side` pixels long, from its original or, if that is offline, from its thumbnail."""
     if collection.slots[row] < 0:
         return np.full((1, 1, 3), _GREY, np.uint8)
     return shrink(image_pixels(collection, row, side, wait=True)[0], side)

@@ -1,4 +1,4 @@
-"""A plot as a PDF or an SVG: its pictures as a raster, and its text, lines, dots and cells as vectors."""
+"""Write a plot as a PDF or SVG, with its pictures as a raster and its text, lines, dots and cells as vectors."""
 
 from collections.abc import Iterable
 
@@ -19,7 +19,7 @@ from .paper import LETTER_SIZE, POINT, Paper, saved
 def vector_figure(
     panes: list[tuple[Sheets, list[Layer]]], viewport: Viewport, paper: Paper, kind: str, theme: str, background: Colour
 ) -> bytes:
-    """Write panes side by side. Each shows the same viewport."""
+    """Return a PDF or SVG with the panes side by side, each showing the same viewport."""
     region, size = viewport.region, (paper.inches, paper.inches * viewport.height / viewport.width / len(panes))
     with matplotlib_settings():
         figure = Figure(size, facecolor=f"#{bytes(background).hex()}")

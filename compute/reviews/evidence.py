@@ -46,7 +46,7 @@ def grounds(name: str, basis: Basis) -> str:
     """Describe how well a predictor agrees with people's ratings."""
     if name == "complexity":
         spearman = shipped_predictors()[name].calibrations[basis].spearman
-        return f"Complexity agrees with people's ratings at a Spearman correlation of {spearman:.2f}, on held-out pictures."
+        return f"Complexity agrees with people's ratings at a Spearman correlation of {spearman:.2f} (cross-validated)."
     pages, charts = (appeal_evidence(study, basis) for study in ("rated-pages", "rated-charts"))
     return (
         f"Appeal is meant for pages and dashboards. Its correlation with ratings is {pages.value:.2f} on {pages.n} "

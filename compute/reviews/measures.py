@@ -77,7 +77,7 @@ def _colour(subject: Subject) -> dict[str, float]:
     red, green, blue = cv2.split(subject.small.astype(np.float32))
     opponents = (red - green, (red + green) / 2 - blue)
     spread, mean = (math.hypot(*map(statistic, opponents)) for statistic in (np.std, np.mean))
-    # Colours are pooled over a few pixels and the bins overlap, or JPEG would move a flat colour into another bin.
+    # Blur the picture and the histogram. Otherwise JPEG noise could move a flat colour into another bin.
     pooled = cv2.GaussianBlur(subject.small, (0, 0), 1.5)
     shares = gaussian_filter(cv2.calcHist([pooled], [0, 1, 2], None, [32] * 3, [0, 256] * 3), 1.5) / subject.grey.size
     commonest = 8 * np.array(np.unravel_index(shares.argmax(), shares.shape), float) + 4

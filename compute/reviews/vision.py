@@ -32,12 +32,12 @@ def simulate(colours: np.ndarray, vision: Vision) -> np.ndarray:
 
 def contrast_ratio(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Return WCAG 2's contrast ratio, from 1 to 21."""
-    one, other = (_linear(colours) @ _LUMINANCE + 0.05 for colours in (first, second))
-    return np.asarray(np.maximum(one, other) / np.minimum(one, other))
+    first_luminance, second_luminance = (_linear(colours) @ _LUMINANCE + 0.05 for colours in (first, second))
+    return np.asarray(np.maximum(first_luminance, second_luminance) / np.minimum(first_luminance, second_luminance))
 
 
 def difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Return the CIEDE2000 difference. About 2 can just be seen side by side."""
+    """Return the CIEDE2000 colour difference. A difference of about 2 is just noticeable side by side."""
     from skimage.color import deltaE_ciede2000
 
     return np.asarray(deltaE_ciede2000(*np.broadcast_arrays(to_lab(first), to_lab(second))))

@@ -74,7 +74,7 @@ def refined(
 
 
 def keep_example(data: bytes) -> str:
-    """Keep a small copy of a picture from outside the library, and return the name by which a view refers to it."""
+    """Store a small copy of an uploaded example picture, and return the name that a view uses to refer to it."""
     small = encode_png(shrink(read_image(data, at_least=512).pixels, 512))
     _EXAMPLES.write(token := hashlib.sha256(small).hexdigest()[:24], small)
     _EXAMPLES.trim()

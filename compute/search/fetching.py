@@ -205,7 +205,9 @@ def _run(entry: Entry, service: Service, query: str, count: int, watcher: Progre
 
 def _cause(fault: Exception) -> str:
     return (
-        str(fault) if isinstance(fault, InputError) and not isinstance(fault, CancelledError) else "It is no picture."
+        str(fault)
+        if isinstance(fault, InputError) and not isinstance(fault, CancelledError)
+        else "It is not a picture."
     )
 
 

@@ -58,12 +58,14 @@ def unpack(archive: Path, folder: Path, progress: Progress) -> Unpacked:
     try:
         bundle = zipfile.ZipFile(archive)
     except _DAMAGED:
-        return Unpacked("is not a whole zip file. Make it again.")
+        return Unpacked("is not a complete zip file. Create it again.")
     with bundle:
         members, notes = _list_members(bundle)
         size = sum(member.file_size for member in members)
         if len(members) > _MAX_MEMBERS or size > max(_MAX_EXPANSION * archive.stat().st_size, MAX_FILE_BYTES):
-            return Unpacked(f"would expand to {len(members):,} files and {size / 2**30:,.1f} GB. Drop its folder.")
+            return Unpacked(
+                f"would expand to {len(members):,} files and {size / 2**30:,.1f} GB. Drop the unzipped folder instead."
+            )
         if size > shutil.disk_usage(archive).free:
             return Unpacked(f"needs {size / 2**30:,.1f} GB. Free some space and refresh.")
         # If the zip holds one top-level folder, that folder is the collection, not a category within it.

@@ -36,7 +36,7 @@ def most_bytes() -> int:
 
 
 def begin_upload(size: int = 0) -> str:
-    """Begin an upload, and return its token. One that announces too large a `size` is refused at once."""
+    """Begin an upload and return its token. Raise InputError at once if the announced `size` is too large."""
     _check_room(size, size)
     check_queue()
     for upload in list_tasks(None, "upload").values():
@@ -49,7 +49,7 @@ def begin_upload(size: int = 0) -> str:
 
 
 def write_piece(token: str, path: str, offset: int, length: int, stream: IO[bytes]) -> None:
-    """Store part of a file. Pieces come in order, and one may be sent again."""
+    """Store one piece of an uploaded file. Pieces must arrive in order, but a piece may be sent again."""
     _received_bytes(token)
     target = _inside(library_folder("uploads") / token, path)
     check_bytes(offset + length, most_bytes() if _is_archive(target) else MAX_UPLOAD_BYTES)

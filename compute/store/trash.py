@@ -199,7 +199,7 @@ def restore(removal: Removal, user: str | None = None) -> str:
 
 
 def describe_restored(removal: Removal, name: str) -> str:
-    """Say what `restore` did, given the name that it returned."""
+    """Return a message that says what `restore` did, given the name that it returned."""
     if name != removal.name:
         return f"“{removal.name}” is restored as “{name}”, because its name was taken."
     if removal.kind in _REPLACEABLE:

@@ -36,7 +36,7 @@ class VectorFile:
         self.path.touch()
         for other in self.path.parent.iterdir():
             if other != self.path and other.name.rpartition("-")[0] == self.path.name.rpartition("-")[0]:
-                with suppress(PermissionError):  # Windows, while a server has it mapped: the next job tries again
+                with suppress(PermissionError):  # on Windows, if a server has it mapped; the next job retries
                     other.unlink(missing_ok=True)
 
     def look_up(self, ids: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -136,7 +136,7 @@ def _comparison(table: Table, column: Column, clause: Clause, other: Column) -> 
     lacking = np.count_nonzero((table.factorized(column.name)[0] < 0) | (table.factorized(other.name)[0] < 0))
     if lacking:
         images = counted(int(lacking), "image")
-        warnings.append(f"Comparing “{column.label}” with “{other.label}” leaves out {images} with no value in one.")
+        warnings.append(f"Comparing “{column.label}” with “{other.label}” leaves out {images} with a missing value.")
     return Outcome(passing, tuple(warnings), other)
 
 

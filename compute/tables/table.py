@@ -44,7 +44,7 @@ class Table:
         return self.values[name].cell(row if self.picked is None else self.picked[row])
 
     def frame(self, names: Iterable[str] | None = None) -> pd.DataFrame:
-        """Return the named columns, or all."""
+        """Return the named columns as a DataFrame, or all columns if `names` is None."""
         wanted = self.columns if names is None else names
         return pd.DataFrame({name: self[name] for name in wanted}, pd.RangeIndex(len(self)))
 

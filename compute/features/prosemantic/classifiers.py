@@ -12,7 +12,7 @@ from ...errors import InputError
 from .descriptors import QUICK, framed, sift_bag, sift_vectors
 
 SHIPPED = Path(__file__).with_name("scenes.npz")
-"""The prosemantic classifiers, and the concepts of libraries that use the earlier network."""
+"""The file of shipped prosemantic classifiers. It also holds the concepts for the earlier network."""
 
 SHIPPED_CONCEPTS = Path(__file__).with_name("concepts.npz")
 FORMAT = 1
@@ -46,7 +46,7 @@ class Classifiers:
         return np.hstack([np.cos(phases), np.sin(phases)]) * np.float32((WAVES / 2) ** -0.5)
 
     def scores(self, part: str, values: np.ndarray) -> np.ndarray:
-        """Score descriptors: (n, classes) from 0 to 1, with 0.5 on the boundary. Only concepts are calibrated."""
+        """Return (n, classes) scores from 0 to 1, where 0.5 is the decision boundary. Only concepts are calibrated."""
         from scipy.special import expit
 
         margins = self.fourier_features(part, values) @ self.arrays[f"{part}.weights"] + self.arrays[f"{part}.bias"]

@@ -50,7 +50,7 @@ def _through_libraw(data: bytes, reading: Reading) -> Picture:
         if image and max(image.size) >= _FULL_SIZE * max(width, height):
             reading.treatments["developed"] = "The camera's own full-size preview is shown."
         elif image and reading.at_least and max(image.size) >= reading.at_least:
-            reading.treatments["developed"] = f"The camera's preview of {max(image.size):,} px serves up to that size."
+            reading.treatments["developed"] = f"The camera's preview is shown at sizes up to {max(image.size):,} px."
         else:
             is_half = bool(reading.at_least and 2 * reading.at_least <= max(width, height))
             pixels = raw.postprocess(use_camera_wb=True, no_auto_bright=True, half_size=is_half, user_flip=0)

@@ -1,4 +1,4 @@
-// A site's data comes as scripts that call `receive`, since a page that is opened as a file may fetch nothing else.
+// A site's data is stored as scripts that call `receive`, because a page opened from the local disk cannot fetch JSON.
 
 export const FOLDER = document.body.dataset.folder;
 

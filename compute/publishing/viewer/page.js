@@ -1,4 +1,4 @@
-// The page round the plot: the switch of views, the tooltip, the record, the keys and the link.
+// The page around the plot: the view switcher, the tooltip, the image's record, the keyboard shortcuts and the link.
 import { byId, FOLDER, load, make, pictureOf, recordOf } from "./data.js";
 import { Plot } from "./plot.js";
 import { search } from "./search.js";
@@ -9,12 +9,12 @@ const REMEMBER_EVERY_MS = 400;
 let site;
 /** @type {Plot} */
 let plot;
-/** @type {ImageBox | undefined} What the pointer or the keys are on. */
+/** @type {ImageBox | undefined} The image under the pointer, or reached by keyboard. */
 let pointed;
 let [pointings, stepped] = [0, -1];
 /** @type {number | null} The image whose record is open. */
 let opened = null;
-/** The timer that will write the address, or 0. */
+/** The id of the timer that will update the URL, or 0 if none is pending. */
 let remembering = 0;
 let lastPointer = "";
 
@@ -36,14 +36,14 @@ async function start() {
 }
 
 function followLink() {
-  const asked = new URLSearchParams(location.hash.slice(1));
-  const [view, image] = [Number(asked.get("view")), Number(asked.get("image") ?? -1)];
+  const parameters = new URLSearchParams(location.hash.slice(1));
+  const [view, image] = [Number(parameters.get("view")), Number(parameters.get("image") ?? -1)];
   byId("views").value = site.views[view] ? view : 0;
-  showView(asked.get("at") ?? "");
+  showView(parameters.get("at") ?? "");
   if (Number.isInteger(image) && image >= 0 && image < site.images) openRecord(image);
 }
 
-/** Safari allows 100 changes of the address in 10 seconds, and a key that is held down moves the plot more often. */
+/** Update the URL after a delay. Safari allows only 100 changes in 10 seconds, and a held key would exceed that. */
 function rememberSoon() {
   remembering ||= setTimeout(remember, REMEMBER_EVERY_MS);
 }
@@ -78,7 +78,7 @@ function showView(place) {
   plot.map.on("moveend", rememberSoon);
   plot.map.on("movestart mouseout", () => point());
   plot.map.on("mousemove", (/** @type {any} */ { containerPoint, latlng }) => {
-    // A browser also reports a move when the plot shifts under a pointer at rest, which must not undo a key's step.
+    // Browsers also report a move when the plot shifts under a still pointer. That must not undo a keyboard step.
     if (String(containerPoint) !== lastPointer) point(plot.boxAt(latlng));
     lastPointer = String(containerPoint);
   });

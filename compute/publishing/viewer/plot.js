@@ -1,4 +1,4 @@
-// One view: Leaflet shows the renderer's tiles, and the dashboard's guides lie over them.
+// One view of the site. Leaflet shows the rendered tiles, and the dashboard's axes and labels are drawn over them.
 import { Guides } from "../../../assets/js/canvas/guides.js";
 import { FOLDER, load } from "./data.js";
 
@@ -65,7 +65,7 @@ export class Plot {
     return Math.min(Math.max(Math.round(this.map.getZoom()), 0), most);
   }
 
-  /** @type {(x: number, y: number) => unknown} A point of the plot, as Leaflet names it. */
+  /** @type {(x: number, y: number) => unknown} Convert a plot position to a Leaflet LatLng. */
   latLng(x, y) {
     const scale = TILE_POINTS / this.view.side;
     return L.latLng((y - this.view.top) * scale, (x - this.view.left) * scale);
@@ -107,7 +107,7 @@ export class Plot {
     });
   }
 
-  /** The middle of the window and the length of its shorter side, so that a link suits any screen. */
+  /** The window's centre and the length of its shorter side, as text for a link that suits any screen. */
   get place() {
     const { lng, lat } = this.map.getCenter();
     const span = Math.min(this.size.width, this.size.height) / 2 ** this.map.getZoom();
@@ -121,7 +121,7 @@ export class Plot {
     else this.showAll();
   }
 
-  /** How many of the deepest level's pixels make one of Leaflet's units. */
+  /** The number of pixels at the deepest tile level per Leaflet unit. */
   get depthScale() {
     return (2 ** this.view.depth * TILE_PIXELS) / TILE_POINTS;
   }

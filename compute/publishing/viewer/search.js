@@ -17,7 +17,7 @@ async function loadSearchable({ images, perFile }) {
   /** @type {ImageRecord[]} */
   const records = (await Promise.all(files)).flat();
   const texts = records.map(({ values }) => values.map(([, text]) => text));
-  return texts.map((own) => ({ name: own.slice(0, 2).join(", "), text: folded(own.join("\n")) }));
+  return texts.map((cells) => ({ name: cells.slice(0, 2).join(", "), text: folded(cells.join("\n")) }));
 }
 
 /**

@@ -1,4 +1,4 @@
-// What compute/publishing/site.py and tiles.py write.
+// The types of the data that compute/publishing/site.py and tiles.py write.
 declare const L: any;
 
 type SiteView = {

@@ -87,10 +87,10 @@ def kernel(width: int, height: int) -> np.ndarray:
 
 
 def opened(mask: np.ndarray, width: int, height: int) -> np.ndarray:
-    """Keep the parts of a mask into which a rectangle fits. Its sides must be odd, or the result shifts."""
+    """Return the morphological opening of a mask by a rectangle. Its sides must be odd, or the result shifts."""
     return cv2.morphologyEx(mask, cv2.MORPH_OPEN, kernel(width, height))
 
 
 def closed(mask: np.ndarray, width: int, height: int) -> np.ndarray:
-    """Fill the gaps of a mask into which a rectangle does not fit."""
+    """Return the morphological closing of a mask by a rectangle, which fills the gaps smaller than it."""
     return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, kernel(width, height))

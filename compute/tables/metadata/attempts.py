@@ -20,7 +20,7 @@ _MOST, _SAMPLED = 0.8, 60
 
 @dataclass(frozen=True)
 class ValueType:
-    """One kind of value, and the two conventions in which it is written."""
+    """A type of value (number or date), with its parser and the two conventions in which it can be written."""
 
     kind: ColumnKind
     native: type

@@ -78,5 +78,5 @@ def near_duplicates(name: str, values: Iterable[str]) -> list[str]:
         spellings[spelling_key(value)].append(quoted(value))
     if not (groups := [listed(group) for group in spellings.values() if len(group) > 1]):
         return []
-    more = f"; and {len(groups) - _NAMED_GROUPS:,} more such" if len(groups) > _NAMED_GROUPS else ""
+    more = f"; and {len(groups) - _NAMED_GROUPS:,} more like these" if len(groups) > _NAMED_GROUPS else ""
     return [f"In “{name}”, these count as different values: {'; '.join(groups[:_NAMED_GROUPS])}{more}."]

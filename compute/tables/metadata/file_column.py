@@ -107,12 +107,12 @@ def _consider(
     texts = _texts(grid, position, most_rows)
     repeats = Counter(filter(None, texts.values()))
     images = {text: _images(matcher, text, may_be_record=count == 1) for text, count in repeats.items()}
-    found = {row: images[text] for row, text in texts.items() if text and images[text]}
-    if not found:
+    images_by_row = {row: images[text] for row, text in texts.items() if text and images[text]}
+    if not images_by_row:
         return None
-    header = 0 if grid.has_header else _header_row(grid, texts, before=min(found))
+    header = 0 if grid.has_header else _header_row(grid, texts, before=min(images_by_row))
     heading = "" if header is None else " ".join(cell_text(cell_at(grid.rows[header], position)).split())
-    named = {texts[row] for row in found}
+    named = {texts[row] for row in images_by_row}
     if not is_wanted and all(map(str.isdigit, named)) and 2 * len(named) < len(texts):
         # Ratings of 1 to 5 do not name 1.jpg to 5.jpg. The ids of a catalogue may name a few images, though.
         are_ids = len(repeats) > 0.9 * repeats.total() and 2 * len(named) >= len(matcher.files)
@@ -122,7 +122,7 @@ def _consider(
     certain = {tuple(images[text]) for text in named if not _is_ambiguous(matcher, text)}
     has_extensions = any("." in text and not text.replace(".", "").isdigit() for text in named)
     count = len(certain) * len(grid.rows) // (len(texts) + grid.has_header)
-    return FileColumn(grid, position, header, heading, found, count, has_extensions)
+    return FileColumn(grid, position, header, heading, images_by_row, count, has_extensions)
 
 
 def _images(matcher: LooseMatcher, cell: str, *, may_be_record: bool) -> list[int]:

@@ -39,5 +39,5 @@ def with_former_paths(new: Metadata, old: Metadata, files: list[str]) -> Metadat
         former |= {files[n]: old.former_paths[files[n]] for n in in_doubt}
         note = f"The table seems to use the former names of {images}, such as “{former[example]}” for {example}."
     else:
-        note = f"The table is taken to use the present names of {images}, such as {example}, and not the former ones."
+        note = f"The table is assumed to use the current names of {images}, such as {example}, not their former ones."
     return replace(new, former_paths=former, notes=[note, *new.notes])

@@ -67,7 +67,7 @@ class FileMatcher:
         return [], False
 
     def names_in(self, text: str) -> int:
-        """Count how many of a few non-ASCII file names occur in `text`."""
+        """Count how many of the collection's first 200 non-ASCII file names occur in `text`."""
         names = [fold(file.rpartition("/")[2]) for file in map(as_latin, self.files) if not file.isascii()][:200]
         folded = fold(text[:1_000_000]) if names else ""
         return sum(name in folded for name in names if not name.isascii())
