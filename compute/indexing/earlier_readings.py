@@ -14,7 +14,6 @@ from ..store.paths import restored, stored
 from .examine import TELLING_MEASURES, confirm
 from .recognising import STAGE, digests_of
 
-
 _CHECKING = "Checking images indexed by an earlier version"
 
 

@@ -142,7 +142,7 @@ def test_an_edit_after_files_took_each_others_names_leaves_labels_with_their_pic
     (tmp_path / "truth.csv").write_text(f"file,label,note\n{cat},cat,mended\n{dog},dog,fine\n")
     said, now = run("index", folder).stderr, compute.table("images").set_index("label")
     assert now["file"].equals(files) and now["note"]["cat"] == "mended"
-    assert ("use the present names" if is_brought_up_to_date else "use the former names") in said
+    assert ("use the current names" if is_brought_up_to_date else "use the former names") in said
 
 
 def test_rows_that_a_file_loses_can_be_restored(tables, run, folder, tmp_path):

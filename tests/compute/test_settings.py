@@ -21,7 +21,7 @@ def test_the_environment_goes_before_the_file_whose_paths_start_at_itself(tmp_pa
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("prot = 1", "no use for “prot”"),
+        ("prot = 1", "unknown setting “prot”"),
         ("port = 99999", "0 to 65535"),
         ('open = "no"', "true or false"),
         ('prefix = "//other.example"', "such as /imagescape/"),

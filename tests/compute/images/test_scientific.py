@@ -77,5 +77,5 @@ def test_a_stack_that_is_too_large_is_refused_before_decoding(monkeypatch):
 
 @pytest.mark.parametrize("text", ["0", "1,2,3,4", "red", "-1"])
 def test_a_bad_choice_of_channels_is_refused(text):
-    with pytest.raises(ValueError, match="no choice of channels"):
+    with pytest.raises(ValueError, match="not a list of channels"):
         parse_channels(text)

@@ -59,7 +59,7 @@ def test_it_says_when_the_criterion_cannot_be_met(paint, index):
     paint("noise.png", np.random.default_rng(0).integers(0, 256, (60, 60, 3), np.uint8))
     index()
     assert (
-        "cannot be met within the budget of 50 slices: 48 parts"
+        "cannot be met within the budget of 50 slices. With 48 parts"
         in plot_of(criterion=0.1, budget=50).placement.remarks.notes[0]
     )
     assert "cannot be met within the images' resolution" in plot_of(defaults="earlier").placement.remarks.notes[0]

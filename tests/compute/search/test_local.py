@@ -73,4 +73,4 @@ def test_more_and_fewer_refine_a_result(paint, collection):
     assert files(refined(whole, whole, boats, [], ["boat blue 1.png"])) == ["boat red 1.png", "boat red 2.png"]
     more = refined(whole, whole, boats, ["boat red 2.png"], ["car blue 1.png"])
     assert files(more) == ["boat red 1.png", "boat red 2.png", "car red 1.png"]
-    assert more.reasons[[0, 2]].tolist() == ["its name has “boat”", "100% like one that you chose"]
+    assert more.reasons[[0, 2]].tolist() == ["its name has “boat”", "100% like a picture that you chose"]

@@ -55,7 +55,7 @@ def test_damage_in_one_place_is_named_and_loses_nothing_else(paint):
     damaged = bytearray(zipped({"first.png": image, "second.png": image}))
     damaged[50] ^= 255
     report, problem = upload({"a.png": image, "broken.zip": b"PK nonsense", "damaged.zip": bytes(damaged)})
-    assert report.indexed == 2 and "broken.zip is not a whole zip" in problem and "such as first.png" in problem
+    assert report.indexed == 2 and "broken.zip is not a complete zip" in problem and "such as first.png" in problem
 
 
 @pytest.mark.parametrize(
