@@ -1,4 +1,4 @@
-"""The steps that every format ends with: from a Pillow image to upright, opaque sRGB pixels."""
+"""The final decoding steps shared by all formats, which turn a Pillow image into upright, opaque sRGB pixels."""
 
 import math
 
@@ -30,8 +30,8 @@ def finish(image: Image.Image, reading: Reading) -> Picture:
     (width, height), at_least = image.size, reading.at_least
     check_pixels(width, height)
     if at_least and image.format in ("JPEG", "MPO"):
-        share = at_least / max(width, height)
-        image.draft(None, (math.ceil(width * share), math.ceil(height * share)))
+        scale = at_least / max(width, height)
+        image.draft(None, (math.ceil(width * scale), math.ceil(height * scale)))
         image.load()
     else:
         _load(image)
@@ -51,7 +51,7 @@ def finish(image: Image.Image, reading: Reading) -> Picture:
 
 
 def describe(image: Image.Image) -> tuple[Capture, Embedded]:
-    """Read what a file says of its picture. Damaged EXIF data is common, and no reason to lose the picture."""
+    """Read an image's EXIF and embedded metadata. Damaged EXIF data is common, and is ignored."""
     embedded = read_embedded(image)
     try:
         return read_capture(image.getexif(), has_other_date="date" in embedded), embedded
@@ -80,7 +80,8 @@ def _orientation(image: Image.Image) -> int:
 def _as_array(image: Image.Image) -> np.ndarray:
     """Copy an RGB image to an array.
 
-    `np.asarray` copies an RGB image three times. For a large one, strips that fit the cache are thrice as quick.
+    `np.asarray` copies an RGB image three times. For a large image, copying strips that fit in the processor's cache is
+    three times as fast.
     """
     width, height = image.size
     if width * height < _LARGE_PIXELS:
@@ -93,7 +94,7 @@ def _as_array(image: Image.Image) -> np.ndarray:
 
 
 def _load(image: Image.Image) -> None:
-    """Load the pixels, keeping a PNG's transparent colour on the same scale as they are."""
+    """Load the pixels, and rescale a PNG's transparent colour key to match the loaded 8-bit samples."""
     tiles = image.tile if isinstance(image, ImageFile.ImageFile) and image.format == "PNG" else None
     layout, key = tiles[0].args if tiles else None, image.info.get("transparency")
     image.load()

@@ -1,4 +1,4 @@
-"""Bring up to date what earlier versions have read, so that images keep their thumbnails, scores and vectors."""
+"""Upgrade images indexed by earlier versions, so that they keep their thumbnails, scores and vectors."""
 
 from functools import partial
 
@@ -14,9 +14,11 @@ from ..store.paths import restored, stored
 from .examine import TELLING_MEASURES, confirm
 from .recognising import STAGE, digests_of
 
+_CHECKING = "Checking images indexed by an earlier version"
+
 
 def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[str]:
-    """Bring the unchanged files that still give the same picture up to this version. Returns their paths."""
+    """Mark unchanged files that still decode to the same picture as up to date, and return their paths."""
     query = f"""SELECT id, path, file_bytes, modified_ns, changed_ns, {", ".join(TELLING_MEASURES)} FROM images
                 WHERE collection = ? AND {IS_SHOWN} AND slot IS NOT NULL
                 AND decoder_version BETWEEN 1 AND ? AND measures_version = ?"""
@@ -33,7 +35,7 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
     source = source_of(entry)
     files = ((source.item(path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
     with in_workers(partial(confirm, display=entry.display), files, len(rows), lambda _: None) as results:
-        for batch in in_batches(zip(rows, results, strict=True), "Checking earlier readings", len(rows), progress):
+        for batch in in_batches(zip(rows, results, strict=True), _CHECKING, len(rows), progress):
             with transaction() as database:
                 for path, columns in batch:
                     if columns is not None:
@@ -48,7 +50,7 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
 
 
 def add_lacking_digests(entry: Entry, listing: Listing, progress: Progress) -> None:
-    """Hash the images that were indexed in format 3, without decoding them, so that they can be followed."""
+    """Hash the files indexed in library format 3, without decoding them, so that moves can be detected."""
     query = """SELECT path, file_bytes, modified_ns FROM images
                WHERE collection = ? AND digest IS NULL AND missing_since IS NULL AND problem IS NULL"""
     files = {

@@ -1,4 +1,4 @@
-"""The trained classifiers: arrays in an npz file, with no code and nothing of any single image."""
+"""The trained scene classifiers, stored as arrays in an npz file that holds no code and no per-image data."""
 
 import hashlib
 import zipfile
@@ -12,13 +12,13 @@ from ...errors import InputError
 from .descriptors import QUICK, framed, sift_bag, sift_vectors
 
 SHIPPED = Path(__file__).with_name("scenes.npz")
-"""The prosemantic classifiers, and the concepts of libraries that use the earlier network."""
+"""The file of shipped prosemantic classifiers. It also holds the concepts for the earlier network."""
 
 SHIPPED_CONCEPTS = Path(__file__).with_name("concepts.npz")
 FORMAT = 1
 WAVES = 2048
 PARTS = {"prosemantic": (*QUICK,), "prosemantic-56": (*QUICK, "sift"), "concepts": ("embedding",)}
-"""The descriptors behind each feature. Its numbers are every class for the first, then for the second, and so on."""
+"""The descriptors used by each feature. A feature's vector holds all class scores for each descriptor in turn."""
 
 STEEPNESS = 3
 
@@ -46,7 +46,7 @@ class Classifiers:
         return np.hstack([np.cos(phases), np.sin(phases)]) * np.float32((WAVES / 2) ** -0.5)
 
     def scores(self, part: str, values: np.ndarray) -> np.ndarray:
-        """Score descriptors: (n, classes) from 0 to 1, with 0.5 on the boundary. Only concepts are calibrated."""
+        """Return (n, classes) scores from 0 to 1, where 0.5 is the decision boundary. Only concepts are calibrated."""
         from scipy.special import expit
 
         margins = self.fourier_features(part, values) @ self.arrays[f"{part}.weights"] + self.arrays[f"{part}.bias"]
@@ -58,7 +58,7 @@ def load_classifiers(path: Path) -> Classifiers:
 
 
 def prosemantic(path: Path, feature: str, pixels: np.ndarray) -> np.ndarray:
-    """Return a picture's scores by the models in a file."""
+    """Return a picture's prosemantic feature, using the classifiers stored at `path`."""
     models, square = load_classifiers(path), framed(pixels)
     described = {part: describe(square) for part, describe in QUICK.items()}
     if "sift" in PARTS[feature]:
