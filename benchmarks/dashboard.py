@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 COMMAND = (sys.executable, str(Path(__file__).parent.parent / "app.py"))
 _BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -76,3 +76,16 @@ def chromium(*flags: str) -> Iterator[Browser]:
 
 def wait_until_sharp(page: Page) -> None:
     page.wait_for_selector("#canvas[data-state=sharp]")
+
+
+def open_page(page: Page, name: str) -> None:
+    """Go to the page with this name by clicking: its entry in the header, and then its tab if it has one."""
+    tab = page.locator(".tabs").get_by_role("link", name=name, exact=True)
+    if not tab.count():
+        links = page.get_by_role("navigation", name="Pages").get_by_role("link")
+        entry = links.filter(has_text=name).or_(links.and_(page.get_by_title(name))).first
+        entry.click()
+        expect(entry).to_contain_class("active")
+    if tab.count() and "active" not in (tab.get_attribute("class") or ""):
+        tab.click()
+        expect(tab).to_contain_class("active")

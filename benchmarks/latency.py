@@ -23,8 +23,8 @@ from .slow_line import slow_line
 _IMAGES, _OTHER_IMAGES = 1000, 100_000
 _CONTROLS = {
     "plots?": ("Sort by", ["hue", "saturation", "contrast", "file"]),
-    "slices?": ("Parts per image", ["16", "36", "64", "100"]),
-    "entourage?features=colour&": ("Groups", ["3", "4", "5", "6"]),
+    "slices?": ("Slices per image", ["16", "36", "64", "100"]),
+    "entourage?features=colour&": ("Number of groups", ["3", "4", "5", "6"]),
     "words?descriptor=dense-sift&": ("Detail", ["0.8", "0.6", "0.4", "0.2"]),
 }
 _AWAIT_PICTURE = """() => {

@@ -56,7 +56,7 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
         for path in paths:
             page.wait_for_timeout(3000)
             with page.expect_file_chooser() as chooser:
-                page.get_by_role("button", name="Pick files").click()
+                page.get_by_role("button", name="Choose files").click()
             slope = f"{-score(path)['standard']['slope']:.2f}"
             start = time.perf_counter()
             chooser.value.set_files(path)

@@ -51,8 +51,8 @@ def main() -> None:
         save(page, "map")
 
         page.goto("/words?level=0.25")
-        page.get_by_text("165 groups, 24 words").wait_for()
-        page.get_by_text("By colours for now").wait_for(state="hidden", timeout=120_000)
+        page.get_by_text("165 groups, 24 visual words").wait_for()
+        page.get_by_text("Preview, arranged by colour").wait_for(state="hidden", timeout=120_000)
         for name, folders in (("in", ["cat"]), ("out", ["coffee", "rocket", "palace", "flower"])):
             files = [f"{folder}-{number:02}.jpg" for folder in folders for number in range(1, 16, 2)]
             environment = os.environ | {"IMAGESCAPE_HOME": home}
@@ -92,7 +92,7 @@ def main() -> None:
 
         page.goto("/naturalness")
         with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name="Pick files").click()
+            page.get_by_role("button", name="Choose files").click()
         chooser.value.set_files(sorted(Path(home, "samples/charts").iterdir()))
         page.get_by_role("button", name="Vertical lines every 74 px").wait_for()
         page.select_option("#overlay", "pattern/0")

@@ -159,7 +159,7 @@ def look(page, request):
 def pick(page):
     """Give files to a drop zone through its button."""
 
-    def choose(files, button="Pick files"):
+    def choose(files, button="Choose files"):
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name=button).click()
         chooser.value.set_files(files)

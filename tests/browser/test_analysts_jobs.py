@@ -10,16 +10,11 @@ import pytest
 from PIL import Image, ImageOps
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import wait_until_sharp
+from benchmarks.dashboard import open_page, wait_until_sharp
 from benchmarks.faulty_charts import draw
 from compute import score
 
 pytestmark = pytest.mark.usefixtures("no_samples")
-
-
-def go(page, name):
-    page.get_by_role("navigation", name="Pages").get_by_role("link", name=name).click()
-    expect(page.locator("header .active")).to_have_text(name)
 
 
 def press(page, name):
@@ -44,7 +39,7 @@ def test_which_version_of_a_chart_is_most_natural_and_what_spoils_the_worst(page
     assert worst.stem == "hatched"
 
     page.goto("/")
-    go(page, "Naturalness")
+    open_page(page, "Naturalness")
     expect(page.locator("#verdict")).to_contain_text("Example")
     pick(files)
     expect(page.locator("#set")).to_contain_text("(3)")
@@ -64,7 +59,7 @@ def test_which_version_of_a_chart_is_most_natural_and_what_spoils_the_worst(page
 def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, download, look, window_and_theme):
     add_collection(page, data / "paintings")
     expect(page.locator("#canvas-status")).to_contain_text("267 images")
-    go(page, "Slices")
+    open_page(page, "Slices")
     page.get_by_label("Split by").select_option("category")
     press(page, "64")
     expect(page.locator("#canvas-status")).to_contain_text("64 an image")
@@ -88,7 +83,7 @@ def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, downl
 @pytest.mark.screen("small", "dark")
 def test_what_groups_the_scenes_have_and_what_sets_one_apart(real_library, page, layout, look):
     page.goto("/?collection=scenes")
-    go(page, "Entourage")
+    open_page(page, "Entourage")
     expect(page.locator("#canvas-status")).to_contain_text("groups by content")
     marks = layout()
     look()
@@ -98,7 +93,7 @@ def test_what_groups_the_scenes_have_and_what_sets_one_apart(real_library, page,
     page.get_by_label("Select a group").select_option(str(group))
     expect(page.locator("#canvas-status")).to_contain_text(f"{classes.loc[group].sum()} selected")
 
-    go(page, "Image plots")
+    open_page(page, "Image plots")
     expect(page.locator("#canvas-status")).to_contain_text(f"{classes.loc[group].sum()} selected")
     press(page, "Selection")
     by_metadata, by_concept, by_measure = (page.locator(".differences").nth(n) for n in range(3))
@@ -112,12 +107,12 @@ def test_what_groups_the_scenes_have_and_what_sets_one_apart(real_library, page,
 @pytest.mark.screen("small", "light")
 def test_which_feature_best_tells_the_scene_classes_apart(real_library, page, look):
     page.goto("/?collection=scenes")
-    go(page, "Feature space")
+    open_page(page, "Feature space")
     expect(page.locator("#canvas-status")).to_contain_text("links by content")
     page.locator("#speed").fill("5")
     wait_until_sharp(page)
     look()
-    press(page, "Judge features")
+    press(page, "Test features")
     rows = page.locator(".retrieval tbody tr")
     expect(rows.nth(7)).to_contain_text("Chance")
     found = {row.locator("th").inner_text(): float(row.locator("td").nth(1).inner_text()) for row in rows.all()}
@@ -129,7 +124,7 @@ def test_which_feature_best_tells_the_scene_classes_apart(real_library, page, lo
 @pytest.mark.screen("large", "dark")
 def test_twenty_marks_find_the_cars(real_library, page, layout, screen, download, look):
     page.goto("/?collection=objects")
-    go(page, "Visual words")
+    open_page(page, "Visual words")
     expect(page.locator("#canvas-status")).to_contain_text("548 images")
     marks = layout()
     is_car = marks["file"].str.startswith("car_side")
@@ -161,7 +156,7 @@ def test_sunsets_are_found_among_untagged_scenes_and_sent_as_a_link(page, browse
     sunsets = {name for name, scene in truth.items() if scene.parent.name == "sunset"}
 
     add_collection(page, folder)
-    go(page, "Search map")
+    open_page(page, "Search map")
     page.get_by_label("Search for").fill("sunsets")
     page.keyboard.press("Enter")
     page.wait_for_url("**search=sunsets*")
@@ -212,11 +207,11 @@ def test_tags_and_marks_are_still_there_after_a_colleague_has_reorganised_the_fo
     page.goto(f"/plots?collection=paintings&filter=folder={periods[0].name}")
     wait_until_sharp(page)
     press(page, "Selection")
-    press(page, "Select all that are shown")
+    press(page, "Select all shown images")
     page.get_by_label("Name or tag").fill("keepers")
     press(page, "Tag")
     expect(page.locator("#selection-outcome")).to_contain_text(f"{len(chosen)} images got")
-    press(page, "Store")
+    press(page, "Save")
     expect(page.locator("#stored-selections")).to_contain_text("keepers")
 
     page.goto("/words?collection=paintings")
@@ -292,7 +287,7 @@ def test_which_dashboard_is_less_cluttered_and_whether_a_colour_blind_reader_can
     calm = dashboard([Image.fromarray(draw(3, "colour-vision"))], 1)  # two of its colours merge for some readers
 
     page.goto("/")
-    go(page, "Naturalness")
+    open_page(page, "Naturalness")
     expect(page.locator("#verdict")).to_contain_text("Example")
     pick([paint("crowded.png", crowded), paint("calm.png", calm)])
     expect(page.locator("#set")).to_contain_text("(2)")
@@ -325,12 +320,12 @@ def test_musical_instruments_are_found_among_untagged_objects_and_published_with
             image.resize((image.width * 2 // 3, image.height * 2 // 3)).save(folder / f"1{name}")
 
     add_collection(page, folder)
-    go(page, "Audit")
+    open_page(page, "Audit")
     expect(page.locator("#audit-copies")).to_contain_text("6 images in 3 groups")
     page.locator("#audit-copies").get_by_role("link", name="Review").click()
-    press(page, "Hide all but the best")
+    press(page, "Hide all but the best copies")
     expect(page.locator(".audit-review h2")).to_contain_text("all reviewed")
-    go(page, "Search map")
+    open_page(page, "Search map")
     page.get_by_label("Search for").fill("musical instruments")
     page.keyboard.press("Enter")
     expect(page.locator("#canvas-status")).to_contain_text(re.compile(r"\d results.* by kind of scene"))
@@ -340,7 +335,7 @@ def test_musical_instruments_are_found_among_untagged_objects_and_published_with
     page.get_by_text("Grid", exact=True).click()  # a map's cell shows only one of its images
     expect(page.locator("#canvas-status")).to_contain_text("the best first")
     press(page, "Export")
-    page.get_by_text("Publish as a site…").click()
+    page.get_by_text("Publish as a website…").click()
     page.click("#site-columns")
     page.locator("#site-dialog").get_by_role("option", name="File", exact=True).click()
     page.get_by_label("Title", exact=True).click(), page.keyboard.press("Control+a")

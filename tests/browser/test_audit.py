@@ -35,19 +35,19 @@ def test_review_copies_and_labels_with_the_keys(pile, page, look, download):
     page.wait_for_url("**image=*")
     page.reload()
     expect(page.locator("figcaption").last).to_contain_text("Hidden")
-    page.get_by_role("button", name="Hide all but the best").click()
+    page.get_by_role("button", name="Hide all but the best copies").click()
     expect(heading).to_contain_text("all reviewed")
 
     page.get_by_role("link", name="Summary").click()
     page.locator("#audit-labels").get_by_role("link", name="Review").click()
-    expect(page.get_by_text("This is labelled “bonsai”, and looks like “<b>piano”.")).to_be_visible()
+    expect(page.get_by_text("This is labelled “bonsai”, but looks like “<b>piano”.")).to_be_visible()
     look()
     page.keyboard.press("y")
     expect(page.get_by_text("Changed to “<b>piano”")).to_be_visible()
     table = pd.read_csv(download(page.get_by_role("link", name="Export the list")), index_col="file")
     assert table["hidden"].sum() == 3 and table.at["bonsai/wrong.jpg", "corrected_label"] == "<b>piano"
 
-    page.get_by_role("link", name="Image plots").click()
+    open_page(page, "Image plots")
     expect(page.locator("#canvas-status")).to_contain_text("24 of 27 images")
     page.get_by_role("button", name="Show 3 hidden copies").click()
     expect(page.locator("#canvas-status strong")).to_have_text("27 images")

@@ -17,7 +17,7 @@ def test_a_folder_is_uploaded_with_its_table_and_its_problems_are_named(page, pi
     with (folder / "huge.png").open("wb") as file:
         file.truncate(MAX_UPLOAD_BYTES + 1)
     page.goto("/collections")
-    pick(folder, "Pick a folder")
+    pick(folder, "Choose a folder")
     expect(page.locator(".transfer")).to_contain_text("huge.png: Too large")
     expect(page.locator(".collection-card")).to_contain_text("1 row has no image, and 1 image has no row")
     assert open_collection("images").table["folder"].tolist() == ["cats", "dogs"]
@@ -49,7 +49,7 @@ def test_refresh_metadata_rename_and_remove(page, pick, paint, index, tmp_path):
 
     (tmp_path / "t.csv").write_text("file,day\na.png,03/04/2020")
     page.get_by_role("button", name="Metadata").click()
-    pick(tmp_path / "t.csv", "Pick a file")
+    pick(tmp_path / "t.csv", "Choose a file")
     expect(dialog).to_contain_text("“03/04/2020” on line 2 is ambiguous")
     page.get_by_label("Date order").select_option("day-first")
     page.get_by_role("button", name="Read the table").click()

@@ -36,7 +36,7 @@ def test_every_control_can_be_used_with_the_inspector_open(shared_library, page,
     ).all():
         choice.click()
     for number in sidebar.locator("input[type=number]:enabled").all():
-        number.fill("0.2" if number.get_attribute("step") == "any" else "3")
+        number.fill("3" if number.get_attribute("inputmode") == "numeric" else "0.2")
     for choice in sidebar.locator("select[id*=control]").all():
         choice.select_option(index=choice.locator("option").count() - 1)
     page.wait_for_timeout(700)  # the numbers' pause for typing

@@ -26,8 +26,8 @@ def test_from_a_folder_to_one_painting(no_samples, page, data):
     expect(page.locator(".collection-card")).to_contain_text("267 matched")
     page.get_by_role("link", name="Open", exact=True).click()
     page.get_by_label("Sort by").select_option("id")
-    page.get_by_text("Reverse the order").click()
-    expect(page.locator("#canvas-status")).to_contain_text("By id, high to low")
+    page.get_by_text("Sort descending").click()
+    expect(page.locator("#canvas-status")).to_contain_text("Sorted by id, high to low")
 
     wait_until_sharp(page)
     page.locator("#canvas").press("n")

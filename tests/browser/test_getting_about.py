@@ -40,7 +40,7 @@ def test_images_travel_unless_motion_is_reduced(canvas):
         frames = []
         canvas.on("response", listen := lambda response: "share=" in response.url and frames.append(response))
         before = canvas.locator("#canvas-status").text_content()
-        canvas.get_by_text("Reverse the order").click()
+        canvas.get_by_text("Sort descending").click()
         expect(canvas.locator("#canvas-status")).not_to_have_text(before)
         wait_until_sharp(canvas)
         canvas.remove_listener("response", listen)
@@ -68,7 +68,7 @@ def test_the_inspector_steps_through_the_selection_tags_and_fills_the_window(can
     for name in (f"{number:02}{MARKUP}.png" for number in (1, 5, 1)):
         canvas.get_by_label("Next of the selection").click()
         expect(canvas.locator("#inspector-title")).to_have_text(name)
-    canvas.get_by_label("Its tag").fill("<b>keep")
+    canvas.get_by_label("New tag").fill("<b>keep")
     canvas.keyboard.press("Enter")
     expect(canvas.locator("#image-tags")).to_have_text("<b>keep")
     assert compute.table("test", filter="tagged=<b>keep")["file"].tolist() == [f"<b>low/01{MARKUP}.png"]
@@ -83,7 +83,7 @@ def test_the_inspector_steps_through_the_selection_tags_and_fills_the_window(can
 
 
 @pytest.mark.usefixtures("shared_library")
-def test_a_first_visit_on_a_tablet(canvas, browser, site):
+def test_a_tablet(canvas, browser, site):
     with browser.new_context(viewport={"width": 820, "height": 1100}, has_touch=True, color_scheme="light") as context:
         page = context.new_page()
         page.goto(f"{site}/plots?collection=test")
@@ -92,14 +92,10 @@ def test_a_first_visit_on_a_tablet(canvas, browser, site):
         expect(page.locator("html")).to_have_attribute("data-bs-theme", "light")
         page.emulate_media(color_scheme="dark")
         expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
-        expect(page.get_by_label("Introduction", exact=True)).to_contain_text("Which groups?")
-        page.get_by_label("Hide this introduction").click()
-        page.reload(), wait_until_sharp(page)
-        expect(page.locator(".welcome")).to_have_count(0)
         page.get_by_role("button", name="Export").click()
         assert "proportions=0.6" in page.get_by_text("Layout (CSV)").get_attribute("href")
         page.keyboard.press("Escape")
-        page.get_by_label("Fold or unfold the side panel").click()
+        page.get_by_label("Show or hide the controls").click()
         expect(page.get_by_text("Layout (CSV)")).to_have_attribute("href", re.compile("proportions=0.9"))
         wait_until_sharp(page)
 
@@ -118,7 +114,7 @@ def test_a_feature_space_opens_settled_the_second_time_and_the_papers_is_a_click
     canvas.reload(), wait_until_sharp(canvas)
     assert canvas.locator("#canvas").get_attribute("data-steps") == "1"
     canvas.get_by_role("link", name="As in the paper").click()
-    expect(canvas.get_by_label("The paper's springs alone")).to_be_checked()
+    expect(canvas.get_by_label("Use only the paper's forces")).to_be_checked()
 
 
 def test_a_callback_that_gets_no_answer_says_so(no_samples, browser, site):

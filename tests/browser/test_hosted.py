@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import answers, free_port, kill_all, wait_until_sharp
+from benchmarks.dashboard import open_page, answers, free_port, kill_all, wait_until_sharp
 from compute.store.database import connection
 from server.accounts import set_password
 
@@ -74,17 +74,16 @@ def test_two_users_work_side_by_side(page, browser, site, folder, download, pick
         page.get_by_role("button", name=button).click()
         expect(page.get_by_role("dialog")).to_contain_text("outside the folders")
         page.keyboard.press("Escape")
-    page.get_by_role("link", name="Image plots").click()
+    open_page(page, "Image plots")
     wait_until_sharp(page)
     page.get_by_role("button", name="Selection", exact=True).click()
-    page.get_by_role("button", name="Select all that are shown").click()
+    page.get_by_role("button", name="Select all shown images").click()
     expect(page.locator("#selection-title")).to_have_text("12 images selected")
     assert download(page.get_by_role("link", name="Zip")).read_bytes().startswith(b"PK")
     for name in ("Slices", "Entourage", "Feature space", "Visual words", "Search map"):
-        page.get_by_role("link", name=name).click()
-        expect(page.locator("header a.active")).to_have_text(name)
+        open_page(page, name)
         page.wait_for_selector("#canvas:is([data-state=sharp], [data-state=moving])")
-    page.get_by_role("link", name="Table").click()
+    open_page(page, "Table")
     expect(page.locator("#table input:checked").first).to_be_visible()
     page.get_by_role("link", name="Naturalness").click()
     pick(paint("private.png", power_law_noise(2)))

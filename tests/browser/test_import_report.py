@@ -35,7 +35,7 @@ def test_the_join_column_a_type_and_the_display_rule_are_changed_from_the_card(p
     dialog.get_by_role("button", name="Apply").click()
     expect(dialog).to_contain_text("“red” is no choice of channels")
     dialog.get_by_label("Channels").fill("2")
-    dialog.get_by_label("Join by the column").select_option("<b>shelf</b>")
+    dialog.get_by_label("File name column").select_option("<b>shelf</b>")
     dialog.get_by_label("Type of year").select_option("text")
     dialog.get_by_label("Transparency").select_option("white")
     dialog.get_by_role("button", name="Apply").click()

@@ -43,7 +43,7 @@ def test_a_query_is_refined_and_kept_as_a_column(pictures, page, look):
     page.goto("/search?collection=test&show=grid&search=a small feline")
     status = page.locator("#canvas-status")
     expect(page.locator("#remarks")).to_be_empty(), expect(status).to_contain_text("4 results")
-    press(page, "Keep as a column"), press(page, "Keep")
+    press(page, "Save as a column"), press(page, "Save")
     expect(page.locator("#kept-list")).to_contain_text("match")
     look()
     assert (compute.table("test")["match"] > 0.25).tolist() == [True] * 4 + [False] * 8
@@ -62,8 +62,8 @@ def test_a_query_is_refined_and_kept_as_a_column(pictures, page, look):
 def test_a_group_is_renamed_for_good(pictures, page, look):
     page.goto("/entourage?collection=test&features=colour&groups=3")
     page.get_by_label("Select a group").select_option("1")
-    expect(page.get_by_label("Its name")).not_to_have_value("")
-    page.get_by_label("Its name").fill("<i>Mine")
+    expect(page.get_by_label("Group name")).not_to_have_value("")
+    page.get_by_label("Group name").fill("<i>Mine")
     press(page, "Rename")
     expect(page.locator(".guides")).to_contain_text("<i>Mine")
     look()

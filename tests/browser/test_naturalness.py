@@ -93,7 +93,7 @@ def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, 
     page.mouse.down()
     page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 0.9 * box["height"], steps=5)
     page.mouse.up()
-    expect(page.locator("#patterns")).to_contain_text("Nothing repeats")
+    expect(page.locator("#patterns")).to_contain_text("None found")
     assert list_screenshots("My screenshots")[0].region == pytest.approx((45, 60, 405, 480), abs=6)
     page.get_by_role("button", name="Score the whole picture").click()
     expect(page.locator("#patterns")).to_contain_text("every 24 px")
@@ -106,7 +106,7 @@ def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, p
     files = [paint(f"<b>{n:03}.png", power_law_noise(n / 100, 128, 160, n)) for n in range(200)]
     page.goto("/naturalness/compare")
     page.get_by_text("New set").click()
-    page.get_by_label("Its name").fill("Trial & error")
+    page.get_by_label("Name of the new set").fill("Trial & error")
     page.keyboard.press("Enter")
     expect(page.locator("#set")).to_have_value("Trial & error")
     pick(files)
@@ -130,7 +130,7 @@ def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, p
     expect(first).not_to_have_attribute("row-id", removed)
     first.get_by_role("checkbox").check()
     page.get_by_role("button", name="Move to a set").click()
-    page.get_by_label("To the set").fill("Outliers")
+    page.get_by_label("Name of an existing or new set").fill("Outliers")
     page.get_by_role("dialog").get_by_role("button", name="Move").click()
     expect(page.locator("#set")).to_contain_text("Outliers (1)")
     assert list_sets() == {"Trial & error": 198, "Outliers": 1}
@@ -140,7 +140,7 @@ def test_validate_reproduces_the_published_result(page, pick, data):
     for path in (data / "rated-pages").glob("*.jpg"):
         add_screenshot(path.read_bytes(), path.name, "Pages")
     page.goto("/naturalness/validate")
-    pick(data / "rated-pages/ratings.csv", "Pick a file")
+    pick(data / "rated-pages/ratings.csv", "Choose a file")
     expect(page.locator("#study-results")).to_contain_text("120 rows for 120 screenshots")
     measured = page.get_by_role("row", name="Slope").locator("td").nth(3).text_content()
     assert measured.startswith("−0.")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.dashboard import open_page
 from compute.analyses.registry import list_analyses
 from compute.analyses.runner import run_analyses
 from compute.store.catalogue import get_entry
@@ -22,12 +23,6 @@ LIBRARIES = {"one grey image": [noise(0, 1)], "two identical images in a folder 
 """tests/pages has each oddity on its own, with more images."""
 
 
-def go(page, name):
-    link = page.locator("nav").get_by_role("link", name=name, exact=True)
-    link.click()
-    expect(link).to_contain_class("active")
-
-
 @pytest.mark.parametrize("theme", ["dark", "light"])
 def test_an_empty_library(no_samples, page, look, theme):
     page.goto("/collections")
@@ -36,11 +31,11 @@ def test_an_empty_library(no_samples, page, look, theme):
     page.get_by_role("heading", name="Add from this computer").wait_for()
     look()
     for name in VIEWS if theme == "dark" else VIEWS[:1]:
-        go(page, name)
+        open_page(page, name)
         expect(page.get_by_role("link", name="Add your images")).to_be_visible()
         look()
     for name in ("Naturalness", *TABS):
-        go(page, name)
+        open_page(page, name)
         page.wait_for_function("!document.querySelector('[data-dash-is-loading]')")
         expect(page.locator("#message")).to_be_hidden()
         look()
@@ -61,7 +56,7 @@ def test_every_page_shows_the_images(no_samples, kind, page, paint, index, folde
     expect(page.locator(".collection-card")).to_contain_text(f"{len(LIBRARIES[kind])} image")
     look()
     for name in VIEWS:
-        go(page, name)
+        open_page(page, name)
         expect(page.locator("#canvas-status strong")).to_contain_text(f"{len(LIBRARIES[kind])} image")
         expect(page.locator("#awaited-progress, #awaited-retry")).to_have_count(0)
         if name == "Feature space":

@@ -56,9 +56,9 @@ def test_a_slice_is_outlined_in_its_image_and_the_curve_sets_the_parts(page, lay
     point = page.locator("#parts-curve .point").nth(6).bounding_box()
     page.mouse.click(point["x"] + 2, point["y"] + 2, delay=200)
     expect(page.locator("#canvas-status")).to_contain_text("16 an image")
-    page.get_by_label("Parts per image").fill("900000")
+    page.get_by_label("Slices per image").fill("900000")
     expect(page.locator("#remarks")).to_contain_text("over their budget")
-    page.get_by_role("link", name="Slice it alone").click()
+    page.get_by_role("link", name="Show its slices").click()
     expect(page.locator("#canvas-status")).to_contain_text("1 of 16 images")
 
 
@@ -68,14 +68,14 @@ def test_an_entourage_shows_colours_while_content_is_read(page, layout, screen, 
     connection().execute("INSERT INTO jobs (collection, state, updated) VALUES (?, 'cancelled', 0)", [entry.id])
     page.goto("/entourage?collection=test&groups=2")
     expect(page.locator("#canvas-status")).to_contain_text("2 groups by colours")
-    page.get_by_role("button", name="Carry on").click()
+    page.get_by_role("button", name="Continue").click()
     expect(page.locator("#canvas-status")).to_contain_text("2 groups by content")
     expect(page.locator("#remarks")).to_be_empty()
     marks = layout()
     assert marks.groupby("cluster")["file"].agg(lambda files: files.str[0].nunique()).tolist() == [1, 1]
 
     last = marks[marks["file"].str.contains("plain")].iloc[-1]
-    page.get_by_role("button", name="Replay the growth").click()
+    page.get_by_role("button", name="Replay the animation").click()
     page.wait_for_timeout(500)
     assert colour_at(screen(last["x"], last["y"])) == (20, 20, 20)
     wait_until_sharp(page)
@@ -98,7 +98,7 @@ def test_dropped_vectors_become_a_feature(page, pick, tmp_path, layout):
     page.goto("/collections")
     page.get_by_label("Features", exact=True).click()
     expect(page.locator("#feature-list")).to_contain_text("0 of 16 images")
-    pick(tmp_path / "Odd Even.csv", "Pick a file")
+    pick(tmp_path / "Odd Even.csv", "Choose a file")
     expect(page.locator("#feature-list")).to_contain_text("odd-even")
     page.goto("/entourage?collection=test&features=odd-even")
     assert sorted(layout().groupby("cluster")["file"].agg(lambda files: "".join(sorted(set(files.str[-5]))))) == [

@@ -40,12 +40,12 @@ def test_the_first_screen_has_all_that_matters_and_leads_to_the_places(page, pic
     expect(page.locator("#picture")).to_contain_text("Adds")
     look()
     page.get_by_role("button", name="Spreadsheet").click()
-    expect(page.get_by_label("Viewed at, px")).to_have_value("1000")
-    page.get_by_label("Viewed at, px").fill("300")
+    expect(page.get_by_label("Display width (px)")).to_have_value("1000")
+    page.get_by_label("Display width (px)").fill("300")
     page.keyboard.press("Enter")
     expect(page.locator("#findings")).to_contain_text("when the picture is 300 px wide")
     page.reload()
-    expect(page.get_by_label("Viewed at, px")).to_have_value("300")
+    expect(page.get_by_label("Display width (px)")).to_have_value("300")
 
 
 @pytest.mark.screen("small", "light")
@@ -76,9 +76,9 @@ def test_a_lab_tests_the_measures_and_fits_its_own_predictor(page, pick, tmp_pat
         ratings[f"{number}.png"] = number
     pd.Series(ratings, name="gaudiness").rename_axis("file").to_csv(tmp_path / "ratings.csv")
     page.goto("/naturalness/validate")
-    pick(tmp_path / "ratings.csv", "Pick a file")
+    pick(tmp_path / "ratings.csv", "Choose a file")
     expect(page.get_by_role("row", name="Colourfulness")).to_contain_text(re.compile(r"22\+(0\.9|1\.0)"))
-    page.get_by_label("Its name").last.fill("<b>Gaudy.")
+    page.get_by_label("Predictor name").fill("<b>Gaudy.")
     page.get_by_role("button", name="Fit a predictor").click()
     expect(page.locator("#predictors")).to_contain_text(re.compile(r"<b>Gaudy.22\+0\.[89]"))
     look()

@@ -53,7 +53,7 @@ def test_search_open_a_cell_go_back_and_search_by_example(page, layout, screen, 
     wait_until_sharp(page)
 
     page.get_by_text("Grid", exact=True).click()
-    pick(folder / "other/20.png", "Pick a file")
+    pick(folder / "other/20.png", "Choose a file")
     expect(status).to_contain_text("24 results, the best first")
     assert layout()["file"][0] == "other/20.png"
 

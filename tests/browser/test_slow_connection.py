@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import wait_until_sharp
+from benchmarks.dashboard import open_page, wait_until_sharp
 from benchmarks.slow_line import slow_line
 from compute.analyses.registry import list_analyses
 from compute.analyses.runner import run_analyses
@@ -88,11 +88,6 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def go(page, name):
-    page.get_by_role("navigation", name="Pages").get_by_role("link", name=name).click()
-    expect(page.locator("header .active")).to_have_text(name)
-
-
 def test_polls_go_one_at_a_time_and_a_plot_follows_its_last_control(textures, page, slowly, layout):
     polls, most = set(), []
     page.on("request", lambda asked: "/library/state" in asked.url and (polls.add(asked), most.append(len(polls))))
@@ -127,11 +122,11 @@ def test_each_click_is_stored_with_the_class_that_was_pressed(textures, page, sl
     press(page, "Results")  # as soon as it can be pressed
     expect(page.locator("#report-summary")).to_contain_text("“in”")
     set_marks(collection.entry, "class", dict.fromkeys(collection.ids[:4].tolist(), "first"))  # by a colleague
-    press(page, "Keep as columns")
-    expect(page.locator("#report-kept")).to_contain_text("Nothing was kept")
+    press(page, "Save as columns")
+    expect(page.locator("#report-kept")).to_contain_text("Nothing was saved")
     expect(page.locator("#report-summary")).to_contain_text("“first”")
     assert "class (predicted)" not in open_collection("test").table
-    press(page, "Keep as columns")
+    press(page, "Save as columns")
     expect(page.locator("#report-kept")).to_contain_text("17 images")
 
 
@@ -141,7 +136,7 @@ def test_a_tag_goes_to_the_selection_that_was_made_last(textures, page, slowly, 
         expect(page.locator("#selection-outcome")).to_contain_text(f"{images} images got “{name}”")
 
     slowly("/plots?collection=test&columns=6")
-    press(page, "Selection"), press(page, "Select all that are shown")
+    press(page, "Selection"), press(page, "Select all shown images")
     expect(page.locator("#selection-title")).to_have_text("17 images selected")
     row = layout().nlargest(6, "y")
     page.locator("[data-tool=select]").click()
@@ -161,7 +156,7 @@ def test_slices_and_then_groups_and_the_table(textures, page, slowly, download):
         label=page.locator("#chosen-group option", has_text="(8)").inner_text()
     )
     expect(status).to_contain_text("8 selected")
-    go(page, "Table")
+    open_page(page, "Table")
     expect(status).to_contain_text("8 selected")
     page.locator(".ag-header-cell[col-id=file]").click()
     expect(page.locator("[row-index='0'] [col-id=file]")).to_have_text("stripes/7.png")
@@ -176,14 +171,14 @@ def test_a_saved_feature_space_opens_with_its_pin_and_its_places(textures, page,
     page.mouse.move(*screen(*places.loc[places["x"].idxmax(), ["x", "y"]]))
     expect(page.locator(".canvas-tip")).to_contain_text(".png")
     page.mouse.down(), page.mouse.move(*screen(0, places["y"].max()), steps=4), page.mouse.up()
-    expect(page.get_by_label("Free all pinned")).to_be_enabled()
+    expect(page.get_by_label("Unpin all")).to_be_enabled()
     pinned = layout()
     press(page, "Saved views"), page.get_by_label("Save this view as").fill("Mine"), press(page, "Save")
     link = page.get_by_role("link", name="Mine").get_attribute("href")
     for run in (home / "cache/runs").iterdir():
         run.unlink()
     page.goto(link)
-    expect(page.get_by_label("Free all pinned")).to_be_enabled()
+    expect(page.get_by_label("Unpin all")).to_be_enabled()
     assert not np.allclose(pinned[["x", "y"]], places[["x", "y"]], atol=0.5)
     assert np.allclose(layout()[["x", "y"]], pinned[["x", "y"]], atol=0.01)
 
@@ -192,9 +187,9 @@ def test_a_search_and_an_audit(textures, page, slowly):
     slowly("/search?collection=test")
     page.get_by_label("Search for").fill("stripes"), page.keyboard.press("Enter")
     expect(page.locator("#canvas-status")).to_contain_text("8 results")
-    go(page, "Audit")
+    open_page(page, "Audit")
     page.locator("#audit-copies").get_by_role("link", name="Review").click()
-    press(page, "Hide all but the best")
+    press(page, "Hide all but the best copies")
     expect(page.locator(".audit-review h2")).to_contain_text("all reviewed")
     assert open_collection("test").hidden.sum() == 1
 
@@ -212,7 +207,7 @@ def test_a_renamed_folder_gets_its_new_path_and_a_second_table(textures, page, s
     (moved / "more.csv").write_text("file,n\nstripes/0.png,1")
     slowly("/collections")
     card, dialog = page.locator(".collection-card", has_text="17 images"), page.get_by_role("dialog")
-    press(page, "Give the folder's new path…")
+    press(page, "Locate the folder…")
     expect(dialog.get_by_role("textbox")).to_have_value(str(folder))
     dialog.get_by_role("textbox").fill(str(moved)), look(), press(page, "Use this folder")
     press(page, "1 table in the folder is not used"), press(page, "Use: more.csv")
@@ -240,13 +235,13 @@ def test_from_a_folder_of_paintings_to_a_published_site(page, slowly, data, layo
     page.get_by_role("dialog").locator(".modal-title").click()
     press(page, "Add")
     expect(status).to_contain_text(f"{number} of 267 images")
-    press(page, "Selection"), press(page, "Select all that are shown")
+    press(page, "Selection"), press(page, "Select all shown images")
     expect(status).to_contain_text(f"{number} selected")
     page.get_by_label("Name or tag").fill("chosen"), press(page, "Tag")
     expect(page.locator("#selection-outcome")).to_contain_text(f"{number} images got")
     page.keyboard.press("Escape"), wait_until_sharp(page), look()
 
-    press(page, "Export"), page.get_by_text("Publish as a site…").click()
+    press(page, "Export"), page.get_by_text("Publish as a website…").click()
     expect(page.locator("#site-size")).to_contain_text(f"{number} images")
     press(page, "Publish")
     site = zipfile.ZipFile(download(page.get_by_role("link", name="Download the site")))

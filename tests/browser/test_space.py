@@ -57,17 +57,17 @@ def test_a_weight_changes_the_structure_and_the_dialogs_offer_weights(page, layo
     expect(page.locator("#canvas-status")).to_contain_text("by gabor texture.")
     assert nearest_share(layout(), "(upright|level)") == 1
 
-    page.get_by_role("button", name="Judge features").click()
+    page.get_by_role("button", name="Test features").click()
     expect(page.get_by_role("row", name="Suggested mix")).to_be_visible()
     page.get_by_role("button", name="Use the suggested weights").click()
     expect(page.get_by_role("slider", name="Gabor")).to_have_value("0")
     page.get_by_role("slider", name="Gabor").fill("0.5")
     page.wait_for_url("**gabor%3D0.5*")
     page.get_by_text("More", exact=True).click()
-    page.get_by_label("Or link the closest pairs").fill("100")
+    page.get_by_label("Total number of links").fill("100")
     expect(page.locator("#canvas-status")).to_contain_text("100 links up to")
     click_figure(page.locator("#distances .nsewdrag"))
-    expect(page.get_by_label("Or link the closest pairs")).to_have_value("")
+    expect(page.get_by_label("Total number of links")).to_have_value("")
     page.wait_for_url("**threshold=*")
 
 
@@ -82,12 +82,12 @@ def test_drag_pin_pause_step_and_the_linked_field(page, layout, screen, ranges):
     page.mouse.down()
     page.mouse.move(*screen(0, 0), steps=6)
     page.mouse.up()
-    expect(page.get_by_label("Free all pinned")).to_be_enabled()
+    expect(page.get_by_label("Unpin all")).to_be_enabled()
     pinned = layout()
     assert np.hypot(pinned["x"], pinned["y"]).min() < 1 < np.hypot(before["x"], before["y"]).min()
 
     page.locator("#speed").fill("-3")
-    page.get_by_label("Re-heat").click()
+    page.get_by_label("Shake the layout").click()
     page.get_by_label("Pause").click()
     paused = layout()
     assert paused.equals(layout())

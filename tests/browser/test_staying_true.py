@@ -42,7 +42,7 @@ def test_a_zoomed_link_follows_its_picture_when_a_folder_is_renamed(page, folder
 
 def test_publish_offers_no_site_of_another_collection(page, folder):
     def open_dialog():
-        press(page, "Export"), page.get_by_text("Publish as a site…").click()
+        press(page, "Export"), page.get_by_text("Publish as a website…").click()
 
     index_collection(create_entry("hills", folder / "hills"), lambda *_: None)
     page.goto("/plots?collection=test")

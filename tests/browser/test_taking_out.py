@@ -75,7 +75,7 @@ def test_a_site_from_the_export_menu_works_from_a_file_server_and_as_a_file(
     page.goto("/plots")
     expect(page.locator("#canvas-status")).to_contain_text("24 images")
     page.get_by_role("button", name="Export").click()
-    page.get_by_text("Publish as a site…").click()
+    page.get_by_text("Publish as a website…").click()
     expect(page.locator("#site-size")).to_contain_text("24 images, and no column")
     page.get_by_label("Title", exact=True).fill("Ours & <yours>"), page.get_by_label("Credit line").fill("The lab")
     for control, choice in (("columns", "title"), ("saved", "By brightness")):
@@ -102,7 +102,7 @@ def test_figures_of_a_view_and_of_the_charts(images, page, download, look):
     page.goto("/plots?view=histogram&x=folder")
     page.get_by_role("button", name="Export").click()
     page.get_by_text("Figure as PDF").click()
-    page.get_by_label("Width in millimetres").fill("100")
+    page.get_by_label("Width (mm)").fill("100")
     look()
     assert "Folder" in exported()
     for kind in ("treemap", "bar chart"):

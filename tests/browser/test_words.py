@@ -13,7 +13,7 @@ def test_mark_undo_explain_regroup_and_keep(no_samples, page, paint, index, layo
     index()
     page.goto("/words?collection=test&descriptor=dense-sift&words=6")
     expect(page.locator("#canvas-status")).to_contain_text("16 images")
-    expect(page.get_by_text("By colours for now")).to_be_hidden()
+    expect(page.get_by_text("Preview, arranged by colour")).to_be_hidden()
     marks = layout().set_index("file")
 
     def at(file):
@@ -42,7 +42,7 @@ def test_mark_undo_explain_regroup_and_keep(no_samples, page, paint, index, layo
     expect(page.locator("#portrait-overlay .word").first).to_be_visible()
     wait_until_sharp(page)
     page.mouse.click(*screen(0, 114))
-    expect(page.locator("#inspected-words")).to_contain_text("typical patches")
+    expect(page.locator("#inspected-words")).to_contain_text("Typical patches")
     expect(page.locator("#canvas-status")).to_contain_text("selected")
     page.get_by_label("Close the inspector").click()
 
@@ -64,7 +64,7 @@ def test_mark_undo_explain_regroup_and_keep(no_samples, page, paint, index, layo
         pd.read_csv(download(page.get_by_text("Predictions (CSV)")))["predicted"].tolist()
         == ["out"] * 8 + ["<b>lines"] * 8
     )
-    page.get_by_role("button", name="Keep as columns").click()
+    page.get_by_role("button", name="Save as columns").click()
     expect(page.locator("#report-kept")).to_contain_text("class (predicted)")
     page.goto("/plots?collection=test&split=class (predicted)")
     expect(page.locator(".guides text")).to_have_text(["<b>lines (8)", "out (8)"])

@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import wait_until_sharp
+from benchmarks.dashboard import open_page, wait_until_sharp
 from compute.store.catalogue import get_entry
 from compute.store.database import connection
 from compute.tables.metadata.grids import TableOptions
@@ -42,21 +42,21 @@ def test_a_selection_follows_from_page_to_page_and_is_kept(page, download):
     expect(page.locator(".differences").first).to_contain_text(f"{MARKUP}: {MARKUP}100%0%")
     expect(page.locator(".differences").last).to_contain_text("Hue: red100%0%")
     page.get_by_label("Name or tag").fill(MARKUP)
-    press(page, "Store"), press(page, "Tag")
+    press(page, "Save"), press(page, "Tag")
     expect(page.locator("#selection-outcome")).to_contain_text("4 images got")
-    page.get_by_role("button", name="Keep as a column").click(), press(page, "Keep")
+    page.get_by_role("button", name="Save as a column").click(), press(page, "Save")
     expect(page.locator("#kept-list")).to_contain_text("cluster")
     page.keyboard.press("Escape")
 
     page.get_by_role("link", name="Collections").click()
     page.get_by_role("heading", name="Add from this computer").wait_for()
-    page.get_by_role("link", name="Feature space").click()
+    open_page(page, "Feature space")
     expect(status).to_have_text("12 images, 4 selected")
     press(page, "Selection"), press(page, "Invert")
     expect(status).to_have_text("12 images, 8 selected")
     press(page, "Show only these")
     expect(status).to_have_text("8 of 12 images, 8 selected")
-    page.get_by_role("link", name="Slices").click()
+    open_page(page, "Slices")
     expect(page.locator("#canvas-status")).to_contain_text("slices")
     expect(status).to_have_text("8 of 12 images, 8 selected")
     press(page, "Selection"), press(page, f"Add {MARKUP} to the selection")
@@ -64,7 +64,7 @@ def test_a_selection_follows_from_page_to_page_and_is_kept(page, download):
     press(page, "Remove the filter Only a selection of 8")
     expect(status).to_have_text("12 images, 12 selected")
 
-    page.get_by_role("link", name="Table").click()
+    open_page(page, "Table")
     expect(cells(page, "tagged").first).to_have_text(MARKUP)
     expect(cells(page, "cluster").first).not_to_be_empty()
     page.locator(".ag-header-cell[col-id=file]").click()
@@ -84,7 +84,7 @@ def test_reload_back_a_link_and_a_saved_view_all_restore_it(page, browser, range
     page.get_by_label("Sort by").select_option("saturation")
     expect(status).to_contain_text("saturation")
     page.wait_for_timeout(500)  # or the next change would be the same step
-    press(page, "Selection"), press(page, "Select all that are shown")
+    press(page, "Selection"), press(page, "Select all shown images")
     page.wait_for_url("**selection=*"), page.locator("#canvas").press("n")
     title = page.locator("#inspector-title")
     expect(title).to_contain_text(".png")
@@ -102,7 +102,7 @@ def test_reload_back_a_link_and_a_saved_view_all_restore_it(page, browser, range
     press(page, "Saved views"), page.get_by_label("Save this view as").fill(MARKUP), press(page, "Save")
     expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
     page.keyboard.press("Escape")
-    page.get_by_role("link", name="Table").click()
+    open_page(page, "Table")
     expect(cells(page, "file").first).to_be_visible()
     page.go_back(), assert_restored()
     page.go_back()
@@ -119,10 +119,10 @@ def test_reload_back_a_link_and_a_saved_view_all_restore_it(page, browser, range
 def test_a_view_gives_a_figure_its_command_and_a_score(page, download):
     page.goto("/plots?collection=test&view=histogram&x=hue")
     wait_until_sharp(page), press(page, "Export")
-    assert Image.open(download(page.get_by_text("Figure for a paper"))).getpixel((0, 0)) == (255, 255, 255)
+    assert Image.open(download(page.get_by_text("Figure on white"))).getpixel((0, 0)) == (255, 255, 255)
     press(page, "Export"), page.get_by_text("Show the command").click()
     expect(page.locator(".recipe pre").first).to_contain_text("imagescape plot histogram test")
-    page.keyboard.press("Escape"), press(page, "Export"), page.get_by_text("Score this view").click()
+    page.keyboard.press("Escape"), press(page, "Export"), page.get_by_text("Score this plot's naturalness").click()
     expect(page.locator("#verdict")).to_contain_text("test histogram.png")
 
 

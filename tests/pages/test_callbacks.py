@@ -98,7 +98,7 @@ def test_a_filter_is_added_described_and_removed(call, entry):
     text = add("", column="folder", values=["dark"], inverse=True).props[FILTER]["value"]
     text = add(text, column="width", low="22").props[FILTER]["value"]
     assert text == "folder!=dark;width=22.."
-    assert text_of(add(text, column="width", high="5").result) == "No image would be left."
+    assert text_of(add(text, column="width", high="5").result) == "No images match this filter."
     chips = call(filters.show_chips, text, entry.id).result
     assert list(map(text_of, chips)) == ["Folder is not dark", "Width: from 22"]
     assert call(filters.remove_filter, [1, None], [chip.id for chip in chips], text).props[FILTER] == {

@@ -51,7 +51,7 @@ def test_opening_cells_reaches_every_image_once_and_copies_end_it(forty, overlap
         glyphs, layout = plot.placement, plot.layout_table()
         assert not overlaps(glyphs) and path.count(".") < 8
         if "count" not in layout:
-            assert "all alike" in glyphs.caption and len(layout) == expected == 10
+            assert "all identical" in glyphs.caption and len(layout) == expected == 10
             return layout["file"].tolist()
         assert (
             layout["count"].sum() == expected
