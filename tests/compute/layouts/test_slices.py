@@ -65,7 +65,7 @@ def test_it_says_when_the_criterion_cannot_be_met(paint, index):
     assert "cannot be met within the images' resolution" in plot_of(defaults="earlier").placement.remarks.notes[0]
     with pytest.raises(InputError, match="up to 50 parts"):
         plot_of(parts=64, budget=50)
-    assert len(plot_of(parts=100).placement) == 100 and "there are 96" in plot_of(parts=97).placement.remarks.notes[0]
+    assert len(plot_of(parts=100).placement) == 100 and "96 are used" in plot_of(parts=97).placement.remarks.notes[0]
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -154,7 +154,7 @@ def test_one_image_is_sliced_at_its_own_resolution_and_many_sharpen_from_origina
     assert quick.can_sharpen and quick.pixels.std() < 30
     assert compose(plot, viewport, background=(0, 0, 0), wait=True).pixels.std() > 60
     shutil.rmtree(folder)
-    assert "Thumbnails stand in" in plot_of(filter="file=b.png").placement.remarks.notes[0]
+    assert "Thumbnails are used" in plot_of(filter="file=b.png").placement.remarks.notes[0]
 
 
 def test_collections_side_by_side_each_get_their_own_parts(paint, index, folder, tmp_path, overlaps):

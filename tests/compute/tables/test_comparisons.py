@@ -68,7 +68,7 @@ def shown(paint, collection, tmp_path):
 @pytest.mark.parametrize(
     ("text", "files", "warning"),
     [
-        ("pred!=label", [1], "leaves out 1 image with no value"),
+        ("pred!=label", [1], "leaves out 1 image with a missing value"),
         ("pred!=lable", [0, 1, 2, 3], "No image has “lable” in “pred”, so this filter hides nothing."),
         ("label=cat|cta", [0, 3], "No image has “cta” in “label”."),
         ("kind=label", [0], "write kind=[label]"),

@@ -181,4 +181,4 @@ def test_a_chosen_type_goes_before_the_evidence():
     )
     assert column("a, b", "c", types={"value": "tags"})[0] == "tags"
     assert column("1910-11", types={"value": "date"})[1][0].month == 11
-    assert "no column" in column("1", types={"other": "text"})[2][0]
+    assert "not a column" in column("1", types={"other": "text"})[2][0]
