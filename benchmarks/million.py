@@ -22,7 +22,12 @@ from .folders import small_jpegs
 from .results import Result, seconds, time_and_memory
 
 _IMAGES = 10**6
-_SORTS = {"hue": "Sorted by hue", "file": "Sorted by file", "contrast": "Sorted by contrast", "folder": "Sorted by folder"}
+_SORTS = {
+    "hue": "Sorted by hue",
+    "file": "Sorted by file",
+    "contrast": "Sorted by contrast",
+    "folder": "Sorted by folder",
+}
 
 
 def fixed(work: Path, _count: int) -> Iterator[Result]:

@@ -1,5 +1,6 @@
 """A collection's table, whose columns are converted to pandas only on demand."""
 
+import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +11,8 @@ import pandas as pd
 from ..errors import InputError
 from .columns import TAGGED, Column, date_parts
 from .values import ALL, Rows, Texts, Values, values_of
+
+_SUGGESTED_COLUMNS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,9 @@ class Table:
             if column.is_called(name):
                 return column
         names = [c.name for c in self.columns.values() if c.origin != "derived" or self.has_any(c.name)]
-        raise InputError(f"There is no column “{name}”. Choose from {', '.join(names)}.")
+        closest = difflib.get_close_matches(name, names, _SUGGESTED_COLUMNS, cutoff=0)
+        more = f", or the {len(names) - len(closest):,} others in the table" if len(names) > len(closest) else ""
+        raise InputError(f"There is no column “{name}”. Choose from {', '.join(closest)}{more}.")
 
     def has_column(self, name: str) -> bool:
         """Return whether `column` would find a column with this name or label."""

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import open_page, answers, free_port, kill_all, wait_until_sharp
+from benchmarks.dashboard import answers, free_port, kill_all, open_page, wait_until_sharp
 from compute.store.database import connection
 from server.accounts import set_password
 

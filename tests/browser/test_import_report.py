@@ -24,7 +24,7 @@ def test_the_join_column_a_type_and_the_display_rule_are_changed_from_the_card(p
     page.get_by_label("Folder", exact=True).fill(str(folder))
     page.get_by_role("button", name="Add collection").click()
     expect(card).to_contain_text("Joined by “image_id”")
-    expect(card).to_contain_text("1 image laid on dark")
+    expect(card).to_contain_text("1 image shown on a dark background")
     look()
     page.get_by_role("button", name="Import report: 1 note").click()
     expect(dialog.get_by_role("row", name="year")).to_contain_text("“lost” (line 3)")
@@ -33,7 +33,7 @@ def test_the_join_column_a_type_and_the_display_rule_are_changed_from_the_card(p
     look()
     dialog.get_by_label("Channels").fill("red")
     dialog.get_by_role("button", name="Apply").click()
-    expect(dialog).to_contain_text("“red” is no choice of channels")
+    expect(dialog).to_contain_text("“red” is not a list of channels")
     dialog.get_by_label("Channels").fill("2")
     dialog.get_by_label("File name column").select_option("<b>shelf</b>")
     dialog.get_by_label("Type of year").select_option("text")
@@ -42,7 +42,7 @@ def test_the_join_column_a_type_and_the_display_rule_are_changed_from_the_card(p
     expect(dialog).to_contain_text("being read again")
     expect(dialog).to_contain_text("Joined by “<b>shelf</b>”")
     expect(card).to_contain_text("Joined by “<b>shelf</b>”")
-    expect(card).not_to_contain_text("laid on dark")
+    expect(card).not_to_contain_text("shown on a dark background")
     rows = open_collection("images").table.frame()
     assert rows["year"].tolist() == ["lost", "1902", "1900"] and (rows["brightness"][0], rows["saturation"][2]) == (
         1,

@@ -1,7 +1,7 @@
 """The two promises: what a release stored opens whole, and a program written against it keeps working.
 
 Each archive is what the write_library.py beside it made at a release: format 3 at commit f9b0945, format 4 at
-0134922 and format 5 at 0809f40.
+0134922, format 5 at 0809f40 and format 6 at b048471.
 """
 
 import json
@@ -47,7 +47,8 @@ def unpack(path, tmp_path, home, table):
     shutil.copytree(tmp_path / "home", home, dirs_exist_ok=True)
     with closing(sqlite3.connect(home / "library.sqlite")) as database, database:  # it was written in another folder
         database.execute("UPDATE collections SET root = ?", [bytes(tmp_path / "photos")])
-        database.execute("UPDATE metadata_sources SET path = ?", [bytes(tmp_path / "photos" / table)])
+        tables = "metadata_tables" if database.execute("PRAGMA user_version").fetchone()[0] > 5 else "metadata_sources"
+        database.execute(f"UPDATE {tables} SET path = ?", [bytes(tmp_path / "photos" / table)])
     return tmp_path
 
 
@@ -211,7 +212,12 @@ def test_its_flags_are_still_there(release, capsys, monkeypatch):
         with suppress(SystemExit):
             cli.run([*command.split(), "--help"], None)
         text = capsys.readouterr().out
-        assert [flag for flag in flags if flag not in text] == [], command
+        assert [flag for flag in flags if flag not in text and flag != "--defaults"] == [], command
+
+
+def test_the_flag_for_an_old_saved_view_works_although_the_help_leaves_it_out(format_3, tmp_path):
+    assert cli.run(["plot", "montage", "photos", "--defaults", "earlier", "--layout", f"{tmp_path}/a.csv"], None) == 0
+    assert len(pd.read_csv(tmp_path / "a.csv")) == 6
 
 
 def test_a_refresh_corrects_what_it_misread_and_leaves_the_rest(tmp_path, home):

@@ -19,7 +19,20 @@ import numpy as np
 from PIL import Image
 
 VIEWS = ("montage", "histogram", "scatter", "polar", "slices", "entourage", "space", "anchored", "hexmap", "map")
-COMMANDS = ("serve", "index", "sample", "table", "features", "train", "mark", "score", "user", "audit", "review", "trash")
+COMMANDS = (
+    "serve",
+    "index",
+    "sample",
+    "table",
+    "features",
+    "train",
+    "mark",
+    "score",
+    "user",
+    "audit",
+    "review",
+    "trash",
+)
 
 
 def run(*arguments):
