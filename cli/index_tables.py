@@ -50,7 +50,7 @@ def tables_to_remove(options: argparse.Namespace, known: Entry | None) -> list[M
 
 
 def tables_to_read(options: argparse.Namespace, folder: Path, known: Entry | None) -> list[ParsedTable]:
-    """Read the tables that the flags name. If the flags only change reading options, reread the first table.
+    """Attach the tables that the flags name. If the flags only change reading options, reread the first table.
 
     Options that were chosen for a table earlier still apply, unless a flag overrides them.
     """

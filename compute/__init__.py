@@ -32,7 +32,7 @@ def collections() -> list[str]:
 def plot(view: str, collection: str, *, selection: str = "", **options: object) -> "Drawing":
     """Lay out a view of a collection, like the `plot` command. Missing values are computed first.
 
-    `options` are the command's flags, written with underscores. `selection` names a stored selection to highlight. The
+    `options` are the command's flags, written with underscores. `selection` names a saved selection to highlight. The
     result has `image()`, `figure()`, `save()`, `layout()` and `caption`, and displays itself in a notebook.
     """
     from .notebook import draw
@@ -43,7 +43,7 @@ def plot(view: str, collection: str, *, selection: str = "", **options: object) 
 def table(
     collection: str, *, filter: str = "", selection: str = "", columns: str | Sequence[str] = ()
 ) -> "pd.DataFrame":
-    """Return a collection's table, like the `table` command, limited to a filter and a stored selection.
+    """Return a collection's table, like the `table` command, limited to a filter and a saved selection.
 
     If `columns` is given, only those columns are returned, and any that are missing are computed first.
     """

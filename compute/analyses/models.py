@@ -30,7 +30,7 @@ OBJECTS_VERSION, SENTENCES_VERSION = "resnet50.1", "minilm.1"
 
 SWITCH_EFFECTS = (
     "Every collection's content, concepts and visual words are computed again when they are next shown, so groups "
-    "and similar images change. Tags, marks, selections and kept columns stay. Concepts that you trained are replaced "
+    "and similar images change. Tags, marks, selections and saved columns stay. Concepts that you trained are replaced "
     "by the built-in ones until you train again. This cannot be undone."
 )
 
@@ -119,7 +119,10 @@ def language_image_version() -> str:
 
 
 def language_image_model(progress: Progress | None = None) -> language_image.LanguageImageModel:
-    """Return the configured language-image model. With `progress`, download it if necessary and check it."""
+    """Return the configured language-image model, such as CLIP.
+
+    A job passes its `progress`, which also allows the model to be downloaded and tested on sample pictures.
+    """
     folder = Path(settings().language_image_model).expanduser()
     if source := language_image_source():
         config, *_ = (fetch_file(source, name, progress) for name in language_image.FILES)

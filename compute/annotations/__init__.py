@@ -1,1 +1,1 @@
-"""Annotations that users add to images: marks, tags, kept columns, selections and saved views."""
+"""Annotations that users add to images: marks, tags, saved columns, selections and saved views."""

@@ -37,7 +37,7 @@ def tags_of(image: int) -> list[str]:
 
 
 def list_kept(entry: Entry) -> list[str]:
-    """Return the names of a collection's kept columns."""
+    """Return the names of a collection's saved columns."""
     query = f"SELECT DISTINCT name FROM kept_values WHERE {_IN_COLLECTION} ORDER BY name"
     return [name for (name,) in connection().execute(query, [entry.id])]
 
@@ -60,14 +60,14 @@ def keep_column(entry: Entry, name: str, ids: np.ndarray, values: list[str] | li
 
 
 def drop_column(entry: Entry, name: str, user: str | None = None) -> None:
-    """Move a kept column to the trash."""
+    """Move a saved column to the trash."""
     query = f"SELECT count(*) FROM kept_values WHERE name = ? AND {_IN_COLLECTION}"
     (values,) = connection().execute(query, [name, entry.id]).fetchone()
     trash_named("column", name, entry, counted(values, "value"), user)
 
 
 def kept_columns(entry: Entry, ids: np.ndarray) -> dict[Column, Values]:
-    """Return the tags column and the kept columns, with rows in the order of `ids`."""
+    """Return the tags column and the saved columns, with rows in the order of `ids`."""
     values_by_column: dict[Column, dict[int, str]] = {}
     for image, tag in connection().execute(
         f"SELECT image, tag FROM tags WHERE {_IN_COLLECTION} ORDER BY image, tag", [entry.id]

@@ -1,4 +1,4 @@
-"""Marks (classes that users assign to images) and kept predictions. A task is one named set of them."""
+"""Marks (classes that users assign to images) and saved predictions. A task is one named set of them."""
 
 from collections.abc import Mapping
 
@@ -84,14 +84,14 @@ def list_classes(entry: Entry, task: str) -> list[str]:
 
 
 def describe_task(entry: Entry, task: str) -> str:
-    """Summarise a task, as in "12 marks and 267 kept predictions". Return "" if it has neither."""
+    """Summarise a task, as in "12 marks and 267 saved predictions". Return "" if it has neither."""
     query = f"SELECT count(*) FROM predictions WHERE task = :task AND {OF_COLLECTION}"
     (predictions,) = connection().execute(query, {"task": task, "collection": entry.id}).fetchone()
-    return tally({"mark": len(load_marks(entry, task)), "kept prediction": predictions})
+    return tally({"mark": len(load_marks(entry, task)), "saved prediction": predictions})
 
 
 def remove_task(entry: Entry, task: str, user: str | None = None) -> None:
-    """Move a task to the trash, with its classes, marks and kept predictions."""
+    """Move a task to the trash, with its classes, marks and saved predictions."""
     trash_named("task", task, entry, describe_task(entry, task) or "its classes", user)
 
 

@@ -44,7 +44,7 @@ def combine(token: str, operation: Operation, other: str) -> str:
 
 
 def named_selections(entry: Entry) -> dict[str, str]:
-    """Return the tokens of a collection's stored selections, by name."""
+    """Return the tokens of a collection's saved selections, by name."""
     query = "SELECT name, token FROM named_selections WHERE collection = ? ORDER BY name COLLATE NOCASE"
     return dict(map(tuple, connection().execute(query, [entry.id])))
 
@@ -72,7 +72,7 @@ def name_selection(entry: Entry, name: str, token: str) -> None:
 
 
 def forget_name(entry: Entry, name: str, user: str | None = None) -> None:
-    """Move a stored selection to the trash."""
+    """Move a saved selection to the trash."""
     size = len(load_selection(named_selections(entry).get(name, "")))
     trash_named("selection", name, entry, counted(size, "image"), user)
 

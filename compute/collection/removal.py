@@ -18,7 +18,7 @@ def remove_collection(entry: Entry, user: str | None = None) -> None:
 
 
 def describe_collection(entry: Entry) -> str:
-    """Summarise a collection's contents, as in "267 images, 31 tags and 2 stored selections"."""
+    """Summarise a collection's contents, as in "267 images, 31 tags and 2 saved selections"."""
     images = _count(f"images WHERE collection = :collection AND {WAS_AN_IMAGE}", collection=entry.id)
     return tally({"image": images} | work_in(entry)) or "no images"
 
@@ -28,8 +28,8 @@ def work_in(entry: Entry) -> dict[str, int]:
     tables = {
         "tag": f"tags WHERE {OF_COLLECTION}",
         "mark": f"marks WHERE {OF_COLLECTION}",
-        "kept column": f"(SELECT DISTINCT name FROM kept_values WHERE {OF_COLLECTION})",
-        "stored selection": "named_selections WHERE collection = :collection",
+        "saved column": f"(SELECT DISTINCT name FROM kept_values WHERE {OF_COLLECTION})",
+        "saved selection": "named_selections WHERE collection = :collection",
         "audit decision": "audit_steps WHERE collection = :collection",
         "saved view": "saved_views WHERE collection = :collection",
     }

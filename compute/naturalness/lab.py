@@ -36,7 +36,7 @@ class LabView(Options):
     arrangement: Annotated[
         Arrangement, Option("Arrangement", "Overlapping objects (section 2.4), rows of them (3.1) or a treemap (5)")
     ] = "collage"
-    shape: Annotated[Shape, Option("Objects", "The shape of each object")] = "squares"
+    shape: Annotated[Shape, Option("Object shape", "The shape of each object")] = "squares"
     constant: Annotated[
         Constant, Option("Size of constant objects", "The paper does not say, and the slopes' order depends on it")
     ] = "largest"

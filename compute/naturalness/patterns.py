@@ -125,7 +125,10 @@ def _patterns_along(grey: np.ndarray, angle: float) -> list[Pattern]:
 
 
 def _period(spikes: np.ndarray, length: int) -> tuple[float, float] | None:
-    """Return the shortest lag at which the profile repeats nearly as well as at the best lag, and its strength."""
+    """Return the spacing of a repeating pattern and its strength, from the pattern's spikes in the spectrum.
+
+    The spacing is the shortest lag whose autocorrelation is nearly the highest. Returns None if nothing repeats.
+    """
     steps = 2 * length * _STEPS_PER_PIXEL
     correlation = np.fft.irfft(spikes, steps) * (steps / 2)
     lags = np.arange(2 * _STEPS_PER_PIXEL - 1, length * _STEPS_PER_PIXEL // 4)

@@ -12,7 +12,11 @@ _WHOLE = [0.0, 0.0, 1.0, 1.0]
 
 
 def draw_part(pixels: np.ndarray, crop: list[float], edges: Box, part: Box) -> np.ndarray:
-    """Return the pixels of the visible `part` of a glyph, whose image's `crop` is scaled to fill `edges`."""
+    """Crop and scale an image to its rectangle on screen, and return only the part that is inside the frame.
+
+    `crop` is (left, top, right, bottom) as fractions of the image. `edges` is the whole rectangle that the crop fills,
+    and `part` is the visible piece of it, both in the frame's pixels.
+    """
     left, top, right, bottom = edges
     if crop == _WHOLE and 3 * (part[2] - part[0]) * (part[3] - part[1]) > (right - left) * (bottom - top):
         # This gives the same result at a third of the cost, which matters with hundreds of glyphs on screen.

@@ -63,7 +63,11 @@ class Study:
         return values.reindex(range(len(self.screenshots)))
 
     def questions(self, outcome: str, split: str | None) -> dict[str, np.ndarray]:
-        """Return each question's values by screenshot: `outcome` per value of `split`, or each numeric column."""
+        """Return the study's results by question, each as an array with one value for every screenshot.
+
+        If `split` names a column, each of its values is a question, and the results come from the column `outcome`.
+        Otherwise each numeric column is a question.
+        """
         if split and _is_numeric(self.rows[outcome]):
             means = self.rows[outcome].groupby([self.rows[split].to_numpy(), self.rows.index]).mean()
             table = means.unstack(0).reindex(range(len(self.screenshots)))

@@ -72,7 +72,7 @@ class Skipped:
 
 
 def list_entries(*, searches: bool = False) -> list[Entry]:
-    """Return the users' collections, newest first, then the samples. With `searches`, return web searches."""
+    """Return the users' collections, newest first, and then the samples. With `searches`, return only web searches."""
     order = "kind = 'sample', CASE kind WHEN 'sample' THEN id ELSE -id END"
     query = f"SELECT * FROM collections WHERE (kind = 'search') = ? AND NOT in_trash ORDER BY {order}"
     return [_entry(row) for row in connection().execute(query, [searches])]

@@ -43,8 +43,8 @@ KIND_NAMES: dict[Kind, str] = {
     "table": "Metadata table",
     "task": "Task",
     "predictions": "Replaced predictions",
-    "column": "Kept column",
-    "selection": "Stored selection",
+    "column": "Saved column",
+    "selection": "Saved selection",
     "view": "Saved view",
     "feature": "Feature",
     "predictor": "Predictor",
@@ -68,7 +68,7 @@ _TABLES: dict[Kind, dict[str, tuple[str, str]]] = {
 }
 # For the kinds whose rows are overwritten instead of removed: the table, its key, and the noun for one row.
 _REPLACEABLE: dict[Kind, tuple[str, tuple[str, ...], str]] = {
-    "predictions": ("predictions", ("image", "task"), "kept prediction"),
+    "predictions": ("predictions", ("image", "task"), "saved prediction"),
     "study": ("study_tables", ("set_name",), "study table"),
 }
 _LONGEST_NAME = 40
@@ -199,7 +199,7 @@ def restore(removal: Removal, user: str | None = None) -> str:
 
 
 def describe_restored(removal: Removal, name: str) -> str:
-    """Return a message that says what `restore` did, given the name that it returned."""
+    """Return the message to show after an item is restored. `name` is the name that the item now has."""
     if name != removal.name:
         return f"“{removal.name}” is restored as “{name}”, because its name was taken."
     if removal.kind in _REPLACEABLE:

@@ -56,7 +56,7 @@ def layout() -> Component:
         html.Div(id="metadata-report", className="stack"),
         dcc.Store(_REQUEST),
     ]
-    button = dbc.Button("Read the table", id="metadata-apply", color="primary")
+    button = dbc.Button("Attach the table", id="metadata-apply", color="primary")
     return collection_dialog("metadata", html.Div(body, className="stack"), button, size="lg")
 
 
@@ -176,6 +176,6 @@ def _carry_out(entry: Entry, request: dict[str, Any], options: TableOptions | No
         raise InputError(f"This table is in the trash already. {CAN_BE_UNDONE}")
     if request["do"] == "edit":
         _fill_form(source)
-        return f"Change the options of {source.name} above, and then choose “Read the table”."
+        return f"Change the options of {source.name} above, and then choose “Attach the table”."
     _fill_form(None)
     return f"{remove_table(entry, source, current_user())} {CAN_BE_UNDONE}"

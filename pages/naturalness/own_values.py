@@ -33,7 +33,7 @@ def layout(**query: Any) -> Component:
         drop_zone("values-file", address("/uploads/values"), "table", "Drop a table of values"),
         html.Div(field("Column", dbc.Select(id="values-column")), id="values-columns", hidden=True),
         field("Or type or paste them", dbc.Textarea(id="values", value=_EXAMPLE, rows=7, debounce=600)),
-        field("Power-law exponent", exponent, "The exponent a in: value ∝ 1 / rank^a"),
+        field("Power-law exponent", exponent, "How steeply the second treemap's values fall: 1 / rank^exponent"),
         fold(
             "How to read this",
             html.P(

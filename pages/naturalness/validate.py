@@ -36,7 +36,7 @@ def layout(**query: Any) -> Component:
         field("Outcome", dbc.Select(id="outcome", placeholder="From the table")),
         field("Analyse separately", dbc.Select(id="question", placeholder="Each numeric column")),
         segmented("Measure", "measure", {name: name.capitalize() for name in MEASURES}, "distance"),
-        segmented("Correlation", "statistic", {name: name for name in STATISTICS}, STATISTICS[0]),
+        segmented("Type of correlation", "statistic", {name: name for name in STATISTICS}, STATISTICS[0]),
         reviewing.layout(),
         fold("More", decimal_mark("study-decimal")),
         fold(

@@ -151,7 +151,7 @@ def _advice(words: AnchoredMap) -> Children:
 
 
 def task_removal() -> Component:
-    confirm = dbc.Button("Remove", id="remove-task", color="danger")
+    confirm = dbc.Button("Remove the task", id="remove-task", color="danger")
     ask = html.Button("Remove this task", id="ask-remove-task", className="btn btn-sm btn-quiet")
     return html.Div([ask, dialog("task", None, html.P(id="task-text"), confirm)])
 

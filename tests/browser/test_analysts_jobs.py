@@ -246,7 +246,7 @@ def test_tags_and_marks_are_still_there_after_a_colleague_has_reorganised_the_fo
     dialog.get_by_role("button", name="Rename").click()
     expect(card.get_by_role("heading")).to_have_text("Old masters")
     page.get_by_label("Remove").click()
-    expect(dialog).to_contain_text(f"267 images, {len(chosen)} tags, 4 marks and 1 stored selection")
+    expect(dialog).to_contain_text(f"267 images, {len(chosen)} tags, 4 marks and 1 saved selection")
     look()
     dialog.get_by_role("button", name="Remove").click()
     expect(page.get_by_text("The library is empty")).to_be_visible()

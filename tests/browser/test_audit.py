@@ -5,6 +5,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from benchmarks.dashboard import open_page
+
 
 @pytest.fixture
 def pile(data, folder, index, no_samples):

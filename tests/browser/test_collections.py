@@ -52,7 +52,7 @@ def test_refresh_metadata_rename_and_remove(page, pick, paint, index, tmp_path):
     pick(tmp_path / "t.csv", "Choose a file")
     expect(dialog).to_contain_text("“03/04/2020” on line 2 is ambiguous")
     page.get_by_label("Date order").select_option("day-first")
-    page.get_by_role("button", name="Read the table").click()
+    page.get_by_role("button", name="Attach the table").click()
     expect(dialog).not_to_contain_text("ambiguous")
     assert open_collection("test").table["day"][0].month == 4
     page.keyboard.press("Escape")

@@ -68,7 +68,7 @@ def test_two_users_work_side_by_side(page, browser, site, folder, download, pick
         page.get_by_label("Folder", exact=True).fill(str(path))
         page.get_by_role("button", name="Add collection").click()
         expect(page.get_by_text(outcome)).to_be_visible()
-    for dialog, button in (("Metadata", "Read the table"), ("Features", "Add the file")):
+    for dialog, button in (("Metadata", "Attach the table"), ("Features", "Add the file")):
         page.get_by_role("button", name=dialog).click()
         page.get_by_label("Or a file on the server").fill(str(tmp_path / "outside.csv"))
         page.get_by_role("button", name=button).click()

@@ -20,7 +20,7 @@ def build_graph(weights: Mapping[str, np.ndarray], side: int = SIDE) -> bytes:
     node = graph.node
 
     def convolve(source: str, name: str, stride: int = 1) -> str:
-        """Add a convolution, with the batch norm that follows it folded in."""
+        """Add a convolution to the graph, with its batch normalisation merged in, and return the output's name."""
         kernel, norm = weights[f"{name}.convolution.weight"], f"{name}.normalization"
         gain = weights[f"{norm}.weight"] / np.sqrt(weights[f"{norm}.running_var"] + _EPSILON)
         bias, pads = weights[f"{norm}.bias"] - gain * weights[f"{norm}.running_mean"], [kernel.shape[-1] // 2] * 4

@@ -22,7 +22,10 @@ def is_stack(file: tifffile.TiffFile, reading: Reading) -> bool:
 
 
 def read_stack(file: tifffile.TiffFile, reading: Reading) -> tuple[np.ndarray, bool]:
-    """Return the first series as (h, w, channels), and whether the last axis holds stack channels (not RGB)."""
+    """Read the first image series of a TIFF, with any z-slices or time points reduced to one plane.
+
+    Returns an (h, w, channels) array, and whether the channels are scientific ones, such as dyes, and not RGB.
+    """
     series, rule = file.series[0], reading.display.stack
     check_size(series.keyframe, series.nbytes)
     samples, axes = series.asarray(maxworkers=1), series.axes

@@ -32,7 +32,11 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SlicePlacement(Placement):
-    """A Placement of slices, with a lattice for each panel and a curve for each collection."""
+    """The positions of image slices in a plot.
+
+    `lattices` holds, for each panel, an index from grid cells to slices for fast drawing. `curves` holds, for each
+    collection, the data of the page's chart of hue spread against the number of slices.
+    """
 
     lattices: tuple[Lattice, ...]
     curves: tuple[Curve, ...]

@@ -14,8 +14,8 @@ class AnchoredOptions(View):
         Literal["cells", "dense-sift", "sift"],
         Option(
             "Patch descriptor",
-            "How patches are described: by the neural network, by SIFT on a grid, or by SIFT at keypoints as in the "
-            "thesis",
+            "How patches are compared. Neural is usually best. SIFT is a classic method, on a grid or at keypoints "
+            "as in the thesis",
             names=("Neural", "Dense SIFT", "SIFT"),
         ),
     ] = "cells"
@@ -82,7 +82,7 @@ class AnchoredOptions(View):
         Option("Proportions", "The map's width divided by its height; if not given, the map is a circle", "page"),
     ] = None
     learn_from: Annotated[
-        str | None, Option("Learn words from", "Another collection whose vocabulary to use", "collections", more=True)
+        str | None, Option("Learn words from", "Use the visual words of another collection", "collections", more=True)
     ] = None
     learn_filter: Annotated[
         str,

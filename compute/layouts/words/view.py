@@ -12,7 +12,7 @@ from .options import AnchoredOptions
 
 
 class AnchoredView(AnchoredOptions):
-    """Images placed among the visual words that they contain, over the classes that your marks predict."""
+    """Images placed near the visual words that they contain, on a background coloured by predicted class."""
 
     kind: ClassVar[str] = "anchored"
     work: ClassVar[str] = "Learning the visual words"

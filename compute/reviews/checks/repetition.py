@@ -21,7 +21,7 @@ _MOST_EXCESS, _LAYOUT_BANDS = 7.0, 3
 
 
 def strong_patterns(sheet: Sheet) -> Iterator[Finding]:
-    """Find fine, strong stripes and heavy grids. Rows of text, bars and faint grids also repeat, but are fine."""
+    """Report dense high-contrast stripes and heavy grid lines. Rows of text, bars and faint grids are ignored."""
     grey = to_grey(sheet.pixels)
     for pattern in find_patterns(grey):
         name = Pattern(pattern.period / sheet.scale, pattern.angle, pattern.repetition).name

@@ -60,7 +60,7 @@ class Attempt:
         return 0 < self.rows_read == self.counts.total()
 
     def odd_cells(self, convention: str) -> list[Cell]:
-        """Return the distinct cells that cannot be parsed under a convention."""
+        """Return the distinct cells that cannot be parsed under a convention, such as day-first dates."""
         return [cell for cell in self.counts if cell not in self.parsed[convention]]
 
     def fits_but_for_strays(self, used: Sequence[Cell]) -> bool:

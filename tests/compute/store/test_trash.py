@@ -60,8 +60,8 @@ def days_pass(monkeypatch, days):
 @pytest.mark.parametrize(
     ("remove", "summary"),
     [
-        (lambda entry, _, user: remove_collection(entry, user), "2 images, 1 tag, 2 marks, 1 kept column, 1 stored"),
-        (remove_task, "2 marks and 2 kept predictions"),
+        (lambda entry, _, user: remove_collection(entry, user), "2 images, 1 tag, 2 marks, 1 saved column, 1 stored"),
+        (remove_task, "2 marks and 2 saved predictions"),
         (drop_column, "2 values"),
         (forget_name, "2 images"),
         (delete_view, "its options"),

@@ -165,3 +165,25 @@ def test_predictions_by_colours_that_stand_in_are_not_kept(textures):
     with pytest.raises(InputError, match="from colours alone"):
         map_of(descriptor="sift").keep_predictions(None)
     assert "class (predicted)" not in open_collection("test").table
+
+
+def test_a_wide_map_keeps_the_arrangement_and_stays_inside_its_ring_of_words(textures):
+    round_map, wide = (
+        make_plot(view_of(filter="file!=flat.png", **more)).placement for more in ({}, {"proportions": 2})
+    )
+    assert wide.bounds.width == pytest.approx(2 * wide.bounds.height) and wide.bounds.height == round_map.bounds.height
+    assert np.allclose(wide.centres / wide.semi_axes, round_map.centres / round_map.semi_axes)
+    assert np.hypot(*(wide.centres / wide.semi_axes).T).max() < 1 < np.hypot(*(wide.anchors / wide.semi_axes).T).min()
+
+
+def test_small_pictures_are_enlarged_and_every_image_can_still_be_picked(textures):
+    mark(in_=["stripes/7.png"])
+    placement, scale = make_plot(view_of()).placement, 0.7
+    nothing_selected = np.zeros(len(placement), bool)
+    pictures = placement.pictures(scale, nothing_selected)
+    assert 3 < len(pictures) < len(placement) and np.allclose(pictures.width * scale, 36)
+    assert KDTree(pictures.centres).query(pictures.centres, 2, p=np.inf)[0][:, 1].min() * scale > 30
+    assert placement.marked.argmax() in pictures.details["glyph"]
+    assert all(placement.pick(x, y, scale, nothing_selected) is not None for x, y in placement.centres)
+    assert len(placement.pictures(20, nothing_selected)) == len(placement)
+    assert len(make_plot(view_of(enlarge=False)).placement.pictures(scale, nothing_selected)) == len(placement)
