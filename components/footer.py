@@ -45,7 +45,7 @@ def layout(*, has_canvas: bool) -> Component:
         ),
     ]
     items = [
-        dbc.DropdownMenuItem("Show the command…", id="show-command"),
+        dbc.DropdownMenuItem("Show the command for this plot…", id="show-command"),
         dbc.DropdownMenuItem("Score this plot's naturalness", class_name="score-view"),
         dbc.DropdownMenuItem("Publish as a website…", id=publishing.OPEN),
         dbc.DropdownMenuItem(divider=True),

@@ -38,7 +38,7 @@ class LabView(Options):
     ] = "collage"
     shape: Annotated[Shape, Option("Object shape", "The shape of each object")] = "squares"
     constant: Annotated[
-        Constant, Option("Size of constant objects", "The paper does not say, and the slopes' order depends on it")
+        Constant, Option("Size of constant objects", "The size of the objects in the picture where all are equal")
     ] = "largest"
     size: Annotated[int, Field(ge=MIN_SIZE, le=MAX_SIZE), Option("Size in pixels", "The side of each picture")] = 600
     runs: Annotated[int, Field(ge=2, le=100), Option("Runs", "The number of seeds used for the error bars")] = 12

@@ -64,7 +64,7 @@ class Subject:
 
 
 def plain_measures(subject: Subject) -> dict[str, float]:
-    """Return every measure in LABELS for a picture, by name."""
+    """Return a picture's simple pixel measures, such as its colourfulness and JPEG size, by their names in LABELS."""
     measures = _colour(subject) | _compression(subject) | _edges(subject) | _tone(subject)
     measures["congestion"] = subject.congestion.mean()
     return {name: float(measures[name]) for name in LABELS}

@@ -45,7 +45,7 @@ class Study:
 
     @property
     def splits(self) -> list[str]:
-        """The columns that can distinguish questions, if screenshots have several rows each."""
+        """The columns that could say which question of the study a row answers, if a screenshot has several rows."""
         several = self.rows.index.has_duplicates
         return [str(name) for name, values in self.rows.items() if several and 1 < values.nunique() <= 2 * MAX_LEVELS]
 

@@ -94,7 +94,7 @@ def _image_part(entry: Entry, report: ImportReport) -> list[Children]:
     )
     controls.append(
         field(
-            "Channels",
+            "Channels to show",
             channels,
             "One channel to show in grey, or up to three to show as red, green and blue, as in 4,3,2",
         )

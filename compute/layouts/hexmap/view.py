@@ -82,7 +82,7 @@ class HexmapView(View):
     basis: Annotated[
         Literal["automatic", "results", "training"],
         Option(
-            "Fit the axes to",
+            "Base the map's directions on",
             "The images whose principal components are the map's axes. Automatic uses the classifiers' training set "
             "for a web search, and otherwise the results",
             more=True,

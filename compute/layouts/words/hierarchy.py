@@ -75,7 +75,10 @@ class Dendrogram:
         return leaves, sizes[leaves].tolist(), forks
 
     def change_for(self, taken: np.ndarray, image: int, *, split: bool) -> int | None:
-        """Return the change for `cut` that splits an image's group, or merges it with its sibling, or None."""
+        """Find the merge to undo (`split`) or to apply so that an image's group splits, or joins its sibling.
+
+        `taken` is the mask of merges that apply now. The result is in the form that `cut` takes as a change, or None.
+        """
         merges = np.flatnonzero(((self.keepers == image) | (self.joiners == image)) & (taken == split))
         return None if not len(merges) else -int(merges[-1] + 1) if split else int(merges[0] + 1)
 

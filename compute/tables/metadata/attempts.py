@@ -78,7 +78,7 @@ class Attempt:
         return bool(first.keys() - second.keys() and second.keys() - first.keys())
 
     def clash(self) -> tuple[Cell, Cell] | None:
-        """Return an example cell of each convention, if the column parses only by mixing the two."""
+        """If the column mixes two conventions, such as day-first and month-first, return a cell of each."""
         first, second = self.parsed.values()
         is_split = _is_most(sum(self.counts[cell] for cell in first | second), self.counts.total())
         if not is_split or not self.has_both_conventions() or self.fits_but_for_strays(()):

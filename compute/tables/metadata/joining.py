@@ -155,7 +155,7 @@ def _tags(value: Any, column: TypedColumn) -> list[str]:
 
 
 def _extra_columns(name: str, typed: TypedColumn, series: pd.Series, rows: np.ndarray) -> dict[Column, pd.Series]:
-    """Return the extra columns that apply: one of the cells set aside, and one of years for approximate dates."""
+    """Return up to two companion columns: the text of cells that did not fit the type, and the years of vague dates."""
     extras, loose = {}, series if typed.kind in ("text", "category") else None
     if typed.set_aside:
         texts = defaultdict(list)
