@@ -76,9 +76,9 @@ class Options(BaseModel):
             fault = error.errors()[0]
             name, reason = str(fault["loc"][0]), fault["msg"].removeprefix("Value error, ")
             if name in cls.options() and (rule := cls._number_rule(name)):
-                raise InputError(
-                    f"“{cls.options()[name].label}” must be {rule}, but the option “{name}” is {given[name]}."
-                ) from None
+                label = cls.options()[name].label
+                also = "" if label.lower() == name else f" ({name})"
+                raise InputError(f"“{label}”{also} must be {rule}, not {given[name]}.") from None
             raise InputError(f"The option “{name}” is not valid: {reason}.") from None
 
     @classmethod

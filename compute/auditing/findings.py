@@ -32,8 +32,8 @@ TITLES = {
     "leaks": "Leaks",
     "shared": "Also in another collection",
     "labels": "Doubtful labels",
-    "misfits": "Misfits",
-    "strays": "Misfits in their category",
+    "misfits": "Outliers",
+    "strays": "Outliers in their category",
     **FAULTS,
 }
 GROUPED = ("copies", "leaks")
@@ -57,7 +57,7 @@ class Question:
 
     def __post_init__(self) -> None:
         if self.sample is not None and not (isinstance(self.sample, Integral) and 1 <= self.sample <= MAX_SAMPLE):
-            raise InputError(f"A sample has 1 to {MAX_SAMPLE:,} images. Give a whole number in that range.")
+            raise InputError(f"The sample size must be a whole number from 1 to {MAX_SAMPLE:,}.")
         if self.selection and self.sample is None:
             raise InputError("A selection limits only the sample. Give the sample's size too.")
 

@@ -26,7 +26,7 @@ def judge(score: Score) -> Verdict:
         degree = "Far from natural" if spectrum.distance > 2 * NATURAL_BAND else "Outside the natural band"
         headline = f"{degree}: too {'steep' if steep else 'flat'}"
         reason = "Large shapes outweigh fine detail" if steep else "Fine detail outweighs large shapes"
-        reason += ". At this slope, the deviation does not change the verdict."
+        reason += f", so the picture's spectrum is {'steeper' if steep else 'flatter'} than a photograph's."
     elif spectrum.deviation <= quantile("photographs", "standard", "deviation", 95):
         headline = "Natural in slope and smoothness"
         reason = f"The slope is within {NATURAL_BAND} of −2, and the spectrum is as straight as a photograph's."

@@ -115,7 +115,7 @@ def show_audit(
         checks = {check.kind: check for check in shown.question.checks(collection)}
         waiting = _waiting(collection, other_collection(collection, against) if against else None)
         if waiting and (against or not AUDIT.is_ready(collection)):
-            return [None, empty_state("clipboard-check", "Auditing the collection", *waiting), None, here]
+            return [None, empty_state("clipboard-check", "The audit is not ready yet", *waiting), None, here]
         body = review.layout(shown, checks[kind], place["image"]) if kind in checks else summary.layout(shown)
     except InputError as error:
         return [notice(str(error), "danger"), None, None, here]
@@ -152,7 +152,8 @@ def _waiting(collection: Collection, other: Collection | None) -> list[Children]
     latest = list_jobs()
     # The other collection's features come first.
     watched = other.entry.id if other and (job := latest.get(other.entry.id)) and job.active else collection.entry.id
-    return [jobs.progress_text(watched, latest.get(watched), "audit")]
+    cancel = sending("Cancel", ANSWER, {"action": "cancel", "collection": watched})
+    return [jobs.progress_text(watched, latest.get(watched), "audit"), " ", cancel]
 
 
 def _retry(other: Collection | None) -> Component:

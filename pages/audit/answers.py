@@ -15,7 +15,9 @@ from compute.auditing.running import request_audit
 from compute.collection import Collection, open_collection
 from compute.errors import InputError, StaleError
 from compute.features.downloads import forget_silence
+from compute.store.catalogue import get_entry
 from compute.tables.filters import HIDDEN, SELECTION, Clause, write_filter
+from compute.tasks.jobs import cancel_job
 from server.sign_in import current_user
 
 from .pieces import ANSWER, COLLECTION, PLACE
@@ -30,6 +32,9 @@ def carry_out(answer: dict[str, Any], key: int) -> None:
     elif answer["action"] == "retry":
         forget_silence()
         request_audit(collection.entry, open_collection(answer["other"]).entry if answer["other"] else None)
+        jobs.wake()
+    elif answer["action"] == "cancel":
+        cancel_job(get_entry(answer["collection"]))
         jobs.wake()
     elif answer["action"] == "undo":
         _show(undo_step(collection.entry, answer["step"], current_user()), answer)

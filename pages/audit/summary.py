@@ -30,7 +30,9 @@ def layout(shown: Shown) -> Children:
     return [
         html.Div([html.H2(f"{audited} audited"), undo_button(collection)], className="audit-bar"),
         *map(notice, sorted(errors)),
-        html.P([icon("check-circle"), f" None found: {listed(clean)}."], className="audit-clean") if clean else None,
+        html.P([icon("check-circle"), f" These checks found nothing: {listed(clean)}."], className="audit-clean")
+        if clean
+        else None,
         html.Div([*cards, _sample_card(shown)], className="audit-cards"),
     ]
 

@@ -7,7 +7,7 @@ from dash import ALL, Input, Output, callback, ctx, html
 from dash.development.base_component import Component
 
 from components import jobs
-from components.widgets import Children, address, attributes, empty_state, icon, icon_button, notice, page_link
+from components.widgets import Children, address, empty_state, icon, notice, page_link
 from compute.analyses.naturalness import NATURALNESS
 from compute.analyses.review import REVIEW
 from compute.analyses.runner import want_analyses
@@ -64,25 +64,19 @@ def _card(entry: Entry, job: Job | None) -> Component:
         page_link("Open", href=link, className="btn btn-sm btn-primary"),
         html.Button("Metadata", id=action("metadata", entry.id), className="btn btn-sm btn-quiet"),
     ]
+
+    def tool(symbol: str, text: str, name: str, hint: str | None = None) -> Component:
+        return html.Button([icon(symbol), text], id=action(name, entry.id), title=hint)
+
     tools = [
-        icon_button(
-            "arrow-clockwise", "Refresh: look for new, changed and removed files", id=action("refresh", entry.id)
-        ),
-        html.A(
-            icon("download"),
-            href=table,
-            className="icon-button",
-            title="Download the table",
-            **attributes(aria_label="Download the table"),
-        ),
-        None
-        if NATURALNESS.name in wanted
-        else icon_button("soundwave", "Score naturalness", id=action("score", entry.id)),
-        None if REVIEW.name in wanted else icon_button("eye", "Review as screenshots", id=action("review", entry.id)),
-        icon_button("diagram-3", "Features", id=action("features", entry.id)),
-        None if label else icon_button("folder-symlink", "Change the folder's path", id=action("move", entry.id)),
-        icon_button("pencil", "Rename", id=action("rename", entry.id)),
-        icon_button("trash", "Remove", id=action("remove", entry.id)),
+        tool("arrow-clockwise", "Refresh", "refresh", "Look for new, changed and removed files"),
+        html.A([icon("download"), "Download the table"], href=table),
+        None if NATURALNESS.name in wanted else tool("soundwave", "Score naturalness", "score"),
+        None if REVIEW.name in wanted else tool("eye", "Review as screenshots", "review"),
+        tool("diagram-3", "Features", "features"),
+        None if label else tool("folder-symlink", "Change the path", "move", "Say where the folder has moved to"),
+        tool("pencil", "Rename", "rename"),
+        tool("trash", "Remove", "remove"),
     ]
     body = [
         html.H2(entry.name),

@@ -75,13 +75,16 @@ def open_report(_clicks: int, _outdated: object, scene: Scene, truth: str | None
     check = (
         "Cross-validation needs two marks in each class."
         if accuracy is None
-        else f"Cross-validated on the marks, balanced accuracy is {accuracy:.2f}. It is too high if you marked easy "
-        "cases, and too low if you marked hard ones."
+        else f"When some of your marks are held back and predicted from the others, {accuracy:.0%} come out right "
+        "(cross-validated balanced accuracy). Expect less if you marked only easy cases, and more if only hard ones."
     )
     names = [column.name for column in columns]
     truth = next((name for name in (truth, "folder") if name in names), "")
     link = canvas_address(scene, "predictions.csv")
-    summary, outcome = [html.P(html.Strong(counts)), html.P(check)], _CHANGED if ctx.triggered_id == _OUTDATED else None
+    summary, outcome = (
+        [html.P(html.Strong(f"Predicted: {counts}")), html.P(check)],
+        _CHANGED if ctx.triggered_id == _OUTDATED else None,
+    )
     return True, summary, as_choices(columns), truth, link, False, outcome, _signature(words)
 
 

@@ -62,7 +62,7 @@ def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, downl
     open_page(page, "Slices")
     page.get_by_label("Split by").select_option("category")
     press(page, "64")
-    expect(page.locator("#canvas-status")).to_contain_text("64 an image")
+    expect(page.locator("#canvas-status")).to_contain_text("64 per image")
     expect(page.locator(".guides").get_by_text("renaissance_baroque")).to_be_visible()
     wait_until_sharp(page)
     look()
@@ -138,7 +138,7 @@ def test_twenty_marks_find_the_cars(real_library, page, layout, screen, download
     wait_until_sharp(page)
     look()
     press(page, "Results")
-    expect(page.locator("#confusion")).to_contain_text("car_side")
+    expect(page.locator("#confusion")).to_contain_text("car side")
     look()
     listed = pd.read_csv(download(page.get_by_text("Predictions (CSV)")))
     found, cars = set(listed["file"][listed["predicted"] == "in"]), set(marks["file"][is_car])
@@ -192,7 +192,7 @@ def test_tags_and_marks_are_still_there_after_a_colleague_has_reorganised_the_fo
 
     def refresh(outcome):
         page.goto("/collections")
-        page.get_by_label("Refresh").click()
+        page.locator(".card-tools").get_by_text("Refresh").click()
         expect(card.locator(".facts")).to_have_text(outcome)
 
     def marked_files():
@@ -215,7 +215,7 @@ def test_tags_and_marks_are_still_there_after_a_colleague_has_reorganised_the_fo
     expect(page.locator("#stored-selections")).to_contain_text("keepers")
 
     page.goto("/words?collection=paintings")
-    expect(status).to_contain_text("24 words")
+    expect(status).to_contain_text("24 visual words")
     expect(page.locator("#remarks")).to_be_empty()
     places, marks = layout(), {}
     for name, period in (("in", periods[0]), ("out", periods[1])):
@@ -240,12 +240,12 @@ def test_tags_and_marks_are_still_there_after_a_colleague_has_reorganised_the_fo
     refresh("267 images")
     expect(card).to_contain_text("267 matched, with no row or image left over")
 
-    page.get_by_label("Rename").click()
+    page.locator(".card-tools").get_by_text("Rename").click()
     expect(dialog.get_by_label("Name", exact=True)).to_have_value("paintings")
     dialog.get_by_label("Name", exact=True).fill("Old masters")
     dialog.get_by_role("button", name="Rename").click()
     expect(card.get_by_role("heading")).to_have_text("Old masters")
-    page.get_by_label("Remove").click()
+    page.locator(".card-tools").get_by_text("Remove").click()
     expect(dialog).to_contain_text(f"267 images, {len(chosen)} tags, 4 marks and 1 saved selection")
     look()
     dialog.get_by_role("button", name="Remove").click()
@@ -301,7 +301,7 @@ def test_which_dashboard_is_less_cluttered_and_whether_a_colour_blind_reader_can
     page.locator(".ag-row", has_text="calm.png").get_by_role("link").click()
     expect(page.locator("#verdict")).to_contain_text("calm.png")
     page.locator("#findings button", has_text="look alike").first.click()
-    expect(page.get_by_label("Show")).to_have_value(re.compile("(protan|deutan)/"))
+    expect(page.locator("#overlay")).to_have_value(re.compile("(protan|deutan)/"))
     look()
 
 

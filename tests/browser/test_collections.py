@@ -44,7 +44,7 @@ def test_refresh_metadata_rename_and_remove(page, pick, paint, index, tmp_path):
     page.goto("/collections")
     card, dialog = page.locator(".collection-card"), page.get_by_role("dialog")
     paint("b.png")
-    page.get_by_label("Refresh").click()
+    page.locator(".card-tools").get_by_text("Refresh").click()
     expect(card).to_contain_text("2 images")
 
     (tmp_path / "t.csv").write_text("file,day\na.png,03/04/2020")
@@ -57,13 +57,13 @@ def test_refresh_metadata_rename_and_remove(page, pick, paint, index, tmp_path):
     assert open_collection("test").table["day"][0].month == 4
     page.keyboard.press("Escape")
 
-    page.get_by_label("Rename").click()
+    page.locator(".card-tools").get_by_text("Rename").click()
     expect(dialog.get_by_label("Name", exact=True)).to_have_value("test")
     dialog.get_by_label("Name", exact=True).fill("<i>&{0}")
     dialog.get_by_role("button", name="Rename").click()
     expect(card.get_by_role("heading")).to_have_text("<i>&{0}")
 
-    page.get_by_label("Remove").click()
+    page.locator(".card-tools").get_by_text("Remove").click()
     expect(dialog).to_contain_text("not touched")
     dialog.get_by_role("button", name="Remove").click()
     expect(page.get_by_text("The library is empty")).to_be_visible()

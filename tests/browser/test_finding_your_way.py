@@ -69,7 +69,9 @@ def test_a_pending_layout_dims_the_plot_and_a_bad_number_is_explained(canvas):
     for route in held:
         route.continue_()
     canvas.unroute("**/_dash-update-component*")
-    expect(canvas.locator("#remarks")).to_contain_text("“Images per row” must be a whole number from 1 to 100,000")
+    expect(canvas.locator("#remarks")).to_contain_text(
+        "“Images per row” (columns) must be a whole number from 1 to 100,000"
+    )
     expect(canvas.locator("#canvas")).to_have_css("opacity", "1")
     expect(canvas.get_by_label("Images per row")).to_have_value("2.5")
 

@@ -75,7 +75,7 @@ def test_the_owner_switches_from_the_earlier_network(pictures, page, look):
     earlier_graph().parent.mkdir(parents=True)
     page.goto("/collections")
     page.get_by_role("button", name="Features").click()
-    page.get_by_text("This library uses the earlier network").click()
+    page.get_by_text("This library uses an older embedding network").click()
     look()
     assert uses_earlier_network()
     press(page, "Switch the whole library")

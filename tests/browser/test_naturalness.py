@@ -105,7 +105,7 @@ def test_a_planted_grid_is_named_lit_and_can_be_cropped_away(page, pick, paint, 
 def test_two_hundred_at_once_then_compare_export_and_remove(page, pick, paint, power_law_noise, download):
     files = [paint(f"<b>{n:03}.png", power_law_noise(n / 100, 128, 160, n)) for n in range(200)]
     page.goto("/naturalness/compare")
-    page.get_by_text("New set").click()
+    page.get_by_text("New set", exact=True).click()
     page.get_by_label("Name of the new set").fill("Trial & error")
     page.keyboard.press("Enter")
     expect(page.locator("#set")).to_have_value("Trial & error")
@@ -156,4 +156,4 @@ def test_the_lab_runs_to_the_end_and_refits_values(page):
     expect(page.locator(".gallery img").last).to_have_js_property("naturalWidth", 500)
     page.get_by_role("link", name="Your values").click()
     page.get_by_label("Or type or paste them").fill("5\n4\n3\n-1\n2")
-    expect(page.locator("#values-results")).to_contain_text(re.compile("4 values.*1 that are.*Re-fitted"))
+    expect(page.locator("#values-results")).to_contain_text(re.compile("4 values.*\\(1\\) are left out.*Re-fitted"))

@@ -46,7 +46,7 @@ def test_a_filtered_scatter_plot_keeps_its_axes_in_sight(page, layout, screen):
 
 def test_a_slice_is_outlined_in_its_image_and_the_curve_sets_the_parts(page, layout, screen, colour_at):
     page.goto("/slices?collection=test&filter=folder=mixed&shape=montage&criterion=0.05")
-    expect(page.locator("#canvas-status")).to_contain_text("32 slices, 4 an image")
+    expect(page.locator("#canvas-status")).to_contain_text("32 slices, 4 per image")
     blue = layout().query("file == 'mixed/0.png' and left == 0 and top == 0.5").iloc[0]
     assert colour_at(screen(blue["x"], blue["y"])) == pytest.approx((30, 30, 230), abs=6)
     page.mouse.click(*screen(blue["x"], blue["y"]))

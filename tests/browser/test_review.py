@@ -24,7 +24,7 @@ def test_the_first_screen_has_all_that_matters_and_leads_to_the_places(page, pic
     findings = page.locator("#findings button")
     expect(findings.first).to_contain_text(expected["findings"][0]["message"])
     expect(page.locator("#predictions")).to_contain_text(f"Complexity {expected['complexity']['value']:.0f} of 100")
-    expect(page.locator("#predictions")).to_contain_text(re.compile("unlike those.*not significant"))
+    expect(page.locator("#predictions")).to_contain_text(re.compile("unlike those.*unreliable"))
     expect(page.locator("#picture .annotation")).to_have_count(3)
     look()
     for part in (page.locator("#verdict"), page.locator("#spectrum"), page.locator(".gauge").last, findings.nth(2)):
@@ -33,7 +33,7 @@ def test_the_first_screen_has_all_that_matters_and_leads_to_the_places(page, pic
     assert picture["width"] * picture["height"] > 2 * spectrum["width"] * spectrum["height"]
 
     findings.first.click()
-    expect(page.get_by_label("Show")).to_have_value("protan/0")
+    expect(page.locator("#overlay")).to_have_value("protan/0")
     expect(page.locator("#picture .annotation")).to_have_count(1)
     look()
     page.get_by_role("button", name="Where is it cluttered?").click()

@@ -9,9 +9,9 @@ from dash._utils import stringify_id
 
 from components import filters, saved_views
 from components.canvas import CONTROLS
+from components.navigation import registered_pages
 from components.plot_page import show_plot
 from components.selection import keeping
-from components.shell import registered_pages
 from compute.analyses import registry
 from compute.analyses.runner import run_analyses
 from compute.annotations.selections import store_selection

@@ -43,7 +43,7 @@ def test_the_weight_matrix_follows_a_theme_that_comes_from_the_system(dashboard,
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"view": "anchored", "words": 500}, "“Number of words” must be a whole number from 2 to 300, but .* is 500"),
+        ({"view": "anchored", "words": 500}, "“Number of words” .words. must be a whole number from 2 to 300, not 500"),
         ({"view": "entourage", "groups": "2.5"}, "must be a whole number that is at least 1"),
         ({"view": "slices", "criterion": 0}, "must be a number that is above 0 and at most 0.3"),
     ],

@@ -11,7 +11,12 @@ export function summariseJobs(jobs) {
   if (!jobs.length) return [true, "", "", ""];
   const [{ name, text, percent }, ...others] = jobs;
   const words = `${name}${others.length ? ` (and ${others.length} more)` : ""}. ${text}`;
-  return [false, words, words, percent === null ? "" : `${Math.round(percent)}%`];
+  return [
+    false,
+    `${words}. Click to see all jobs, or to cancel one.`,
+    words,
+    percent === null ? "" : `${Math.round(percent)}%`,
+  ];
 }
 
 /**

@@ -227,5 +227,5 @@ def _project(grouping: Grouping, method: str, seed: int) -> np.ndarray:
 def _caption(collection: Collection, features: tuple[str, ...], count: int, lacking: int, view: EntourageView) -> str:
     table, alike = collection.table, " and ".join(label_of(collection, name).lower() for name in features)
     how = f"from {table.column(view.group_by).label.lower()}, placed by" if view.group_by else "by"
-    caption = f"{counted(count, 'group')} {how} {alike}, with the most typical images at each centre"
+    caption = f"{counted(count, 'group')} {how} {alike}, with the most typical images nearest to each centre"
     return caption + (f"; {lacking:,} with no value are shown separately" if lacking else "")
