@@ -1,13 +1,15 @@
 """The script that `vectors.py` runs to rasterise a PDF or SVG.
 
-It reads the file from standard input, and takes the format and the longer side in pixels as arguments. It writes one
-line, which is a remark or an error message, followed by the picture if drawing succeeded.
+It reads the file from standard input, and takes a key of `_ACTIONS` and the longer side in pixels as arguments. It
+writes one line, which is a remark or an error message, followed by the result if drawing succeeded.
 """
 
 import gzip
+import hashlib
 import io
 import re
 import sys
+from typing import Any
 from xml.etree.ElementTree import tostring
 
 _MOST_BYTES, _MOST_MEMORY = 200 * 2**20, 4 * 2**30
@@ -18,13 +20,32 @@ _MONOSPACE = {"linux": "DejaVu Sans Mono"}.get(sys.platform, "Courier New")
 
 
 def draw_pdf(data: bytes, side: int) -> tuple[str, bytes]:
+    document, stream = _open_pdf(data), io.BytesIO()
+    _draw_page(document[0], side).save(stream, "TIFF")
+    return f"It is the first of {len(document):,} pages." if len(document) > 1 else "", stream.getvalue()
+
+
+def hash_later_pages(data: bytes, side: int) -> tuple[str, bytes]:
+    """Return a line with the hashes of the pixels of a PDF's pages after the first."""
+    document, hashes = _open_pdf(data), []
+    for number in range(1, len(document)):
+        page = document[number]
+        hashes.append(hashlib.sha256(_draw_page(page, side).tobytes()).hexdigest())
+        page.close()
+    return "", " ".join(hashes).encode() + b"\n"
+
+
+def _open_pdf(data: bytes) -> Any:
     import pypdfium2
 
     document = pypdfium2.PdfDocument(data)
-    page, stream = document[0], io.BytesIO()
+    document.init_forms()  # without this, what was typed into a form is not drawn
+    return document
+
+
+def _draw_page(page: Any, side: int) -> Any:
     scale = (side - 0.01) / max(page.get_size())  # pypdfium2 rounds the size up
-    page.render(scale=scale, fill_color=(255, 255, 255, 0)).to_pil().save(stream, "TIFF")
-    return f"It is the first of {len(document):,} pages." if len(document) > 1 else "", stream.getvalue()
+    return page.render(scale=scale, fill_color=(255, 255, 255, 0)).to_pil()
 
 
 def draw_svg(data: bytes, side: int) -> tuple[str, bytes]:
@@ -55,14 +76,17 @@ def draw_svg(data: bytes, side: int) -> tuple[str, bytes]:
     return f"Links to other files were left out: {left_out:,}." if left_out else "", bytes(picture)
 
 
-def main(name: str, side: str) -> None:
+_ACTIONS = {"PDF": draw_pdf, "SVG": draw_svg, "pages": hash_later_pages}
+
+
+def main(action: str, side: str) -> None:
     if sys.platform == "linux":
         import resource
 
         if resource.getrlimit(resource.RLIMIT_DATA)[1] == resource.RLIM_INFINITY:
             resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
     try:
-        remark, picture = (draw_pdf if name == "PDF" else draw_svg)(sys.stdin.buffer.read(), int(side))
+        remark, picture = _ACTIONS[action](sys.stdin.buffer.read(), int(side))
     except Exception as error:  # the libraries' errors share no base class
         remark, picture = " ".join(str(error).split()) or type(error).__name__, b""
     sys.stdout.buffer.write(remark.encode(errors="replace") + b"\n" + picture)

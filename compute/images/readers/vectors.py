@@ -20,15 +20,23 @@ _SCRIPT = Path(__file__).with_name("vector_process.py")
 def read(stream: BinaryIO, reading: Reading) -> Picture:
     data = stream.read()
     name = "PDF" if data.startswith(b"%PDF-") else "SVG"
+    remark, picture = run_script(name, name, data, DRAWN_SIDE)
+    image = Image.open(io.BytesIO(picture), formats=["PNG", "TIFF"])
+    reading.treatments["drawn"] = f"Drawn at {image.width:,} x {image.height:,} pixels. {remark}".strip()
+    return finish(image, reading)
+
+
+def run_script(name: str, action: str, data: bytes, side: int) -> tuple[str, bytes]:
+    """Run an action of `vector_process.py` on a file of the format `name`. Return its remark and its result."""
     try:
-        command = [sys.executable, "-P", str(_SCRIPT), name, str(DRAWN_SIDE)]
+        command = [sys.executable, "-P", str(_SCRIPT), action, str(side)]
         done = subprocess.run(command, input=data, capture_output=True, timeout=SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise ImageError(f"This {name} was not drawn within {SECONDS} seconds. Export it as a PNG.") from None
-    remark, _, picture = done.stdout.partition(b"\n")
-    if not picture:
-        cause = remark.decode(errors="replace")[:200].rstrip(".") or "it crashed or ran out of memory"
-        raise ImageError(f"This {name} cannot be drawn: {cause}.")
-    image = Image.open(io.BytesIO(picture), formats=["PNG", "TIFF"])
-    reading.treatments["drawn"] = f"Drawn at {image.width:,} x {image.height:,} pixels. {remark.decode()}".strip()
-    return finish(image, reading)
+    line, _, result = done.stdout.partition(b"\n")
+    remark = line.decode(errors="replace")
+    if not result:
+        raise ImageError(
+            f"This {name} cannot be drawn: {remark[:200].rstrip('.') or 'it crashed or ran out of memory'}."
+        )
+    return remark, result
