@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import shutil
 import time
 from collections.abc import Iterator
@@ -19,10 +20,11 @@ from compute.store.catalogue import find_entry, get_entry
 from . import prepared
 from .dashboard import COMMAND
 from .folders import DISTINCT_SMALL, distinct_jpegs, paintings
+from .look_alikes import write_look_alikes
 from .planted import EDITS, FAULTS, plant, recall_and_precision
 from .results import Result, ratio, time_and_memory
 
-_IDENTICAL = 1000
+_IDENTICAL, _FAMILIES = 1000, 10
 _CLEANVISION_FAULTS = {
     "blurred": "blurry",
     "dark": "dark",
@@ -34,7 +36,9 @@ _CLEANVISION_FAULTS = {
 
 
 def at_size(work: Path, count: int) -> Iterator[Result]:
-    (seconds, memory), (tenth, _) = (_audit(_pile(work, size), work) for size in (count, count // 10))
+    (seconds, memory), (tenth, _) = (
+        _audit(_pile(work, size), work, "--label", "folder") for size in (count, count // 10)
+    )
     yield Result("An audit", seconds, "s", 180, "The whole command with `--label`; 1,000 files are identical")
     yield Result("The audit's memory", memory, "MB", 3072)
     yield ratio("An audit, against one of a tenth as many images", seconds, tenth, 13)
@@ -49,7 +53,7 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
         prepared.forget(name)
         planted = plant(sources, work / name, edits, per_edit, keep_originals=edits is EDITS, seed=1)
         indexing = time_and_memory([*COMMAND, "index", str(work / name), "--name", name])[0]
-        seconds = indexing + _audit(name, work, label=False)[0]
+        seconds = indexing + _audit(name, work)[0]
         ours, (theirs, their_seconds) = pd.read_csv(work / "audit.csv", index_col="file"), _cleanvision(work / name)
         if edits is FAULTS:
             yield from _scores("faults", _fault_scores(ours), _fault_scores(theirs))
@@ -57,10 +61,27 @@ def fixed(work: Path, _count: int) -> Iterator[Result]:
         groups = (dict(table["duplicate_group"].dropna()) for table in (ours, theirs))
         our_scores, their_scores = (recall_and_precision(grouping, planted) for grouping in groups)
         yield from _scores("copies", our_scores, their_scores, (0.92, 0.97))
-        detail = (
-            f"{len(ours):,} files, with indexing and the embedding; {_audit(name, work, label=False)[0]:.0f} s without"
-        )
+        detail = f"{len(ours):,} files, with indexing and the embedding; {_audit(name, work)[0]:.0f} s without"
         yield ratio("Auditing the planted copies, against cleanvision", seconds, their_seconds, None, detail)
+        quick = indexing + _audit(name, work, "--quick")[0]
+        found = dict(pd.read_csv(work / "audit.csv", index_col="file")["duplicate_group"].dropna())
+        detail = f"With indexing; it finds {recall_and_precision(found, planted)[0]:.2f} of the copies"
+        yield ratio("A quick audit of the planted copies, against cleanvision", quick, their_seconds, 2, detail)
+    yield _false_pairs(work)
+
+
+def _false_pairs(work: Path) -> Result:
+    """Audit families of different pictures that look alike, and count the pairs that are called copies."""
+    name = "look-alikes"
+    shutil.rmtree(work / name, ignore_errors=True)
+    prepared.forget(name)
+    write_look_alikes(work / name, _FAMILIES, seed=11)
+    time_and_memory([*COMMAND, "index", str(work / name), "--name", name])
+    _audit(name, work)
+    table = pd.read_csv(work / "audit.csv")
+    pairs = sum(math.comb(size, 2) for size in table["duplicate_group"].value_counts())
+    detail = f"{len(table):,} images, of which {table['similar_group'].count():,} are listed as similar"
+    return Result("False pairs of copies in 1,000 look-alikes", 1000 * pairs / len(table), "", 1, detail)
 
 
 def _scores(
@@ -93,9 +114,8 @@ def _cleanvision(folder: Path) -> tuple[pd.DataFrame, float]:
     return table.rename(index=lambda file: Path(file).relative_to(folder).as_posix()), seconds
 
 
-def _audit(name: str, work: Path, *, label: bool = True) -> tuple[float, float]:
+def _audit(name: str, work: Path, *options: str) -> tuple[float, float]:
     shutil.rmtree(audit_folder(get_entry(name)), ignore_errors=True)
-    options = ["--label", "folder"] if label else []
     return time_and_memory([*COMMAND, "audit", name, "--out", str(work / "audit.csv"), *options])
 
 

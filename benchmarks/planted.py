@@ -45,6 +45,13 @@ def _captioned(image: Image.Image, rng: np.random.Generator) -> Image.Image:
     return result
 
 
+def _rescanned(image: Image.Image, rng: np.random.Generator) -> Image.Image:
+    """Imitate a second scan, which is turned by up to 5 degrees and has other noise and exposure."""
+    turned = image.rotate(rng.uniform(1, 5) * rng.choice([-1, 1]), Image.Resampling.BICUBIC, fillcolor="white")
+    values = np.asarray(turned) * rng.uniform(0.94, 1.06) + rng.normal(0, 2, (image.height, image.width, 1))
+    return Image.fromarray(values.clip(0, 255).astype(np.uint8))
+
+
 EDITS: dict[str, Edit] = {
     "resized": lambda image, rng: _scaled(image, rng.uniform(0.25, 0.8)),
     "recompressed": _recompressed,
@@ -55,6 +62,7 @@ EDITS: dict[str, Edit] = {
     "brightened": lambda image, rng: ImageEnhance.Brightness(image).enhance(rng.uniform(1.15, 1.6)),
     "framed": _framed,
     "captioned": _captioned,
+    "rescanned": _rescanned,
 }
 
 FAULTS: dict[str, Edit] = {

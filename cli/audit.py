@@ -2,11 +2,15 @@
 
 import argparse
 import sys
+from dataclasses import fields
 from pathlib import Path
 
+from compute.annotations.decisions import COPIES
 from compute.auditing.audit import open_audit
 from compute.auditing.categories import reliability
-from compute.auditing.findings import GROUPED, TITLES, Question, list_findings, report
+from compute.auditing.findings import list_findings
+from compute.auditing.question import GROUPED, TITLES, Question
+from compute.auditing.report import report
 from compute.preparing import ready_audit
 from compute.tables.spreadsheet import to_csv
 from compute.wording import counted
@@ -23,21 +27,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--against", default="", metavar="COLLECTION", help="look for copies in another collection")
     parser.add_argument("--sample", type=int, metavar="N", help="mark a varied sample of N images")
     parser.add_argument("--selection", default="", metavar="NAME", help="take the sample from a saved selection")
+    parser.add_argument("--prefer-folder", default="", metavar="FOLDER", help="among copies, keep one in this folder")
+    parser.add_argument(
+        "--prefer-format", default="", metavar="EXTENSION", help="among copies, keep one of this format"
+    )
+    parser.add_argument("--quick", action="store_true", help="find only identical files, plain copies and faults")
     add_scheduler(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    question = Question(options.label, options.across, options.against, options.sample, options.selection)
+    question = Question(**{field.name: getattr(options, field.name) for field in fields(Question)})
     with progress_display() as display:
         collection = ready_audit(options.collection, question, progress=display)
-    write_result(options.out, [to_csv(report(collection, question)).encode()])
+    table = report(collection, question)
+    write_result(options.out, [to_csv(table).encode()])
     audit, counts = open_audit(collection), []
     for check in question.checks(collection):
         if count := sum(finding.state != "dismissed" for finding in list_findings(collection, check)):
             counts.append(f"{TITLES[check.kind]}: {counted(count, 'group' if check.kind in GROUPED else 'image')}.")
+    conflicts = sum(
+        bool(group.evidence) for group in list_findings(collection, COPIES, question) if group.state == "open"
+    )
     notes = [
         " ".join(counts) or "Nothing was found.",
-        question.label and reliability(audit, question.label),
+        f"Files to keep: {table['keep'].sum():,} of {len(table):,}.",
+        conflicts and f"In {counted(conflicts, 'group')} of copies, the labels or tags differ, so one of each is kept.",
+        question.label and not audit.is_quick and reliability(audit, question.label),
         audit.caveat,
     ]
     print(*filter(None, notes), sep="\n", file=sys.stderr)

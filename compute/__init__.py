@@ -60,17 +60,25 @@ def audit(
     against: str = "",
     sample: int | None = None,
     selection: str = "",
+    prefer_folder: str = "",
+    prefer_format: str = "",
+    quick: bool = False,
 ) -> "pd.DataFrame":
     """Audit a collection, like the `audit` command, and return each image's copies, faults and outlier score.
 
     `label` names a column to check for wrong labels. `across` names a column, such as a train/test split, whose values
     should never share copies of an image. `against` names another collection to search for copies. `sample` is the
     number of images to mark as a varied sample of the collection, or of the stored `selection` if one is named.
+
+    The `keep` column marks the files to keep. Among copies, one in `prefer_folder` or with the extension
+    `prefer_format` is kept. A `quick` audit needs no model, and finds only identical files, plain copies and faults.
     """
-    from .auditing.findings import Question
+    from .auditing.question import Question
     from .notebook import audit_rows
 
-    return audit_rows(collection, Question(label, across, against, sample, selection))
+    return audit_rows(
+        collection, Question(label, across, against, sample, selection, prefer_folder, prefer_format, quick)
+    )
 
 
 def score(image: "ImageLike") -> dict[str, dict[str, float]]:

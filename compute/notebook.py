@@ -16,7 +16,8 @@ from PIL import Image
 from .analyses.models import review_model_or_none
 from .annotations.selections import find_selection
 from .auditing.audit import open_audit
-from .auditing.findings import Question, report
+from .auditing.question import Question
+from .auditing.report import report
 from .collection import open_collection
 from .collection.filtering import filter_warnings, passing_images
 from .errors import InputError
@@ -127,7 +128,7 @@ def rows(name: str, filter_text: str, selection: str, columns: str | Sequence[st
 
 def audit_rows(name: str, question: Question) -> pd.DataFrame:
     collection = ready_audit(name, question, progress=None)
-    if caveat := open_audit(collection).caveat:
+    if (caveat := open_audit(collection).caveat) and not question.quick:
         warnings.warn(caveat, stacklevel=3)
     return report(collection, question)
 

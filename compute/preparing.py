@@ -14,7 +14,7 @@ from .analyses.inputs import FromOriginal
 from .analyses.registry import content_feature
 from .analyses.runner import request_analyses, run_analyses, want_analyses
 from .annotations.selections import find_selection
-from .auditing.findings import Question
+from .auditing.question import Question
 from .auditing.running import is_up_to_date, request_audit, run_audit
 from .collection import Collection, open_collection
 from .collection.lacking import analyses_behind, lacking_analyses
@@ -76,17 +76,19 @@ def ready_audit(name: str, question: Question, *, progress: Progress | None) -> 
     entry, other = collection.entry, open_with_images(question.against).entry if question.against else None
     for audited in filter(None, (entry, other)):
         with suppress(MissingModelError):
-            prepare(audited, [content_feature()], progress, thumbnails=True)
+            prepare(audited, [] if question.quick else [content_feature()], progress, thumbnails=True)
 
     def is_ready() -> bool:
-        return is_up_to_date(open_collection(entry.id), open_collection(other.id) if other else None)
+        return is_up_to_date(
+            open_collection(entry.id), open_collection(other.id) if other else None, quick=question.quick
+        )
 
     if progress and not is_ready():
         with running_job(entry, progress) as report:
-            run_audit(entry, open_collection(other.id) if other else None, report)
+            run_audit(entry, open_collection(other.id) if other else None, report, quick=question.quick)
     elif not is_ready():
         _wait_for_job(entry)
-        request_audit(entry, other)
+        request_audit(entry, other, quick=question.quick)
         _wait_for_job(entry)
         if not is_ready():
             raise InputError(list_jobs()[entry.id].message or "The images changed during the audit. Try again.")

@@ -15,7 +15,7 @@ def main(collection: int) -> None:
     from .analyses.inputs import FromOriginal
     from .analyses.registry import ANALYSES, list_analyses
     from .analyses.runner import run_analyses
-    from .auditing.running import run_wanted_audits
+    from .auditing.running import run_first_stage, run_wanted_audits
     from .indexing.indexing import OfflineError, index_collection
     from .progress import CancelledError
     from .publishing.orders import make_ordered_site
@@ -36,6 +36,7 @@ def main(collection: int) -> None:
                 problems, done = [*problems, str(error)], on_originals
             while names := list_tasks(collection, "analysis").keys() - done:  # more may be asked for meanwhile
                 try:
+                    run_first_stage(entry, progress)
                     run_analyses(
                         entry, [analysis for name, analysis in list_analyses(entry).items() if name in names], progress
                     )

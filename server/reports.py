@@ -1,14 +1,19 @@
-"""Routes that download a collection's table, its problem files, and its audit, as CSV."""
+"""Routes that download a collection's table, its problem files, and the results of its audit."""
 
+import numpy as np
 import pandas as pd
 from flask import Blueprint, Response, request
 
-from compute.auditing.findings import Question
-from compute.auditing.findings import report as audit_table
+from compute.auditing.question import Question
+from compute.auditing.report import files_to_keep
+from compute.auditing.report import report as audit_table
 from compute.collection import open_collection
 from compute.collection.lacking import require_all_columns
+from compute.collection.zip_export import zip_of_originals
+from compute.errors import InputError
 from compute.indexing.import_report import file_problems, treated_files
 
+from .concurrency import ARCHIVES
 from .responses import csv_download
 
 routes = Blueprint("reports", __name__)
@@ -39,5 +44,20 @@ def problems() -> Response:
 @routes.get("/audit.csv")
 def audit_list() -> Response:
     collection = open_collection(request.args["collection"])
-    label, across, against = (request.args.get(name, "") for name in ("label", "across", "against"))
-    return csv_download(f"{collection.entry.name} audit", audit_table(collection, Question(label, across, against)))
+    return csv_download(f"{collection.entry.name} audit", audit_table(collection, _question()))
+
+
+@routes.get("/audit/keep.zip")
+def kept_files() -> Response:
+    collection = open_collection(request.args["collection"])
+    require_all_columns(collection)
+    if not len(rows := np.flatnonzero(files_to_keep(collection, _question()))):
+        raise InputError("No file is left to keep. Undo some of the audit's decisions.")
+    pieces = zip_of_originals(collection.subset(rows), "Export the list instead, and use its column “keep”.")
+    return ARCHIVES.download(f"{collection.entry.name} to keep.zip", pieces, "application/zip")
+
+
+def _question() -> Question:
+    names = ("label", "across", "against", "prefer_folder", "prefer_format")
+    label, across, against, folder, suffix = (request.args.get(name, "") for name in names)
+    return Question(label, across, against, prefer_folder=folder, prefer_format=suffix)

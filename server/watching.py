@@ -4,6 +4,7 @@ from typing import Any, TypedDict
 
 from flask import Blueprint, Response, jsonify, request
 
+from compute.analyses.audit import AUDIT
 from compute.errors import InputError
 from compute.sources.registry import source_of
 from compute.store.catalogue import Entry, get_entry, image_count, list_entries
@@ -36,8 +37,10 @@ def library_state() -> LibraryState:
     running = {entry: job for entry in entries if (job := latest.get(entry.id)) and job.active}
 
     def version(entry: Entry) -> list[object] | None:
+        if entry in running:  # an audit's first findings are shown while its job goes on
+            return ["audited"] if AUDIT.is_shown(entry, {}) else None
         job = latest.get(entry.id)
-        return None if entry in running else [entry.revision, job and job.state, job and job.updated]
+        return [entry.revision, job and job.state, job and job.updated]
 
     return LibraryState(
         collections=[[entry.id, entry.name, version(entry)] for entry in entries],

@@ -1,7 +1,7 @@
 """The audit as an analysis: each image's fault measures, the stored scan of a collection, and its columns."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import pandas as pd
 from ..annotations.decisions import COPIES, Check, Decisions, dismissed, hidden_copies, load_decisions
 from ..audits import faults
 from ..audits.faults import FAULTS
+from ..audits.matching import LOSSES, MOST_BOXES, Box
 from ..progress import Progress
 from ..sources.images import Images
 from ..store.catalogue import Entry
@@ -21,9 +22,28 @@ from .analysis import VectorAnalysis
 from .inputs import FromThumbnail
 from .workers import Compute, Each
 
-AUDIT_VERSION = 1
+AUDIT_VERSION = 2
 NEIGHBOURS_KEPT = 5
-_SCAN_NUMBERS = 3 + NEIGHBOURS_KEPT + len(FAULTS)  # picture, rank, outlier score, neighbours and faults
+QUICK = "quick"
+"""The basis of a quick audit, which compares images without any computed feature."""
+
+SCAN_FIELDS = {
+    "picture": np.nan,
+    "rank": 0,
+    "outlier": np.nan,
+    **{f"neighbour {n}": -1 for n in range(NEIGHBOURS_KEPT)},
+    **dict.fromkeys(FAULTS, 0),
+    "file": -1,
+    "flaws": 0,
+    "merit": -1,
+    "similar": -1,
+    "partner": -1,
+    "contrast": -1,
+    **{f"box {n}": 0 for n in range(MOST_BOXES)},
+}
+"""The numbers that a scan stores for each image, each with its value for an image that has not been audited."""
+
+_BOX_STEPS = 4095
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +53,11 @@ class Scan:
     Images that are copies of each other have the same number in `pictures`, and `ranks` orders them, best first.
     `neighbours` holds the ids of the nearest images. `faults` is the result of `faults.judge`. An image that was added
     or changed after the audit is false in `audited` and has no findings. `basis` names the feature that was used to
-    compare the images.
+    compare the images, or is QUICK.
+
+    Identical images have the same number in `files`. `flaws` holds each copy's `Flaw`, and `merits` why the best copy
+    beat it (see `deciding_merits`). `similar` has the columns of `similar_pictures`, where `partner` is an image's id
+    and -1 stands for nothing. All the copies of a picture have the same values there.
     """
 
     audited: np.ndarray
@@ -43,6 +67,22 @@ class Scan:
     neighbours: np.ndarray
     faults: pd.DataFrame
     basis: str
+    files: np.ndarray
+    flaws: np.ndarray
+    merits: np.ndarray
+    similar: pd.DataFrame
+    packed_boxes: np.ndarray
+
+    def boxes(self, row: int) -> list[Box]:
+        """Return the places where a row's picture differs from its similar partner."""
+        edges = np.unravel_index(self.packed_boxes[row][self.packed_boxes[row] > 0], [_BOX_STEPS + 1] * 4)
+        return list(zip(*(np.array(edges) / _BOX_STEPS).tolist(), strict=True))
+
+
+def pack_boxes(boxes: Sequence[Box]) -> list[int]:
+    """Turn boxes into MOST_BOXES numbers that a float holds exactly. `Scan.boxes` is the inverse."""
+    edges = np.rint(np.reshape(boxes, (-1, 4)).T * _BOX_STEPS).astype(np.int64)
+    return [*np.ravel_multi_index(tuple(edges), [_BOX_STEPS + 1] * 4).tolist(), *[0] * (MOST_BOXES - len(boxes))]
 
 
 class Faults(VectorAnalysis):
@@ -102,7 +142,7 @@ def scan_file(entry: Entry, basis: str, source: str, against: int | None = None)
     `source` describes everything the results depend on. Its hash becomes part of the file name.
     """
     version = f"{AUDIT_VERSION}.{basis}.{hashlib.sha256(source.encode()).hexdigest()[:16]}"
-    name, numbers = (f"against-{against}", 1) if against else ("scan", _SCAN_NUMBERS)
+    name, numbers = (f"against-{against}", 1) if against else ("scan", len(SCAN_FIELDS))
     return VectorFile(audit_folder(entry) / f"{name}-{version}", numbers, "<f8")
 
 
@@ -116,28 +156,37 @@ def load_scan(images: Images) -> Scan | None:
     except (FileNotFoundError, IndexError):  # a job has just replaced the file
         return load_scan(images)
     audited = (places >= 0) & ~np.isnan(values[:, 0])
-    values[~audited] = [0, 0, np.nan, *[-1] * NEIGHBOURS_KEPT, *[0] * len(FAULTS)]
+    values[~audited] = list(SCAN_FIELDS.values())
+    fields = pd.DataFrame(values, columns=list(SCAN_FIELDS))
+    whole = fields.drop(columns=["outlier", *FAULTS]).fillna(0).astype(np.int64)
     return Scan(
         audited,
-        np.where(audited, values[:, 0].astype(np.int64), -images.ids),
-        values[:, 1].astype(np.int64),
-        values[:, 2].copy(),
-        values[:, 3 : 3 + NEIGHBOURS_KEPT].astype(np.int64),
-        pd.DataFrame(values[:, -len(FAULTS) :].astype(np.float32), columns=list(FAULTS)),
+        np.where(audited, whole["picture"], -images.ids),
+        whole["rank"].to_numpy(),
+        fields["outlier"].to_numpy(copy=True),
+        whole.filter(like="neighbour").to_numpy(),
+        fields[list(FAULTS)].astype(np.float32),
         file.path.name.split(".")[1],
+        whole["file"].to_numpy(),
+        whole["flaws"].to_numpy(),
+        whole["merit"].to_numpy(),
+        whole[["similar", "partner", "contrast"]].rename(columns={"similar": "group"}),
+        whole.filter(like="box").to_numpy(),
     )
 
 
 def _latest_scan(entry: Entry) -> VectorFile | None:
-    files = [VectorFile(path, _SCAN_NUMBERS, "<f8") for path in audit_folder(entry).glob(f"scan-{AUDIT_VERSION}.*.*")]
+    files = [
+        VectorFile(path, len(SCAN_FIELDS), "<f8") for path in audit_folder(entry).glob(f"scan-{AUDIT_VERSION}.*.*")
+    ]
     return max(filter(VectorFile.count, files), key=lambda file: file.path.stat().st_mtime_ns, default=None)
 
 
-def copy_groups(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFrame:
+def copy_groups(ids: np.ndarray, scan: Scan, decisions: Decisions, ranks: np.ndarray | None = None) -> pd.DataFrame:
     """Return each image's `duplicate_group` (from 1, or missing) and whether it is the group's `best_copy`.
 
     An image that a user marked as not a copy is removed from its group, unless that would leave an unreviewed member of
-    the group alone. A copy that a user chose to keep counts as the best.
+    the group alone. A copy that a user chose to keep counts as the best. Otherwise `ranks` decides, or the scan's own.
     """
     copy_decisions, pictures = decisions.get(COPIES, {}), pd.Series(scan.pictures)
     is_out, is_new = pd.Series(dismissed(ids, decisions, COPIES)), pd.Series(~np.isin(ids, list(copy_decisions)))
@@ -145,7 +194,13 @@ def copy_groups(ids: np.ndarray, scan: Scan, decisions: Decisions) -> pd.DataFra
     members = pictures[~is_out]
     members = members[members.duplicated(keep=False)]
     is_kept = np.isin(ids, [image for image, decision in copy_decisions.items() if decision.value == str(image)])
-    best = pd.Series(np.where(is_kept, -1, scan.ranks))[members.index].groupby(members).idxmin()
+    # A user may keep a crop, but that choice must not discard a whole picture that has arrived since.
+    is_kept &= (scan.flaws & LOSSES == 0) | ~is_new.groupby(pictures).transform("any").to_numpy()
+    best = (
+        pd.Series(np.where(is_kept, -np.inf, scan.ranks if ranks is None else ranks))[members.index]
+        .groupby(members)
+        .idxmin()
+    )
     groups = pd.Series(pd.factorize(members)[0] + 1, members.index, "Int64").reindex(pictures.index)
     return pd.DataFrame({"duplicate_group": groups, "best_copy": groups.isna() | pictures.index.isin(best)})
 

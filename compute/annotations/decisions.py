@@ -21,7 +21,7 @@ class Check(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """A user's decision on one image. `value` is the id of the copy to keep, or the corrected label."""
+    """A user's decision on one image. `value` is the id of the copy to keep, or the label that is right."""
 
     confirmed: bool
     value: str = ""

@@ -17,6 +17,7 @@ from ..wording import counted
 from .audit import Audit
 
 _MOST_CLASSES = 1000
+_LEAST_AGREEMENT, _LEAST_KAPPA = 0.65, 0.3
 
 
 def labels_of(table: Table, name: str) -> pd.Series:
@@ -41,15 +42,32 @@ def judge_categories(audit: Audit, column: str) -> pd.DataFrame:
     return pd.DataFrame({"suggested": suggestions, "doubt": doubt, "outlier": outlier})
 
 
+def are_predictable(audit: Audit, column: str) -> bool:
+    """Return whether the pictures predict a column well enough that a disagreement points to a wrong label.
+
+    The second condition, on Cohen's kappa, rules out agreement that comes only from one category being very common.
+    """
+    given, suggested = _judged_labels(audit, column)
+    by_chance = given.value_counts(normalize=True).mul(suggested.value_counts(normalize=True), fill_value=0).sum()
+    agreeing = (given == suggested).mean()
+    return bool(agreeing >= _LEAST_AGREEMENT and agreeing - by_chance >= _LEAST_KAPPA * (1 - by_chance))
+
+
+def _judged_labels(audit: Audit, column: str) -> tuple[pd.Series, pd.Series]:
+    suggested = judge_categories(audit, column)["suggested"].dropna()
+    return labels_of(audit.collection.table, column)[suggested.index], suggested
+
+
 def reliability(audit: Audit, column: str) -> str:
     """Describe how well the pictures predict a column, which shows how far the label doubts can be trusted."""
-    labels, suggested = labels_of(audit.collection.table, column), judge_categories(audit, column)["suggested"]
-    judged = labels[suggested.notna()]
-    agreeing, commonest = (judged == suggested.dropna()).mean(), judged.value_counts(normalize=True).iloc[0]
+    labels, (judged, suggested) = labels_of(audit.collection.table, column), _judged_labels(audit, column)
+    agreeing, commonest = (judged == suggested).mean(), judged.value_counts(normalize=True).iloc[0]
     message = (
         f"The pictures predict {agreeing:.0%} of these labels, and always guessing the commonest gets {commonest:.0%}."
     )
-    if agreeing < 0.9:
+    if not are_predictable(audit, column):
+        message += " That is too little to tell a wrong label from a hard case, so none is listed as doubtful."
+    elif agreeing < 0.9:
         message += " Expect many of the doubtful labels to be correct after all."
     if unjudged := int(labels.count()) - len(judged):
         message += f" Not judged: {counted(unjudged, 'image')}, of categories with under {LEAST_PICTURES} pictures."

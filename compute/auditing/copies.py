@@ -1,155 +1,101 @@
-"""Find duplicate images: select candidate pairs by their vectors, then verify each pair on its pixels."""
+"""Find related files: choose candidate pairs by their vectors, and then compare each pair on its pixels."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, Literal, NoReturn
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..analyses.registry import get_feature, open_vectors
-from ..analyses.workers import Packs
-from ..audits.matching import is_copy, likely_pairs, outlines
+from ..audits.candidates import likely_pairs
+from ..audits.matching import Match
 from ..audits.misfits import NEIGHBOURS
-from ..collection import Collection
-from ..errors import InputError
 from ..neighbours import nearest, nearest_to
-from ..parallel import in_workers
 from ..progress import Progress
-from ..store.database import connection
+from .comparing import Pair, compare_pairs
+from .files import Files
 
-BATCH = 200
 _MOST_CANDIDATES, _LEAST_CANDIDATES, _CANDIDATES_IN_ALL = 20, 3, 300_000
-_LEAST_COSINE, _LEAST_OUTLINE_COSINE = 0.4, 0.95
+_LEAST_COSINE, _LEAST_OUTLINE_COSINE, _ALIKE_COSINE = 0.4, 0.95, 0.95
 _ROUNDS = 4
+_ENOUGH_SIMILAR = 6
 
 
-@dataclass(frozen=True)
-class Files:
-    """The distinct files of a collection, where byte-identical images count as one file.
+class Related(NamedTuple):
+    """The related pairs of a collection's files, and each file's nearest neighbours (none in a quick audit)."""
 
-    `rows` holds the table row of one image per file. `numbers` holds each image's file index, or -1.
-    """
-
-    rows: np.ndarray
-    numbers: np.ndarray
-    slots: np.ndarray
-    digests: np.ndarray
-    vectors: np.ndarray
-    outlines: np.ndarray
-    packs: Packs
+    matches: dict[Pair, Match]
+    neighbours: np.ndarray
 
 
-def different_files(collection: Collection, basis: str) -> Files:
-    """Describe each distinct file in a collection once. `basis` names a feature that is already computed."""
-    entry = collection.entry
-    digests = stored_field(collection, "digest")
-    digests = np.where(pd.isna(digests), collection.ids, digests)  # library format 3 stored no digests
-    vectors = open_vectors(collection, get_feature(entry, basis))
-    numbers = pd.factorize(np.where((collection.slots >= 0) & (vectors.places >= 0), digests, np.nan))[0]
-    distinct, rows = np.unique(numbers, return_index=True)
-    if not len(rows := rows[distinct >= 0]):
-        raise InputError(f"“{entry.name}” holds no image to audit. Index it first.")
-    slots, packs = collection.slots[rows], Packs(entry.packs, entry.slots)
-    batches = (slots[start : start + 4096].tolist() for start in range(0, len(slots), 4096))
-    shapes = np.vstack([outlines([packs.read(slot, 32) for slot in batch]) for batch in batches])
-    return Files(
-        rows,
-        numbers,
-        slots,
-        digests[rows],
-        unit_vectors(collection, basis, rows),
-        shapes,
-        packs,
-    )
+def find_related(files: Files, progress: Progress) -> Related:
+    """Compare the files that may be copies. Not every pair of a set of copies is compared, only enough to link them.
 
-
-def stored_field(collection: Collection, name: Literal["digest", "modified_ns"]) -> np.ndarray:
-    """Return a field of the catalogue's `images` table, in the order of the collection's rows."""
-    rows = connection().execute(f"SELECT id, {name} FROM images WHERE collection = ?", [collection.entry.id])
-    return np.array(list(map(dict(map(tuple, rows)).get, collection.ids.tolist())), object)
-
-
-def unit_vectors(collection: Collection, basis: str, rows: np.ndarray) -> np.ndarray:
-    vectors = open_vectors(collection, get_feature(collection.entry, basis)).take(rows).astype(np.float32, copy=False)
-    vectors /= np.maximum(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)), 1e-12)[:, None]
-    return vectors
-
-
-def group_copies(files: Files, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """Group files that are copies of one picture.
-
-    Returns the index of the first file in each file's group, and for each such first file its nearest neighbours among
-    the other groups. Many copies of one picture fill up each other's neighbour lists, so the neighbour search is
-    repeated for large groups.
+    Many copies of one picture fill up each other's neighbour lists, so the neighbour search is repeated for large sets.
     """
     from scipy.cluster.hierarchy import DisjointSet
 
     progress("Finding similar images", 0, 0)
-    all_files, count = np.arange(len(files.rows)), _candidate_count(files)
-    groups, neighbours = DisjointSet(all_files.tolist()), nearest(files.vectors, _MOST_CANDIDATES)
+    all_files, count, vectors = np.arange(len(files.rows)), _candidate_count(files), files.vectors
+    linked, matches, similar = DisjointSet(all_files.tolist()), dict[Pair, Match](), Counter[int]()
+
+    def is_settled(one: int, other: int) -> bool:
+        # Every pair in a stack of forms is similar. After a few such pairs, the farther ones will not be copies either.
+        return linked.connected(one, other) or min(similar[one], similar[other]) >= _ENOUGH_SIMILAR
+
+    def compare_all(pairs: np.ndarray) -> None:
+        for pair, match in compare_pairs(pairs, (files.picture, files.picture), progress, is_settled):
+            matches[pair] = match
+            linked.merge(*pair) if match.is_copy else similar.update(pair)
+
+    pairs = likely_pairs(files.outlines, all_files, nearest(files.outlines, 2), _LEAST_OUTLINE_COSINE)
+    if vectors is None:
+        compare_all(pairs)
+        return Related(matches, np.empty((len(all_files), 0), np.int64))
     progress("Finding similar images", 0, 0)
-    pairs = np.vstack(
-        [
-            likely_pairs(files.outlines, all_files, nearest(files.outlines, 2), _LEAST_OUTLINE_COSINE),
-            likely_pairs(files.vectors, all_files, neighbours[:, :count], _LEAST_COSINE),
-        ]
-    )
-    firsts = all_files
+    neighbours, firsts = nearest(vectors, _MOST_CANDIDATES), all_files
+    pairs = np.vstack([pairs, likely_pairs(vectors, all_files, neighbours[:, :count], _LEAST_COSINE)])
     for _ in range(_ROUNDS):
-        for file, other in _verified(files, files, pairs, groups.connected, progress):
-            groups.merge(file, other)
-        earlier, firsts = firsts, _firsts(groups, len(all_files))
+        compare_all(pairs)
+        earlier, firsts = firsts, _firsts(linked, len(all_files))
         if (earlier == firsts).all():
             break
         leaders, grown = np.unique(firsts), np.unique(firsts[firsts != earlier])
         crowded = grown[np.bincount(firsts)[grown] > count // 2 + 1]
-        neighbours[crowded] = _nearest_among(files.vectors, crowded, leaders)
-        pairs = likely_pairs(files.vectors, crowded, neighbours[crowded, :count], _LEAST_COSINE)
-    return firsts, _other_pictures(files.vectors, firsts, neighbours)
+        neighbours[crowded] = _nearest_among(vectors, crowded, leaders)
+        pairs = likely_pairs(vectors, crowded, neighbours[crowded, :count], _LEAST_COSINE)
+    return Related(matches, neighbours)
+
+
+def lookalikes(vectors: np.ndarray, neighbours: np.ndarray) -> dict[Pair, Match]:
+    """Return the pairs whose content embeddings are nearly equal. This finds bursts in which much has moved."""
+    pairs = likely_pairs(vectors, np.arange(len(vectors)), neighbours[:, :2], _ALIKE_COSINE)
+    return {(one, other): Match("alike") for one, other in pairs.tolist()}
 
 
 def copies_between(first: Files, second: Files, progress: Progress) -> np.ndarray:
     """Return (m, 2) pairs of a file in the first collection and a copy of it in the second."""
     progress("Finding similar images", 0, 0)
     first_files, pairs = np.arange(len(first.rows)), []
-    for first_vectors, second_vectors, count, least in (
+    for ours, theirs, count, least in (
         (first.outlines, second.outlines, 2, _LEAST_OUTLINE_COSINE),
         (first.vectors, second.vectors, _candidate_count(first), _LEAST_COSINE),
     ):
-        near = nearest_to(first_vectors, second_vectors, min(count, len(second_vectors))) + len(first_files)
-        pairs.append(
-            likely_pairs(np.vstack([first_vectors, second_vectors]), first_files, near, least) - [0, len(first_files)]
-        )
-    identical = pd.Index(second.digests).get_indexer(pd.Index(first.digests))
+        if ours is not None and theirs is not None:
+            near = nearest_to(ours, theirs, min(count, len(theirs))) + len(first_files)
+            pairs.append(likely_pairs(np.vstack([ours, theirs]), first_files, near, least) - [0, len(first_files)])
+    identical, similar = pd.Index(second.digests).get_indexer(pd.Index(first.digests)), Counter[int]()
     copy_of = {file: copy for file, copy in enumerate(identical.tolist()) if copy >= 0}
-    for file, copy in _verified(first, second, np.vstack(pairs), lambda file, _: file in copy_of, progress):
-        copy_of.setdefault(file, copy)
+
+    def is_settled(file: int, _other: int) -> bool:
+        return file in copy_of or similar[file] >= _ENOUGH_SIMILAR
+
+    for (file, other), match in compare_pairs(np.vstack(pairs), (first.picture, second.picture), progress, is_settled):
+        copy_of.setdefault(file, other) if match.is_copy else similar.update([file])
     return np.array(sorted(copy_of.items()), np.int64).reshape(-1, 2)
 
 
 def _candidate_count(files: Files) -> int:
     return int(np.clip(_CANDIDATES_IN_ALL // len(files.rows), _LEAST_CANDIDATES, _MOST_CANDIDATES))
-
-
-def _verified(
-    first: Files, second: Files, pairs: np.ndarray, is_settled: Callable[[int, int], bool], progress: Progress
-) -> Iterator[list[int]]:
-    """Yield the pairs that are copies. Pairs for which `is_settled` is true when their turn comes are skipped."""
-
-    def batches() -> Iterator[np.ndarray]:
-        for start in range(0, len(pairs), BATCH):
-            progress("Comparing similar images", start, len(pairs))
-            batch = pairs[start : start + BATCH]
-            if len(batch := batch[[not is_settled(*pair) for pair in batch.tolist()]]):
-                yield np.column_stack([first.slots[batch[:, 0]], second.slots[batch[:, 1]], batch])
-
-    pairs = pairs[np.sort(np.unique(pairs, axis=0, return_index=True)[1])]
-    verify = partial(verify_pairs, first.packs, second.packs)
-    with in_workers(verify, batches(), len(pairs) // BATCH + 1, _crashed) as results:
-        for copies in results:
-            yield from copies[:, 2:].tolist()
 
 
 def _firsts(groups: Any, count: int) -> np.ndarray:
@@ -161,8 +107,11 @@ def _nearest_among(vectors: np.ndarray, rows: np.ndarray, among: np.ndarray) -> 
     return np.asarray(np.append(among, -1)[nearest_to(vectors[rows], vectors[among], _MOST_CANDIDATES)])
 
 
-def _other_pictures(vectors: np.ndarray, firsts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
-    """Reduce each picture's neighbours to distinct other pictures, and search again where too few remain."""
+def other_pictures(vectors: np.ndarray, firsts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Reduce each picture's neighbours to distinct other pictures, and search again where too few remain.
+
+    `firsts` holds the file that stands for each file's picture. The result has a row for each such file, in order.
+    """
 
     def different(rows: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         candidates = np.column_stack([rows, np.append(firsts, -1)[candidates]])
@@ -177,13 +126,3 @@ def _other_pictures(vectors: np.ndarray, firsts: np.ndarray, neighbours: np.ndar
     short = result[:, -1] < 0
     result[short] = different(leaders[short], _nearest_among(vectors, leaders[short], leaders))
     return result
-
-
-def _crashed(_batch: np.ndarray) -> NoReturn:
-    raise InputError("The audit crashed or ran out of memory. Check the free memory and try again.")
-
-
-def verify_pairs(first: Packs, second: Packs, pairs: np.ndarray) -> np.ndarray:
-    """Return the rows of `pairs` that are copies. Each row starts with two thumbnail slots; the rest is kept."""
-    readers = [(partial(first.read, left), partial(second.read, right)) for left, right in pairs[:, :2].tolist()]
-    return pairs[[is_copy(cache(left), cache(right)) for left, right in readers]]

@@ -3,26 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from ..analyses.audit import AUDIT, NEIGHBOURS_KEPT, scan_file
-from ..analyses.registry import COLOUR, EMBEDDING, content_feature
-from ..analyses.runner import request_analyses, run_pass, want_analyses
-from ..audits import faults
-from ..audits.misfits import outlier_scores
-from ..audits.ranking import rank_copies
+from ..analyses.audit import AUDIT, QUICK, scan_file
+from ..analyses.registry import COLOUR, EMBEDDING, content_feature, open_vectors
+from ..analyses.runner import request_analyses, want_analyses
 from ..collection import Collection, open_collection
 from ..collection.lacking import lacking_analyses
 from ..collection.similar import best_vectors
 from ..progress import Progress
 from ..store.catalogue import Entry, touch
 from ..store.vector_files import VectorFile
-from ..tasks.queue import add_task, do_tasks, record_results
-from .copies import copies_between, different_files, group_copies, stored_field
+from ..tasks.queue import Task, add_task, do_tasks, list_tasks, record_results
+from .copies import copies_between
+from .files import different_files
+from .scanning import scan_collection
 
 
-def request_audit(entry: Entry, other: Entry | None = None) -> None:
-    """Ask the collection's job to audit it by content and, optionally, to look for its images in `other`."""
-    add_task(entry.id, "audit", str(other.id) if other else "")
-    request_analyses(entry, [content_feature()], insist=True)
+def request_audit(entry: Entry, other: Entry | None = None, *, quick: bool = False) -> None:
+    """Ask the collection's job to audit it and, optionally, to look for its images in `other`."""
+    add_task(entry.id, "audit", str(other.id) if other else "", QUICK if quick else None)
+    request_analyses(entry, [] if quick else [content_feature()], insist=True)
 
 
 def run_wanted_audits(entry: Entry, progress: Progress) -> None:
@@ -31,60 +30,79 @@ def run_wanted_audits(entry: Entry, progress: Progress) -> None:
     The caller holds the job lock.
     """
     collection = open_collection(entry.id)
-    if AUDIT in lacking_analyses(collection) and not collection.lacks_thumbnails:
+    if AUDIT in lacking_analyses(collection) and not collection.lacks_thumbnails and not list_tasks(entry.id, "audit"):
         add_task(entry.id, "audit", "")
-    do_tasks(
-        entry.id,
-        "audit",
-        lambda task: run_audit(entry, open_collection(int(task.name)) if task.name else None, progress),
-    )
+
+    def run(task: Task) -> None:
+        run_audit(entry, open_collection(int(task.name)) if task.name else None, progress, quick=task.details == QUICK)
+
+    do_tasks(entry.id, "audit", run)
 
 
-def run_audit(entry: Entry, other: Collection | None, progress: Progress) -> None:
+def run_first_stage(entry: Entry, progress: Progress) -> None:
+    """If a collection's first audit has to wait for the embedding, run a quick one. The caller holds the job lock."""
+    if list_tasks(entry.id, "audit"):
+        collection = open_collection(entry.id)
+        is_waiting = not open_vectors(collection, content_feature()).is_ready
+        if is_waiting and not AUDIT.is_ready(collection) and not collection.lacks_thumbnails:
+            run_audit(entry, None, progress, quick=True)
+
+
+def run_audit(entry: Entry, other: Collection | None, progress: Progress, *, quick: bool = False) -> None:
     """Update the stale parts of an audit. The caller holds the job lock.
 
-    Images are compared by their content embedding if it is ready, and otherwise by colour.
+    Images are compared by their content embedding if it is ready, and otherwise by colour. A `quick` audit needs
+    neither, and finds only faults and plain copies.
     """
     collection = open_collection(entry.id)
-    if not is_audited(collection):
-        _store(collection, None, _scan(collection, progress))
+    if not is_audited(collection, quick=quick):
+        basis = QUICK if quick else _basis(collection)
+        _store(collection, None, basis, scan_collection(collection, basis, progress))
     want_analyses(entry, [AUDIT])
     record_results(entry.id, AUDIT.name)
-    if other and not is_audited(collection, other):
-        basis = _basis(collection, other)
+    if other and not is_audited(collection, other, quick=quick):
+        basis = QUICK if quick else _basis(collection, other)
         our_files, other_files = different_files(collection, basis), different_files(other, basis)
         pairs = copies_between(our_files, other_files, progress)
         copy_of = pd.Series(other.ids[other_files.rows[pairs[:, 1]]], pairs[:, 0]).reindex(
             our_files.numbers, fill_value=-1
         )
-        _store(collection, other, copy_of.to_numpy()[:, None])
+        _store(collection, other, basis, copy_of.to_numpy()[:, None])
 
 
-def is_audited(collection: Collection, other: Collection | None = None) -> bool:
-    """Return whether the stored audit, or the stored comparison with `other`, covers exactly the current images."""
-    return 0 < _file(collection, other).count() == len(collection.ids)
+def is_audited(collection: Collection, other: Collection | None = None, *, quick: bool = False) -> bool:
+    """Return whether the stored audit, or the stored comparison with `other`, covers exactly the current images.
+
+    With `quick`, a quick audit is enough.
+    """
+    return 0 < _current_file(collection, other, quick=quick).count() == len(collection.ids)
 
 
-def is_up_to_date(collection: Collection, other: Collection | None) -> bool:
+def is_up_to_date(collection: Collection, other: Collection | None, *, quick: bool = False) -> bool:
     """Return whether `run_audit` would have nothing to do."""
-    return is_audited(collection) and (not other or is_audited(collection, other))
+    return is_audited(collection, quick=quick) and (not other or is_audited(collection, other, quick=quick))
 
 
 def copies_in(collection: Collection, other: Collection) -> np.ndarray:
     """Return (m, 2) pairs of an image id in `collection` and the id of its copy in `other`."""
-    stored, places = _file(collection, other).look_up(collection.ids, collection.stamps)
+    stored, places = _current_file(collection, other, quick=True).look_up(collection.ids, collection.stamps)
     copy_of = np.append(stored[:, 0], -1)[places].astype(np.int64)
     return np.column_stack([collection.ids, copy_of])[copy_of >= 0]
 
 
-def _file(collection: Collection, other: Collection | None) -> VectorFile:
-    basis = _basis(*(both := [collection, *filter(None, [other])]))
-    source = " ".join([basis, content_feature().version, *(member.content[1].hex() for member in both)])
+def _current_file(collection: Collection, other: Collection | None, *, quick: bool) -> VectorFile:
+    full = _file(collection, other, _basis(*filter(None, [collection, other])))
+    return _file(collection, other, QUICK) if quick and not full.count() else full
+
+
+def _file(collection: Collection, other: Collection | None, basis: str) -> VectorFile:
+    contents = (member.content[1].hex() for member in filter(None, [collection, other]))
+    source = " ".join([basis, content_feature().version, *contents])
     return scan_file(collection.entry, basis, source, other.entry.id if other else None)
 
 
-def _store(collection: Collection, other: Collection | None, values: np.ndarray) -> None:
-    (file := _file(collection, other)).write(collection.ids, collection.stamps, values)
+def _store(collection: Collection, other: Collection | None, basis: str, values: np.ndarray) -> None:
+    (file := _file(collection, other, basis)).write(collection.ids, collection.stamps, values)
     file.create()  # this deletes the previous version's file
     touch(collection.entry)
 
@@ -93,32 +111,3 @@ def _basis(*collections: Collection) -> str:
     return (
         EMBEDDING if all(best_vectors(collection).feature.name == EMBEDDING for collection in collections) else COLOUR
     )
-
-
-def _scan(collection: Collection, progress: Progress) -> np.ndarray:
-    """Return each image's audit numbers in the format `load_scan` reads. Images that cannot be compared get NaN."""
-    files = different_files(collection, _basis(collection))
-    run_pass(collection, [AUDIT], progress)
-    stored, places = AUDIT.look_up(collection)
-    measures = np.where(places[files.rows, None] >= 0, stored[places[files.rows]], np.nan).astype(float)
-    firsts, neighbours = group_copies(files, progress)
-    leaders, picture = np.unique(firsts, return_inverse=True)
-    rows = np.flatnonzero(files.numbers >= 0)
-    file, table = files.numbers[rows], collection.table.take(rows)
-    width, height = table["width"].to_numpy(), table["height"].to_numpy()
-    copies = pd.DataFrame(measures[file], columns=faults.MEASURES).assign(
-        group=picture[file],
-        pixels=width * height,
-        has_colour=table["saturation"].to_numpy() > 0.01,
-        file_bytes=table["file_bytes"].to_numpy(),
-        modified=stored_field(collection, "modified_ns")[rows].astype(float),
-    )
-    neighbour_ids = np.append(collection.ids[files.rows], -1)[neighbours[:, :NEIGHBOURS_KEPT]]
-    outliers = outlier_scores(files.vectors, leaders, neighbours)
-    judged = faults.judge(measures[file], width, height).to_numpy(np.float32)
-    results = np.column_stack(
-        [picture[file], rank_copies(copies), outliers[picture[file]], neighbour_ids[picture[file]], judged]
-    )
-    values = np.full((len(collection.ids), results.shape[1]), np.nan)
-    values[rows] = results
-    return values

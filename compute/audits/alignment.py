@@ -15,11 +15,23 @@ _SMALLEST_SHARE, _LARGEST_SHARE, _SCALE_STEP = 0.57, 1.16, 1.085
 class Alignment(NamedTuple):
     """The position of the first picture on the second, after `oriented` has been applied to the first.
 
-    `box` is (left, top, width, height), as fractions of the second picture's width and height.
+    `box` is (left, top, width, height, slant_x, slant_y), as fractions of the second picture's width and height. The
+    slants describe a slight rotation: how far x changes down the first picture, and how far y changes across it.
     """
 
     orientation: int
     box: np.ndarray
+
+    @staticmethod
+    def unchanged() -> "Alignment":
+        """Return the alignment of two pictures that cover each other exactly."""
+        return Alignment(0, np.array([0.0, 0, 1, 1, 0, 0]))
+
+    @property
+    def matrix(self) -> np.ndarray:
+        """The 2 x 3 affine map from the oriented first picture to the second, both measured from 0 to 1."""
+        left, top, width, height, slant_x, slant_y = self.box.tolist()
+        return np.array([[width, slant_x, left - slant_x / 2], [slant_y, height, top - slant_y / 2]])
 
 
 def oriented(pixels: np.ndarray, orientation: int) -> np.ndarray:
@@ -37,7 +49,7 @@ def search(first: np.ndarray, second: np.ndarray) -> list[tuple[float, Alignment
     Returns two (correlation, alignment) guesses: the best position inside the second picture, and the best orientation
     when both are compared whole. The latter also finds a copy with a changed aspect ratio.
     """
-    return [(guess[0], Alignment(int(guess[1]), guess[2:])) for guess in _search(first, second)]
+    return [(guess[0], Alignment(int(guess[1]), np.append(guess[2:], [0, 0]))) for guess in _search(first, second)]
 
 
 @subroutine
@@ -159,20 +171,20 @@ def refine(first: np.ndarray, second: np.ndarray, box: np.ndarray, points: int, 
     correlation of the two pictures' gradients at those points, which is near 1 only for a copy.
     """
     gain, offset, scale, agreement = 1.0, 0.0, 1e3, 0.0
-    slopes = np.empty(6)
+    slopes = np.empty(8)
     for iteration in range(rounds + 1):
-        normal, side = np.eye(6) * 1e-3, np.zeros(6)
+        normal, side = np.eye(8) * 1e-3, np.zeros(8)
         error = cross_energy = first_energy = second_energy = count = 0.0
         reach_x = box[2] * second.shape[1] / first.shape[1]  # one pixel of the first, in pixels of the second
         reach_y = box[3] * second.shape[0] / first.shape[0]
         for row in range(1 + first.shape[0] // 12, first.shape[0] * 11 // 12 - 1, max(first.shape[0] // points, 1)):
             v = (row + 0.5) / first.shape[0]
-            y = (box[1] + v * box[3]) * second.shape[0] - 0.5
             for column in range(
                 1 + first.shape[1] // 12, first.shape[1] * 11 // 12 - 1, max(first.shape[1] // points, 1)
             ):
                 u = (column + 0.5) / first.shape[1]
-                x = (box[0] + u * box[2]) * second.shape[1] - 0.5
+                x = (box[0] + u * box[2] + (v - 0.5) * box[4]) * second.shape[1] - 0.5
+                y = (box[1] + v * box[3] + (u - 0.5) * box[5]) * second.shape[0] - 0.5
                 if not (0 <= x <= second.shape[1] - 1 and 0 <= y <= second.shape[0] - 1):
                     continue
                 value = _sample(second, x, y)
@@ -187,8 +199,9 @@ def refine(first: np.ndarray, second: np.ndarray, box: np.ndarray, points: int, 
                 second_energy += weight * (dx**2 + dy**2)
                 error, count = error + min(abs(residual), 2 * scale), count + 1
                 slopes[0], slopes[1] = gain * dx / reach_x * second.shape[1], gain * dy / reach_y * second.shape[0]
-                slopes[2], slopes[3], slopes[4], slopes[5] = slopes[0] * u, slopes[1] * v, value, 1
-                for i in range(6):
+                slopes[2], slopes[3], slopes[6], slopes[7] = slopes[0] * u, slopes[1] * v, value, 1
+                slopes[4], slopes[5] = slopes[0] * (v - 0.5), slopes[1] * (u - 0.5)
+                for i in range(8):
                     side[i] += weight * slopes[i] * residual
                     for j in range(i + 1):
                         normal[i, j] += weight * slopes[i] * slopes[j]
@@ -196,13 +209,13 @@ def refine(first: np.ndarray, second: np.ndarray, box: np.ndarray, points: int, 
             return 0.0
         agreement = cross_energy / math.sqrt(first_energy * second_energy + 1e-9)
         if iteration == 0:  # the first iteration fits only the gain and the offset
-            normal[:4, :4] += 1e18 * np.eye(4)
+            normal[:6, :6] += 1e18 * np.eye(6)
         change = _solve(normal, side)
-        gain, offset, scale = gain + change[4], offset + change[5], 1.5 * error / count + 1
-        box += change[:4]
-        if not (0.3 < box[2] < 2 and 0.3 < box[3] < 2):
+        gain, offset, scale = gain + change[6], offset + change[7], 1.5 * error / count + 1
+        box += change[:6]
+        if not (0.3 < box[2] < 2 and 0.3 < box[3] < 2 and abs(box[4]) < 0.4 and abs(box[5]) < 0.4):
             return 0.0
-        if iteration > 1 and np.abs(change[:4]).max() * max(second.shape) < 0.03:
+        if iteration > 1 and np.abs(change[:6]).max() * max(second.shape) < 0.03:
             break
     return agreement
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..compiled import compiled
+from .lettering import without_lettering
 from .ranking import unframed_share
 
 SIDE = 256
@@ -24,6 +25,7 @@ FAULTS = {
 
 _TILES = 4
 _WHITE, _FULL = 240, 250
+_BLURRED = 0.37
 
 
 def measure(pixels: np.ndarray) -> np.ndarray:
@@ -34,16 +36,43 @@ def measure(pixels: np.ndarray) -> np.ndarray:
     counts = np.bincount(grey.ravel(), minlength=256) / grey.size
     shadows, highlights = np.searchsorted(counts.cumsum(), [0.01, 0.99]) / 255
     mean, spread = counts @ np.arange(256) / 255, cv2.meanStdDev(pixels)[1].max() / 255
-    rim = np.concatenate([grey[0], grey[-1], grey[:, 0], grey[:, -1]])
     is_full = reduce(cv2.max, cv2.split(pixels)) >= _FULL
-    # Overexposure clips the channels one after another. The white background of a product or chart does not.
-    is_on_white = np.mean(rim >= _WHITE) >= 0.55 and shadows < 0.25 and np.mean(is_full & (grey < _WHITE)) < 0.12
+    is_on_white = mean > 0.5 and _has_white_ground(whole, pixels)
     is_washed_out = shadows >= 0.5 and highlights >= _WHITE / 255
     clipped = 1 if is_washed_out else is_full.mean() if counts[_WHITE:].sum() >= 0.1 else 0
     tiles = tile_sharpness(whole)
+    sharpest = tiles.max()
+    if sharpest >= _BLURRED * 0.6 and (erased := without_lettering(whole)) is not None:
+        sharpest = min(sharpest, tile_sharpness(erased).max())
     return np.array(
-        [tiles.max(), tiles[1:-1].mean(), highlights, mean, clipped, is_on_white, spread, unframed_share(whole)]
+        [sharpest, tiles[1:-1].mean(), highlights, mean, clipped, is_on_white, spread, unframed_share(whole)]
     )
+
+
+def _has_white_ground(grey: np.ndarray, pixels: np.ndarray) -> bool:
+    """Return whether a bright picture is a page, a chart or an object on white, rather than overexposed.
+
+    Overexposure clips the channels one after another, which leaves pale tints around the white, and the scene still
+    runs out to the picture's edges. A white ground has plain edges and no such tints.
+    """
+    if min(grey.shape) < 4:
+        return False
+    lowest, highest = (reduce(extreme, cv2.split(pixels)) for extreme in (cv2.min, cv2.max))
+    white, full = np.mean(lowest >= 252), np.mean(highest >= _FULL)
+    tinted = np.mean((highest >= _FULL) & (lowest < 245) & (grey[::2, ::2] >= 225))
+    edges = [line.astype(int) for line in (grey[1], grey[-2], grey[:, 1], grey[:, -2])]
+    plain = np.mean([np.mean(np.abs(np.diff(line)) <= 2) for line in edges])
+    white_edges = [np.mean(line >= _WHITE) for line in edges]
+    steps = np.diff(grey[8:-8].astype(np.int16), axis=0)
+    rules = np.count_nonzero(np.maximum((steps > 8).mean(axis=1), (steps < -8).mean(axis=1)) > 0.4)
+    signs = (
+        white < 0.01 and tinted < 0.25,  # paper or snow, with nothing burnt out
+        min(white_edges) >= 0.95 and tinted <= 0.25 * (1 - white),  # a white margin all round
+        full <= 0.69 and (plain >= 0.85 or (plain >= 0.5 and tinted <= 0.05)),
+        plain >= 0.65 and tinted <= 0.05 and full <= 0.88 and (plain >= 0.85 or np.mean(white_edges) >= 0.7),
+        plain >= 0.6 and tinted <= 0.12 and rules >= 10,  # the bars and lines of a page or a screen
+    )
+    return any(signs)
 
 
 def tile_sharpness(grey: np.ndarray) -> np.ndarray:
@@ -98,7 +127,7 @@ def judge(measures: np.ndarray, width: np.ndarray, height: np.ndarray) -> pd.Dat
     middle, upper = elongation.quantile([0.5, 0.75])
     faults = pd.DataFrame(
         {
-            "blurred": _too_low(values["sharpest"], 0.37, 0.65),
+            "blurred": _too_low(values["sharpest"], _BLURRED, 0.65),
             "dark": _too_low(values["highlights"], 0.26, 0.45),
             "blown_out": np.minimum(
                 _too_low(1 - values["mean"], 0.4, 0.7), values["clipped"] / max(0.35, 2 * values["clipped"].median())

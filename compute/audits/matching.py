@@ -1,164 +1,245 @@
-"""Find candidate pairs of duplicate pictures, and compare their pixels to decide whether they are copies."""
+"""Decide whether two pictures are copies of each other, merely similar, or unrelated.
 
-from collections.abc import Callable
-from typing import NamedTuple
+A false copy makes a user discard a unique picture, so every doubt counts against: the pair is then only similar.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+from enum import IntFlag, auto
+from functools import partial
 
 import cv2
 import numpy as np
 
 from ..images.resize import resize, shrink
-from ..neighbours import pair_distances
 from .alignment import Alignment, oriented, refine, search
+from .derivation import greyed_one, is_enlarged, sharpened_one
+from .differences import Content, Difference, describe, find_difference
+from .overlap import Overlap, cut_overlap, grey, has_more, inverse
 
-_GRID, _FREQUENCIES = 16, 8
+Box = tuple[float, float, float, float]
+"""Left, top, right and bottom, as fractions of a picture."""
 
-
-Reader = Callable[[int], np.ndarray]
-"""A function that returns (h, w, 3) uint8 pixels, with up to about the given length on the longer side."""
-
-_SMALL, _PHOTOGRAPH, _GRAPHIC = 64, 181, 512
+_SMALL, _MEDIUM, _LARGE, _ORIGINAL = 64, 181, 512, 2400
 _SMALLEST_SIDE = 8
-_LEAST_CELL_CORRELATION, _LEAST_GRADIENT_CORRELATION, _LEAST_DETAIL_CORRELATION = 0.8, 0.8, 0.75
-# the minimum overlap, as a fraction of both pictures' areas and of at least one's
-_LEAST_SHARED, _LEAST_CONTAINED = 0.34, 0.72
-_FLAT_SHARE, _BACKGROUND_SHARE = 0.45, 0.25
-_BLOCK = 6
+_LEAST_CELL_CORRELATION, _LEAST_GRADIENT_CORRELATION, _LEAST_PLAIN_CORRELATION = 0.8, 0.75, 0.9
+_LEAST_SHARED = 0.34  # of each picture's area
+_MOST_SKEW = 0.11  # radians, which is a little over 6 degrees
+_MUCH_FINER = 1.5
+
+MOST_BOXES = 4
+CONTRASTS = {
+    "detail": "Their details differ.",
+    "colour": "Their colours differ.",
+    "angle": "They are seen from slightly different angles.",
+    "overlap": "They overlap, but each shows something that the other does not.",
+    "finer": "One is cropped or grey, but it has finer detail than the other.",
+    "pages": "Their first pages match, but their other pages differ or could not be read.",
+    "offline": "Their small print could not be compared, because an original file is unavailable.",
+    "alike": "They look alike, but one was not made from the other.",
+}
+"""The reasons why two similar pictures are not copies. An audit stores their positions, so add new ones at the end."""
 
 
-def outlines(pictures: list[np.ndarray]) -> np.ndarray:
-    """Return unit vectors for small pictures that ignore rotation, mirroring, greyscale and brightness.
+class Flaw(IntFlag):
+    """The ways in which one copy can be a poorer version of another."""
 
-    Each vector holds the magnitudes of the low DCT frequencies, each combined with that of its transpose.
+    CROPPED = auto()
+    GREYED = auto()
+    CAPTIONED = auto()
+    ENLARGED = auto()
+    SHARPENED = auto()
+
+
+LOSSES = Flaw.CROPPED | Flaw.GREYED
+"""The flaws by which a copy lacks something that the other one shows."""
+
+
+@dataclass(frozen=True)
+class Compared:
+    """One of the two pictures of a comparison. Each reader takes about the longer side that is wanted, in pixels.
+
+    Attributes:
+        thumbnail: Reads (h, w, 3) uint8 pixels of up to 512 pixels.
+        original: Reads larger pixels, or returns None if the original file is unavailable.
+        side: The original's longer side.
+        other_pages: Returns a fingerprint of the file's pages after the first, or None if they cannot be read.
     """
-    from scipy.fft import dctn
 
-    small = np.array([cv2.resize(pixels, (_GRID, _GRID), interpolation=cv2.INTER_AREA) for pixels in pictures])
-    grey = small.reshape(-1, _GRID, _GRID, 3) @ np.array([0.299, 0.587, 0.114], np.float32)
-    sizes = np.abs(dctn(grey, axes=(1, 2), norm="ortho")[:, :_FREQUENCIES, :_FREQUENCIES])
-    steps = np.arange(_FREQUENCIES, dtype=np.float32)
-    sizes *= np.hypot(steps[:, None], steps)  # low frequencies would outweigh the rest
-    mirrored = sizes.swapaxes(1, 2)
-    vectors = np.where(steps[:, None] <= steps, sizes + mirrored, np.abs(sizes - mirrored)).reshape(len(grey), -1)
-    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-3), np.float32)
+    thumbnail: Callable[[int], np.ndarray]
+    original: Callable[[int], np.ndarray | None]
+    side: int
+    other_pages: Callable[[], Hashable | None] = tuple
 
 
-def likely_pairs(vectors: np.ndarray, rows: np.ndarray, neighbours: np.ndarray, least_cosine: float) -> np.ndarray:
-    """Pair each of `rows` with its sufficiently similar neighbours. Return (m, 2) pairs, closest first."""
-    pairs = np.column_stack([np.repeat(rows, neighbours.shape[1]), neighbours.ravel()])
-    pairs = np.unique(np.sort(pairs[(pairs[:, 1] >= 0) & (pairs[:, 0] != pairs[:, 1])], axis=1), axis=0)
-    distances = pair_distances(vectors, pairs)
-    order = np.argsort(distances, kind="stable")
-    return pairs[order[distances[order] ** 2 <= 2 - 2 * least_cosine]]
+@dataclass(frozen=True)
+class Match:
+    """The result of comparing two related pictures. `flaws` and `boxes` have an item for each of the two.
 
-
-class Overlap(NamedTuple):
-    """The region that two pictures have in common, as two (h, w, 3) uint8 arrays of the same size."""
-
-    first: np.ndarray
-    second: np.ndarray
-
-
-def is_copy(first: Reader, second: Reader) -> bool:
-    """Return whether two pictures are copies of each other.
-
-    Copies may differ in size, compression, cropping, rotation, tone, a frame or a caption.
+    `contrast` is empty for copies. For a pair that is only similar, it is a key of CONTRASTS, and `boxes` says where
+    the two differ, unless they differ all over.
     """
-    readers = first, second
-    small = [_grey(read(_SMALL), 0.7) for read in readers]
-    if min(*small[0].shape, *small[1].shape) < _SMALLEST_SIDE:
-        return False
+
+    contrast: str = ""
+    flaws: tuple[Flaw, Flaw] = (Flaw(0), Flaw(0))
+    boxes: tuple[tuple[Box, ...], tuple[Box, ...]] = ((), ())
+
+    @property
+    def is_copy(self) -> bool:
+        return not self.contrast
+
+    def swapped(self) -> "Match":
+        return replace(self, flaws=self.flaws[::-1], boxes=self.boxes[::-1])
+
+
+def compare(first: Compared, second: Compared) -> Match | None:
+    """Compare two pictures, and return None if they are unrelated.
+
+    Copies may differ in size, compression, orientation, tone, a slight rotation, cropping, a frame or a caption.
+    """
+    pair, similar = (first, second), None
+    for inner, alignment in _alignments(*(grey(picture.thumbnail(_SMALL), 0.7) for picture in pair)):
+        if match := _verify(pair[inner], pair[1 - inner], alignment):
+            match = match.swapped() if inner else match
+            if match.is_copy or match.boxes[0]:
+                return match
+            similar = similar or match
+    return similar
+
+
+def _alignments(first: np.ndarray, second: np.ndarray) -> Iterator[tuple[int, Alignment]]:
+    """Yield the likely alignments of two small grey pictures, each with the index of the one that lies on the other."""
+    if min(*first.shape, *second.shape) < _SMALLEST_SIDE:
+        return
+    small, tried = (first, second), []
+    stretched = resize(second, first.shape[::-1])
+    has_same_shape = abs(np.log(first.shape[0] * second.shape[1] / (first.shape[1] * second.shape[0]))) < 0.04
+    if has_same_shape and cv2.matchTemplate(first, stretched, cv2.TM_CCOEFF_NORMED).item() > _LEAST_PLAIN_CORRELATION:
+        tried.append(Alignment.unchanged())
+        yield 0, Alignment.unchanged()
     guesses = [(score, inner, guess) for inner in (0, 1) for score, guess in search(small[inner], small[1 - inner])]
     del guesses[-1]  # comparing the whole pictures gives the same result in both directions
     for score, inner, guess in sorted(guesses, key=lambda guess: -guess[0]):
         if score < _LEAST_CELL_CORRELATION:
-            break
+            return
         turned = oriented(small[inner], guess.orientation)
-        is_alike = refine(turned, small[1 - inner], guess.box, 20, 8) >= _LEAST_GRADIENT_CORRELATION
-        if is_alike and _shares_enough(guess.box):
-            return _agrees_in_detail(readers[inner], readers[1 - inner], guess)
-    return False
+        if refine(turned, small[1 - inner], guess.box, 20, 10) >= _LEAST_GRADIENT_CORRELATION and _shares_enough(guess):
+            if not (tried and _is_unchanged(guess, 0.01)):
+                yield inner, guess
+            return
 
 
-def _grey(pixels: np.ndarray, blur: float) -> np.ndarray:
-    return cv2.GaussianBlur(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY).astype(np.float32), (5, 5), blur)
+def _is_unchanged(alignment: Alignment, tolerance: float) -> bool:
+    return not alignment.orientation and np.abs(alignment.box - Alignment.unchanged().box).max() <= tolerance
 
 
-def _shares_enough(box: np.ndarray) -> bool:
-    left, top, width, height = box.tolist()
+def _shares_enough(alignment: Alignment) -> bool:
+    left, top, width, height = alignment.box[:4].tolist()
     shared = max(min(left + width, 1) - max(left, 0), 0) * max(min(top + height, 1) - max(top, 0), 0)
-    least, most = sorted((shared, shared / (width * height)))
-    return bool(least >= _LEAST_SHARED and most >= _LEAST_CONTAINED)
+    return min(shared, shared / (width * height)) >= _LEAST_SHARED
 
 
-def _agrees_in_detail(first: Reader, second: Reader, alignment: Alignment) -> bool:
-    """Compare the overlapping region. Photographs may differ near the edges (captions), but graphics may not."""
-    is_graphic = all(_is_graphic(read(_GRAPHIC)) for read in (first, second))
-    overlap = _overlap(first, second, alignment, _GRAPHIC if is_graphic else _PHOTOGRAPH)
-    if overlap is None or not _colours_agree(overlap):
-        return False
-    correlation, changed = differences(overlap, is_graphic)
-    return correlation >= _LEAST_DETAIL_CORRELATION and changed <= (0 if is_graphic else 0.03)
-
-
-def _overlap(first: Reader, second: Reader, alignment: Alignment, side: int) -> Overlap | None:
-    """Crop both pictures to their overlap, at the coarser one's resolution, after refining the alignment."""
-    inner, outer = oriented(shrink(first(side), side), alignment.orientation), shrink(second(side), side)
-    box = alignment.box.copy()
-    size = np.minimum(inner.shape[1::-1], box[2:] * outer.shape[1::-1])
-    inner, outer = (
-        resize(p, tuple(np.rint(s).astype(int).tolist())) for p, s in ((inner, size), (outer, size / box[2:]))
+def _verify(first: Compared, second: Compared, alignment: Alignment) -> Match | None:
+    """Compare two roughly aligned pictures at rising resolutions, and stop at the first difference."""
+    medium = [shrink(picture.thumbnail(_MEDIUM), _MEDIUM) for picture in (first, second)]
+    contents = [describe(pixels) for pixels in medium]
+    content = Content(*map(all, zip(*contents, strict=True)))
+    if content.is_simple and not _is_unchanged(alignment, 0):
+        return None  # one blob or symbol can be turned and moved onto any other
+    flaws, overlap = [Flaw(0), Flaw(0)], None
+    for pictures in _resolutions(first, second, medium, alignment):
+        if pictures is None:
+            if content.is_graphic:
+                return Match("offline")
+            break
+        if not (overlap := cut_overlap(pictures[0], pictures[1], alignment, is_fixed=content.is_simple)):
+            return None
+        alignment, difference = overlap.alignment, find_difference(overlap, content)
+        if difference.kind == "caption":
+            flaws[difference.captioned] |= Flaw.CAPTIONED
+        elif difference.kind:
+            return _similar(overlap, difference)
+    assert overlap is not None
+    if _is_distorted(alignment, medium[1]):
+        return Match("angle")
+    allow_captions = not content.is_graphic
+    first_has_more = has_more(
+        oriented(medium[0], alignment.orientation), alignment.matrix, allow_captions=allow_captions
     )
-    if not refine(_grey(inner, 0.8), _grey(outer, 0.8), box, 36 * side // _PHOTOGRAPH, 4):
-        return None
-    scale = box[2:] * outer.shape[1::-1] / inner.shape[1::-1]
-    shift = box[:2] * outer.shape[1::-1] + (scale - 1) / 2
-    matrix = np.column_stack([np.diag(scale), shift])
-    outer_here = cv2.warpAffine(outer, matrix, inner.shape[1::-1], flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    left, top = np.ceil(np.maximum(-shift / scale, 0)).astype(int) + 1
-    right, bottom = np.minimum((np.array(outer.shape[1::-1]) - 1 - shift) / scale, inner.shape[1::-1]).astype(int) - 1
-    if min(right - left, bottom - top) < 2 * _BLOCK:
-        return None
-    return Overlap(inner[top:bottom, left:right], outer_here[top:bottom, left:right])
+    second_has_more = has_more(medium[1], inverse(alignment.matrix), allow_captions=allow_captions)
+    if first_has_more and second_has_more:
+        return Match("overlap")
+    if (pages := first.other_pages()) is None or pages != second.other_pages():
+        return Match("pages")
+    if first_has_more or second_has_more:
+        flaws[first_has_more] |= Flaw.CROPPED
+    if (greyed := greyed_one(overlap)) is not None:
+        flaws[greyed] |= Flaw.GREYED
+    fineness = second.side * _scale(alignment, medium) / first.side  # of the second picture, compared with the first
+    finer = int(fineness > 1)
+    larger = (first, second)[finer]
+    if is_enlarged(partial(larger.original, larger.side), max(fineness, 1 / fineness)):
+        flaws[finer] |= Flaw.ENLARGED
+    elif flaws[finer] & LOSSES and max(fineness, 1 / fineness) > _MUCH_FINER:
+        return Match("finer")
+    elif first.side == second.side and (sharpened := sharpened_one(overlap)) is not None:
+        flaws[sharpened] |= Flaw.SHARPENED
+    return Match(flaws=(flaws[0], flaws[1]))
 
 
-def _is_graphic(pixels: np.ndarray) -> bool:
-    """Return whether a picture is mostly flat, non-black areas. This is true of charts but not of night skies."""
-    grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    tones = np.convolve(cv2.calcHist([grey], [0], None, [256], [0, 256]).ravel()[9:], np.ones(5)) / grey.size
-    steps, is_lit = cv2.absdiff(grey[1:, 1:], grey[:-1, :-1]), grey[1:, 1:] > 8
-    return bool(np.mean((steps <= (3 if tones.max() >= _BACKGROUND_SHARE else 0)) & is_lit) >= _FLAT_SHARE)
+def _scale(alignment: Alignment, pictures: list[np.ndarray]) -> float:
+    """Return the length that the first picture's longer side has on the second, as a fraction of that one's."""
+    first_area, second_area = (min(pixels.shape[:2]) / max(pixels.shape[:2]) for pixels in pictures)
+    return float(np.sqrt(alignment.box[2] * alignment.box[3] * second_area / first_area))
 
 
-def _colours_agree(overlap: Overlap) -> bool:
-    """Return whether the two pictures have the same hues, or one of them is greyscale."""
-    cells = (cv2.cvtColor(resize(pixels, (12, 12)), cv2.COLOR_RGB2YCrCb)[2:-2, 2:-2, 1:] for pixels in overlap)
-    first, second = (chroma.reshape(-1, 2) - 128.0 for chroma in cells)
-    strength = np.hypot(*first.T) @ np.hypot(*second.T)
-    return bool(strength < 9 * len(first) or np.vdot(first, second) >= 0.7 * strength)
+def _resolutions(
+    first: Compared, second: Compared, medium: list[np.ndarray], alignment: Alignment
+) -> Iterator[list[np.ndarray] | None]:
+    """Yield both pictures at rising resolutions, up to the coarser one's own. None means a missing original."""
+    yield medium
+    # The common resolution, as the longer side that the first picture would have at it.
+    scale = _scale(alignment, medium)
+    common = min(first.side, second.side * scale)
+    if common > 1.15 * _MEDIUM * min(scale, 1):
+        yield [picture.thumbnail(_LARGE) for picture in (first, second)]
+    if common > 1.15 * _LARGE * min(scale, 1):
+        sides = [round(min(common, _ORIGINAL) / factor) for factor in (1, scale)]
+        originals = [picture.original(side) for picture, side in zip((first, second), sides, strict=True)]
+        pictures = [shrink(pixels, side) for pixels, side in zip(originals, sides, strict=True) if pixels is not None]
+        yield pictures if len(pictures) == 2 else None
 
 
-def differences(overlap: Overlap, is_graphic: bool) -> tuple[float, float]:
-    """Return the correlation of fine detail, and the fraction of blocks in which the pictures' content differs."""
-    first, second = (_grey(pixels, 1.0) for pixels in overlap)
-    height, width = first.shape
-    if not is_graphic:
-        middle = np.s_[height * 2 // 9 : height - height * 2 // 9, width // 9 : width - width // 9]
-        first, second = first[middle], second[middle]
-    first, second = min(_tones_matched(first, second), _tones_matched(second, first), key=_unexplained)
-    details = [grey - cv2.blur(grey, (7, 7)) for grey in (first, second)]
-    correlation = np.vdot(*details) / np.sqrt(np.vdot(details[0], details[0]) * np.vdot(details[1], details[1]) + 1e-6)
-    blocks = max(first.shape[1] // _BLOCK, 1), max(first.shape[0] // _BLOCK, 1)
-    error = cv2.resize((first - second) ** 2, blocks, interpolation=cv2.INTER_AREA)
-    contrast = cv2.resize(np.minimum(*(cv2.blur(d * d, (7, 7)) for d in details)), blocks, interpolation=cv2.INTER_AREA)
-    return float(correlation), float(np.mean(error > 10**2 + 0.6 * contrast))
+def _is_distorted(alignment: Alignment, second: np.ndarray) -> bool:
+    """Return whether an alignment needs a shear or a large rotation, which no copy has."""
+    linear = alignment.matrix[:, :2] * np.array(second.shape[1::-1])[:, None]
+    turn_of_rows, turn_of_columns = linear[1, 0] / linear[0, 0], -linear[0, 1] / linear[1, 1]
+    return bool(abs(turn_of_rows - turn_of_columns) > 0.015 or abs(turn_of_rows) > _MOST_SKEW)
 
 
-def _tones_matched(source: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Match the histogram of `source` to that of `target`, which undoes brightening and its clipping."""
-    levels = np.sort(source[::2, ::2], axis=None), np.sort(target[::2, ::2], axis=None)
-    curve = np.interp(np.arange(256), *levels).astype(np.float32)
-    return cv2.LUT(cv2.convertScaleAbs(source), curve), target
+def _similar(overlap: Overlap, difference: Difference) -> Match:
+    """Describe a difference, with boxes around it in each picture unless they would cover most of the overlap."""
+    boxes = [] if difference.mask is None else _boxes_around(difference.mask)
+    if sum(np.prod(corners[1] - corners[0]) for corners in boxes) > 0.6:
+        boxes = []
+    orientation, matrix = overlap.alignment.orientation, overlap.alignment.matrix
+    flips, axes = [orientation & 1, orientation & 2], slice(None, None, -1 if orientation & 4 else 1)
+    in_first = tuple(_as_box(np.where(flips, 1 - corners, corners)[:, axes]) for corners in boxes)
+    in_second = tuple(_as_box(np.column_stack([corners, np.ones(2)]) @ matrix.T) for corners in boxes)
+    return Match(difference.kind, boxes=(in_first, in_second))
 
 
-def _unexplained(pair: tuple[np.ndarray, np.ndarray]) -> float:
-    return cv2.norm(*pair, cv2.NORM_L2SQR) / (float(pair[1].var()) + 1)
+def _boxes_around(mask: np.ndarray) -> list[np.ndarray]:
+    """Cover a mask with a few boxes. Each is its two corners, as fractions of the mask's width and height."""
+    small = cv2.resize(mask.astype(np.float32), (_SMALL, _SMALL), interpolation=cv2.INTER_AREA) > 0
+    for gap in (3, 7, 13, 25, _SMALL):
+        count, labels = cv2.connectedComponents(cv2.dilate(small.view(np.uint8), np.ones((gap, gap), np.uint8)))
+        if count - 1 <= MOST_BOXES:
+            break
+    rectangles = (cv2.boundingRect((small & (labels == label)).view(np.uint8)) for label in range(1, count))
+    return [np.array([[x - 1, y - 1], [x + width + 1, y + height + 1]]) / _SMALL for x, y, width, height in rectangles]
+
+
+def _as_box(corners: np.ndarray) -> Box:
+    left, top, right, bottom = np.sort(corners, axis=0).clip(0, 1).ravel().tolist()
+    return left, top, right, bottom

@@ -28,14 +28,14 @@ class _Pipe(io.RawIOBase):
         return data
 
 
-def zip_of_originals(collection: Collection) -> Iterator[bytes]:
+def zip_of_originals(collection: Collection, advice: str = "Select fewer.") -> Iterator[bytes]:
     """Stream a zip of the originals (under images/), their table, and missing.txt if any cannot be read.
 
-    An InputError is raised immediately, before any of the zip is produced.
+    An InputError is raised immediately, before any of the zip is produced. `advice` ends the one about its size.
     """
     if (size := collection.table["file_bytes"].sum()) > MAX_ZIP_BYTES:
         raise InputError(
-            f"These files total {size / 2**30:,.0f} GB, over the zip limit of {MAX_ZIP_BYTES >> 30} GB. Select fewer."
+            f"These files total {size / 2**30:,.0f} GB, over the zip limit of {MAX_ZIP_BYTES >> 30} GB. {advice}"
         )
     if not any(collection.original(row).is_online for row in range(len(collection.table))):
         raise InputError("The originals are offline. Reconnect their folder, or export the table.")

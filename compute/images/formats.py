@@ -7,10 +7,11 @@ from contextlib import suppress
 
 HEAD_BYTES = 8192
 FORMAT_NAMES = "JPEG, PNG, TIFF, WebP, GIF, BMP, HEIC, AVIF, JPEG 2000, JPEG XL, PSD, camera raw, PDF or SVG"
+RAW_EXTENSIONS = ("dng", "nef", "nrw", "cr2", "cr3", "crw", "arw", "raf", "orf", "rw2", "pef", "srw", "iiq", "3fr")
 EXTENSIONS = (
     *("jpg", "jpeg", "jpe", "jfif", "png", "tif", "tiff", "btf", "webp", "gif", "bmp", "heic", "heif", "avif"),
     *("jp2", "j2k", "jpf", "jpx", "jxl", "psd", "psb", "pdf", "svg", "svgz"),
-    *("dng", "nef", "nrw", "cr2", "cr3", "crw", "arw", "raf", "orf", "rw2", "pef", "srw", "iiq", "3fr"),
+    *RAW_EXTENSIONS,
 )
 """The usual extensions of image files, used to spot file names in tables. Files are recognised by content."""
 

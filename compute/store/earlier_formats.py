@@ -4,7 +4,6 @@ A conversion runs in the transaction of its migration. It may be interrupted and
 through the deletion queue. Like a migration, a conversion must never be changed once it has been released.
 """
 
-import hashlib
 import json
 import shutil
 import sqlite3
@@ -117,14 +116,7 @@ def _convert_derived_files(database: sqlite3.Connection, collection: int) -> Non
         _delete_later(database, file)
     for file in folder.glob("audit/*-1.npz"):
         database.execute(add_task, [collection, "audit.faults", True])
-        # if unreadable, rerun the audit
-        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(file) as old:
-            if file.name == "scan-1.npz":  # a comparison with another collection is quick to repeat
-                source = str(old["source"])
-                values = np.column_stack([old[n] for n in ("pictures", "ranks", "outlier", "neighbours", "faults")])
-                name = f"scan-1.{old['basis']}.{hashlib.sha256(source.encode()).hexdigest()[:16]}"
-                VectorFile(file.with_name(name), values.shape[1], "<f8").write(old["ids"], old["stamps"], values)
-        _delete_later(database, file)
+        _delete_later(database, file)  # its groups may hold false copies, so the audit runs again
 
 
 def _bind_vectors_to_ids(database: sqlite3.Connection, collection: int) -> None:

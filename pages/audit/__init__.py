@@ -1,5 +1,6 @@
 """The Audit page, where a user reviews duplicates, leaks between splits, outliers, faulty images and wrong labels."""
 
+from itertools import accumulate
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -13,8 +14,9 @@ from components.widgets import Children, address, empty_state, field, fold, icon
 from compute.analyses.audit import AUDIT
 from compute.analyses.registry import content_feature, open_vectors
 from compute.analyses.runner import request_analyses
-from compute.auditing.audit import open_audit
-from compute.auditing.findings import Question, other_collection
+from compute.auditing.audit import Audit, open_audit
+from compute.auditing.files import suffixes
+from compute.auditing.question import Question, other_collection
 from compute.auditing.running import is_up_to_date, request_audit
 from compute.collection import Collection, open_collection
 from compute.errors import InputError
@@ -22,6 +24,7 @@ from compute.store.catalogue import list_entries
 from compute.tables.columns import Column
 from compute.tables.table import Table
 from compute.tasks.jobs import list_jobs
+from compute.wording import counted
 
 from . import answers, review, summary
 from .pieces import ANSWER, COLLECTION, PLACE, QUIET, Shown, sending
@@ -29,12 +32,14 @@ from .pieces import ANSWER, COLLECTION, PLACE, QUIET, Shown, sending
 __all__ = ["answers", "layout"]
 
 _NONE, _SAMPLE = "(none)", 24
-_OPTIONS = ("label", "across", "against", "sample")
+_OPTIONS = ("label", "across", "against", "prefer_folder", "prefer_format", "sample")
+_MOST_FOLDERS = 500
 _HOW = (
     "An audit covers the whole collection, whatever the filter. It never changes a file. Decisions are saved for "
     "all users, and you can undo yours one at a time.",
-    "Copies are found by content and then compared pixel by pixel. Hidden copies are left out of every page. Faults "
-    "are judged relative to the collection, so in a collection of night skies a dark picture is not a fault.",
+    "Two files are copies if they differ by no more than resizing, compression, cropping and the like can explain. "
+    "Hidden copies are left out of every page. Pictures that differ in a digit, a mark or a colour are only similar.",
+    "Faults are judged relative to the collection, so in a collection of night skies a dark picture is not a fault.",
     "A label is doubtful if a classifier that was trained on the other images confidently predicts a different one. "
     "Your corrections are saved in a new column.",
     "While you review findings, press Y to confirm, N to dismiss, the arrow keys to move, and U to undo.",
@@ -46,7 +51,7 @@ def layout(**query: Any) -> Component:
         add = page_link("Add your images", href=address("/collections"), className="btn btn-primary")
         nothing = empty_state("images", "There is nothing to audit yet", html.P("The library is empty."), add)
         return shell.page("/audit", query, html.Main(nothing, className="content"))
-    table = open_collection(entry.id).table
+    table = (collection := open_collection(entry.id)).table
     categories = {name: column.label for name, column in table.columns.items() if _has_classes(table, column)}
     others = {other.name: other.name for other in list_entries() if other.id != entry.id}
     image = str(query.get("image", ""))
@@ -56,6 +61,7 @@ def layout(**query: Any) -> Component:
         options = [{"value": key, "label": text} for key, text in ({value: value, _NONE: "None"} | choices).items()]
         return field(label, dbc.Select(options, value, id=f"audit-{name}-option"), hint)
 
+    formats = {suffix: suffix.upper() for suffix in sorted(suffixes(collection).dropna().unique())}
     size = number_input("audit-sample-option", query.get("sample", _SAMPLE), is_whole=True, placeholder=str(_SAMPLE))
     return shell.page(
         "/audit",
@@ -66,6 +72,10 @@ def layout(**query: Any) -> Component:
                 "Split column", "across", categories, "Find copies that leak between its values, such as train and test"
             ),
             choice("Compare with", "against", others, "Find pictures that are also in this other collection"),
+            choice(
+                "Preferred folder", "prefer_folder", _folders(table), "Among copies, keep one that is in this folder"
+            ),
+            choice("Preferred format", "prefer_format", formats, "Among copies, keep one that has this format"),
             field("Sample size", size, "The number of images in the varied sample"),
             html.Div(id="audit-export"),
             fold("How to read this", *map(html.P, _HOW)),
@@ -77,6 +87,16 @@ def layout(**query: Any) -> Component:
         dcc.Store("audit-link", data={name: query.get(name) for name in ("check", "filter", "selection")}),
         dcc.Store("audit-address"),
     )
+
+
+def _folders(table: Table) -> dict[str, str]:
+    """Return the collection's folders and their parents as choices. If there are many, the shallowest are offered."""
+    paths = {
+        parent
+        for folder in table["folder"].dropna().unique()
+        for parent in accumulate(folder.split("/"), "{}/{}".format)
+    }
+    return {path: path for path in sorted(sorted(paths, key=lambda path: (path.count("/"), path))[:_MOST_FOLDERS])}
 
 
 def _has_classes(table: Table, column: Column) -> bool:
@@ -105,13 +125,14 @@ def show_audit(
     """Show the audit's summary or one of its findings, and start the audit if it is out of date."""
     collection, kind = open_collection(key), link.pop("check")
     query = {"collection": collection.entry.name, **link, **options}
-    query |= {name: None for name in ("across", "against") if options[name] == _NONE}
+    query |= {name: None for name in _OPTIONS[1:5] if options[name] == _NONE}
     here = query | {"check": kind, "image": kind and place["image"]}
-    label, across, against = ("" if options[name] == _NONE else options[name] for name in _OPTIONS[:3])
+    chosen: dict[str, Any] = {name: "" if options[name] == _NONE else options[name] for name in _OPTIONS[:5]}
+    against = chosen["against"]
     try:
         typed = str(_SAMPLE if options["sample"] in (None, "") else options["sample"])
         size = int(typed) if typed.isdecimal() else 0  # Question refuses 0, and names the range
-        shown = Shown(collection, Question(label, across, against, size), query)
+        shown = Shown(collection, Question(**chosen, sample=size), query)
         checks = {check.kind: check for check in shown.question.checks(collection)}
         waiting = _waiting(collection, other_collection(collection, against) if against else None)
         if waiting and (against or not AUDIT.is_ready(collection)):
@@ -119,16 +140,24 @@ def show_audit(
         body = review.layout(shown, checks[kind], place["image"]) if kind in checks else summary.layout(shown)
     except InputError as error:
         return [notice(str(error), "danger"), None, None, here]
-    remarks = [notice(["These findings are from an earlier audit. ", *waiting])] if waiting else []
-    if caveat := open_audit(collection).caveat:
-        remarks.append(notice([caveat, " ", _retry(None)]))
-    download = address("/audit.csv", collection=collection.entry.name, label=label, across=across, against=against)
-    return [
-        remarks,
-        body,
-        html.A([icon("download"), "Export the list"], href=download, className=f"{QUIET} w-100"),
-        here,
+    downloads = [
+        html.A(
+            [icon("download"), text], href=address(path, collection=collection.entry.name, **chosen), className=QUIET
+        )
+        for text, path in (("Export the list", "/audit.csv"), ("Export the files to keep", "/audit/keep.zip"))
     ]
+    return [_remarks(open_audit(collection), waiting), body, downloads, here]
+
+
+def _remarks(audit: Audit, waiting: list[Children]) -> list[Children]:
+    if waiting:
+        first = "These are the first findings. Cropped copies, outliers and doubtful labels will follow. "
+        return [notice([first if audit.is_quick else "These findings are from an earlier audit. ", *waiting], "info")]
+    remarks: list[Children] = [notice([audit.caveat, " ", _retry(None)])] if audit.caveat else []
+    if count := len(audit.wrongly_hidden):
+        text = f"This audit does not confirm that {counted(count, 'hidden image')} should be hidden as a copy. "
+        remarks.append(notice([text, sending("Show again", ANSWER, {"action": "show again"})]))
+    return remarks
 
 
 def _waiting(collection: Collection, other: Collection | None) -> list[Children]:

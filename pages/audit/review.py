@@ -7,17 +7,29 @@ from components.widgets import Children, attributes, icon, page_link
 from compute.annotations.decisions import COPIES, Check, Decision
 from compute.auditing.audit import open_audit
 from compute.auditing.categories import labels_of
-from compute.auditing.findings import GROUPED, TITLES, AuditFinding, examples, list_findings
+from compute.auditing.findings import AuditFinding, decisions_on, examples
+from compute.auditing.question import GROUPED, TITLES
 from compute.collection import Collection, open_collection
-from compute.tables.records import show_value
 from compute.wording import with_spaces
 
-from .pieces import ANSWER, PLACE, PRIMARY, QUIET, Shown, canvas_button, hide_all_button, picture, sending, undo_button
+from . import groups
+from .pieces import (
+    ANSWER,
+    PLACE,
+    PRIMARY,
+    QUIET,
+    Shown,
+    canvas_button,
+    figure,
+    hide_all_button,
+    picture,
+    sending,
+    undo_button,
+)
 
-_LARGE, _SMALL, _TINY = 1024, 256, 128
-_MOST_SIDE_BY_SIDE, _STRIP = 8, 13
+_SMALL, _TINY = 256, 128
+_STRIP = 13
 _CLAIMS = {
-    "copies": "These images seem to be copies or crops of each other.",
     "leaks": "Copies of one picture have different values of “{subject}”.",
     "shared": "The other collection seems to have this picture too.",
     "misfits": "This picture is unlike all the others.",
@@ -30,12 +42,16 @@ _CLAIMS = {
     "tiny": "This picture has far fewer pixels than most in this collection.",
     "odd_shape": "This picture is far longer or taller than most in this collection.",
 }
-_ANSWERS = {"copies": ("Hide the rest", "Not copies"), "labels": ("Change the label", "The label is right")}
+_ANSWERS = {
+    "copies": ("Hide the rest", "Not copies"),
+    "similar": ("", "Keep them all"),
+    "labels": ("Change the label", "The label is right"),
+}
 
 
 def layout(shown: Shown, check: Check, image: int | None) -> Children:
     """Show the finding that contains `image`, or else the first finding that has not been reviewed."""
-    collection, findings = shown.collection, list_findings(shown.collection, check)
+    collection, findings = shown.collection, shown.findings(check)
     back = page_link([icon("arrow-left"), "Summary"], href=shown.link(), className=QUIET)
     if not findings:
         return [html.Div([back, html.H2(TITLES[check.kind])], className="audit-bar"), html.P("None found.")]
@@ -45,10 +61,13 @@ def layout(shown: Shown, check: Check, image: int | None) -> Children:
     finding, left = findings[number], f"{len(waiting):,} to review" if waiting else "all reviewed"
     heading = html.H2([TITLES[check.kind], html.Small(f"{number + 1:,} of {len(findings):,}, {left}")])
     hide_all = hide_all_button(shown, check, findings) if check == COPIES else None
-    made = open_audit(collection).decisions.get(check, {})
+    made = decisions_on(open_audit(collection), check)
     decisions = [made.get(image) for image in collection.ids[finding.rows].tolist()]
     label = labels_of(collection.table, check.subject)[finding.rows[0]] if check.kind in ("labels", "strays") else None
-    claim = with_spaces(_CLAIMS[check.kind].format(subject=check.subject, label=label, evidence=finding.evidence))
+    if check.kind in _CLAIMS:
+        claim = with_spaces(_CLAIMS[check.kind].format(subject=check.subject, label=label, evidence=finding.evidence))
+    else:
+        claim = groups.claim(shown, check, finding)
     return html.Div(
         [
             html.Div([back, heading, hide_all, canvas_button(check)], className="audit-bar"),
@@ -73,7 +92,9 @@ def _state(check: Check, finding: AuditFinding, decisions: list[Decision | None]
     ):
         return None
     words = (
-        f"Changed to “{decision.value}”"
+        "Reviewed"
+        if check.kind == "similar"
+        else f"Changed to “{decision.value}”"
         if check.kind == "labels" and decision.confirmed
         else finding.state.capitalize()
     )
@@ -85,11 +106,11 @@ def _evidence(
 ) -> Children:
     collection, row = shown.collection, finding.rows[0]
     if check.kind in GROUPED:
-        return _members(shown, check, finding, decisions)
+        return groups.members(shown, check, finding, decisions)
     if check.kind == "shared":
         other = open_collection(int(check.subject))
         pairs = (collection, row), (other, other.row_of(int(finding.evidence)))
-        return [_figure(source, source_row, html.Strong(source.entry.name)) for source, source_row in pairs]
+        return [figure(source, source_row, html.Strong(source.entry.name)) for source, source_row in pairs]
     if label is None:
         lists = {"The most similar images": examples(collection, check, finding)}
     else:
@@ -108,48 +129,7 @@ def _evidence(
         )
         for words, rows in lists.items()
     ]
-    return [_figure(collection, row), html.Div(sections, className="audit-examples")]
-
-
-def _members(shown: Shown, check: Check, finding: AuditFinding, decisions: list[Decision | None]) -> Children:
-    """Show a group of copies side by side. For a leak, one image of each split comes first."""
-    collection, rows = shown.collection, finding.rows
-    if check != COPIES:
-        values = labels_of(collection.table, check.subject)[rows].fillna("no value")
-        rows = values.index[values.duplicated().to_numpy().argsort(kind="stable")].tolist()
-        figures = [_figure(collection, row, html.Strong(values[row])) for row in rows[:_MOST_SIDE_BY_SIDE]]
-    else:
-        pairs = zip(rows[:_MOST_SIDE_BY_SIDE], decisions, strict=False)
-        figures = [_figure(collection, row, *_copy_controls(shown, finding, row, made)) for row, made in pairs]
-    more = len(rows) - len(figures)
-    return [*figures, html.P(f"and {more:,} more") if more else None]
-
-
-def _copy_controls(shown: Shown, finding: AuditFinding, row: int, made: Decision | None) -> list[Children]:
-    image, is_out = str(shown.collection.ids[row]), made is not None and not made.confirmed
-    is_kept = made is not None and made.value == image
-    roles = {
-        "Not a copy": is_out,
-        "Hidden": shown.collection.hidden[row],
-        "Kept": is_kept,
-        "Best": row == finding.rows[0],
-    }
-    role = next((name for name, applies in roles.items() if applies), None)
-    keep = sending(
-        "Keep this one", ANSWER, None if is_kept else shown.answer("confirm", COPIES, [finding], choice=image)
-    )
-    apart = sending("Not a copy", ANSWER, None if is_out else shown.answer("dismiss", COPIES, [finding], choice=image))
-    return [
-        html.Strong(role, className="audit-role"),
-        html.Div([keep, apart if len(finding.rows) > 2 else None], className="audit-bar"),
-    ]
-
-
-def _figure(collection: Collection, row: int, *more: Children) -> Component:
-    file, width, height, size = (collection.table.cell(n, row) for n in ("file", "width", "height", "file_bytes"))
-    facts = f"{width:,.0f} × {height:,.0f}, {show_value(float(size), collection.table.columns['file_bytes'])}"
-    caption = html.Figcaption([html.Span(file, title=file), html.Small(facts), *more])
-    return html.Figure([html.Div(picture(collection, row, _LARGE)), caption])
+    return [figure(collection, row), html.Div(sections, className="audit-examples")]
 
 
 def _going_to(collection: Collection, findings: list[AuditFinding], number: int) -> dict[str, object] | None:
@@ -161,7 +141,7 @@ def _answers(shown: Shown, check: Check, findings: list[AuditFinding], number: i
     (yes, no), finding = _ANSWERS.get(check.kind, ("Confirm", "Dismiss")), findings[number]
     buttons = [
         sending("Previous", PLACE, _going_to(shown.collection, findings, number - 1), key="ArrowLeft"),
-        sending(yes, ANSWER, shown.answer("confirm", check, [finding]), key="Y", look=PRIMARY),
+        sending(yes, ANSWER, shown.answer("confirm", check, [finding]), key="Y", look=PRIMARY) if yes else None,
         sending(no, ANSWER, shown.answer("dismiss", check, [finding]), key="N"),
         sending("Next", PLACE, _going_to(shown.collection, findings, number + 1), key="ArrowRight"),
         undo_button(shown.collection),

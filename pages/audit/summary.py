@@ -7,8 +7,11 @@ from components.widgets import Children, icon, notice, page_link
 from compute.annotations.decisions import COPIES, Check
 from compute.annotations.selections import load_selection
 from compute.auditing.audit import open_audit
-from compute.auditing.categories import reliability
-from compute.auditing.findings import GROUPED, TITLES, AuditFinding, list_findings
+from compute.auditing.best_copies import best_copies
+from compute.auditing.categories import are_predictable, reliability
+from compute.auditing.findings import NEEDING_CONTENT, AuditFinding
+from compute.auditing.question import GROUPED, TITLES
+from compute.auditing.report import files_to_keep
 from compute.errors import InputError
 from compute.wording import counted, listed
 
@@ -21,19 +24,32 @@ def layout(shown: Shown) -> Children:
     collection, findings_by_check, errors = shown.collection, {}, set()
     for check in shown.question.checks(collection):
         try:
-            findings_by_check[check] = list_findings(collection, check)
+            findings_by_check[check] = shown.findings(check)
         except InputError as error:
             errors.add(str(error))
+    audit, remarks = open_audit(collection), []
+    for check in list(findings_by_check):
+        if audit.is_quick and check.kind in NEEDING_CONTENT:
+            del findings_by_check[check]
+        elif check.kind == "labels" and not are_predictable(audit, check.subject):
+            del findings_by_check[check]
+            remarks.append(
+                f"“{collection.table.column(check.subject).label}” was not checked. {reliability(audit, check.subject)}"
+            )
     clean = [TITLES[check.kind].lower() for check, findings in findings_by_check.items() if not findings]
-    audited = counted(int(open_audit(collection).scan.audited.sum()), "image")
+    audited, kept = counted(int(audit.scan.audited.sum()), "image"), files_to_keep(collection, shown.question).sum()
     cards = [_card(shown, check, findings) for check, findings in findings_by_check.items() if findings]
     return [
-        html.Div([html.H2(f"{audited} audited"), undo_button(collection)], className="audit-bar"),
+        html.Div(
+            [html.H2([f"{audited} audited", html.Small(f"{kept:,} to keep")]), undo_button(collection)],
+            className="audit-bar",
+        ),
         *map(notice, sorted(errors)),
         html.P([icon("check-circle"), f" These checks found nothing: {listed(clean)}."], className="audit-clean")
         if clean
         else None,
-        html.Div([*cards, _sample_card(shown)], className="audit-cards"),
+        *(html.P([icon("info-circle"), f" {remark}"], className="audit-clean") for remark in remarks),
+        html.Div([*cards, None if audit.is_quick else _sample_card(shown)], className="audit-cards"),
     ]
 
 
@@ -49,7 +65,7 @@ def _card(shown: Shown, check: Check, findings: list[AuditFinding]) -> Component
     parts = [
         html.H3([TITLES[check.kind], html.Small(", ".join([count, *progress]))]),
         html.Div([picture(collection, row, _SIDE) for row in rows], className="audit-pictures"),
-        html.P(reliability(open_audit(collection), check.subject)) if check.kind == "labels" else None,
+        html.P(text) if (text := _explanation(shown, check, findings)) else None,
         html.Div(
             [
                 page_link("Review", href=shown.link(check), className=PRIMARY),
@@ -59,6 +75,23 @@ def _card(shown: Shown, check: Check, findings: list[AuditFinding]) -> Component
         ),
     ]
     return html.Section(parts, id=f"audit-{check.kind}", className="audit-card")
+
+
+def _explanation(shown: Shown, check: Check, findings: list[AuditFinding]) -> str:
+    if check.kind == "labels":
+        return reliability(open_audit(shown.collection), check.subject)
+    if check.kind == "similar":
+        return "These are different pictures, such as bursts, forms and colour variants. They are all kept by default."
+    if check != COPIES:
+        return ""
+    copies = best_copies(shown.collection, shown.question)
+    matches = copies["match"][~copies["best_copy"]].tolist()
+    identical, altered = counted(matches.count("identical"), "identical file"), counted(matches.count("copy"), "copy")
+    text = f"Besides the best of each group: {identical}, and {altered} with another size, format or the like."
+    if conflicts := sum(finding.state == "open" and bool(finding.evidence) for finding in findings):
+        text += f" In {counted(conflicts, 'group')} the labels or tags differ, so you must choose which copy to keep."
+        text += " If your folders are not labels, set the label column to None." * (shown.question.label == "folder")
+    return text
 
 
 def _sample_card(shown: Shown) -> Children:
