@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..annotations.decisions import COPIES, Check, Decisions, dismissed, hidden_copies, load_decisions
-from ..audits import faults
+from ..audits import measures
 from ..audits.faults import FAULTS
 from ..audits.matching import LOSSES, MOST_BOXES, Box
 from ..progress import Progress
@@ -91,8 +91,8 @@ class Faults(VectorAnalysis):
     Its columns do not show these measures. They show the results of the scan, which the `auditing` package runs.
     """
 
-    name, label, version, input = "audit.faults", "Audit", str(AUDIT_VERSION), FromThumbnail(faults.SIDE)
-    stage, dimensions = "Looking for faults", len(faults.MEASURES)
+    name, label, version, input = "audit.faults", "Audit", str(AUDIT_VERSION), FromThumbnail(measures.SIDE)
+    stage, dimensions = "Looking for faults", len(measures.MEASURES)
     columns = (
         Column("duplicate_group", "Group of copies", origin="result"),
         Column("duplicate", "Copy", "category", "result"),
@@ -104,7 +104,7 @@ class Faults(VectorAnalysis):
         return VectorFile(audit_folder(entry) / "measures" / f"faults-{self.version}", self.dimensions)
 
     def prepare(self, entry: Entry, progress: Progress) -> Compute:
-        return Each(faults.measure)
+        return Each(measures.measure)
 
     def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
         return _latest_scan(entry) is not None

@@ -91,6 +91,8 @@ def copies_in(collection: Collection, other: Collection) -> np.ndarray:
 
 
 def _current_file(collection: Collection, other: Collection | None, *, quick: bool) -> VectorFile:
+    if quick and not AUDIT.is_ready(collection):  # there is no audit yet, so do not spend time on opening the features
+        return _file(collection, other, QUICK)
     full = _file(collection, other, _basis(*filter(None, [collection, other])))
     return _file(collection, other, QUICK) if quick and not full.count() else full
 

@@ -7,6 +7,7 @@ from ..analyses.audit import AUDIT, NEIGHBOURS_KEPT, SCAN_FIELDS, pack_boxes
 from ..analyses.registry import EMBEDDING
 from ..analyses.runner import run_pass
 from ..audits import faults
+from ..audits.measures import MEASURES
 from ..audits.misfits import outlier_scores
 from ..audits.ranking import deciding_merits, rank_copies
 from ..collection import Collection
@@ -43,7 +44,7 @@ def scan_collection(collection: Collection, basis: str, progress: Progress) -> n
     rows = np.flatnonzero(files.numbers >= 0)
     file = files.numbers[rows]
     copies = images.iloc[rows].reset_index(drop=True).assign(group=best[file], file=file, flaws=flaws[file])
-    copies = copies.join(faults.judge(*(copies[c].to_numpy() for c in (list(faults.MEASURES), "width", "height"))))
+    copies = copies.join(faults.judge(*(copies[c].to_numpy() for c in (list(MEASURES), "width", "height"))))
     copies = copies.join(pictures, on="group").assign(picture=best[file]).join(_ranked(copies))
     values = np.tile(np.array(list(SCAN_FIELDS.values()), float), (len(collection.ids), 1))
     values[rows] = copies.reindex(columns=list(SCAN_FIELDS)).fillna(SCAN_FIELDS)
@@ -54,7 +55,7 @@ def _qualities(collection: Collection) -> pd.DataFrame:
     """Return each image's fault measures, and the other facts by which copies are ranked."""
     stored, places = AUDIT.look_up(collection)
     table, measures = collection.table, np.where(places[:, None] >= 0, stored[places], np.nan).astype(float)
-    return pd.DataFrame(measures, columns=faults.MEASURES).assign(
+    return pd.DataFrame(measures, columns=MEASURES).assign(
         width=table["width"],
         height=table["height"],
         pixels=table["width"].astype(float) * table["height"],

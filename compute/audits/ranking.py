@@ -28,23 +28,7 @@ REASONS = {
 _EQUAL_SHARES = {"resolution": 0.94, "unframed": 0.96, "sharpness": 0.95, "file_bytes": 0.5}
 """A copy with at least this share of the best value counts as just as good."""
 
-_WIDEST_MARGIN = 0.22
 _MINUTE_NS = 60e9  # files that were copied together count as equally old
-
-
-def unframed_share(grey: np.ndarray) -> float:
-    """Return the fraction of a picture's area that is not a plain frame or a caption bar."""
-    return float(np.prod([1 - _margin(lines) - _margin(lines[::-1]) for lines in (grey, grey.T)]))
-
-
-def _margin(lines: np.ndarray) -> float:
-    """Return the fraction of the leading lines that form a uniform band with a sharp end (unlike a sky)."""
-    band = lines[: int(_WIDEST_MARGIN * len(lines)), lines.shape[1] // 5 : -(lines.shape[1] // 5)]
-    if len(band) < 4 or not band.size or np.ptp(band[0]) > 24:
-        return 0.0
-    gaps = np.abs(band - np.median(band[0]))
-    ends = np.flatnonzero(((gaps[:-2] <= 12).mean(axis=1) >= 0.95) & ((gaps[2:] > 20).mean(axis=1) > 0.4))
-    return float(ends[-1] + 1.5) / len(lines) if len(ends) else 0.0
 
 
 def rank_copies(copies: pd.DataFrame) -> np.ndarray:

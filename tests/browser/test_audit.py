@@ -1,4 +1,5 @@
 import shutil
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -48,6 +49,9 @@ def test_review_copies_and_labels_with_the_keys(pile, page, look, download):
     expect(page.get_by_text("Changed to “<b>piano”")).to_be_visible()
     table = pd.read_csv(download(page.get_by_role("link", name="Export the list")), index_col="file")
     assert table["hidden"].sum() == 3 and table.at["bonsai/wrong.jpg", "corrected_label"] == "<b>piano"
+
+    with ZipFile(download(page.get_by_role("link", name="Export the files to keep"))) as kept:
+        assert set(kept.namelist()) == {"table.csv", *("images/" + table.index[table["keep"]])}
 
     open_page(page, "Image plots")
     expect(page.locator("#canvas-status")).to_contain_text("24 of 27 images")

@@ -9,10 +9,13 @@ from PIL import Image
 import compute
 from benchmarks.planted import EDITS, plant, recall_and_precision
 from compute.analyses.audit import audit_folder
-from compute.annotations.decisions import COPIES, Check, latest_step, undo_step
+from compute.annotations.decisions import COPIES, Check, Decision, latest_step, record_step, undo_step
 from compute.annotations.kept_columns import keep_column
-from compute.auditing.deciding import confirm, dismiss
-from compute.auditing.findings import Question, examples, list_findings, report
+from compute.auditing.audit import open_audit
+from compute.auditing.deciding import confirm, dismiss, hidden_in_bulk, leave_out
+from compute.auditing.findings import examples, list_findings
+from compute.auditing.question import Question
+from compute.auditing.report import report
 from compute.auditing.running import is_audited, run_audit
 from compute.collection import open_collection
 from compute.collection.removal import describe_collection
@@ -75,7 +78,7 @@ def test_the_command_and_python_give_the_same_and_say_that_there_is_no_model(pil
     shutil.rmtree(audit_folder(pile.entry))
     with pytest.warns(UserWarning, match="by their colours"):
         table = compute.audit("test", label="folder", across="folder", sample=4)
-    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(done.stdout), dtype={"duplicate_group": "Int64"}), table)
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(done.stdout), dtype=dict(table.dtypes)), table)
     table, copies = table.set_index("file"), ["test/small.png", "train/0.png", "train/twin.png"]
     assert table.index[table["duplicate_group"].notna()].tolist() == table.index[table["leak"]].tolist() == copies
     assert table.index[~table["best_copy"]].tolist() == ["test/small.png", "train/twin.png"]
@@ -90,6 +93,9 @@ def test_the_command_and_python_give_the_same_and_say_that_there_is_no_model(pil
         ({"label": "file"}, "two categories"),
         ({"against": "test"}, "with itself"),
         ({"sample": 0}, "1 to 1,000"),
+        ({"prefer_folder": "tra"}, "No image is in a folder “tra”"),
+        ({"prefer_format": "heic"}, "No image has the format “heic”"),
+        ({"sample": 2, "quick": True}, "quick audit cannot"),
         ({"sample": 2, "selection": "mine"}, "no selection “mine”"),
     ],
 )
@@ -167,6 +173,131 @@ def test_a_dismissed_fault_leaves_the_columns(pile, paint, audited):
     assert drawn(filter="faults=dark") == {"night.png"}
     dismiss(collection, Check("dark"), collection.ids[finding.rows].tolist(), None)
     assert not listed()["dark"].any() and drawn(filter="faults=dark") == set()
+
+
+def test_identical_files_copies_and_similar_pictures_are_told_apart(pile, paint, audited):
+    marked = texture(2, (1, 0.3, 0.3))
+    marked[50:60, 70:80] = 255
+    paint("train/marked.png", marked)
+    collection = audited()
+    table = listed()
+    assert table["match"].dropna().to_dict() == {
+        "test/small.png": "copy",
+        "train/0.png": "copy",
+        "train/2.png": "similar",
+        "train/marked.png": "similar",
+        "train/twin.png": "identical",
+    }
+    assert table.at["train/0.png", "best_reason"].startswith("It has a higher resolution and it ")
+    assert table.at["train/2.png", "similar_to"] == "train/marked.png" and table["duplicate_group"].count() == 3
+    assert table.index[~table["keep"]].tolist() == ["test/small.png", "train/twin.png"]
+    [pair] = list_findings(collection, Check("similar"))
+    [box] = open_audit(collection).scan.boxes(pair.rows[1])
+    assert box == pytest.approx((70 / 160, 50 / 120, 80 / 160, 60 / 120), abs=0.06)
+    leave_out(collection, pair, int(collection.ids[pair.rows[1]]), None)
+    assert listed()["keep"][["train/2.png", "train/marked.png"]].tolist() == [True, False] and len(drawn()) == 15
+
+
+def test_overlapping_crops_form_no_chain(paint, audited):
+    wide = np.hstack([texture(n) for n in range(3)])
+    crops = {"a": (0, 240), "b": (0, 170), "c": (60, 230), "d": (60, 300), "e": (130, 300)}
+    for name, (left, right) in crops.items():
+        paint(f"{name}.png", wide[:, left:right])
+    audited()
+    table = listed()
+    assert table.index[table["keep"]].tolist() == ["a.png", "d.png"]
+    for _, group in table.groupby("duplicate_group"):
+        left, right = crops[group.index[group["best_copy"]][0][0]]
+        assert all(left <= crops[file[0]][0] and crops[file[0]][1] <= right for file in group.index)
+
+
+def test_documents_with_one_cover_are_copies_only_if_all_pages_match(folder, audited):
+    for name, last in (("a", 1), ("b", 2), ("c", 1)):
+        pages = [Image.fromarray(texture(seed)) for seed in (0, last)]
+        pages[0].save(folder / f"{name}.pdf", save_all=True, append_images=pages[1:], title=name)
+    audited()
+    assert listed()["match"].tolist() == ["copy", "similar", "copy"]
+
+
+def test_a_preferred_folder_or_format_is_kept_unless_it_is_cropped(pile, folder, audited):
+    with Image.open(folder / "train/1.png") as image:
+        image.save(folder / "test/whole.JPEG", quality=95), image.crop((30, 20, 160, 120)).save(folder / "test/a.png")
+    audited()
+    by_folder, by_format = listed(prefer_folder="test/"), listed(prefer_format=".jpg")
+    assert by_folder["best_reason"].dropna().str.contains("preferred folder").to_dict() == {
+        "test/small.png": True,
+        "test/whole.JPEG": True,
+    }
+    assert by_format.index[by_format["best_reason"].notna()].tolist() == ["test/whole.JPEG", "train/0.png"]
+    assert by_folder["keep"].sum() == by_format["keep"].sum() == listed()["keep"].sum() == 12
+
+
+def test_copies_with_different_labels_are_kept_until_a_user_chooses(pile, folder, audited):
+    shutil.copyfile(folder / "train/3.png", folder / "test/3a.png")
+    shutil.copyfile(folder / "train/4.png", folder / "train/4a.png")
+    collection, question = audited(), Question(label="folder")
+    groups = list_findings(collection, COPIES, question)
+    assert [files(collection, group.rows) for group in hidden_in_bulk(groups)] == [["train/4.png", "train/4a.png"]]
+    table = listed(label="folder")
+    assert table.at["test/3a.png", "conflict"] == "The copies have different values of “Folder”."
+    assert table.index[~table["keep"]].tolist() == ["train/4a.png", "train/twin.png"]
+    confirm(collection, COPIES, groups, None)
+    assert not listed(label="folder")["keep"][["test/3a.png", "test/small.png"]].any()
+
+
+def test_the_mislabelled_twin_is_not_the_best_copy(pile, folder, audited):
+    (folder / "train/3.png").rename(folder / "train/three.png")
+    shutil.copy2(folder / "train/three.png", folder / "test/9.png")
+    audited()
+    assert listed().at["test/9.png", "best_copy"]
+    assert listed(label="folder").at["train/three.png", "best_reason"] == "Its label fits the picture."
+
+
+def test_confirmed_faults_are_not_kept_and_look_different_from_unreviewed_ones(pile, folder, paint, audited):
+    paint("night.png", texture(50, (0.1, 0.1, 0.1))), paint("other night.png", texture(51, (0.1, 0.1, 0.1)))
+    shutil.copyfile(folder / "night.png", folder / "night again.png")
+    collection, check = audited(), Check("dark")
+    [night] = [found for found in list_findings(collection, check) if files(collection, found.rows) == ["night.png"]]
+    confirm(collection, check, [night], None)
+    table = listed().loc[["night.png", "night again.png", "other night.png"]]
+    assert table["keep"].tolist() == [False, False, True] and table["confirmed"].fillna("").tolist() == ["dark", "", ""]
+    assert table["unreviewed"].str.contains("dark").tolist() == [False, True, True]
+
+
+def test_the_label_is_right_applies_to_that_label_only(pile):
+    def relabel(label):
+        labels = pile.table["folder"].mask(pile.table["file"] == "test/small.png", label)
+        keep_column(pile.entry, "class", pile.ids, labels.mask(pile.table["file"] < "test/3", "third").tolist(), [])
+        return open_collection("test")
+
+    collection, check = relabel("test"), Check("labels", "class")
+    dismiss(collection, check, collection.ids[collection.table["file"] == "test/small.png"].tolist(), None)
+    assert listed(label="class").loc["test/small.png", ["label_doubt", "suggested_label"]].tolist() == [0, "test"]
+    relabel("third")
+    assert listed(label="class").at["test/small.png", "label_doubt"] > 0.5
+
+
+def test_an_image_that_was_hidden_as_a_false_copy_is_kept(pile):
+    first, second = pile.ids[:2].tolist()
+    record_step(pile.entry, COPIES, dict.fromkeys([first, second], Decision(True, str(first))), "hiding", None)
+    assert open_audit(open_collection("test")).wrongly_hidden.tolist() == [second]
+    assert listed().iloc[1][["hidden", "keep"]].all()
+
+
+def test_a_quick_audit_needs_no_feature_and_a_full_one_replaces_it(pile, run):
+    shutil.rmtree(audit_folder(pile.entry))
+    done = run("audit", "test", "--quick", "--label", "folder")
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert "quick audit" in done.stderr and table["duplicate_group"].count() == 3 and table["outlier"].isna().all()
+    assert is_audited(open_collection("test"), quick=True) and not is_audited(open_collection("test"))
+    run_audit(pile.entry, None, quiet)
+    assert compute.audit("test", quick=True)["outlier"].notna().all()
+
+
+def test_no_label_is_doubted_where_the_pictures_barely_predict_it(real_library):
+    paintings = ready_audit("paintings", Question(), progress=quiet)
+    assert (report(paintings, Question(label="folder"))["label_doubt"] > 0.9).sum() > 20
+    assert list_findings(paintings, Check("labels", "folder")) == []
 
 
 def test_copies_in_another_collection(pile, tmp_path):

@@ -1,15 +1,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 from scipy.spatial.distance import cdist
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from benchmarks import planted
+from benchmarks import look_alikes, planted
 from compute.audits import faults
 from compute.audits.labels import doubt_labels, out_of_fold_scores
+from compute.audits.matching import Flaw
+from compute.audits.measures import SIDE, measure, unframed_share
 from compute.audits.misfits import FAR, NEIGHBOURS, category_scores, outlier_scores, varied_sample
-from compute.audits.ranking import rank_copies, unframed_share
+from compute.audits.ranking import REASONS, deciding_merits, rank_copies
 from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import shrink
 from compute.neighbours import nearest, nearest_to
@@ -22,7 +24,7 @@ def details():
 
 
 def flagged(images):
-    measures = np.array([faults.measure(shrink(np.asarray(image), faults.SIDE)) for image in images])
+    measures = np.array([measure(shrink(np.asarray(image), SIDE)) for image in images])
     return faults.judge(measures, *np.array([image.size for image in images]).T) >= 1
 
 
@@ -47,29 +49,45 @@ def test_a_frame_is_measured_and_a_sky_is_none(details):
     assert unframed_share(np.vstack([sky, grey])) == 1
 
 
+@pytest.mark.parametrize("kind", ["form", "receipt", "slide", "product", "street_map"])
+def test_pages_and_product_shots_are_not_blown_out(details, kind):
+    pictures = [look_alikes.draw(kind, family, 0, 7).convert("RGB") for family in range(3)]
+    assert not flagged([*pictures, *details])["blown_out"].any()
+
+
+@pytest.mark.parametrize(("text", "place", "size"), [("2009/04/17", (230, 215), 14), ("Studio Nord", (90, 105), 26)])
+def test_blur_is_found_under_a_sharp_stamp_or_watermark(details, text, place, size):
+    blurred, sharp = details[0].filter(ImageFilter.GaussianBlur(4)), details[0].copy()
+    for picture in (blurred, sharp):
+        ImageDraw.Draw(picture).text(place, text, "yellow", ImageFont.load_default(size))
+    assert flagged([blurred, sharp, *details])["blurred"].tolist() == [True] + [False] * 13
+
+
 @pytest.mark.parametrize(
-    "worse",
+    ("better", "worse", "reason"),
     [
-        {"pixels": 900, "sharpness": 0.9},
-        {"pixels": 1400, "unframed": 0.71},
-        {"sharpness": 0.4},
-        {"has_colour": False},
-        {"file_bytes": 20},
-        {"modified": 9},
+        ({}, {"flaws": Flaw.CROPPED, "pixels": 1300}, "whole"),
+        ({}, {"flaws": Flaw.GREYED}, "colour"),
+        ({"suffix": "nef", "pixels": 250}, {"sharpness": 0.9}, "raw"),
+        ({}, {"flaws": Flaw.ENLARGED, "pixels": 4000}, "not_enlarged"),
+        ({"flaws": Flaw.ENLARGED, "has_camera": True}, {"pixels": 300}, "resolution"),
+        ({}, {"pixels": 900, "sharpness": 0.9}, "resolution"),
+        ({}, {"pixels": 1400, "unframed": 0.71}, "unframed"),
+        ({"suffix": "heic"}, {"file_bytes": 400}, "heic"),
+        ({"has_camera": True}, {"suffix": "heic"}, "camera"),
+        ({}, {"flaws": Flaw.SHARPENED, "sharpness": 0.9}, "not_sharpened"),
+        ({}, {"sharpness": 0.4}, "sharpness"),
+        ({}, {"file_bytes": 20}, "file_bytes"),
+        ({}, {"modified": 9e12}, "age"),
+        ({}, {"modified": 5e12 - 1, "name_length": 12}, "name"),
     ],
 )
-def test_the_best_copy(worse):
-    best = {
-        "group": 3,
-        "pixels": 1000,
-        "unframed": 1,
-        "sharpness": 0.6,
-        "has_colour": True,
-        "file_bytes": 90,
-        "modified": 5,
-    }
-    copies = pd.DataFrame([best | {"modified": 1} | worse, best | {"group": 1}, best])
+def test_the_best_copy_and_the_reason_for_it(better, worse, reason):
+    usual = {"group": 3, "flaws": 0, "suffix": "jpg", "has_camera": False, "pixels": 1000, "unframed": 1}
+    usual |= {"sharpness": 0.6, "file_bytes": 90, "modified": 5e12, "name_length": 8}
+    copies = pd.DataFrame([usual | {"modified": 1} | worse, usual | {"group": 1}, usual | better])
     assert rank_copies(copies).tolist() == [1, 0, 0]
+    assert deciding_merits(copies, np.array([2, 1, 2])).tolist() == [list(REASONS).index(reason), -1, -1]
 
 
 def blobs(count, classes, spread=0.5):
