@@ -20,7 +20,7 @@ def layout(title: str, name: str, explanation: str) -> Component:
     """Build the button and its dialog. `name` is the suggested name for the column."""
     naming = [
         field("Column name", dbc.Input(id="kept-name", value=name, maxlength=40)),
-        dbc.Button("Save", id="keep-column", color="primary"),
+        dbc.Button("Save the column", id="keep-column", color="primary"),
     ]
     body = [
         html.P(explanation, className="mb-0"),

@@ -169,4 +169,4 @@ def show_verdict(shown: dict[str, int]) -> Children:
 
 def _percentile_text(percentile: float) -> str:
     count = reference()["quantiles"]["charts"]["count"]
-    return f"Percentile: {percentile:.0f}% of {count} example charts have a less natural slope than this picture."
+    return f"More natural than {percentile:.0f}% of {count} example charts."

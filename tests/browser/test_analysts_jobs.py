@@ -63,7 +63,7 @@ def test_how_the_colours_of_paintings_differ_by_period(page, data, layout, downl
     page.get_by_label("Split by").select_option("category")
     press(page, "64")
     expect(page.locator("#canvas-status")).to_contain_text("64 per image")
-    expect(page.locator(".guides").get_by_text("renaissance_baroque")).to_be_visible()
+    expect(page.locator(".guides").get_by_text("renaissance baroque")).to_be_visible()
     wait_until_sharp(page)
     look()
     marks = layout()

@@ -66,7 +66,7 @@ def test_the_inspector_steps_through_the_selection_tags_and_fills_the_window(can
     expect(canvas.locator("#canvas-status")).to_contain_text("2 selected")
     canvas.locator("#canvas").press("n")
     for name in (f"{number:02}{MARKUP}.png" for number in (1, 5, 1)):
-        canvas.get_by_label("Next of the selection").click()
+        canvas.get_by_label("Next image").click()
         expect(canvas.locator("#inspector-title")).to_have_text(name)
     canvas.get_by_label("New tag").fill("<b>keep")
     canvas.keyboard.press("Enter")

@@ -43,7 +43,7 @@ def test_a_query_is_refined_and_kept_as_a_column(pictures, page, look):
     page.goto("/search?collection=test&show=grid&search=a small feline")
     status = page.locator("#canvas-status")
     expect(page.locator("#remarks")).to_be_empty(), expect(status).to_contain_text("4 results")
-    press(page, "Save as a column"), press(page, "Save")
+    press(page, "Save as a column"), press(page, "Save the column")
     expect(page.locator("#kept-list")).to_contain_text("match")
     look()
     assert (compute.table("test")["match"] > 0.25).tolist() == [True] * 4 + [False] * 8

@@ -55,7 +55,7 @@ def test_a_slice_is_outlined_in_its_image_and_the_curve_sets_the_parts(page, lay
 
     point = page.locator("#parts-curve .point").nth(6).bounding_box()
     page.mouse.click(point["x"] + 2, point["y"] + 2, delay=200)
-    expect(page.locator("#canvas-status")).to_contain_text("16 an image")
+    expect(page.locator("#canvas-status")).to_contain_text("16 per image")
     page.get_by_label("Slices per image").fill("900000")
     expect(page.locator("#remarks")).to_contain_text("over their budget")
     page.get_by_role("link", name="Show its slices").click()
@@ -96,7 +96,7 @@ def test_dropped_vectors_become_a_feature(page, pick, tmp_path, layout):
     rows = [f"{folder}/{number}.png,{number % 2}.5" for folder in ("mixed", "<i>plain") for number in range(8)]
     (tmp_path / "Odd Even.csv").write_text("\n".join(["file,value", *rows]))
     page.goto("/collections")
-    page.get_by_label("Features", exact=True).click()
+    page.get_by_role("button", name="Features").click()
     expect(page.locator("#feature-list")).to_contain_text("0 of 16 images")
     pick(tmp_path / "Odd Even.csv", "Choose a file")
     expect(page.locator("#feature-list")).to_contain_text("odd-even")

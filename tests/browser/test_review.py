@@ -29,6 +29,10 @@ def test_the_first_screen_has_all_that_matters_and_leads_to_the_places(page, pic
     look()
     for part in (page.locator("#verdict"), page.locator("#spectrum"), page.locator(".gauge").last, findings.nth(2)):
         expect(part).to_be_in_viewport(ratio=0.99)
+    page.get_by_role("button", name="How reliable is this?").click()
+    expect(page.get_by_role("dialog")).to_contain_text("not significant")
+    page.get_by_role("dialog").get_by_label("Close").click()
+    expect(page.get_by_role("dialog")).to_be_hidden()
     picture, spectrum = (page.locator(name).bounding_box() for name in ("#picture image", "#spectrum"))
     assert picture["width"] * picture["height"] > 2 * spectrum["width"] * spectrum["height"]
 

@@ -150,7 +150,7 @@ def test_slices_and_then_groups_and_the_table(textures, page, slowly, download):
     status = page.locator("#canvas-status")
     slowly("/slices?collection=test")
     press(page, "64")
-    expect(status).to_contain_text("64 an image")
+    expect(status).to_contain_text("64 per image")
     page.goto("/entourage?collection=test&features=colour&groups=2")
     page.get_by_label("Select a group").select_option(
         label=page.locator("#chosen-group option", has_text="(8)").inner_text()
@@ -231,7 +231,7 @@ def test_from_a_folder_of_paintings_to_a_published_site(page, slowly, data, layo
 
     press(page, "Add a filter")
     page.locator("#filter-column").select_option("category")
-    page.click("#filter-values"), page.get_by_role("option", name=re.compile(f"^{period}")).click()
+    page.click("#filter-values"), page.get_by_role("option", name=re.compile(f"^{period.replace('_', ' ')}")).click()
     page.get_by_role("dialog").locator(".modal-title").click()
     press(page, "Add")
     expect(status).to_contain_text(f"{number} of 267 images")

@@ -44,7 +44,7 @@ def test_a_selection_follows_from_page_to_page_and_is_kept(page, download):
     page.get_by_label("Name or tag").fill(MARKUP)
     press(page, "Save"), press(page, "Tag")
     expect(page.locator("#selection-outcome")).to_contain_text("4 images got")
-    page.get_by_role("button", name="Save as a column").click(), press(page, "Save")
+    page.get_by_role("button", name="Save as a column").click(), press(page, "Save the column")
     expect(page.locator("#kept-list")).to_contain_text("cluster")
     page.keyboard.press("Escape")
 
