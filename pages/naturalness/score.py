@@ -21,7 +21,7 @@ from .picture import PICTURED, SHOWN
 
 PATH = "/naturalness"
 _FIRST_EXAMPLE = "Treemap"
-_SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 490px, 380px)"
+_SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 510px, 380px)"
 
 
 def layout(**query: Any) -> Component:
