@@ -21,7 +21,7 @@ from .picture import PICTURED, SHOWN
 
 PATH = "/naturalness"
 _FIRST_EXAMPLE = "Treemap"
-_SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 490px, 380px)"
+_SPECTRUM_HEIGHT = "clamp(200px, 100dvh - 510px, 380px)"
 
 
 def layout(**query: Any) -> Component:
@@ -169,4 +169,4 @@ def show_verdict(shown: dict[str, int]) -> Children:
 
 def _percentile_text(percentile: float) -> str:
     count = reference()["quantiles"]["charts"]["count"]
-    return f"Percentile: {percentile:.0f}% of {count} example charts have a less natural slope than this picture."
+    return f"More natural than {percentile:.0f}% of {count} example charts."
