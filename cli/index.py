@@ -14,6 +14,7 @@ from compute.images.display import Background, Scaling, Stack, parse_channels
 from compute.images.formats import FORMAT_NAMES
 from compute.indexing.adding import move_collection
 from compute.indexing.display_rule import set_display
+from compute.indexing.exclusions import set_exclusions, valid_patterns
 from compute.indexing.indexing import index_collection
 from compute.store import catalogue
 from compute.store.catalogue import Entry
@@ -36,6 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--forget-missing", action="store_true", help="permanently delete the tags and marks of missing images"
     )
+    parser.add_argument(
+        "--exclude",
+        action="append",
+        metavar="PATTERN",
+        help='leave out matching folders and files, now and on every refresh; can be repeated; "" clears the patterns',
+    )
     add_scheduler(parser)
     add_table_arguments(parser)
     rule = parser.add_argument_group("display", "How to show scientific and transparent images. It is saved.")
@@ -53,6 +60,7 @@ def run(options: argparse.Namespace) -> int:
     known = _known_entry(name, folder, has_moved=options.moved)
     # Choices that cannot be used are reported before the long work, with nothing changed.
     rule, unwanted = _display_changes(options), tables_to_remove(options, known)
+    patterns = None if options.exclude is None else valid_patterns(options.exclude, folder)
     tables = tables_to_read(options, folder, known)
     entry = known or catalogue.create_entry(name, folder)
     with progress_display() as display, running_job(entry, display) as progress:
@@ -60,6 +68,8 @@ def run(options: argparse.Namespace) -> int:
             move_collection(entry, folder)
         want_analyses(entry, [NATURALNESS, REVIEW] if options.review else [NATURALNESS] if options.naturalness else [])
         set_display(entry, **rule)
+        if patterns is not None:
+            set_exclusions(entry, patterns)
         for source in unwanted:
             print(remove_table(entry, source), UNDO, file=sys.stderr)
         report = index_collection(catalogue.get_entry(entry.id), progress, tables)
@@ -72,6 +82,8 @@ def run(options: argparse.Namespace) -> int:
     if report.indexed + report.unchanged == 0:
         if not known:
             catalogue.delete_entry(entry)
+        if patterns:
+            raise InputError(f"{folder} holds no readable image that --exclude lets in. Check the patterns.")
         raise InputError(f"{folder} holds no readable image. Give a folder of {FORMAT_NAMES} files.")
     return 0
 

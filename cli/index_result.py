@@ -25,6 +25,8 @@ def print_result(entry: Entry, outcome: IndexReport, *, as_json: bool) -> None:
     for sentence in result.pop("replaced"):
         _say(f"--metadata replaces the collection's table: {sentence} {UNDO} To keep both, use --add-metadata.")
     tables = _report_tables(entry, has_read_files=outcome.indexed > 0)
+    for note in report.folder_notes:
+        _say(note)
     if summary := report.image_summary():
         _say(" ".join(["Images:", summary, *report.level_lines()]))
     _name_some([f"{file.file}: {file.reason}" for file in files])

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .naturalness.sources import Figure, ImageLike
     from .notebook import Drawing
 
-__all__ = ["InputError", "audit", "collections", "plot", "review", "score", "table"]
+__all__ = ["InputError", "audit", "collections", "index", "plot", "review", "score", "table"]
 
 
 def collections() -> list[str]:
@@ -27,6 +27,17 @@ def collections() -> list[str]:
     from .store.catalogue import list_entries
 
     return [entry.name for entry in list_entries()]
+
+
+def index(folder: str | os.PathLike[str], *, name: str = "", exclude: str | Sequence[str] | None = None) -> dict[str, Any]:
+    """Add a folder as a collection or refresh it, like the `index` command, and wait until it has been read.
+
+    `exclude` has patterns of folders and files to leave out. They replace the saved ones, which None keeps. Returns the
+    collection's "name", its number of "images", the "skipped" files, and how many files each pattern "excluded".
+    """
+    from .notebook import index_folder
+
+    return index_folder(folder, name, exclude)
 
 
 def plot(view: str, collection: str, *, selection: str = "", **options: object) -> "Drawing":

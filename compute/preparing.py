@@ -85,9 +85,9 @@ def ready_audit(name: str, question: Question, *, progress: Progress | None) -> 
         with running_job(entry, progress) as report:
             run_audit(entry, open_collection(other.id) if other else None, report)
     elif not is_ready():
-        _wait_for_job(entry)
+        wait_for_job(entry)
         request_audit(entry, other)
-        _wait_for_job(entry)
+        wait_for_job(entry)
         if not is_ready():
             raise InputError(list_jobs()[entry.id].message or "The images changed during the audit. Try again.")
     return open_collection(entry.id)
@@ -144,9 +144,9 @@ def prepare(entry: Entry, wanted: Sequence[Feature | Analysis], progress: Progre
     if not (waiting or lacks_thumbnails):
         return
     if progress is None:
-        _wait_for_job(entry)
+        wait_for_job(entry)
         request_analyses(entry, waiting, insist=True)
-        _wait_for_job(entry)
+        wait_for_job(entry)
         waiting, lacks_thumbnails = lacking()
         if waiting or lacks_thumbnails:
             job = list_jobs()[entry.id]
@@ -163,7 +163,7 @@ def prepare(entry: Entry, wanted: Sequence[Feature | Analysis], progress: Progre
         open_collection(entry.id)  # write the new columns file now, so that no page has to wait for it
 
 
-def _wait_for_job(entry: Entry) -> None:
+def wait_for_job(entry: Entry) -> None:
     while (job := list_jobs().get(entry.id)) and job.active:
         resume_jobs()
         time.sleep(0.1)

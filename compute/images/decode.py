@@ -23,7 +23,7 @@ if Image.MAX_IMAGE_PIXELS is not None:
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Tiff|Jpeg)ImagePlugin")
 
-DECODER_VERSION = 2
+DECODER_VERSION = 3
 """Increase this when any file decodes differently. `indexing/earlier_readings.py` finds the affected files."""
 
 _READERS = {
@@ -31,6 +31,7 @@ _READERS = {
     "PNG": "png",
     "TIFF": "tiff",
     "HEIF": "heif",
+    "AVIF": "avif",
     "JXL": "jpeg_xl",
     "PSD": "psd",
     "raw": "camera_raw",

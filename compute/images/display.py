@@ -18,13 +18,19 @@ TREATMENTS = {
     "first_frame": "shown by the first of several pages or frames",
     "composited": "composited from channels",
     "rescaled": "rescaled to 8 bits",
+    "part_of_set": "shown without the other files of a set",
+    "tone_mapped": "tone-mapped from HDR",
     "no_data": "filled in where there is no data",
     "repaired": "repaired",
     "laid_on_dark": "shown on a dark background",
     "laid_on_white": "shown on a white background",
     "drawn": "drawn from vectors",
+    "approximated": "drawn differently from a browser",
     "developed": "taken from camera raw",
 }
+
+UNLIKE_A_BROWSER = "It may look different in a browser"
+"""The start of the sentence for the treatment "approximated"."""
 
 
 class Levels(NamedTuple):

@@ -1,4 +1,4 @@
-"""Read the keywords, title, rating and date that photo managers store as XMP or IPTC in a file or its sidecar."""
+"""Read the keywords, caption, position and other fields that photo managers store as XMP or IPTC."""
 
 import re
 from contextlib import suppress
@@ -7,23 +7,36 @@ from xml.etree.ElementTree import Element
 
 from PIL import ExifTags, Image, ImageFile
 
+from .exif import valid_position
+
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _DC, _XMP = "{http://purl.org/dc/elements/1.1/}", "{http://ns.adobe.com/xap/1.0/}"
+_EXIF = "{http://ns.adobe.com/exif/1.0/}"
 _DATES = (
     "{http://ns.adobe.com/photoshop/1.0/}DateCreated",
-    "{http://ns.adobe.com/exif/1.0/}DateTimeOriginal",
+    f"{_EXIF}DateTimeOriginal",
     f"{_XMP}CreateDate",
 )
 _IPTC_TITLE, _IPTC_KEYWORDS, _IPTC_DATE = (2, 5), (2, 25), (2, 55)
+_IPTC_CREATOR, _IPTC_CAPTION = (2, 80), (2, 120)
+_NUMBER = r"\d+(?:\.\d*)?"
+_COORDINATE = re.compile(rf"([+-]?)({_NUMBER}(?:\s*,\s*{_NUMBER}){{0,2}})\s*([NSEW]?)")
 
 
 class Embedded(TypedDict, total=False):
-    """The metadata embedded in a file; absent fields are omitted. `date` is ISO 8601, possibly only a year or month."""
+    """The metadata embedded in a file; absent fields are omitted.
+
+    `date` is ISO 8601, possibly only a year or month. `position` is the latitude and the longitude. A `rating` of -1
+    means that the picture was rejected.
+    """
 
     keywords: list[str]
     title: str
     rating: float
     date: str
+    description: str
+    creators: list[str]
+    position: list[float]
 
 
 def read_embedded(image: Image.Image) -> Embedded:
@@ -49,12 +62,24 @@ def parse_xmp(packet: bytes | str) -> Embedded:
         values |= {child.tag: _texts(child) for child in description}
     dates = (text for name in _DATES for text in values.get(name, ()))
     rating = next(iter(values.get(f"{_XMP}Rating", ())), "")
-    return _filled(
+    latitude, longitude = (_coordinate("".join(values.get(f"{_EXIF}GPS{name}", ()))) for name in ("Latitude", "Longitude"))
+    return without_blanks(
+        description=next(iter(values.get(f"{_DC}description", ())), None),
+        creators=list(filter(None, values.get(f"{_DC}creator", ()))),
+        position=None if values.get(f"{_EXIF}GPSStatus") == ["V"] else valid_position(latitude, longitude),
         keywords=values.get(f"{_DC}subject"),
         title=next(iter(values.get(f"{_DC}title", ())), None),
         rating=float(rating) if re.fullmatch(r"-?\d(\.\d+)?", rating) else None,
-        date=next(filter(None, map(_date, dates)), None),
+        date=next(filter(None, map(iso_date, dates)), None),
     )
+
+
+def _coordinate(text: str) -> float | None:
+    """Convert "41,17.4S", "41,17,24S" or "-41.29" to degrees."""
+    if not (match := _COORDINATE.fullmatch(text.upper())):
+        return None
+    degrees = sum(float(part) / 60.0**place for place, part in enumerate(match[2].split(",")))
+    return -degrees if match[1] == "-" or match[3] in ("S", "W") else degrees
 
 
 def _texts(element: Element) -> list[str]:
@@ -79,17 +104,21 @@ def _from_iptc(image: Image.Image) -> Embedded:
         value = records.get(key) or []
         return [text for data in ([value] if isinstance(value, bytes) else value) if (text := _decoded(data))]
 
-    date = next(filter(None, map(_date, texts(_IPTC_DATE))), None)
-    return _filled(keywords=texts(_IPTC_KEYWORDS), title=next(iter(texts(_IPTC_TITLE)), None), date=date)
+    date = next(filter(None, map(iso_date, texts(_IPTC_DATE))), None)
+    return without_blanks(keywords=texts(_IPTC_KEYWORDS), title=next(iter(texts(_IPTC_TITLE)), None), date=date, description=next(iter(texts(_IPTC_CAPTION)), None), creators=texts(_IPTC_CREATOR))
 
 
 def _from_windows_tags(image: Image.Image) -> Embedded:
     exif = image.getexif()
-    keywords, title = (
+    keywords, title, authors = (
         bytes(exif.get(tag, b"")).decode("utf-16-le").strip("\0 ")
-        for tag in (ExifTags.Base.XPKeywords, ExifTags.Base.XPTitle)
+        for tag in (ExifTags.Base.XPKeywords, ExifTags.Base.XPTitle, ExifTags.Base.XPAuthor)
     )
-    return _filled(keywords=[word.strip() for word in keywords.split(";") if word.strip()], title=title)
+    return without_blanks(keywords=_listed(keywords), title=title, creators=_listed(authors))
+
+
+def _listed(text: str) -> list[str]:
+    return [word.strip() for word in text.split(";") if word.strip()]
 
 
 def _decoded(data: bytes | None) -> str:
@@ -99,7 +128,7 @@ def _decoded(data: bytes | None) -> str:
         return (data or b"").decode("cp1252", "replace").strip("\0 ")
 
 
-def _date(text: str) -> str | None:
+def iso_date(text: str) -> str | None:
     """Convert a date to ISO 8601, dropping its time zone and any unknown parts (which files write as 00)."""
     parts = re.match(r"(\d{4})(?:[-:]?(\d\d)(?:[-:]?(\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?))?)?)?", text)
     if not parts or parts[1] == "0000":
@@ -110,5 +139,5 @@ def _date(text: str) -> str | None:
     return f"{year}-{month}-{day}" + ("" if time == "00" else f" {time}")
 
 
-def _filled(**values: Any) -> Any:
+def without_blanks(**values: Any) -> Any:
     return {name: value for name, value in values.items() if value not in (None, "", [])}

@@ -1,12 +1,13 @@
-"""Read a photograph's date, position and camera from its EXIF data."""
+"""Read a photograph's date, position, camera and colour space from its EXIF data."""
 
-import math
 import re
 from dataclasses import dataclass
 from datetime import datetime
 
 from PIL import Image
-from PIL.ExifTags import GPS, IFD, Base
+from PIL.ExifTags import GPS, IFD, Base, Interop
+
+_SRGB, _ADOBE_RGB = 1, 2  # values of ColorSpace; the second is not standard, but some cameras write it
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,36 @@ def read_capture(exif: Image.Exif, *, has_other_date: bool = False) -> Capture:
     date = next((text for text in map(_text, dates) if re.match(r"[12]\d{3}", text)), "")
     if _text(position.get(GPS.GPSStatus)).upper() == "V":  # void: the receiver had no fix
         position = {}
+    latitude, longitude = valid_position(
+        _degrees(position.get(GPS.GPSLatitude), position.get(GPS.GPSLatitudeRef)),
+        _degrees(position.get(GPS.GPSLongitude), position.get(GPS.GPSLongitudeRef)),
+    ) or (None, None)
     return Capture(
         date=_date(date),
         camera=(model if repeats_make else f"{make} {model}".strip()) or None,
-        latitude=_degrees(position.get(GPS.GPSLatitude), position.get(GPS.GPSLatitudeRef), limit=90),
-        longitude=_degrees(position.get(GPS.GPSLongitude), position.get(GPS.GPSLongitudeRef), limit=180),
+        latitude=latitude,
+        longitude=longitude,
     )
+
+
+def valid_position(latitude: float | None, longitude: float | None) -> list[float] | None:
+    """Return the two coordinates, or None if one is missing or impossible, or both are 0, which stands for unknown."""
+    if latitude is None or longitude is None or latitude == longitude == 0:
+        return None
+    return [latitude, longitude] if abs(latitude) <= 90 and abs(longitude) <= 180 else None
+
+
+def is_adobe_rgb(image: Image.Image) -> bool:
+    """Return whether a colour picture is marked as Adobe RGB only in its EXIF data, as cameras mark theirs."""
+    if image.mode != "RGB" or image.info.get("icc_profile") or "srgb" in image.info:
+        return False
+    try:
+        details = (exif := image.getexif()).get_ifd(IFD.Exif)
+        if (space := details.get(Base.ColorSpace)) in (_SRGB, _ADOBE_RGB):
+            return bool(space == _ADOBE_RGB)
+        return IFD.Interop in details and _text(exif.get_ifd(IFD.Interop).get(Interop.InteropIndex)) == "R03"
+    except Exception:  # on damaged data, the parser raises anything
+        return False
 
 
 def _text(value: object) -> str:
@@ -52,10 +77,8 @@ def _date(text: str) -> str | None:
         return None
 
 
-def _degrees(parts: object, hemisphere: object, *, limit: float) -> float | None:
+def _degrees(parts: object, hemisphere: object) -> float | None:
     if not isinstance(parts, tuple) or not parts:
         return None
     degrees = sum(float(part) / 60**place for place, part in enumerate(parts))
-    if math.isnan(degrees) or abs(degrees) > limit:
-        return None
     return -abs(degrees) if _text(hemisphere).upper() in ("S", "W") else degrees

@@ -7,9 +7,11 @@ import numpy as np
 from PIL import ExifTags, Image, ImageFile
 
 from .colour import choose_background, to_plain_mode, to_srgb
+from .colour_spaces import from_adobe_rgb, from_tagged
+from .colour_tags import ColourTags
 from .depth import opacity, show_deep
 from .embedded import Embedded, read_embedded
-from .exif import Capture, read_capture
+from .exif import Capture, is_adobe_rgb, read_capture
 from .limits import check_pixels
 from .picture import Picture, Reading
 
@@ -37,17 +39,26 @@ def finish(image: Image.Image, reading: Reading) -> Picture:
         _load(image)
         width, height = image.size  # Pillow turns a TIFF upright as it loads
     orientation, (capture, embedded) = _orientation(image), describe(image)
-    profile = image.info.get("icc_profile")
+    profile, is_adobe = image.info.get("icc_profile"), is_adobe_rgb(image)
     image = to_plain_mode(image, reading)
     background = choose_background(image, reading)
     if at_least and (factor := max(image.size) // at_least) > 1:
         image = image.reduce(factor)
     image = to_srgb(image, profile, background)
+    if is_adobe:
+        image = from_adobe_rgb(image)
     if orientation in _UPRIGHT:
         image = image.transpose(_UPRIGHT[orientation])
         if orientation >= 5:
             width, height = height, width
     return Picture(_as_array(image), width, height, capture, embedded, reading.treatments, reading.levels)
+
+
+def finish_tagged(image: Image.Image, samples: np.ndarray, white: int, tags: ColourTags, reading: Reading) -> Picture:
+    """Finish a picture from its `samples` at full depth, as in `from_tagged`. `image` supplies only the metadata."""
+    shown = from_tagged(samples, white, tags, reading)
+    shown.info = {name: image.info[name] for name in ("exif", "xmp", "XML:com.adobe.xmp") if name in image.info}
+    return finish(shown, reading)
 
 
 def describe(image: Image.Image) -> tuple[Capture, Embedded]:

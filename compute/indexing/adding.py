@@ -1,6 +1,7 @@
 """Handle a folder, table or display rule entered in the browser. Reading the images is left to a job."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,14 +15,15 @@ from ..tables.metadata.grids import TableOptions
 from ..tables.metadata.store import propose_metadata, read_for_collection, save_metadata, source_for
 from ..tasks.jobs import list_jobs, queue_job, resume_jobs
 from .display_rule import set_display
+from .exclusions import set_exclusions, valid_patterns
 from .recognising import holds_images_of
 
 
-def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
+def add_folder(folder: str, name: str = "", table: str = "", *, exclude: Iterable[str] = ()) -> Entry:
     """Add a folder on the server as a collection, and start its job.
 
     Both paths are as the user typed them. A relative `table` path starts at the folder. Without `table`, a table found
-    in the folder is used.
+    in the folder is used. `exclude` has the patterns of folders to leave out.
     """
     root, source = existing_folder(typed_path(folder)), None
     if table:
@@ -30,6 +32,7 @@ def add_folder(folder: str, name: str = "", table: str = "") -> Entry:
             raise InputError(f"The metadata file {source} does not exist. Check the path, or leave it empty.")
     with transaction():
         entry = create_entry(name or unused_name(root.name), root, confined=settings().is_hosted)
+        set_exclusions(entry, valid_patterns(exclude, root))
         if source:
             save_source(entry, MetadataSource(source.absolute()))
         else:
@@ -84,6 +87,16 @@ def find_folder(entry: Entry, folder: str) -> None:
         database.execute(
             "UPDATE collections SET confined = confined OR ? WHERE id = ?", [settings().is_hosted, entry.id]
         )
+        queue_job(entry)
+    resume_jobs()
+
+
+def change_exclusions(entry: Entry, patterns: Iterable[str]) -> None:
+    """Replace the patterns of the folders that a collection leaves out, and start its job."""
+    with transaction():
+        if (job := list_jobs().get(entry.id)) and job.active:  # the job would keep using the old patterns
+            raise InputError("This collection is being read. Wait for that, or cancel it, and then try again.")
+        set_exclusions(entry, valid_patterns(patterns, entry.root))
         queue_job(entry)
     resume_jobs()
 

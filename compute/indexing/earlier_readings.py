@@ -19,7 +19,7 @@ _CHECKING = "Checking images indexed by an earlier version"
 
 def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[str]:
     """Mark unchanged files that still decode to the same picture as up to date, and return their paths."""
-    query = f"""SELECT id, path, file_bytes, modified_ns, changed_ns, {", ".join(TELLING_MEASURES)} FROM images
+    query = f"""SELECT id, path, file_bytes, modified_ns, changed_ns, levels, {", ".join(TELLING_MEASURES)} FROM images
                 WHERE collection = ? AND {IS_SHOWN} AND slot IS NOT NULL
                 AND decoder_version BETWEEN 1 AND ? AND measures_version = ?"""
     rows = {
@@ -33,7 +33,7 @@ def confirm_readings(entry: Entry, listing: Listing, progress: Progress) -> set[
     if not rows:
         return confirmed
     source = source_of(entry)
-    files = ((source.item(path), [row[name] for name in TELLING_MEASURES]) for path, row in rows.items())
+    files = ((source.item(path), [row[name] for name in TELLING_MEASURES], row["levels"]) for path, row in rows.items())
     with in_workers(partial(confirm, display=entry.display), files, len(rows), lambda _: None) as results:
         for batch in in_batches(zip(rows, results, strict=True), _CHECKING, len(rows), progress):
             with transaction() as database:

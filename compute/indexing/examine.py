@@ -60,7 +60,7 @@ def findings_of(picture: Picture, digest: bytes | None) -> Examination:
     columns = {
         "digest": digest,
         "stamp": stamp_of([digest or b"", *pyramid.raw.values(), *pyramid.jpegs]),
-        "levels": json.dumps(picture.levels) if picture.levels else None,
+        "levels": _levels(picture),
         **_measures(picture, pixels),
         **_description(picture.capture, picture.embedded, picture.treatments),
     }
@@ -79,13 +79,13 @@ def own_levels(item: Item, display: Display) -> Levels | None:
         return None
 
 
-def confirm(file: tuple[Item, list[float]], display: Display) -> dict[str, object] | None:
+def confirm(file: tuple[Item, list[float], str | None], display: Display) -> dict[str, object] | None:
     """Return a file's metadata columns if it still gives the same TELLING_MEASURES, and otherwise None.
 
-    `file` is the item and its stored measures. A plain picture is not decoded, because every version decodes those
+    `file` is the item, with its stored measures and levels. A plain picture is not decoded, because every version decodes those
     identically.
     """
-    item, before = file
+    item, before, levels = file
     if not item.part and (plain := describe_if_plain(item.file)):
         return _description(*plain, {})
     try:
@@ -93,9 +93,13 @@ def confirm(file: tuple[Item, list[float]], display: Display) -> dict[str, objec
     except (OSError, ImageError):
         return None
     now = _measures(picture, shrink(picture.pixels, JPEG_SIDES[-1]))
-    if picture.levels or not np.allclose([now[name] for name in TELLING_MEASURES], before, rtol=0, atol=1e-4):
+    if _levels(picture) != levels or not np.allclose([now[name] for name in TELLING_MEASURES], before, rtol=0, atol=1e-4):
         return None
     return _description(picture.capture, picture.embedded, picture.treatments)
+
+
+def _levels(picture: Picture) -> str | None:
+    return json.dumps(picture.levels) if picture.levels else None
 
 
 def _measures(picture: Picture, thumbnail: np.ndarray) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Report the choices and guesses made while importing a collection, and any problems with individual files."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..analyses.naturalness import NATURALNESS
 from ..analyses.registry import failing_analyses
@@ -13,7 +13,8 @@ from ..store.paths import readable
 from ..tables.metadata.attached import metadata_sources
 from ..tables.metadata.joining import ColumnReport
 from ..wording import counted, listed
-from .sidecars import unreadable_sidecars
+from .exclusions import excluded_counts, exclusion_notes, exclusions, pattern_finder
+from .sidecars import json_sidecar_notes, unreadable_sidecars
 
 _USUAL = ("laid_on_white",)
 _TREATED = f"images, json_each(treatments) AS step WHERE collection = ? AND treatments IS NOT NULL AND {IS_SHOWN}"
@@ -24,7 +25,8 @@ class ImportReport:
     """A summary of how a collection's tables and images were interpreted.
 
     `file_column` and `columns` describe the first table, and `notes` covers all tables. `images` counts the images that
-    received each of TREATMENTS.
+    received each of TREATMENTS, and `excluded` the files that each pattern left out. `folder_notes` says that in words,
+    and what JSON sidecars gave.
     """
 
     file_column: str | None
@@ -32,6 +34,8 @@ class ImportReport:
     notes: list[str]
     images: dict[str, int]
     display: Display
+    excluded: dict[str, int] = field(default_factory=dict)
+    folder_notes: list[str] = field(default_factory=list)
 
     def image_summary(self, *, is_complete: bool = True) -> str:
         """Return the treatment counts as a sentence, or an empty string if all images are ordinary."""
@@ -56,6 +60,8 @@ def import_report(entry: Entry) -> ImportReport:
         notes=[f"{table.table}: {note}" if len(tables) > 1 else note for table in tables for note in table.notes],
         images=treatment_counts(entry),
         display=get_entry(entry.id).display,
+        excluded=(excluded := excluded_counts(entry)),
+        folder_notes=exclusion_notes(excluded) + json_sidecar_notes(entry),
     )
 
 
@@ -67,8 +73,12 @@ def file_problems(entry: Entry) -> dict[str, list[Skipped]]:
         for analysis in others
         for failure in sorted(set(analysis.failures(entry)) - set(unscored), key=lambda failure: failure.file)
     ]
+    pattern_of = pattern_finder(exclusions(entry))
     return {
-        "missing": [Skipped(file, "Missing at the last refresh.") for file in missing_files(entry).values()],
+        "missing": [
+            Skipped(file, f"Left out by “{pattern}”." if (pattern := pattern_of(file)) else "Missing at the last refresh.")
+            for file in missing_files(entry).values()
+        ],
         "skipped": skipped_files(entry),
         "unscored": unscored,
         "notes": archive_notes(entry, left_out=False) + unreadable_sidecars(entry) + failed,

@@ -26,6 +26,7 @@ from ..tables.metadata.store import ParsedTable, refresh_metadata, save_metadata
 from .display_rule import settle_levels, survey_levels
 from .earlier_readings import add_lacking_digests, confirm_readings
 from .examine import Examination, crashed, examine
+from .exclusions import without_excluded
 from .reconciling import READ_AGAIN, outdated_paths, reconcile
 from .sidecars import refresh_sidecars
 
@@ -124,6 +125,9 @@ def _list_files(entry: Entry, progress: Progress) -> Listing:
             f"The folder {entry.root} is missing, unreadable or empty, so nothing was changed. "
             "Reconnect it and refresh. If it has moved, give its new path on its card or with “index --moved”."
         )
+    listing = without_excluded(entry, listing)
+    if not listing.files and image_count(entry):
+        raise InputError("The patterns leave out every file, so nothing was changed. Change the folders to leave out.")
     return listing
 
 

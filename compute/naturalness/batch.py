@@ -50,4 +50,4 @@ def as_record(file: str, outcome: Score | Failure) -> dict[str, Any]:
     """Return one file's entry in the JSON output of the command and the API."""
     if isinstance(outcome, Failure):
         return {"file": file, "error": outcome.reason}
-    return {"file": file, **outcome.numbers()}
+    return {"file": file, **outcome.numbers()} | ({"notes": list(outcome.notes)} if outcome.notes else {})

@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from typing import Any, Protocol
 
 import numpy as np
@@ -34,13 +35,20 @@ def pixels_of(source: ImageLike | Figure) -> np.ndarray:
     if isinstance(source, Image.Image):
         return finish(source, Reading()).pixels
     if isinstance(source, bytes | bytearray | memoryview):
-        return read_image(bytes(source)).pixels
+        return _decoded(bytes(source))
     if isinstance(source, str | os.PathLike):
-        return read_image(source).pixels
+        return _decoded(source)
     if hasattr(source, "savefig"):
         source.savefig(file := io.BytesIO(), format="png")
         return read_image(file.getvalue()).pixels
     raise TypeError(f"Expected a path, bytes, a Pillow image or an array, not {type(source).__name__}.")
+
+
+def _decoded(source: str | os.PathLike[str] | bytes) -> np.ndarray:
+    picture = read_image(source)
+    if warning := picture.treatments.get("approximated"):
+        warnings.warn(warning, stacklevel=2)
+    return picture.pixels
 
 
 def _checked(array: np.ndarray) -> np.ndarray:

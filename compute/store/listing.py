@@ -13,7 +13,11 @@ from ..settings import settings
 from .home import library_home
 
 _SYSTEM_FILES = {".ds_store", "thumbs.db", "desktop.ini", "ehthumbs.db"}
-_SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
+_SYSTEM_FOLDERS = {
+    *("__macosx", "@eadir", "system volume information"),
+    *("$recycle.bin", "#recycle", "@recycle", "@recycle.bin", "network trash folder"),
+    *("#snapshot", "@recently-snapshot", "@sharesnap", "~snapshot", "@__thumb"),
+}
 _FORBIDDEN = "It is a link to somewhere outside the folders that this server offers."
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".jsonl", ".ndjson", ".parquet"}
 _DOCUMENT_SUFFIXES = TABLE_SUFFIXES | {

@@ -25,6 +25,9 @@ _TYPES = {"number": "float64", "date": "datetime64[s]"}
 _KEYS = {"id": "int64", "stamp": "int64", "slot": "float64", "measures_version": "int64", "path": "object"}
 _FULL_DATE_LENGTH = len("2020-03-25")
 
+_Fields = dict[str, dict[int, Any]]
+"""For each field of `Embedded`, its values by image id."""
+
 
 @dataclass(frozen=True, eq=False)
 class Catalogued:
@@ -47,6 +50,8 @@ def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
     """Read a collection within the caller's transaction. Metadata columns named in `taken` are renamed."""
     stored = _stored_rows(entry)
     ids, paths = stored["id"].to_numpy(), ByteStrings.of(stored["path"])
+    embedded, sidecars = _described(entry)
+    stored = _with_positions(stored, embedded["position"], sidecars["position"])
     table, reports, earlier = _built_in_table(stored), [], set[str]()
     taken = taken | set(table.columns)
     for source in metadata_sources(entry):
@@ -57,7 +62,7 @@ def read_catalogued(entry: Entry, taken: set[str]) -> Catalogued:
             table = table.with_columns({column: rows[name] for name, column in columns.items()})
             reports.append(replace(report, source=source.id, table=source.name))
             earlier |= set(columns)
-    table = table.with_columns(embedded_columns(entry, ids)).with_date_parts()
+    table = table.with_columns(_embedded_columns(embedded, sidecars, ids)).with_date_parts()
     slots = stored["slot"].fillna(-1).to_numpy(np.int64)
     return Catalogued(table, ids, stored["stamp"].to_numpy(), slots, paths, read_results(entry, ids), lambda: reports)
 
@@ -90,16 +95,36 @@ def _built_in_table(stored: pd.DataFrame) -> Table:
     return Table.of(rows, {column.name: column for column in BUILT_IN})
 
 
-def embedded_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
-    """Return the keyword, title, rating and date columns that any image has. Sidecars override embedded values."""
-    by_field: dict[str, dict[int, Any]] = defaultdict(dict)
-    for query in (
-        "SELECT id, embedded FROM images WHERE collection = ? AND embedded IS NOT NULL",
-        "SELECT image, content FROM sidecars WHERE collection = ? AND content IS NOT NULL",
-    ):
+def _described(entry: Entry) -> tuple[_Fields, _Fields]:
+    """Return the fields that are embedded in the images' files, and those in their sidecars."""
+
+    def fields(query: str) -> _Fields:
+        by_field: _Fields = defaultdict(dict)
         for image, text in connection().execute(query, [entry.id]):
             for name, value in json.loads(text).items():
                 by_field[name][image] = value
+        return by_field
+
+    return (
+        fields("SELECT id, embedded FROM images WHERE collection = ? AND embedded IS NOT NULL"),
+        fields("SELECT image, content FROM sidecars WHERE collection = ? AND content IS NOT NULL"),
+    )
+
+
+def _with_positions(stored: pd.DataFrame, embedded: dict[int, Any], sidecars: dict[int, Any]) -> pd.DataFrame:
+    """Take each image's position from its sidecar, or else from its EXIF data, or else from its own XMP."""
+    for axis, name in enumerate(("exif_latitude", "exif_longitude") if embedded or sidecars else ()):
+        inside, beside = (
+            stored["id"].map({image: position[axis] for image, position in positions.items()}).astype("float64")
+            for positions in (embedded, sidecars)
+        )
+        stored = stored.assign(**{name: beside.fillna(stored[name]).fillna(inside)})
+    return stored
+
+
+def _embedded_columns(embedded: _Fields, sidecars: _Fields, ids: np.ndarray) -> dict[Column, pd.Series]:
+    """Return the columns, such as keywords and caption, that any image has. Sidecars override embedded values."""
+    by_field = {name: embedded.get(name, {}) | sidecars.get(name, {}) for name in embedded.keys() | sidecars.keys()}
     values = {name: [by_id.get(image) for image in ids.tolist()] for name, by_id in by_field.items()}
     values = {name: cells for name, cells in values.items() if any(value is not None for value in cells)}
     columns: dict[Column, pd.Series] = {}
@@ -108,8 +133,17 @@ def embedded_columns(entry: Entry, ids: np.ndarray) -> dict[Column, pd.Series]:
         columns[Column("xmp_keywords", "Keywords", "tags", "file", separator)] = pd.Series(tags, dtype="str")
     if "title" in values:
         columns[Column("xmp_title", "Title in the file", "text", "file")] = pd.Series(values["title"], dtype="str")
+    if "description" in values:
+        columns[Column("xmp_description", "Caption", "text", "file")] = pd.Series(values["description"], dtype="str")
+    if "creators" in values:
+        names, separator = join_tags(values["creators"])
+        columns[Column("xmp_creator", "Creator", "tags", "file", separator)] = pd.Series(names, dtype="str")
     if "rating" in values:
-        columns[Column("xmp_rating", "Stars", "number", "file")] = pd.Series(values["rating"], dtype="float64")
+        stars = pd.Series(values["rating"], dtype="float64")
+        columns[Column("xmp_rating", "Stars", "number", "file")] = stars.where(stars >= 0)
+        if (stars < 0).any():
+            rejected = pd.Series("rejected", index=stars.index, dtype="str").where(stars < 0)
+            columns[Column("xmp_rejected", "Rejected", "category", "file")] = rejected
     if "date" in values:
         columns |= _date_columns(pd.Series(values["date"], dtype="str"))
     return columns

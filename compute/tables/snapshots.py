@@ -32,7 +32,7 @@ from .metadata.joining import MatchReport
 from .table import Table
 from .values import ByteStrings, Numbers, Texts, Values
 
-COLUMNS_VERSION = 3
+COLUMNS_VERSION = 4
 _KINDS = {"F64": np.float64, "I64": np.int64, "I32": np.int32, "U8": np.uint8}
 _RESULTS = "results of "
 _PARALLEL = ("ids", "stamps", "slots")

@@ -1,7 +1,8 @@
 """The table of tasks, which lists all the work that has been requested. A collection's job carries out its tasks.
 
 An analysis stays in the table, so that it is kept up to date and is computed again if its files are lost. An audit or a
-site is removed when it is done, and an upload when its last file has arrived.
+site is removed when it is done, and an upload when its last file has arrived. An exclusion is a pattern of files that
+every refresh leaves out, and stays until a user removes it.
 """
 
 import json
@@ -11,7 +12,7 @@ from typing import Any, Literal
 
 from ..store.database import connection, transaction
 
-TaskKind = Literal["analysis", "audit", "site", "upload"]
+TaskKind = Literal["analysis", "audit", "site", "upload", "exclusion"]
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from compute.images.limits import MAX_FILE_BYTES, MAX_PIXELS, MAX_UPLOAD_BYTES
 from compute.indexing.adding import add_folder
 from compute.settings import settings
 
+from .leaving_out import patterns_field
+
 _FIELDS = ("new-folder", "new-name", "new-metadata")
 
 
@@ -29,12 +31,14 @@ def layout() -> list[Children]:
         dbc.Button("Add collection", id="add-folder", color="primary"),
         html.Div(id="add-problem"),
     ]
+    has_folders = bool(roots) or not config.is_hosted
     return [
         html.H2("Add from this computer"),
         drop_zone("dropped", address("/uploads/collections"), "collection", "Drop images, a folder or a zip"),
-        *(on_server if roots or not config.is_hosted else []),
+        *(on_server if has_folders else []),
         fold(
             "What can be added",
+            patterns_field("new-exclude") if has_folders else None,
             html.P(f"{FORMAT_NAMES} files. Sub-folders become a category. Originals are never changed."),
             html.P("Metadata is a table with a column of file names, such as a CSV. Drop it along with the images."),
             html.P(
@@ -49,8 +53,10 @@ def layout() -> list[Children]:
 @callback(
     Output("add-problem", "children"),
     *(Output(name, "value") for name in _FIELDS),
+    Output("new-exclude", "value"),
     Input("add-folder", "n_clicks"),
     *(Input(name, "n_submit") for name in _FIELDS),
+    State("new-exclude", "value"),
     *(State(name, "value") for name in _FIELDS),
     prevent_initial_call=True,
 )
@@ -59,11 +65,11 @@ def add(*values: Any) -> tuple[Any, ...]:
     try:
         if not folder:
             raise InputError("Type the path of a folder on the server.")
-        add_folder(folder, name, table)
+        add_folder(folder, name, table, exclude=(values[-len(_FIELDS) - 1] or "").splitlines())
     except InputError as error:
-        return notice(str(error), "danger"), no_update, no_update, no_update
+        return notice(str(error), "danger"), no_update, no_update, no_update, no_update
     jobs.wake()
-    return None, "", "", ""
+    return None, "", "", "", ""
 
 
 @callback(Input("dropped", "data"), prevent_initial_call=True)

@@ -75,6 +75,7 @@ def _card(entry: Entry, job: Job | None) -> Component:
         None if REVIEW.name in wanted else tool("eye", "Review as screenshots", "review"),
         tool("diagram-3", "Features", "features"),
         None if label else tool("folder-symlink", "Change the path", "move", "Say where the folder has moved to"),
+        None if label else tool("folder-minus", "Leave out folders", "exclude"),
         tool("pencil", "Rename", "rename"),
         tool("trash", "Remove", "remove"),
     ]
@@ -135,7 +136,9 @@ def _import_lines(entry: Entry) -> list[Children]:
         lines.append(html.P(html.Button(text, id=action("unused", entry.id), className="link-button")))
     if summary := report.image_summary(is_complete=False):
         lines.append(html.P(summary))
-    if matches or any(report.images.values()):
+    if report.excluded:
+        lines.append(html.P(f"{counted(sum(report.excluded.values()), 'file')} left out."))
+    if matches or report.folder_notes or any(report.images.values()):
         text = f"Import report: {counted(len(report.notes), 'note')}" if report.notes else "Import report"
         link = html.Button(text, id=action("report", entry.id), className="link-button")
         lines.append(html.P([icon("exclamation-triangle") if report.notes else None, link], className="report-link"))

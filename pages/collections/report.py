@@ -45,7 +45,7 @@ def _body(entry: Entry) -> list[Children]:
     )
     matches = {table.source: table for table in open_collection(entry.id).metadata_reports}
     tables = [_table_part(source, matches[source.id]) for source in metadata_sources(entry) if source.id in matches]
-    return [*chain(*tables), *_image_part(entry, report), everything]
+    return [*chain(*tables), *map(html.P, report.folder_notes), *_image_part(entry, report), everything]
 
 
 def _table_part(source: MetadataSource, report: MatchReport) -> list[Children]:

@@ -12,6 +12,7 @@ from components.widgets import Children, attributes
 from compute.reviews import evidence
 from compute.reviews.checks.finding import KINDS, Finding
 from compute.reviews.measures import LABELS
+from compute.images.display import UNLIKE_A_BROWSER
 from compute.reviews.predictors import Prediction, shipped_predictors
 from compute.reviews.reviewing import Review
 from compute.screenshots import reviews
@@ -59,14 +60,15 @@ def measures_layout() -> Component:
     prevent_initial_call=True,
 )
 def show_review(_after: object, _stored: object, waits: int | None, shown: dict[str, int]) -> tuple[Any, ...]:
-    review = reviews.review_screenshot(get_screenshot(shown["id"]))
+    review = reviews.review_screenshot(shot := get_screenshot(shown["id"]))
     set_props(LIT, {"data": {"finding": None}})  # as an output, it would make the picture wait for the review
     findings = [_finding(number, finding) for number, finding in enumerate(review.findings)]
+    caveats = [hint(note) for note in shot.score.notes if note.startswith(UNLIKE_A_BROWSER)]
     measures = [[label, f"{review.description.measures[name]:.3g}"] for name, label in LABELS.items()]
     return (
         _predictions(review),
         _reliability(review),
-        [html.H2("Findings"), *(findings or [html.P(_NOTHING)])],
+        [html.H2("Findings"), *caveats, *(findings or [html.P(_NOTHING)])],
         number_table(["Measure", "Value"], measures),
         (waits or 0) + (review.description.embedding is None and is_downloading()),
     )

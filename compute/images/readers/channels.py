@@ -20,11 +20,11 @@ _NAMES: dict[Colour, str] = {  # in ImageJ's order
 }
 
 
-def choose_channels(count: int, stated: Sequence[Colour], reading: Reading, *, are_bands: bool) -> dict[int, Colour]:
+def choose_channels(count: int, stated: Sequence[Colour | None], reading: Reading, *, are_bands: bool) -> dict[int, Colour]:
     """Choose which of `count` channels to show and in which colours, and record the choice in `reading`.
 
     The user's choice has priority. Otherwise, up to seven channels are all shown, in the colours `stated` by the file
-    or else in ImageJ's colours. With more channels, or with the bands of a map, the first three are shown as red, green
+    or else in those of ImageJ's colours that are left. With more channels, or with the bands of a map, the first three are shown as red, green
     and blue.
     """
     wanted, lacking = reading.display.channels, ""
@@ -37,9 +37,9 @@ def choose_channels(count: int, stated: Sequence[Colour], reading: Reading, *, a
     elif are_bands or count > len(_NAMES):
         chosen = list(zip(range(min(count, 3)), _NAMES, strict=False))
     else:
-        chosen = list(
-            zip(range(count), stated if len(set(stated)) > 1 and len(stated) == count else _NAMES, strict=False)
-        )
+        stated = stated if len(set(stated)) > 1 and len(stated) == count else [None] * count
+        unused = (colour for colour in _NAMES if colour not in stated)
+        chosen = [(number, colour or next(unused)) for number, colour in enumerate(stated)]
     shown = listed([f"{number + 1} as {_NAMES.get(colour, '#' + bytes(colour).hex())}" for number, colour in chosen])
     reading.treatments["composited"] = f"Of {count:,} {'bands' if are_bands else 'channels'}: {shown}.{lacking}"
     colours: dict[int, Colour] = {}

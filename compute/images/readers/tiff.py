@@ -1,6 +1,7 @@
 """Read TIFF files: ordinary pictures with Pillow, and high-bit-depth, stacked or multi-channel ones with tifffile."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
@@ -15,8 +16,9 @@ from ..finishing import finish
 from ..limits import ImageError
 from ..picture import Picture, Reading
 from .channels import Colour, choose_channels, composite
-from .tiff_stacks import check_size, is_stack, read_stack, stated_colours
-from .tiff_tags import describe_tiff, main_page, sensor_page
+from .ome import has_layout_elsewhere, part_of_set
+from .tiff_stacks import check_size, is_stack, read_part, read_stack, stated_colours
+from .tiff_tags import describe_tiff, main_page, mask_page, picture_count, sensor_page
 
 for _logger in ("tifffile", "PIL.TiffImagePlugin"):  # our errors already cover their warnings
     logging.getLogger(_logger).addHandler(logging.NullHandler())
@@ -39,23 +41,43 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
         from . import camera_raw
 
         return camera_raw.read(stream, reading)
-    page, has_channels = main_page(file), False
-    if page is first and is_stack(file, reading):
+    page, part = main_page(file), part_of_set(file)
+    mask, pictures = mask_page(file, page), part.images if part else picture_count(file)
+    colours: Sequence[Colour | None] | None = None
+    if part:
+        reading.treatments["part_of_set"] = f"It is one of a set of {part.files:,} files. Only its own planes are shown."
+    elif has_layout_elsewhere(file):
+        reading.treatments["part_of_set"] = (
+            "Another file says what its pages are, and was not read. If they are slices, show stacks by their maximum."
+        )
+    if part:
+        samples, colours = read_part(file, part, reading)
+        _note_other_pictures(pictures, reading)
+    elif page is first and is_stack(file, reading):
         samples, has_channels = read_stack(file, reading)
+        colours = stated_colours(file) if has_channels else None
+        _note_other_pictures(pictures, reading)
     else:
         if (pages := len(file.series[0].pages)) > 1:
             reading.treatments["first_frame"] = f"The first of {pages:,} pages."
-        if page is first and _is_ordinary(page):
+        _note_other_pictures(pictures, reading)
+        if page is first and mask is None and _is_ordinary(page):
             with suppress(OSError, SyntaxError):  # fall back to tifffile, which reads more variants
                 return _read_ordinary(stream, reading)
         check_size(page, page.nbytes)
         planes = page.asarray(squeeze=False, maxworkers=1)  # separate samples, depth, height, width, other samples
         samples = np.moveaxis(planes[:, 0], 0, 2).reshape(page.imagelength, page.imagewidth, -1)
-    image = _to_image(page, samples, stated_colours(file) if has_channels else None, reading)
+    image = _to_image(page, samples, colours, None if mask is None else mask.asarray(maxworkers=1) == 0, reading)
     image.info["icc_profile"] = page.iccprofile
     image.getexif()[ExifTags.Base.Orientation] = int(first.tags.valueof("Orientation", 1))
     capture, embedded = describe_tiff(stream)
     return replace(finish(image, reading), capture=capture, embedded=embedded)
+
+
+def _note_other_pictures(count: int, reading: Reading) -> None:
+    if count > 1:
+        note = f"Only the first of the file's {count:,} images, such as pages or stage positions, is shown."
+        reading.treatments["first_frame"] = f"{note} {reading.treatments.get('first_frame', '')}".strip()
 
 
 def _read_ordinary(stream: BinaryIO, reading: Reading) -> Picture:
@@ -83,12 +105,16 @@ def _has_alpha(page: tifffile.TiffPage) -> bool:
 
 
 def _to_image(
-    page: tifffile.TiffPage, samples: np.ndarray, colours: list[Colour] | None, reading: Reading
+    page: tifffile.TiffPage, samples: np.ndarray, colours: Sequence[Colour | None] | None, masked: np.ndarray | None, reading: Reading
 ) -> Image.Image:
-    """Convert (h, w, channels) samples to an 8-bit image. If `colours` is given, they are a stack's channels."""
+    """Convert (h, w, channels) samples to an 8-bit image. If `colours` is given, they are a stack's channels.
+
+    `masked` is true for each pixel that the file's mask leaves out.
+    """
     size = page.imagewidth, page.imagelength
     if colours is None and page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
-        return Image.fromarray(to_eight_bits(page.colormap.T[samples[..., 0]]))
+        pixels = to_eight_bits(page.colormap.T[samples[..., 0]])
+        return Image.fromarray(_filled_in(pixels, _gaps(page, samples[..., :1], masked), reading))
     if page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB):
         # The high bytes are 8-bit Lab, whose a and b Pillow takes as signed.
         lab = (samples[..., :3] >> 8 * (samples.dtype.itemsize - 1)).astype(np.uint8)
@@ -106,9 +132,9 @@ def _to_image(
         alpha, samples = Image.fromarray(opacity(samples[..., position])), np.delete(samples, position, axis=2)
     if colours is not None or _has_bands(page):
         chosen = choose_channels(samples.shape[2], colours or (), reading, are_bands=colours is None)
-        mode, pixels = "RGB", composite(_shown(page, samples[..., list(chosen)], reading), list(chosen.values()))
+        mode, pixels = "RGB", composite(_shown(page, samples[..., list(chosen)], masked, reading), list(chosen.values()))
     else:
-        pixels = _shown(page, samples[..., : len(mode)], reading)
+        pixels = _shown(page, samples[..., : len(mode)], masked, reading)
     image = Image.frombytes(
         mode, size, (255 - pixels if page.photometric == PHOTOMETRIC.MINISWHITE else pixels).tobytes()
     )
@@ -120,16 +146,28 @@ def _to_image(
     return Image.merge(mode + suffix, [*image.split(), alpha]).convert(mode + "A")
 
 
-def _shown(page: tifffile.TiffPage, samples: np.ndarray, reading: Reading) -> np.ndarray:
-    """Rescale to 8 bits. No-data pixels get the mean of the others, so that they do not bias the measures."""
-    lacks_data = np.isnan(samples).any(axis=2) if samples.dtype.kind == "f" else np.zeros(samples.shape[:2], bool)
+def _shown(page: tifffile.TiffPage, samples: np.ndarray, masked: np.ndarray | None, reading: Reading) -> np.ndarray:
+    """Rescale to 8 bits, by the range of the pixels that hold data."""
+    gaps = _gaps(page, samples, masked)
+    pixels = show_deep(samples, reading, stated=_stated_range(page, samples), valid=~gaps if gaps.any() else None)
+    return _filled_in(pixels, gaps, reading)
+
+
+def _gaps(page: tifffile.TiffPage, samples: np.ndarray, masked: np.ndarray | None) -> np.ndarray:
+    """Return an (h, w) array that is true where a pixel is masked, NaN or equal to the no-data value."""
+    gaps = np.zeros(samples.shape[:2], bool) if masked is None else masked.copy()
+    if samples.dtype.kind == "f":
+        gaps |= np.isnan(samples).any(axis=2)
     with suppress(ValueError, OverflowError), np.errstate(over="ignore"):
-        lacks_data |= (samples == float(page.tags.valueof("GDAL_NODATA", "").strip("\0 "))).all(axis=2)
-    has_gaps = bool(lacks_data.any())
-    pixels = show_deep(samples, reading, stated=_stated_range(page, samples), valid=~lacks_data if has_gaps else None)
-    if has_gaps:
-        pixels[lacks_data] = 0 if lacks_data.all() else pixels[~lacks_data].mean(axis=0).round()
-        reading.treatments["no_data"] = f"{lacks_data.mean():.1%} of it has no data, and is shown in its mean colour."
+        gaps |= (samples == float(page.tags.valueof("GDAL_NODATA", "").strip("\0 "))).all(axis=2)
+    return gaps
+
+
+def _filled_in(pixels: np.ndarray, gaps: np.ndarray, reading: Reading) -> np.ndarray:
+    """Give the pixels without data the mean of the others, in place, so that they do not bias the measures."""
+    if gaps.any():
+        pixels[gaps] = 0 if gaps.all() else pixels[~gaps].mean(axis=0).round()
+        reading.treatments["no_data"] = f"{gaps.mean():.1%} of it has no data, and is shown in its mean colour."
     return pixels
 
 

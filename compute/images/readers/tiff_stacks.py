@@ -1,6 +1,6 @@
 """Flatten a multi-page TIFF stack, as described by its OME or ImageJ metadata, to one plane with channels."""
 
-import re
+from collections.abc import Sequence
 
 import numpy as np
 import tifffile
@@ -8,6 +8,7 @@ import tifffile
 from ..limits import ImageError, check_pixels
 from ..picture import Reading
 from .channels import Colour
+from .ome import Part, channel_colours
 
 _MOST_BYTES = 2 * 2**30
 
@@ -26,9 +27,30 @@ def read_stack(file: tifffile.TiffFile, reading: Reading) -> tuple[np.ndarray, b
 
     Returns an (h, w, channels) array, and whether the channels are scientific ones, such as dyes, and not RGB.
     """
-    series, rule = file.series[0], reading.display.stack
+    series = file.series[0]
     check_size(series.keyframe, series.nbytes)
-    samples, axes = series.asarray(maxworkers=1), series.axes
+    return _flatten(series.asarray(maxworkers=1), series.axes, reading)
+
+
+def read_part(file: tifffile.TiffFile, part: Part, reading: Reading) -> tuple[np.ndarray, list[Colour | None] | None]:
+    """Flatten the planes that one file of an OME set holds.
+
+    Returns an (h, w, channels) array, and the stated colours of the channels if there are several scientific ones.
+    """
+    first = file.pages.first
+    times, channels, depths = held = [sorted({plane[axis] for plane in part.pages}) for axis in range(3)]
+    check_size(first, first.nbytes * len(times) * len(channels) * len(depths))
+    samples = np.zeros((*map(len, held), *first.shape), first.dtype)
+    for (time, channel, depth), page in part.pages.items():
+        samples[times.index(time), channels.index(channel), depths.index(depth)] = file.pages[page].asarray(maxworkers=1)
+    axes = "".join(axis for axis, values in zip("TCZ", held, strict=True) if len(values) > 1)
+    samples = samples.reshape(*(len(values) for values in held if len(values) > 1), *first.shape)
+    samples, has_channels = _flatten(samples, axes + first.axes, reading)
+    return samples, [dict(enumerate(part.colours)).get(channel) for channel in channels] if has_channels else None
+
+
+def _flatten(samples: np.ndarray, axes: str, reading: Reading) -> tuple[np.ndarray, bool]:
+    rule = reading.display.stack
     depths = [axis for axis in axes if axis in "ZIQ"] or ([] if rule == "automatic" else [a for a in axes if a == "T"])
     for axis in [axis for axis in axes if axis not in "YXCS" and axis not in depths] + depths:
         position = axes.index(axis)
@@ -55,10 +77,8 @@ def check_size(page: tifffile.TiffPage, size: int) -> None:
         raise ImageError(f"Too large: its channels and slices take {size / 2**30:,.1f} GB, over the limit of 2 GB.")
 
 
-def stated_colours(file: tifffile.TiffFile) -> list[Colour]:
+def stated_colours(file: tifffile.TiffFile) -> Sequence[Colour | None]:
     """Return the channel colours that the file's metadata specifies, if any."""
     if tables := (file.imagej_metadata or {}).get("LUTs"):
         return [(int(table[0, -1]), int(table[1, -1]), int(table[2, -1])) for table in tables if np.ndim(table) == 2]
-    first_image = (file.ome_metadata or "").partition("</Pixels>")[0]
-    numbers = map(int, re.findall(r'<(?:\w+:)?Channel\s[^<>]*\bColor="(-?\d+)"', first_image))
-    return [(rgba >> 24 & 255, rgba >> 16 & 255, rgba >> 8 & 255) for rgba in numbers]
+    return channel_colours(file)

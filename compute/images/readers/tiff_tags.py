@@ -11,6 +11,8 @@ from ..embedded import Embedded
 from ..exif import Capture
 from ..finishing import describe
 
+_PAGES_BEFORE_MASK = 16  # a mask may follow all the reduced copies of its picture
+
 
 def sensor_page(first: tifffile.TiffPage) -> tifffile.TiffPage | None:
     """Return the largest page of raw sensor data among the first page and its sub-pages, or None."""
@@ -27,6 +29,18 @@ def main_page(file: tifffile.TiffFile) -> tifffile.TiffPage:
     return max([*_with_sub_pages(first), *following], key=lambda page: page.imagewidth)
 
 
+def mask_page(file: tifffile.TiffFile, page: tifffile.TiffPage) -> tifffile.TiffPage | None:
+    """Return the page that says which pixels of `page` hold data, as GDAL writes it, or None."""
+    following = [other.aspage() for other in file.pages[1:_PAGES_BEFORE_MASK]]
+    size = page.imagelength, page.imagewidth
+    return next((mask for mask in _with_sub_pages(page)[1:] + following if mask.is_mask and mask.shape == size), None)
+
+
+def picture_count(file: tifffile.TiffFile) -> int:
+    """Count the series in a file, such as the positions of a microscope's stage, without previews and masks."""
+    return sum(not (series.keyframe.is_mask or series.keyframe.is_reduced) for series in file.series)
+
+
 def is_deep(path: str) -> bool:
     """Return whether a TIFF that is not camera raw has signed samples or more than 8 bits per sample."""
     with tifffile.TiffFile(path, _multifile=False) as file:
@@ -40,7 +54,7 @@ def is_plain(path: str) -> bool:
     """Return whether a file is a single 8-bit grey or colour page, without sub-pages or extra samples."""
     with tifffile.TiffFile(path, _multifile=False) as file:
         page = file.pages.first
-        is_alone = not (page.subifds or page.is_dng or page.is_imagej or file.pages.is_multipage)
+        is_alone = not (page.subifds or page.is_dng or page.is_imagej or page.is_ome or file.pages.is_multipage)
         return is_alone and page.dtype in (bool, "uint8") and not page.extrasamples and "GDAL_NODATA" not in page.tags
 
 

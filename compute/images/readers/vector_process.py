@@ -1,14 +1,17 @@
 """The script that `vectors.py` runs to rasterise a PDF or SVG.
 
 It reads the file from standard input, and takes a key of `_ACTIONS` and the longer side in pixels as arguments. It
-writes one line, which is a remark or an error message, followed by the result if drawing succeeded.
+writes one line, which is a remark or an error message, followed by the result if drawing succeeded. A tab in a remark
+is followed by the ways in which the picture differs from a browser's.
 """
 
 import gzip
 import hashlib
 import io
 import re
+import runpy
 import sys
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import tostring
 
@@ -63,6 +66,7 @@ def draw_svg(data: bytes, side: int) -> tuple[str, bytes]:
             if not _INSIDE_THE_FILE.match(element.attrib[name]):
                 del element.attrib[name]
                 left_out += not element.tag.endswith("}a")
+    differences = runpy.run_path(str(Path(__file__).with_name("svg_rewriting.py")))["rewrite"](root)
     picture = resvg_py.svg_to_bytes(
         tostring(root, encoding="unicode"),
         width=side,
@@ -73,7 +77,8 @@ def draw_svg(data: bytes, side: int) -> tuple[str, bytes]:
         serif_family=_SERIF,
         monospace_family=_MONOSPACE,
     )
-    return f"Links to other files were left out: {left_out:,}." if left_out else "", bytes(picture)
+    remark = f"Links to other files were left out: {left_out:,}." if left_out else ""
+    return f"{remark}\t{'; '.join(differences)}", bytes(picture)
 
 
 _ACTIONS = {"PDF": draw_pdf, "SVG": draw_svg, "pages": hash_later_pages}

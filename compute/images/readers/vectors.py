@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from PIL import Image
 
+from ..display import UNLIKE_A_BROWSER
 from ..finishing import finish
 from ..limits import ImageError
 from ..picture import Picture, Reading
@@ -21,8 +22,13 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     data = stream.read()
     name = "PDF" if data.startswith(b"%PDF-") else "SVG"
     remark, picture = run_script(name, name, data, DRAWN_SIDE)
+    remark, _, differences = remark.partition("\t")
     image = Image.open(io.BytesIO(picture), formats=["PNG", "TIFF"])
     reading.treatments["drawn"] = f"Drawn at {image.width:,} x {image.height:,} pixels. {remark}".strip()
+    if differences:
+        reading.treatments["approximated"] = (
+            f"{UNLIKE_A_BROWSER}: {differences}. For exact results, export it as a PNG."
+        )
     return finish(image, reading)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from ...wording import listed
 from . import grids as headings
@@ -11,7 +11,8 @@ from .grids import Cell, cell_text
 
 _DECIMAL = re.compile(r"[1-9]\d*[.,]\d*[1-9]0*")
 _SPAN = re.compile(r"(\d\d)(\d\d)[-/](\d\d)")
-_NAMED_GROUPS = 3
+_NAMED_GROUPS, _FEWEST_UNNAMED_DATES = 3, 4
+_DAY_ZERO = datetime(1899, 12, 30)
 
 
 def quoted(cell: Cell) -> str:
@@ -57,12 +58,27 @@ def future_dates(name: str, dates: Mapping[Cell, datetime]) -> list[str]:
     return [f"“{name}” has dates in the future ({len(future):,}): {example}.{remedy}"]
 
 
-def day_counts(name: str, numbers: Iterable[float]) -> list[str]:
-    """Return a note if a column with a date-like name holds numbers that look like spreadsheet serial dates."""
-    if not headings.DATE.search(name) or not all(20_000 < number < 60_000 for number in numbers):
+def day_counts(name: str, numbers: Collection[float]) -> list[str]:
+    """Return a note if a column's distinct numbers look like a spreadsheet's serial dates.
+
+    The less the heading suggests a date, the narrower is the range of years in which nearly all of them must lie.
+    """
+    is_quantity = headings.MEASURE.search(name) or headings.IDENTIFIER.search(name)
+    if headings.YEAR.search(name) and not is_quantity:
+        first, last = 1910, 2064
+    elif headings.DATE.search(name) or (headings.EVENT.search(name) and not is_quantity):
+        first, last = 1954, 2064
+    elif len(numbers) >= _FEWEST_UNNAMED_DATES and not is_quantity:
+        first, last = 1995, datetime.now().year + 1
+    else:
+        return []
+    low, high = ((datetime(year, 1, 1) - _DAY_ZERO).days for year in (first, last + 1))
+    serials = [number for number in numbers if low <= number < high]
+    if len(serials) < 0.9 * len(numbers):
         return []
     return [
-        f"“{name}” is read as numbers, but they look like a spreadsheet's day counts. "
+        f"“{name}” is read as numbers, but they look like a spreadsheet's day counts: "
+        f"{serials[0]:.10g} would be {_DAY_ZERO + timedelta(serials[0]):%Y-%m-%d}. "
         "If they are dates, format them as dates and save again."
     ]
 

@@ -79,6 +79,7 @@ def _words(*alternatives: str) -> re.Pattern[str]:
 
 DATE = re.compile(r"date|datum|fecha|day|taken|created|time", re.IGNORECASE)
 YEAR = _words(r"\w{0,40}dat(e|es|ed|ing|um|ierung|ation)|fecha|years?|jahr|année|año|made|created|period|century|when")
+EVENT = _words("acquired|added|born|captured|collected|died|modified|observed|published|received|scanned|shot|updated")
 TAGS = _words("tags?|keywords?|labels|subjects|topics|categories|genres")
 LABEL = _words("tags?|keywords?|labels?|class(es)?|categor(y|ies)|subjects?|topics?|genres?|species")
 PROSE = _words("title|name|captions?|descriptions?|text|notes?|comments?|url|link")

@@ -13,8 +13,9 @@ from .kinds import TypedColumn, type_columns
 from .loose_matching import LooseMatcher
 from .matching import IMAGE_NAME
 from .readers import read_grids
+from .repeated_columns import unfolded
 
-READING_VERSION = 2
+READING_VERSION = 3
 """Increase this when any table is read differently. A refresh then reads the stored tables again."""
 
 
@@ -79,6 +80,8 @@ def extract_table(
     for grid in grids:
         check_size(len(grid.rows), max(map(len, grid.rows)))
     choice, rival = choose_file_column(grids, matcher, options.file_column)
+    if by_picture := unfolded(choice, matcher):
+        choice, rival = choose_file_column([by_picture], matcher, choice.heading)
     table = _below_header(choice)
     if rival:
         doubt = f"The columns “{choice.name}” and “{rival}” both fit the images' names, and disagree."

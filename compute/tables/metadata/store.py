@@ -195,8 +195,10 @@ def unused_tables(entry: Entry) -> list[str]:
 
     def ending_in(suffixes: Iterable[str], most: int) -> list[str]:
         condition = " OR ".join(f"CAST(path AS TEXT) LIKE '%{suffix}'" for suffix in suffixes)
-        query = f"""SELECT path FROM images WHERE collection = ? AND missing_since IS NULL AND problem = ''
-                    AND ({condition}) LIMIT ?"""
+        query = f"""SELECT path FROM images WHERE collection = ?1 AND missing_since IS NULL AND problem = ''
+                    AND ({condition}) AND path NOT IN (
+                        SELECT path FROM sidecars WHERE collection = ?1 AND json_extract(content, '$.json')
+                    ) LIMIT ?2"""
         return [restored(path) for (path,) in connection().execute(query, [entry.id, most])]
 
     json_files = ending_in([".json"], _MOST_JSON_OFFERED + 1)

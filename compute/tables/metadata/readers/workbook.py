@@ -13,6 +13,8 @@ from ....wording import counted
 from ..grids import Cell, Grid, cell_at, check_size
 
 _MOST_UNPACKED_BYTES = 2 * 2**30
+_STRICT = re.compile(rb"""((?:xmlns(?::\w+)?|Type)=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
+_LINE_BREAK = re.compile(r"(?:_x000D_)?(?:_x000A_|\n)|_x000D_")
 # openpyxl reports merged cells and formulas only after loading the whole workbook twice, so search the XML instead.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)>\s*<f\b[^<>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*)</v>)?')
@@ -26,12 +28,22 @@ def read_workbook(data: bytes) -> list[Grid]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:
                 raise ValueError("it unpacks to over 2 GB")
+            if "_rels/.rels" in archive.namelist() and _STRICT.search(archive.read("_rels/.rels")):
+                return read_workbook(_transitional(archive))
             sheets: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
             return [_grid(sheet, archive.read(sheet._worksheet_path), is_alone=len(sheets) == 1) for sheet in sheets]
     except InputError:
         raise
     except Exception as error:  # zip, XML and workbook errors share no base class
         raise InputError(f"It is not a readable xlsx workbook ({error}). Save it as xlsx or CSV.") from error
+
+
+def _transitional(archive: zipfile.ZipFile) -> bytes:
+    """Give a Strict Open XML workbook the namespaces of an ordinary one, which are the only ones that openpyxl knows."""
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in archive.namelist():
+            copy.writestr(name, _STRICT.sub(rb"\1http://schemas.openxmlformats.org/\2/2006/", archive.read(name)))
+    return stream.getvalue()
 
 
 def _grid(sheet: Any, xml: bytes, *, is_alone: bool) -> Grid:
@@ -87,7 +99,7 @@ def _workbook_cell(cell: Any) -> Cell:
     if isinstance(value, datetime):
         return value
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip()
+        return _LINE_BREAK.sub("\n", str(value)).strip()
     if value == int(value) and re.fullmatch("00+", cell.number_format or ""):
         return str(int(value)).zfill(len(cell.number_format))  # shown as 007
     return float(value)
