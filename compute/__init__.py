@@ -29,7 +29,9 @@ def collections() -> list[str]:
     return [entry.name for entry in list_entries()]
 
 
-def index(folder: str | os.PathLike[str], *, name: str = "", exclude: str | Sequence[str] | None = None) -> dict[str, Any]:
+def index(
+    folder: str | os.PathLike[str], *, name: str = "", exclude: str | Sequence[str] | None = None
+) -> dict[str, Any]:
     """Add a folder as a collection or refresh it, like the `index` command, and wait until it has been read.
 
     `exclude` has patterns of folders and files to leave out. They replace the saved ones, which None keeps. Returns the

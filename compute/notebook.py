@@ -20,19 +20,22 @@ from .auditing.findings import Question, report
 from .collection import open_collection
 from .collection.filtering import filter_warnings, passing_images
 from .errors import InputError
+from .indexing.adding import change_exclusions
+from .indexing.exclusions import excluded_counts, exclusions, valid_patterns
 from .layouts.plots import DRAWN_VIEWS
 from .naturalness.methods import score_grey
 from .naturalness.sources import Figure, ImageLike, grey_of, pixels_of
 from .options import listed_names
-from .preparing import ReadyPlot, complete_columns, ready_audit, ready_plot
+from .preparing import ReadyPlot, complete_columns, ready_audit, ready_plot, wait_for_job
 from .progress import Progress
 from .render.overview import image_trace
 from .render.paper import Paper, format_of
 from .reviews.batch import check_viewing_width
 from .reviews.reviewing import review_pixels
-from .store.catalogue import get_entry
+from .store.catalogue import create_entry, existing_folder, find_entry, get_entry, image_count, skipped_files
 from .store.home import atomic_write
 from .tables.filters import parse_filter
+from .tasks.jobs import list_jobs
 
 _MOST_HOVERED = 20_000
 
@@ -110,6 +113,21 @@ def draw(kind: str, collection: str, selection: str, options: Mapping[str, objec
         raise InputError(f"The view “{kind}” has no option “{name}”. Choose from {', '.join(known)}.")
     view = DRAWN_VIEWS[kind].parse({**options, "collection": collection})
     return Drawing(ready_plot(view, selection, progress=None))
+
+
+def index_folder(folder: str | os.PathLike[str], name: str, exclude: str | Sequence[str] | None) -> dict[str, Any]:
+    root = existing_folder(Path(folder))
+    patterns = None if exclude is None else valid_patterns(exclude, root)
+    entry = find_entry(name or root.name) or create_entry(name or root.name, root)
+    if entry.root != root:
+        raise InputError(f"The collection “{entry.name}” is for the folder {entry.root}. Choose another name.")
+    wait_for_job(entry)
+    change_exclusions(entry, exclusions(entry) if patterns is None else patterns)
+    wait_for_job(entry)
+    if (job := list_jobs()[entry.id]).state != "done":
+        raise InputError(job.message or f"“{entry.name}” could not be read. Index it again.")
+    skipped = [vars(file) for file in skipped_files(entry)]
+    return {"name": entry.name, "images": image_count(entry), "skipped": skipped, "excluded": excluded_counts(entry)}
 
 
 def rows(name: str, filter_text: str, selection: str, columns: str | Sequence[str]) -> pd.DataFrame:

@@ -37,7 +37,10 @@ def from_tagged(samples: np.ndarray, white: int, tags: ColourTags, reading: Read
     Integer samples run from 0 to `white`, and floats from 0 to 1. A second or fourth channel is alpha.
     """
     if samples.dtype.kind == "f":
-        samples, white = np.rint(np.nan_to_num(samples).astype(np.float32).clip(0, 1) * _STEPS).astype(np.uint16), _STEPS
+        samples, white = (
+            np.rint(np.nan_to_num(samples).astype(np.float32).clip(0, 1) * _STEPS).astype(np.uint16),
+            _STEPS,
+        )
     samples = samples.reshape(*samples.shape[:2], -1)
     colours = samples[..., :3] if samples.shape[2] >= 3 else samples[..., [0, 0, 0]]
     curve = _linearise(np.linspace(0, 1, white + 1), tags.transfer).astype(np.float32)

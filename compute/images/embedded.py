@@ -62,7 +62,9 @@ def parse_xmp(packet: bytes | str) -> Embedded:
         values |= {child.tag: _texts(child) for child in description}
     dates = (text for name in _DATES for text in values.get(name, ()))
     rating = next(iter(values.get(f"{_XMP}Rating", ())), "")
-    latitude, longitude = (_coordinate("".join(values.get(f"{_EXIF}GPS{name}", ()))) for name in ("Latitude", "Longitude"))
+    latitude, longitude = (
+        _coordinate("".join(values.get(f"{_EXIF}GPS{name}", ()))) for name in ("Latitude", "Longitude")
+    )
     return without_blanks(
         description=next(iter(values.get(f"{_DC}description", ())), None),
         creators=list(filter(None, values.get(f"{_DC}creator", ()))),
@@ -105,7 +107,13 @@ def _from_iptc(image: Image.Image) -> Embedded:
         return [text for data in ([value] if isinstance(value, bytes) else value) if (text := _decoded(data))]
 
     date = next(filter(None, map(iso_date, texts(_IPTC_DATE))), None)
-    return without_blanks(keywords=texts(_IPTC_KEYWORDS), title=next(iter(texts(_IPTC_TITLE)), None), date=date, description=next(iter(texts(_IPTC_CAPTION)), None), creators=texts(_IPTC_CREATOR))
+    return without_blanks(
+        keywords=texts(_IPTC_KEYWORDS),
+        title=next(iter(texts(_IPTC_TITLE)), None),
+        date=date,
+        description=next(iter(texts(_IPTC_CAPTION)), None),
+        creators=texts(_IPTC_CREATOR),
+    )
 
 
 def _from_windows_tags(image: Image.Image) -> Embedded:

@@ -12,7 +12,9 @@ from .exif import valid_position
 from .formats import EXTENSIONS
 
 _TAKEOUT_SUFFIX, _TAKEOUT_LENGTH = ".supplemental-metadata", 46
-_EDITED = re.compile(r"-(edited|bearbeitet|modifié|modificato|editado|ha editado|bewerkt|edytowane|redigerad|編集済み)$")
+_EDITED = re.compile(
+    r"-(edited|bearbeitet|modifié|modificato|editado|ha editado|bewerkt|edytowane|redigerad|編集済み)$"
+)
 _NUMBERED = re.compile(r"(.*?)(\(\d+\))?", re.DOTALL)
 _DESCRIPTIONS = ("description", "caption", "content", "alt_text")
 _DATES = ("photoTakenTime", "date_taken", "date", "created_at", "create_date", "creationTime")
@@ -28,7 +30,9 @@ def sidecar_names(picture: str) -> Iterator[str]:
     """
     stem, extension = posixpath.splitext(picture)
     base, number = match.groups("") if (match := _NUMBERED.fullmatch(stem)) else (stem, "")
-    for name, ending in dict.fromkeys([(picture, ""), (base + extension, number), (_EDITED.sub("", base) + extension, number)]):
+    for name, ending in dict.fromkeys(
+        [(picture, ""), (base + extension, number), (_EDITED.sub("", base) + extension, number)]
+    ):
         full = name + _TAKEOUT_SUFFIX
         for length in range(len(full), min(len(name), _TAKEOUT_LENGTH) - 1, -1):
             yield f"{full[:length]}{ending}.json"
@@ -48,8 +52,13 @@ def parse_json_sidecar(data: bytes) -> Embedded:
             description=next(filter(None, (_text(record.get(name)) for name in _DESCRIPTIONS)), None),
             date=next(filter(None, (_date(record.get(name)) for name in _DATES)), None),
             creators=next(filter(None, (_names(record.get(name)) for name in _CREATORS)), None),
-            keywords=[*next(filter(None, (_tags(record.get(name)) for name in _KEYWORDS)), []), *_names(record.get("people"))],
-            position=next(filter(None, map(_position, (record.get("geoData"), record.get("geoDataExif"), record))), None),
+            keywords=[
+                *next(filter(None, (_tags(record.get(name)) for name in _KEYWORDS)), []),
+                *_names(record.get("people")),
+            ],
+            position=next(
+                filter(None, map(_position, (record.get("geoData"), record.get("geoDataExif"), record))), None
+            ),
         )
     )
 
@@ -72,7 +81,9 @@ def _tags(value: object) -> list[str]:
 def _date(value: Any) -> str | None:
     """Convert a written date, or seconds since 1970, to ISO 8601. Seconds give the time in UTC."""
     seconds = str(value.get("timestamp") if isinstance(value, dict) else value)
-    if re.fullmatch(r"-?\d{1,10}(\.\d+)?", seconds) and (isinstance(value, dict) or float(seconds) > _EARLIEST_TIMESTAMP):
+    if re.fullmatch(r"-?\d{1,10}(\.\d+)?", seconds) and (
+        isinstance(value, dict) or float(seconds) > _EARLIEST_TIMESTAMP
+    ):
         return str(datetime(1970, 1, 1) + timedelta(seconds=int(float(seconds)))) if float(seconds) else None
     return iso_date(seconds) if re.match(r"[12]\d{3}(\d{4})?(?!\d)", seconds) else None
 

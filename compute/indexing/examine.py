@@ -93,7 +93,9 @@ def confirm(file: tuple[Item, list[float], str | None], display: Display) -> dic
     except (OSError, ImageError):
         return None
     now = _measures(picture, shrink(picture.pixels, JPEG_SIDES[-1]))
-    if _levels(picture) != levels or not np.allclose([now[name] for name in TELLING_MEASURES], before, rtol=0, atol=1e-4):
+    if _levels(picture) != levels or not np.allclose(
+        [now[name] for name in TELLING_MEASURES], before, rtol=0, atol=1e-4
+    ):
         return None
     return _description(picture.capture, picture.embedded, picture.treatments)
 

@@ -59,12 +59,12 @@ def pattern_finder(patterns: Sequence[str]) -> Callable[[str], str | None]:
     A pattern without "/" is compared with each name in the path, and any other with the path from the top. Letter case
     is ignored, and a name such as "[old]" also matches itself.
     """
-    folded = {pattern: _folded(pattern).removeprefix("**/") if pattern.count("/") == 1 else _folded(pattern) for pattern in patterns}
+    folded = {pattern: _folded(pattern).removesuffix("/**") for pattern in patterns}
 
     def own_pattern(path: str) -> str | None:
         path = _folded(readable(stored(path)))
         for pattern, wanted in folded.items():
-            texts = (path, f"/{path}") if "/" in wanted else (path.rpartition("/")[2],)
+            texts = (path, f"/{path}") if "/" in pattern else (path.rpartition("/")[2],)
             if any(text == wanted or fnmatchcase(text, wanted) for text in texts):
                 return pattern
         return None

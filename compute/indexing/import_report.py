@@ -76,7 +76,9 @@ def file_problems(entry: Entry) -> dict[str, list[Skipped]]:
     pattern_of = pattern_finder(exclusions(entry))
     return {
         "missing": [
-            Skipped(file, f"Left out by “{pattern}”." if (pattern := pattern_of(file)) else "Missing at the last refresh.")
+            Skipped(
+                file, f"Left out by “{pattern}”." if (pattern := pattern_of(file)) else "Missing at the last refresh."
+            )
             for file in missing_files(entry).values()
         ],
         "skipped": skipped_files(entry),

@@ -97,7 +97,9 @@ def _content(entry: Entry, sidecars: list[str], listing: Listing) -> str:
         try:
             if listing.files[sidecar].file_bytes > _MOST_BYTES:
                 raise ValueError("too large")
-            fields = (parse_json_sidecar if is_json else parse_xmp)(Path(source_of(entry).item(sidecar).file).read_bytes())
+            fields = (parse_json_sidecar if is_json else parse_xmp)(
+                Path(source_of(entry).item(sidecar).file).read_bytes()
+            )
             content |= {**fields, "json": bool(fields)} if is_json else fields
         except (OSError, ValueError, SyntaxError, LookupError, RecursionError):
             content.setdefault("unreadable", []).append(readable(stored(sidecar)))

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from components import shell
 from components.navigation import Page
 
-from . import adding, cards, dialogs, features, metadata, report, trash
+from . import adding, cards, dialogs, features, leaving_out, metadata, report, trash
 
 
 def layout(**query: Any) -> Component:
@@ -21,6 +21,7 @@ def layout(**query: Any) -> Component:
                 html.Div(cards.all_cards(), id="cards"),
                 trash.layout(),
                 *dialogs.layout(),
+                leaving_out.layout(),
                 metadata.layout(),
                 report.layout(),
                 features.layout(),

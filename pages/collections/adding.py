@@ -37,7 +37,7 @@ def layout() -> list[Children]:
         drop_zone("dropped", address("/uploads/collections"), "collection", "Drop images, a folder or a zip"),
         *(on_server if has_folders else []),
         fold(
-            "What can be added",
+            "What to add or leave out" if has_folders else "What can be added",
             patterns_field("new-exclude") if has_folders else None,
             html.P(f"{FORMAT_NAMES} files. Sub-folders become a category. Originals are never changed."),
             html.P("Metadata is a table with a column of file names, such as a CSV. Drop it along with the images."),

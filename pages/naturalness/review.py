@@ -9,10 +9,10 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from components.widgets import Children, attributes
+from compute.images.display import UNLIKE_A_BROWSER
 from compute.reviews import evidence
 from compute.reviews.checks.finding import KINDS, Finding
 from compute.reviews.measures import LABELS
-from compute.images.display import UNLIKE_A_BROWSER
 from compute.reviews.predictors import Prediction, shipped_predictors
 from compute.reviews.reviewing import Review
 from compute.screenshots import reviews

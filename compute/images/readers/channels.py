@@ -20,7 +20,9 @@ _NAMES: dict[Colour, str] = {  # in ImageJ's order
 }
 
 
-def choose_channels(count: int, stated: Sequence[Colour | None], reading: Reading, *, are_bands: bool) -> dict[int, Colour]:
+def choose_channels(
+    count: int, stated: Sequence[Colour | None], reading: Reading, *, are_bands: bool
+) -> dict[int, Colour]:
     """Choose which of `count` channels to show and in which colours, and record the choice in `reading`.
 
     The user's choice has priority. Otherwise, up to seven channels are all shown, in the colours `stated` by the file

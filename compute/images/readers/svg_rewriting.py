@@ -24,15 +24,25 @@ _DEGREES = {"deg": 1, "grad": 0.9, "rad": 180 / math.pi, "turn": 360}
 _MOST_NESTED, _LONGEST_VALUE = 8, 1000
 _LEFT_OUT = {
     "script": "scripts were not run",
-    **dict.fromkeys(("animate", "animateTransform", "animateMotion", "set", "@keyframes"), "animations were not played"),
+    **dict.fromkeys(
+        ("animate", "animateTransform", "animateMotion", "set", "@keyframes"), "animations were not played"
+    ),
     "@font-face": "its own fonts were replaced",
     "@import": "imported style sheets were left out",
     "@media": "@media rules were ignored",
 }
 
 _OKLAB_TO_CONES = ((1, 0.3963377774, 0.2158037573), (1, -0.1055613458, -0.0638541728), (1, -0.0894841775, -1.291485548))
-_CONES_TO_RGB = ((4.0767417, -3.3077116, 0.2309699), (-1.268438, 2.6097574, -0.3413194), (-0.0041961, -0.7034186, 1.7076147))
-_XYZ_D50_TO_RGB = ((3.1338561, -1.6168667, -0.4906146), (-0.9787684, 1.9161415, 0.033454), (0.0719453, -0.2289914, 1.4052427))
+_CONES_TO_RGB = (
+    (4.0767417, -3.3077116, 0.2309699),
+    (-1.268438, 2.6097574, -0.3413194),
+    (-0.0041961, -0.7034186, 1.7076147),
+)
+_XYZ_D50_TO_RGB = (
+    (3.1338561, -1.6168667, -0.4906146),
+    (-0.9787684, 1.9161415, 0.033454),
+    (0.0719453, -0.2289914, 1.4052427),
+)
 _P3_TO_RGB = ((1.2249402, -0.2249402, 0), (-0.042057, 1.042057, 0), (-0.0196376, -0.078636, 1.0982736))
 _D50 = (0.96422, 1, 0.82521)
 _FULL_SCALE = {

@@ -45,7 +45,9 @@ def read(stream: BinaryIO, reading: Reading) -> Picture:
     mask, pictures = mask_page(file, page), part.images if part else picture_count(file)
     colours: Sequence[Colour | None] | None = None
     if part:
-        reading.treatments["part_of_set"] = f"It is one of a set of {part.files:,} files. Only its own planes are shown."
+        reading.treatments["part_of_set"] = (
+            f"It is one of a set of {part.files:,} files. Only its own planes are shown."
+        )
     elif has_layout_elsewhere(file):
         reading.treatments["part_of_set"] = (
             "Another file says what its pages are, and was not read. If they are slices, show stacks by their maximum."
@@ -105,7 +107,11 @@ def _has_alpha(page: tifffile.TiffPage) -> bool:
 
 
 def _to_image(
-    page: tifffile.TiffPage, samples: np.ndarray, colours: Sequence[Colour | None] | None, masked: np.ndarray | None, reading: Reading
+    page: tifffile.TiffPage,
+    samples: np.ndarray,
+    colours: Sequence[Colour | None] | None,
+    masked: np.ndarray | None,
+    reading: Reading,
 ) -> Image.Image:
     """Convert (h, w, channels) samples to an 8-bit image. If `colours` is given, they are a stack's channels.
 
@@ -132,7 +138,10 @@ def _to_image(
         alpha, samples = Image.fromarray(opacity(samples[..., position])), np.delete(samples, position, axis=2)
     if colours is not None or _has_bands(page):
         chosen = choose_channels(samples.shape[2], colours or (), reading, are_bands=colours is None)
-        mode, pixels = "RGB", composite(_shown(page, samples[..., list(chosen)], masked, reading), list(chosen.values()))
+        mode, pixels = (
+            "RGB",
+            composite(_shown(page, samples[..., list(chosen)], masked, reading), list(chosen.values())),
+        )
     else:
         pixels = _shown(page, samples[..., : len(mode)], masked, reading)
     image = Image.frombytes(

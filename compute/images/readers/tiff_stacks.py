@@ -42,7 +42,9 @@ def read_part(file: tifffile.TiffFile, part: Part, reading: Reading) -> tuple[np
     check_size(first, first.nbytes * len(times) * len(channels) * len(depths))
     samples = np.zeros((*map(len, held), *first.shape), first.dtype)
     for (time, channel, depth), page in part.pages.items():
-        samples[times.index(time), channels.index(channel), depths.index(depth)] = file.pages[page].asarray(maxworkers=1)
+        samples[times.index(time), channels.index(channel), depths.index(depth)] = file.pages[page].asarray(
+            maxworkers=1
+        )
     axes = "".join(axis for axis, values in zip("TCZ", held, strict=True) if len(values) > 1)
     samples = samples.reshape(*(len(values) for values in held if len(values) > 1), *first.shape)
     samples, has_channels = _flatten(samples, axes + first.axes, reading)

@@ -21,7 +21,10 @@ def unfolded(choice: FileColumn, matcher: LooseMatcher) -> Grid | None:
         places[" ".join(cell_text(cell).split())].append(position)
     files, body = places[choice.heading], grid.rows[choice.header + 1 :]
     later = (
-        name for row in body for n in files[1:] if (name := cell_text(cell_at(row, n))) not in ("", cell_at(row, files[0]))
+        name
+        for row in body
+        for n in files[1:]
+        if (name := cell_text(cell_at(row, n))) not in ("", cell_at(row, files[0]))
     )
     if len(files) < 2 or not any(IMAGE_NAME.search(name) or matcher.find(name)[0] for name in later):
         return None
@@ -32,7 +35,9 @@ def unfolded(choice: FileColumn, matcher: LooseMatcher) -> Grid | None:
         is_record = number > choice.header and row != grid.rows[choice.header]
         turns = [turn for turn, position in enumerate(files) if is_record and cell_at(row, position) != ""]
         for turn in turns or [0]:
-            rows.append([cell_at(row, repeated[n][turn] if n in repeated else n) for n in range(len(row)) if n not in dropped])
+            rows.append(
+                [cell_at(row, repeated[n][turn] if n in repeated else n) for n in range(len(row)) if n not in dropped]
+            )
             lines.append(line)
         check_size(len(rows), len(rows[-1]))
     note = f"The column “{choice.heading}” appears {len(files):,} times. Every picture in a row gets that row's values."

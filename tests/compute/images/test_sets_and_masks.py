@@ -42,7 +42,9 @@ def test_each_file_of_a_set_shows_its_own_projection(channel):
 def test_an_omitted_colour_leaves_the_others():
     planes = np.zeros((3, 16, 16), np.uint8)
     planes[0, :8] = 255
-    data = tiff(planes, ome=True, photometric="minisblack", metadata={"axes": "CYX", "Channel": {"Color": [65535, 16711935, 7]}})
+    data = tiff(
+        planes, ome=True, photometric="minisblack", metadata={"axes": "CYX", "Channel": {"Color": [65535, 16711935, 7]}}
+    )
     picture = read_image(data.replace(b'Color="7"', b" " * 9))
     assert picture.pixels[0, 0].tolist() == [0, 0, 255]
     assert "1 as blue, 2 as green and 3 as red" in picture.treatments["composited"]
