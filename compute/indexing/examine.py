@@ -82,8 +82,8 @@ def own_levels(item: Item, display: Display) -> Levels | None:
 def confirm(file: tuple[Item, list[float], str | None], display: Display) -> dict[str, object] | None:
     """Return a file's metadata columns if it still gives the same TELLING_MEASURES, and otherwise None.
 
-    `file` is the item, with its stored measures and levels. A plain picture is not decoded, because every version decodes those
-    identically.
+    `file` is the item, with its stored measures and levels. A plain picture is not decoded, because every
+    version decodes those identically.
     """
     item, before, levels = file
     if not item.part and (plain := describe_if_plain(item.file)):

@@ -26,8 +26,8 @@ def choose_channels(
     """Choose which of `count` channels to show and in which colours, and record the choice in `reading`.
 
     The user's choice has priority. Otherwise, up to seven channels are all shown, in the colours `stated` by the file
-    or else in those of ImageJ's colours that are left. With more channels, or with the bands of a map, the first three are shown as red, green
-    and blue.
+    or else in those of ImageJ's colours that are left. With more channels, or with the bands of a map,
+    the first three are shown as red, green and blue.
     """
     wanted, lacking = reading.display.channels, ""
     if wanted and max(wanted) > count:

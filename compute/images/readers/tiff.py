@@ -176,7 +176,8 @@ def _filled_in(pixels: np.ndarray, gaps: np.ndarray, reading: Reading) -> np.nda
     """Give the pixels without data the mean of the others, in place, so that they do not bias the measures."""
     if gaps.any():
         pixels[gaps] = 0 if gaps.all() else pixels[~gaps].mean(axis=0).round()
-        reading.treatments["no_data"] = f"{gaps.mean():.1%} of it has no data, and is shown in its mean colour."
+        share = f"{gaps.mean():.1%}" if gaps.mean() >= 0.001 else "Under 0.1%"
+        reading.treatments["no_data"] = f"{share} of it has no data, and is shown in its mean colour."
     return pixels
 
 

@@ -45,7 +45,8 @@ def test_what_cannot_be_drawn_is_named(content, word):
 def test_variables_and_html_are_drawn_and_the_score_warns():
     content = """<style>:root { --accent: #2a7de1 } @media (prefers-color-scheme: dark) { :root { --accent: red } }
         .box { fill: var(--accent) }</style><rect class="box" width="200" height="50"/>
-        <foreignObject y="60" width="200" height="40"><p xmlns="http://www.w3.org/1999/xhtml">A box</p></foreignObject>"""
+        <foreignObject y="60" width="200" height="40"><p xmlns="http://www.w3.org/1999/xhtml">A box</p>
+        </foreignObject>"""
     picture = read_image(svg(content).encode())
     assert picture.pixels[100, 100].tolist() == [0x2A, 0x7D, 0xE1]
     assert picture.pixels[600:].min() < 50

@@ -39,7 +39,7 @@ def read_workbook(data: bytes) -> list[Grid]:
 
 
 def _transitional(archive: zipfile.ZipFile) -> bytes:
-    """Give a Strict Open XML workbook the namespaces of an ordinary one, which are the only ones that openpyxl knows."""
+    """Give a Strict Open XML workbook the namespaces of an ordinary one, as openpyxl knows no others."""
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in archive.namelist():
             copy.writestr(name, _STRICT.sub(rb"\1http://schemas.openxmlformats.org/\2/2006/", archive.read(name)))
