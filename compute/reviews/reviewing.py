@@ -9,7 +9,6 @@ import cv2
 import numpy as np
 
 from ..features.onnx_model import OnnxModel
-from ..images.decode import DECODER_VERSION
 from ..naturalness.framing import Box
 from ..naturalness.methods import SCORE_VERSION, Score
 from .checks import check
@@ -17,8 +16,11 @@ from .checks.finding import Finding
 from .measures import LABELS, Subject
 from .predictors import Description, Prediction, describe, shipped_predictors
 
-REVIEW_VERSION = f"1.{DECODER_VERSION}.{SCORE_VERSION}"
-"""Increase the first part when a measure or check changes. Stored reviews of other versions are recomputed."""
+REVIEW_VERSION = f"1.2.{SCORE_VERSION}"
+"""Increase the first part when a measure or check changes. Stored reviews of other versions are recomputed.
+
+The decoder's version is not part of it, because a picture that decodes differently loses its own review anyway.
+"""
 
 NUMBERS = {"complexity": "Predicted complexity", "appeal": "Predicted appeal", "findings": "Findings"} | LABELS
 """The label of each of a review's numbers, by name."""

@@ -249,5 +249,8 @@ def _read_again(row: sqlite3.Row) -> dict[str, object]:
     )
     values = {"width": picture.width, "height": picture.height, "region": json.dumps(region), "score": score}
     statement = f"UPDATE screenshots SET {' = ?, '.join(values)} = ?, thumbnail = ?, versions = ? WHERE id = ?"
-    connection().execute(statement, [*values.values(), thumbnail, _VERSIONS, row["id"]])
+    with transaction() as database:
+        # The review still applies if the picture is the same.
+        database.execute("UPDATE screenshots SET review = NULL WHERE id = ? AND thumbnail != ?", [row["id"], thumbnail])
+        database.execute(statement, [*values.values(), thumbnail, _VERSIONS, row["id"]])
     return values

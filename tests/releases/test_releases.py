@@ -181,6 +181,11 @@ def test_it_switches_network_only_when_confirmed_and_keeps_its_work(format_3, ho
     assert compute.table("photos")["concept_sea"].notna().all()
 
 
+def with_keys_of(then, now):
+    """Leave out the keys that have been added since a release."""
+    return {key: with_keys_of(then[key], now[key]) for key in then} if isinstance(then, dict) else now
+
+
 def test_its_commands_give_what_they_gave(release, run):
     def read(name):
         return json.loads((release / name).read_text())
@@ -188,8 +193,7 @@ def test_its_commands_give_what_they_gave(release, run):
     indexed = json.loads(run("index", release / "photos", "--json").stdout)
     earlier = read("index.json")
     earlier["skipped"][0]["reason"] = f"Not a {FORMAT_NAMES} image."  # the list of formats grows
-    indexed["metadata"] = {key: indexed["metadata"][key] for key in earlier["metadata"]}
-    assert {key: indexed[key] for key in earlier} == earlier
+    assert with_keys_of(earlier, indexed) == earlier
     ((now,), (then,)) = json.loads(run("score", release / "photos/sea/0.png", "--json").stdout), read("score.json")
     assert all(now[method] == pytest.approx(then[method], abs=1e-5) for method in ("standard", "paper"))
     run("table", "photos", "--out", "now.csv")

@@ -10,6 +10,7 @@ from PIL import ExifTags, Image, PngImagePlugin
 
 from compute.images.decode import read_image
 from compute.images.headers import describe_if_plain
+from compute.images.readers.jpeg_xl_header import read_header
 from tests.compute.images.files import difference, saved
 
 PATCHES = np.kron([[[200, 60, 50], [40, 150, 90]], [[30, 70, 190], [128, 128, 128]]], np.ones((32, 48, 1))).astype("u1")
@@ -60,3 +61,15 @@ def test_adobe_rgb_is_recognised_from_exif(tmp_path, space, index, shown):
     (path := tmp_path / "a.jpg").write_bytes(saved(Image.new("RGB", (32, 32), (60, 180, 70)), "JPEG", exif=exif))
     assert read_image(path).pixels[5, 5] == pytest.approx(shown, abs=2)
     assert (describe_if_plain(str(path)) is None) == (index == "R03")  # so that an upgrade reads it again
+
+
+@pytest.mark.parametrize(
+    ("start", "header"),
+    [
+        ("ff0a0f051490478f381c000000000208", (96, 64, 10, (9, 16))),
+        ("ff0a0ff1939067200200128802009005", (96, 64, 16, (9, 18))),
+    ],
+)
+def test_the_colour_tags_of_jpeg_xl(start, header):
+    """These are the first bytes of files from cjxl, as imagecodecs cannot write the tags."""
+    assert read_header(bytes.fromhex(start)) == header
