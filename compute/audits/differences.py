@@ -188,7 +188,9 @@ def _different_marks(first: np.ndarray, second: np.ndarray, places: np.ndarray) 
     if noise > _MOST_NOISE or slope > _MOST_SLOPE:
         return None
     # Compression leaves `noise` everywhere, and an error along edges that grows with their contrast by `slope`.
-    return np.asarray(error > 5 + 2.5 * noise + (0.05 + 3 * min(slope, 0.08)) * contrast)
+    # It also rings throughout each JPEG block that an edge crosses.
+    ringing = 0.035 * cv2.dilate(contrast, np.ones((11, 11), np.uint8))
+    return np.asarray(error > 5 + 2.5 * noise + np.maximum((0.05 + 3 * min(slope, 0.08)) * contrast, ringing))
 
 
 def _different_colours(first: np.ndarray, second: np.ndarray, fitted: np.ndarray, content: Content) -> np.ndarray:
