@@ -220,8 +220,9 @@ def _is_distorted(alignment: Alignment, second: np.ndarray) -> bool:
 def _similar(overlap: Overlap, difference: Difference) -> Match:
     """Describe a difference, with boxes around it in each picture unless they would cover most of the overlap."""
     boxes = [] if difference.mask is None else _boxes_around(difference.mask)
-    if sum(np.prod(corners[1] - corners[0]) for corners in boxes) > 0.6:
-        boxes = []
+    if not boxes and difference.kind == "detail":  # they differ in many places, so show where they differ most
+        gaps = np.abs(grey(overlap.first, 1.2) - grey(overlap.second, 1.2)) * overlap.valid
+        boxes = _boxes_around(gaps > 0.6 * gaps.max())
     orientation, matrix = overlap.alignment.orientation, overlap.alignment.matrix
     flips, axes = [orientation & 1, orientation & 2], slice(None, None, -1 if orientation & 4 else 1)
     in_first = tuple(_as_box(np.where(flips, 1 - corners, corners)[:, axes]) for corners in boxes)
@@ -230,14 +231,18 @@ def _similar(overlap: Overlap, difference: Difference) -> Match:
 
 
 def _boxes_around(mask: np.ndarray) -> list[np.ndarray]:
-    """Cover a mask with a few boxes. Each is its two corners, as fractions of the mask's width and height."""
+    """Cover a mask with a few boxes, or with none if they would cover most of it.
+
+    Each box is its two corners, as fractions of the mask's width and height.
+    """
     small = cv2.resize(mask.astype(np.float32), (_SMALL, _SMALL), interpolation=cv2.INTER_AREA) > 0
     for gap in (3, 7, 13, 25, _SMALL):
         count, labels = cv2.connectedComponents(cv2.dilate(small.view(np.uint8), np.ones((gap, gap), np.uint8)))
         if count - 1 <= MOST_BOXES:
             break
     rectangles = (cv2.boundingRect((small & (labels == label)).view(np.uint8)) for label in range(1, count))
-    return [np.array([[x - 1, y - 1], [x + width + 1, y + height + 1]]) / _SMALL for x, y, width, height in rectangles]
+    boxes = [np.array([[x - 1, y - 1], [x + width + 1, y + height + 1]]) / _SMALL for x, y, width, height in rectangles]
+    return boxes if sum(np.prod(high - low) for low, high in boxes) <= 0.6 else []
 
 
 def _as_box(corners: np.ndarray) -> Box:

@@ -10,7 +10,7 @@ import compute
 from benchmarks.planted import EDITS, plant, recall_and_precision
 from compute.analyses.audit import audit_folder
 from compute.annotations.decisions import COPIES, Check, Decision, latest_step, record_step, undo_step
-from compute.annotations.kept_columns import keep_column
+from compute.annotations.kept_columns import drop_column, keep_column, list_kept
 from compute.auditing.audit import open_audit
 from compute.auditing.deciding import confirm, dismiss, hidden_in_bulk, leave_out
 from compute.auditing.findings import examples, list_findings
@@ -266,6 +266,7 @@ def test_confirmed_faults_are_not_kept_and_look_different_from_unreviewed_ones(p
 
 def test_the_label_is_right_applies_to_that_label_only(pile):
     def relabel(label):
+        drop_column(pile.entry, "class") if list_kept(pile.entry) else None
         labels = pile.table["folder"].mask(pile.table["file"] == "test/small.png", label)
         keep_column(pile.entry, "class", pile.ids, labels.mask(pile.table["file"] < "test/3", "third").tolist(), [])
         return open_collection("test")
@@ -292,12 +293,6 @@ def test_a_quick_audit_needs_no_feature_and_a_full_one_replaces_it(pile, run):
     assert is_audited(open_collection("test"), quick=True) and not is_audited(open_collection("test"))
     run_audit(pile.entry, None, quiet)
     assert compute.audit("test", quick=True)["outlier"].notna().all()
-
-
-def test_no_label_is_doubted_where_the_pictures_barely_predict_it(real_library):
-    paintings = ready_audit("paintings", Question(), progress=quiet)
-    assert (report(paintings, Question(label="folder"))["label_doubt"] > 0.9).sum() > 20
-    assert list_findings(paintings, Check("labels", "folder")) == []
 
 
 def test_copies_in_another_collection(pile, tmp_path):
@@ -344,3 +339,9 @@ def test_changed_labels_of_objects_are_the_most_doubted(real_library):
     doubted = report(ready_audit("objects", question, progress=quiet), question).nlargest(len(changed), "label_doubt")
     assert doubted.index.isin(changed).mean() >= 0.95
     assert (doubted["suggested_label"] == doubted["file"].str.partition("/")[0]).mean() >= 0.95
+
+    labels[::2] = rng.integers(len(names), size=len(labels[::2]))  # now the pictures barely predict the labels
+    keep_column(objects.entry, "vague", objects.ids, names[labels].tolist(), [])
+    objects = open_collection("objects")
+    assert list_findings(objects, Check("labels", "noisy")) and not list_findings(objects, Check("labels", "vague"))
+    assert (report(objects, Question(label="vague"))["label_doubt"] > 0.9).sum() > 20

@@ -75,7 +75,12 @@ def assert_whole(release):
     assert [marks.get(image) for image in collection.ids[order]] == ["in", "out", None, "in", None, None]
     assert sorted(compute.table("photos", selection="chosen")["year"]) == [1901, 1903, 1905]
     earlier = {} if "audit" in json.loads((release / "flags.json").read_text()) else {"defaults": "earlier"}
-    assert saved_views(collection.entry)["Hues"].query == {"view": "montage", "sort": "hue"} | earlier
+    with closing(sqlite3.connect(release / "home/library.sqlite")) as database:
+        is_migrated = database.execute("PRAGMA user_version").fetchone()[0] < 6  # a page's first view changed then
+    assert (
+        saved_views(collection.entry)["Hues"].query
+        == {"sort": "hue"} | ({"view": "montage"} if is_migrated else {}) | earlier
+    )
 
 
 def refresh():
