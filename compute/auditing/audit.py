@@ -71,6 +71,8 @@ class Audit:
     @cached_property
     def wrongly_hidden(self) -> np.ndarray:
         """The ids of the hidden images that this audit does not find to be copies of the image that was kept."""
+        if self.is_quick:  # it misses too many copies to say
+            return np.zeros(0, np.int64)
         ids, decisions = self.collection.ids, self.decisions.get(COPIES, {})
         rows = np.flatnonzero(self.collection.hidden & self.scan.audited)
         kept = pd.Index(ids).get_indexer(pd.Index([int(decisions[image].value) for image in ids[rows].tolist()]))

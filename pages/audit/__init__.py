@@ -134,8 +134,11 @@ def show_audit(
         size = int(typed) if typed.isdecimal() else 0  # Question refuses 0, and names the range
         shown = Shown(collection, Question(**chosen, sample=size), query)
         checks = {check.kind: check for check in shown.question.checks(collection)}
-        waiting = _waiting(collection, other_collection(collection, against) if against else None)
-        if waiting and (against or not AUDIT.is_ready(collection)):
+        has_findings = not against and AUDIT.is_ready(collection)
+        # The progress has another id in each of its two places, because Dash loses track of an id that moves.
+        place_of_progress = "audit remarks" if has_findings else "audit"
+        waiting = _waiting(collection, other_collection(collection, against) if against else None, place_of_progress)
+        if waiting and not has_findings:
             return [None, empty_state("clipboard-check", "The audit is not ready yet", *waiting), None, here]
         body = review.layout(shown, checks[kind], place["image"]) if kind in checks else summary.layout(shown)
     except InputError as error:
@@ -160,7 +163,7 @@ def _remarks(audit: Audit, waiting: list[Children]) -> list[Children]:
     return remarks
 
 
-def _waiting(collection: Collection, other: Collection | None) -> list[Children]:
+def _waiting(collection: Collection, other: Collection | None, place: str) -> list[Children]:
     """Start the audit if it is out of date, and return its progress. Returns [] if it is up to date.
 
     An audit that failed or was cancelled starts again only when the user asks.
@@ -182,7 +185,7 @@ def _waiting(collection: Collection, other: Collection | None) -> list[Children]
     # The other collection's features come first.
     watched = other.entry.id if other and (job := latest.get(other.entry.id)) and job.active else collection.entry.id
     cancel = sending("Cancel", ANSWER, {"action": "cancel", "collection": watched})
-    return [jobs.progress_text(watched, latest.get(watched), "audit"), " ", cancel]
+    return [jobs.progress_text(watched, latest.get(watched), place), " ", cancel]
 
 
 def _retry(other: Collection | None) -> Component:
