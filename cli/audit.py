@@ -48,10 +48,15 @@ def run(options: argparse.Namespace) -> int:
     conflicts = sum(
         bool(group.evidence) for group in list_findings(collection, COPIES, question) if group.state == "open"
     )
+    scattered = (collection.table["folder"].groupby(table["duplicate_group"]).nunique() > 1).sum()
+    hint = (
+        f"In {counted(scattered, 'group')}, copies lie in different folders. If those are labels, add --label folder."
+    )
     notes = [
         " ".join(counts) or "Nothing was found.",
         f"Files to keep: {table['keep'].sum():,} of {len(table):,}.",
         conflicts and f"In {counted(conflicts, 'group')} of copies, the labels or tags differ, so one of each is kept.",
+        scattered and not question.label and hint,
         question.label and not audit.is_quick and reliability(audit, question.label),
         audit.caveat,
     ]

@@ -42,12 +42,12 @@ def best_copies(collection: Collection, question: Question) -> pd.DataFrame:
     is_identical = is_identical.where(rows != best, is_identical.groupby(groups).transform("all"))
     copies["match"] = is_identical.map({True: "identical", False: "copy"}).astype("str")
 
-    merits = np.array([*REASONS.values(), "it comes first among equally good files"])[scan.merits[rows]]
+    merits = np.array([*REASONS.values(), ""])[scan.merits[rows]]
     rules = {
         "a user chose to keep it": ranks[best] > ranks[rows],
         "it is in the preferred folder": preferred[best] // 2 > preferred[rows] // 2,
         "it has the preferred format": preferred[best] > preferred[rows],
-        "its label fits the picture": is_right[best] & ~is_right[rows],
+        "its label fits the picture": is_right[best] & ~is_right[rows] & (scan.files[best] == scan.files[rows]),
     }
     chosen = [image for image, made in audit.decisions.get(COPIES, {}).items() if made.value == str(image)]
     rules["a user chose to keep it"] &= np.isin(collection.ids[best], chosen)
@@ -58,7 +58,7 @@ def best_copies(collection: Collection, question: Question) -> pd.DataFrame:
 
 
 def _sentence(reasons: list[str]) -> str:
-    text = listed(reasons)
+    text = listed([reason for reason in reasons if reason] or ["the files are equally good, and it comes first"])
     return f"{text[0].upper()}{text[1:]}."
 
 

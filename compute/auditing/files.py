@@ -10,6 +10,7 @@ from ..analyses.audit import QUICK
 from ..analyses.registry import get_feature, open_vectors
 from ..analyses.workers import Packs
 from ..audits.candidates import outlines
+from ..caches import memoized
 from ..collection import Collection
 from ..errors import InputError
 from ..store.database import connection
@@ -68,6 +69,7 @@ def unit_vectors(collection: Collection, basis: str, rows: np.ndarray) -> np.nda
     return vectors
 
 
+@memoized()
 def suffixes(collection: Collection) -> pd.Series:
     """Return each file's extension in lower case and without the dot. "jpeg" and "tiff" become "jpg" and "tif"."""
     return collection.table["file"].str.extract(r"\.([^./]+)$", expand=False).map(usual_suffix, na_action="ignore")

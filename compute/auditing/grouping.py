@@ -1,19 +1,23 @@
 """Turn related pairs into groups of copies, and into groups of similar pictures.
 
 Being a copy is not transitive: two crops of one large picture may have nothing in common. So a file joins a group only
-if it was itself compared with the group's best file, and shows nothing that the best file lacks.
+if it was itself compared with the group's best file, and shows no more of the picture than that file.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..audits.matching import CONTRASTS, LOSSES, Box, Match
+from ..audits.matching import CONTRASTS, LOSSES, Box, Flaw, Match
 from ..audits.ranking import rank_copies
 from ..progress import Progress
 from .comparing import Pair, compare_pairs
 from .files import Files
+
+_MOST_REFUSALS = 4
+"""A file stays alone after failing to join this many groups. Otherwise a slow time-lapse would take quadratic time."""
 
 
 class Groups(NamedTuple):
@@ -27,6 +31,8 @@ def group_copies(files: Files, qualities: pd.DataFrame, matches: dict[Pair, Matc
     """Group the files. `qualities` describes each one for `rank_copies`. Further comparisons are added to `matches`."""
     count, compared = len(qualities), set(matches)
     best, flaws, is_open = np.arange(count), np.zeros(count, int), np.ones(count, bool)
+
+    refusals = np.zeros(count, int)
 
     def note_flaws(pair: Pair, match: Match) -> None:
         flaws[list(pair)] |= match.flaws
@@ -45,10 +51,17 @@ def group_copies(files: Files, qualities: pd.DataFrame, matches: dict[Pair, Matc
                 matches[pair] = match
                 note_flaws(pair, match)
             continue  # a leader may have turned out to be flawed
+        found = {pair: known for pair in pairs if (known := _match_of(matches, *pair)) and known.is_copy}
+        captions = Counter(leader for (leader, _), match in found.items() if match.flaws[1] & Flaw.CAPTIONED)
         for leader, file in pairs:
-            if (found := _match_of(matches, leader, file)) and found.is_copy and not found.flaws[0] & LOSSES:
+            own = found[leader, file].flaws if (leader, file) in found else None
+            # Several captions on one picture are probably different texts, each of which exists only once.
+            if own and not own[0] & LOSSES and not (own[1] & Flaw.CAPTIONED and captions[leader] > 1):
                 best[file], is_open[file] = leader, False
+            else:
+                refusals[file] += 1
         is_open[leaders] = False
+        is_open &= refusals < _MOST_REFUSALS
     return Groups(best, flaws)
 
 
@@ -63,10 +76,11 @@ def similar_pictures(best: np.ndarray, matches: dict[Pair, Match]) -> pd.DataFra
     for pair, match in sorted(matches.items(), key=lambda item: item[1].contrast in ("", "alike")):
         if (ends := best[list(pair)].tolist())[0] != ends[1]:
             links.append(ends)
+            contrast = match.contrast or ("caption" if (match.flaws[0] | match.flaws[1]) & Flaw.CAPTIONED else "chain")
             for side, file in enumerate(pair):
                 boxes = match.boxes[side] if file == ends[side] else ()  # another copy may be cropped or turned
                 if ends[side] not in described or (boxes and not described[ends[side]][2]):
-                    described[ends[side]] = ends[1 - side], contrasts.index(match.contrast or "overlap"), boxes
+                    described[ends[side]] = ends[1 - side], contrasts.index(contrast), boxes
     table = pd.DataFrame(described.values(), list(described), ["partner", "contrast", "boxes"])
     return table.assign(group=_components(np.array(links, int).reshape(-1, 2), len(best))[list(described)])
 

@@ -52,7 +52,7 @@ def describe(pixels: np.ndarray) -> Content:
     # A background is flat and of one tone. A sky or a blurred wall is flat too, but its tone drifts.
     commonest = np.convolve(np.bincount(flat.astype(int), minlength=1), np.ones(7)).max() / smooth.size
     is_graphic = commonest >= 0.28 or (commonest >= 0.12 and len(flat) >= 0.62 * smooth.size and _has_no_grain(pixels))
-    corners = cv2.goodFeaturesToTrack(smooth, 40, 0.05, 6) if is_graphic else None
+    corners = cv2.goodFeaturesToTrack(smooth, 40, 0.012, 6) if is_graphic else None
     return Content(bool(is_graphic), bool(is_graphic and (corners is None or len(corners) < 24)))
 
 
@@ -232,4 +232,7 @@ def _captioned(overlap: Overlap, mask: np.ndarray) -> int | None:
     first, second = (values[mask].astype(float) for values in tones)
     if min(np.mean(second - first > 20), np.mean(first - second > 20)) > 0.02:
         return None  # each picture has marks that the other lacks
-    return int(np.abs(second - 128).mean() > np.abs(first - 128).mean())  # captions are white or black
+    # Letters stand out from their surroundings, and the picture under them does not.
+    side = 2 * int(np.clip(height, 4, 40) // 2) + 1
+    standing = [cv2.absdiff(p, cv2.medianBlur(p, side))[mask].mean() for p in (overlap.first, overlap.second)]
+    return int(np.argmax(standing)) if max(standing) > 1.25 * min(standing) else None

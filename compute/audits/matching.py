@@ -15,7 +15,7 @@ from ..images.resize import resize, shrink
 from .alignment import Alignment, oriented, refine, search
 from .derivation import greyed_one, is_enlarged, sharpened_one
 from .differences import Content, Difference, describe, find_difference
-from .overlap import Overlap, cut_overlap, grey, has_more, inverse
+from .overlap import Overlap, cut_overlap, grey, inverse, surplus
 
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom, as fractions of a picture."""
@@ -37,6 +37,8 @@ CONTRASTS = {
     "pages": "Their first pages match, but their other pages differ or could not be read.",
     "offline": "Their small print could not be compared, because an original file is unavailable.",
     "alike": "They look alike, but one was not made from the other.",
+    "caption": "They show the same picture with different captions.",
+    "chain": "They are nearly equal, but each belongs with other copies.",
 }
 """The reasons why two similar pictures are not copies. An audit stores their positions, so add new ones at the end."""
 
@@ -49,6 +51,7 @@ class Flaw(IntFlag):
     CAPTIONED = auto()
     ENLARGED = auto()
     SHARPENED = auto()
+    SAME_PIXELS = auto()  # both have this one, which counts against a lossless file that was saved from a JPEG
 
 
 LOSSES = Flaw.CROPPED | Flaw.GREYED
@@ -162,11 +165,12 @@ def _verify(first: Compared, second: Compared, alignment: Alignment) -> Match | 
     assert overlap is not None
     if _is_distorted(alignment, medium[1]):
         return Match("angle")
-    allow_captions = not content.is_graphic
-    first_has_more = has_more(
-        oriented(medium[0], alignment.orientation), alignment.matrix, allow_captions=allow_captions
-    )
-    second_has_more = has_more(medium[1], inverse(alignment.matrix), allow_captions=allow_captions)
+    views = (oriented(medium[0], alignment.orientation), alignment.matrix), (medium[1], inverse(alignment.matrix))
+    extras = [surplus(*view, allow_captions=not content.is_graphic) for view in views]
+    first_has_more, second_has_more = (extra == "picture" for extra in extras)
+    flaws = [flaw | Flaw.CAPTIONED if extra == "caption" else flaw for flaw, extra in zip(flaws, extras, strict=True)]
+    if all(flaw & Flaw.CAPTIONED for flaw in flaws):
+        return Match("caption")
     if first_has_more and second_has_more:
         return Match("overlap")
     if (pages := first.other_pages()) is None or pages != second.other_pages():
@@ -184,7 +188,17 @@ def _verify(first: Compared, second: Compared, alignment: Alignment) -> Match | 
         return Match("finer")
     elif first.side == second.side and (sharpened := sharpened_one(overlap)) is not None:
         flaws[sharpened] |= Flaw.SHARPENED
+    elif _have_same_pixels(first, second, overlap):
+        flaws = [flaw | Flaw.SAME_PIXELS for flaw in flaws]
     return Match(flaws=(flaws[0], flaws[1]))
+
+
+def _have_same_pixels(first: Compared, second: Compared, overlap: Overlap) -> bool:
+    """Return whether the originals are equal, apart from the rounding in which JPEG decoders differ."""
+    if first.side != second.side or cv2.absdiff(overlap.first, overlap.second).mean() > 2:
+        return False
+    one, other = first.original(first.side), second.original(second.side)
+    return one is not None and other is not None and one.shape == other.shape and cv2.absdiff(one, other).mean() < 0.1
 
 
 def _scale(alignment: Alignment, pictures: list[np.ndarray]) -> float:

@@ -28,7 +28,8 @@ def measure(pixels: np.ndarray) -> np.ndarray:
     counts = np.bincount(grey.ravel(), minlength=256) / grey.size
     shadows, highlights = np.searchsorted(counts.cumsum(), [0.01, 0.99]) / 255
     mean, spread = counts @ np.arange(256) / 255, cv2.meanStdDev(pixels)[1].max() / 255
-    is_full = reduce(cv2.max, cv2.split(pixels)) >= _FULL
+    strongest = reduce(cv2.max, cv2.split(pixels))  # pure red or blue is dark in grey, but is not underexposed
+    is_full, lightest = strongest >= _FULL, np.quantile(strongest, 0.99) / 255
     is_on_white = mean > 0.58 and _has_white_ground(whole, pixels)
     is_washed_out = shadows >= 0.5 and highlights >= _WHITE / 255
     clipped = 1 if is_washed_out else is_full.mean() if counts[_WHITE:].sum() >= 0.1 else 0
@@ -37,7 +38,7 @@ def measure(pixels: np.ndarray) -> np.ndarray:
     if sharpest >= 0.6 * BLURRED and (erased := without_lettering(whole)) is not None:
         sharpest = min(sharpest, tile_sharpness(erased).max())
     return np.array(
-        [sharpest, tiles[1:-1].mean(), highlights, mean, clipped, is_on_white, spread, unframed_share(whole)]
+        [sharpest, tiles[1:-1, 1:-1].mean(), lightest, mean, clipped, is_on_white, spread, unframed_share(whole)]
     )
 
 
@@ -72,7 +73,7 @@ def tile_sharpness(grey: np.ndarray) -> np.ndarray:
 
     The measure follows Crété-Roffet et al. (2007) and does not depend on contrast. The lower of the horizontal and
     vertical values is used, so that motion blur counts as blur. A picture is blurred if its sharpest tile is. Copies
-    are compared on the middle rows of tiles, which captions do not cover.
+    are compared on the four middle tiles, which captions do not cover and turning does not change.
     """
     if min(grey.shape) < 4 * _TILES:
         return np.full((_TILES, _TILES), np.nan)

@@ -1,6 +1,6 @@
 """Cut the region that two aligned pictures have in common, and describe what each has outside it."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import cv2
 import numpy as np
@@ -60,21 +60,26 @@ def _resized(pixels: np.ndarray, size: np.ndarray) -> np.ndarray:
     return pixels if is_close else resize(pixels, tuple(np.maximum(np.rint(size), 1).astype(int).tolist()))
 
 
-def has_more(pixels: np.ndarray, to_other: np.ndarray, *, allow_captions: bool) -> bool:
-    """Return whether a picture shows something outside the part that it shares with another picture.
+def surplus(pixels: np.ndarray, to_other: np.ndarray, *, allow_captions: bool) -> Literal["", "caption", "picture"]:
+    """Say what a picture shows outside the part that it shares with another picture.
 
     `to_other` maps it to the other picture, as `Alignment.matrix` does. A thin edge does not count, and nor does a
-    plain frame. With `allow_captions`, nor does a plain bar with some text on it.
+    plain frame. With `allow_captions`, a plain bar with some marks on it is a caption.
     """
     height, width = pixels.shape[:2]
     y, x = np.mgrid[0.5:height, 0.5:width]
     places = np.stack([x / width, y / height, np.ones_like(x)], axis=-1) @ to_other.T
     outside = (np.abs(places - 0.5) > 0.512).any(axis=-1)
-    if outside.mean() < (_SLIVER if allow_captions else 0.005):
-        return False
+    if outside.mean() < 0.005:
+        return ""
     colours = pixels[outside].astype(int)
-    is_marked = np.abs(colours - np.median(colours, axis=0)).max(axis=1) > (_PLAIN if allow_captions else 3 * _PLAIN)
-    return bool(is_marked.mean() > (0.3 if allow_captions else 0.002))
+    gaps = np.abs(colours - np.median(colours, axis=0)).max(axis=1)
+    marked, boldly_marked = np.mean(gaps > _PLAIN), np.mean(gaps > 3 * _PLAIN)
+    if not allow_captions:
+        return "picture" if boldly_marked > 0.002 else ""
+    if marked > 0.3:
+        return "picture" if outside.mean() >= _SLIVER else ""
+    return "caption" if boldly_marked > 0.005 else ""
 
 
 def inverse(matrix: np.ndarray) -> np.ndarray:

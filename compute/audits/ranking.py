@@ -17,6 +17,7 @@ REASONS = {
     "camera": "it still has the camera's details",
     "heic": "it is a HEIC file, from which JPEGs are usually made",
     "not_sharpened": "it is not sharpened",
+    "not_resaved": "it is the JPEG from which the other was saved",
     "pixels": "it has more pixels",
     "sharpness": "it is sharper",
     "file_bytes": "it is less compressed",
@@ -25,7 +26,7 @@ REASONS = {
 }
 """Why one copy can be better than another, the weightiest first. A stored audit refers to them by position."""
 
-_EQUAL_SHARES = {"resolution": 0.94, "unframed": 0.96, "sharpness": 0.95, "file_bytes": 0.5}
+_EQUAL_SHARES = {"resolution": 0.94, "unframed": 0.96, "sharpness": 0.92, "file_bytes": 0.5}
 """A copy with at least this share of the best value counts as just as good."""
 
 _MINUTE_NS = 60e9  # files that were copied together count as equally old
@@ -71,6 +72,7 @@ def _merits(copies: pd.DataFrame) -> pd.DataFrame:
         "camera": copies["has_camera"],
         "heic": copies["suffix"].isin(["heic", "heif", "hif"]),
         "not_sharpened": flaws & Flaw.SHARPENED == 0,
+        "not_resaved": (flaws & Flaw.SAME_PIXELS > 0) & (copies["suffix"] == "jpg"),
         "pixels": copies["pixels"],
         "sharpness": copies["sharpness"].clip(lower=0),
         "file_bytes": copies["file_bytes"],

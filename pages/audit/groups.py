@@ -8,7 +8,7 @@ from compute.auditing.audit import open_audit
 from compute.auditing.best_copies import best_copies
 from compute.auditing.categories import labels_of
 from compute.auditing.findings import AuditFinding
-from compute.audits.matching import CONTRASTS
+from compute.audits.matching import CONTRASTS, Flaw
 from compute.tables.records import title
 
 from .pieces import ANSWER, Shown, figure, sending
@@ -60,6 +60,7 @@ def _copy_controls(shown: Shown, finding: AuditFinding, row: int, made: Decision
         "Kept": is_kept,
         "Best": is_best,
         "Identical file": copies["match"][row] == "identical",
+        "Copy with a caption": open_audit(collection).scan.flaws[row] & Flaw.CAPTIONED,
         "Copy": True,
     }
     keep = sending(

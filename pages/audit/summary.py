@@ -86,8 +86,9 @@ def _explanation(shown: Shown, check: Check, findings: list[AuditFinding]) -> st
         return ""
     copies = best_copies(shown.collection, shown.question)
     matches = copies["match"][~copies["best_copy"]].tolist()
-    identical, altered = counted(matches.count("identical"), "identical file"), counted(matches.count("copy"), "copy")
-    text = f"Besides the best of each group: {identical}, and {altered} with another size, format or the like."
+    nouns = {"identical": "identical file", "copy": "altered copy"}
+    spare = [counted(matches.count(match), noun) for match, noun in nouns.items() if match in matches]
+    text = f"Apart from the best of each, the groups hold {listed(spare or ['no other files'])}."
     if conflicts := sum(finding.state == "open" and bool(finding.evidence) for finding in findings):
         text += f" In {counted(conflicts, 'group')} the labels or tags differ, so you must choose which copy to keep."
         text += " If your folders are not labels, set the label column to None." * (shown.question.label == "folder")

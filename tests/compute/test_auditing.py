@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw, ImageOps
 
 import compute
 from benchmarks.planted import EDITS, plant, recall_and_precision
@@ -209,6 +209,27 @@ def test_overlapping_crops_form_no_chain(paint, audited):
     for _, group in table.groupby("duplicate_group"):
         left, right = crops[group.index[group["best_copy"]][0][0]]
         assert all(left <= crops[file[0]][0] and crops[file[0]][1] <= right for file in group.index)
+
+
+def test_a_picture_with_two_different_captions_keeps_both_texts(folder, audited):
+    for seed, texts in enumerate([["Sold in 1921"], ["Inv. 1041, front", "Inv. 2977, forgery"]]):
+        clean = Image.fromarray(texture(seed)).resize((480, 360), Image.BICUBIC)
+        clean.save(folder / f"{seed} without any text.png")
+        for text in texts:
+            captioned = ImageOps.expand(clean, (0, 0, 0, 50 * seed), "white")
+            ImageDraw.Draw(captioned).text(
+                (20, captioned.height - 40), text, "black" if seed else "yellow", font_size=26
+            )
+            captioned.save(folder / f"{text}.png")
+    audited()
+    assert listed().index[~listed()["keep"]].tolist() == ["Sold in 1921.png"]
+
+
+def test_a_jpeg_beats_the_png_saved_from_it_but_not_the_png_it_was_made_from(folder, paint, audited):
+    Image.fromarray(texture(1)).save(folder / "source.jpg"), Image.open(folder / "source.jpg").save(folder / "a.png")
+    Image.open(paint("source.png", texture(2))).save(folder / "b.jpg")
+    audited()
+    assert listed().index[listed()["keep"]].tolist() == ["source.jpg", "source.png"]
 
 
 def test_documents_with_one_cover_are_copies_only_if_all_pages_match(folder, audited):

@@ -208,7 +208,8 @@ def test_its_commands_give_what_they_gave(release, run):
 
 def test_what_format_5_had_computed_is_known_after_its_derived_files_are_lost(tmp_path, home):
     unpack(Path(__file__).parent / "format-5.tar.xz", tmp_path, home, "metadata.csv")
-    assert lacking_analyses(open_collection("photos")) == []
+    # That release's audit grouped pictures that are not copies, so it alone is computed again.
+    assert [own.label for own in lacking_analyses(open_collection("photos"))] == ["Audit"]
     before = compute.table("photos").filter(regex="^(naturalness|review|predicted)_")
     shutil.rmtree(home / "derived"), touch(get_entry("photos"))
     assert [own.label for own in lacking_analyses(open_collection("photos"))] == ["Concepts", "Audit"]

@@ -184,7 +184,7 @@ def test_more_groups_than_there_are_different_images(paint, index, reds, groups,
     assert (
         len(layout) == len(reds) and layout["cluster"].nunique() == groups and not layout.duplicated(["x", "y"]).any()
     )
-    assert f"and {groups} is all" in plot.placement.remarks.notes[0]
+    assert f"but {groups} is all" in plot.placement.remarks.notes[0]
 
 
 def test_features_weigh_the_same_whatever_their_units(three_colours, tmp_path):

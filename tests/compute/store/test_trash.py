@@ -60,7 +60,7 @@ def days_pass(monkeypatch, days):
 @pytest.mark.parametrize(
     ("remove", "summary"),
     [
-        (lambda entry, _, user: remove_collection(entry, user), "2 images, 1 tag, 2 marks, 1 saved column, 1 stored"),
+        (lambda entry, _, user: remove_collection(entry, user), "2 images, 1 tag, 2 marks, 1 saved column, 1 saved"),
         (remove_task, "2 marks and 2 saved predictions"),
         (drop_column, "2 values"),
         (forget_name, "2 images"),

@@ -64,7 +64,7 @@ def test_a_logarithmic_axis_sets_zeros_apart(table_of):
     table = table_of(5, size=[0, 2, 20, 200, np.nan], group=list("abcde"))
     placement = place(table, x="size", log_x=True, bins=2)
     assert bins_shown(placement)[np.argsort(placement.rows)].tolist() == [3, 0, 1, 2, 3]
-    with pytest.raises(InputError, match="logarithmic"):
+    with pytest.raises(InputError, match="cannot have a log scale"):
         place(table, x="group", log_x=True)
 
 

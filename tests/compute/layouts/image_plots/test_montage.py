@@ -92,5 +92,5 @@ def test_a_view_survives_its_link_and_refuses_nonsense(table_of):
     assert MontageView.parse(view.query()) == view
     with pytest.raises(InputError, match="shape"):
         MontageView.parse({"collection": "a", "shape": "star"})
-    with pytest.raises(InputError, match="Choose from aspect, brightness"):
+    with pytest.raises(InputError, match="Choose from saturation, brightness, aspect"):
         place(table_of(3), sort="nothing")

@@ -68,10 +68,10 @@ def test_thumbnails_overlap_only_from_afar_and_a_click_on_a_centre_finds_its_own
     placement, counts, nobody = plot_of().placement, [], np.zeros(30, bool)
     for scale in (0.5, 4, 60):
         pictures = placement.pictures(scale, nobody)
-        shown = pictures.details["vertex"]
+        shown = pictures.details["glyph"]
         assert not overlaps(placement.pictures(scale, ~nobody))
         assert scale < 60 or not overlaps(pictures)
         assert placement.pick(pictures.x[0] + 9 / scale, pictures.y[0], scale, nobody) == shown[0]
         counts.append(len(shown))
     assert counts[0] < counts[1] <= counts[2]
-    assert placement.pictures(1, np.arange(30) == 7).details["vertex"].tolist() == [7]
+    assert placement.pictures(1, np.arange(30) == 7).details["glyph"].tolist() == [7]
