@@ -13,8 +13,10 @@ _LEAST_ENLARGEMENT, _MOST_ENLARGEMENT = 1.15, 8
 
 
 def greyed_one(overlap: Overlap) -> int | None:
-    """Return the index of the picture that is grey, if the other has colour."""
-    first, second = (is_grey(pixels[::3, ::3][overlap.valid[::3, ::3]]) for pixels in (overlap.first, overlap.second))
+    """Return the index of the picture that is grey, if the other has colour. A coloured caption does not count."""
+    rows = np.flatnonzero(overlap.valid.any(axis=1))
+    middle = np.s_[rows[len(rows) // 4] : rows[3 * len(rows) // 4] + 1, ::3]
+    first, second = (is_grey(pixels[middle][overlap.valid[middle]]) for pixels in (overlap.first, overlap.second))
     return None if first == second else int(second)
 
 

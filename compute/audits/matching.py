@@ -186,7 +186,7 @@ def _verify(first: Compared, second: Compared, alignment: Alignment) -> Match | 
         flaws[finer] |= Flaw.ENLARGED
     elif flaws[finer] & LOSSES and max(fineness, 1 / fineness) > _MUCH_FINER:
         return Match("finer")
-    elif first.side == second.side and (sharpened := sharpened_one(overlap)) is not None:
+    elif first.side == second.side and not any(flaws) and (sharpened := sharpened_one(overlap)) is not None:
         flaws[sharpened] |= Flaw.SHARPENED
     elif _have_same_pixels(first, second, overlap):
         flaws = [flaw | Flaw.SAME_PIXELS for flaw in flaws]
