@@ -162,7 +162,8 @@ def test_sunsets_are_found_among_untagged_scenes_and_sent_as_a_link(page, browse
     page.wait_for_url("**search=sunsets*")
     look()
     status = page.locator("#canvas-status")
-    expect(status).to_contain_text(re.compile(r"\d results.* by kind of scene"))
+    # Embedding these 343 pictures alone takes about a minute on a processor without VNNI.
+    expect(status).to_contain_text(re.compile(r"\d results.* by kind of scene"), timeout=240_000)
     expect(page.locator("#remarks")).to_be_empty()
     wait_until_sharp(page)
     look()

@@ -100,7 +100,7 @@ def test_a_stale_link_falls_back_and_says_so(page):
 def test_pictures_show_with_the_originals_offline(folder, canvas, screen, colour_at):
     shutil.rmtree(folder)
     canvas.mouse.dblclick(*screen(3, 0))
-    expect(canvas.locator("#inspector")).to_contain_text("offline")
+    expect(canvas.locator("#inspector")).to_contain_text("The original file is unavailable")
     canvas.wait_for_function("document.querySelector('.outline.inspected').offsetHeight > 500")
     wait_until_sharp(canvas)
     assert colour_at((600, 350)) == pytest.approx((60, 90, 200), abs=6)
