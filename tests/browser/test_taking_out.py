@@ -58,8 +58,10 @@ def visit(browser, address, **device):
         plot.hover()
         expect(page.locator("#tip")).to_have_text(MARKUP)
     plot.tap() if device else plot.click()
+    expect(page.locator("#record")).to_be_visible()  # the closed dialog still holds the earlier picture
     expect(page.locator("#picture img")).to_have_js_property("naturalWidth", 300)
     page.keyboard.press("Escape")
+    expect(page.locator("#record")).to_be_hidden()
 
     plot.press("0"), plot.press("n")
     expect(page.locator("#tip")).to_contain_text("Picture")
