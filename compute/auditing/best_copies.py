@@ -17,7 +17,8 @@ from .audit import Audit, open_audit
 from .categories import are_predictable, judge_categories, labels_of
 from .question import Question
 
-_TAG_COLUMNS = {"tagged": "tags", "xmp_keywords": "keywords"}
+TAG_COLUMNS = {"tagged": "tags", "xmp_keywords": "keywords"}
+"""The columns in which copies can conflict, besides the label, each with the word for what it holds."""
 
 
 @memoized()
@@ -43,14 +44,13 @@ def best_copies(collection: Collection, question: Question) -> pd.DataFrame:
     copies["match"] = is_identical.map({True: "identical", False: "copy"}).astype("str")
 
     merits = np.array([*REASONS.values(), ""])[scan.merits[rows]]
+    chosen = [image for image, made in audit.decisions.get(COPIES, {}).items() if made.value == str(image)]
     rules = {
-        "a user chose to keep it": ranks[best] > ranks[rows],
+        "a user chose to keep it": (ranks[best] > ranks[rows]) & np.isin(collection.ids[best], chosen),
         "it is in the preferred folder": preferred[best] // 2 > preferred[rows] // 2,
         "it has the preferred format": preferred[best] > preferred[rows],
         "its label fits the picture": is_right[best] & ~is_right[rows] & (scan.files[best] == scan.files[rows]),
     }
-    chosen = [image for image, made in audit.decisions.get(COPIES, {}).items() if made.value == str(image)]
-    rules["a user chose to keep it"] &= np.isin(collection.ids[best], chosen)
     reasons = pd.Series(np.select(list(rules.values()), list(rules), merits), best)[rows != best]
     sentences = {row: _sentence(list(own.unique())) for row, own in reasons.groupby(level=0)}
     copies["best_reason"] = pd.Series(sentences, dtype="str")
@@ -75,7 +75,7 @@ def _has_predicted_label(audit: Audit, column: str) -> np.ndarray:
 def _conflicts(audit: Audit, label: str, groups: pd.Series, best: np.ndarray) -> pd.DataFrame:
     """Find the groups in which a copy has a label or tags that the best copy lacks. `best` is each one's best copy."""
     table, ids = audit.collection.table, audit.collection.ids
-    columns = {words: table[name] for name, words in _TAG_COLUMNS.items() if name in table}
+    columns = {words: table[name] for name, words in TAG_COLUMNS.items() if name in table}
     if label:
         labels = labels_of(table, label)
         corrected = corrections(ids, audit.decisions, str(labels.name)).fillna(labels)

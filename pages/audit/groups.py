@@ -5,7 +5,7 @@ from dash import html
 from components.widgets import Children
 from compute.annotations.decisions import COPIES, Check, Decision, as_labels
 from compute.auditing.audit import open_audit
-from compute.auditing.best_copies import best_copies
+from compute.auditing.best_copies import TAG_COLUMNS, best_copies
 from compute.auditing.categories import labels_of
 from compute.auditing.findings import AuditFinding
 from compute.audits.matching import CONTRASTS, Flaw
@@ -69,7 +69,7 @@ def _copy_controls(shown: Shown, finding: AuditFinding, row: int, made: Decision
     apart = sending("Not a copy", ANSWER, None if is_out else shown.answer("dismiss", COPIES, [finding], choice=image))
     return [
         html.Strong(next(name for name, applies in roles.items() if applies), className="audit-role"),
-        html.Small(copies["best_reason"].fillna("")[row], className="audit-reason"),
+        html.Small(copies["best_reason"][[row]].fillna("").item(), className="audit-reason"),
         html.Span(_labels(shown, row), className="audit-role") if finding.evidence else None,
         html.Div([keep, apart if len(finding.rows) > 2 else None], className="audit-bar"),
     ]
@@ -78,7 +78,7 @@ def _copy_controls(shown: Shown, finding: AuditFinding, row: int, made: Decision
 def _labels(shown: Shown, row: int) -> str:
     """List the label and the tags of an image."""
     table = shown.collection.table
-    names = [name for name in (shown.question.label, "tagged", "xmp_keywords") if name and table.has_column(name)]
+    names = [name for name in (shown.question.label, *TAG_COLUMNS) if name and table.has_column(name)]
     values = {(column := table.column(name)).label: as_labels(table[column.name][[row]]).dropna() for name in names}
     return "; ".join(f"{label}: {value.iloc[0]}" for label, value in values.items() if len(value)) or "No label or tags"
 
