@@ -32,18 +32,37 @@ class Graph:
         product = self.node("Mul", self.node("Cast", whole, to=1), self.node("Mul", scale, scales))
         return self.node("Add", product, bias)
 
+    def row_scaled_linear(self, source: str, weight: np.ndarray, bias: np.ndarray) -> str:
+        """Add a quantised `source @ weight.T + bias` with one scale per row of the input.
+
+        A few tokens of some networks have values far larger than the others', and one scale for all would erase those.
+        """
+        largest = self.node("ReduceMax", self.node("Abs", source), np.array([-1]))
+        product = self.linear(self.node("Div", source, largest), weight, np.zeros_like(bias), is_quantised=True)
+        return self.node("Add", self.node("Mul", product, largest), bias)
+
+    def look_up(self, table: np.ndarray, indices: str, *, is_quantised: bool) -> str:
+        """Add `table[indices]`. If quantised, the table is stored in half precision."""
+        return self.node(
+            "Cast", self.node("Gather", table.astype(np.float16 if is_quantised else np.float32), indices), to=1
+        )
+
     def serialised(self, side: int, outputs: Mapping[str, Sequence[int]]) -> bytes:
         """Return the model, whose input is `pixels` of shape (images, 3, side, side)."""
-        from onnx import TensorProto, helper, numpy_helper
+        return self._serialised(_port("pixels", (3, side, side)), outputs)
 
-        def port(name: str, shape: Sequence[int]) -> Any:
-            return helper.make_tensor_value_info(name, TensorProto.FLOAT, ["images", *shape])
+    def serialised_for_tokens(self, length: int, outputs: Mapping[str, Sequence[int]]) -> bytes:
+        """Return the model, whose input is `tokens` of shape (texts, length)."""
+        return self._serialised(_port("tokens", (length,), np.int64), outputs)
+
+    def _serialised(self, source: Any, outputs: Mapping[str, Sequence[int]]) -> bytes:
+        from onnx import helper, numpy_helper
 
         graph = helper.make_graph(
             self._nodes,
             "network",
-            [port("pixels", (3, side, side))],
-            [port(name, shape) for name, shape in outputs.items()],
+            [source],
+            [_port(name, shape) for name, shape in outputs.items()],
             [numpy_helper.from_array(values, name) for name, values in self._constants.items()],
         )
         return helper.make_model(graph, opset_imports=[helper.make_opsetid("", 20)], ir_version=9).SerializeToString()
@@ -59,5 +78,11 @@ class Graph:
 
     def _constant(self, values: np.ndarray) -> str:
         name = f"constant{len(self._constants)}"
-        self._constants[name] = np.ascontiguousarray(values, np.float32 if values.dtype.kind == "f" else None)
+        self._constants[name] = np.ascontiguousarray(values, np.float32 if values.dtype == np.float64 else None)
         return name
+
+
+def _port(name: str, shape: Sequence[int], kind: type = np.float32) -> Any:
+    from onnx import helper
+
+    return helper.make_tensor_value_info(name, helper.np_dtype_to_tensor_dtype(np.dtype(kind)), ["images", *shape])
