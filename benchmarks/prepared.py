@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from compute.analyses.analysis import VectorAnalysis
-from compute.analyses.features import ObjectFeature, PatchFeature
+from compute.analyses.features import PatchFeature
 from compute.analyses.registry import list_analyses
 from compute.analyses.runner import run_pass
 from compute.collection import Collection, open_collection
@@ -72,8 +72,6 @@ def fill_in(collection: Collection, name: str) -> float:
     for start in range(distinct, count, distinct):
         if isinstance(feature, PatchFeature):  # packed bytes, where 0 would mean no patch
             copies = (real + rng.integers(-16, 17, real.shape, np.int16)).clip(1, 255)
-        elif isinstance(feature, ObjectFeature):  # class indices must not get noise
-            copies = real
         else:
             copies = real + 0.3 * real.std(axis=0) * rng.standard_normal(real.shape, np.float32)
         rows = slice(start, start + distinct)

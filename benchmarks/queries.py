@@ -1,12 +1,15 @@
-"""Measure the precision at 20 of searching by meaning, on the `objects` and `scenes` data without their labels.
+"""Measure the precision of searches on the test data, with the pictures' names and titles taken away.
 
-Run it as `python -m benchmarks.queries DATA`. The queries are model-written, and none shares a word with its class's
-name. The search's thresholds were chosen on TUNING. TESTING was written before that, and measured afterwards.
+Run it as `python -m benchmarks.queries DATA`. With IMAGESCAPE_LANGUAGE_IMAGE_MODEL=none, it measures the search that is
+used without SigLIP. All queries are model-written. Those for `objects` and `scenes` share no word with their class's
+name. The limits of the search without SigLIP were chosen on TUNING, and SigLIP's on a sixth of the pictures with both.
 """
 
 import os
 import sys
 import tempfile
+import tomllib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +19,7 @@ from compute.collection import Collection, open_collection
 from compute.indexing.indexing import index_collection
 from compute.search.local import search_features, search_words
 from compute.store.catalogue import create_entry, find_entry
+from compute.store.home import library_folder
 
 TUNING = {
     "bonsai": ("miniature tree", "potted plant"),
@@ -64,31 +68,71 @@ TESTING = {
 NONSENSE = ("xqzvw", "asdf ghjk", "blorft zingle", "qwertyuiop", "zzzz", "democracy", "tax return", "flibbertigib")
 
 
-def untagged(files: list[Path], folder: Path) -> Collection:
+ABSENT = (
+    "laptop",
+    "pizza",
+    "x-ray",
+    "submarine",
+    "stethoscope",
+    "toothbrush",
+    "a red fire engine",
+    "circuit board",
+    "astronaut on the moon",
+    "sushi",
+    "barcode",
+    "dentist",
+)
+LABELS = tomllib.loads(Path(__file__).with_name("query_labels.toml").read_text(encoding="utf-8"))
+
+
+def untagged(name: str, files: list[Path]) -> Collection:
     """Index numbered links to the files, so that names give no hints, and compute the search's features."""
+    folder = library_folder("untagged", name)
     for number, file in enumerate(files):
-        if not (link := folder / f"{number:05}.jpg").exists():
+        if not (link := folder / f"{number:05}{file.suffix}").exists():
             link.symlink_to(file.resolve())
-    index_collection(entry := find_entry("untagged") or create_entry("untagged", folder), lambda *_: None)
+    index_collection(entry := find_entry(name) or create_entry(name, folder), lambda *_: None)
     run_analyses(entry, search_features(entry), lambda *_: None)
-    return open_collection("untagged")
+    return open_collection(name)
 
 
-def precision(collection: Collection, files: list[Path], name: str, query: str) -> float:
-    return sum(files[row].parent.name == name for row in search_words(collection, query).rows[:20]) / 20
+def precisions(collection: Collection, answers: Mapping[str, Sequence[int]], first: int) -> np.ndarray:
+    """Return the mean precision of the first results, of the strong matches and of the weak ones, and the recall.
+
+    If there are fewer right answers than `first`, only that many results count. A missing result counts as wrong.
+    """
+    figures = []
+    for query, right in answers.items():
+        found, count = search_words(collection, query), min(first, len(right))
+        hits = np.isin(found.rows, right)
+        parts = (part.mean() if len(part) else np.nan for part in np.split(hits, [found.strong]))
+        figures.append([hits[:count].sum() / count, *parts, hits.sum() / len(right)])
+    return np.asarray(np.nanmean(figures, axis=0))
 
 
-def main(data: Path, folder: Path) -> None:
+def report(collection: Collection, sets: Mapping[str, Mapping[str, Sequence[int]]], first: int) -> None:
+    for kind, answers in sets.items():
+        figures = " | ".join(f"{figure:.2f}" for figure in precisions(collection, answers, first))
+        print(f"| {collection.entry.name}, {kind} | {len(answers)} | {figures} |")
+    for kind, queries in (("absent things", ABSENT), ("nonsense and abstract words", NONSENSE)):
+        found = {query: results for query in queries if len((results := search_words(collection, query)).rows)}
+        counts = ", ".join(
+            f"{query} ({results.strong} strong, {results.weak} weak)" for query, results in found.items()
+        )
+        print(f"{len(found)} of {len(queries)} {kind} have results. {counts}", file=sys.stderr)
+
+
+def main(data: Path) -> None:
+    print("| Pictures | Queries | First results | Strong matches | Weak matches | Recall |\n|---|---|---|---|---|---|")
+    for name, pattern in (("paintings", "paintings/*/*.jpg"), ("charts", "charts/*.png")):
+        report(untagged(name, sorted(data.glob(pattern))), LABELS[name], 10)
     files = sorted([*data.glob("objects/*/*.*"), *data.glob("scenes/*/*.*")])
-    collection = untagged(files, folder)
-    testing = {query: precision(collection, files, name, query) for name, query in TESTING.items()}
-    tuning = [precision(collection, files, name, query) for name, queries in TUNING.items() for query in queries]
-    print(*(f"{value:.2f} {query}" for query, value in testing.items()), sep="\n")
-    print(f"Testing: {np.mean([*testing.values()]):.3f}. Tuning: {np.mean(tuning):.3f}.")
-    print("Results for nonsense:", sum(len(search_words(collection, query).rows) for query in NONSENSE))
+    rows = {name: [row for row, file in enumerate(files) if file.parent.name == name] for name in TESTING}
+    tuning = {query: rows[name] for name, queries in TUNING.items() for query in queries}
+    report(untagged("photographs", files), {"tuning": tuning, "testing": {TESTING[n]: rows[n] for n in rows}}, 20)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
-        (links := Path(os.environ.setdefault("IMAGESCAPE_HOME", home)) / "untagged").mkdir(parents=True, exist_ok=True)
-        main(Path(sys.argv[1]), links)
+        os.environ.setdefault("IMAGESCAPE_HOME", home)
+        main(Path(sys.argv[1]))

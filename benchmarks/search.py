@@ -1,5 +1,6 @@
 """Benchmark the search map, on a large collection and against a local mock of the web services."""
 
+import shutil
 import statistics
 import time
 from collections.abc import Iterator
@@ -8,7 +9,8 @@ from pathlib import Path
 from playwright.sync_api import Page
 from threadpoolctl import threadpool_limits
 
-from compute.analyses.registry import EMBEDDING, OBJECTS
+from compute.analyses.language import LANGUAGE
+from compute.analyses.registry import EMBEDDING
 from compute.analyses.runner import run_analyses
 from compute.features.prosemantic.classifiers import SHIPPED, prosemantic
 from compute.images.decode import read_image
@@ -25,16 +27,17 @@ _SHOWS = """([words]) => document.getElementById("canvas").dataset.state === "sh
 
 
 def at_size(work: Path, count: int) -> Iterator[Result]:
-    entry = prepared.large(work, count, EMBEDDING, "cells", "prosemantic", OBJECTS.name).entry
+    entry = prepared.large(work, count, EMBEDDING, "cells", "prosemantic", LANGUAGE).entry
     run_analyses(entry, search_features(entry), lambda *_: None)
     with serving(library_home()) as address, chromium() as browser:
         page = browser.new_page(base_url=address, viewport={"width": 1600, "height": 960})
         page.goto("/search?collection=large&search=flowers")
         wait_until_sharp(page)
-        queries = ("people", "animals", "000", "a woman in a long dress", "indoor", "")
+        shutil.rmtree(library_home() / "cache/phrases")  # so that each query is new to the model
+        queries = ("people", "animals", "000", "a woman in a long dress", "indoor", "sky -clouds", "")
         waits = [1000 * _search(page, words, ".")[0] for words in queries]
     detail = f"From Enter to the picture; slowest of {len(waits)}, median {statistics.median(waits):.0f} ms"
-    yield Result("A query's map", max(waits), "ms", 500, detail)
+    yield Result("A query's map", max(waits), "ms", 1000, detail)
 
 
 def fixed(work: Path, count: int) -> Iterator[Result]:

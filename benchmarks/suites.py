@@ -22,6 +22,7 @@ SUITES = (
     "space",
     "words",
     "search",
+    "first_query",
     "audit",
     "publishing",
     "naturalness",

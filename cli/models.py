@@ -4,10 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
-from compute.analyses.models import SWITCH_EFFECTS, language_image_source, switch_network
+from compute.analyses.language_model import forget_failure, is_built_in, model_source
+from compute.analyses.models import SWITCH_EFFECTS, switch_network
 from compute.errors import InputError
 from compute.features.downloads import forget_silence
-from compute.features.hub_models import MODELS, HubModel, copy_model, fetch_file, local_file
+from compute.features.hub_models import MODELS, HubModel, MissingModelError, copy_model, fetch_file, local_file
+from compute.progress import Progress
 from compute.store.database import connection
 from compute.store.earlier_formats import uses_earlier_network
 
@@ -23,13 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    models = [*MODELS, *filter(None, [language_image_source()])]
     if options.action == "fetch":
-        _fetch(models, options.to)
+        _fetch(options.to)
     elif options.action == "switch":
         _switch(is_confirmed=options.yes)
     else:
-        _list(models)
+        _list([*MODELS, *filter(None, [model_source()])])
     return 0
 
 
@@ -43,17 +44,29 @@ def _list(models: list[HubModel]) -> None:
         print("This library uses the earlier network. See “imagescape models switch”.", file=sys.stderr)
 
 
-def _fetch(models: list[HubModel], folder: Path | None) -> None:
+def _fetch(folder: Path | None) -> None:
     forget_silence()
+    forget_failure()
     with progress_display() as display:
-        for model in models:
-            for name, _ in model.files:
-                fetch_file(model, name, display)
-            if folder:
-                copy_model(model, folder, display)
+        for model in MODELS:
+            _fetch_model(model, folder, display)
+        try:
+            if source := model_source(display):
+                _fetch_model(source, folder, display)
+        except MissingModelError as error:
+            if not is_built_in():
+                raise
+            print(f"{error} Until then, searches use the smaller models.", file=sys.stderr)
     if folder:
         print(folder)
         print("Copy this folder to the server, and set IMAGESCAPE_MODELS to it there.", file=sys.stderr)
+
+
+def _fetch_model(model: HubModel, folder: Path | None, progress: Progress) -> None:
+    for name, _ in model.files:
+        fetch_file(model, name, progress)
+    if folder:
+        copy_model(model, folder, progress)
 
 
 def _switch(*, is_confirmed: bool) -> None:

@@ -6,6 +6,11 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from compute.analyses.language_model import is_at_hand, is_turned_off, obstacle
+from compute.layouts.entourage.view import EntourageView
+from compute.layouts.hexmap.view import HexmapView
+from compute.layouts.image_plots.similarity_map import MapView
+from compute.layouts.view import View
 from compute.preparing import ready_plot
 from compute.render import poster
 from compute.render.paper import Paper, format_of
@@ -48,9 +53,19 @@ def run(options: argparse.Namespace) -> int:
             warning = picture.warning
     if options.layout:
         write_result(options.layout, [to_csv(ready.plot.layout_table()).encode()])
-    print(*filter(None, [ready.caption, warning]), sep="\n", file=sys.stderr)
+    print(*filter(None, [ready.caption, warning, _advice(view)]), sep="\n", file=sys.stderr)
     print(*filter(None, [out, options.layout]), sep="\n")
     return 0
+
+
+def _advice(view: View) -> str:
+    """Say so if the plot would be better with the language-image model, which is not here."""
+    if is_turned_off() or is_at_hand():
+        return ""
+    if isinstance(view, HexmapView) and view.search and not view.is_on_web and (reason := obstacle()):
+        return f"Only everyday scenes and objects are recognised. {reason}"
+    has_names = isinstance(view, EntourageView | MapView) and view.names and not getattr(view, "group_by", None)
+    return "To name the groups by what they show, run “imagescape models fetch” once." if has_names else ""
 
 
 def _size(options: argparse.Namespace, kind: str) -> int | Paper:

@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
+from compute.analyses.language import ask_first
 from compute.analyses.registry import list_analyses
 from compute.analyses.runner import request_analyses
 from compute.annotations.selections import load_selection
@@ -52,6 +53,7 @@ class Scene(TypedDict):
 
     `link` holds the parameters for the address bar. `arriving` is true while the results of a web search are still
     coming in. `awaited` names the analyses that are not computed yet, and `stand_in` says what is shown meanwhile.
+    If `improving`, the plot is drawn again whenever their job has more results.
     """
 
     view: str
@@ -69,6 +71,7 @@ class Scene(TypedDict):
     notes: list[str]
     awaited: list[str]
     stand_in: str
+    improving: bool
     summary: dict[str, Any]
     live: bool
     arriving: bool
@@ -83,6 +86,8 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         job = list_jobs().get(source.entry.id)
         if source.lacks_thumbnails and (job is None or job.state == "done"):
             start_job(source.entry)
+    if placement.remarks.first:
+        ask_first(entry, placement.remarks.first)
     if placement.remarks.awaited:
         request_awaited(entry, placement.remarks.awaited)
     return Scene(
@@ -105,6 +110,7 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
         notes=list(placement.remarks.notes),
         awaited=list(placement.remarks.awaited),
         stand_in=placement.remarks.stand_in,
+        improving=placement.remarks.is_improving,
         summary=placement.summary(),
     )
 
@@ -181,6 +187,8 @@ in_browser(
 def explain_emptiness(scene: Scene | None, _collections: object) -> Children:
     """Say why the canvas has no pictures, and what to do about it."""
     if scene and scene["images"] and scene["is_blank"] and scene["awaited"]:
+        if scene["view"] == "hexmap":
+            return empty_state("hourglass-split", "No results yet", html.P("They appear here as the images are read."))
         return empty_state(
             "hourglass-split", scene["stand_in"], html.P("The plot appears as soon as there are values.")
         )

@@ -13,10 +13,14 @@ from compute.layouts.scales.ordering import forms_groups
 from compute.options import Option, Options, as_text
 from compute.store.catalogue import list_entries
 from compute.tables.records import offered_columns
+from compute.tables.table import Table
 
 from .widgets import Children, attributes, field, fold
 
 Choices = list[dict[str, str]]
+
+PHRASE_BUTTON = "phrase-for"
+"""The key in the id of the button beside an axis control. `components.phrases` answers it."""
 
 _NONE = "None"
 _AS_TEXT = ("filter", "weights", "page")
@@ -79,7 +83,9 @@ class Controls:
             choices = _choices(name, option, values, collection)
             if not isinstance(value, tuple):
                 chosen = collection.table.column(value).name if value and option.chooses_column else value or ""
-                return field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NONE), option.help)
+                control = field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NONE), option.help)
+                is_axis = option.source == "any" and declared.default is not None
+                return html.Div([control, _phrase_button(name, option)], className="axis-field") if is_axis else control
             return several(option.label, identity, choices, list(value), _NONE, option.help)
         if declared.annotation is bool:
             return html.Div(dbc.Switch(id=identity, value=value, label=option.label), title=option.help)
@@ -111,6 +117,11 @@ class Controls:
         return field(option.label, number, option.help)
 
 
+def _phrase_button(name: str, option: Option) -> Component:
+    hint = f"Make “{option.label}” from your own words, such as stormy against calm"
+    return html.Button("Use a phrase", id={PHRASE_BUTTON: name}, className="link-button", title=hint)
+
+
 def number_input(identity: Any, value: object, *, is_whole: bool, **properties: Any) -> Component:
     """Build an input box for a number, which its callback must check.
 
@@ -134,6 +145,10 @@ def _choices(name: str, option: Option, values: Options, collection: Collection)
     if value and table.column(value) not in columns:
         columns.append(table.column(value))
     return none_choice + as_choices(columns)
+
+
+def column_choices(table: Table) -> Choices:
+    return as_choices(offered_columns(table))
 
 
 def feature_choices(collection: Collection) -> Choices:

@@ -70,7 +70,7 @@ def change_columns(*given: Any) -> Any:
 
 def _keep(scene: Scene, name: str) -> None:
     if scene["awaited"]:
-        raise InputError("This plot is only a preview by colour. Save it once the features have been computed.")
+        raise InputError("This plot is only a preview. Save it once its images have been analysed.")
     plot = plot_of(scene)
     ids, values = plot.view.values_to_keep(plot.collection, plot.placement)
     keep_column(plot.collection.entry, name, ids, values, [*plot.collection.table.columns.values()])

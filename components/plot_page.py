@@ -7,6 +7,7 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
+from compute.analyses.phrases import add_phrases
 from compute.annotations.selections import load_selection
 from compute.collection import Collection, open_collection
 from compute.collection.filtering import filtered
@@ -21,12 +22,12 @@ from compute.tasks.background import Work
 from server.failures import message_for
 from server.parameters import requested_screen
 
-from . import canvas, filters, footer, inspector, navigation, remarks, selection, shell
+from . import canvas, filters, footer, inspector, navigation, phrases, remarks, selection, shell
 from .canvas import CONTROLS
 from .controls import segmented
 from .widgets import Children, address, empty_state, fold, in_browser, notice, page_link
 
-_KIND, _SECONDS_TO_ANSWER = "plotted-kind", 1.0
+_KIND, _PAPER, _SECONDS_TO_ANSWER = "plotted-kind", "as-in-paper", 1.0
 _GESTURES = (
     "Scroll to zoom and drag to pan. Click an image to see its details, and double-click to zoom to it. "
     "On the keyboard, the arrows pan, + and − zoom, 0 shows everything, and N and P go to the next and previous image."
@@ -73,6 +74,7 @@ class PlotPage:
         # A zoomed link points to a place in one particular layout, so that layout must not depend on the window.
         fixed = {"proportions": model.default_proportions} if "at" in query else {}
         view, fault = _followed(model, fixed | query, collection)
+        collection = open_collection(entry.id)  # the link may have added a phrase column
         token, problem = str(query.get("selection", "")), notice(fault) if fault else None
         if token and not len(load_selection(token)):
             token, problem = "", problem or notice("The link's selection is not in this library.")
@@ -98,6 +100,7 @@ class PlotPage:
                 self._earlier_notice(view) if view.defaults == "earlier" else None,
                 switch if len(kinds) > 1 else None,
                 *CONTROLS.layout(view, collection, filter=filters.layout(), **self.after),
+                phrases.layout(),
                 self._paper_link(view, collection),
                 fold("How to read this", *map(html.P, [*self.views[model], *([_GESTURES] if has_canvas else [])])),
             ),
@@ -122,10 +125,26 @@ class PlotPage:
         return notice(["This view was saved by an older version, and keeps that version's layout. ", link])
 
     def _paper_link(self, view: View, collection: Collection) -> Children:
-        preset = {name: as_text(value) for name, value in view.as_in_paper(collection).items()}
-        link = address(self.path, collection=view.collection, filter=view.filter, **preset)
+        link = _paper_address(self.path, view, collection)
         hint = "Use the settings of the research paper that this page is based on"
-        return page_link("As in the paper", href=link, className="btn btn-sm btn-quiet", title=hint) if preset else None
+        return (
+            page_link("As in the paper", href=link, className="btn btn-sm btn-quiet", title=hint, id=_PAPER)
+            if link
+            else None
+        )
+
+
+def _paper_address(path: str, view: View, collection: Collection) -> str:
+    preset = {name: as_text(value) for name, value in view.as_in_paper(collection).items()}
+    return address(path, collection=view.collection, filter=view.filter, **preset) if preset else ""
+
+
+@callback(Output(_PAPER, "href"), Input(canvas.SCENE, "data"), State(_PAPER, "href"), prevent_initial_call=True)
+def follow_with_paper_link(scene: canvas.Scene, link: str) -> str:
+    """Keep the filters and the query that the user has entered since the page was opened in "As in the paper"."""
+    view = parse_view(scene["query"] | {"view": scene["view"]})
+    parameters = _paper_address("/", view, open_collection(view.collection)).partition("?")[2]
+    return f"{link.partition('?')[0]}?{parameters}"
 
 
 def _followed(model: type[View], query: dict[str, Any], collection: Collection) -> tuple[View, str]:
@@ -133,7 +152,8 @@ def _followed(model: type[View], query: dict[str, Any], collection: Collection) 
     try:
         get_entry(str(query.get("collection") or collection.entry.name))
         view = _with_current_names(model.parse(query | {"collection": collection.entry.name}))
-        _check(view, collection)
+        add_phrases(collection.entry, view.named_columns())
+        _check(view, open_collection(collection.entry.id))
     except InputError as error:
         fault = f"The link could not be followed, so this is the default view. {error}"
         try:

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from compute.features.downloads import forget_silence
 from compute.store.catalogue import get_entry
 from compute.tasks.background import Work
-from compute.tasks.jobs import list_jobs
+from compute.tasks.jobs import cancel_job, list_jobs
 from server.rehearsal import is_rehearsing
 
 from . import jobs
@@ -68,7 +68,11 @@ def _stand_in(scene: Scene) -> Component:
     words: list[Children] = [html.Strong(scene["stand_in"])]
     if job is None or job.active or job.state == "done":
         words.append(html.Span(jobs.progress_text(scene["collection"], job, "remarks"), id="awaited-progress"))
+        words.append(
+            html.Button("Cancel", id="awaited-cancel", className="link-button") if scene["improving"] else None
+        )
     else:
+        words = [html.Strong("Not all images have been read.")] if scene["improving"] else words
         label = "Try again" if job.state == "failed" else "Continue"
         again = html.Button(label, id="awaited-retry", className="btn btn-sm btn-primary")
         words += ["The work was cancelled." if job.state == "cancelled" else job.message, again]
@@ -81,3 +85,10 @@ def carry_on(clicks: int | None, scene: Scene) -> None:
     if clicks:
         forget_silence()
         request_awaited(get_entry(scene["collection"]), scene["awaited"], insist=True)
+
+
+@callback(Input("awaited-cancel", "n_clicks"), State(SCENE, "data"), prevent_initial_call=True)
+def cancel(clicks: int | None, scene: Scene) -> None:
+    if clicks:
+        cancel_job(get_entry(scene["collection"]))
+        jobs.wake()

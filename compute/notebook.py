@@ -36,7 +36,7 @@ from .reviews.reviewing import review_pixels
 from .store.catalogue import create_entry, existing_folder, find_entry, get_entry, image_count, skipped_files
 from .store.home import atomic_write
 from .tables.filters import parse_filter
-from .tasks.jobs import list_jobs
+from .tasks.jobs import ask_to_give_way, list_jobs
 
 _MOST_HOVERED = 20_000
 
@@ -122,6 +122,7 @@ def index_folder(folder: str | os.PathLike[str], name: str, exclude: str | Seque
     entry = find_entry(name or root.name) or create_entry(name or root.name, root)
     if entry.root != root:
         raise InputError(f"The collection “{entry.name}” is for the folder {entry.root}. Choose another name.")
+    ask_to_give_way(entry)
     wait_for_job(entry)
     change_exclusions(entry, exclusions(entry) if patterns is None else patterns)
     wait_for_job(entry)

@@ -11,6 +11,7 @@ from .analyses.analysis import Analysis
 from .analyses.audit import AUDIT
 from .analyses.features import ComputedFeature, Feature
 from .analyses.inputs import FromOriginal
+from .analyses.phrases import add_phrases
 from .analyses.registry import content_feature
 from .analyses.runner import request_analyses, run_analyses, want_analyses
 from .annotations.selections import find_selection
@@ -28,7 +29,7 @@ from .render.paper import Paper
 from .render.poster import Poster
 from .sources.registry import source_of
 from .store.catalogue import Entry, get_entry
-from .tasks.jobs import list_jobs, resume_jobs, running_job
+from .tasks.jobs import ask_to_give_way, list_jobs, resume_jobs, running_job
 from .wording import listed
 
 
@@ -57,11 +58,13 @@ def ready_plot(view: View, selection: str, *, progress: Progress | None, will_dr
     problems, lack = [], ""
     for collection in map(open_with_images, (*view.collections(), *view.other_sources())):
         problems.append(complete_columns(collection.entry, progress, view.named_columns()))
-        try:
-            features = view.needed_features(collection.entry)
-            prepare(collection.entry, features, progress, thumbnails=will_draw or view.reads_pixels)
-        except MissingModelError as error:
-            lack = str(error)
+        tried: list[Feature] | None = None
+        while tried != (features := view.needed_features(collection.entry)):  # a search falls back on other models
+            tried, lack = features, ""
+            try:
+                prepare(collection.entry, features, progress, thumbnails=will_draw or view.reads_pixels)
+            except MissingModelError as error:
+                lack = str(error)
     plot = make_plot(view)
     if lack and not len(plot.placement):
         raise MissingModelError(lack)
@@ -87,6 +90,7 @@ def ready_audit(name: str, question: Question, *, progress: Progress | None) -> 
         with running_job(entry, progress) as report:
             run_audit(entry, open_collection(other.id) if other else None, report, quick=question.quick)
     elif not is_ready():
+        ask_to_give_way(entry)
         wait_for_job(entry)
         request_audit(entry, other, quick=question.quick)
         wait_for_job(entry)
@@ -101,6 +105,7 @@ def complete_columns(entry: Entry, progress: Progress | None, names: Sequence[st
     Returns a message about the columns that could not be computed, or an empty string if all succeeded. Raises
     InputError if a named column ends up missing or entirely blank. See `prepare` for `progress`.
     """
+    add_phrases(entry, names or ())
     collection, failed = open_collection(entry.id), {}
     for analysis in lacking_analyses(collection) if names is None else analyses_behind(collection, names):
         try:
@@ -108,6 +113,8 @@ def complete_columns(entry: Entry, progress: Progress | None, names: Sequence[st
                 ready_audit(entry.name, Question(), progress=progress)
             else:
                 prepare(entry, [analysis], progress, thumbnails=False)
+            if reason := analysis.obstacle():
+                raise MissingModelError(reason)
         except CancelledError:
             raise
         except InputError as error:
@@ -140,12 +147,14 @@ def prepare(entry: Entry, wanted: Sequence[Feature | Analysis], progress: Progre
     def lacking() -> tuple[list[Analysis], bool]:
         collection = open_collection(entry.id)
         waiting = [item for item in wanted if isinstance(item, Analysis) and not item.is_ready(collection)]
+        waiting = [analysis for analysis in waiting if not analysis.obstacle()]
         return waiting, collection.lacks_thumbnails and (thumbnails or bool(waiting))
 
     waiting, lacks_thumbnails = lacking()
     if not (waiting or lacks_thumbnails):
         return
     if progress is None:
+        ask_to_give_way(entry)
         wait_for_job(entry)
         request_analyses(entry, waiting, insist=True)
         wait_for_job(entry)

@@ -1,5 +1,6 @@
 """The Image plots page: montage, histogram, scatter plot, polar plot and similarity map."""
 
+from components import language_offer
 from components.plot_page import PlotPage
 from compute.layouts.image_plots.histogram import HistogramView
 from compute.layouts.image_plots.montage import MontageView
@@ -47,5 +48,6 @@ PAGE = PlotPage(
             "regions.",
         ],
     },
+    {"names": language_offer.layout()},
     section="Explore",
 )

@@ -74,8 +74,8 @@ def state() -> Response:
 def _newer_version() -> str | None:
     """Return a key for the plotted collection's new version if the page should redraw, and otherwise None.
 
-    The results of a web search are drawn as they arrive. While a job runs, a collection is redrawn only when it has
-    grown noticeably.
+    The results of a web search, and of a plot that is improving, are drawn as they arrive. Any other plot is redrawn
+    during a job only when its collection has grown noticeably.
     """
     collection, revision, images = (
         request.args.get(name, 0, type=int) for name in ("collection", "revision", "images")
@@ -88,6 +88,6 @@ def _newer_version() -> str | None:
     is_due = entry.revision != revision
     if source_of(entry).is_transient:
         is_due = is_due or is_busy != ("arriving" in request.args)
-    elif is_due and is_busy:
+    elif is_due and is_busy and "improving" not in request.args:
         is_due = image_count(entry) >= images * _GROWTH_WORTH_SHOWING
     return f"{entry.id} {entry.revision} {is_busy}" if is_due else None

@@ -11,6 +11,7 @@ from filelock import FileLock
 from onnx import TensorProto, helper
 from PIL import Image
 
+from compute.analyses.language_model import load_model
 from compute.analyses.models import embedding_model, object_model, review_model, sentence_model
 from compute.analyses.registry import list_analyses
 from compute.analyses.runner import run_analyses
@@ -103,6 +104,22 @@ def models(home, run_folder, monkeypatch, unavailable):
             (run_folder / "graph library/cache/models").rename(graphs)
     shutil.copytree(graphs, cache, copy_function=os.link, dirs_exist_ok=True)
     return folder
+
+
+@pytest.fixture
+def siglip(models, home, run_folder, monkeypatch, unavailable):
+    """SigLIP's graphs in the library's cache. Without this fixture, a test is a lab that has only the other models."""
+    graphs = run_folder / "siglip"
+    with FileLock(f"{graphs}.lock"), monkeypatch.context() as patched:
+        if not graphs.exists():
+            patched.delenv("IMAGESCAPE_MODELS")
+            patched.setenv("IMAGESCAPE_HOME", str(run_folder / "siglip library"))
+            try:
+                load_model(lambda *_: None)
+            except MissingModelError as error:
+                unavailable(str(error))
+            (run_folder / "siglip library/cache/models").rename(graphs)
+    shutil.copytree(graphs, home / "cache/models", copy_function=os.link, dirs_exist_ok=True)
 
 
 @pytest.fixture

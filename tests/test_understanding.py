@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 import compute
-from benchmarks.queries import NONSENSE, TESTING
+from benchmarks.queries import ABSENT, LABELS, NONSENSE, TESTING, precisions, untagged
 from compute.analyses.registry import content_feature, list_analyses, open_vectors
 from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
 from compute.indexing.indexing import index_collection
+from compute.layouts.similarity.cluster_names import shared_traits
 from compute.search.local import search_features, search_words
 from compute.store.catalogue import create_entry, get_entry
 
@@ -56,3 +57,24 @@ def test_paraphrases_find_untagged_pictures_and_nonsense_finds_nothing(real_libr
     hits = [(classes[search_words(collection, query).rows[:20]] == name).sum() for name, query in TESTING.items()]
     assert np.mean(hits) / 20 >= 0.75
     assert [query for query in NONSENSE if len(search_words(collection, query).rows)] == []
+
+
+def test_siglip_finds_and_names_untitled_paintings_and_charts(siglip, data):
+    """It takes a third of the paintings and half of the charts, for speed. `benchmarks.queries` takes all."""
+    paintings, charts = sorted(data.glob("paintings/*/*.jpg"))[::3], sorted(data.glob("charts/*.png"))[::2]
+    collection = untagged("mixed", paintings + charts)
+    for name, step, first, least in (("paintings", 3, 0, 0.66), ("charts", 2, len(paintings), 0.62)):
+        labels = LABELS[name]["tuning"] | LABELS[name]["testing"]
+        answers = {query: [first + n // step for n in right if n % step == 0] for query, right in labels.items()}
+        precision, strong, weak, _ = precisions(
+            collection, {q: rows for q, rows in answers.items() if len(rows) > 2}, 10
+        )
+        assert precision >= least and strong > weak + 0.2
+    assert [query for query in (*ABSENT[:6], *NONSENSE[:5]) if len(search_words(collection, query).rows)] == []
+
+    numbers, landscapes = np.full(len(collection.ids), 3), LABELS["paintings"]["tuning"]["trees"]
+    numbers[[n // 3 for n in landscapes if n % 3 == 0]] = 0
+    numbers[[n // 3 for n in LABELS["paintings"]["tuning"]["portrait of a man"] if n % 3 == 0]] = 1
+    numbers[[len(paintings) + n // 2 for n in LABELS["charts"]["tuning"]["bar chart"] if n % 2 == 0]] = 2
+    names = shared_traits(collection, np.arange(len(numbers)), numbers, ())
+    assert "landscape" in names[0] and "portrait" in names[1] and names[2:] == ["bar chart", ""]

@@ -70,7 +70,7 @@ export function submitClass(_submits, typed) {
  * @type {(group: string | null, scene: { summary: { clusters: [string, number][] } }) => [boolean, string]}
  */
 export function offerGroupName(group, scene) {
-  return /^\d+$/.test(group ?? "") ? [false, scene.summary.clusters[Number(group)][0]] : [true, ""];
+  return /^\d+$/.test(group ?? "") && !scene.query.group_by ? [false, scene.summary.clusters[Number(group)][0]] : [true, ""];
 }
 
 /**

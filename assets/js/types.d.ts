@@ -22,6 +22,7 @@ type Scene = {
   margins: Bounds;
   live: boolean;
   arriving: boolean;
+  improving: boolean;
   travels: boolean;
   closest: number;
 };

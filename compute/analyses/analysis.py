@@ -1,6 +1,6 @@
 """The base classes of analyses, one for each way of storing results: as columns or as vectors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -50,6 +50,12 @@ class Analysis:
     may_have_gaps: ClassVar[bool] = False
     """If true, exporting a whole table does not first compute this analysis's missing values."""
 
+    gives_way: ClassVar[bool] = False
+    """If true, a job runs this analysis last, and breaks it off whenever it is given other work."""
+
+    prerequisites: tuple["Analysis", ...] = ()
+    """The analyses that are run along with this one, because its values come from theirs."""
+
     @property
     def input(self) -> AnalysisInput:
         raise NotImplementedError
@@ -67,6 +73,10 @@ class Analysis:
         """
         return ""
 
+    def obstacle(self) -> str:
+        """Say why this analysis cannot run on this server for now, or return "". Nothing then waits for it."""
+        return ""
+
     def compute(self, batch: list[Any]) -> Sequence[Any]:
         """Return the numbers for each input in a batch. This method runs in a worker process.
 
@@ -81,6 +91,10 @@ class Analysis:
     def batch_limits(self) -> tuple[int, int] | None:
         """Return (batch size, maximum number of workers), or None to use the defaults."""
         return None
+
+    def schedule(self, images: Images, rows: list[int]) -> Iterator[list[int]]:
+        """Yield the due `rows` in the order in which to compute them. Each list is asked for only when it is needed."""
+        yield rows
 
     def is_shown(self, entry: Entry, wanted: Mapping[str, Task]) -> bool:
         """Return whether a collection has this analysis's columns. `wanted` holds the collection's tasks by name."""

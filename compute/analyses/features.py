@@ -22,14 +22,12 @@ from ..store.pyramids import RAW_SIDES
 from ..store.vector_files import VectorFile
 from ..tables.columns import Column
 from ..tasks.queue import Task
-from .analysis import VectorAnalysis, vectors_path
+from .analysis import VectorAnalysis
 from .inputs import AnalysisInput, FromThumbnail
 from .models import (
     bulk_embedding_model,
     bulk_provider,
     classifiers_path,
-    language_image_dimensions,
-    language_image_model,
     object_model,
 )
 from .workers import Compute, Each
@@ -147,22 +145,6 @@ class ObjectFeature(ComputedFeature):
 
     def prepare(self, entry: Entry, progress: Progress) -> Compute:
         return Each(partial(likeliest_objects, object_model(progress)))
-
-
-class LanguageImageFeature(ComputedFeature):
-    """The picture's embedding from the language-image model that is named in the settings.
-
-    The number of dimensions is known only after the model has been checked.
-    """
-
-    stage, model = "Reading the images with the language-image model", "language and image"
-    order, needs_download, is_directional = 6, True, True
-
-    def vector_file(self, entry: Entry) -> VectorFile:
-        return VectorFile(vectors_path(entry, self.name, self.version), language_image_dimensions())
-
-    def prepare(self, entry: Entry, progress: Progress) -> Compute:
-        return Each(language_image_model(progress).embed_picture)
 
 
 class PatchFeature(ComputedFeature):

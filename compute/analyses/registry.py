@@ -1,7 +1,7 @@
 """The registry of all analyses and features that a collection can have."""
 
 import json
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -11,11 +11,11 @@ from ..caches import memoized
 from ..errors import InputError
 from ..features import sentences
 from ..features.colour import colour_histograms, colour_layouts
+from ..features.colour_names import COLOUR_NAMES, colour_shares
 from ..features.functions import LoadedFunction, load_functions, load_plug_ins
 from ..features.networks.resnet import LIKELIEST
 from ..features.patches import PACKINGS, Packing, colour_patches
 from ..features.prosemantic.classifiers import PARTS
-from ..settings import settings
 from ..sources.images import Images
 from ..store.catalogue import Entry, get_entry
 from ..store.database import connection, transaction
@@ -33,7 +33,6 @@ from .features import (
     FunctionFeature,
     ImportedVectors,
     InstantFeature,
-    LanguageImageFeature,
     NumberFeature,
     ObjectFeature,
     OwnFeature,
@@ -43,9 +42,12 @@ from .features import (
     own_folder,
 )
 from .inputs import FromOriginal
+from .language import LANGUAGE, LANGUAGE_SAMPLE, SAMPLE_SIZE, LanguageImageFeature, LanguageImageSample
+from .language_model import model_version
 from .meanings import MeaningFeature
-from .models import OBJECTS_VERSION, SENTENCES_VERSION, active_network, language_image_version
+from .models import OBJECTS_VERSION, SENTENCES_VERSION, active_network
 from .naturalness import NATURALNESS
+from .phrases import PREFIX, PhraseColumn
 from .review import REVIEW
 
 ANALYSES: list[Analysis] = [NATURALNESS, REVIEW, AUDIT]
@@ -66,6 +68,7 @@ BUILT_IN_NAMES = {EMBEDDING, CELLS, "objects", *(feature.name for feature in (*_
 
 # These features are used only by the search. The dot in their names cannot occur in a user's feature name.
 OBJECTS = ObjectFeature("search.objects", "Objects", 2 * LIKELIEST, OBJECTS_VERSION)
+NAMED_COLOURS = InstantFeature("search.colours", "Named colours", len(COLOUR_NAMES) + 1, measure=colour_shares, side=32)
 MEANINGS = MeaningFeature("search.meanings", "Meanings", sentences.DIMENSIONS, SENTENCES_VERSION)
 
 
@@ -87,11 +90,24 @@ def packing_of(descriptor: str) -> Packing:
     return active_network().packing if descriptor == CELLS else PACKINGS[descriptor]
 
 
-def language_image_feature() -> LanguageImageFeature | None:
-    """Return the feature of the configured language-image model, or None if no model is configured."""
-    if not settings().language_image_model:
-        return None
-    return LanguageImageFeature("search.language", "Language and image", 0, language_image_version())
+def language_image_feature() -> LanguageImageFeature:
+    return LanguageImageFeature(LANGUAGE, "Language and image", 0, model_version(), source=content_feature())
+
+
+def language_image_sample() -> LanguageImageSample:
+    return LanguageImageSample(LANGUAGE_SAMPLE, "Language and image", 0, model_version(), source=content_feature())
+
+
+def before_language(images: int) -> list[ComputedFeature]:
+    """Return what a job computes before the language-image vectors of all images, so that there are estimates soon."""
+    return [language_image_sample(), *([content_feature()] if images > SAMPLE_SIZE else [])]
+
+
+def _phrase_columns(wanted: Iterable[str]) -> list[PhraseColumn]:
+    if not (names := [name for name in wanted if name.startswith(PREFIX)]):
+        return []
+    language = language_image_feature()
+    return [PhraseColumn(name, language, (language,)) for name in names]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,18 +147,20 @@ def list_features(entry: Entry) -> dict[str, Feature]:
 
 def list_analyses(entry: Entry) -> dict[str, Analysis]:
     """Return every analysis that a job can run, by name, including local descriptors and search features."""
-    features = (*list_features(entry).values(), *descriptors().values(), OBJECTS, MEANINGS, language_image_feature())
-    return {candidate.name: candidate for candidate in (*ANALYSES, *features) if isinstance(candidate, Analysis)}
+    features = (*list_features(entry).values(), *descriptors().values(), OBJECTS, MEANINGS)
+    language = (language_image_sample(), language_image_feature())
+    candidates = (*ANALYSES, *features, *language, *_phrase_columns(list_tasks(entry.id, "analysis")))
+    return {candidate.name: candidate for candidate in candidates if isinstance(candidate, Analysis)}
 
 
-def column_analyses(wanted: Container[str] | None = None) -> list[Analysis]:
+def column_analyses(wanted: Collection[str], *, with_concepts: bool = False) -> list[Analysis]:
     """Return the analyses that have columns, in column order. This is much faster than `list_analyses`.
 
-    If `wanted` is given, the concept classifiers are loaded only when it contains the concepts.
+    `wanted` names a collection's tasks. The concept classifiers are loaded only if it has them, or `with_concepts`.
     """
-    concepts = [_concepts()] if wanted is None or CONCEPTS in wanted else []
+    concepts = [_concepts()] if with_concepts or CONCEPTS in wanted else []
     plug_ins = (feature for feature in _function_features(load_plug_ins()) if feature.columns)
-    return [*ANALYSES[:1], *concepts, *ANALYSES[1:], *plug_ins]
+    return [*ANALYSES[:1], *concepts, *ANALYSES[1:], *plug_ins, *_phrase_columns(wanted)]
 
 
 def shown_analyses(entry: Entry) -> list[Analysis]:
@@ -167,7 +185,8 @@ def failing_analyses(entry: Entry) -> list[Analysis]:
 
 
 def with_companions(analyses: Sequence[Analysis]) -> list[Analysis]:
-    """Return `analyses` plus those computed in the same network pass: the embedding, concepts and cells."""
+    """Return `analyses` with their prerequisites, and with those that the same pass of the network computes."""
+    analyses = [*analyses, *(other for analysis in analyses for other in analysis.prerequisites)]
     companions: list[Feature] = []
     if any(analysis.name in (EMBEDDING, CONCEPTS) for analysis in analyses):
         companions = [content_feature(), _concepts()]

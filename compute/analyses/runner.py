@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,11 @@ from ..parallel import core_count, in_workers
 from ..progress import CancelledError, Progress, in_batches
 from ..sources.images import Images
 from ..store.catalogue import Entry, touch
-from ..tasks.jobs import list_jobs, start_job
-from ..tasks.queue import add_task, record_results
+from ..tasks.jobs import list_jobs, start_job, waiting_marker
+from ..tasks.queue import add_task, drop_task, latest_task, list_tasks, record_results
 from .analysis import Analysis, VectorAnalysis
 from .features import Feature
-from .registry import open_images, with_companions
+from .registry import list_analyses, open_images, with_companions
 from .workers import Batch, compute_batch
 
 _FEWEST_BATCHES = 200
@@ -39,7 +39,8 @@ def request_analyses(entry: Entry, wanted: Iterable[Analysis | Feature], *, insi
 
     A job that was cancelled or has failed is restarted only if `insist` is true or a new analysis is requested.
     """
-    is_new = want_analyses(entry, (item for item in wanted if isinstance(item, Analysis)))
+    analyses = (item for item in wanted if isinstance(item, Analysis))
+    is_new = want_analyses(entry, (item for analysis in analyses for item in (analysis, *analysis.prerequisites)))
     job = list_jobs().get(entry.id)
     if insist or is_new or job is None or job.state == "done":
         start_job(entry)
@@ -66,6 +67,35 @@ def run_analyses(entry: Entry, wanted: Sequence[Analysis | Feature], progress: P
             errors.append(error)
     if errors:
         raise errors[0]
+
+
+class _InterruptedError(Exception):
+    pass
+
+
+def run_while_idle(entry: Entry, known_task: int, progress: Progress) -> bool:
+    """Run the wanted analyses that give way. Return true if a task newer than `known_task` interrupted them.
+
+    If a command is waiting for the collection, they are given up until a page asks for them again.
+    """
+    wanted = list_tasks(entry.id, "analysis")
+    analyses = [analysis for name, analysis in list_analyses(entry).items() if name in wanted and analysis.gives_way]
+
+    def watch(stage: str, done: int, total: int) -> None:
+        progress(stage, done, total)
+        is_reading = stage == analyses[0].stage  # a download would have to start again
+        if is_reading and (latest_task(entry.id) > known_task or waiting_marker(entry).exists()):
+            raise _InterruptedError
+
+    try:
+        for analysis in analyses:
+            run_pass(open_images(entry), [analysis], watch)
+    except _InterruptedError:
+        if not waiting_marker(entry).exists():
+            return True
+        for analysis in analyses:
+            drop_task(entry.id, "analysis", analysis.name)
+    return False
 
 
 def run_pass(images: Images, analyses: Sequence[Analysis], progress: Progress) -> None:
@@ -96,8 +126,12 @@ def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress
     work = partial(compute_batch, {analysis.name: analysis.prepare(images.entry, progress) for analysis in due})
     usual = min(len(rows) // _FEWEST_BATCHES + 1, source.largest_batch), core_count()
     size, workers = first.batch_limits() or usual
-    names = (tuple(analysis.name for analysis, is_due in due.items() if is_due[row]) for row in rows)
-    inputs = zip(source.readers(images, rows), names, strict=True)
+    read, to_name, to_save = tee(first.schedule(images, rows), 3)
+    names = (
+        tuple(analysis.name for analysis, is_due in due.items() if is_due[row]) or (first.name,)
+        for row in chain.from_iterable(to_name)
+    )
+    inputs = zip(chain.from_iterable(source.readers(images, part) for part in read), names, strict=True)
     batches = iter(lambda: list(islice(inputs, size)), [])
 
     def crashed(batch: Batch) -> list[dict[str, Any]]:
@@ -119,7 +153,8 @@ def _compute(images: Images, due: dict[Analysis, np.ndarray], progress: Progress
     with (
         in_workers(work, batches, workers, crashed) if source.in_workers else nullcontext(map(work, batches)) as results
     ):
-        for done in in_batches(map(checked, rows, chain.from_iterable(results)), first.stage, len(rows), progress):
+        finished = map(checked, chain.from_iterable(to_save), chain.from_iterable(results))
+        for done in in_batches(finished, first.stage, len(rows), progress):
             for analysis in due:
                 analysis_outcomes = [
                     (int(ids[r]), int(stamps[r]), by_name[analysis.name])

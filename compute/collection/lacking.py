@@ -19,7 +19,7 @@ def lacking_analyses(collection: Collection) -> list[Analysis]:
         analysis
         for analysis in column_analyses(wanted)
         if (task := wanted.get(analysis.name)) and (task.has_results or analysis.input == FromOriginal())
-        if not analysis.may_have_gaps and not analysis.is_ready(collection)
+        if not analysis.may_have_gaps and not analysis.obstacle() and not analysis.is_ready(collection)
     ]
 
 
@@ -36,7 +36,7 @@ def analyses_behind(collection: Collection, names: Sequence[str], *, only_offere
             return any(column.computed_by == analysis.name for column in known)
         return any(column in known or any(map(column.is_called, unknown)) for column in analysis.columns)
 
-    candidates = column_analyses(None if unknown else list_tasks(collection.entry.id, "analysis"))
+    candidates = column_analyses(list_tasks(collection.entry.id, "analysis"), with_concepts=bool(unknown))
     return [candidate for candidate in candidates if is_named(candidate) and not candidate.is_ready(collection)]
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import shutil
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from ..errors import InputError
@@ -58,7 +59,19 @@ MINILM = HubModel(
     "Apache-2.0",
     "Searching by meaning",
 )
+SIGLIP = HubModel(
+    "google/siglip-base-patch16-224",
+    "7fd15f0689c79d79e38b1c2e2e2370a7bf2761ed",
+    (
+        ("model.safetensors", "2c63cb7d1f2e95ba501893cbb8faeb4ea9a3af295498d35097126228659c2af8"),
+        ("tokenizer.json", "c6e405cb7c670d56636a9402c81023a55bc6c3c53d89cf02b92f5c5005bfe920"),
+    ),
+    813,
+    "Apache-2.0",
+    "Matching words to pictures",
+)
 MODELS = (DINOV2, RESNET, MINILM)
+"""The models that every library can use. Its language-image model depends on a setting."""
 
 
 def local_file(model: HubModel, name: str) -> Path | None:
@@ -69,18 +82,22 @@ def local_file(model: HubModel, name: str) -> Path | None:
     return Path(cached) if isinstance(cached, str) else None
 
 
+def may_download() -> bool:
+    return not (settings().models or hub_client().constants.is_offline_mode())
+
+
 def fetch_file(model: HubModel, name: str, progress: Progress | None) -> Path:
     """Return a model's file after checking its hash. With `progress`, a missing or damaged file is downloaded."""
     path, digest = local_file(model, name), dict(model.files).get(name)
     if path and _has_digest(path, digest):
         return path
     if settings().models:
-        raise _missing(model, f"is {'damaged' if path else 'not'} in IMAGESCAPE_MODELS")
+        raise missing(model, f"is {'damaged' if path else 'not'} in IMAGESCAPE_MODELS")
     if progress is None:
-        raise _missing(model, "has not been downloaded")
+        raise missing(model, "has not been downloaded")
     path = _download(model, name, progress, is_again=path is not None)
     if not _has_digest(path, digest):
-        raise _missing(model, "arrived damaged")
+        raise missing(model, "arrived damaged")
     return path
 
 
@@ -95,13 +112,19 @@ def copy_model(model: HubModel, folder: Path, progress: Progress) -> None:
 
 
 def _has_digest(path: Path, digest: str | None) -> bool:
+    status = path.stat()
+    return not digest or _sha256(path, status.st_size, status.st_mtime_ns, status.st_ino) == digest
+
+
+@lru_cache(maxsize=8)
+def _sha256(path: Path, *_state: int) -> str:
     with path.open("rb") as file:
-        return not digest or hashlib.file_digest(file, "sha256").hexdigest() == digest
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _download(model: HubModel, name: str, progress: Progress, *, is_again: bool) -> Path:
     if hub_client().constants.is_offline_mode():
-        raise _missing(model, "cannot be downloaded while HF_HUB_OFFLINE is set")
+        raise missing(model, "cannot be downloaded while HF_HUB_OFFLINE is set")
 
     def report(received: int, total: int) -> None:
         progress(f"Downloading {model.repository}, in MB", round(received / 1e6), round(total / 1e6) or model.megabytes)
@@ -110,10 +133,10 @@ def _download(model: HubModel, name: str, progress: Progress, *, is_again: bool)
     try:
         return download(model.repository, model.revision, name, report, is_again=is_again)
     except DownloadError as error:
-        raise _missing(model, f"could not be downloaded ({error})") from error
+        raise missing(model, f"could not be downloaded ({error})") from error
 
 
-def _missing(model: HubModel, cause: str) -> MissingModelError:
+def missing(model: HubModel, cause: str) -> MissingModelError:
     return MissingModelError(
         f"{model.purpose} needs the model {model.title}, which {cause}. "
         "Get it with “imagescape models fetch --to FOLDER” where there is internet."

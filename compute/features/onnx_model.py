@@ -1,5 +1,6 @@
 """Run an ONNX model that turns a picture into a vector."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -18,7 +19,7 @@ _SCALINGS: dict[str, tuple[Any, Any]] = {  # the (offset, divisor) applied to va
     "unit": (0, 255),
     "bytes": (0, 1),
 }
-_USUAL_SIDE = 224
+_USUAL_SIDE, _opening = 224, threading.Lock()
 CPU = "CPUExecutionProvider"
 _GPU_PROVIDERS = ("CUDAExecutionProvider", "MIGraphXExecutionProvider", "DmlExecutionProvider")
 _INPUT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(uint8)": np.uint8}
@@ -88,7 +89,8 @@ def gpu_provider() -> str | None:
 
 def open_session(path: Path, provider: str = CPU) -> Any:
     """Return a single-threaded onnxruntime session for a model file. The most recent sessions are cached."""
-    return _session(path, provider, path.stat().st_mtime_ns)
+    with _opening:  # so that threads do not each load a large model
+        return _session(path, provider, path.stat().st_mtime_ns)
 
 
 @lru_cache(maxsize=4)

@@ -59,12 +59,15 @@ class Remarks:
     """The messages to show with a plot.
 
     `notes` are warnings. `awaited` names the analyses that are not computed yet, and `stand_in` says what is shown
-    meanwhile.
+    meanwhile. If `is_improving`, the plot is drawn again as their results arrive, and `first` holds the ids of the
+    images that it needs most.
     """
 
     notes: tuple[str, ...] = ()
     awaited: tuple[str, ...] = ()
     stand_in: str = "Preview, arranged by colour."
+    is_improving: bool = False
+    first: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

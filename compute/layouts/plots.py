@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xxhash
 
+from ..analyses.registry import before_language
 from ..caches import memoized
 from ..collection import Collection, in_first_order, joined, open_collection
 from ..collection.filtering import filter_warnings, filtered
@@ -179,15 +180,21 @@ def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[C
     hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
     awaited = analyses_behind(collections[0], view.named_columns(), only_offered=True)
     is_blank = any(analysis.untried(collections[0]).all() for analysis in awaited)
+    if is_blank and (reason := next(filter(None, (analysis.obstacle() for analysis in awaited)), "")):
+        raise InputError(reason)
+    awaited = [analysis for analysis in awaited if not analysis.obstacle()]
     placement = place(shown) if len(shown.table) and not is_blank else Placement.empty()
     if awaited:
-        names, words = (
-            tuple(analysis.name for analysis in awaited),
-            f"Measuring {listed([analysis.label for analysis in awaited])}.",
-        )
-        remarks = placement.remarks
+        remarks, is_estimated = placement.remarks, any(analysis.prerequisites for analysis in awaited)
+        names = tuple(item.name for analysis in awaited for item in analysis.prerequisites or [analysis])
+        names += tuple(feature.name for feature in before_language(len(collections[0].table)) if is_estimated)
+        words = f"Measuring {listed([analysis.label for analysis in awaited])}."
+        words += " Until that is done, some values are estimates." if is_estimated and not is_blank else ""
         remarks = replace(
-            remarks, awaited=remarks.awaited + names, stand_in=remarks.stand_in if remarks.awaited else words
+            remarks,
+            awaited=tuple(dict.fromkeys(remarks.awaited + names)),
+            stand_in=remarks.stand_in if remarks.awaited else words,
+            is_improving=remarks.is_improving or is_estimated,
         )
         placement = replace(placement, remarks=remarks)
     first, *others = (filter_warnings(collection, clauses) for collection in collections)

@@ -24,19 +24,25 @@ from .results import Results
 
 UPLOAD = "upload:"
 _STANDING_FOR_QUERY, _MOST_ADDED = 10, 60
+_TYPICAL_COSINES, _OF_THE_WAY = (0.15, 0.8), (0.34, 0.45)  # from a typical image to a twin: for weak and strong matches
 _EXAMPLES = DiskCache("examples", math.inf, most_bytes=100 * 2**20)
 
 
-def like_example(collection: Collection, whole: Collection, example: str) -> Results:
-    """Rank a collection's images by their similarity to an example.
+def like_example(collection: Collection, whole: Collection, example: str, count: int | None = None) -> Results:
+    """Rank the images that are like an example or, given a `count`, that many of the most similar ones.
 
-    `example` is a file name in `whole`, the unfiltered collection, or a name returned by `keep_example`.
+    `example` is a file name in `whole`, the unfiltered collection, or a name returned by `keep_example`. All paintings
+    are somewhat alike, so likeness is measured from that of a typical image of the collection.
     """
     vectors = best_vectors(collection)
-    cosines = cosine_similarities(vectors, _vectors_of(whole, vectors.feature, [example])[0])
-    rows = np.argsort(-cosines, kind="stable")[: np.count_nonzero(vectors.places >= 0)]
+    vector = _vectors_of(whole, vectors.feature, [example])[0]
+    cosines, everywhere = (cosine_similarities(v, vector) for v in (vectors, open_vectors(whole, vectors.feature)))
+    typical = float(np.clip(np.quantile(everywhere, 0.4), *_TYPICAL_COSINES))
+    weak, strong = (typical + share * (1 - typical) for share in _OF_THE_WAY)
+    rows = np.argsort(-cosines, kind="stable")[: np.count_nonzero(cosines >= (-1.5 if count else weak))]
     reasons = _likeness(cosines[rows], f"the example in {vectors.feature.label.lower()}")
-    return Results(rows, reasons, np.where(vectors.places >= 0, cosines, np.nan))
+    scores = np.where(vectors.places >= 0, cosines, np.nan)
+    return Results(rows, reasons, scores, int(np.count_nonzero(cosines[rows] < strong))).best(count)
 
 
 def refined(
@@ -70,7 +76,10 @@ def refined(
         reasons[unexplained] = _likeness(towards[unexplained], "a picture that you chose")
     scores = np.where(is_known, 0.25 * found.scores + towards - 0.25 * against.clip(0), np.nan)
     rows = rows[np.argsort(-scores[rows], kind="stable")]
-    return Results(rows, reasons[rows], scores)
+    # "More like this" says what the user is after, so only without it do weak matches stay apart.
+    is_weak = np.isin(rows, found.rows[len(found.rows) if more else found.strong :])
+    rows = rows[np.argsort(is_weak, kind="stable")]
+    return Results(rows, reasons[rows], scores, int(is_weak.sum()), found.notes)
 
 
 def keep_example(data: bytes) -> str:

@@ -1,4 +1,7 @@
-"""Match a phrase by meaning to the objects and concepts detected in pictures, and to metadata values."""
+"""Match a phrase by meaning with the sentence model: to metadata values, and to detected objects and concepts.
+
+The objects and concepts are used where the language-image model cannot be had.
+"""
 
 from functools import cache
 
@@ -8,8 +11,8 @@ import pandas as pd
 from ..analyses.analysis import vectors_path
 from ..analyses.concepts import CONCEPTS, active_classifiers
 from ..analyses.meanings import Texts, texts_of
-from ..analyses.models import language_image_model, sentence_model
-from ..analyses.registry import MEANINGS, OBJECTS, get_feature, language_image_feature, open_vectors
+from ..analyses.models import sentence_model
+from ..analyses.registry import MEANINGS, OBJECTS, get_feature, open_vectors
 from ..caches import memoized
 from ..collection import Collection
 from ..collection.similar import cosine_similarities
@@ -21,13 +24,13 @@ from ..store.vector_files import VectorFile
 from ..tables.columns import Column
 from ..tables.table import Table
 from .results import Evidence
-from .text import singular, words_of
+from .text import is_in_latin_script, singular, words_of
 
 _LEAST_COSINE, _LEAST_FOR_UNKNOWN_WORDS, _LEAST_FOR_VALUE = 0.5, 0.7, 0.58
 _FALL = 0.05
 """A term's weight falls by a factor of e for each step of this size that its cosine is below the best term's."""
 
-_LONGEST_QUOTE, _LANGUAGE_IMAGE_STEP = 50, 0.04
+_LONGEST_QUOTE = 50
 
 
 def match_meaning(collection: Collection, phrase: str) -> Evidence:
@@ -44,13 +47,6 @@ def match_meaning(collection: Collection, phrase: str) -> Evidence:
             weights, np.exp((similarities - max(similarities.max(), weights.max())) / _FALL) * (similarities > 0)
         )
         evidence = _match_values(collection.table, texts_of(collection), cosines)
-    if (feature := language_image_feature()) and (vectors := open_vectors(collection, feature)).is_ready:
-        model = language_image_model()
-        similarities, baseline = (cosine_similarities(vectors, model.embed_text(text)) for text in (phrase, "a photo"))
-        scores = 1 - np.exp(-(similarities - baseline).clip(0) / _LANGUAGE_IMAGE_STEP)
-        return evidence.joined(
-            Evidence(scores, np.full(len(similarities), "the language-image model matches it", object))
-        )
     objects, concepts = np.zeros(OBJECT_COUNT), np.zeros(len(classes))
     for number in np.flatnonzero(weights > 0.01).tolist():
         term = terms[number]
@@ -59,9 +55,16 @@ def match_meaning(collection: Collection, phrase: str) -> Evidence:
     return evidence.joined(_match_objects(collection, objects)).joined(_match_concepts(collection, classes, concepts))
 
 
+def match_values(collection: Collection, phrase: str) -> Evidence:
+    """Give each image the cosine of a phrase with its closest metadata value, if that is close."""
+    if (cosines := _cosines(collection, phrase)) is None:
+        return Evidence.none(len(collection.table))
+    return _match_values(collection.table, texts_of(collection), cosines)
+
+
 def _cosines(collection: Collection, phrase: str) -> np.ndarray | None:
     """Return the phrase's cosine similarity with each of the collection's texts, zeroed below a threshold."""
-    if not len((vectors := open_vectors(collection, MEANINGS)).stored):
+    if not is_in_latin_script(phrase) or not len((vectors := open_vectors(collection, MEANINGS)).stored):
         return None
     try:
         model = sentence_model()
@@ -87,7 +90,7 @@ def _bare(text: str) -> str:
 
 def _match_values(table: Table, texts: Texts, cosines: np.ndarray) -> Evidence:
     evidence = Evidence.none(len(table))
-    near = set(np.flatnonzero(cosines >= _LEAST_FOR_VALUE).tolist())
+    near = {n for n in np.flatnonzero(cosines >= _LEAST_FOR_VALUE).tolist() if is_in_latin_script(texts.texts[n])}
     for column, values in texts.values.items() if near else ():
         hits = {value: max(ids, key=cosines.item) for value, ids in values.items() if not near.isdisjoint(ids)}
         if hits and column.name in table.columns:

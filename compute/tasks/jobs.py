@@ -157,6 +157,16 @@ def _take_turns() -> list[int]:
     return [collection for collection, _ in due]
 
 
+def ask_to_give_way(entry: Entry) -> None:
+    """Tell a collection's job that a command is waiting, so that it leaves any work that nobody is waiting for."""
+    with suppress(OSError):
+        waiting_marker(entry).touch()
+
+
+def waiting_marker(entry: Entry) -> Path:
+    return library_folder("locks") / f"waiting-{entry.id}"
+
+
 def cancel_job(entry: Entry) -> None:
     connection().execute("UPDATE jobs SET cancel = 1 WHERE collection = ?", [entry.id])
 
@@ -188,6 +198,7 @@ def running_job(entry: Entry, watcher: Progress | None = None) -> Iterator[Progr
             lock.acquire(timeout=0.5)
             break
         if watcher:
+            ask_to_give_way(entry)
             watcher("Waiting for another job on this collection", 0, 0)
     try:
         with transaction() as database:

@@ -43,6 +43,11 @@ def add_task(collection: int | None, kind: TaskKind, name: str, details: object 
     return True
 
 
+def latest_task(collection: int) -> int:
+    """Return the number of a collection's newest task. A task that is added later has a higher one."""
+    return int(connection().execute("SELECT max(id) FROM tasks WHERE collection = ?", [collection]).fetchone()[0] or 0)
+
+
 def record_results(collection: int, analysis: str) -> None:
     """Record that an analysis has produced results for a collection at least once."""
     statement = "UPDATE tasks SET has_results = 1 WHERE collection = ? AND kind = 'analysis' AND name = ?"

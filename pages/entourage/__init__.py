@@ -6,7 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
-from components import jobs, kept_columns
+from components import jobs, kept_columns, language_offer
 from components.canvas import CONTROLS, SCENE, SELECTION, WHILE_SELECTING, Scene, needs_plot, plot_of
 from components.plot_page import PlotPage
 from components.widgets import attributes, field, icon, in_browser
@@ -45,6 +45,8 @@ def rename(_clicks: int, _submits: int, name: str | None, group: str | None, sce
     plot = plot_of(scene)
     if not (group and group.isdigit() and isinstance(placement := plot.placement, ClusterPlacement)):
         raise InputError("Select a group first.")
+    if "group_by" in scene["query"]:
+        raise InputError("These groups are named by a column's values, so they cannot be renamed here.")
     name, others = (name or "").strip(), set(placement.names) - {placement.names[int(group)]}
     if name in others:
         raise InputError(f"Another group is called “{name}”. Choose another name.")
@@ -87,7 +89,7 @@ PAGE = PlotPage(
             "there is no such name, the group gets a number. Select a group to rename it.",
         ]
     },
-    {"outlines": _TOOLS},
+    {"names": language_offer.layout(), "outlines": _TOOLS},
     section="Similarity",
 )
 

@@ -2,7 +2,7 @@
 
 from dash import html
 
-from components import kept_columns
+from components import kept_columns, language_offer
 from components.plot_page import PlotPage
 from compute.layouts.hexmap.view import HexmapView
 
@@ -24,15 +24,16 @@ PAGE = PlotPage(
         HexmapView: [
             "Similar results share a cell, which shows one of them and a count. Click a cell to open a map of its "
             "results, and use the browser's Back button to return. Shift-click to inspect the image that is shown.",
-            "The words at the edges say what is more common in that direction. They come from classifiers that "
-            "know 14 kinds of everyday photograph, so they mean little for other pictures.",
-            "Exact words in names, folders and metadata come first. Then the query is matched by meaning to metadata, "
-            "to the 14 kinds and to 1,000 kinds of object. Hover over a result to see why it matched.",
+            "Exact words in names, folders and metadata come first, and then the pictures that show what you typed. "
+            "Weaker matches are set apart at the bottom. Hover over a result to see why it matched.",
+            "Use “cat or dog” for either, and “cat -dog” or “cat without dog” to leave something out. Quotation marks "
+            "find an exact phrase. Colour words and “black and white” are measured in the pictures.",
+            "A word at an edge of the map is true of at least 60% of the results near that edge.",
             "To refine the results, inspect an image or select some, and ask for more or fewer like them.",
             "Openverse and Flickr are on the internet, and see what you type. Each picture has its author's licence.",
         ]
     },
-    {"example": sources.layout(), "fewer": refining.layout(), "features": _KEEPING},
+    {"search": language_offer.layout(), "example": sources.layout(), "fewer": refining.layout(), "features": _KEEPING},
     html.Div(refining.breadcrumbs()),
     refining.buttons("this"),
 )

@@ -12,7 +12,8 @@ from components.inspector import Inspected
 from components.widgets import Children, address, attributes, icon, in_browser, page_link
 from compute.annotations.selections import load_selection
 from compute.errors import InputError
-from compute.layouts.hexmap.view import MOST_EXAMPLES, HexmapView
+from compute.layouts.hexmap.options import MOST_EXAMPLES
+from compute.layouts.hexmap.view import HexmapView
 from compute.options import as_text
 from compute.wording import counted
 
@@ -112,7 +113,7 @@ in_browser(
     "resetSearch",
     *(
         Input(CONTROLS.identity(name), "value", allow_optional=True)
-        for name in ("search", "source", "example", "cell", "features", "basis", "results", "filter")
+        for name in ("search", "source", "example", "cell", "features", "column", "basis", "results", "filter")
     ),
     prevent_initial_call=True,
 )

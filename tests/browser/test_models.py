@@ -1,5 +1,6 @@
 """Pages that rest on the pretrained models: without them, with them, and in a library that has the earlier network."""
 
+import re
 import shutil
 
 import pytest
@@ -57,6 +58,29 @@ def test_a_query_is_refined_and_kept_as_a_column(pictures, page, look):
     look()
     page.get_by_label("Remove “fewer like”").click()
     expect(status).to_contain_text("12 images")
+
+
+def test_siglip_answers_a_first_query_and_makes_an_axis_from_a_phrase(siglip, pictures, page, look):
+    page.goto("/search?collection=test&show=grid")
+    page.get_by_label("Search for").fill("an animal or a drink -coffee")
+    page.keyboard.press("Enter")
+    expect(page.locator("#remarks")).to_contain_text("The pictures have not been read yet.")
+    assert "Nothing matches" not in page.content()
+    expect(page.locator("#canvas-status")).to_contain_text("4 results"), expect(page.locator("#remarks")).to_be_empty()
+    paper = re.compile("search=an.animal.*features=prosemantic-56&basis=training")
+    expect(page.get_by_role("link", name="As in the paper")).to_have_attribute("href", paper)
+
+    page.goto("/plots?collection=test&view=histogram")
+    page.get_by_role("button", name="Use a phrase").first.click()
+    page.get_by_label("High end").fill("<b>furry")
+    page.get_by_label("Low end").fill("space travel")
+    look()
+    press(page, "Use as the axis")
+    expect(page.locator(".guides")).to_contain_text("b furry vs space travel (a model's opinion)")
+    for end, kind in enumerate("02"):
+        expect(page.locator(".column-end").nth(end).locator(f"img[alt^='{kind}']")).to_have_count(4)
+    wait_until_sharp(page)
+    look()
 
 
 def test_a_group_is_renamed_for_good(pictures, page, look):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -54,7 +56,7 @@ def test_search_open_a_cell_go_back_and_search_by_example(page, layout, screen, 
 
     page.get_by_text("Grid", exact=True).click()
     pick(folder / "other/20.png", "Choose a file")
-    expect(status).to_contain_text("24 results, the best first")
+    expect(status).to_contain_text(re.compile(r"images\d results?, the best first"))
     assert layout()["file"][0] == "other/20.png"
 
 

@@ -85,7 +85,7 @@ def test_the_results_equal_local_ones_though_a_worker_is_killed(dask, paint, fol
     assert np.array_equal(*(np.load(tmp_path / f"{name}.npz")["values"] for name in ("far", "near")))
 
 
-def test_workers_score_review_embed_and_audit_with_the_librarys_models(dask, models, paint, folder, run, tmp_path):
+def test_workers_score_review_embed_and_audit_with_the_librarys_models(dask, siglip, paint, folder, run, tmp_path):
     address, start_worker = dask
     with patch.dict(os.environ, IMAGESCAPE_MODELS=str(tmp_path / "nothing"), HF_HUB_OFFLINE="1"):
         worker = start_worker()
@@ -97,7 +97,8 @@ def test_workers_score_review_embed_and_audit_with_the_librarys_models(dask, mod
         return sum(child.cpu_times().user for child in worker.children(recursive=True))
 
     assert run("index", folder, "--name", "far", "--scheduler", address).returncode == 0
-    for command in (("index", folder, "--review", "--name", "far"), ("audit", "far", "--out", "far.csv")):
+    phrase = ("plot", "montage", "far", "--sort", "phrase:colourful", "--layout", "far.csv")
+    for command in (("index", folder, "--review", "--name", "far"), ("audit", "far", "--out", "far.csv"), phrase):
         before = worked()
         assert run(*command, "--scheduler", address).returncode == 0 and worked() > before + 0.3
     table, alone = open_collection("far").table, compute.review(folder / "00.tif")

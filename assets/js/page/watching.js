@@ -80,6 +80,7 @@ async function fetchState(scene) {
     revision: scene.revision,
     images: scene.images + scene.hidden,
     arriving: scene.arriving || undefined,
+    improving: scene.improving || undefined,
   };
   try {
     const response = await fetch(route("library/state", shown ?? {}), { signal: AbortSignal.timeout(LONGEST_WAIT_MS) });

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...analyses.features import Feature
 from ...annotations.selections import given_names
 from ...caches import memoized
 from ...collection import Collection
@@ -14,6 +15,7 @@ from ...errors import InputError
 from ...options import Option
 from ...paint.surface import Surface, stroke
 from ...paint.viewport import Bounds
+from ...store.catalogue import Entry
 from ...tables.table import Table
 from ...wording import counted, with_spaces
 from ..grid.islands import labels_between_islands, name_height
@@ -21,7 +23,7 @@ from ..grid.panels import WIDE
 from ..grid.tiles import GAP, MoreTiles, fit
 from ..placement import Placement, Remarks
 from ..scales.variables import facets
-from ..similarity.cluster_names import name_clusters
+from ..similarity.cluster_names import naming_features, numbered, shared_traits, with_naming
 from ..similarity.clustering import Grouping, k_means, measured, usual_count
 from ..similarity.projections import project
 from ..similarity.weighted_features import SimilarityView, WeightedFeatures, label_of, with_stand_in
@@ -111,6 +113,9 @@ class EntourageView(SimilarityView):
     def as_in_paper(self, collection: Collection) -> dict[str, object]:
         return {"groups": _paper_count(len(collection.table)), "placing": "binned", "names": False}
 
+    def needed_features(self, entry: Entry) -> list[Feature]:
+        return super().needed_features(entry) + naming_features(has_names=self.names and not self.group_by)
+
     def place(self, collection: Collection) -> Placement:
         return entourage(collection, self)
 
@@ -137,8 +142,10 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
     count, is_earlier = None if view.group_by else view.groups, view.defaults == "earlier"
     groups = _find_groups(collection, features, count, view.group_by, view.seed, is_earlier)
     grouping = groups.grouping
-    given = given_names(collection.entry, collection.ids[grouping.rows], grouping.numbers)
-    names = [given.get(number, name) for number, name in enumerate(groups.names)]
+    names = groups.names
+    if not view.group_by:  # a column's values are facts, which the name of a similar cluster must not replace
+        given = given_names(collection.entry, collection.ids[grouping.rows], grouping.numbers)
+        names = numbered(names, np.bincount(grouping.numbers), given)
     points = _project(grouping, view.projection, view.seed)
     rows, numbers, distances = grouping.rows, grouping.numbers, grouping.distances
 
@@ -173,7 +180,7 @@ def entourage(collection: Collection, view: EntourageView) -> Placement:
         names=names,
         borders=lines,
         step_keys=(ranks, numbers),
-        remarks=Remarks(groups.notes, awaited),
+        remarks=with_naming(collection, Remarks(groups.notes, awaited), has_names=view.names and not view.group_by),
     )
 
 
@@ -211,7 +218,7 @@ def _find_groups(
     if count and group_count < count:
         cause = "is the maximum" if group_count == _MOST_GROUPS else "is all that these images allow"
         notes.append(f"You asked for {count:,} groups, but {group_count} {cause}.")
-    return _Groups(grouping, name_clusters(collection.table, grouping, features), tuple(notes))
+    return _Groups(grouping, shared_traits(collection, grouping.rows, grouping.numbers, features), tuple(notes))
 
 
 def _paper_count(images: int) -> int:

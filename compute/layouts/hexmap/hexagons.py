@@ -75,12 +75,15 @@ def spread_over(values: np.ndarray, plane: np.ndarray, ranges: np.ndarray, acros
     return fractions.clip(0, 1) * grid_size(across)[1]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ResultPlacement(Placement):
     """A Placement of a search's results.
 
     Its `details` have each result's `rank` and `why` it matched. On the map they also have `cell` and `count`.
+    `is_weak` marks the glyphs of weak matches.
     """
+
+    is_weak: np.ndarray
 
     def tooltip(self, glyph: int, table: Table) -> list[str]:
         size = self.group_size(glyph)
@@ -93,4 +96,6 @@ class ResultPlacement(Placement):
 
     def _reason(self, glyph: int) -> str:
         reason = self.details["why"][glyph]
-        return reason and f"Result {self.details['rank'][glyph]:,}: {reason}"
+        return (
+            reason and f"Result {self.details['rank'][glyph]:,}{', a weak match' * bool(self.is_weak[glyph])}: {reason}"
+        )

@@ -6,19 +6,20 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...analyses.features import Feature
 from ...caches import memoized
 from ...collection import Collection
 from ...neighbours import squared_distances
 from ...options import Option
 from ...paint.viewport import Bounds
-from ...tables.table import Table
+from ...store.catalogue import Entry
 from ...wording import with_spaces
 from ..grid.cells import gather
 from ..grid.islands import labels_between_islands, name_height, pack_islands
-from ..grid.panels import WIDE
+from ..grid.panels import WIDE, members
 from ..grid.tiles import GAP, Tiles, fit
 from ..placement import Label, Placement, Remarks
-from ..similarity.cluster_names import shared_traits
+from ..similarity.cluster_names import naming_features, shared_traits, with_naming
 from ..similarity.clustering import fit_centres, k_means, usual_count
 from ..similarity.grid_sorting import sort_grid, sorting_vectors
 from ..similarity.projections import project
@@ -26,6 +27,7 @@ from ..similarity.weighted_features import SimilarityView, WeightedFeatures, lab
 
 _MOST_ISLANDS = 24
 _COUNTS, _FEWEST_MEMBERS, _SAMPLE = (16, 64, 256), 12, 6000
+_NEAR = 2.2  # regions are neighbours within this many of their widths
 _LEAST_SIDE = 170  # a level's labels appear once its regions are this many points wide on screen
 
 
@@ -43,6 +45,9 @@ class MapView(SimilarityView):
     seed: Annotated[
         int, Field(ge=0, lt=2**32), Option("Random seed", "Try another number for a different arrangement", more=True)
     ] = 0
+
+    def needed_features(self, entry: Entry) -> list[Feature]:
+        return super().needed_features(entry) + naming_features(has_names=self.names)
 
     def place(self, collection: Collection) -> Placement:
         weights, awaited = with_stand_in(collection, dict.fromkeys(self.features, 1.0))
@@ -72,7 +77,7 @@ class MapView(SimilarityView):
             labels=labels if self.names else (),
             extent=Bounds(left, right, bottom, top),
             caption=caption,
-            remarks=Remarks(awaited=awaited),
+            remarks=with_naming(collection, Remarks(awaited=awaited), has_names=self.names),
             step_keys=(cells[:, 0], -cells[:, 1], islands),
         )
 
@@ -95,9 +100,9 @@ def _arranged(
         centres = pack_islands(project(grouping.centroids, "t-sne", seed, perplexity=10), sizes, proportions)
         cells = gather(np.rint(centres).astype(np.int64), numbers)
         cells = sort_grid(vectors, cells, groups=numbers, radius=math.sqrt(sizes.max()) / 2, seed=seed)
-        names = shared_traits(collection.table, space.rows, numbers, features)
+        names = _without_repeats(shared_traits(collection, space.rows, numbers, features), sizes)
         coarsest = labels_between_islands(names, cells, numbers, name_height(sizes, proportions))
-    return space.rows, cells, numbers, region_labels(collection.table, space.rows, cells, vectors, features, coarsest)
+    return space.rows, cells, numbers, region_labels(collection, space.rows, cells, vectors, features, coarsest)
 
 
 def filled_grid(vectors: np.ndarray, proportions: float, seed: int) -> np.ndarray:
@@ -115,7 +120,7 @@ def filled_grid(vectors: np.ndarray, proportions: float, seed: int) -> np.ndarra
 
 
 def region_labels(
-    table: Table,
+    collection: Collection,
     rows: np.ndarray,
     cells: np.ndarray,
     vectors: np.ndarray,
@@ -138,8 +143,21 @@ def region_labels(
         numbers = np.unique(
             squared_distances(points, fit_centres(sample, counts[level], 0)).argmin(axis=1), return_inverse=True
         )[1]
-        names = shared_traits(table, rows, numbers, features)
-        for number in (n for n in np.argsort(-np.bincount(numbers), kind="stable") if names[n]):
-            room = Bounds(-1, 1, 0, 0).moved(sides[level], *np.median(cells[numbers == number], axis=0).tolist())
+        sizes = np.bincount(numbers)
+        middles = np.array([np.median(cells[part], axis=0) for part in members(numbers, len(sizes))])
+        # The first level is seen whole, so all of its regions are neighbours.
+        neighbours = squared_distances(middles, middles) < (_NEAR * sides[level] if level else math.inf) ** 2
+        names = _without_repeats(shared_traits(collection, rows, numbers, features, neighbours), sizes, neighbours)
+        for number in (n for n in np.argsort(-sizes, kind="stable") if names[n]):
+            room = Bounds(-1, 1, 0, 0).moved(sides[level], *middles[number].tolist())
             labels.append(Label(with_spaces(names[number]), room, badge=True, zooms=(zooms[level], zooms[level + 1])))
     return tuple(labels)
+
+
+def _without_repeats(names: list[str], sizes: np.ndarray, neighbours: np.ndarray | None = None) -> list[str]:
+    """Leave a name only to the largest of the neighbouring regions that have it."""
+    kept = np.full(len(names), "", object)
+    for number in np.argsort(-sizes, kind="stable"):
+        if names[number] not in (kept if neighbours is None else kept[neighbours[number]]):
+            kept[number] = names[number]
+    return list(kept)

@@ -1,104 +1,177 @@
-"""Name each cluster by what is true of most of its members and distinguishes it from the rest of the collection."""
+"""Name each cluster by what is true of most of its members, and sets it apart from the rest and from its neighbours."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Mapping
+from itertools import combinations
 
 import numpy as np
 
-from ...analyses.concepts import PREFIX
-from ...store.earlier_formats import uses_earlier_network
-from ...tables.records import hue_names
-from ...tables.table import Table
-from ..scales.ordering import group_codes
-from .clustering import Grouping
+from ...analyses.features import Feature
+from ...analyses.language_model import is_at_hand
+from ...analyses.registry import language_image_sample
+from ...collection import Collection
+from ..placement import Remarks
+from .traits import Trait, comparisons, list_traits
 
-_MOST, _LEAST_EXCESS, _FEWEST_MEMBERS, _LONGEST_WORD = 0.6, 0.25, 3, 28
-_SURE_CONCEPT, _SOME_PEOPLE = 0.6, 0.15
+_MOST, _LEAST_EXCESS, _FEWEST_MEMBERS, _LONGEST_WORD, _SOME_PEOPLE = 0.6, 0.25, 3, 44, 0.15
+_SAMPLE, _FEWEST_SAMPLED = 8000, 40
+_NEARLY_AS_GOOD, _LEAST_FOR_EITHER, _MOST_FOR_EITHER = 0.7, 0.2, 8
 _PEOPLE = re.compile(
     r"\b(people|persons?|humans?|(wo)?m[ae]n|child(ren)?|kids?|bab(y|ies)|boys?|girls?|(fe)?males?|lad(y|ies)"
-    r"|famil(y|ies)|faces?|portraits?|crowds?|staff|students?|patients?|workers?|selfies?)\b"
+    r"|famil(y|ies)|faces?|portraits?|crowds?|staff|students?|patients?|workers?|selfies?"
+    r"|figures?|dancers|musicians|pedestrians|hands|skin|passport photo|group photo|head study)\b"
 )
 _COLOURS = re.compile(
     r"\b(black|white|brown|red|orange|yellow|green|cyan|blue|purple|violet|magenta|pink|gr[ae]y"
-    r"|dark|bright|light|pale)\b"
+    r"|dark|darker|bright|light|lighter|pale)\b"
 )
 
 
-class Trait(NamedTuple):
-    """A word that could name a cluster, with the table rows that it is true of. `weight` is how informative it is."""
-
-    word: str
-    rows: np.ndarray
-    kind: Literal["category", "concept", "colour", "measure"]
-    weight: float
+def naming_features(*, has_names: bool) -> list[Feature]:
+    """Return what names are made from. Showing names never starts the download of the language-image model."""
+    return [language_image_sample()] if has_names and is_at_hand() else []
 
 
-def name_clusters(table: Table, grouping: Grouping, features: tuple[str, ...]) -> list[str]:
-    """Return a unique name for each cluster. Clusters with no name, or with the same name, are numbered."""
-    names = shared_traits(table, grouping.rows, grouping.numbers, features)
-    return _numbered(names, np.argsort(-np.bincount(grouping.numbers), kind="stable"))
+def with_naming(collection: Collection, remarks: Remarks, *, has_names: bool) -> Remarks:
+    """Add the wait for better names to a plot's remarks, unless the plot is still waiting for something else."""
+    sample = language_image_sample()
+    if remarks.awaited or not naming_features(has_names=has_names) or sample.is_ready(collection):
+        return remarks
+    return Remarks(remarks.notes, (sample.name,), "The names are still improving.")
 
 
-def shared_traits(table: Table, rows: np.ndarray, numbers: np.ndarray, features: tuple[str, ...]) -> list[str]:
-    """Name each cluster by its strongest trait. A second trait is added if it is strong or makes the name unique.
+def shared_traits(
+    collection: Collection,
+    rows: np.ndarray,
+    numbers: np.ndarray,
+    features: tuple[str, ...],
+    neighbours: np.ndarray | None = None,
+) -> list[str]:
+    """Name each cluster by one or two traits. `numbers` holds the cluster of each of the collection's `rows`.
 
-    A whole name is true of at least 60% of the cluster's members. A cluster with no such trait gets "".
+    A name is true of at least 60% of the cluster, and of a clearly smaller share of the other images. A cluster with no
+    such name gets "". Neighbours that fit the same name best get a second trait that tells them apart, if there is one.
+    `neighbours` is a boolean matrix; by default all clusters are neighbours.
     """
-    sizes, cluster_of = np.bincount(numbers), np.full(len(table), -1)
-    cluster_of[rows] = numbers
-    candidates: list[list[tuple[float, Trait]]] = [[] for _ in sizes]
-    people = np.zeros(len(sizes))
-    for trait in (*_categories(table), *_concepts(table), *_measures(table, features), *_hues(table)):
-        counts = np.bincount(cluster_of[trait.rows] + 1, minlength=len(sizes) + 1)[1:]
-        shares = counts / sizes
-        excess = shares - counts.sum() / sizes.sum()
-        people = np.maximum(people, shares) if _says(_PEOPLE, trait) else people
-        holds = (shares >= _MOST) & (excess >= _LEAST_EXCESS) & (counts >= _FEWEST_MEMBERS)
-        for cluster in np.flatnonzero(holds) if trait.weight else ():
-            in_cluster = trait._replace(rows=trait.rows[cluster_of[trait.rows] == cluster])
-            candidates[cluster].append((trait.weight * (shares[cluster] + excess[cluster]) / 2, in_cluster))
-    ranked = [
-        _ranked(traits, has_people=bool(share >= _SOME_PEOPLE))
-        for traits, share in zip(candidates, people, strict=True)
-    ]
-    firsts = Counter(traits[0][1].word for traits in ranked if traits)
-    return [_name(traits, size, firsts) for traits, size in zip(ranked, sizes, strict=True)]
+    sample = _Sample(collection, rows, numbers, features)
+    offers = [sample.names_for(cluster) for cluster in range(len(sample.sizes))]
+    neighbours = np.ones((len(offers),) * 2, bool) if neighbours is None else neighbours
+    firsts = np.array([offered[0][1].word if offered else "" for offered in offers], object)
+    names = np.full(len(offers), "", object)
+    for cluster in sorted(np.flatnonzero(firsts != "").tolist(), key=lambda cluster: -offers[cluster][0][0]):
+        (strength, best), *others = offers[cluster]
+        choices = [_shortened(best.word)]
+        if (rivals := neighbours[cluster] & (firsts == best.word)).sum() > 1:
+            narrower = (t.word for s, t in others if s >= _NEARLY_AS_GOOD * strength and len(t.rows) < len(best.rows))
+            narrower = (word for word in narrower if word not in firsts and best.kind == "subject")
+            choices = [
+                *(f"{choices[0]}, {word}" for word in sample.qualifiers(cluster, best, rivals)),
+                *choices,
+                *narrower,
+            ]
+        taken = {*map(_plain, names[neighbours[cluster]])}
+        names[cluster] = next((choice for choice in choices if _plain(choice) not in taken), _shortened(best.word))
+    return list(names)
+
+
+def numbered(names: list[str], sizes: np.ndarray, given: Mapping[int, str]) -> list[str]:
+    """Make names unique by numbering the empty and the repeated ones, from the largest cluster down.
+
+    The names that users have `given` to some clusters stay as they are.
+    """
+    names = [given.get(cluster, name) for cluster, name in enumerate(names)]
+    uses, seen = Counter(names), Counter[str]()
+    for cluster in np.argsort(-sizes, kind="stable").tolist():
+        if cluster not in given and (not (name := names[cluster]) or uses[name] > 1):
+            while names[cluster] in uses:
+                seen[name] += 1
+                names[cluster] = f"{name or 'Group'} {seen[name]}"
+    return names
+
+
+class _Sample:
+    """The members by which clusters are judged: all of a small cluster, and a random sample of a large one."""
+
+    def __init__(
+        self, collection: Collection, rows: np.ndarray, numbers: np.ndarray, features: tuple[str, ...]
+    ) -> None:
+        self.sizes = sizes = np.bincount(numbers)
+        shuffled = np.random.default_rng(0).permutation(len(rows))
+        by_cluster = shuffled[np.argsort(numbers[shuffled], kind="stable")]
+        ranks = np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+        chosen = by_cluster[ranks < max(_SAMPLE // len(sizes), _FEWEST_SAMPLED)]
+        self._table, self._clusters = collection.table.take(rows[chosen]), numbers[chosen]
+        self._sampled = np.maximum(np.bincount(self._clusters, minlength=len(sizes)), 1)
+        self._traits: list[list[tuple[float, Trait]]] = [[] for _ in sizes]
+        self._has_people = np.zeros(len(sizes), bool)
+        for trait in list_traits(collection, rows[chosen], features):
+            shares = self._shares(trait.rows)
+            self._has_people |= _says(_PEOPLE, trait) & (shares >= _SOME_PEOPLE)
+            elsewhere = (shares @ sizes - shares * sizes) / np.maximum(sizes.sum() - sizes, 1)
+            # A value that is common everywhere, such as "Oil on canvas", says little even where it is commonest.
+            is_typical = shares >= elsewhere * (
+                2 if trait.kind == "category" else 1.5 if trait.kind == "subject" else 0
+            )
+            for cluster in np.flatnonzero(is_typical & (shares >= _LEAST_FOR_EITHER)) if trait.weight else ():
+                self._traits[cluster].append((shares[cluster], trait))
+
+    def names_for(self, cluster: int) -> list[tuple[float, Trait]]:
+        """Rank the traits that could name a cluster. A mixed cluster may get two subjects, joined by "or"."""
+        everyone, traits = np.ones(len(self.sizes), bool), [trait for _, trait in self._traits[cluster]]
+        common = sorted(self._traits[cluster], key=lambda pair: -pair[0])
+        halves = [
+            trait for share, trait in common if trait.kind == "subject" and share < _MOST and " or " not in trait.word
+        ]
+        for one, other in combinations(halves[:_MOST_FOR_EITHER], 2):
+            members = np.union1d(one.rows, other.rows)
+            traits.append(
+                Trait(f"{one.word} or {other.word}", members, "subject", 0.75 * min(one.weight, other.weight))
+            )
+        return self._ranked(cluster, traits, everyone)
+
+    def qualifiers(self, cluster: int, name: Trait, rivals: np.ndarray) -> Iterator[str]:
+        """Yield the words that set a cluster apart from the `rivals` that have the same name, the best first."""
+        compared = np.flatnonzero(rivals[self._clusters])
+        relative = (trait._replace(rows=compared[trait.rows]) for trait in comparisons(self._table.take(compared)))
+        traits = (t for t in (*(trait for _, trait in self._traits[cluster]), *relative) if _go_together(name, t))
+        together = [trait._replace(rows=np.intersect1d(trait.rows, name.rows)) for trait in traits]
+        return (_shortened(trait.word) for _, trait in self._ranked(cluster, together, rivals))
+
+    def _shares(self, members: np.ndarray) -> np.ndarray:
+        return np.asarray(np.bincount(self._clusters[members], minlength=len(self.sizes)) / self._sampled)
+
+    def _ranked(self, cluster: int, traits: list[Trait], among: np.ndarray) -> list[tuple[float, Trait]]:
+        """Rank the traits that are true of most of a cluster, and rarer in the other clusters that it is `among`."""
+        others, size, ranked = self.sizes * among * (np.arange(len(among)) != cluster), self._sampled[cluster], []
+        for trait in traits if others.any() else ():
+            share = (shares := self._shares(trait.rows))[cluster]
+            excess = share - shares @ others / others.sum()
+            fewest = min(_FEWEST_MEMBERS, size) if trait.kind == "subject" else _FEWEST_MEMBERS
+            is_fair = not (self._has_people[cluster] and _says_colour(trait))
+            if share >= _MOST and excess >= _LEAST_EXCESS and round(share * size) >= fewest and is_fair:
+                ranked.append((trait.weight * (share + excess) / 2, trait))
+        return sorted(ranked, key=lambda pair: -pair[0])
+
+
+def _go_together(name: Trait, other: Trait) -> bool:
+    """Return whether a trait can follow a name. A guess adds little to a fact, as in "retina, desert"."""
+    if other.kind == name.kind == "subject" or (name.kind, other.kind) == ("category", "concept"):
+        return False
+    return {*map(_plain, _words(name))}.isdisjoint(map(_plain, _words(other)))
+
+
+def _words(trait: Trait) -> list[str]:
+    return trait.word.casefold().replace("_", " ").split()
 
 
 def _says(words: re.Pattern[str], trait: Trait) -> bool:
-    return bool(words.search(trait.word.casefold().replace("_", " ")))
+    return bool(words.search(" ".join(_words(trait))))
 
 
-def _ranked(traits: list[tuple[float, Trait]], *, has_people: bool) -> list[tuple[float, Trait]]:
-    """Sort traits by strength. For a cluster of people, colours are left out, as they could suggest skin colour."""
-    fair = (pair for pair in traits if not (has_people and _says(_COLOURS, pair[1])))
-    return sorted(fair, key=lambda pair: -pair[0])
-
-
-def _name(ranked: list[tuple[float, Trait]], size: int, firsts: Counter[str]) -> str:
-    if not ranked:
-        return ""
-    first = ranked[0][1]
-    for strength, other in ranked[1:]:
-        is_wanted = firsts[first.word] > 1 or strength >= 0.75
-        is_new = other.kind != first.kind or other.kind == "concept"
-        is_new &= (first.kind, other.kind) != ("category", "concept")  # a guess adds little to a fact: "retina, desert"
-        is_new &= _plain(other.word) not in _plain(first.word) and _plain(first.word) not in _plain(other.word)
-        if is_wanted and is_new and len(np.intersect1d(first.rows, other.rows)) >= _MOST * size:
-            return f"{_shortened(first.word)}, {_shortened(other.word)}"
-    return _shortened(first.word)
-
-
-def _numbered(names: list[str], order: np.ndarray) -> list[str]:
-    """Number the clusters that have no name, and those that share one, from the largest down."""
-    uses, seen, numbered = Counter(names), Counter[str](), list(names)
-    for cluster in order.tolist():
-        seen[name := names[cluster]] += 1
-        if not name or uses[name] > 1:
-            numbered[cluster] = f"{name or 'Group'} {seen[name]}"
-    return numbered
+def _says_colour(trait: Trait) -> bool:
+    """Return whether a trait could suggest the colour of people's skin."""
+    return _says(_COLOURS, trait) and trait.word != "black and white"
 
 
 def _plain(word: str) -> str:
@@ -107,58 +180,3 @@ def _plain(word: str) -> str:
 
 def _shortened(word: str) -> str:
     return word if len(word) <= _LONGEST_WORD else word[: _LONGEST_WORD - 1] + "…"
-
-
-def _categories(table: Table) -> Iterator[Trait]:
-    for column in table.columns.values():
-        if column.kind not in ("category", "tags") or not 0 < table.distinct_count(column.name) < len(table):
-            continue
-        # otherwise saved groups would give their names to new ones
-        if column.origin == "result" and column.kind == "category":
-            continue
-        rows, codes, names = group_codes(table, column, 2000)
-        members = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes, minlength=len(names))))
-        for name, member_rows in zip(names[:1999], members, strict=False):  # without any merged rest
-            yield Trait(name.rpartition("/")[2] if column.name == "folder" else name, member_rows, "category", 1)
-
-
-def _concepts(table: Table) -> Iterator[Trait]:
-    """Yield a trait for each concept column.
-
-    The older network's concepts are unreliable, so they get no weight and serve only to detect people.
-    """
-    weight = 0.0 if uses_earlier_network() else 0.9
-    for name, column in table.columns.items():
-        if column.origin == "concept":
-            yield Trait(name.removeprefix(PREFIX), np.flatnonzero(table[name] >= _SURE_CONCEPT), "concept", weight)
-
-
-def _measures(table: Table, features: tuple[str, ...]) -> Iterator[Trait]:
-    """Yield traits such as "dark" and "detailed", and "low" and "high" for the columns used in clustering."""
-    brightness, saturation, edges = (table[name] for name in ("brightness", "saturation", "edge_density"))
-    holds = {
-        "dark": brightness < 0.3,
-        "bright": brightness > 0.7,
-        "vivid": saturation > 0.55,
-        "smooth": edges < edges.quantile(0.25),
-        "detailed": edges > edges.quantile(0.75),
-    }
-    for word, is_so in holds.items():
-        yield Trait(word, np.flatnonzero(is_so), "measure", 0.55)
-    for column in table.columns.values():
-        if column.kind == "number" and column.unit != "hue" and any(map(column.is_called, features)):
-            values, label = table[column.name], column.label.lower()
-            yield Trait(f"low {label}", np.flatnonzero(values <= values.quantile(1 / 3)), "measure", 0.7)
-            yield Trait(f"high {label}", np.flatnonzero(values >= values.quantile(2 / 3)), "measure", 0.7)
-
-
-def _hues(table: Table) -> Iterator[Trait]:
-    """Yield a trait for each dominant colour, including grey for pictures that have no hue."""
-    hue, spread, saturation, brightness = (
-        table[name].to_numpy() for name in ("hue", "hue_spread", "saturation", "brightness")
-    )
-    names = hue_names(hue).astype(object)
-    names[np.isin(names, ("orange", "yellow")) & (brightness < 0.55)] = "brown"
-    is_clear = (np.isnan(hue) & ~np.isnan(brightness)) | (saturation * (1 - spread) >= 0.2)
-    for word in np.unique(names[is_clear]):
-        yield Trait(str(word), np.flatnonzero(is_clear & (names == word)), "colour", 0.6)

@@ -8,8 +8,16 @@ const [MOST_LISTED, MOST_MARKED] = [40, 3000];
 /** @type {Promise<{ name: string, text: string }[]> | undefined} */
 let searchable;
 
+/** @type {Record<string, string>} Letters that Unicode does not split into a plain one and an accent. */
+const STROKED = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", æ: "ae", œ: "oe", þ: "th", ß: "ss" };
+
 /** @param {string} text */
-const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const folded = (text) =>
+  text
+    .toLowerCase()
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^ -~]/gu, (letter) => STROKED[letter] ?? letter);
 
 /** @param {Site} site */
 async function loadSearchable({ images, perFile }) {

@@ -7,11 +7,18 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 from huggingface_hub import constants
+from skimage import data as photographs
 
+from compute.analyses.language_model import download_notice, obstacle
 from compute.analyses.models import review_model
 from compute.features import downloads
-from compute.features.hub_models import HubModel, MissingModelError, copy_model, fetch_file, local_file
+from compute.features.hub_models import SIGLIP, HubModel, MissingModelError, copy_model, fetch_file, local_file
+from compute.layouts.entourage.view import EntourageView
+from compute.layouts.hexmap.view import HexmapView
+from compute.layouts.image_plots.montage import MontageView
+from compute.preparing import ready_plot
 from compute.progress import CancelledError
+from compute.tasks.jobs import list_jobs
 
 WEIGHTS = np.random.default_rng(0).bytes(25_000_000)
 DIGEST = hashlib.sha256(WEIGHTS).hexdigest()
@@ -144,7 +151,26 @@ def test_offline_or_with_a_folder_the_hub_is_not_asked(hub, monkeypatch, tmp_pat
 
 
 def test_the_command_lists_what_is_here_and_prepares_a_folder(models, run, monkeypatch, tmp_path):
-    assert run("models", "fetch", "--to", "carried").returncode == 0
-    for folder, word in (("carried", "yes"), (".", "no")):
+    fetched = run("models", "fetch", "--to", "carried")
+    assert fetched.returncode == 0 and "searches use the smaller models" in fetched.stderr
+    for folder, here in (("carried", 3), (".", 0)):
         monkeypatch.setenv("IMAGESCAPE_MODELS", str(tmp_path / folder))
-        assert run("models").stdout.count("Apache-2.0") == run("models").stdout.count(f"| {word} |") == 3
+        listed = run("models").stdout
+        assert (listed.count("Apache-2.0"), listed.count("| yes |"), listed.count("| no |")) == (4, here, 4 - here)
+
+
+def test_where_siglip_is_refused_a_search_falls_back_and_does_not_ask_again(models, hub, paint, index):
+    paint("0.png", photographs.chelsea()), paint("1.png", photographs.coffee()), index()
+    hub.expected_token = "nobody has this"
+    ready_plot(EntourageView(collection="test", features=("colour",)), "", progress=lambda *_: None)
+    assert not hub.asked and "813 MB" in download_notice()
+    for words, file in (("cat", "0.png"), ("espresso", "1.png")):
+        asked = len(hub.asked)
+        ready = ready_plot(HexmapView(collection="test", search=words, show="grid"), "", progress=lambda *_: None)
+        assert ready.plot.layout_table()["file"].tolist() == [file] and not ready.lack
+        assert (len(hub.asked) > asked) == (words == "cat") and list_jobs()[
+            ready.plot.collection.entry.id
+        ].state == "done"
+    assert all(SIGLIP.revision in path for path, _ in hub.asked) and "could not be downloaded" in obstacle()
+    with pytest.raises(MissingModelError, match="could not be downloaded"):
+        ready_plot(MontageView(collection="test", sort="phrase:furry"), "", progress=lambda *_: None)

@@ -1,16 +1,22 @@
 """The graphs that are built here give what Transformers 5.27.1 gave, in float32, for the same weights and input."""
 
+import json
+
 import numpy as np
 import onnxruntime
 import pytest
 from safetensors.numpy import load_file
 from skimage import data as photographs
 
+from compute.analyses.language_model import load_model
 from compute.analyses.registry import get_feature, open_vectors
 from compute.analyses.runner import run_analyses
 from compute.collection import open_collection
-from compute.features.hub_models import DINOV2, RESNET
+from compute.features.hub_models import DINOV2, RESNET, SIGLIP, local_file
+from compute.features.language_image import prepared_pixels
 from compute.features.networks import dinov2, resnet
+from compute.features.networks import siglip as siglip_graphs
+from compute.features.subjects import shipped_vectors, subjects
 from compute.images.photographs import PHOTOGRAPHS
 from compute.images.resize import resize
 
@@ -59,3 +65,31 @@ def test_resnet_gives_the_reference_numbers(models):
     graph = resnet.build_graph(load_file(models / RESNET.repository / "model.safetensors"))
     beliefs = outputs(graph, pattern(160))["beliefs"]
     assert beliefs[[641, 409, 111]] == pytest.approx([0.5129, 0.1912, 0.0438], abs=1e-3)
+
+
+def test_siglip_gives_the_reference_tokens_and_numbers_and_quantising_keeps_their_direction(siglip, monkeypatch):
+    model = load_model()
+    monkeypatch.delenv("IMAGESCAPE_MODELS")
+    weights = load_file(local_file(SIGLIP, "model.safetensors"))
+    exact = onnxruntime.InferenceSession(siglip_graphs.build_picture_graph(weights, is_quantised=False))
+    found = exact.run(None, {"pixels": pattern(192)})[0][0]
+    assert found[:6] == pytest.approx([0.2445, 0.2513, 0.068, 0.2907, -0.2745, -0.1458], abs=2e-3)
+    cat = prepared_pixels(photographs.chelsea(), json.loads(model.preprocessing))
+    found = exact.run(None, {"pixels": cat[None]})[0][0]
+    assert 0.98 < found @ model.embed_pictures([photographs.chelsea()])[0] / np.linalg.norm(found) < 1
+
+    exact = onnxruntime.InferenceSession(siglip_graphs.build_text_graph(weights, is_quantised=False))
+    references = {
+        "Woman in a RED dress!": ([1895, 268, 262, 266, 1226, 2791], [0.2931, 0.0799, -0.428, -0.5723]),
+        "black-and-white, x/y <b> it's": (
+            [988, 562, 9832, 262, 497, 322, 262, 402, 375],
+            [0.9744, 0.1355, -0.0668, -0.2311],
+        ),
+    }
+    for text, (tokens, numbers) in references.items():
+        assert model.token_ids(text) == tokens + [1] * (64 - len(tokens))
+        found = exact.run(None, {"tokens": np.array([model.token_ids(text)])})[0][0]
+        assert found[:4] == pytest.approx(numbers, abs=2e-3)
+        assert 0.98 < found @ model.embed_text(text) / np.linalg.norm(found) < 1
+    for number in (0, 400, -1):
+        assert shipped_vectors()[number] @ model.embed_text(subjects()[number].text) > 0.995

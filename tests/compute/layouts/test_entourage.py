@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -12,8 +14,11 @@ from compute.layouts.entourage.view import EntourageView, arrange
 from compute.layouts.grid.islands import labels_between_islands, name_height
 from compute.layouts.plots import make_plot
 from compute.layouts.similarity import clustering
+from compute.layouts.similarity.cluster_names import numbered
 from compute.layouts.similarity.projections import project
+from compute.store.catalogue import get_entry
 from compute.tables.metadata.grids import TableOptions
+from compute.tables.metadata.store import attach_metadata
 
 COLOURS = {"red": (220, 20, 20), "green": (20, 200, 40), "blue": (20, 40, 230)}
 
@@ -150,6 +155,45 @@ def test_a_name_holds_for_most_members_and_gives_people_no_colour(paint, index, 
     index()
     layout = plot_of(groups=2).layout_table()
     assert set(layout["name"][~layout["file"].str.match("[xy]/")]) == {name}
+
+
+def test_titles_name_groups_and_common_or_sensitive_values_do_not(paint, index, tmp_path):
+    titles = ("Virgin and Child with {}", "{} at the harbour", "{}", "Muslim {}")
+    rows = ["file,title,medium,ethnicity"]
+    for number in range(40):
+        paint(f"{number:02}.png", (60 * (number % 4), 200 - 60 * (number % 4), 90))
+        medium = "Oil on canvas" if number % 4 == 2 or number < 24 else "Tempera"
+        rows.append(f"{number:02}.png,{titles[number % 4].format(number)},{medium},{'wxyz'[number % 4] * 5}")
+    index()
+    (tmp_path / "m.csv").write_text("\n".join(rows))
+    attach_metadata(get_entry("test"), tmp_path / "m.csv", TableOptions())
+    names = plot_of(groups=4).layout_table().sort_values("file")["name"][:4].tolist()
+    assert names[:2] == ["Virgin and Child", "harbour"] and not re.search("Oil|Muslim|yyy|zzz", " ".join(names))
+
+
+def test_groups_that_fit_one_name_are_told_apart(paint, index):
+    for number in range(24):
+        paint(
+            f"{'cups' if number < 12 else 'rest'}/{number:02}.png",
+            [(120, 125, 150), (140, 150, 175), (0, 90, 0), (0, 90, 0)][number // 6],
+        )
+    index()
+    assert plot_of(groups=3).layout_table().sort_values("file")["name"][:12:6].tolist() == [
+        "cups, darker",
+        "cups, lighter",
+    ]
+    assert numbered(["a", "", "a", "b", "x"], np.array([1, 2, 3, 4, 5]), {4: "a 1"}) == [
+        "a 3",
+        "Group 1",
+        "a 2",
+        "b",
+        "a 1",
+    ]
+
+
+def test_a_given_name_does_not_replace_a_folders(three_colours):
+    name_group(three_colours.entry, three_colours.ids[three_colours.table["folder"] == "early"], "Mine")
+    assert set(plot_of(group_by="folder").layout_table()["name"]) == {"early", "late"}
 
 
 def test_a_given_name_follows_its_members_until_it_is_taken_away(three_colours):

@@ -74,3 +74,12 @@ def test_more_and_fewer_refine_a_result(paint, collection):
     more = refined(whole, whole, boats, ["boat red 2.png"], ["car blue 1.png"])
     assert files(more) == ["boat red 1.png", "boat red 2.png", "car red 1.png"]
     assert more.reasons[[0, 2]].tolist() == ["its name has “boat”", "100% like a picture that you chose"]
+
+
+def test_an_example_returns_only_what_is_like_it_unless_a_count_is_given(paint, collection):
+    for number in range(30):
+        paint(f"{number:02}.png", (220 + number, 20, 20) if number < 4 else (20, 8 * number, 250 - 8 * number))
+    whole = collection()
+    assert sorted(files(like_example(whole, whole, "01.png"))) == ["00.png", "01.png", "02.png", "03.png"]
+    ten = like_example(whole, whole, "01.png", 10)
+    assert (ten.strong, ten.weak) == (4, 6)
