@@ -167,4 +167,8 @@ def _read_pictures(
 
 
 def _step(count: int) -> int:
-    return math.floor(math.log(max(count, 1) / FIRST_RESULTS, _GROWTH)) if count >= FIRST_RESULTS else -1
+    return (
+        math.floor(math.log(max(count, 1) / FIRST_RESULTS, _GROWTH))
+        if count >= FIRST_RESULTS
+        else -1 - (count < FIRST_RESULTS // 3)
+    )

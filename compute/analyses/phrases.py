@@ -1,6 +1,7 @@
 """Columns that rate every image on a phrase, such as "phrase:stormy vs calm", by the language-image model."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from ..tasks.queue import add_task, drop_task, list_tasks
 from .analysis import Analysis
 from .inputs import AnalysisInput
 from .language import LanguageImageFeature
+from .language_model import is_built_in
 from .language_vectors import open_language, phrase_vector
 
 PREFIX, MOST_PHRASES, LONGEST_PHRASE = "phrase:", 20, 60
@@ -47,7 +49,8 @@ class PhraseColumn(Analysis):
 
     @property
     def columns(self) -> tuple[Column, ...]:
-        return (Column(self.name, f"{self.label} (a model's opinion)", origin="result"),)
+        high, *low = ends_of(self.name)
+        return (Column(self.name, f"{' → '.join([*low, high])} (a model's opinion)", origin="result"),)
 
     def column_values(self, images: Images) -> Mapping[Column, Values | pd.Series]:
         vectors, values = open_language(images, self.language), np.full(len(images.ids), np.nan)
@@ -81,6 +84,10 @@ def phrase_name(high: str, low: str = "") -> str:
         raise InputError("Type the words for the high end of the axis, such as “stormy”.")
     if max(map(len, ends)) > LONGEST_PHRASE:
         raise InputError(f"Each end of an axis may have up to {LONGEST_PHRASE} characters.")
+    if is_built_in() and any(
+        letter.isalpha() and "LATIN" not in unicodedata.name(letter, "") for letter in "".join(ends)
+    ):
+        raise InputError("The language-image model reads only English. Type the phrase in English.")
     if ends[0].casefold() == ends[1].casefold():
         raise InputError("The two ends of the axis are the same. Change one, or leave the low end empty.")
     return PREFIX + _AGAINST.join(filter(None, ends))

@@ -42,6 +42,13 @@ def subject_names() -> dict[str, np.ndarray]:
     return {name: np.isin(names, words) | np.isin(families, words) for name, words in covering.items()}
 
 
+def are_related(one: str, other: str) -> bool:
+    """Return whether two names share a family, or are both broad ones. Only such names are safely joined by "or"."""
+    masks = [subject_names()[name] for name in (one, other)]
+    first, second = ({subjects()[number].family for number in np.flatnonzero(mask)} for mask in masks)
+    return bool(first & second) or all(mask.sum() > 2 for mask in masks)
+
+
 @cache
 def _tables() -> dict[str, dict[str, str]]:
     return tomllib.loads(Path(__file__).with_name("subjects.toml").read_text(encoding="utf-8"))

@@ -16,7 +16,7 @@ from ..store.catalogue import Entry
 from .colours import is_only_colours, lacks_colours, match_colours, match_greyscale, without_greyscale
 from .meaning import match_meaning, match_values
 from .pictures import language_vectors, match_pictures
-from .query import Phrase, parse_query
+from .query import Phrase, Query, is_subject, parse_query
 from .results import STRONG, WEAK, Evidence, Results
 from .text import is_in_latin_script, match_text, words_of
 
@@ -56,18 +56,30 @@ def search_words(collection: Collection, text: str) -> Results:
     found = reduce(Evidence.either, alternatives) if query.alternatives else anything
     scores, notes = found.scores, _notes(collection, query.alternatives)
     for phrase in query.excluded:
-        against = _match(collection, phrase, by_value=False).scores
-        # Of the images that stay, those that come closest to the excluded thing go last.
+        against = _against(collection, query, phrase)
+        # An image that may have the excluded thing becomes a weak match. Of the others, the nearest to it go last.
         floors = np.select([scores >= least for least in (2, 1, STRONG, WEAK)], [2, 1, STRONG, WEAK])
-        scores = np.where(against >= WEAK, 0, floors + (scores - floors) * (1 - against / WEAK))
+        doubted = np.minimum(scores, WEAK + (STRONG - WEAK) * (1 - against / STRONG))
+        scores = np.select(
+            [against >= STRONG, against >= WEAK], [0, doubted], floors + (scores - floors) * (1 - against / WEAK)
+        )
     is_plain = len(query.alternatives) == 1 and not query.excluded
     if not is_plain and not re.search(r'(^|\s)[-−–]|["“”]', text):  # a title such as "No Smoking" or "Trick or Treat"
         literal = match_text(collection.table, " ".join(words_of(text)))
+        scores = scores * bool(query.alternatives or not literal.scores.any())
         found = Evidence(scores, found.reasons).either(Evidence(3 * literal.scores, literal.reasons))
         scores = found.scores
     rows = np.flatnonzero(scores >= WEAK)
     rows = rows[np.argsort(-scores[rows], kind="stable")]
     return Results(rows, found.reasons[rows], scores, int(np.count_nonzero(scores[rows] < STRONG)), notes)
+
+
+def _against(collection: Collection, query: Query, excluded: Phrase) -> np.ndarray:
+    """Score an excluded phrase. In "chart -pie", it means the known subject that it makes together with the query."""
+    compounds = (f"{excluded.text} {phrases[-1].text.rpartition(' ')[2]}" for phrases in query.alternatives)
+    phrase = next((Phrase(text) for text in compounds if is_subject(text) and not excluded.is_quoted), excluded)
+    in_text = match_text(collection.table, excluded.text).scores
+    return np.asarray(np.maximum(in_text, _match(collection, phrase, by_value=False).scores))
 
 
 def _notes(collection: Collection, alternatives: tuple[tuple[Phrase, ...], ...]) -> tuple[str, ...]:

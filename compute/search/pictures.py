@@ -17,7 +17,7 @@ from .text import is_in_latin_script, plain, singular
 # All of these are margins: the cosine of a phrase and a picture, less the picture's baseline.
 _LEAST_BAR, _HIGHEST_BAR, _BAR_IF_UNFAMILIAR, _TENTH_BELOW_BAR, _WEAK_BELOW_BAR = 0.027, 0.068, 0.085, 0.028, 0.04
 _TYPICAL_BEST, _WEAK_WITHIN, _STRONG_WITHIN, _LEAST_STRONG, _FOR_NARROWER = 0.09, 0.052, 0.027, 0.04, 0.02
-_FALL, _RISE, _SAMPLE = 0.03, 0.1, 4000
+_FALL, _RISE, _SAMPLE, _MOST_NARROWER = 0.03, 0.1, 4000, 64
 _REASONS = np.array(["it resembles pictures that match, and has not been read yet", "the picture matches"], object)
 
 
@@ -69,8 +69,10 @@ def _bar(vectors: LanguageVectors) -> float:
 @memoized()
 def _margins(vectors: LanguageVectors, phrase: str) -> np.ndarray:
     """Measure a phrase's margins. A broad word such as "portrait" also gets those of the subjects that it covers."""
-    covered = [mask for name, mask in subject_names().items() if singular(plain(name)) == singular(phrase)]
+    word = "photograph" if singular(phrase) == "photo" else singular(phrase)
+    covered = [mask for name, mask in subject_names().items() if singular(plain(name)) == word]
     narrower = subject_vectors()[np.any(covered, axis=0) if covered else []]
+    narrower = narrower[:: len(narrower) // _MOST_NARROWER + 1]
     margins = vectors.products(np.column_stack([phrase_vector(phrase, is_thing=True), narrower.T]), -1)
     return np.asarray(np.maximum(margins[:, 0], margins[:, 1:].max(axis=1, initial=-1) - _FOR_NARROWER))
 

@@ -3,13 +3,20 @@
 import re
 from typing import NamedTuple
 
-from .text import words_of
+from ..features.colour_names import COLOUR_NAMES
+from ..features.subjects import subject_names
+from .text import singular, words_of
 
 _MOST_WORDS, _MOST_PHRASES = 12, 6
 _TOKEN = re.compile(r"""(?P<minus>[-−–](?=[^\s\d-]))?(?:["“”„«](?P<quoted>[^"“”»]*)["“”»]?|(?P<word>[^\s"“”„«]+))""")
 _NEGATIONS, _ORS = frozenset(["without", "no", "not", "except", "excluding"]), frozenset(["or", "nor", "|"])
 _JOINERS, _ARTICLES = frozenset(["with", "and", "but"]), frozenset(["a", "an", "the", "any"])
-_BLACK_AND_WHITE = re.compile(r"\b(?:b ?[&/] ?w|black ?[&/+] ?white|black and white)\b", re.IGNORECASE)
+_REWRITES = (
+    (r"\b(?:b ?[&/] ?w|black ?[&/+] ?white|black and white|(?:with no|without|no) colou?rs?)\b", "black-and-white"),
+    (r"\b(?:(?:that|which) )?(?:(?:is|are)(?:n['’]?t| not)|(?:do|does)(?:n['’]?t| not) (?:have|show))\b", "not"),
+    (r"\b(?:other than|apart from|except for)\b", "not"),
+    (r"(?<!\S)non-(?=[^\W\d])", "-"),
+)
 
 
 class Phrase(NamedTuple):
@@ -25,6 +32,13 @@ class Query(NamedTuple):
     alternatives: tuple[tuple[Phrase, ...], ...]
     excluded: tuple[Phrase, ...]
 
+    @property
+    def reading(self) -> str:
+        """How the query was understood, or "" if it is one phrase."""
+        wanted = " or ".join(" and ".join(f"“{phrase.text}”" for phrase in phrases) for phrases in self.alternatives)
+        unwanted = " or ".join(f"“{phrase.text}”" for phrase in self.excluded)
+        return f"{wanted or 'anything'} but not {unwanted}" if unwanted else wanted * (len(self.alternatives) > 1)
+
 
 def parse_query(text: str) -> Query:
     """Parse a query. A minus excludes one word or quotation, and "without" all that follows it, up to "with" or ","."""
@@ -39,7 +53,9 @@ def parse_query(text: str) -> Query:
         (excluded if is_negated else alternatives[-1]).append(_phrase(" ".join(words)))
         words.clear()
 
-    tokens = list(_TOKEN.finditer(_BLACK_AND_WHITE.sub("black-and-white", text)))
+    for pattern, replacement in _REWRITES:
+        text = re.sub(pattern, replacement, text, flags=re.IGNORECASE)
+    tokens = list(_TOKEN.finditer(text))
     for token, following in zip(tokens, [*tokens[1:], None], strict=True) if tokens else ():
         word = (token["word"] or "").lower()
         if token["minus"]:
@@ -64,8 +80,26 @@ def parse_query(text: str) -> Query:
                     following and any(later[0].lower() in _ORS for later in tokens if later.start() > token.start())
                 )
     end_phrase()
+    alternatives = _with_shared_noun(alternatives)
     kept = (tuple(phrase for phrase in phrases if phrase.text)[:_MOST_PHRASES] for phrases in alternatives)
     return Query(tuple(filter(None, kept))[:_MOST_PHRASES], tuple(p for p in excluded if p.text)[:_MOST_PHRASES])
+
+
+def is_subject(text: str) -> bool:
+    return any(singular(name.lower()) == singular(text) for name in subject_names())
+
+
+def _with_shared_noun(alternatives: list[list[Phrase]]) -> list[list[Phrase]]:
+    """Read "pie or bar chart" as "pie chart or bar chart", if that makes a known subject or both words are colours."""
+    if len(alternatives) < 2 or not alternatives[-1]:
+        return alternatives
+    word, _, noun = alternatives[-1][-1].text.partition(" ")
+
+    def completed(phrase: Phrase) -> Phrase:
+        is_shared = is_subject(f"{phrase.text} {noun}") or {word, phrase.text} <= set(COLOUR_NAMES)
+        return Phrase(f"{phrase.text} {noun}") if noun and is_shared and not phrase.is_quoted else phrase
+
+    return [*([*map(completed, phrases)] for phrases in alternatives[:-1]), alternatives[-1]]
 
 
 def _phrase(text: str, *, is_quoted: bool = False) -> Phrase:

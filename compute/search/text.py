@@ -16,6 +16,7 @@ _MARKS = "".join(mark for mark in map(chr, range(0x370, 0x3100)) if unicodedata.
 _WORD = re.compile(rf"(?:[^\W_]|[{_MARKS}])+")  # Python does not count vowel signs as letters
 _IS_UNSPACED, _OTHER_SCRIPT = re.compile(f"[{_UNSPACED}]"), re.compile(r"[^\W\d_\u0000-\u02af\u1e00-\u1eff]")
 _LETTER = rf"(?:[^\W\d_{_UNSPACED}]|(?![{_UNSPACED}])[{_MARKS}])"
+_ACCENTS = re.compile("[\u0300-\u036f\u05b0-\u05bd\u064b-\u065f]")  # also the optional signs of Hebrew and Arabic
 # Unicode does not split these letters into a plain one and an accent.
 _STROKED = str.maketrans(dict(zip("łøđðħŧıŋəƶǥɨ", "loddhtinezgi", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th"})
 
@@ -60,7 +61,7 @@ def _index(table: Table) -> dict[str, tuple[str, np.ndarray, np.ndarray]]:
     """Index each text column as its distinct values in one string, their start offsets, and each row's code."""
     index = {}
     for column in table.columns.values():
-        if column.origin == "metadata" or column.kind not in ("number", "date"):
+        if column.origin == "metadata" or (column.kind not in ("number", "date") and not column.computed_by):
             codes, distinct = table.factorized(column.name)
             texts = (
                 distinct.tolist()
@@ -81,4 +82,4 @@ def plain(text: str) -> str:
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(_STROKED)
-    return unicodedata.normalize("NFC", "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f"))
+    return unicodedata.normalize("NFC", _ACCENTS.sub("", letters))

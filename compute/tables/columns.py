@@ -1,15 +1,20 @@
 """The definitions of a table's columns, including those derived from parts of a date, such as its month."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
+_YEAR = re.compile(r"(?<![a-z])year(?![a-z])", re.IGNORECASE)
 ColumnKind = Literal["number", "date", "category", "tags", "text"]
-Unit = Literal["", "hue", "year", "month", "weekday", "hour", "hour of week"]
+Unit = Literal["", "hue", "year", "decade", "century", "month", "weekday", "hour", "hour of week"]
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+PERIODS: dict[Unit, int] = {"decade": 10, "century": 100}
+"""The length of each period in years. A period's value is its first year."""
 
 CYCLES: dict[Unit, dict[int, str]] = {
     "month": dict(enumerate(MONTHS, start=1)),
@@ -36,6 +41,12 @@ class Column:
     separator: str = ""
     unit: Unit = ""
     computed_by: str = ""
+
+    @property
+    def holds_years(self) -> bool:
+        return self.unit == "year" or (
+            (self.kind, self.origin) == ("number", "metadata") and bool(_YEAR.search(self.name))
+        )
 
     def is_called(self, name: str) -> bool:
         return name.casefold() in (self.name.casefold(), self.label.casefold())

@@ -64,7 +64,7 @@ def test_siglip_answers_a_first_query_and_makes_an_axis_from_a_phrase(siglip, pi
     page.goto("/search?collection=test&show=grid")
     page.get_by_label("Search for").fill("an animal or a drink -coffee")
     page.keyboard.press("Enter")
-    expect(page.locator("#remarks")).to_contain_text("The pictures have not been read yet.")
+    expect(page.locator("#remarks")).to_contain_text("The first pictures are being read.")
     assert "Nothing matches" not in page.content()
     expect(page.locator("#canvas-status")).to_contain_text("4 results"), expect(page.locator("#remarks")).to_be_empty()
     paper = re.compile("search=an.animal.*features=prosemantic-56&basis=training")
@@ -76,7 +76,7 @@ def test_siglip_answers_a_first_query_and_makes_an_axis_from_a_phrase(siglip, pi
     page.get_by_label("Low end").fill("space travel")
     look()
     press(page, "Use as the axis")
-    expect(page.locator(".guides")).to_contain_text("b furry vs space travel (a model's opinion)")
+    expect(page.locator(".guides")).to_contain_text("space travel → b furry (a model's opinion)")
     for end, kind in enumerate("02"):
         expect(page.locator(".column-end").nth(end).locator(f"img[alt^='{kind}']")).to_have_count(4)
     wait_until_sharp(page)

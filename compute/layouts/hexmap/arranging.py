@@ -25,12 +25,14 @@ class Arrangement:
     """A source of vectors for the map. `label` completes "by …", and `take` gives the vectors of rows that are known.
 
     With a `dates` column, the vectors are already places: time to the right, and content upwards.
+    `lacking` marks the images that have no caption to be arranged by.
     """
 
     label: str
     is_known: np.ndarray
     take: Callable[[np.ndarray], np.ndarray]
     dates: Column | None = None
+    lacking: np.ndarray | None = None
 
 
 def by_feature(collection: Collection, name: str, label: str) -> Arrangement:
@@ -55,7 +57,9 @@ def by_captions(collection: Collection, name: str | None) -> Arrangement:
             means[code] = vectors.take(np.array(indices)).mean(axis=0)
     means = np.where(np.isnan(means), np.nan_to_num(means).sum(axis=0) / max(np.isfinite(means[:, 0]).sum(), 1), means)
     label = f"the meaning of their {column.label.lower()}"
-    return Arrangement(label, np.ones(len(codes), bool), lambda rows: _flattened(lambda r: means[codes[r]], rows))
+    return Arrangement(
+        label, np.ones(len(codes), bool), lambda rows: _flattened(lambda r: means[codes[r]], rows), lacking=codes < 0
+    )
 
 
 def by_time(collection: Collection, name: str | None) -> Arrangement:
@@ -93,11 +97,7 @@ def _date_column(table: Table, name: str | None) -> Column:
         if (column := table.column(name)).kind not in ("date", "number"):
             raise InputError(f"“{column.label}” has no dates or numbers. Choose another column under More.")
         return column
-    dates = [
-        c
-        for c in table.columns.values()
-        if c.kind == "date" or (c.kind == "number" and (c.unit == "year" or c.is_called("year")))
-    ]
+    dates = [c for c in table.columns.values() if c.kind == "date" or c.holds_years]
     if not (dates := [column for column in dates if table.has_any(column.name)]):
         raise InputError("These images have no dates. Attach a metadata table, or arrange by something else.")
     return min(dates, key=lambda column: (table.missing_count(column.name), column.origin == "file"))

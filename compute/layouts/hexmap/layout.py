@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...analyses.analysis import Analysis
 from ...analyses.concepts import active_classifiers
@@ -21,6 +22,7 @@ from ...search.examples import like_example, refined
 from ...search.fetching import SERVICES
 from ...search.local import everything, search_words
 from ...search.pictures import language_vectors
+from ...search.query import parse_query
 from ...search.results import Results
 from ...tasks.jobs import list_jobs
 from ...wording import counted
@@ -31,7 +33,7 @@ from .glyphs import WEAK_CELLS, in_grid, on_map
 from .hexagons import fitted_plane, grid_size, honeycomb, spread_over
 from .options import HexmapOptions
 
-_FEWEST_ACROSS, _SCENES = 5, "kind of scene"
+_FEWEST_ACROSS, _FEW, _SCENES = 5, 30, "kind of scene"
 _CHECKED = (40, 120)  # how many of the likeliest matches are read before the other images, at least and at most
 _PAGE = 1000  # the cell size is given in pixels of a map that is this wide
 
@@ -48,17 +50,23 @@ def hexmap(collection: Collection, view: HexmapOptions) -> Placement:
     if not len(ranks := np.flatnonzero(arrangement.is_known[results.rows])):
         if _is_looking(collection, view, remarks.awaited):
             return replace(Placement.empty(), caption="No results yet", remarks=remarks)
-        advice = "No image is much like the example." if view.example else "Try fewer or different words."
+        advice = "No image is much like the example." if view.example else "Try other words."
         remarks = replace(remarks, notes=(*remarks.notes, f"Nothing matches. {advice}"))
         return replace(Placement.empty(), caption="No results", remarks=remarks)
 
     notes = list(remarks.notes)
+    is_query = bool(view.search or view.example) and not view.is_on_web and view.show == "map"
+    is_few = (
+        is_query and (results.strong or len(ranks)) <= _FEW and view.cell == type(view).model_fields["cell"].default
+    )
     for depth, cell in enumerate([*view.opened, None]):
-        if depth:  # a few members get larger cells
-            across = min(across, max(_FEWEST_ACROSS, round(2.5 * math.sqrt(len(ranks)))))
         mapped, weak = np.split(ranks, [np.count_nonzero(ranks < results.strong) or len(ranks)])
+        if depth or is_few:  # a few results get larger cells
+            across = min(across, max(_FEWEST_ACROSS + 2 * (not depth), round(2.5 * math.sqrt(len(mapped)))))
         is_trained = not depth and arrangement.label == _SCENES and view.has_trained_axes(collection.entry)
         points = _points(arrangement, results.rows[mapped], across, view.arranged_by(collection.entry) * is_trained)
+        if is_few and points is not None and not (is_trained or arrangement.dates):  # one outlier would crowd the rest
+            points = (pd.DataFrame(points.round(4)).rank().to_numpy() - 0.5) / len(points) * grid_size(across)[1]
         points = np.tile(grid_size(across)[1] / 2, (len(mapped), 1)) if points is None and len(weak) else points
         if (grid := None if points is None else honeycomb(points, across)) is None or cell is None:
             break
@@ -81,6 +89,10 @@ def hexmap(collection: Collection, view: HexmapOptions) -> Placement:
         caption += f" in {counted(len(placement), 'cell')}, by {arrangement.label}"
         edges = edge_labels(collection, results.rows[mapped], points, across, arrangement.dates)
         placement = replace(placement, labels=(*edges, *placement.labels))
+    if not (view.is_on_web or view.example) and (reading := parse_query(view.search).reading):
+        caption += f". Read as {reading}"
+    if arrangement.lacking is not None and (count := int(arrangement.lacking[results.rows].sum())):
+        notes.append(f"{count:,} of the results have no caption, and lie together.")
     if ranks[0] >= results.strong and not remarks.is_improving:
         notes.append("These are only weak matches, so many may be wrong.")
     columns = ("author", "licence") if view.is_on_web else (arrangement.dates.name,) if arrangement.dates else ()
@@ -124,7 +136,7 @@ def _remarks(collection: Collection, view: HexmapOptions, results: Results) -> R
         return Remarks(tuple(notes), awaited, stand_in)
     awaited += tuple(feature.name for feature in before_language(len(collection.catalogued.ids)))
     if not (vectors := language_vectors(collection)):
-        stand_in = f"The pictures have not been read yet. {download_notice()}".strip()
+        stand_in = f"The first pictures are being read. {download_notice()}".strip()
         return Remarks(tuple(notes), awaited, stand_in, is_improving=True)
     by_picture = np.flatnonzero(results.scores < 1)
     likeliest = by_picture[np.argsort(-results.scores[by_picture], kind="stable")]

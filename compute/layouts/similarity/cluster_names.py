@@ -11,6 +11,7 @@ from ...analyses.features import Feature
 from ...analyses.language_model import is_at_hand
 from ...analyses.registry import language_image_sample
 from ...collection import Collection
+from ...features.subjects import are_related
 from ..placement import Remarks
 from .traits import Trait, comparisons, list_traits
 
@@ -124,6 +125,8 @@ class _Sample:
             trait for share, trait in common if trait.kind == "subject" and share < _MOST and " or " not in trait.word
         ]
         for one, other in combinations(halves[:_MOST_FOR_EITHER], 2):
+            if not are_related(one.word, other.word):
+                continue
             members = np.union1d(one.rows, other.rows)
             traits.append(
                 Trait(f"{one.word} or {other.word}", members, "subject", 0.75 * min(one.weight, other.weight))

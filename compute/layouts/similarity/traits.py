@@ -197,7 +197,7 @@ def _colours(table: Table, images: Collection) -> Iterator[Trait]:
     """Yield "black and white", and a trait for each dominant hue."""
     shares = open_vectors(images, NAMED_COLOURS)
     is_grey = np.append(shares.stored[:, -1], 0)[shares.places] > 0
-    yield Trait("black and white", np.flatnonzero(is_grey), "colour", 0.8)
+    yield Trait("black and white", np.flatnonzero(is_grey), "colour", 0.62)
     hue, spread, saturation, brightness = (
         table[name].to_numpy() for name in ("hue", "hue_spread", "saturation", "brightness")
     )

@@ -100,7 +100,7 @@ def test_a_repository_brings_its_data_files_and_keeps_its_first_revision(
         for attempt in range(2):
             monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path / f"cache {attempt}"))
             run_analyses(collection().entry, [language_image_feature()], lambda *_: None)
-            assert search_words(open_collection("test"), "cat").rows.tolist() == list(range(attempt + 1))
+            assert sorted(search_words(open_collection("test"), "cat").rows) == list(range(attempt + 1))
             assert model_version().endswith(".aaaaaaaa")
             hub.main = "b" * 40
             paint("1.png", (240, 120, 0)), shutil.rmtree(home / "cache/models")

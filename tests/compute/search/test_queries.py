@@ -43,6 +43,12 @@ def titled(paint, index, tmp_path):
         ("Symphony No 5 x-ray -3", [["symphony no 5 x ray 3"]], []),
         ("not b&w", [], ["black and white"]),
         ("no", [["no"]], []),
+        ("pie or bar charts", [["pie charts"], ["bar charts"]], []),
+        ("red or blue car", [["red car"], ["blue car"]], []),
+        ("cat or sports car", [["cat"], ["sports car"]], []),
+        ("non-red chart that isn't a map", [["chart"]], ["red", "map"]),
+        ("charts other than maps", [["charts"]], ["maps"]),
+        ("chart without colour", [["chart black and white"]], []),
     ],
 )
 def test_operators(text, alternatives, excluded):
@@ -75,7 +81,7 @@ def test_exclusions_alternatives_and_quotations(titled):
     assert find("sofa or yard") == ["cat on a sofa", "dogs in a yard"] and find("-cat -dog -trick") == ["No Smoking"]
     assert find('"cat and dog"') == ["cat and dog"] and find("cat and dog") == ["cat and dog", "dog and cat"]
     assert find('cat -"cat and dog"') == ["cat on a sofa", "dog and cat"]
-    assert find("no smoking")[0] == "No Smoking" and find("trick or treat") == ["Trick or Treat", "Trick"]
+    assert find("no smoking") == ["No Smoking"] and find("trick or treat") == ["Trick or Treat", "Trick"]
 
 
 def test_stroked_letters_and_scripts_without_spaces(models, titled):
@@ -91,6 +97,7 @@ def test_stroked_letters_and_scripts_without_spaces(models, titled):
         "អង្គរ": "ប្រាសាទអង្គរវត្ត",
         "서울": "서울에서 본 야경",
         "iPhone": "新しいiPhoneで撮影",
+        "احمد": "بيت أحمد",
         "किला": "लाल किला",
     }
     find = titled(*answers.values(), "किलाबंदी")
