@@ -40,6 +40,12 @@ def name_colours(colours: np.ndarray) -> np.ndarray:
     return np.select([holds for _, holds in rules], [COLOUR_NAMES.index(name) for name, _ in rules]).astype(np.uint8)
 
 
+def name_pixels(pixels: np.ndarray) -> np.ndarray:
+    """Return the index in COLOUR_NAMES of each pixel of an (h, w, 3) uint8 picture, quickly, from a table."""
+    red, green, blue = np.moveaxis((pixels >> 2).astype(np.int32), 2, 0)
+    return np.asarray(_table()[(red << 12) + (green << 6) + blue])
+
+
 def colour_shares(level: np.ndarray, sizes: np.ndarray, slots: np.ndarray) -> np.ndarray:
     """Return (n, 12) float32: the share of each of COLOUR_NAMES, and then 1 for a black-and-white picture, or else 0.
 
