@@ -28,6 +28,7 @@ COMMANDS = {
     "mark": "give images a class, for the classifier of the anchored map",
     "audit": "find duplicates, leaks between splits, outliers, faulty images and wrong labels",
     "plot": "draw a view of a collection",
+    "stats": "compare groups or find a trend, with intervals, tests and a sentence for a paper",
     "publish": "write a view as a static website",
     "score": "score how natural the spectrum of screenshots is",
     "review": "predict how people will see screenshots, and find what to change",

@@ -14,7 +14,15 @@ from compute.search.examples import keep_example
 
 from .flags import add_scheduler
 
-_PLACEHOLDERS = {"any": "COLUMN", "groups": "COLUMN", "features": "A,B", "collections": "A,B", "weights": "A=1,B=0.5"}
+_PLACEHOLDERS = {
+    "any": "COLUMN",
+    "groups": "COLUMN",
+    "panels": "COLUMN",
+    "selections": "A,B",
+    "features": "A,B",
+    "collections": "A,B",
+    "weights": "A=1,B=0.5",
+}
 
 
 def view_parsers(
@@ -33,14 +41,14 @@ def view_parsers(
             "--selection", default="", metavar="NAME", help="highlight this saved selection, and fade the rest"
         )
         add_scheduler(command)
-        _add_view_flags(command, view, taken)
+        add_view_flags(command, view, taken)
 
 
 def named_view(options: argparse.Namespace) -> View:
     return parse_view(vars(options) | {"filter": ";".join(options.filter or [])} | _example(options))
 
 
-def _add_view_flags(parser: argparse.ArgumentParser, view: type[View], taken: Container[str]) -> None:
+def add_view_flags(parser: argparse.ArgumentParser, view: type[View], taken: Container[str] = ()) -> None:
     for name, option in view.options().items():
         field = view.model_fields[name]
         if field.annotation is bool:

@@ -13,7 +13,7 @@ from compute.analyses.language import ask_first
 from compute.analyses.registry import list_analyses
 from compute.analyses.runner import request_analyses
 from compute.annotations.selections import load_selection
-from compute.layouts.plots import Plot, parse_view, plot_as_seen
+from compute.layouts.plots import Plot, parse_view, plot_as_seen, sources_awaited
 from compute.render.composing import compose
 from compute.render.guides import margins
 from compute.render.overview import closest_zoom, home_viewport, image_trace
@@ -88,8 +88,8 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
             start_job(source.entry)
     if placement.remarks.first:
         ask_first(entry, placement.remarks.first)
-    if placement.remarks.awaited:
-        request_awaited(entry, placement.remarks.awaited)
+    for source in sources_awaited(plot):
+        request_awaited(source.entry, placement.remarks.awaited)
     return Scene(
         view=plot.view.kind,
         query=query | {"run": run} if run else query,
@@ -118,7 +118,7 @@ def show(plot: Plot, link: dict[str, str], run: str | None) -> Scene:
 def request_awaited(entry: Entry, names: Iterable[str], *, insist: bool = False) -> None:
     """Ask for a job that computes the named analyses. With `insist`, a cancelled or failed job is started again."""
     analyses = list_analyses(entry)
-    request_analyses(entry, [analyses[name] for name in names], insist=insist)
+    request_analyses(entry, [analyses[name] for name in names if name in analyses], insist=insist)
     jobs.wake()
 
 

@@ -8,10 +8,13 @@ from dash import ALL, Input, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from compute.analyses.registry import list_features
+from compute.annotations.selections import named_selections
 from compute.collection import Collection
 from compute.layouts.scales.ordering import forms_groups
 from compute.options import Option, Options, as_text
 from compute.store.catalogue import list_entries
+from compute.tables.columns import Column
+from compute.tables.explanations import explanation_of
 from compute.tables.records import offered_columns
 from compute.tables.table import Table
 
@@ -22,9 +25,8 @@ Choices = list[dict[str, str]]
 PHRASE_BUTTON = "phrase-for"
 """The key in the id of the button beside an axis control. `components.phrases` answers it."""
 
-_NONE = "None"
 _AS_TEXT = ("filter", "weights", "page")
-_LONGEST_SEGMENTS = 28
+_LONGEST_SEGMENTS = 27
 """The most characters that fit into a row of buttons. Longer choices get a drop-down list."""
 
 
@@ -83,10 +85,12 @@ class Controls:
             choices = _choices(name, option, values, collection)
             if not isinstance(value, tuple):
                 chosen = collection.table.column(value).name if value and option.chooses_column else value or ""
-                control = field(option.label, dbc.Select(choices, chosen, id=identity, placeholder=_NONE), option.help)
+                control = field(
+                    option.label, dbc.Select(choices, chosen, id=identity, placeholder=option.blank), option.help
+                )
                 is_axis = option.source == "any" and declared.default is not None
                 return html.Div([control, _phrase_button(name, option)], className="axis-field") if is_axis else control
-            return several(option.label, identity, choices, list(value), _NONE, option.help)
+            return several(option.label, identity, choices, list(value), option.blank, option.help)
         if declared.annotation is bool:
             return html.Div(dbc.Switch(id=identity, value=value, label=option.label), title=option.help)
         if get_origin(declared.annotation) is Literal:
@@ -134,21 +138,34 @@ def number_input(identity: Any, value: object, *, is_whole: bool, **properties: 
 
 def _choices(name: str, option: Option, values: Options, collection: Collection) -> Choices:
     table, value = collection.table, getattr(values, name)
-    none_choice = [{"label": _NONE, "value": ""}] if type(values).model_fields[name].default is None else []
+    none_choice = [{"label": option.blank, "value": ""}] if type(values).model_fields[name].default is None else []
     if option.source == "collections":
         return none_choice + [
             {"label": other.name, "value": other.name} for other in list_entries() if other.id != collection.entry.id
         ]
+    if option.source == "selections":
+        return [{"label": text, "value": text} for text in dict.fromkeys([*named_selections(collection.entry), *value])]
     if option.source == "features":
         return none_choice + feature_choices(collection)
     columns = [c for c in offered_columns(table) if option.source == "any" or forms_groups(table, c)]
+    if option.source == "panels":
+        columns += [c for c in offered_columns(table) if c.kind in ("number", "date") and c not in columns]
     if value and table.column(value) not in columns:
         columns.append(table.column(value))
-    return none_choice + as_choices(columns)
+    return none_choice + _explained(columns)
 
 
 def column_choices(table: Table) -> Choices:
-    return as_choices(offered_columns(table))
+    return _explained(offered_columns(table))
+
+
+def _explained(columns: list[Column]) -> Choices:
+    """Return choices whose tooltips explain the built-in measures."""
+    explanations = map(explanation_of, columns)
+    return [
+        choice | ({"title": about.sentence} if about else {})
+        for choice, about in zip(as_choices(columns), explanations, strict=True)
+    ]
 
 
 def feature_choices(collection: Collection) -> Choices:

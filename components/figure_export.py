@@ -34,6 +34,7 @@ def layout(*, of_charts: bool = False) -> Component:
             "resolution applies only to the pictures. One journal column is about 85 mm wide, and two are 180 mm.",
             className="outcome",
         ),
+        html.Img(id="figure-preview", alt="A preview of the figure"),
         html.P(id="figure-outcome", className="outcome", role="status"),
         html.Button("Download", className="btn btn-primary"),
     ]

@@ -15,7 +15,7 @@ from compute.wording import counted
 
 from . import figure_export, publishing, saved_views
 from .canvas import SCENE, SELECTION, Scene, needs_plot
-from .widgets import Children, attributes, dialog, icon, icon_button, in_browser
+from .widgets import Children, attributes, dialog, icon, icon_button, in_browser, recipe
 
 _POSTER_SIDES = (2000, 4000, 8000, MAX_SIDE)
 _TOOLS = (
@@ -131,8 +131,8 @@ def show_command(clicks: int | None, scene: Scene, selection: str) -> tuple[bool
         )
         caveat = f" It {start}, so unsaved drags, pins and changes of weight are not reproduced."
     return bool(clicks), [
-        _recipe("In a shell", command_for(view, selection)),
-        _recipe("In Python", call_for(view, selection)),
+        recipe("In a shell", command_for(view, selection)),
+        recipe("In Python", call_for(view, selection)),
         html.P(
             f"Run it on the computer that holds the library. It draws the whole plot, ignoring the zoom.{caveat}",
             className="outcome",
@@ -144,9 +144,3 @@ def _count_present(scene: Scene, selection: str) -> int:
     """Count the selected images, leaving out those whose files are missing."""
     ids, view = load_selection(selection), parse_view(scene["query"] | {"view": scene["view"]})
     return sum(int(np.isin(open_collection(name).ids, ids).sum()) for name in view.collections())
-
-
-def _recipe(heading: str, text: str) -> Component:
-    """Build a block of code with a heading and a button that copies it."""
-    copy = icon_button("clipboard", f"Copy: {heading.lower()}", **attributes(data_copy="code"))
-    return html.Section([html.H3(heading), html.Div([html.Pre(text), copy], className="recipe")])

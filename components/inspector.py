@@ -6,11 +6,14 @@ from typing import Any, NotRequired, TypedDict
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.development.base_component import Component
 
+from compute.analyses.measures import PALETTE_SIDE, SIDE
 from compute.analyses.registry import EMBEDDING, get_feature
 from compute.analyses.runner import request_analyses
 from compute.collection import Collection, open_collection
 from compute.collection.similar import similar_images
 from compute.collection.slicing import fine_parts
+from compute.features.perceptual_colour import palette
+from compute.images.resize import shrink
 from compute.indexing.import_report import treatments_of
 from compute.sources.registry import source_of
 from compute.store.catalogue import get_entry
@@ -135,7 +138,12 @@ def inspect(inspected: Inspected | None, scene: Scene) -> tuple[Any, ...]:
     }
     link_components = [html.A(text, href=link, className="aside-link") for text, link in links.items()]
     note = html.P(inspected.get("note"), className="outcome")
-    remarks = [offline, note, *([] if source_of(collection.entry).is_transient else link_components)]
+    remarks = [
+        _palette(collection, row),
+        offline,
+        note,
+        *([] if source_of(collection.entry).is_transient else link_components),
+    ]
     tags = browsing.tag_list(inspected["collection"], inspected["image"])
     return False, name, remarks, sections, layers, {"--aspect": aspect}, tags, inspected
 
@@ -180,6 +188,19 @@ def compute_content(clicks: int | None, inspected: Inspected) -> None:
         entry = get_entry(inspected["collection"])
         request_analyses(entry, [get_feature(entry, EMBEDDING)], insist=True)
         jobs.wake()
+
+
+def _palette(collection: Collection, row: int) -> Children:
+    """Build a bar of an image's main colours, each as wide as its share."""
+    if (slot := int(collection.slots[row])) < 0:
+        return None
+    colours = palette(shrink(collection.thumbnails.read(slot, SIDE), PALETTE_SIDE))
+    parts = [
+        html.Span(style={"flex": f"{share:.3f}", "background": colour}, title=f"{colour}, {share:.0%}")
+        for colour, share in colours
+    ]
+    words = "Palette: " + ", ".join(colour for colour, _ in colours)
+    return html.Div(parts, className="palette", role="img", **attributes(aria_label=words))
 
 
 def _section(heading: str, origin: str, values: dict[Column, str]) -> Children:

@@ -1,9 +1,8 @@
-"""Axes made from a phrase: the dialog in which it is typed, and the images at both ends, by which it is checked."""
+"""The dialog in which a phrase is typed, to become an axis."""
 
 from typing import Any
 
 import dash_bootstrap_components as dbc
-import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
@@ -12,27 +11,22 @@ from compute.analyses.phrases import (
     LONGEST_PHRASE,
     PREFIX,
     add_phrases,
-    ends_of,
     list_phrases,
     phrase_name,
     remove_phrase,
 )
-from compute.collection import Collection, open_collection
+from compute.collection import open_collection
 from compute.errors import InputError
-from compute.layouts.plots import parse_view, shown_images
+from compute.layouts.plots import parse_view
 from compute.store.catalogue import Entry, get_entry
-from compute.tables.records import title
 
 from . import jobs
 from .canvas import COLLECTION, CONTROLS, SCENE, Scene
 from .controls import PHRASE_BUTTON, column_choices
-from .widgets import Children, address, dialog, field, icon_button, notice
-
-_AT_EACH_END, _SIDE = 4, 128
+from .widgets import dialog, field, icon_button, notice
 
 
 def layout() -> Component:
-    """Build the dialog, and the place in the sidebar for the images at both ends."""
     ends = [
         field(
             label, dbc.Input(id=f"phrase-{end}", placeholder=example, maxlength=LONGEST_PHRASE, autofocus=end == "high")
@@ -52,9 +46,7 @@ def layout() -> Component:
     ]
     button = dbc.Button("Use as the axis", id="use-phrase", color="primary")
     window = dialog("phrase", "Make an axis from a phrase", html.Div(body, className="stack"), button)
-    return html.Div(
-        [html.Div(id="phrase-ends", className="stack"), window, dcc.Store("phrase-target")], className="phrases"
-    )
+    return html.Div([window, dcc.Store("phrase-target")], className="phrases")
 
 
 @callback(
@@ -116,38 +108,6 @@ def _use(entry: Entry, name: str, target: str) -> None:
     jobs.wake()
 
 
-@callback(Output("phrase-ends", "children"), Input(SCENE, "data"), prevent_initial_call=True)
-def show_ends(scene: Scene | None) -> Children:
-    if not scene or not (names := _phrases_of(scene)):
-        return None
-    shown = shown_images(parse_view(scene["query"] | {"view": scene["view"]}), revision=scene["revision"]).sources[0]
-    return [end for name in names if name in shown.table for end in _ends(shown, name)]
-
-
 def _phrases_of(scene: Scene) -> list[str]:
     named = parse_view(scene["query"] | {"view": scene["view"]}).named_columns()
     return list(dict.fromkeys(name for name in named if name.startswith(PREFIX)))
-
-
-def _ends(collection: Collection, name: str) -> list[Component]:
-    values = collection.table[name].to_numpy()
-    order = np.argsort(-values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
-    high, *low = ends_of(name)
-    headings = (f"Most “{high}”, in the model's opinion", f"Most “{low[0]}”" if low else f"Least “{high}”")
-    count = min(_AT_EACH_END, len(order) // 2)
-    return [
-        html.Figure(
-            [
-                html.Figcaption(heading, className="field-label"),
-                html.Div([_picture(collection, row) for row in rows.tolist()]),
-            ],
-            className="column-end",
-        )
-        for heading, rows in zip(headings, (order[:count], order[::-1][:count]), strict=True)
-        if count
-    ]
-
-
-def _picture(collection: Collection, row: int) -> Component:
-    source = address(f"/pictures/{collection.entry.id}/{collection.ids[row]}", size=_SIDE, stamp=collection.stamps[row])
-    return html.Img(src=source, alt=title(collection.table, row), title=title(collection.table, row))

@@ -22,7 +22,7 @@ from compute.tasks.background import Work
 from server.failures import message_for
 from server.parameters import requested_screen
 
-from . import canvas, filters, footer, inspector, navigation, phrases, remarks, selection, shell
+from . import canvas, column_ends, filters, footer, inspector, navigation, phrases, remarks, selection, shell
 from .canvas import CONTROLS
 from .controls import segmented
 from .widgets import Children, address, empty_state, fold, in_browser, notice, page_link
@@ -45,6 +45,7 @@ class PlotPage:
         overlay: Components that lie over the canvas.
         inspecting: Components that go into the inspector, below the picture.
         table: A component that takes the place of the canvas.
+        results: A panel that stands beside the canvas.
     """
 
     path: str
@@ -56,6 +57,7 @@ class PlotPage:
     inspecting: Children = None
     table: Children = None
     section: str = ""
+    results: Children = None
 
     @property
     def page(self) -> navigation.Page:
@@ -85,10 +87,10 @@ class PlotPage:
             remarks.layout(view.work),
             self.overlay,
         ]
-        linked = query | {"collection": entry.name}
+        linked, area = query | {"collection": entry.name}, html.Div(stage, className="stage")
         main = [
             navigation.tabs(self.path, linked),
-            html.Div(stage, className="stage"),
+            area if self.results is None else html.Div([area, self.results], className="with-results"),
             footer.layout(has_canvas=has_canvas),
         ]
         switch = segmented("Plot type", "plot-kind", {kind: kind.capitalize() for kind in kinds}, view.kind)
@@ -100,6 +102,7 @@ class PlotPage:
                 self._earlier_notice(view) if view.defaults == "earlier" else None,
                 switch if len(kinds) > 1 else None,
                 *CONTROLS.layout(view, collection, filter=filters.layout(), **self.after),
+                column_ends.layout(),
                 phrases.layout(),
                 self._paper_link(view, collection),
                 fold("How to read this", *map(html.P, [*self.views[model], *([_GESTURES] if has_canvas else [])])),

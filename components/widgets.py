@@ -69,3 +69,9 @@ def dialog(name: str, title: Children, body: Children, button: Children = None, 
         None if button is None else dbc.ModalFooter(button),
     ]
     return dbc.Modal(parts, id=f"{name}-dialog", labelledby=f"{name}-title", size=size, scrollable=True, fade=False)
+
+
+def recipe(heading: str, text: str) -> Component:
+    """Build a block of code or text with a heading and a button that copies it."""
+    copy = icon_button("clipboard", f"Copy: {heading.lower()}", **attributes(data_copy="code"))
+    return html.Section([html.H3(heading), html.Div([html.Pre(text), copy], className="recipe")])

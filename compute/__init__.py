@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .naturalness.sources import Figure, ImageLike
     from .notebook import Drawing
 
-__all__ = ["InputError", "audit", "collections", "index", "plot", "review", "score", "table"]
+__all__ = ["InputError", "audit", "collections", "index", "plot", "review", "score", "stats", "table"]
 
 
 def collections() -> list[str]:
@@ -63,6 +63,18 @@ def table(
     from .notebook import rows
 
     return rows(collection, filter, selection, columns)
+
+
+def stats(collection: str, *, y: str | None = None, by: str | None = None, **options: object) -> dict[str, Any]:
+    """Compare the column `y` by a category, or against a number or date, like the `stats` command.
+
+    Without `y`, all measures are ranked. `options` are the command's other flags, such as `unit` and `within`.
+    Returns what `stats --json` prints, which includes a "sentence" and a paragraph of "methods". For the figure, give
+    the same arguments to `plot("stats", …)`.
+    """
+    from .notebook import answer
+
+    return answer(collection, {"y": y, "by": by, **options})
 
 
 def audit(

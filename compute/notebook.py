@@ -24,10 +24,11 @@ from .errors import InputError
 from .indexing.adding import change_exclusions
 from .indexing.exclusions import excluded_counts, exclusions, valid_patterns
 from .layouts.plots import DRAWN_VIEWS
+from .layouts.view import View
 from .naturalness.methods import score_grey
 from .naturalness.sources import Figure, ImageLike, grey_of, pixels_of
 from .options import listed_names
-from .preparing import ReadyPlot, complete_columns, ready_audit, ready_plot, wait_for_job
+from .preparing import ReadyPlot, complete_columns, ready_answer, ready_audit, ready_plot, wait_for_job
 from .progress import Progress
 from .render.overview import image_trace
 from .render.paper import Paper, format_of
@@ -107,13 +108,23 @@ class Drawing:
 
 
 def draw(kind: str, collection: str, selection: str, options: Mapping[str, object]) -> Drawing:
+    return Drawing(ready_plot(_view(kind, collection, options), selection, progress=None))
+
+
+def answer(collection: str, options: Mapping[str, object]) -> dict[str, Any]:
+    _, found = ready_answer(_view("stats", collection, options), progress=None)
+    for warning in found["warnings"]:
+        warnings.warn(warning, stacklevel=3)
+    return found
+
+
+def _view(kind: str, collection: str, options: Mapping[str, object]) -> View:
     if kind not in DRAWN_VIEWS:
         raise InputError(f"There is no view “{kind}”. Choose from {', '.join(DRAWN_VIEWS)}.")
     known = DRAWN_VIEWS[kind].options()
     for name in sorted(options.keys() - known.keys()):
         raise InputError(f"The view “{kind}” has no option “{name}”. Choose from {', '.join(known)}.")
-    view = DRAWN_VIEWS[kind].parse({**options, "collection": collection})
-    return Drawing(ready_plot(view, selection, progress=None))
+    return DRAWN_VIEWS[kind].parse({**options, "collection": collection})
 
 
 def index_folder(folder: str | os.PathLike[str], name: str, exclude: str | Sequence[str] | None) -> dict[str, Any]:

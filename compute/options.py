@@ -18,27 +18,32 @@ class Option:
     Attributes:
         label: The text beside the control.
         help: The control's tooltip, which is also the flag's help. The flag of an option with no help is not listed.
-        source: Where the choices come from: any column, the columns that can form groups, features, or other
-            collections. A filter and weights have special controls, and "page" means that there is no control.
+        source: Where the choices come from: any column, the columns that can form groups, those and the numbers
+            ("panels"), saved selections, features, or other collections.
+            A filter and weights have special controls, and "page" means that there is no control.
         more: Whether the control goes under "More".
         step: For a number, the step of a slider that replaces the input box.
         narrow: Whether the control shares a line with its narrow neighbours.
         presets: For a number, the values that get a button each.
         names: For a Literal, the text to show for each of its values, if capitalising them is not enough.
+        blank: For a drop-down list, the text of the choice that leaves the option without a value.
     """
 
     label: str
     help: str
-    source: Literal["any", "groups", "filter", "features", "weights", "collections", "page"] | None = None
+    source: (
+        Literal["any", "groups", "panels", "selections", "filter", "features", "weights", "collections", "page"] | None
+    ) = None
     more: bool = False
     step: float | None = None
     narrow: bool = False
     presets: tuple[int, ...] = ()
     names: tuple[str, ...] = ()
+    blank: str = "None"
 
     @property
     def chooses_column(self) -> bool:
-        return self.source in ("any", "groups")
+        return self.source in ("any", "groups", "panels")
 
 
 def listed_names(text: str) -> tuple[str, ...]:

@@ -3,7 +3,9 @@
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +59,11 @@ def ready_plot(view: View, selection: str, *, progress: Progress | None, will_dr
     view.fetch(wait=True, watcher=progress)
     problems, lack = [], ""
     for collection in map(open_with_images, (*view.collections(), *view.other_sources())):
-        problems.append(complete_columns(collection.entry, progress, view.named_columns()))
+        problems.append(
+            complete_columns(
+                collection.entry, progress, [*view.needed_columns(collection), *view.optional_columns(collection)]
+            )
+        )
         tried: list[Feature] | None = None
         while tried != (features := view.needed_features(collection.entry)):  # a search falls back on other models
             tried, lack = features, ""
@@ -70,6 +76,13 @@ def ready_plot(view: View, selection: str, *, progress: Progress | None, will_dr
         raise MissingModelError(lack)
     problems.append(lack and f"{plot.placement.remarks.stand_in} {lack}")
     return ReadyPlot(plot.require_images(), selected, " ".join(filter(None, problems)))
+
+
+def ready_answer(view: View, *, progress: Progress | None, will_draw: bool = False) -> tuple[ReadyPlot, dict[str, Any]]:
+    """Compute what a statistical question needs, and return its plot and its answer. See `prepare` for `progress`."""
+    ready = ready_plot(view, "", progress=progress, will_draw=will_draw)
+    answer = deepcopy(ready.plot.placement.summary()["answer"])
+    return ready, answer | {"warnings": list(filter(None, [ready.lack, *ready.plot.placement.remarks.notes]))}
 
 
 def ready_audit(name: str, question: Question, *, progress: Progress | None) -> Collection:

@@ -10,12 +10,26 @@ from components import shell
 from components.shell import guarded
 from components.widgets import address, empty_state, page_link
 
-from . import audit, collections, entourage, naturalness, plots, search, slices, space, table, welcome, words
+from . import (
+    audit,
+    collections,
+    entourage,
+    naturalness,
+    plots,
+    search,
+    slices,
+    space,
+    statistics,
+    sweep,
+    table,
+    welcome,
+    words,
+)
 
 
 def register_pages() -> None:
     """Register the pages with Dash, in the header's order."""
-    plotting = (plots, slices, table, entourage, space, words, search)
+    plotting = (plots, slices, table, statistics, entourage, space, sweep, words, search)
     pages = (collections.PAGE, *(module.PAGE.page for module in plotting), audit.PAGE, *naturalness.PAGES)
     for order, page in enumerate(pages):
         title, layout = " · ".join(filter(None, [page.name, page.section, "Imagescape"])), guarded(page.layout)

@@ -123,13 +123,15 @@ def anchor() -> Response:
 
 @routes.post("/select")
 def select() -> Response:
-    """Add the images inside the posted polygon to those of `selection`, and return the new selection's token."""
-    plot = seen_plot()
-    ids = np.union1d(
-        plot.collection.ids[plot.placement.rows_of(plot.placement.glyphs_within(posted_polygon()))],
-        requested_selection(),
+    """Add the images of `group`, or those inside the posted polygon, to `selection`, and return the new token."""
+    plot, group = seen_plot(), request.args.get("group", type=int)
+    placement = plot.placement
+    rows = (
+        placement.rows_of(placement.glyphs_within(posted_polygon()))
+        if group is None
+        else placement.rows_of_group(group)
     )
-    return jsonify(store_selection(ids))
+    return jsonify(store_selection(np.union1d(plot.collection.ids[rows], requested_selection())))
 
 
 def _background() -> Colour:

@@ -15,6 +15,7 @@ from compute.render.fonts import font_warning
 from compute.render.paper import MEDIA_TYPES, RESOLUTIONS, WIDTHS, Paper, format_of
 from compute.render.poster import DEFAULT_SIDE, Poster
 from compute.screenshots.sets import add_screenshot, default_set_of
+from compute.statistics.report import as_table
 
 from .concurrency import ARCHIVES, PICTURES
 from .parameters import number, requested_plot, requested_screen, requested_selection
@@ -62,6 +63,14 @@ def score() -> Response:
 def layout() -> Response:
     plot = requested_plot()
     return csv_download(f"{plot.view.collection} {plot.view.kind}", plot.layout_table())
+
+
+@routes.get("/statistics.csv")
+def statistics() -> Response:
+    plot = requested_plot().require_images()
+    if "answer" not in (summary := plot.placement.summary()) or plot.placement.remarks.awaited:
+        raise InputError("There are no final statistics for this view yet.")
+    return csv_download(f"{plot.view.collection} statistics", as_table(summary["answer"]))
 
 
 @routes.get("/table.csv")

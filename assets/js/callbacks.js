@@ -67,10 +67,12 @@ export function submitClass(_submits, typed) {
 
 /**
  * Return whether the box for a group's name is hidden, and the name that the chosen group has.
- * @type {(group: string | null, scene: { summary: { clusters: [string, number][] } }) => [boolean, string]}
+ * @type {(group: string | null, scene: { query: Scene["query"], summary: { clusters: [string, number][] } }) => [boolean, string]}
  */
 export function offerGroupName(group, scene) {
-  return /^\d+$/.test(group ?? "") && !scene.query.group_by ? [false, scene.summary.clusters[Number(group)][0]] : [true, ""];
+  return /^\d+$/.test(group ?? "") && !scene.query.group_by
+    ? [false, scene.summary.clusters[Number(group)][0]]
+    : [true, ""];
 }
 
 /**

@@ -54,6 +54,7 @@ type Picked = {
   count?: number;
   crop?: number[];
   cell?: number | null;
+  group?: number | null;
   note?: string;
   word?: number;
 };

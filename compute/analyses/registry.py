@@ -45,12 +45,13 @@ from .inputs import FromOriginal
 from .language import LANGUAGE, LANGUAGE_SAMPLE, SAMPLE_SIZE, LanguageImageFeature, LanguageImageSample
 from .language_model import model_version
 from .meanings import MeaningFeature
+from .measures import MEASURES
 from .models import OBJECTS_VERSION, SENTENCES_VERSION, active_network
 from .naturalness import NATURALNESS
 from .phrases import PREFIX, PhraseColumn
 from .review import REVIEW
 
-ANALYSES: list[Analysis] = [NATURALNESS, REVIEW, AUDIT]
+ANALYSES: list[Analysis] = [NATURALNESS, REVIEW, AUDIT, *MEASURES]
 """The analyses that are not features. To register a new analysis, add it to this list."""
 
 EMBEDDING, CELLS, COLOUR, COLOUR_PATCHES = "embedding", "cells", "colour", "colour-patches"

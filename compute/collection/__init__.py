@@ -158,6 +158,7 @@ def _load(collection: int) -> Collection:
     for analysis in (analysis for analysis in shown if analysis.keeps_names):
         table = table.with_columns(analysis.column_values(images))
     table = table.with_columns({column: catalogued.values[name] for name, column in catalogued.columns.items()})
+    table = table.with_periods()
     results |= corrected_columns(table.with_columns(results), ids, decisions) if decisions else {}
     table = table.with_columns({_renamed(c, "kept") if c.name in table else c: values for c, values in results.items()})
     if not table.has_column(TAGGED.name):

@@ -1,8 +1,8 @@
 """The Placement, which is the result of every layout: it says which piece of which image is drawn where."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from ..paint.surface import Painter, Surface
 from ..paint.viewport import Bounds, Margins
 from ..tables.table import Table
 from .scales.axes import Axis
+
+Extended = TypeVar("Extended", bound="Placement")
 
 
 class Label(NamedTuple):
@@ -112,6 +114,10 @@ class Placement:
     def empty() -> "Placement":
         return Placement(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 4)))
 
+    def extended(self, kind: type["Extended"], **more: Any) -> "Extended":
+        """Return the same placement as a subclass, with `more` fields, which may also replace some."""
+        return kind(**{item.name: getattr(self, item.name) for item in fields(self)} | more)
+
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -177,6 +183,10 @@ class Placement:
         """Return the table rows that these glyphs show, and the rows of the grouped images that they represent."""
         others = self.groups.rows[np.isin(self.groups.glyphs, glyphs)] if self.groups else np.zeros(0, np.int64)
         return np.append(self.rows[glyphs], others)
+
+    def rows_of_group(self, group: int) -> np.ndarray:
+        """Return the table rows that a click selects, for the `group` that `inspected` or a Landmark has named."""
+        return np.zeros(0, np.int64)
 
     def group_size(self, glyph: int) -> int:
         """Return the number of images that a glyph represents, which is 1 unless it shows a group."""

@@ -27,7 +27,9 @@ from .image_plots.similarity_map import MapView
 from .image_plots.table import TableView
 from .placement import Placement
 from .slices.view import SlicesView
+from .space.sweep import SweepView
 from .space.view import SpaceView
+from .statistics.view import StatsView
 from .view import View
 from .words.view import AnchoredView
 
@@ -44,6 +46,8 @@ DRAWN_VIEWS: dict[str, type[View]] = {
         SpaceView,
         AnchoredView,
         HexmapView,
+        StatsView,
+        SweepView,
     )
 }
 VIEWS = DRAWN_VIEWS | {TableView.kind: TableView}
@@ -155,6 +159,17 @@ def plot_as_seen(view: View, *, revision: int | None, run: str | None, signature
     raise StaleError("The collection has changed since this was drawn, so nothing was done. Please try again.")
 
 
+def sources_awaited(plot: Plot) -> list[Collection]:
+    """Return those of a plot's collections whose jobs must compute what it is waiting for."""
+    view, sources = plot.view, list(plot.collection.sources) if plot.placement.remarks.awaited else []
+    lacking = [
+        source
+        for source in sources
+        if analyses_behind(source, [*view.needed_columns(source), *view.optional_columns(source)], only_offered=True)
+    ]
+    return lacking or sources
+
+
 def shown_images(view: View, *, revision: int | None = None) -> Collection:
     """Return the view's collection with its filter applied, without laying it out."""
     return _shown(view, _opened(view, revision))
@@ -178,8 +193,10 @@ def _plot(view: View, collections: tuple[Collection, ...]) -> Plot:
 def _lay_out(view: View, collections: tuple[Collection, ...], place: Callable[[Collection], Placement]) -> Plot:
     shown, clauses = _shown(view, collections), parse_filter(view.filter)
     hidden = sum(len(collection.table) for collection in collections) - len(shown.table)
-    awaited = analyses_behind(collections[0], view.named_columns(), only_offered=True)
-    is_blank = any(analysis.untried(collections[0]).all() for analysis in awaited)
+    lacking = [(c, a) for c in collections for a in analyses_behind(c, view.needed_columns(c), only_offered=True)]
+    is_blank = any(analysis.untried(collection).all() for collection, analysis in lacking)
+    welcome = (a for c in collections for a in analyses_behind(c, view.optional_columns(c), only_offered=True))
+    awaited = list(dict.fromkeys([*(analysis for _, analysis in lacking), *welcome]))
     if is_blank and (reason := next(filter(None, (analysis.obstacle() for analysis in awaited)), "")):
         raise InputError(reason)
     awaited = [analysis for analysis in awaited if not analysis.obstacle()]

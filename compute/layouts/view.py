@@ -15,7 +15,10 @@ from ..tables.filters import HIDDEN, SELECTION, parse_filter
 from .grid.panels import WIDE
 from .placement import Placement
 
-Split = Annotated[str | None, Option("Split by", "Make a separate panel for each value of this column", "groups")]
+Split = Annotated[
+    str | None,
+    Option("Split by", "Make a separate panel for each value of this column, or for each range of a number", "panels"),
+]
 Proportions = Annotated[
     float | None,
     Field(ge=0.2, le=5),
@@ -97,6 +100,23 @@ class View(Options):
     def values_to_keep(self, shown: Collection, placement: Placement) -> tuple[np.ndarray, list[str] | list[float]]:
         """Return image ids and the view's result for each, such as its group, to be saved as a column."""
         raise InputError("There is nothing to keep.")
+
+    def needed_columns(self, collection: Collection) -> list[str]:
+        """Return the columns that must be computed: the named ones, and any that are used as features."""
+        chosen = (
+            getattr(self, name) for name, option in self.options().items() if option.source in ("features", "weights")
+        )
+        features = (
+            name.rsplit("=", 1)[0]
+            for names in chosen
+            if names
+            for name in ([names] if isinstance(names, str) else names)
+        )
+        return [*self.named_columns(), *(name for name in features if name in collection.table)]
+
+    def optional_columns(self, collection: Collection) -> list[str]:
+        """Return the columns that are computed for the view too, although it can be drawn meanwhile."""
+        return []
 
     def named_columns(self) -> list[str]:
         """Return the names of all the columns that the view's options and filter refer to."""

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .viewport import Colour, Viewport
+from .viewport import Bounds, Colour, Viewport
 
 STRETCH = 1.15
 """The factor by which a thumbnail may be enlarged before the next size is used. The blur is not visible."""
@@ -100,3 +100,20 @@ def stroke(surface: Surface, segments: np.ndarray, colour: list[float], width: f
     for chosen, kind, bits in ((is_square, cv2.LINE_8, 0), (~is_square, cv2.LINE_AA, 4)):
         if chosen.any():
             cv2.polylines(frame, np.rint(ends[chosen] * 2**bits).astype(np.int32), False, colour, thickness, kind, bits)
+
+
+def shade(surface: Surface, corners: np.ndarray, colour: list[float], opacity: float) -> None:
+    """Fill a polygon, whose (n, 2) corners are in the plot's units, with a translucent colour."""
+    if surface.shapes is not None:
+        surface.shapes.append(Cells(corners[None], rgba(colour, opacity), np.full(2, 2 * np.abs(corners).max())))
+        return
+    points = np.rint(16 * (surface.viewport.pixels(corners) - 0.5).clip(-1e6, 1e6)).astype(np.int32)
+    filled = cv2.fillPoly(surface.pixels.copy(), [points], colour, cv2.LINE_AA, 4)
+    cv2.addWeighted(filled, opacity, surface.pixels, 1 - opacity, 0, surface.pixels)
+
+
+def outline(surface: Surface, boxes: list[Bounds], contrast: float) -> None:
+    """Draw rectangles in a grey that is the fraction `contrast` of the way from the background to its opposite."""
+    corners = np.array(boxes)[:, [[0, 2], [1, 2], [1, 3], [0, 3], [0, 2]]]
+    colour = [level + contrast * (255 * (level < 128) - level) for level in surface.background]
+    stroke(surface, np.stack([corners[:, :-1], corners[:, 1:]], axis=2).reshape(-1, 2, 2), colour, 1)

@@ -15,9 +15,9 @@ from ..paint.pictures import draw_part
 from ..paint.surface import CIRCLE, FADE, Shape, Surface, stroke
 from ..paint.viewport import Colour, Viewport
 from ..parallel import THREADS
-from .guides import visible_ticks
+from .axis_guides import visible_ticks
 from .sources import image_pixels, uncovered
-from .thumbnail_painter import ThumbnailPainter
+from .thumbnail_painter import JoinedPainter, ThumbnailPainter
 
 _GRID_CONTRAST = 0.11
 
@@ -112,7 +112,8 @@ def _faded_rows(plot: Plot, selected: np.ndarray | None) -> np.ndarray:
 
 def _draw_glyphs(surface: Surface, plot: Plot, wait: bool) -> bool:
     """Draw the small glyphs in bands, and then the large ones. Return whether the originals would add detail."""
-    painter = plot.placement.painter(surface, plot.collection) or ThumbnailPainter(surface, plot)
+    usual = JoinedPainter if plot.collection.parts else ThumbnailPainter
+    painter = plot.placement.painter(surface, plot.collection) or usual(surface, plot)
     edges = np.unique(np.linspace(0, surface.viewport.height, THREADS + 1).astype(int)).tolist()
     blurred = painter.blurred()
     can_sharpen = bool(len(blurred)) and not wait

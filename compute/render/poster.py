@@ -1,24 +1,27 @@
 """Draw a whole plot as a picture of any size, one horizontal band at a time so that memory use stays small."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError
 from ..images.encode import stream_png
+from ..layouts.grouped_view import GroupedView
 from ..layouts.plots import Plot
 from ..paint.viewport import Bounds, Colour, Viewport
 from .composing import compose, compose_apart
 from .fonts import font_warning
 from .guides import guides, legend_height, margins
+from .legibility import describe_lost, for_print, lost_labels
 from .lettering import Layer, paint
 from .paper import LETTER_SIZE, POINT, Paper, check_pixels
 
 MIN_SIDE, DEFAULT_SIDE, MAX_SIDE = 64, 4000, 16_000
 BACKGROUNDS: dict[str, Colour] = {"dark": (20, 20, 20), "light": (255, 255, 255)}
 _BAND_HEIGHT = 512
-_TALLEST = 1.3  # the maximum height of a printed figure, relative to its width
+_TALLEST, _TALLEST_WITH_TEXT = 1.3, 6  # the maximum height of a printed figure, relative to its width
 _SIDE_POINTS, _BORDER_POINTS = 1300, 13  # text is the same relative size in every poster
 _PAPER_POINTS, _PAPER_INCHES = 720, 180 / 25.4  # two columns of a journal, where ticks are then 7.8 pt
 
@@ -45,6 +48,7 @@ class Poster:
         if theme not in BACKGROUNDS:
             raise InputError(f"The theme must be {' or '.join(BACKGROUNDS)}.")
         self._theme, self._selected = "light" if paper else theme, selected
+        plot = _legible(plot, size) if isinstance(size, Paper) else plot
         self._panes = [replace(plot, placement=pane) for pane in plot.placement.panes()]
         self.background = BACKGROUNDS[self._theme]
         self.dots_per_inch: float | None
@@ -61,8 +65,10 @@ class Poster:
 
     @property
     def warning(self) -> str:
-        """A warning about characters that no installed font can draw, or an empty string."""
-        return font_warning("".join(text.text for layers in self._layers for layer in layers for text in layer.texts))
+        """A warning about labels that have no room, and characters that no installed font can draw, or ""."""
+        letters = "".join(text.text for layers in self._layers for layer in layers for text in layer.texts)
+        lost = describe_lost(lost_labels(self._panes[0].placement, self._whole))
+        return " ".join(filter(None, [lost, font_warning(letters)]))
 
     def file(self, kind: str, on_band: Callable[[int, int], None] = lambda done, total: None) -> Iterable[bytes]:
         """Return the picture as a "png", or, if its size is a `Paper`, also as a "pdf" or an "svg"."""
@@ -112,13 +118,30 @@ def _in_one_size(layer: Layer) -> Layer:
     return replace(layer, texts=[text._replace(size=LETTER_SIZE / POINT) for text in layer.texts])
 
 
+def _legible(plot: Plot, paper: Paper) -> Plot:
+    """Return the plot or, if it loses labels on this paper and a taller layout loses fewer, that layout."""
+    if not isinstance(plot.view, GroupedView):
+        return plot
+    lost, points = len(lost_labels(plot.placement, _on_paper(plot, paper, 1))), paper.inches * 72 / POINT
+    best, fewest = plot, lost + 0.5 * plot.view.has_print_layout
+    for share in (1, 0.8):  # a layout for a narrower figure has fewer panels in a row
+        with suppress(InputError):
+            taller = for_print(plot, share * points - 2 * _BORDER_POINTS) if fewest else plot
+            if fewest and (lost := len(lost_labels(taller.placement, _on_paper(taller, paper, 1)))) < fewest + (
+                share == 1
+            ):
+                best, fewest = taller, lost
+    return best
+
+
 def _on_paper(plot: Plot, paper: Paper, across: int) -> Viewport:
     """Return the viewport of one of `across` panes that fill a paper's width. A tall plot is padded at the sides."""
     width = round(paper.inches * paper.dpi / across)
     density = width * across / paper.inches / 72 * POINT
     if sum(margins(plot.placement)[:2]) + 6 * _BORDER_POINTS > width / density:
         raise InputError(f"At {paper.width:g} mm, the axes and the legend leave no room for the plot. Make it wider.")
-    whole = _whole_plot(plot, width, round(_TALLEST * width * across), density)
+    tallest = _TALLEST_WITH_TEXT if getattr(plot.view, "printed_width", None) else _TALLEST
+    whole = _whole_plot(plot, width, round(tallest * width * across), density)
     check_pixels(width * across * whole.height)
     spare = (width - whole.width) / whole.transform[0] / 2
     region = whole.region._replace(left=whole.region.left - spare, right=whole.region.right + spare)

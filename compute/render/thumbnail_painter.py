@@ -1,6 +1,7 @@
 """Draw glyphs from the collection's thumbnails. Every view except slices is drawn this way."""
 
 import sys
+from dataclasses import replace
 from inspect import unwrap
 from pathlib import Path
 
@@ -57,6 +58,33 @@ class ThumbnailPainter:
         if isinstance(glyphs, np.ndarray):
             large[:, 0] = glyphs[large[:, 0]]
         return large
+
+    def blurred(self) -> np.ndarray:
+        return NO_LARGE_GLYPHS
+
+
+class JoinedPainter:
+    """A Painter for the images of several collections, each of which has its own thumbnails."""
+
+    def __init__(self, surface: Surface, plot: Plot) -> None:
+        placement, first = plot.placement, 0
+        self._parts: list[tuple[np.ndarray, ThumbnailPainter]] = []
+        for source in plot.collection.sources:
+            last = first + len(source.table)
+            glyphs = np.flatnonzero((placement.rows >= first) & (placement.rows < last))
+            x, y, width, height = (
+                values[glyphs] for values in (placement.x, placement.y, placement.width, placement.height)
+            )
+            own = Placement(placement.rows[glyphs] - first, x, y, width, height, placement.crop[glyphs], placement.gap)
+            part = Plot(plot.view, source, own)
+            self._parts.append((glyphs, ThumbnailPainter(replace(surface, faded=surface.faded[first:last]), part)))
+            first = last
+
+    def draw_band(self, top: int, bottom: int) -> np.ndarray:
+        skipped = [(glyphs, painter.draw_band(top, bottom)) for glyphs, painter in self._parts if len(glyphs)]
+        return np.vstack(
+            [NO_LARGE_GLYPHS, *(np.column_stack([glyphs[large[:, 0]], large[:, 1:]]) for glyphs, large in skipped)]
+        )
 
     def blurred(self) -> np.ndarray:
         return NO_LARGE_GLYPHS

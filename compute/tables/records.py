@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .columns import CYCLES, Column
+from .columns import CYCLES, PERIODS, Column
 from .table import Table
 
 _TITLES = ("title", "name", "caption")
@@ -26,11 +26,17 @@ def show_value(value: object, column: Column) -> str:
         return str(value)
     if column.unit in CYCLES:
         return CYCLES[column.unit][int(value)]
+    if column.unit in PERIODS:
+        return (
+            f"{value:.0f}s"
+            if column.unit == "decade" and value >= 0
+            else f"{value:.0f} to {value + PERIODS[column.unit] - 1:.0f}"
+        )
     if column.origin in ("metadata", "derived"):
         return f"{value:.15g}"
     if column.name == "file_bytes":
         return f"{value / 2**20:.1f} MB" if value >= 2**20 else f"{value / 2**10:.1f} KB"
-    if column.name in ("width", "height", "colours"):
+    if column.name in ("width", "height", "colours", "monochrome"):
         return f"{value:,.0f}"
     return f"{value:.5f}" if column.name.startswith("exif_") else f"{value:.3f}"
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .columns import TAGGED, Column, date_parts
-from .values import ALL, Rows, Texts, Values, values_of
+from .columns import PERIODS, TAGGED, Column, date_parts
+from .values import ALL, Numbers, Periods, Rows, Texts, Values, values_of
 
 _SUGGESTED_COLUMNS = 6
 
@@ -65,6 +65,17 @@ class Table:
     def with_date_parts(self) -> "Table":
         dates = (column for column in self.columns.values() if column.kind == "date")
         return self.with_columns({part: cells for c in dates for part, cells in date_parts(self[c.name], c).items()})
+
+    def with_periods(self) -> "Table":
+        """Add a decade and a century for each column of years. They are worked out only when they are read."""
+        parts: dict[Column, pd.Series | Values] = {}
+        for years in (column for column in self.columns.values() if column.holds_years):
+            for unit, length in PERIODS.items():
+                name, label = (f"{text.removesuffix(' (year)')} ({unit})" for text in (years.name, years.label))
+                values = self.values[years.name]
+                assert isinstance(values, Numbers)
+                parts[Column(name, label, "number", "derived", unit=unit)] = Periods(values, length)
+        return self.with_columns(parts)
 
     def column(self, name: str) -> Column:
         """Find a column by its name or, failing that, by its name or label in any letter case."""

@@ -102,6 +102,22 @@ class Numbers:
         return sort_keys(self.series(rows), descending=descending)
 
 
+class Periods(Numbers):
+    """The first year of each value's decade or century. It takes no memory until it is read."""
+
+    def __init__(self, years: Numbers, length: int) -> None:
+        vars(self).update(_years=years, _length=length)
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        if name != "array":
+            raise AttributeError(name)
+        years, length = vars(self)["_years"], vars(self)["_length"]
+        return np.asarray(vars(self).setdefault(name, np.floor(years.array / length) * length))
+
+    def is_missing(self, rows: Rows) -> np.ndarray:
+        return np.asarray(vars(self)["_years"].is_missing(rows))
+
+
 @dataclass(frozen=True, eq=False)
 class Texts:
     """A column of text, as `codes` into a `dictionary`, with -1 for missing. Codes sort in natural text order."""

@@ -14,19 +14,13 @@ from compute.analyses.registry import EMBEDDING, list_features, open_vectors
 from compute.analyses.runner import request_analyses
 from compute.collection import open_collection
 from compute.layouts.space.options import write_weights
-from compute.layouts.space.view import SpaceView
+from compute.layouts.space.view import PAPER_FEATURES, SpaceView
 from compute.options import as_text
 
 TEXT = CONTROLS.identity("weights")
 SLIDERS = {"values": State({"weight": ALL}, "value"), "sliders": State({"weight": ALL}, "id")}
 
-_ALWAYS = (
-    EMBEDDING,
-    "gabor",
-    "hue-histogram",
-    "centre-hue-histogram",
-    *(f"hue-transitions-{n}" for n in (32, 128, 256)),
-)
+_ALWAYS = (EMBEDDING, *PAPER_FEATURES)
 _ADD = "Add a feature or column"
 
 

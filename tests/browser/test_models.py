@@ -77,8 +77,8 @@ def test_siglip_answers_a_first_query_and_makes_an_axis_from_a_phrase(siglip, pi
     look()
     press(page, "Use as the axis")
     expect(page.locator(".guides")).to_contain_text("space travel → b furry (a model's opinion)")
-    for end, kind in enumerate("02"):
-        expect(page.locator(".column-end").nth(end).locator(f"img[alt^='{kind}']")).to_have_count(4)
+    for end, kind in enumerate("20"):
+        expect(page.locator(".column-end").nth(end).locator(f"img[alt^='{kind}']")).to_have_count(3)
     wait_until_sharp(page)
     look()
 

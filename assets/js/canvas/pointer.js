@@ -202,7 +202,8 @@ export class Pointer {
     const isUsed = click && this.canvas.scene.view === "anchored" && this.canvas.marks.useClick(picking, click);
     const picked = await picking;
     if (!picked || (await isUsed) || turn !== this.inspections) return null;
-    if (click && !click.shiftKey && this.openCell(picked)) return null;
+    if (click && !click.shiftKey && (this.openCell(picked) || this.selectGroup(picked))) return null;
+    if (picked.image === undefined && picked.word === undefined) return null;
     this.inspected = picked;
     this.placeOutlines();
     const { collection, image, crop = null, note = "", word, lines } = picked;
@@ -220,6 +221,16 @@ export class Pointer {
     const { link } = this.canvas.scene;
     go({ ...link, path: link.path ? `${link.path}.${picked.cell}` : picked.cell });
     return true;
+  }
+
+  /**
+   * Select the images of a group or a cell of the Statistics page.
+   * @param {Picked} picked
+   * @returns {boolean} Whether it was in such a group.
+   */
+  selectGroup({ group }) {
+    if (typeof group === "number") select(post(this.canvas.placeRoute("select", { selection: "", group }), []));
+    return typeof group === "number";
   }
 
   /**

@@ -44,11 +44,14 @@ def tiled(
 ) -> Placement:
     """Turn a Page, whose items are indices into `rows`, into a Placement. `names` are the columns for tooltips."""
     rows = rows[page.items].astype(np.int64)
+    width, height, crop = fit(table["aspect"].to_numpy()[rows], cell, tiles)
     return Placement(
         rows,
         page.x,
         page.y,
-        *fit(table["aspect"].to_numpy()[rows], cell, tiles),
+        width * page.scale,
+        height * page.scale,
+        crop,
         gap=GAP,
         labels=page.labels,
         axes=page.axes,

@@ -13,17 +13,19 @@ from ...tables.columns import Column
 from ...tables.table import Table
 from ...wording import with_spaces
 from ..grid.cells import nearest_offsets
-from ..grid.panels import WIDE, members
+from ..grid.panels import LINE, WIDE, heading_lines, members
 from ..grid.tiles import GAP, Tiles, cell_width, fit
+from ..grouped_view import GroupedView
 from ..placement import Label, Placement
 from ..scales.ordering import stable_order
 from ..scales.variables import facets
-from ..view import Proportions, Split, View
+from ..view import Proportions, Split
 
+_SCREEN_POINTS = 850
 Cells = tuple[np.ndarray, np.ndarray]
 
 
-class MontageView(View):
+class MontageView(GroupedView):
     """Every image in a cell of its own, in sorted order."""
 
     kind: ClassVar[str] = "montage"
@@ -52,14 +54,14 @@ class MontageView(View):
 def montage(table: Table, view: MontageView) -> Placement:
     """Lay out the table's images in sorted order, in one block or in a block for each value of the view's split."""
     sort = table.column(view.sort)
-    rows, codes, names = facets(table, view.split)
+    rows, codes, names = facets(table, view.split, view.grouping)
     keys = table.sort_keys(sort.name, descending=view.descending)
     groups = members(codes, len(names), stable_order(keys[rows]))
     aspects = table["aspect"].to_numpy()
     cell = cell_width(aspects, view.tiles)
 
     counts = list(map(len, groups))
-    cells, rooms = _arrange(counts, cell, view) if names[0] else ([_cells(counts[0], cell, view)], [])
+    cells, rooms = _arrange(counts, names, cell, view) if names[0] else ([_cells(counts[0], cell, view)], [])
     corners = [(room.left + cell / 2, room.bottom - 0.5) for room in rooms] or [(0.0, 0.0)]
     rows = rows[np.concatenate(groups)]
     x = np.concatenate([left + across * cell for (left, _), (across, _) in zip(corners, cells, strict=True)])
@@ -95,7 +97,7 @@ def _cells(count: int, cell: float, view: MontageView, most_rows: int | None = N
     return across, down
 
 
-def _arrange(counts: list[int], cell: float, view: MontageView) -> tuple[list[Cells], list[Bounds]]:
+def _arrange(counts: list[int], names: list[str], cell: float, view: MontageView) -> tuple[list[Cells], list[Bounds]]:
     """Return the cells of each group, and the rectangle for its label, which is directly above the group.
 
     The groups are set in lines, like words in a paragraph. Several line lengths and limits on a group's rows are tried,
@@ -103,6 +105,16 @@ def _arrange(counts: list[int], cell: float, view: MontageView) -> tuple[list[Ce
     """
     wide = view.proportions or WIDE
     page = math.sqrt(wide * sum(counts) * cell)
+    spacing = (0.03 * page, 0.05 * page, 0.16 * page)
+    lengths = page * np.linspace(0.6, 2.6, 41)
+    if view.printed_width or heading_lines(names, 0.16 * _SCREEN_POINTS) > 1:  # long names need wider blocks
+        points, length = view.printed_width or _SCREEN_POINTS, page * (1.1 if view.printed_width else 1.5)
+        narrowest = max(points / max(points // 150, 2) - 12, 20)
+        heading = LINE * heading_lines(names, narrowest) + 6
+        spacing, lengths = (
+            (10 * length / points, heading * length / points, narrowest * length / points),
+            np.array([length]),
+        )
     tallest = math.sqrt(max(counts) * cell)
     is_free = view.shape == "rectangle" and not view.columns
     limits = sorted({max(1, round(tallest * share)) for share in np.linspace(0.3, 1, 8)}) if is_free else [None]
@@ -110,14 +122,18 @@ def _arrange(counts: list[int], cell: float, view: MontageView) -> tuple[list[Ce
     for limit in limits:
         cells = [_cells(count, cell, view, limit) for count in counts]
         sizes = [(float(across.max() + 1) * cell, float(down.max() + 1)) for across, down in cells]
-        trials += [(*_set_lines(sizes, page, page * share, wide), cells) for share in np.linspace(0.6, 2.6, 41)]
-    _, rooms, cells = min(trials, key=lambda trial: trial[0])
+        trials += [(*_set_lines(sizes, spacing, length, wide), cells) for length in lengths.tolist()]
+    # A block that is wider than a fixed line would shrink the plot, and with it the room for the names.
+    is_too_wide = [len(lengths) == 1 and max(room.right for room in rooms) > lengths[0] for _, rooms, _ in trials]
+    _, rooms, cells = min(zip(is_too_wide, trials, strict=True), key=lambda pair: (pair[0], pair[1][0]))[1]
     return cells, rooms
 
 
-def _set_lines(sizes: list[tuple[float, float]], page: float, length: float, wide: float) -> tuple[float, list[Bounds]]:
+def _set_lines(
+    sizes: list[tuple[float, float]], spacing: tuple[float, float, float], length: float, wide: float
+) -> tuple[float, list[Bounds]]:
     """Set blocks in lines of at most `length`. Returns the page width that they need, and their label rectangles."""
-    gutter, heading, narrowest = 0.03 * page, 0.05 * page, 0.16 * page
+    gutter, heading, narrowest = spacing
     rooms: list[Bounds] = []
     left = top = depth = 0.0
     for width, height in sizes:

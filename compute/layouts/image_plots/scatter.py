@@ -14,10 +14,11 @@ from ...tables.table import Table
 from ..grid.cells import snap
 from ..grid.panels import WIDE, Panel, members, set_panels
 from ..grid.tiles import MoreTiles, tiled
+from ..grouped_view import GroupedView
 from ..placement import Label, Placement
 from ..scales.axes import Axis, around
 from ..scales.variables import Variable, combine, facets, variable
-from ..view import Split, View
+from ..view import Split
 
 _PATCHES = 8  # the number of bins along an axis, for finding where a plot is most crowded
 _HOLE, _RIM = 0.1, 0.14  # the empty centre of a polar plot and the space for its labels, as fractions of its radius
@@ -28,7 +29,7 @@ ImageSize = Annotated[
 ]
 
 
-class ScatterView(View):
+class ScatterView(GroupedView):
     """Images placed by two measures or columns."""
 
     kind: ClassVar[str] = "scatter"
@@ -47,7 +48,7 @@ class ScatterView(View):
         return scatter(collection.table, self)
 
 
-class PolarView(View):
+class PolarView(GroupedView):
     """Images placed by an angle and a distance from the centre."""
 
     kind: ClassVar[str] = "polar"
@@ -67,7 +68,7 @@ class PolarView(View):
 
 def scatter(table: Table, view: ScatterView) -> Placement:
     """Lay out a scatter plot of the table's images, with a panel for each value of the view's split."""
-    rows, (x, y), groups, names = _glyphs(table, view.split, (view.x, view.log_x), (view.y, view.log_y))
+    rows, (x, y), groups, names = _glyphs(table, view, (view.x, view.log_x), (view.y, view.log_y))
     fractions = np.column_stack([_fractions(x, scattered=not view.snap), _fractions(y, scattered=not view.snap)])
     counts = [len(v.ruler.names) or 1 for v in (x, y)]
     patches = [len(v.ruler.names) or _PATCHES for v in (x, y)]
@@ -108,7 +109,9 @@ def scatter(table: Table, view: ScatterView) -> Placement:
     is_exact = ~np.isnan(fractions) & [not x.ruler.names, not y.ruler.names]
     moved = _snapping_note(is_exact * (points - exact) / lengths, "an axis") if view.snap else ""
     caption = f"{y.column.label} against {x.column.label.lower()}{_missing_note(x, y)}{moved}"
-    placement = tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.x, view.y, view.split)
+    placement = tiled(
+        table, rows, set_panels(panels, points=view.printed_width), 1.0, view.tiles, caption, view.x, view.y, view.split
+    )
     return _read_along(placement, groups, x_positions, y_positions)
 
 
@@ -157,9 +160,7 @@ def _axis(
 
 def polar(table: Table, view: PolarView) -> Placement:
     """Lay out a polar plot of the table's images, with a panel for each value of the view's split."""
-    rows, (angle, radius), groups, names = _glyphs(
-        table, view.split, (view.angle, False), (view.radius, view.log_radius)
-    )
+    rows, (angle, radius), groups, names = _glyphs(table, view, (view.angle, False), (view.radius, view.log_radius))
     turns = _fractions(angle, scattered=not view.snap) * around(angle.ruler, 0, 1).places[-1]
     lengths = _HOLE + (1 - _HOLE) * _fractions(radius, scattered=not view.snap)
     unit = lengths[:, None] * np.column_stack([np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns)])
@@ -194,19 +195,29 @@ def polar(table: Table, view: PolarView) -> Placement:
     caption = (
         f"{angle.column.label} as angle, {radius.column.label.lower()} as radius{_missing_note(angle, radius)}{moved}"
     )
-    placement = tiled(table, rows, set_panels(panels), 1.0, view.tiles, caption, view.angle, view.radius, view.split)
+    placement = tiled(
+        table,
+        rows,
+        set_panels(panels, points=view.printed_width),
+        1.0,
+        view.tiles,
+        caption,
+        view.angle,
+        view.radius,
+        view.split,
+    )
     return _read_along(placement, groups, turns, lengths)
 
 
 def _glyphs(
-    table: Table, split: str | None, *axes: tuple[str, bool]
+    table: Table, view: ScatterView | PolarView, *axes: tuple[str, bool]
 ) -> tuple[np.ndarray, list[Variable], list[np.ndarray], list[str]]:
     """Return each glyph's table row, a Variable for each axis, the glyphs of each panel, and the panels' names.
 
     The glyphs are shuffled, so that no folder is always on top.
     """
-    variables = [variable(table, name, log=log) for name, log in axes]
-    panel_rows, codes, names = facets(table, split)
+    variables = [variable(table, name, log=log, rule=view.grouping) for name, log in axes]
+    panel_rows, codes, names = facets(table, view.split, view.grouping)
     rows, (in_panels, *in_axes) = combine(panel_rows, *(rows for rows, _ in variables))
     groups = members(codes[in_panels], len(names), np.random.default_rng(0).permutation(len(rows)))
     return rows, [values.take(items) for (_, values), items in zip(variables, in_axes, strict=True)], groups, names

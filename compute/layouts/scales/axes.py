@@ -18,7 +18,7 @@ class Axis:
 
     `depth` is how far the plot extends from the axis, or its radius. `missing` is the place and label of the images
     that have no value. An axis that is not `labelled` draws only grid lines, because a neighbouring panel has the
-    labels.
+    labels. `points_per_unit` is the scale at which the plot will be printed, if it was laid out for that.
     """
 
     ruler: Ruler
@@ -29,6 +29,7 @@ class Axis:
     origin: tuple[float, float] = (0.0, 0.0)
     missing: Tick | None = None
     labelled: bool = True
+    points_per_unit: float | None = None
 
     @property
     def stretch(self) -> float:
@@ -63,6 +64,14 @@ class Axis:
         if self.direction == "around":
             return x + self.depth * float(np.sin(2 * np.pi * place)), y + self.depth * float(np.cos(2 * np.pi * place))
         return (x + place, y) if self.direction == "x" else (x, y + place)
+
+    def stretched(self, factor: float) -> "Axis":
+        """Return a copy of a straight axis for a panel that is `factor` times as tall."""
+        if self.direction == "x":
+            return replace(self, depth=self.depth * factor)
+        return replace(
+            self, places=self.places * factor, missing=self.missing and (self.missing[0] * factor, self.missing[1])
+        )
 
     def moved(self, scale: float, left: float, bottom: float) -> "Axis":
         """Return a copy of the axis that is scaled, and then shifted by `left` and `bottom`."""

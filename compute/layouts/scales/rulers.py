@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...tables.columns import CYCLES, MONTHS, Unit
+from ...tables.columns import CYCLES, MONTHS, PERIODS, Unit
 
 Tick = tuple[float, str]
 
@@ -77,6 +77,8 @@ class Ruler:
         """
         if self.is_discrete:
             return np.arange(self.low - 0.5, self.high + 1)
+        if self.unit in PERIODS and self.grain and (self.high - self.low) / self.grain < 2000:  # a bar for each
+            return np.arange(self.low, self.high + 1.5 * self.grain, self.grain) - self.grain / 2
         width = max((self.high - self.low) / bins, self.grain)
         if self.low == self.high:
             return np.array(self.span)
@@ -111,7 +113,7 @@ def _number_text(value: float, step: float, unit: Unit = "") -> str:
         text = f"{value / size:,.12g}{letter}"
     else:
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-        text = f"{value:{',' if abs(value) >= 10_000 and unit != 'year' else ''}.{decimals}f}"
+        text = f"{value:{',' if abs(value) >= 10_000 and unit not in ('year', *PERIODS) else ''}.{decimals}f}"
     return text.replace("-", "−")
 
 

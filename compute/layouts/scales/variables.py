@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...tables.columns import CYCLES, Column
+from ...tables.columns import CYCLES, PERIODS, Column
 from ...tables.table import Table
 from ...wording import with_spaces
+from .grouping import GroupingRule, Groups, form_groups, in_order
 from .ordering import MAX_GROUPS, group_codes
 from .rulers import DAY, Ruler
 
@@ -57,14 +58,19 @@ def numeric(column: Column, values: np.ndarray, *, log: bool = False) -> Variabl
         low, high = min(CYCLES[column.unit]), max(CYCLES[column.unit])
     if log:
         return Variable(column, Ruler(f"{column.label} (log)", low, high, "log"), values, "none or ≤ 0")
-    grain = DAY if column.kind == "date" else 1
+    grain = DAY if column.kind == "date" else PERIODS.get(column.unit, 1)
     is_grained = not (known[:100] % grain).any() and not (known % grain).any()
     ruler = Ruler(column.label, low, high, unit=column.unit, grain=grain * is_grained)
     return Variable(column, replace(ruler, form="date") if column.kind == "date" else ruler, values)
 
 
-def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray, Variable]:
-    """Return table row indices in order, and a Variable with their values. A row appears once for each of its tags."""
+def variable(
+    table: Table, name: str, *, log: bool = False, rule: GroupingRule | None = None
+) -> tuple[np.ndarray, Variable]:
+    """Return table row indices in order, and a Variable with their values. A row appears once for each of its tags.
+
+    Of `rule`, only the order of the categories applies.
+    """
     column = table.column(name)
     values = table[column.name]
     if column.kind == "date":
@@ -74,19 +80,27 @@ def variable(table: Table, name: str, *, log: bool = False) -> tuple[np.ndarray,
         numbers = values.to_numpy(np.float64) if column.kind == "number" else np.zeros(0)
         return np.arange(len(table)), numeric(column, numbers, log=log)
     rows, codes, names = group_codes(table, column, _MAX_NAMES)
+    groups = in_order(table, Groups(rows, codes, names, len(names) == _MAX_NAMES), rule or GroupingRule())
+    codes, names = groups.codes, groups.names
     ruler = Ruler(column.label, 0, max(len(names) - 1, 0), "names", names=tuple(map(with_spaces, names)), grain=1)
     return rows, Variable(column, ruler, np.where(codes < len(names), codes, np.nan))
 
 
-def facets(table: Table, name: str | None, limit: int = MAX_GROUPS) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def facets(
+    table: Table, name: str | None, rule: GroupingRule | int = MAX_GROUPS
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Split the rows by a column. Returns the row indices, each one's panel index, and the panels' names.
 
-    With no column there is a single panel, whose name is "".
+    With no column there is a single panel, whose name is "". A number as the `rule` limits the panels.
     """
     if not name or not len(table):
         return np.arange(len(table)), np.zeros(len(table), np.int64), [""]
     column = table.column(name)
-    rows, codes, names = group_codes(table, column, limit)
+    if isinstance(rule, int):
+        rows, codes, names = group_codes(table, column, rule)
+    else:
+        groups = form_groups(table, column, rule)
+        rows, codes, names = groups.rows, groups.codes, groups.names
     return rows, codes, names + ([f"No {column.label.lower()}"] if (codes == len(names)).any() else [])
 
 

@@ -1,4 +1,4 @@
-"""The montage and polar shapes of a plot of slices. Like `histogram.bars`, they take groups that are already sorted."""
+"""The montage, polar and scatter shapes of a plot of slices. Like `histogram.bars`, they take sorted groups."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ..grid.cells import nearest_offsets
 from ..grid.panels import WIDE, Panel
-from ..scales.axes import around
+from ..scales.axes import Axis, around
 from ..scales.variables import Variable
 
 _RIM = 0.14
@@ -50,6 +50,41 @@ def roses(x: Variable, edges: np.ndarray, groups: dict[int, np.ndarray], names: 
         items = items[np.argsort(bins[items], kind="stable")]
         panels.append(Panel(names[number], items, points[:, 0], points[:, 1], 2 * middle, 2 * middle, (axis,)))
     return panels
+
+
+def scatters(x: Variable, y: Variable, groups: list[np.ndarray], names: list[str], cell: float) -> list[Panel]:
+    """Return a scatter panel for each group, with every slice in the grid cell of its values.
+
+    Slices that share a cell lie on each other in random order. Those with no value are in a band beyond the axis.
+    """
+    rng, height = np.random.default_rng(0), max(round(math.sqrt(max(map(len, groups)) / 2)), 8)
+    sizes, cells, axes = (round(WIDE * height / cell), height), [], []
+    bands = [math.ceil(0.06 * size) * bool(values.missing.any()) for values, size in zip((x, y), sizes, strict=True)]
+    lengths = [
+        (size + band + math.ceil(band / 3)) * unit for size, band, unit in zip(sizes, bands, (cell, 1), strict=True)
+    ]
+    for n, (values, size, band, unit) in enumerate(zip((x, y), sizes, bands, (cell, 1.0), strict=True)):
+        (low, high), start = values.ruler.span, size + math.ceil(band / 3)
+        spread = rng.uniform(-0.4, 0.4, len(values.values)) if values.ruler.is_discrete else 0
+        inside = np.minimum(np.floor((values.values + spread - low) / (high - low) * size), size - 1)
+        cells.append((np.where(values.missing, start + rng.integers(0, band or 1, len(inside)), inside) + 0.5) * unit)
+        ends = np.linspace(0, 1, len(values.ruler.names) + 1 if values.ruler.names else 2)
+        missing = ((start + band / 2) * unit, values.absence) if band else None
+        axes.append(
+            Axis(
+                values.ruler,
+                "y" if n else "x",
+                low + ends * (high - low),
+                ends * size * unit,
+                lengths[1 - n],
+                missing=missing,
+            )
+        )
+    shuffled = map(rng.permutation, groups)
+    return [
+        Panel(name, items, cells[0][items], cells[1][items], lengths[0], lengths[1], tuple(axes))
+        for name, items in zip(names, shuffled, strict=True)
+    ]
 
 
 def _wedge(start: float, stop: float, hole: float, count: int, cell: float) -> np.ndarray:

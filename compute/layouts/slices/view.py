@@ -1,5 +1,6 @@
 """The slice histogram: parts of images, sorted by their own colours."""
 
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -7,25 +8,27 @@ from pydantic import Field
 
 from ...collection import Collection
 from ...collection.slicing import Slicing, slice_collection
+from ...errors import InputError
 from ...features.slices import MEASURES
 from ...options import Names, Option
 from ...tables.table import Table
 from ..grid.panels import Panel, members, set_panels
 from ..grid.tiles import cell_width
+from ..grouped_view import GroupedView
 from ..image_plots.histogram import Bins, bars, usual_bins
 from ..placement import Placement, Remarks
 from ..scales.ordering import bands
 from ..scales.variables import Variable, combine, facets, numeric, variable
-from ..view import Split, View
+from ..view import Split
 from .drawing import make_lattice
 from .placement import Curve, SlicePlacement
-from .shapes import roses, sheets
+from .shapes import roses, scatters, sheets
 
 PAPER_CRITERION = 0.1
 _MOST_SLICES = 4_200_000
 
 
-class SlicesView(View):
+class SlicesView(GroupedView):
     """The images cut into equal slices, which are plotted by their own colours."""
 
     kind: ClassVar[str] = "slices"
@@ -34,11 +37,17 @@ class SlicesView(View):
     reads_pixels: ClassVar[bool] = True
 
     shape: Annotated[
-        Literal["histogram", "montage", "polar"], Option("Shape", "How the sorted slices are laid out")
+        Literal["histogram", "montage", "polar", "scatter"],
+        Option("Shape", "How the slices are laid out. A scatter plot has “Sort by” as its Y axis"),
     ] = "histogram"
     x: Annotated[str, Option("X axis", "A colour measure of each slice, or a column of its image", "any")] = "hue"
     sort: Annotated[
-        str, Option("Sort by", "The column that orders the slices within each bar, column or wedge", "any")
+        str,
+        Option(
+            "Sort by",
+            "The column that orders the slices within each bar, column or wedge, or a scatter plot's Y axis",
+            "any",
+        ),
     ] = "brightness"
     then: Annotated[
         str | None,
@@ -99,11 +108,11 @@ def slices(collection: Collection, view: SlicesView) -> Placement:
         panel_rows, codes = np.arange(len(table)), np.repeat(np.arange(len(sources)), sizes)
         names = [source.entry.name for source in sources]
     else:
-        panel_rows, codes, names = facets(table, view.split)
+        panel_rows, codes, names = facets(table, view.split, view.grouping)
 
     # Each of an image's entries, of which tags make several, becomes a glyph for each of its slices.
     x_name, sort_names = table.column(view.x).name, table.proper_names(view.sort, view.then)
-    x_rows, x = variable(table, x_name)
+    x_rows, x = variable(table, x_name, rule=view.grouping)
     rows, (in_x, in_panels) = combine(x_rows, panel_rows)
     parts = np.repeat([cut.slices.parts for cut in cuts], sizes)
     repeats = parts[rows]
@@ -125,8 +134,11 @@ def slices(collection: Collection, view: SlicesView) -> Placement:
 
     first_boxes = np.concatenate([cut.slices.boxes[:: cut.slices.parts] for cut in cuts])
     cell = cell_width(first_boxes[:, 2] / first_boxes[:, 3])
-    panels = _panels(x, groups, names, cell, view, shared=not is_joined)
-    page = set_panels(panels, shared=not is_joined)
+    if view.shape == "scatter":
+        panels = scatters(x, _y_axis(table, sort_names[0], measured, rows), groups, names, cell)
+    else:
+        panels = _panels(x, groups, names, cell, view, shared=not is_joined)
+    page = set_panels([replace(p, can_stretch=False) for p in panels], shared=not is_joined, points=view.printed_width)
     pieces, starts = pieces[page.items], np.cumsum([0, *(len(panel.items) for panel in panels)])
     first_rows, first_pieces = np.cumsum([0, *sizes]), np.cumsum([0, *(len(cut.slices) for cut in cuts)])
     lattices = []
@@ -164,6 +176,14 @@ def slices(collection: Collection, view: SlicesView) -> Placement:
     )
 
 
+def _y_axis(table: Table, name: str, measured: dict[str, np.ndarray], rows: np.ndarray) -> Variable:
+    if name in measured:
+        return numeric(table.column(name), measured[name].astype(float))
+    if table.column(name).kind not in ("number", "date"):
+        raise InputError(f"A scatter plot of slices needs a number or a date under “Sort by”, and “{name}” is neither.")
+    return variable(table, name)[1].take(rows)
+
+
 def _order(keys: list[np.ndarray]) -> np.ndarray:
     """Return the indices that sort by one or two keys. A continuous first key is cut into bands for the second."""
     if len(keys) == 1:
@@ -198,8 +218,11 @@ def _caption(table: Table, cuts: list[Slicing], x: Variable, view: SlicesView) -
     caption += " and then " + " and ".join(
         table.column(name).label.lower() for name in table.proper_names(view.sort, view.then)
     )
+    if view.shape == "scatter":
+        axes = f"{table.column(view.sort).label.lower()} against {x.column.label.lower()}"
+        caption = f"{caption.partition(', by ')[0]}, {axes}; where they overlap, a random one is shown"
     if count := int(x.missing.sum()):
-        place = {"histogram": "are shown separately", "montage": "come last", "polar": "are in the centre"}[view.shape]
+        place = {"montage": "come last", "polar": "are in the centre"}.get(view.shape, "are shown separately")
         caption += f"; {count:,} {'near grey' if x.ruler.unit == 'hue' else 'with no value'} {place}"
     return caption
 

@@ -10,6 +10,8 @@ from ..placement import Placement
 from .layout import ForceLayout
 from .options import SpaceOptions
 
+PAPER_FEATURES = ("gabor", "hue-histogram", "centre-hue-histogram", *(f"hue-transitions-{n}" for n in (32, 128, 256)))
+
 
 class SpaceView(SpaceOptions):
     """A graph of similar images, laid out by springs, with a weight for each feature."""
@@ -22,6 +24,7 @@ class SpaceView(SpaceOptions):
     def as_in_paper(self, collection: Collection) -> dict[str, object]:
         """Return the paper's settings. It sets its distance threshold by eye, so this uses five links per image."""
         return {
+            "weights": tuple(f"{name}=1" for name in PAPER_FEATURES),
             "edges": 5 * len(collection.table),
             "raw": True,
             "plain_springs": True,

@@ -1,0 +1,1 @@
+"""The view that shows a statistical answer, with its images."""
