@@ -23,6 +23,7 @@ SUITES = (
     "words",
     "search",
     "first_query",
+    "questions",
     "audit",
     "publishing",
     "naturalness",

@@ -98,7 +98,8 @@ class Controls:
             texts = option.names or [choice.capitalize() for choice in choices_by_value]
             words = dict(zip(choices_by_value, texts, strict=True))
             if sum(map(len, texts)) > _LONGEST_SEGMENTS:
-                return field(option.label, dbc.Select(words, value, id=identity), option.help)
+                choices = [{"label": text, "value": choice} for choice, text in words.items()]
+                return field(option.label, dbc.Select(choices, value, id=identity), option.help)
             return segmented(option.label, identity, words, value, option.help)
         if option.step:
             low, high = (values.limits(name)[end] for end in ("ge", "le"))

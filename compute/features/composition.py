@@ -51,7 +51,7 @@ def mirror_symmetry(grey: np.ndarray) -> float:
     """
     dark, (y, x) = ~_is_light(grey), _coordinates(grey)
     pairs = ((dark & dark[:, ::-1], x), (dark & dark[::-1], y))
-    return 100 * float(np.mean([(both * (2 - np.abs(distance))).mean() / 1.5 for both, distance in pairs]))
+    return 100 * float(np.mean([(both * (2 - np.abs(gap))).mean() / (2 - np.abs(gap)).mean() for both, gap in pairs]))
 
 
 def homogeneity(grey: np.ndarray) -> float:

@@ -11,12 +11,12 @@ from ..layouts.placement import Placement
 from ..layouts.scales.axes import Axis
 from ..layouts.scales.rulers import Tick
 from ..paint.viewport import Bounds, Viewport
-from .abbreviating import told_apart
+from .abbreviating import told_apart, wrapped
 from .lettering import SLANT, Anchor, Layer, Line, Spot, Text, fitted, text_width
 
 TICK, TITLE = 11, 12  # font sizes, in points like all lengths here
 FEWEST_TICKS = 3
-LONGEST_NAME, _HUE_BAR, _PAGE = 130, 7, 620
+LONGEST_NAME, _HUE_BAR, _PAGE, _LINE = 130, 7, 620, 12.5
 
 
 def visible_ticks(axis: Axis, viewport: Viewport, apart: float | None = None) -> list[Tick]:
@@ -88,7 +88,7 @@ def depth_of(axis: Axis, page: Bounds) -> float:
         *(axis.ruler.names or (text for _, text in axis.ticks(np.ptp(axis.places) / 12))),
         (axis.missing or (0, ""))[1],
     ]
-    longest = min(max(text_width(text, TICK) for text in texts) + 8 * (not axis.ruler.names), LONGEST_NAME)
+    longest = min(max(text_width(text, TICK) for text in texts) + 8 * (not axis.ruler.names), _name_room(axis))
     return 32 + bar + longest if axis.direction == "y" else 40 + longest * math.sin(math.radians(slant_of(axis, page)))
 
 
@@ -103,22 +103,24 @@ def straight_axis(axis: Axis, placement: Placement, viewport: Viewport) -> Layer
     first, last = float(axis.places[0]), float(axis.places[-1])
     band = np.diff(axis.places).min() * scale
     is_level = is_x and not slant
-    room = max(band - 6, 20) if axis.ruler.names and is_level else LONGEST_NAME
+    room = max(band - 6, 20) if axis.ruler.names and is_level else _name_room(axis)
     apart = min(band, 40) - 0.01 if is_level and band >= 14 else 40 if is_level else 20 if slant == SLANT else TICK
     ticks = visible_ticks(axis, viewport, apart if axis.ruler.names else None)
     if axis.ruler.names:
         short = dict(zip(axis.ruler.names, told_apart(axis.ruler.names, room, TICK), strict=True))
-        ticks = [(place, short[name]) for place, name in ticks]
+        ticks = [(place, short[name] if is_x else _in_lines(name, room, band) or short[name]) for place, name in ticks]
     if axis.missing:  # its label replaces any tick label that it would overlap
         last_place = axis.missing[0]
         clear = (
             _clear_ticks(axis, ticks, scale) if is_level else [t for t in ticks if (last_place - t[0]) * scale > TICK]
         )
         ticks = [*clear, axis.missing]
-    texts = [
-        Text(spot(place, out + (12 if is_x and slant < 90 else 7)), text, "middle" if is_level else "end", angle=slant)
-        for place, text in ticks
-    ]
+    texts = []
+    for place, text in ticks:
+        x, y, right, down = spot(place, out + (12 if is_x and slant < 90 else 7))
+        for number, line in enumerate(text.split("\n")):
+            at = Spot(x, y, right, down + _LINE * (number - text.count("\n") / 2))
+            texts.append(Text(at, line, "middle" if is_level else "end", angle=slant))
     # Panels share one title, which is centred on all of them.
     sharing = [
         o for o in placement.axes if o.labelled and (o.direction, o.ruler.title) == (axis.direction, axis.ruler.title)
@@ -148,6 +150,16 @@ def straight_axis(axis: Axis, placement: Placement, viewport: Viewport) -> Layer
     )
     far = max(other.origin[is_x] + other.depth for other in in_line if other is axis or not other.labelled)
     return Layer(texts, lines, "bottom" if is_x else "left", depth, near, far)
+
+
+def _name_room(axis: Axis) -> float:
+    return axis.name_room or LONGEST_NAME
+
+
+def _in_lines(name: str, room: float, band: float) -> str:
+    """Return a name broken between its words into lines that fit its band, or "" if that is not possible."""
+    lines = wrapped(name, room, TICK)
+    return "\n".join(lines) if len(lines) * _LINE <= band - 2 and " ".join(lines) == name else ""
 
 
 def round_axis(axis: Axis, viewport: Viewport) -> Layer:

@@ -1,6 +1,7 @@
 """Find the labels that a figure has no room for, and lay a plot out again so that a printed figure has."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -54,4 +55,5 @@ def _tick_labels(axis: Axis, placement: Placement, viewport: Viewport) -> list[s
     else:
         layer = round_axis(axis, viewport) if axis.direction == "around" else spoke(axis, viewport)
     absence = axis.missing[1] if axis.missing else None
-    return [text.text for text in layer.texts if text.size < 12 and text.text != absence]
+    ticks = groupby((text for text in layer.texts if text.size < 12), lambda text: text[0][:2])
+    return [label for _, lines in ticks if (label := " ".join(line.text for line in lines)) != absence]

@@ -44,10 +44,15 @@ def cramers_v(rows: np.ndarray, columns: np.ndarray, design: Design) -> Estimate
         return Estimate(
             strength, p=any_difference([cliffs_delta(ranks, *split, design).p for ranks in ranked for split in splits])
         )
-    if table.sum(axis=0).min() * table.sum(axis=1).min() >= _LEAST_EXPECTED * len(rows):
+    if not has_small_expectations(table):
         return Estimate(strength, p=float(chdtrc((shape[0] - 1) * (shape[1] - 1), statistic)))
     shuffled = random_table(table.sum(axis=1), table.sum(axis=0), seed=0).rvs(_SHUFFLES)
     return Estimate(strength, p=float(1 + (_chi_squared(shuffled) >= statistic - 1e-9).sum()) / (_SHUFFLES + 1))
+
+
+def has_small_expectations(table: np.ndarray) -> bool:
+    """Return whether a table has an expected count too small for the chi-squared distribution to hold."""
+    return bool(table.sum(axis=0).min() * table.sum(axis=1).min() < _LEAST_EXPECTED * table.sum())
 
 
 def share(holds: np.ndarray, units: np.ndarray | None) -> Estimate:

@@ -15,6 +15,8 @@ from .sampling import (
     two_sided_p,
 )
 
+_MANY_UNITS = 12
+
 
 def median(values: np.ndarray, units: np.ndarray | None) -> Estimate:
     """Return the median with an interval between two of the values. Fewer than six values have no 95% interval.
@@ -29,9 +31,10 @@ def median(values: np.ndarray, units: np.ndarray | None) -> Estimate:
     if units is not None:
         sides = (values < middle, values <= middle)
         error = math.sqrt(max(mean_variance(side - side.mean(), units) for side in sides))
-        if not (reach := critical_value(effective_count(units) - 1) * error) < 1:
+        reach, unit_count = critical_value(effective_count(units) - 1) * error, len(np.unique(units))
+        if unit_count < 4 or not reach < 1:
             return Estimate(middle)
-        outside = min(outside, max(math.floor(count * (0.5 - reach)), int(len(np.unique(units)) >= 6)))
+        outside = min(outside, max(math.floor(count * (0.5 - reach)), int(unit_count >= 6)))
     return (
         Estimate(middle, float(ordered[int(outside) - 1]), float(ordered[-int(outside)]))
         if outside
@@ -45,6 +48,7 @@ def cliffs_delta(ranks: Ranks, first: np.ndarray, second: np.ndarray, design: De
     Only images of the same level are compared, and a level counts as in van Elteren's test. The variance is that of
     Brunner and Munzel (2000), summed by unit, but never less than the Mann-Whitney test's: theirs alone is too small
     for small groups and for groups that barely overlap. The interval inverts the test, as Wilson's does for a share.
+    With so few units that no shuffle of them could give p < 0.05, the interval is the whole range.
     """
     levels, level_count = design.level_codes, int(ranks.level_of[-1]) + 1
     sizes = [np.bincount(levels[rows], minlength=level_count).astype(float) for rows in (first, second)]
@@ -70,14 +74,17 @@ def cliffs_delta(ranks: Ranks, first: np.ndarray, second: np.ndarray, design: De
         return Estimate(2 * chance - 1)
     variance, degrees = _variance(terms, shares, units, is_shared=design.units is not None)
     if design.units is not None:
-        floor *= _design_effect(ranks, (first, second), shares, units)
+        effect = _design_effect(ranks, (first, second), shares, units)
+        floor *= effect if len(np.intersect1d(*units)) else max(effect, 1)  # only pairing can add precision
     ratio = variance / max(chance * (1 - chance), 1e-12)
     tests = [(ratio, degrees), (floor, degrees if design.units is not None else 1e9)]
     p = max((two_sided_p((2 * chance - 1) / math.sqrt(q), df) for q, df in tests if q > 0), default=1.0)
+    if (least := _least_p(units, is_shared=design.units is not None)) > 0.05:
+        return Estimate(2 * chance - 1, -1.0, 1.0, max(p, least))
     reach = max(q * critical_value(df) ** 2 for q, df in tests)
     half = math.sqrt(reach * (chance * (1 - chance) + reach / 4))
     low, high = (2 * (chance + reach / 2 + side * half) / (1 + reach) - 1 for side in (-1, 1))
-    return Estimate(2 * chance - 1, max(low, -1), min(high, 1), p)
+    return Estimate(2 * chance - 1, max(low, -1), min(high, 1), max(p, least))
 
 
 def any_group_differs(ranks: Ranks, members: list[np.ndarray], design: Design) -> tuple[float, float]:
@@ -96,6 +103,15 @@ def any_group_differs(ranks: Ranks, members: list[np.ndarray], design: Design) -
         return share, float(chdtrc(len(members) - 1, (len(rows) - 1) * share))
     compared = range(len(members) if len(members) > 2 else 1)
     return share, any_difference([cliffs_delta(ranks, members[n], rows[codes != n], design).p for n in compared])
+
+
+def _least_p(units: list[np.ndarray], *, is_shared: bool) -> float:
+    """Return the smallest p that shuffling whole units between two groups could give, or 0 if there are many."""
+    first, second = (np.unique(codes) if is_shared else codes for codes in units)
+    if min(len(first), len(second)) > _MANY_UNITS:
+        return 0.0
+    both = len(np.intersect1d(first, second))
+    return min(2 / (math.comb(len(first) + len(second) - 2 * both, len(first) - both) << both), 1.0)
 
 
 def _variance(

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from importlib import metadata
 
+import numpy as np
 import pandas as pd
 
 from ..version import VERSION
 from ..wording import counted, listed, with_spaces
 from .answers import Answer
-from .trends import SPAN
+from .categories import has_small_expectations
+from .trends import MOST_PAIRS, SPAN
 
 SIGNIFICANT = 0.05
 
@@ -37,19 +39,18 @@ def sentence(answer: Answer) -> str:
     parts = {"groups": _about_groups, "trend": _about_trend, "table": _about_table}
     text = _about_ranking(answer) if "measures" in answer else parts[answer["question"]](answer)
     within = f" Images were compared only within the same {_name(answer, 'within')}." if answer["within"] else ""
-    units = (
-        f" Intervals allow for the dependence of images of the same {_name(answer, 'unit')}." if answer["unit"] else ""
-    )
+    has_units = answer["unit"] and ("CI" in text or "measures" in answer or answer["question"] == "table")
+    units = f" We allowed for the dependence of images of the same {_name(answer, 'unit')}." if has_units else ""
     return text[0].upper() + text[1:] + within + units
 
 
 def methods(answer: Answer, definitions: Sequence[str], selection: str) -> str:
     """Return a paragraph of methods. `definitions` describe the measures, and `selection` the images that were used."""
-    omitted = [f"{count:,} {reason}" for reason, count in answer["left_out"].items()]
+    omitted = [f"{counted(count, 'image')} {reason}" for reason, count in answer["left_out"].items()]
     total = sum(answer["left_out"].values())
     parts = [
         f"We analysed {counted(answer['n'], 'image')} from {selection}.",
-        f"We left out {counted(total, 'image')}: {listed(omitted)}." if total else "No image was left out.",
+        f"We left out {listed(omitted)}." if total else "No image was left out.",
         *definitions,
         *_statistical_methods(answer),
     ]
@@ -144,6 +145,8 @@ def _about_groups(answer: Answer) -> str:
         text += (
             f" After Holm's correction, {len(clear) or 'none'} of {counted(len(tested), 'pair')} differed at p < 0.05."
         )
+    if tested and (untested := len(answer["pairs"]) - len(tested)):
+        text += f" Another {counted(untested, 'pair')} had too little data to be tested."
     if largest := max(clear if tested else pairs, key=lambda pair: abs(pair["effect"]), default=None):
         between = f"“{with_spaces(largest['a'])}” and “{with_spaces(largest['b'])}”"
         text += (
@@ -223,7 +226,9 @@ def _statistical_methods(answer: Answer) -> list[str]:
         effect = "Spearman's correlation" if answer["question"] == "trend" else effect
         parts.append(f"We ranked {counted(len(answer['measures']), 'measure')} by {effect}.")
         parts += ["The false discovery rate was controlled by the method of Benjamini and Hochberg."] * has_p
-    if answer["question"] == "groups":
+    if answer["question"] == "groups" and all(item["low"] is None for item in answer["groups"] + answer["pairs"]):
+        parts.append("Groups were compared by Cliff's δ. They had too little data for intervals or tests.")
+    elif answer["question"] == "groups":
         parts.append(
             f"Intervals of medians are {'Woodruff intervals' if answer['unit'] else 'exact, from order statistics'}. "
             "Groups were compared by Cliff's δ, with a score interval that uses the larger of the Brunner–Munzel and "
@@ -232,14 +237,15 @@ def _statistical_methods(answer: Answer) -> list[str]:
         parts += ["The p-values of that test were corrected by Holm's method, and the intervals were not."] * has_p
     elif answer["question"] == "trend":
         variance = "a jackknife over units" if answer["unit"] else "the variance of Bonett and Wright"
+        sampled = f", from at most about {MOST_PAIRS:,} random pairs" * (math.comb(answer["n"], 2) > MOST_PAIRS)
         parts.append(
-            f"Spearman's ρ has a Fisher interval with {variance}. The slope is the Theil–Sen estimate, from a random "
-            f"1.2 million pairs if there are more. The curve is a local linear fit of the mean (LOESS, span {SPAN}) "
-            "with a pointwise 95% jackknife band."
+            f"Spearman's ρ has a Fisher interval with {variance}. The slope is the Theil–Sen estimate{sampled}. "
+            f"The curve is a local linear fit of the mean (LOESS, span {SPAN}) with a pointwise 95% jackknife band."
         )
     else:
+        is_sparse = has_small_expectations(np.array(answer["table"]["counts"]))
         test = (
-            "Pearson's χ² test, simulated where expected counts were under 5"
+            "Pearson's χ² test" + ", simulated because some expected counts were under 5" * is_sparse
             if is_plain
             else "tests of each cell, combined by Simes's method"
         )

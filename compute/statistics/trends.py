@@ -7,7 +7,7 @@ import numpy as np
 
 from .sampling import Design, Estimate, Ranks, critical_value, effective_count, jackknife, two_sided_p
 
-_MOST_PAIRS, _BINS, _CURVE_POINTS, SPAN, _FEWEST_FOR_CURVE = 1_200_000, 240, 60, 0.6, 12
+MOST_PAIRS, _BINS, _CURVE_POINTS, SPAN, _FEWEST_FOR_CURVE = 1_200_000, 240, 60, 0.6, 12
 
 
 class Curve(NamedTuple):
@@ -125,8 +125,8 @@ def _pairs(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order, sizes = np.argsort(levels, kind="stable"), np.bincount(levels)
     starts, lengths = (np.repeat(values, sizes) for values in (np.cumsum(sizes) - sizes, sizes))
     later = starts + lengths - np.arange(len(levels)) - 1
-    if later.sum() <= _MOST_PAIRS:
+    if later.sum() <= MOST_PAIRS:
         first = np.repeat(np.arange(len(levels)), later)
         return order[first], order[first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later)]
-    first = np.tile(np.arange(len(levels)), max(_MOST_PAIRS // len(levels), 2))
+    first = np.tile(np.arange(len(levels)), max(MOST_PAIRS // len(levels), 2))
     return order[first], order[starts[first] + np.random.default_rng(0).integers(lengths[first])]

@@ -19,6 +19,7 @@ class Axis:
     `depth` is how far the plot extends from the axis, or its radius. `missing` is the place and label of the images
     that have no value. An axis that is not `labelled` draws only grid lines, because a neighbouring panel has the
     labels. `points_per_unit` is the scale at which the plot will be printed, if it was laid out for that.
+    `name_room` is the width in points for the names of categories, if it is to be less than usual.
     """
 
     ruler: Ruler
@@ -30,6 +31,7 @@ class Axis:
     missing: Tick | None = None
     labelled: bool = True
     points_per_unit: float | None = None
+    name_room: float | None = None
 
     @property
     def stretch(self) -> float:

@@ -45,8 +45,10 @@ def make_lattice(
     """Build the index of slices whose centres `x` and `y` lie on one grid with cells of size `cell`."""
     left, bottom = float(x.min()) - cell[0] / 2, float(y.min()) - cell[1] / 2
     columns, rows = ((x - left) / cell[0]).astype(np.int64), ((y - bottom) / cell[1]).astype(np.int64)
-    order = np.argsort(rows << 32 | columns, kind="stable")  # of slices in one cell, the last is drawn
-    starts = np.append(0, np.cumsum(np.bincount(rows)))
+    cells = rows << 32 | columns
+    order = np.argsort(cells, kind="stable")
+    order = order[np.append(np.diff(cells[order]) != 0, True)]  # the loops allow one slice per cell, so keep the last
+    starts = np.append(0, np.cumsum(np.bincount(rows[order])))
     return Lattice(
         slices, first_row, (left, bottom), cell, starts, columns[order].astype(np.int32), pieces[order].astype(np.int32)
     )

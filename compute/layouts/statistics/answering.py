@@ -48,6 +48,11 @@ def answer_question(collection: Collection, options: StatsOptions) -> tuple[Data
     leading = [table.columns[measure["name"]] for measure in answer.get("measures", ())]
     used = list(dict.fromkeys([data.y, data.by, *leading[:_LARGEST_EFFECTS]]))
     answer["warnings"] = list(_warnings(collection, data, answer, [*used, *leading]))
+    if options.y and table.column(options.y) == data.by:
+        answer["warnings"].append(
+            f"“{data.by.label}” is a category, so “{data.y.label}” is compared between its groups. For its shares over "
+            "ranges instead, set “Kind of question” to “A category by a category” (--question table)."
+        )
     answer["sentence"] = report.sentence(answer)
     answer["methods"] = report.methods(answer, list(_definitions(used)), _origin(collection, options))
     return data, answer
@@ -75,7 +80,9 @@ def _results(data: Data) -> Answer:
         return answers.compare_groups(values, x, design)
     is_over_time = data.by.kind == "date" or data.by.holds_years or data.by.unit in ("decade", "century")
     step = 1 if not is_over_time or np.ptp(x) < 30 else 10 if np.ptp(x) < 200 else 100
-    return answers.find_trend(x, values, design) | {"is_over_time": is_over_time, "slope_step": step}
+    results = answers.find_trend(x, values, design)
+    results["trend"] |= {"slope_per": "year" if is_over_time else f"unit of {data.by.name}", "n": len(x)}
+    return results | {"is_over_time": is_over_time, "slope_step": step}
 
 
 def _warnings(collection: Collection, data: Data, answer: Answer, columns: list[Column]) -> Iterator[str]:

@@ -48,8 +48,8 @@ class Data:
     @property
     def is_derived(self) -> bool:
         """Whether groups were made by looking at the pictures, so that a test would find only what made them."""
-        factors = [self.by] * (self.kind != "trend") + [self.y] * (self.kind == "table")
-        return any(column and column.origin in ("result", "measure", "concept") for column in factors)
+        is_by_derived = self.kind != "trend" and self.by.origin in ("result", "measure", "concept")
+        return is_by_derived or (self.kind == "table" and self.y is not None and self.y.origin == "result")
 
     @property
     def is_by_the_truth(self) -> bool:
@@ -79,6 +79,8 @@ def gather(collection: Collection, options: StatsOptions, measure: str | None) -
         table.column(options.by) if options.by else _likely(table, y),
         None,
     )
+    if any(column and column.origin == "measure" and column.kind == "text" for column in (y, by)):
+        raise InputError("Every picture has its own palette, so palettes cannot be compared. Use a colour's share.")
     if y and not _is_number(y) and _is_number(by) and groups is None and options.question != "table":
         y, by = by, y
     kind = _kind(table, by, y, options)

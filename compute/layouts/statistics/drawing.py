@@ -1,7 +1,8 @@
 """Lay out the images of a statistical answer, with the summary that is drawn over them."""
 
 import math
-from dataclasses import dataclass
+import textwrap
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,8 @@ from ..scales.variables import numeric
 from .asking import Data
 
 _INK, _HALO, _MOST_PANELS = [255.0, 176.0, 0.0], [20.0, 20.0, 20.0], 8
-_SECONDS_PER_YEAR, _BAND_POINTS = 365.2425 * 86_400, 26
+_SECONDS_PER_YEAR = 365.2425 * 86_400
+_LINE_POINTS, _NARROW, _NARROW_NAMES = 14, 260, 88  # in a plot under _NARROW points wide, names wrap sooner
 
 
 class Region(NamedTuple):
@@ -51,7 +53,7 @@ class SummaryPlacement(Placement):
     def draw_over(self, surface: Surface, pictures: Placement) -> None:
         for band in self.bands:
             shade(surface, band, _INK, 0.35)
-        for colour, width in ((_HALO, 4), (_INK, 2.4)) if len(self.lines) else ():
+        for colour, width in ((_HALO, 2.8), (_INK, 1.6)) if len(self.lines) else ():
             stroke(surface, self.lines, colour, width)
 
     def rows_of_group(self, group: int) -> np.ndarray:
@@ -91,10 +93,13 @@ def lay_out(table: Table, data: Data, answer: Answer, points: float | None) -> S
     )
     parts = members(codes, len(names), np.random.default_rng(0).permutation(len(data.rows)))
     make = {"groups": _strips, "trend": _scatter, "table": _cells}[data.kind]
-    x, y, axes, width, height = make(data, max(map(len, parts)))
+    x, y, axes, width, height = make(data, max(map(len, parts)) // (3 if points and points < _NARROW else 1))
     if points and data.kind == "groups":  # in print, the names take much of the width, and the bands would be thin
-        factor = max(_BAND_POINTS * len(axes[1].ruler.names) * width / points / height, 1)
-        y, height, axes = y * factor, height * factor, (axes[0].stretched(factor), axes[1].stretched(factor))
+        groups, room = axes[1].ruler.names, _NARROW_NAMES if points < _NARROW else None
+        lines_of_name = max(len(textwrap.wrap(name, 12 if room else 18)) for name in groups)
+        factor = max(_LINE_POINTS * np.clip(lines_of_name, 2, 4) * len(groups) * width / points / height, 1)
+        axes = (axes[0].stretched(factor), replace(axes[1].stretched(factor), name_room=room))
+        y, height = y * factor, height * factor
     panels = [
         Panel(name, items, x[items], y[items], width, height, axes) for name, items in zip(names, parts, strict=True)
     ]
@@ -120,7 +125,7 @@ _Geometry = tuple[np.ndarray, np.ndarray, tuple[Axis, Axis], float, float]
 
 
 def _width_for(count: int) -> float:
-    return max(2.3 * math.sqrt(count), 20)
+    return max(2.3 * math.sqrt(count), 16)
 
 
 def _number_axis(column: Column, values: np.ndarray, direction: Any, length: float, depth: float) -> Axis:
@@ -232,7 +237,9 @@ def _table_cells(data: Data, page: Page, across: Axis, up: Axis, labels: list[La
                 Region(with_spaces(f"{data.x.names[row]}, {data.values.names[column]}"), box, data.rows[own])
             )
             y = float(heights[own].max()) + 0.5 + 0.13 * box.height
-            labels.append(Label(f"{len(own)}, {len(own) / totals[row]:.0%}", box._replace(bottom=y, top=y), badge=True))
+            labels.append(
+                Label(f"n={len(own)}, {len(own) / totals[row]:.0%}", box._replace(bottom=y, top=y), badge=True)
+            )
     return regions
 
 

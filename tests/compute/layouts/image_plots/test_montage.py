@@ -72,9 +72,12 @@ def test_an_image_is_in_the_group_of_each_tag(table_of):
 
 
 def test_the_smallest_of_too_many_groups_are_merged(table_of):
-    placement = place(table_of(205, group=[*map(str, range(200)), *["7"] * 5]), split="group")
-    texts = [label.text for label in placement.labels]
-    assert (len(placement), len(texts), texts[-1]) == (205, MAX_GROUPS, "141 others (141)") and "7 (6)" in texts
+    table = table_of(205, group=[*map(str, range(200)), *["7"] * 5])
+    for most, shown in ((None, 12), (MAX_GROUPS, MAX_GROUPS)):
+        placement = place(table, split="group", most_groups=most)
+        texts, rest = [label.text for label in placement.labels], 200 - shown
+        assert (len(placement), len(texts), texts[-1]) == (205, shown + 1, f"{rest} others ({rest})")
+        assert "7 (6)" in texts
 
 
 def test_picking_and_lasso_agree_with_geometry(table_of):
