@@ -62,12 +62,12 @@ def test_a_query_is_refined_and_kept_as_a_column(pictures, page, look):
 
 def test_siglip_answers_a_first_query_and_makes_an_axis_from_a_phrase(siglip, pictures, page, look):
     page.goto("/search?collection=test&show=grid")
-    page.get_by_label("Search for").fill("an animal or a drink -coffee")
+    page.get_by_label("Search for").fill("a cat or a drink -coffee")
     page.keyboard.press("Enter")
     expect(page.locator("#remarks")).to_contain_text("The first pictures are being read.")
     assert "Nothing matches" not in page.content()
     expect(page.locator("#canvas-status")).to_contain_text("4 results"), expect(page.locator("#remarks")).to_be_empty()
-    paper = re.compile("search=an.animal.*features=prosemantic-56&basis=training")
+    paper = re.compile("search=a.cat.*features=prosemantic-56&basis=training")
     expect(page.get_by_role("link", name="As in the paper")).to_have_attribute("href", paper)
 
     page.goto("/plots?collection=test&view=histogram")
