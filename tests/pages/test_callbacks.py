@@ -13,6 +13,7 @@ from components.navigation import registered_pages
 from components.plot_page import show_plot
 from components.selection import keeping
 from compute.analyses import registry
+from compute.analyses.measures import MEASURES
 from compute.analyses.runner import run_analyses
 from compute.annotations.selections import store_selection
 from compute.collection import open_collection
@@ -148,7 +149,7 @@ def test_every_view_draws_an_odd_collection(models, dashboard, call, paint, inde
         shutil.rmtree(folder)
     entry = get_entry("test")
     needed = [own for view in VIEWS.values() for own in view(collection="test").needed_features(entry)]
-    run_analyses(entry, needed, lambda *_: None)
+    run_analyses(entry, [*needed, *MEASURES], lambda *_: None)
     for name in VIEWS:
         page = {"view": name, "named": True, "run": None}
         scene, _, fault = call(show_plot, {"controls": [], "values": []}, None, None, entry.id, page, "").result

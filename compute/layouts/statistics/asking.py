@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -76,8 +77,7 @@ def gather(collection: Collection, options: StatsOptions, measure: str | None) -
     """Choose the kind of question, and collect its data. `measure` is the column to explain, if there is one."""
     table, rule, y = collection.table, options.grouping, collection.table.column(measure) if measure else None
     by, groups = _made_groups(collection, options) or (
-        table.column(options.by) if options.by else _likely(table, y),
-        None,
+        (table.column(options.by), None) if options.by else _likely(collection, y)
     )
     if any(column and column.origin == "measure" and column.kind == "text" for column in (y, by)):
         raise InputError("Every picture has its own palette, so palettes cannot be compared. Use a colour's share.")
@@ -158,8 +158,9 @@ def _kind(table: Table, by: Column, y: Column | None, options: StatsOptions) -> 
     return "trend" if is_scale else "groups"
 
 
-def _likely(table: Table, y: Column | None) -> Column:
-    """Choose what to compare by: the first category that makes a few groups, or else a date, or else the folder."""
+def _likely(collection: Collection, y: Column | None) -> tuple[Column, Groups | None]:
+    """Choose what to compare by: a category with a few groups, a date, the folder, or else all images as one group."""
+    table = collection.table
     columns = [
         c
         for c in table.columns.values()
@@ -172,7 +173,16 @@ def _likely(table: Table, y: Column | None) -> Column:
         if c.kind == "category" and 1 < table.distinct_count(c.name) <= min(ALL_UP_TO, len(table) / 2)
     )
     dates = (c for c in columns if (c.kind == "date" or c.holds_years) and table.distinct_count(c.name) > 2)
-    return next(few, None) or next(dates, table.columns["folder"])
+    folders = (c for c in columns if c.name == "folder" and table.distinct_count(c.name) > 1)
+    if found := next(chain(few, dates, folders), None):
+        return found, None
+    return _by_collection(collection)
+
+
+def _by_collection(collection: Collection) -> tuple[Column, Groups]:
+    codes = np.repeat(np.arange(len(collection.sources)), [len(source.table) for source in collection.sources])
+    names = [source.entry.name for source in collection.sources]
+    return Column("collection", "Collection", "category", "file"), Groups(np.arange(len(codes)), codes, names)
 
 
 def _made_groups(collection: Collection, options: StatsOptions) -> tuple[Column, Groups] | None:
@@ -181,10 +191,7 @@ def _made_groups(collection: Collection, options: StatsOptions) -> tuple[Column,
         raise InputError("Compare by a column, by selections or with other collections, and not by several of these.")
     rows = np.arange(len(collection.table))
     if len(collection.sources) > 1:
-        codes = np.repeat(np.arange(len(collection.sources)), [len(source.table) for source in collection.sources])
-        return Column("collection", "Collection", "category", "file"), Groups(
-            rows, codes, [s.entry.name for s in collection.sources]
-        )
+        return _by_collection(collection)
     if not options.selections:
         return None
     is_member = np.array(
