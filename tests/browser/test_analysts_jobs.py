@@ -147,7 +147,7 @@ def test_twenty_marks_find_the_cars(real_library, page, layout, screen, download
 
 @pytest.mark.screen("small", "dark")
 def test_sunsets_are_found_among_untagged_scenes_and_sent_as_a_link(page, browser, data, folder, layout, look):
-    scenes = sorted(data.glob("scenes/*/*"))[::8]
+    scenes = sorted(data.glob("scenes/*/*"))[::16]
     truth = {
         f"{number:03}.jpg": scenes[n] for number, n in enumerate(np.random.default_rng(0).permutation(len(scenes)))
     }
@@ -162,7 +162,7 @@ def test_sunsets_are_found_among_untagged_scenes_and_sent_as_a_link(page, browse
     page.wait_for_url("**search=sunsets*")
     look()
     status = page.locator("#canvas-status")
-    # Embedding these 343 pictures alone takes about a minute on a processor without VNNI.
+    # Embedding these 172 pictures alone takes half a minute on a processor without VNNI.
     expect(status).to_contain_text(re.compile(r"\d results.* by kind of scene"), timeout=240_000)
     expect(page.locator("#remarks")).to_be_empty()
     wait_until_sharp(page)

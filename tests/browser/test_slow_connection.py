@@ -210,6 +210,8 @@ def test_a_renamed_folder_gets_its_new_path_and_a_second_table(textures, page, s
     press(page, "Locate the folder…")
     expect(dialog.get_by_role("textbox")).to_have_value(str(folder))
     dialog.get_by_role("textbox").fill(str(moved)), look(), press(page, "Use this folder")
+    expect(dialog).to_be_hidden(), expect(card.get_by_role("button", name="Locate the folder…")).to_be_hidden()
+    expect(card.get_by_role("progressbar")).to_be_hidden()  # the card is rebuilt when the refresh ends
     press(page, "1 table in the folder is not used"), press(page, "Use: more.csv")
     expect(dialog).to_contain_text("more.csv was added")
     look(), page.keyboard.press("Escape")
